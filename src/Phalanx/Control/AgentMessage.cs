@@ -1,0 +1,64 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>What an agent tells those that hear it, once a period. Rates are means over the period that has just ended.</summary>
+public sealed class AgentMessage
+{
+    private readonly int _states;
+    private readonly int _inputs;
+    private readonly double[] _values;
+
+    /// <summary>An empty message, for a transport to fill in.</summary>
+    public AgentMessage(int states, int inputs)
+    {
+        (_states, _inputs) = (states, inputs);
+        _values = new double[(states * (4 + states)) + inputs];
+    }
+
+    /// <summary>The sender's number; 0 is the leader.</summary>
+    public int Sender { get; set; }
+
+    /// <summary>The period at whose start the state was measured.</summary>
+    public long Step { get; set; } = -1;
+
+    /// <summary>The newest period from which news of the leader has reached the sender.</summary>
+    public long LeaderStep { get; set; } = -1;
+
+    /// <summary>Whether the rates are known, which takes two measurements in a row.</summary>
+    public bool HasRates { get; set; }
+
+    /// <summary>The sender's state less its offset, y = x - h.</summary>
+    public Span<double> State => _values.AsSpan(0, _states);
+
+    /// <summary>The last applied input as it acts on the state, gu.</summary>
+    public Span<double> Input => _values.AsSpan(_states, _states);
+
+    /// <summary>The measured ẏ less <see cref="Input"/>.</summary>
+    public Span<double> Drift => _values.AsSpan(2 * _states, _states);
+
+    /// <summary>The compensation in the last command, as it acts on the state.</summary>
+    public Span<double> Correction => _values.AsSpan(3 * _states, _states);
+
+    /// <summary>The sender's BT⁻¹Bᵀ/(4γ²) with B = [d g], row by row: how its adversary can move it.</summary>
+    public Span<double> Exposure => _values.AsSpan(4 * _states, _states * _states);
+
+    /// <summary>The saturation utility of each last input, for a weight of 1.</summary>
+    public Span<double> Effort => _values.AsSpan(_values.Length - _inputs);
+
+    /// <summary>Makes this message a copy of another of the same size.</summary>
+    public void CopyFrom(AgentMessage other)
+    {
+        if (!HasSizeOf(other))
+        {
+            throw new ArgumentException("The messages differ in their number of states or inputs.", nameof(other));
+        }
+
+        (Sender, Step, LeaderStep, HasRates) = (other.Sender, other.Step, other.LeaderStep, other.HasRates);
+        other._values.AsSpan().CopyTo(_values);
+    }
+
+    internal bool HasSizeOf(AgentMessage other) => _states == other._states && _inputs == other._inputs;
+
+    internal bool IsFinite() => Dense.IsFinite(_values);
+}

@@ -1,0 +1,56 @@
+using Phalanx.Graphs;
+
+namespace Phalanx.Control;
+
+/// <summary>All that a controller is told about its machine and its place in the team. The drift is not among it.</summary>
+public sealed record AgentSetup
+{
+    internal const int MaxStates = 30;
+    internal const int MaxInputs = 30;
+
+    /// <summary>The follower's number, from 1.</summary>
+    public int Id { get; init; } = 1;
+
+    /// <summary>The number of states.</summary>
+    public required int States { get; init; }
+
+    /// <summary>The limit ū of each input.</summary>
+    public required IReadOnlyList<double> InputLimit { get; init; }
+
+    /// <summary>The number of columns of the disturbance matrix d.</summary>
+    public int Disturbances { get; init; }
+
+    /// <summary>The control period.</summary>
+    public required double Period { get; init; }
+
+    /// <summary>The agents that this one hears. By default, the leader alone.</summary>
+    public IReadOnlyList<Link> Neighbors { get; init; } = [new(0)];
+
+    /// <summary>Seeds the probe and the points at which the model is sampled.</summary>
+    public long Seed { get; init; }
+
+    internal int Inputs => InputLimit.Count;
+
+    /// <summary>κ, the sum of the link weights.</summary>
+    internal double Coupling => Neighbors.Sum(link => link.Weight);
+
+    /// <summary>Gershgorin's bound, from this follower's row, on the eigenvalues of D⁻¹H.</summary>
+    internal double StrongestMode => 1 + (Neighbors.Where(link => link.From != 0).Sum(link => link.Weight) / Coupling);
+
+    internal void Validate()
+    {
+        SettingException.Require(Id >= 1, "follower.id", "must be 1 or more");
+        SettingException.Require(States is >= 1 and <= MaxStates, "model.states", $"must have 1 to {MaxStates} entries");
+        SettingException.Require(Inputs is >= 1 and <= MaxInputs, "model.inputs", $"must have 1 to {MaxInputs} entries");
+        SettingException.Require(
+            Disturbances is >= 0 and <= MaxInputs, "followers.disturbance_matrix", $"must have at most {MaxInputs} columns");
+        SettingException.Require(
+            InputLimit.All(limit => limit is > 0 and <= 1e150), "followers.input_limit", "must hold finite numbers above 0");
+        SettingException.RequirePositive(Period, "time.step");
+        SettingException.Require(
+            Neighbors.Count > 0 && Neighbors.All(link => link.From >= 0 && link.From != Id && link.Weight > 0 && double.IsFinite(link.Weight))
+                && Neighbors.DistinctBy(link => link.From).Count() == Neighbors.Count,
+            "graph",
+            $"must give follower {Id} at least one other agent to hear, each once and with a weight above 0");
+    }
+}

@@ -1,0 +1,49 @@
+using Phalanx.Critics;
+using Phalanx.Games;
+using Phalanx.Learning;
+
+namespace Phalanx.Control;
+
+/// <summary>The control law.</summary>
+public enum ControllerKind
+{
+    /// <summary>Integral reinforcement learning with a warm start, relabelled replay and a guard. The one to use.</summary>
+    Irl,
+
+    /// <summary>The paper's law as printed, and nothing else.</summary>
+    Paper,
+
+    /// <summary>The warm start of <see cref="Irl"/>, frozen.</summary>
+    Riccati,
+
+    /// <summary>u = -Ū tanh(Ū⁻¹Kχ) for a given gain K.</summary>
+    Linear,
+
+    /// <summary>No command.</summary>
+    None,
+
+    /// <summary>A classical two-power fixed-time protocol, for second-order plants.</summary>
+    FixedTime,
+}
+
+/// <summary>How a follower is controlled. The defaults need no tuning.</summary>
+public sealed record ControllerOptions
+{
+    /// <summary>The control law.</summary>
+    public ControllerKind Kind { get; init; } = ControllerKind.Irl;
+
+    /// <summary>The gain K, one row per input: the law of <c>Linear</c>, the start of <c>Irl</c>, the gains of <c>FixedTime</c>.</summary>
+    public double[][]? Gain { get; init; }
+
+    /// <summary>What the controller minimises.</summary>
+    public CostOptions Cost { get; init; } = new();
+
+    /// <summary>The critic's basis and first weights.</summary>
+    public CriticOptions Critic { get; init; } = new();
+
+    /// <summary>The critic's data and update law.</summary>
+    public LearningOptions Learning { get; init; } = new();
+
+    /// <summary>What the controller does about attacks.</summary>
+    public DefenseOptions Defense { get; init; } = new();
+}

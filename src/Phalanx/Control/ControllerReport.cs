@@ -1,0 +1,46 @@
+using Phalanx.Identification;
+
+namespace Phalanx.Control;
+
+/// <summary>What one follower's controller has learned and noticed.</summary>
+public sealed record ControllerReport
+{
+    /// <summary>The follower's number.</summary>
+    public required int Id { get; init; }
+
+    /// <summary>The critic's weights; empty for a law without a critic.</summary>
+    public required double[] Weights { get; init; }
+
+    /// <summary>-∂u/∂χ of the policy at χ = 0, one row per input, for the last measured g.</summary>
+    public required double[][] Gain { get; init; }
+
+    /// <summary>The identified model, if there is one.</summary>
+    public IdentifiedModel? Model { get; init; }
+
+    /// <summary>When the first alarm was raised, if one was.</summary>
+    public double? AlarmTime { get; init; }
+
+    /// <summary>When the estimated attack first went beyond an input's limit, if it did.</summary>
+    public double? OverpoweredTime { get; init; }
+
+    /// <summary>How many candidate policies the guard let through.</summary>
+    public int Accepted { get; init; }
+
+    /// <summary>How many it turned down.</summary>
+    public int Rejected { get; init; }
+
+    /// <summary>How often measurements contradicted the model and the controller went back to a safe policy.</summary>
+    public int FallBacks { get; init; }
+
+    /// <summary>The measured windows in the replay stack.</summary>
+    public int MeasuredWindows { get; init; }
+
+    /// <summary>The windows rolled out on the model beside them; 0 if the measured ones sufficed.</summary>
+    public int ModelWindows { get; init; }
+
+    /// <summary>Messages that were not finite, of the wrong size, from the future, or from an agent that is no neighbour.</summary>
+    public long RefusedMessages { get; init; }
+
+    /// <summary>Sentences for the user: what held the controller back, and what to change.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}

@@ -1,0 +1,56 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>A controller's detector and compensator, whichever are switched on, and the record of its alarms.</summary>
+internal sealed class Defense
+{
+    private readonly LocalGame _game;
+    private readonly Identifier _identifier;
+    private readonly InputProjection _projection;
+
+    public Defense(LocalGame game, LocalView view, Identifier identifier, bool compensates, bool detects)
+    {
+        (_game, _identifier) = (game, identifier);
+        _projection = new(game.States, game.Inputs);
+        Compensator = compensates ? new(game, view, identifier.Model, _projection) : null;
+        Detector = detects ? new(game, view, identifier.Model, _projection) : null;
+    }
+
+    public Compensator? Compensator { get; }
+
+    public AttackDetector? Detector { get; }
+
+    public double? AlarmTime { get; private set; }
+
+    public double? OverpoweredTime { get; private set; }
+
+    public void Watch(ReadOnlySpan<double> g, double time, bool isProbing)
+    {
+        _projection.Update(g, _identifier.Model.Extent);
+        Detector?.Update(isArmed: !isProbing);
+        AlarmTime ??= Detector is { IsAlarmed: true } ? time : null;
+        OverpoweredTime ??= Detector is { IsOverpowered: true } ? time : null;
+    }
+
+    /// <summary>Adds the correction to the argument of tanh, and writes it as it acts on the state.</summary>
+    public void Correct(ReadOnlySpan<double> g, Span<double> argument, Span<double> effect)
+    {
+        effect.Clear();
+
+        // Without a sound model, all of the drift would count as unexplained, the helpful part too.
+        if (Compensator is null || !_identifier.IsInformed)
+        {
+            return;
+        }
+
+        Compensator.Update();
+        Dense.AddProduct(effect, 1, g, Compensator.Correction);
+        for (int l = 0; l < argument.Length; l++)
+        {
+            argument[l] -= Math.Atanh(Compensator.Correction[l] / _game.Limit[l]);
+        }
+    }
+}

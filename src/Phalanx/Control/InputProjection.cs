@@ -1,0 +1,45 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>Finds the input c for which gc is nearest a given rate, with each state measured against its own extent.</summary>
+internal sealed class InputProjection(int states, int inputs)
+{
+    private readonly Cholesky _cholesky = new(inputs);
+    private readonly double[] _weighted = new double[states * inputs];
+    private readonly double[] _normal = new double[inputs * inputs];
+    private bool _isValid;
+
+    public void Update(ReadOnlySpan<double> g, ReadOnlySpan<double> extent)
+    {
+        _normal.AsSpan().Clear();
+        for (int i = 0; i < states; i++)
+        {
+            double weight = 1 / (extent[i] * extent[i]);
+            for (int l = 0; l < inputs; l++)
+            {
+                double entry = _weighted[(i * inputs) + l] = weight * g[(i * inputs) + l];
+                for (int other = 0; other <= l; other++)
+                {
+                    _normal[(l * inputs) + other] += entry * g[(i * inputs) + other];
+                }
+            }
+        }
+
+        Dense.AddToDiagonal(_normal, inputs, 1e-300);
+        _isValid = _cholesky.Factor(_normal, inputs, jitter: 1e-9);
+    }
+
+    public void Apply(ReadOnlySpan<double> rate, Span<double> input)
+    {
+        if (_isValid)
+        {
+            Dense.TransposedProduct(input, _weighted, rate);
+            _cholesky.Solve(input);
+        }
+        else
+        {
+            input.Clear();
+        }
+    }
+}

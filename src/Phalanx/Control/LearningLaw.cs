@@ -1,0 +1,217 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Learning;
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>
+/// The <c>irl</c> law, and <c>riccati</c>, which stops after the start. It probes, and whenever enough new data have come it
+/// runs a round: fit the model, start or restart if need be, improve the policy. A round is spread over many steps.
+/// </summary>
+internal sealed class LearningLaw : ControlLaw
+{
+    /// <summary>The work of a round that one step takes on, in the units of <see cref="Routine"/>.</summary>
+    private const int WorkPerStep = 60_000;
+    private readonly Identifier _identifier;
+    private readonly Probe _probe;
+    private readonly RiccatiStart _riccati;
+    private readonly Guard _guard;
+    private readonly Probation _probation;
+    private readonly Policy _safe;
+    private readonly Routine _round;
+    private readonly double[] _probeSignal;
+    private readonly bool _isStartGiven;
+    private readonly bool _mayFallBack;
+    private long _step;
+    private bool _isInRound;
+    private bool _hasPolicy;
+    private bool _isWarm;
+    private bool _isGameUnsolvable;
+    private int _acceptedWhenSafe;
+    private int _fallBacks;
+    private double _initialCost;
+
+    /// <summary>With a start policy, the law never jumps to a Riccati solution.</summary>
+    public LearningLaw(LocalGame game, LocalView view, Identifier identifier, AgentSetup setup, LearningOptions options, Policy? start)
+        : base(game, view)
+    {
+        _identifier = identifier;
+        _isStartGiven = _hasPolicy = start is not null;
+        _mayFallBack = !options.Without.HasFlag(Ablation.Guard);
+        _safe = start ?? game.NewPolicy();
+        Policy.CopyFrom(_safe);
+        SeededRandom random = new(setup.Seed, "controller", setup.Id);
+        bool learns = options.Gain != 0, needsNoProbe = _isStartGiven && (!learns || identifier.IsInformed);
+        _probe = new(game, LearningOptions.Steps(options.ProbeDuration, setup.Period) ?? (needsNoProbe ? 0 : null), options.ProbeAmplitude, random);
+        _probeSignal = new double[game.Inputs];
+        _riccati = new(game, Model, setup.StrongestMode);
+        _guard = new(game, Model, setup.StrongestMode, random);
+        _probation = new(game.States, Model);
+        Learner = learns ? new(game, Model, Policy, _guard, options, random) : null;
+        HasRoomToLearn = !(options.ReplaySize < game.Basis.Size);
+        _round = new(Rounds());
+    }
+
+    public CriticLearner? Learner { get; }
+
+    public override double Residual => Learner?.Evaluation.Residual ?? 0;
+
+    public override double Excitation => Learner?.Evaluation.Excitation ?? 0;
+
+    public override bool IsProbing => _probe.IsActive;
+
+    /// <summary>Whether a round is under way.</summary>
+    public bool IsBusy => _isInRound;
+
+    private bool HasRoomToLearn { get; }
+
+    private LocalModel Model => _identifier.Model;
+
+    public override void Act(bool isTrusted, Span<double> argument)
+    {
+        _initialCost = _step == 0 ? Game.StateCost.At(View.Chi) : _initialCost;
+        _identifier.Record(isTrusted, _probe.IsActive || !_hasPolicy);
+        Learner?.Record(View, isTrusted, _identifier.Region);
+        if (_isWarm && Learner is not null && isTrusted)
+        {
+            Supervise(Learner.Iteration);
+        }
+
+        _isInRound |= _identifier.IsDue;
+        for (int work = 0; _isInRound && work < WorkPerStep; work += _round.Work)
+        {
+            _isInRound = _round.Advance();
+        }
+
+        base.Act(isTrusted, argument);
+        if (_probe.IsActive)
+        {
+            _probe.Next(View.Chi, _hasPolicy && _identifier.IsInformed, _probeSignal);
+            for (int l = 0; l < argument.Length; l++)
+            {
+                argument[l] -= _probeSignal[l] / Game.Limit[l];
+            }
+        }
+
+        _step++;
+    }
+
+    public override ControllerReport Complete(ControllerReport report) => report with
+    {
+        Accepted = Learner?.Iteration.Accepted ?? 0,
+        Rejected = Learner?.Iteration.Rejected ?? 0,
+        FallBacks = _fallBacks,
+        MeasuredWindows = Learner?.Windows.Count ?? 0,
+        ModelWindows = Learner is { Iteration: { HasEvaluated: true, RestsOnMeasurements: false } } ? Learner.ModelWindows : 0,
+        Notes = [.. report.Notes, .. Notes()],
+    };
+
+    private IEnumerable<int> Rounds()
+    {
+        while (true)
+        {
+            while (_identifier.Fitting.Advance())
+            {
+                yield return _identifier.Fitting.Work;
+            }
+
+            _probation.Restart();
+            if (Model.HasAdversary)
+            {
+                _isGameUnsolvable = !_riccati.EnsureSolvable();
+                yield return _riccati.Work;
+            }
+
+            if (WantsRiccatiStart() && _riccati.TryDesign(_safe))
+            {
+                _fallBacks += _isWarm ? 1 : 0;
+                _hasPolicy = true;
+                Policy.CopyFrom(_safe);
+                _acceptedWhenSafe = Learner?.Iteration.Accepted ?? 0;
+                yield return _riccati.Work;
+            }
+
+            _isWarm |= _hasPolicy && (Learner is null ? !_probe.IsActive : _step >= Probe.UsualSteps && _identifier.IsInformed);
+            while (_isWarm && HasRoomToLearn && Learner is not null && Learner.Iteration.Improving.Advance())
+            {
+                yield return Learner.Iteration.Improving.Work;
+            }
+
+            yield return Routine.End;
+        }
+    }
+
+    private bool WantsRiccatiStart()
+    {
+        if (_isStartGiven || Model.Version == 0)
+        {
+            return false;
+        }
+
+        if (_isWarm)
+        {
+            return Learner is not null && _guard.GrowthRate(Policy) >= 0;
+        }
+
+        // An early model is acted on only if it is near exact, or if waiting would let the error run away.
+        return _hasPolicy || _step >= Probe.UsualSteps || Model.FitError < 1e-4
+            || (Model.FitError < 0.1 && Game.StateCost.At(View.Chi) > 2 * _initialCost);
+    }
+
+    /// <summary>A learned policy becomes the safe one once it has brought χ home. Until then a contradiction takes it back.</summary>
+    private void Supervise(PolicyIteration iteration)
+    {
+        if (Model.Radius(View.Chi) < OperatingRegion.TerminalRadius)
+        {
+            _safe.CopyFrom(Policy);
+            _acceptedWhenSafe = iteration.Accepted;
+        }
+        else if (_mayFallBack && _probation.IsContradicted(View))
+        {
+            _probation.Restart();
+            _identifier.Contradict();
+            if (iteration.Accepted > _acceptedWhenSafe)
+            {
+                Policy.CopyFrom(_safe);
+                (_acceptedWhenSafe, iteration.IsInterrupted) = (iteration.Accepted, true);
+                _fallBacks++;
+            }
+        }
+    }
+
+    private IEnumerable<string> Notes()
+    {
+        if (!_hasPolicy)
+        {
+            yield return _identifier.IsInformed
+                ? "No gain stabilises the identified model, so there was no feedback. Check that the inputs reach every unstable state."
+                : "Too little excitation to identify a model, so there was no feedback. Probe longer or harder, or give controller.gain.";
+        }
+        else if (Learner is not null && !HasRoomToLearn)
+        {
+            yield return $"Nothing was learned: there are fewer windows than the {Game.Basis.Size} weights, so the starting policy was kept. "
+                + "Raise learning.replay_size.";
+        }
+        else if (Learner is { Iteration.HasEvaluated: false })
+        {
+            yield return "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
+                + "Raise learning.probe_duration or learning.probe_amplitude.";
+        }
+
+        if (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0)
+        {
+            yield return "The policy is unstable on the identified model.";
+        }
+
+        if (_isGameUnsolvable)
+        {
+            yield return "The game has no solution on the identified model, so the adversary was left out. Raise cost.gamma.";
+        }
+
+        if (_riccati.WasSoftened)
+        {
+            yield return "The gain that the cost asks for is too high for this control period and was lowered. Shorten time.step or raise cost.R.";
+        }
+    }
+}

@@ -1,0 +1,23 @@
+namespace Phalanx.Control;
+
+/// <summary>What a follower measures and knows about itself at the start of a control period.</summary>
+/// <param name="step">The number of the period, on a clock that the whole team shares.</param>
+/// <param name="state">The state x.</param>
+/// <param name="inputMatrix">g(x), row by row.</param>
+public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> inputMatrix)
+{
+    /// <summary>The number of the period.</summary>
+    public long Step { get; } = step;
+
+    /// <summary>The state x.</summary>
+    public ReadOnlySpan<double> State { get; } = state;
+
+    /// <summary>g(x), row by row.</summary>
+    public ReadOnlySpan<double> InputMatrix { get; } = inputMatrix;
+
+    /// <summary>The follower's place h relative to the leader, one number per state; empty for zero.</summary>
+    public ReadOnlySpan<double> Offset { get; init; }
+
+    /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>
+    public ReadOnlySpan<double> DisturbanceMatrix { get; init; }
+}

@@ -1,0 +1,121 @@
+using Phalanx.Games;
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>
+/// Forms χ from the neighbours' messages, whichever arrive. A late or missing message is replaced by the last good one, carried
+/// forward at its rate. A neighbour that stays silent is left out, and the others weigh more so that the loop gain is kept. If
+/// all are silent, the follower holds its place relative to where it last heard them.
+/// </summary>
+internal sealed class Neighborhood(AgentSetup setup, LocalView view, double[] neighborR, long timeout)
+{
+    /// <summary>How many periods a sender's clock may be ahead.</summary>
+    private const int Lead = 2;
+    private readonly Link[] _links = [.. setup.Neighbors];
+    private readonly AgentMessage[] _last = [.. setup.Neighbors.Select(_ => new AgentMessage(setup.States, setup.Inputs))];
+    private readonly long[] _heardAt = new long[setup.Neighbors.Count];
+    private long _lastCompleteStep = long.MinValue;
+    private long _leaderHeardAt;
+
+    /// <summary>Messages that were not finite, of the wrong size, from the future, or from an agent that is no neighbour.</summary>
+    public long Refused { get; private set; }
+
+    /// <summary>Periods in which some neighbour was left out.</summary>
+    public long StepsShortHanded { get; private set; }
+
+    public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
+    {
+        for (int k = 0; k < heard.Length; k++)
+        {
+            if (heard[k] is not { } message)
+            {
+                continue;
+            }
+
+            int slot = k < _links.Length && _links[k].From == message.Sender ? k : SlotOf(message.Sender);
+            if (slot < 0 || !message.HasSizeOf(_last[slot]) || message.Step > step + Lead || !message.IsFinite())
+            {
+                Refused++;
+            }
+            else if (message.Step > _last[slot].Step)
+            {
+                _last[slot].CopyFrom(message);
+                _heardAt[slot] = step;
+            }
+        }
+    }
+
+    /// <summary>Fills in the view's coupled quantities, and passes news of the leader on in the follower's own message.</summary>
+    public void Combine(AgentMessage own)
+    {
+        long step = own.Step;
+        double live = 0, known = 0;
+        bool isOnTime = true, isWhole = true, hasRates = own.HasRates;
+        for (int k = 0; k < _links.Length; k++)
+        {
+            live += IsLive(k, step) ? _links[k].Weight : 0;
+            known += _last[k].Step >= 0 ? _links[k].Weight : 0;
+            isOnTime &= _last[k].Step == step;
+            isWhole &= IsLive(k, step);
+        }
+
+        view.Chi.CopyTo(view.MidChi, 0);
+        view.Chi.AsSpan().Clear();
+        view.ChiDrift.AsSpan().Clear();
+        view.NeighborCorrection.AsSpan().Clear();
+        view.NeighborUtility = 0;
+        Dense.SetScaled(view.Exposure, view.Coupling * view.Coupling, own.Exposure);
+        for (int k = 0; k < _links.Length; k++)
+        {
+            AgentMessage other = _last[k];
+            if (live > 0 ? IsLive(k, step) : other.Step >= 0)
+            {
+                double weight = isWhole ? _links[k].Weight : _links[k].Weight * view.Coupling / (live > 0 ? live : known);
+                Add(own, other, weight, setup.Period * Math.Min(step - other.Step, timeout));
+                hasRates &= other.HasRates;
+            }
+
+            if (other.LeaderStep > own.LeaderStep && other.LeaderStep <= other.Step)
+            {
+                (own.LeaderStep, _leaderHeardAt) = (other.LeaderStep, step);
+            }
+        }
+
+        Dense.Blend(view.MidChi, view.MidChi, view.Chi, 0.5);
+        view.HasChiRate = hasRates && live > 0;
+        view.IsComplete = hasRates && isOnTime && _lastCompleteStep == step - 1;
+        view.IsRooted = own.LeaderStep >= 0 && step - _leaderHeardAt <= timeout;
+        _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
+        StepsShortHanded += isWhole || step <= timeout ? 0 : 1;
+    }
+
+    private bool IsLive(int slot, long step) => _last[slot].Step >= 0 && step - _heardAt[slot] <= timeout;
+
+    private void Add(AgentMessage own, AgentMessage other, double weight, double age)
+    {
+        ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift;
+        ReadOnlySpan<double> state = other.State, drift = other.Drift, input = other.Input, correction = other.Correction;
+        for (int j = 0; j < state.Length; j++)
+        {
+            view.Chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + input[j])));
+            view.ChiDrift[j] += weight * (ownDrift[j] - drift[j]);
+            view.NeighborCorrection[j] += weight * correction[j];
+        }
+
+        Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
+        view.NeighborUtility += Dense.Dot(neighborR, other.Effort);
+    }
+
+    private int SlotOf(int sender)
+    {
+        int slot = _links.Length - 1;
+        while (slot >= 0 && _links[slot].From != sender)
+        {
+            slot--;
+        }
+
+        return slot;
+    }
+}

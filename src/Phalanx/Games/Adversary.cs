@@ -1,0 +1,68 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Games;
+
+/// <summary>
+/// The maximising player of one follower, with channels B = [d g] and the best move ϖ = T⁻¹Bᵀ∇V/(2γ²). Summed over an agent
+/// and its neighbours, the moves enter the game only through the exposure S = Σ weight²·BT⁻¹Bᵀ/(4γ²): they add 2S∇V to χ̇ and
+/// are charged ∇VᵀS∇V.
+/// </summary>
+internal sealed class Adversary
+{
+    private readonly int _states;
+    private readonly int _inputs;
+    private readonly int _disturbances;
+    private readonly int _channelCount;
+    private readonly double _gamma;
+    private readonly double[] _inverseT;
+    private readonly double[] _channels;
+
+    public Adversary(CostOptions cost, int states, int inputs, int disturbances)
+    {
+        SettingException.Require(cost.Gamma > 0, "cost.gamma", "must be above 0, or inf for no adversary");
+        (_states, _inputs, _disturbances, _gamma) = (states, inputs, disturbances, cost.Gamma);
+        _channelCount = disturbances + (cost.AttackChannel ? inputs : 0);
+        _inverseT = _channelCount > 0 ? cost.T.ToInverse(_channelCount, "cost.T") : [];
+        _channels = new double[states * _channelCount];
+    }
+
+    public bool IsPresent => double.IsFinite(_gamma) && _channelCount > 0;
+
+    /// <summary>One agent's BT⁻¹Bᵀ/(4γ²).</summary>
+    public void Exposure(ReadOnlySpan<double> g, ReadOnlySpan<double> d, Span<double> exposure)
+    {
+        exposure.Clear();
+        if (IsPresent)
+        {
+            Gather(g, d);
+            Dense.AddCongruence(exposure, 1 / (4 * _gamma * _gamma), _channels, _inverseT, _states);
+        }
+    }
+
+    /// <summary>The injection part of 2γ²ϖ = T⁻¹Bᵀ∇V, given dᵀ∇V and gᵀ∇V. Where g is not among the channels, T is 1.</summary>
+    public void InjectionDirection(ReadOnlySpan<double> alongD, ReadOnlySpan<double> alongG, Span<double> direction)
+    {
+        for (int l = 0; l < _inputs; l++)
+        {
+            if (_channelCount == _disturbances)
+            {
+                direction[l] = alongG[l];
+                continue;
+            }
+
+            ReadOnlySpan<double> row = _inverseT.AsSpan((_disturbances + l) * _channelCount);
+            direction[l] = Dense.Dot(alongD, row) + Dense.Dot(alongG, row[_disturbances..]);
+        }
+    }
+
+    private void Gather(ReadOnlySpan<double> g, ReadOnlySpan<double> d)
+    {
+        for (int i = 0; i < _states; i++)
+        {
+            for (int c = 0; c < _channelCount; c++)
+            {
+                _channels[(i * _channelCount) + c] = c < _disturbances ? d[(i * _disturbances) + c] : g[(i * _inputs) + c - _disturbances];
+            }
+        }
+    }
+}

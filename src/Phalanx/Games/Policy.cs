@@ -1,0 +1,34 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Games;
+
+/// <summary>
+/// u = -Ū tanh(Ū⁻¹(Kχ + ½R⁻¹Gᵀ∇φᵀW)). The paper's policy has K = 0. A starting gain need not come from any value function,
+/// so it is carried beside the weights until learning has replaced it.
+/// </summary>
+internal sealed class Policy(int states, int inputs, int weights)
+{
+    /// <summary>W.</summary>
+    public double[] Weights { get; } = new double[weights];
+
+    /// <summary>K, one row per input.</summary>
+    public double[] Gain { get; } = new double[inputs * states];
+
+    public void CopyFrom(Policy other)
+    {
+        other.Weights.CopyTo(Weights, 0);
+        other.Gain.CopyTo(Gain, 0);
+    }
+
+    public void SetBetween(Policy from, Policy to, double share)
+    {
+        if (share == 1)
+        {
+            CopyFrom(to);
+            return;
+        }
+
+        Dense.Blend(Weights, from.Weights, to.Weights, share);
+        Dense.Blend(Gain, from.Gain, to.Gain, share);
+    }
+}

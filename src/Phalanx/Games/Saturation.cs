@@ -1,0 +1,43 @@
+namespace Phalanx.Games;
+
+/// <summary>
+/// One saturating input u = -ū tanh z, and its utility 𝒰 = 2ūr ∫₀ᵘ atanh(s/ū) ds for r = 1, here called its effort.
+/// Nothing goes through atanh, so everything is finite at the limit.
+/// </summary>
+internal static class Saturation
+{
+    /// <summary>tanh rounds to 1 from z ≈ 19 on; this keeps the command strictly inside the limit, also once printed.</summary>
+    private const double Inside = 1 - 1e-12;
+
+    public static double Command(double argument, double limit) => 0 - (limit * Math.Clamp(Math.Tanh(argument), -Inside, Inside));
+
+    /// <summary>2ū²(z tanh z - log cosh z), which rises to 2ū² log 2.</summary>
+    public static double Effort(double argument, double limit)
+    {
+        double z = Math.Min(Math.Abs(argument), 40);
+        if (z < 0.02)
+        {
+            double square = z * z, linear = limit * z;
+            return linear * linear * (1 - (square * (0.5 - (square * ((2.0 / 9) - (square * 17 / 180))))));
+        }
+
+        double decay = Math.Exp(-2 * z);
+        return 2 * limit * limit * (Math.Log(2 / (1 + decay)) - (2 * z * decay / (1 + decay)));
+    }
+
+    /// <summary>The derivative of the effort with respect to the command, -2ūz.</summary>
+    public static double EffortGradient(double argument, double limit) => -2 * limit * argument;
+
+    /// <summary>The effort of a command whose argument is not known: ū²((1 + a) log(1 + a) + (1 - a) log(1 - a)), a = |u|/ū.</summary>
+    public static double EffortOfCommand(double command, double limit)
+    {
+        double a = Math.Min(Math.Abs(command) / limit, Inside);
+        if (a < 0.02)
+        {
+            double square = a * a;
+            return command * command * (1 + (square * ((1.0 / 6) + (square * ((1.0 / 15) + (square / 28))))));
+        }
+
+        return limit * limit * (((1 + a) * Math.Log(1 + a)) + ((1 - a) * Math.Log(1 - a)));
+    }
+}

@@ -1,0 +1,77 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Games;
+
+/// <summary>Q(χ) = χᵀQχ + κ₁‖χ‖^2α + κ₂‖χ‖^2β, or the user's own penalty.</summary>
+internal sealed class StateCost
+{
+    private readonly CostOptions _options;
+    private readonly double[] _quadratic;
+
+    public StateCost(CostOptions options, int states)
+    {
+        SettingException.RequireNonNegative(options.Kappa1, "cost.kappa1");
+        SettingException.RequireNonNegative(options.Kappa2, "cost.kappa2");
+        SettingException.Require(options.Alpha is > 0 and < 1, "cost.alpha", "must lie between 0 and 1");
+        SettingException.Require(options.Beta > 1 && double.IsFinite(options.Beta), "cost.beta", "must be a finite number above 1");
+        _options = options;
+        _quadratic = options.Q.ToSemidefinite(states, "cost.Q");
+    }
+
+    public double At(ReadOnlySpan<double> chi)
+    {
+        if (_options.StateCost is { } penalty)
+        {
+            return penalty(chi);
+        }
+
+        double cost = Dense.QuadraticForm(_quadratic, chi);
+        if (_options.Kappa1 == 0 && _options.Kappa2 == 0)
+        {
+            return cost;
+        }
+
+        double logSquare = Math.Log(Dense.Dot(chi, chi));
+        return cost + (_options.Kappa1 * Math.Exp(_options.Alpha * logSquare)) + (_options.Kappa2 * Math.Exp(_options.Beta * logSquare));
+    }
+
+    /// <summary>
+    /// A quadratic stand-in for a Riccati equation: Q itself where the cost has one, else the diagonal that agrees with the
+    /// cost at ± extent on each axis.
+    /// </summary>
+    public void QuadraticPart(ReadOnlySpan<double> extent, Span<double> q)
+    {
+        if (_options.StateCost is null && Dense.MaxAbs(_quadratic) > 0)
+        {
+            _quadratic.CopyTo(q);
+            return;
+        }
+
+        q.Clear();
+        for (int j = 0; j < extent.Length; j++)
+        {
+            q[(j * extent.Length) + j] = OnAxis(extent, j) / (extent[j] * extent[j]);
+        }
+    }
+
+    /// <summary>The mean cost at ± extent on the axes: the size of the cost over a region.</summary>
+    public double Level(ReadOnlySpan<double> extent)
+    {
+        double sum = 0;
+        for (int j = 0; j < extent.Length; j++)
+        {
+            sum += OnAxis(extent, j);
+        }
+
+        return sum / extent.Length;
+    }
+
+    private double OnAxis(ReadOnlySpan<double> extent, int axis)
+    {
+        Span<double> point = stackalloc double[extent.Length];
+        point[axis] = extent[axis];
+        double ahead = At(point);
+        point[axis] = -extent[axis];
+        return Math.Max(0, (ahead + At(point)) / 2);
+    }
+}

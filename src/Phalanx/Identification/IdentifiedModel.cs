@@ -1,0 +1,35 @@
+namespace Phalanx.Identification;
+
+/// <summary>
+/// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + Bu. The features η are the states, then the
+/// products. Outside the box from Low to High, where there was no data, a product continues along its tangent.
+/// </summary>
+public sealed record IdentifiedModel
+{
+    /// <summary>One row per state and one column per feature.</summary>
+    public required double[][] A { get; init; }
+
+    /// <summary>The input matrix g when the model was fitted. It is known, not estimated.</summary>
+    public required double[][] B { get; init; }
+
+    /// <summary>The constant part of the drift.</summary>
+    public required double[] Constant { get; init; }
+
+    /// <summary>For each feature beyond the states, the states (from 0) that it multiplies: x₀²x₂ is [0, 0, 2].</summary>
+    public int[][] Products { get; init; } = [];
+
+    /// <summary>The state at which χ = 0, about which the controller was designed.</summary>
+    public required double[] Center { get; init; }
+
+    /// <summary>The smallest value of each state in the data.</summary>
+    public required double[] Low { get; init; }
+
+    /// <summary>The largest value of each state in the data.</summary>
+    public required double[] High { get; init; }
+
+    /// <summary>The operating region: how far each component of χ has reached.</summary>
+    public required double[] Extent { get; init; }
+
+    /// <summary>The fit's error on its data, as a share of the measured ẋ, in the worst row (root mean square).</summary>
+    public double FitError { get; init; }
+}

@@ -1,0 +1,101 @@
+using Phalanx.Games;
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>
+/// Keeps a follower's model up to date. It fits the agent's own state rather than χ, because χ̇ depends on the neighbours'
+/// states too, and because no lost or false message can then corrupt the model.
+/// </summary>
+internal sealed class Identifier
+{
+    private const double InformedDoubt = 0.1;
+    private readonly LocalView _view;
+    private readonly DriftStatistics _statistics;
+    private readonly DriftFit _fit;
+    private long _stepsAtFit;
+    private int _idleSteps;
+    private bool _isContradicted;
+
+    public Identifier(LocalView view, int inputs, double period)
+    {
+        int states = view.State.Length;
+        _view = view;
+        _statistics = new(states);
+        _fit = new(states, _statistics, period);
+        Region = new(states);
+        Model = new(states, inputs, view.Coupling, period);
+        Fitting = new(Fits());
+    }
+
+    public OperatingRegion Region { get; }
+
+    public LocalModel Model { get; }
+
+    /// <summary>Fits the model to the data so far.</summary>
+    public Routine Fitting { get; }
+
+    /// <summary>Whether the data behind the model excited every state well above the errors.</summary>
+    public bool IsInformed { get; private set; }
+
+    /// <summary>Whether a fit is worth its cost: the data have grown by a third, or have stopped coming.</summary>
+    public bool IsDue
+    {
+        get
+        {
+            long fresh = _statistics.Steps - _stepsAtFit;
+            return _statistics.Steps >= _view.State.Length + 4
+                && (fresh >= Math.Max(3, _stepsAtFit / 3) || (fresh >= 8 && (_isContradicted || _idleSteps > 8 + (_stepsAtFit / 8))));
+        }
+    }
+
+    public void Load(IdentifiedModel model)
+    {
+        Model.Load(model);
+        Region.Include(model.Extent);
+        IsInformed = true;
+    }
+
+    /// <summary>Takes in the last step, unless it is untrusted or too near the slot to teach anything.</summary>
+    public void Record(bool isTrusted, bool isProbing)
+    {
+        double radius = Region.Radius(_view.MidChi);
+        if (isTrusted && _view.HasStateRate && (isProbing || radius > OperatingRegion.TerminalRadius))
+        {
+            _statistics.Add(_view, radius);
+            _idleSteps = 0;
+        }
+        else if (_idleSteps < int.MaxValue)
+        {
+            _idleSteps++;
+        }
+    }
+
+    /// <summary>Asks for an early fit that all but forgets the old data.</summary>
+    public void Contradict() => _isContradicted = true;
+
+    private IEnumerable<int> Fits()
+    {
+        while (true)
+        {
+            _statistics.Cut(memory: _isContradicted ? 0.05 : 0.7);
+            (_stepsAtFit, _isContradicted) = (_statistics.Steps, false);
+            _fit.Begin(Region.Extent, _view.Coupling);
+            yield return _statistics.Width * _statistics.Width;
+            for (int row = 0; row < _view.State.Length; row++)
+            {
+                yield return _fit.FitRow(row);
+            }
+
+            bool isInformed = _fit.Doubt < InformedDoubt && _statistics.Windows >= _view.State.Length + 4;
+            if (double.IsFinite(_fit.Error) && (isInformed || !IsInformed))
+            {
+                Model.Update(_fit.Model, _fit.Error, _view, Region);
+                IsInformed = isInformed;
+                yield return 40 * Model.Jacobian.Length * _view.State.Length;
+            }
+
+            yield return Routine.End;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using Phalanx.Games;
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>A sum of sinusoids that excites the plant at the start, with other frequencies and phases for each input.</summary>
+internal sealed class Probe
+{
+    /// <summary>The least length of a probe that is left to the controller.</summary>
+    public const int UsualSteps = 30;
+    private const int MostSteps = 20 * UsualSteps;
+    private const int Tones = 10;
+    private readonly LocalGame _game;
+    private readonly double? _givenAmplitude;
+    private readonly long? _givenSteps;
+    private readonly double[] _frequencies;
+    private readonly double[] _phases;
+    private double _peakCost;
+    private double _boost = 1;
+    private long _step;
+
+    /// <summary>The length and the amplitude are derived where they are null.</summary>
+    public Probe(LocalGame game, long? steps, double? amplitude, SeededRandom random)
+    {
+        (_game, _givenSteps, _givenAmplitude) = (game, steps, amplitude);
+        IsActive = steps != 0 && amplitude != 0;
+        double longest = Math.Max(2 * UsualSteps, (steps ?? 0) / 2.0), shortest = Math.Max(6, longest / 200);
+        _frequencies = new double[Tones * game.Inputs];
+        _phases = new double[Tones * game.Inputs];
+        for (int k = 0; k < _frequencies.Length; k++)
+        {
+            _frequencies[k] = Math.Tau / longest * Math.Pow(longest / shortest, ((k % Tones) + random.Uniform()) / Tones);
+            _phases[k] = random.Uniform(0, Math.Tau);
+        }
+    }
+
+    public bool IsActive { get; private set; }
+
+    /// <summary>
+    /// Writes this step's signal. A probe without a given length goes on, and grows, until the controller knows enough.
+    /// </summary>
+    public void Next(ReadOnlySpan<double> chi, bool knowsEnough, Span<double> signal)
+    {
+        IsActive &= _givenSteps is { } steps ? _step < steps : _step < UsualSteps || (!knowsEnough && _step < MostSteps);
+        if (!IsActive)
+        {
+            signal.Clear();
+            return;
+        }
+
+        if (_step < UsualSteps)
+        {
+            _peakCost = Math.Max(_peakCost, _game.StateCost.At(chi));
+        }
+        else if (_step % UsualSteps == 0)
+        {
+            _boost = Math.Min(2 * _boost, _givenSteps is null ? 16 : 1);
+        }
+
+        for (int l = 0; l < signal.Length; l++)
+        {
+            double sum = 0;
+            for (int k = l * Tones; k < (l + 1) * Tones; k++)
+            {
+                sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
+            }
+
+            signal[l] = Amplitude(l) * sum / Math.Sqrt(2.0 * Tones);
+        }
+
+        _step++;
+    }
+
+    /// <summary>Twice the signal's root mean square. Unless given, it is an input that costs less than the error does.</summary>
+    private double Amplitude(int input)
+    {
+        double limit = _game.Limit[input], affordable = 0.5 * Math.Sqrt(_peakCost / _game.R[input]);
+        return _givenAmplitude ?? Math.Min(_boost * (affordable > 0 ? affordable : 1e-4 * limit), 0.25 * limit);
+    }
+}

@@ -1,0 +1,87 @@
+using Phalanx.Games;
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>The appendix's first policy: the game Riccati equation on the identified model, inside tanh.</summary>
+internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode)
+{
+    private readonly RiccatiSolver _solver = new(game.States);
+    private readonly double[] _a = new double[game.States * game.States];
+    private readonly double[] _s = new double[game.States * game.States];
+    private readonly double[] _q = new double[game.States * game.States];
+    private readonly double[] _p = new double[game.States * game.States];
+    private readonly double[] _inverseR = new double[game.Inputs * game.Inputs];
+    private readonly double[] _gain = new double[game.Inputs * game.States];
+
+    /// <summary>The size of one solution, in the units of <see cref="Routine"/>.</summary>
+    public int Work { get; } = 600 * game.States * game.States * game.States;
+
+    /// <summary>Whether the last design had to be softer than the cost asks, to stay stable at this control period.</summary>
+    public bool WasSoftened { get; private set; }
+
+    /// <summary>Whether the game has a solution on the model. If it has none, the adversary is taken out of the model.</summary>
+    public bool EnsureSolvable()
+    {
+        if (!model.HasAdversary || TrySolve(1, withAdversary: true) || !TrySolve(1, withAdversary: false))
+        {
+            return true;
+        }
+
+        model.HasAdversary = false;
+        return false;
+    }
+
+    /// <summary>Writes a policy that is stable on the model under held commands; false if there is none.</summary>
+    public bool TryDesign(Policy policy)
+    {
+        for (int attempt = 0; attempt < 8; attempt++)
+        {
+            double softening = Math.Pow(4, attempt);
+            if (!TrySolve(softening, withAdversary: attempt == 0) && !TrySolve(softening, withAdversary: false))
+            {
+                return false;
+            }
+
+            Dense.SetScaled(_p, 1 / softening, _p);
+            game.QuadraticGain(_p, model.G, _gain);
+            if (model.Loop.GrowthRate(_gain, 1.2 * strongestMode) < 0 && model.Loop.GrowthRate(_gain) < 0)
+            {
+                Array.Clear(policy.Gain);
+                if (!game.Basis.TryRepresentQuadratic(_p, policy.Weights))
+                {
+                    Array.Clear(policy.Weights);
+                    _gain.CopyTo(policy.Gain, 0);
+                }
+
+                WasSoftened = attempt > 0;
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TrySolve(double softening, bool withAdversary)
+    {
+        int n = game.States;
+        for (int l = 0; l < game.Inputs; l++)
+        {
+            _inverseR[(l * game.Inputs) + l] = 1 / (softening * game.R[l]);
+        }
+
+        Dense.SetScaled(_s, withAdversary && model.HasAdversary ? -4 : 0, model.Exposure);
+        Dense.AddCongruence(_s, 1, model.G, _inverseR, n);
+        model.Jacobian.CopyTo(_a, 0);
+        game.StateCost.QuadraticPart(model.Extent, _q);
+
+        // A state that the cost ignores gets a token weight, or an integrator behind it would leave no solution.
+        double token = 1e-9 * game.StateCost.Level(model.Extent);
+        for (int j = 0; j < n; j++)
+        {
+            _q[(j * n) + j] += _q[(j * n) + j] == 0 ? token / (model.Extent[j] * model.Extent[j]) : 0;
+        }
+
+        return _solver.TrySolve(_a, _s, _q, _p);
+    }
+}

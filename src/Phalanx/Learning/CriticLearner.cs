@@ -1,0 +1,36 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Learning;
+
+/// <summary>The parts that learn a critic, sized and wired for one follower.</summary>
+internal sealed class CriticLearner
+{
+    private readonly WindowPricer _pricer;
+    private readonly Policy _policy;
+
+    public CriticLearner(LocalGame game, LocalModel model, Policy policy, Guard guard, LearningOptions options, SeededRandom random)
+    {
+        int weights = game.Basis.Size, capacity = options.ReplaySize ?? Math.Max(48, 3 * weights);
+        int rolledOut = options.Without.HasFlag(Ablation.Coverage) ? 0 : options.ReplaySize ?? Math.Max(96, 4 * weights);
+        _policy = policy;
+        _pricer = new(game, model, relabels: !options.Without.HasFlag(Ablation.Relabelling));
+        Windows = new(game, options, capacity, model.Period);
+        Coverage coverage = new(game.States, rolledOut, random);
+        Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options);
+        Iteration = new(game, model, policy, Windows, _pricer, guard, coverage, Evaluation, !options.Without.HasFlag(Ablation.Guard));
+        ModelWindows = rolledOut;
+    }
+
+    public WindowRecorder Windows { get; }
+
+    public PolicyEvaluation Evaluation { get; }
+
+    public PolicyIteration Iteration { get; }
+
+    /// <summary>How many windows are rolled out on the model when the measured ones do not suffice.</summary>
+    public int ModelWindows { get; }
+
+    public void Record(LocalView view, bool isTrusted, OperatingRegion region) => Windows.Record(view, isTrusted, region, _pricer, _policy);
+}

@@ -1,0 +1,97 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Learning;
+
+/// <summary>
+/// Judges policies on the model before an actuator sees them. A small residual does not suffice, because the residual also
+/// vanishes at value functions whose policy is unstable.
+/// </summary>
+internal sealed class Guard
+{
+    /// <summary>What a start from which χ is lost counts as, in the logarithm of the cost.</summary>
+    private const double LostStart = 1000;
+    private static readonly double[] Radii = [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
+    private readonly LocalGame _game;
+    private readonly LocalModel _model;
+    private readonly RollOut _rollOut;
+    private readonly double[] _multipliers;
+    private readonly double[] _directions;
+    private readonly double[] _start;
+    private readonly double[] _gain;
+
+    /// <summary>The network multiplies a follower's gain by the eigenvalues of D⁻¹H, which lie in (0, strongestMode].</summary>
+    public Guard(LocalGame game, LocalModel model, double strongestMode, SeededRandom random)
+    {
+        (_game, _model) = (game, model);
+        _rollOut = new(game, model);
+        _multipliers = strongestMode > 1 ? [1, 1.2 * strongestMode, 0.5, 0.2] : [1, 1.2];
+        _directions = new double[Radii.Length * game.States];
+        for (int k = 0; k < Radii.Length; k++)
+        {
+            random.Direction(_directions.AsSpan(k * game.States, game.States));
+        }
+
+        _start = new double[game.States];
+        _gain = new double[game.Inputs * game.States];
+        Subject = game.NewPolicy();
+        Scoring = new(Passes());
+    }
+
+    /// <summary>The policy to score.</summary>
+    public Policy Subject { get; }
+
+    /// <summary>The critic whose worst-case adversary plays against it, if any.</summary>
+    public Policy? Opponent { get; set; }
+
+    public Routine Scoring { get; }
+
+    /// <summary>The mean logarithm of the roll-out costs; lower is better.</summary>
+    public double Score { get; private set; }
+
+    /// <summary>The size of a stability test, in the units of <see cref="Routine"/>.</summary>
+    public int StabilityWork => _multipliers.Length * 60 * _game.States * _game.States * _game.States;
+
+    /// <summary>The growth rate of the linearised model under a policy with held commands: negative when it is stable.</summary>
+    public double GrowthRate(Policy policy)
+    {
+        _game.LocalGain(policy, _model.G, _gain);
+        return _model.Loop.GrowthRate(_gain);
+    }
+
+    /// <summary>One bit for each gain multiplier under which the linearised model is stable.</summary>
+    public int Margins(Policy policy)
+    {
+        _game.LocalGain(policy, _model.G, _gain);
+        int stable = 0;
+        for (int k = 0; k < _multipliers.Length; k++)
+        {
+            stable |= _model.Loop.GrowthRate(_gain, _multipliers[k]) < 0 ? 1 << k : 0;
+        }
+
+        return stable;
+    }
+
+    private IEnumerable<int> Passes()
+    {
+        while (true)
+        {
+            Score = 0;
+            for (int k = 0; k < Radii.Length; k++)
+            {
+                for (int j = 0; j < _start.Length; j++)
+                {
+                    _start[j] = Radii[k] * _directions[(k * _start.Length) + j] * _model.Extent[j];
+                }
+
+                _game.LocalGain(Subject, _model.G, _gain);
+                double cost = _rollOut.Cost(Subject, _gain, Opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
+                Score += Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -LostStart, LostStart) / Radii.Length;
+                yield return _rollOut.Work;
+            }
+
+            yield return Routine.End;
+        }
+    }
+}

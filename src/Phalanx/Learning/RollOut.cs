@@ -1,0 +1,116 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Learning;
+
+/// <summary>
+/// The cost of a policy from one start, on the model. It integrates by ROS2, a linearly implicit method that is of second
+/// order for any approximate Jacobian, with adaptive steps: a stiff or slow plant then costs no more than any other.
+/// </summary>
+internal sealed class RollOut(LocalGame game, LocalModel model)
+{
+    private const int MostSteps = 400;
+    private const double Tolerance = 0.01;
+    private const double Arrived = 0.015;
+    private const double Lost = 1000;
+    private const double Damping = 0.2928932188134524; // 1 - 1/√2
+    private readonly int _states = game.States;
+    private readonly Lu _lu = new(game.States);
+    private readonly double[] _system = new double[game.States * game.States];
+    private readonly double[] _jacobian = new double[game.States * game.States];
+    private readonly double[] _chi = new double[game.States];
+    private readonly double[] _stage = new double[game.States];
+    private readonly double[] _rate = new double[game.States];
+    private readonly double[] _first = new double[game.States];
+    private readonly double[] _second = new double[game.States];
+    private readonly double[] _gradient = new double[game.States];
+
+    /// <summary>The size of the last roll-out, in the units of <see cref="Routine"/>.</summary>
+    public int Work { get; private set; }
+
+    /// <summary>
+    /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. Infinite if χ does
+    /// not shrink.
+    /// </summary>
+    public double Cost(Policy policy, ReadOnlySpan<double> localGain, Policy? adversary, ReadOnlySpan<double> start)
+    {
+        start.CopyTo(_chi);
+        double initial = model.Radius(_chi), radius = initial, cost = 0;
+        double running = Evaluate(policy, adversary, _chi, _rate);
+        Linearize(localGain);
+        double step = 0.05 * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
+        int steps = 0;
+        for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
+        {
+            double error = TryStep(policy, adversary, step) / radius;
+            if (error < 3 * Tolerance)
+            {
+                Dense.AddScaled(_chi, 1.5 * step, _first);
+                Dense.AddScaled(_chi, 0.5 * step, _second);
+                double next = Evaluate(policy, adversary, _chi, _rate);
+                Linearize(localGain);
+                cost += step * (running + next) / 2;
+                (running, radius) = (next, model.Radius(_chi));
+            }
+
+            step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.9 * Math.Sqrt(Tolerance / error), 0.2, 2);
+        }
+
+        Work = steps * (250 + (10 * game.Basis.Size) + (10 * _states * _states));
+        double left = radius * radius / (initial * initial);
+        return left < 1 && double.IsFinite(cost) ? cost / (1 - left) : double.PositiveInfinity;
+    }
+
+    /// <summary>Computes both stages, and returns the length of the error estimate.</summary>
+    private double TryStep(Policy policy, Policy? adversary, double step)
+    {
+        Dense.SetScaled(_system, -Damping * step, _jacobian);
+        Dense.AddToDiagonal(_system, _states, 1);
+        if (!_lu.Factor(_system))
+        {
+            return double.NaN;
+        }
+
+        _rate.CopyTo(_first, 0);
+        _lu.Solve(_first);
+        _chi.CopyTo(_stage, 0);
+        Dense.AddScaled(_stage, step, _first);
+        Move(policy, adversary, _stage, _second);
+        Dense.AddScaled(_second, -2, _first);
+        _lu.Solve(_second);
+        Dense.Blend(_stage, _first, _second, 0.5);
+        return step * model.Radius(_stage);
+    }
+
+    private double Evaluate(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate) =>
+        Move(policy, adversary, chi, rate) + game.StateCost.At(chi);
+
+    private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate)
+    {
+        model.ErrorDrift(chi, rate);
+        double cost = game.PlayDefender(policy, chi, model.G, rate);
+        if (adversary is not null)
+        {
+            game.Basis.Gradient(chi, adversary.Weights, _gradient);
+            cost -= LocalGame.PlayAdversary(_gradient, model.Exposure, rate);
+        }
+
+        return cost;
+    }
+
+    /// <summary>A - G·sech²·K, at the point last played.</summary>
+    private void Linearize(ReadOnlySpan<double> localGain)
+    {
+        model.Jacobian.CopyTo(_jacobian, 0);
+        for (int l = 0; l < game.Inputs; l++)
+        {
+            double used = game.Command[l] / game.Limit[l];
+            for (int i = 0; i < _states; i++)
+            {
+                double factor = -model.G[(i * game.Inputs) + l] * (1 - (used * used));
+                Dense.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, localGain[(l * _states)..]);
+            }
+        }
+    }
+}

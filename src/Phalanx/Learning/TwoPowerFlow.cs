@@ -1,0 +1,53 @@
+using System.Numerics;
+using Phalanx.Numerics;
+
+namespace Phalanx.Learning;
+
+/// <summary>The critic's update law on a replay stack: Ẇ = -Γ(Σₖ ψₖ s(δₖ) + σW).</summary>
+internal sealed class TwoPowerFlow(ReplayStack stack, TwoPowers powers, double leakage)
+{
+    private readonly double[] _stiffness = new double[stack.Stride];
+    private readonly double[] _slope = new double[stack.Size];
+    private readonly double[] _system = new double[stack.Size * stack.Size];
+    private readonly Cholesky _cholesky = new(stack.Size);
+
+    /// <summary>Σₖ ψₖ s(δₖ) + σW, the gradient of the residual objective; valid until the next call.</summary>
+    public Span<double> Slope(ReadOnlySpan<double> weights)
+    {
+        Span<double> signals = stack.Residuals(weights);
+        ReadOnlySpan<double> inverseNorms = stack.InverseNorms;
+        for (int k = 0; k < signals.Length; k += Vector<double>.Count)
+        {
+            (Vector<double> signal, Vector<double> stiffness) = powers.Evaluate(new Vector<double>(signals[k..]));
+            Vector<double> inverseNorm = new(inverseNorms[k..]);
+            (signal * inverseNorm).CopyTo(signals[k..]);
+            (stiffness * inverseNorm).CopyTo(_stiffness, k);
+        }
+
+        for (int i = 0; i < _slope.Length; i++)
+        {
+            _slope[i] = Dense.WideDot(signals, stack.Component(i)) + (leakage * weights[i]);
+        }
+
+        return _slope;
+    }
+
+    /// <summary>
+    /// One semi-implicit step, (1/(Γ dt) + σ + Σₖ cₖψₖΔφₖᵀ) ΔW = -slope. An explicit one blows up on large residuals and chatters
+    /// on small ones. Returns ‖ΔW‖, or NaN if the step could not be taken.
+    /// </summary>
+    public double Step(Span<double> weights, double gainTimesStep)
+    {
+        Span<double> move = Slope(weights);
+        stack.Gram(_stiffness, _system);
+        Dense.AddToDiagonal(_system, stack.Size, (1 / gainTimesStep) + leakage);
+        if (!_cholesky.Factor(_system, stack.Size, jitter: 1e-13))
+        {
+            return double.NaN;
+        }
+
+        _cholesky.Solve(move);
+        Dense.AddScaled(weights, -1, move);
+        return Dense.Norm(move);
+    }
+}

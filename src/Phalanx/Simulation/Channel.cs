@@ -1,0 +1,59 @@
+using Phalanx.Control;
+using Phalanx.Numerics;
+
+namespace Phalanx.Simulation;
+
+/// <summary>One link under attack: it may delay, lose or falsify what is sent over it.</summary>
+internal sealed class Channel
+{
+    private readonly ScheduledAttack[] _attacks;
+    private readonly FollowerBody _listener;
+    private readonly SeededRandom _random;
+    private readonly AgentMessage[] _sent;
+    private readonly AgentMessage _delivered;
+
+    private Channel(ScheduledAttack[] attacks, FollowerBody listener, SeededRandom random)
+    {
+        (_attacks, _listener, _random) = (attacks, listener, random);
+        AgentMessage NewMessage() => new(listener.State.Length, listener.Command.Length);
+        int longestDelay = attacks.Sum(attack => (attack.Attack as DelayAttack)?.Steps ?? 0);
+        _sent = [.. Enumerable.Range(0, longestDelay + 1).Select(_ => NewMessage())];
+        _delivered = NewMessage();
+    }
+
+    /// <summary>The channel from a sender to a listener; null if no attack ever touches that link.</summary>
+    public static Channel? Between(int sender, FollowerBody listener, World world)
+    {
+        ScheduledAttack[] attacks = [.. world.Attacks.Where(attack => attack.HitsLink(sender, listener.Id))];
+        return attacks.Length == 0 ? null : new(attacks, listener, new(world.Formation.Seed, "link", ((long)sender << 32) + listener.Id));
+    }
+
+    /// <summary>What arrives at a step, given what is sent at it; null for nothing.</summary>
+    public AgentMessage? Carry(AgentMessage message, long step)
+    {
+        _sent[step % _sent.Length].CopyFrom(message);
+        long sentAt = step;
+        bool isLost = false;
+        foreach (ScheduledAttack attack in _attacks)
+        {
+            sentAt -= attack.Attack is DelayAttack delay && attack.IsOn(step) ? delay.Steps : 0;
+            isLost |= attack.Attack is DropoutAttack dropout && attack.IsOn(step) && _random.Uniform() < dropout.Probability;
+        }
+
+        if (isLost || sentAt < 0)
+        {
+            return null;
+        }
+
+        _delivered.CopyFrom(_sent[sentAt % _sent.Length]);
+        foreach (ScheduledAttack attack in _attacks)
+        {
+            if (attack.Attack is LinkAttack link && attack.IsOn(step))
+            {
+                _listener.AddSignal(link.Signal, _delivered.State);
+            }
+        }
+
+        return _delivered;
+    }
+}

@@ -1,0 +1,38 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>Writes a follower's offset h(t), one number per state, into a span that arrives filled with zeros.</summary>
+public delegate void OffsetPath(double time, Span<double> offset);
+
+/// <summary>One simulated follower.</summary>
+/// <param name="Plant">Its true dynamics.</param>
+/// <param name="Initial">Its state at t = 0.</param>
+/// <param name="InputLimit">The limit ū of each input.</param>
+public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit)
+{
+    /// <summary>Its fixed place relative to the leader, one number per state; null for zero.</summary>
+    public double[]? Offset { get; init; }
+
+    /// <summary>A place that moves; it takes the place of <see cref="Offset"/>.</summary>
+    public OffsetPath? MovingOffset { get; init; }
+
+    /// <summary>Multiplies its initial formation error x - x₀ - h.</summary>
+    public double InitialScale { get; init; } = 1;
+
+    /// <summary>A saved controller to run, frozen, instead of a fresh one.</summary>
+    public SavedController? Saved { get; init; }
+
+    internal void OffsetAt(double time, Span<double> offset)
+    {
+        offset.Clear();
+        if (MovingOffset is not null)
+        {
+            MovingOffset(time, offset);
+        }
+        else
+        {
+            Offset?.CopyTo(offset);
+        }
+    }
+}

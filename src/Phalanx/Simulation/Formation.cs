@@ -1,0 +1,97 @@
+using Phalanx.Control;
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+
+namespace Phalanx.Simulation;
+
+/// <summary>A team to simulate: its machines, who hears whom, its controllers, and what is done to it.</summary>
+public sealed record Formation
+{
+    /// <summary>How long to run.</summary>
+    public required double Duration { get; init; }
+
+    /// <summary>The control period. A command is computed at the start of a step and held through it.</summary>
+    public required double Step { get; init; }
+
+    /// <summary>The Runge-Kutta steps in a control period.</summary>
+    public int Substeps { get; init; } = 1;
+
+    /// <summary>The leader; null for one at rest at the origin.</summary>
+    public Leader? Leader { get; init; }
+
+    /// <summary>The followers, numbered from 1 in this order. They share the number of states and of inputs.</summary>
+    public required IReadOnlyList<Follower> Followers { get; init; }
+
+    /// <summary>Who hears whom; null if every follower hears the leader alone.</summary>
+    public Graph? Graph { get; init; }
+
+    /// <summary>How the followers are controlled.</summary>
+    public ControllerOptions Controller { get; init; } = new();
+
+    /// <summary>The attacks.</summary>
+    public IReadOnlyList<Attack> Attacks { get; init; } = [];
+
+    /// <summary>The standard deviation of the followers' measurement noise, one number per state; null for none.</summary>
+    public double[]? MeasurementNoise { get; init; }
+
+    /// <summary>The team has settled once the norm of all χ stays within this.</summary>
+    public double SettlingRadius { get; init; } = 0.5;
+
+    /// <summary>Seeds the noise, the attacks and the probes.</summary>
+    public long Seed { get; init; }
+
+    internal int States => Followers[0].Plant.States;
+
+    internal int Inputs => Followers[0].Plant.Inputs;
+
+    /// <summary>The number of control periods; there is one sample more.</summary>
+    internal long Steps => Math.Max(1, Clock.FirstStepFrom(Duration, Step));
+
+    /// <summary>What a follower's controller may know.</summary>
+    internal AgentSetup SetupOf(int id) => new()
+    {
+        Id = id,
+        States = States,
+        InputLimit = Followers[id - 1].InputLimit,
+        Disturbances = Followers[id - 1].Plant.Disturbances,
+        Period = Step,
+        Neighbors = Graph?.HeardBy(id) ?? [new(0)],
+        Seed = Seed,
+    };
+
+    internal AgentController CreateController(int id) =>
+        Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);
+
+    /// <summary>Checks everything but the controllers' options, which are checked when a controller is created.</summary>
+    internal void Validate()
+    {
+        SettingException.RequirePositive(Duration, "time.duration");
+        SettingException.RequirePositive(Step, "time.step");
+        SettingException.Require(Substeps >= 1, "time.substeps", "must be 1 or more");
+        SettingException.RequirePositive(SettlingRadius, "metrics.settling_radius");
+        SettingException.Require(Followers.Count > 0, "followers.count", "must be 1 or more");
+        SettingException.Require(Graph is null || Graph.Count == Followers.Count, "graph", $"must have {Followers.Count} followers");
+        if (Graph?.Unreachable() is [int lost, ..])
+        {
+            throw new SettingException("graph", $"leaves follower {lost} out of the leader's reach; pin it, or let it hear one that is");
+        }
+
+        SettingException.RequireVector(Leader?.Initial ?? new double[States], States, "leader.initial", "state");
+        SettingException.RequireVector(MeasurementNoise ?? new double[States], States, "noise.measurement", "state");
+        SettingException.Require(MeasurementNoise?.All(deviation => deviation >= 0) ?? true, "noise.measurement", "must be 0 or more");
+        foreach (Follower follower in Followers)
+        {
+            SettingException.Require(
+                follower.Plant.States == States && follower.Plant.Inputs == Inputs, "followers", "must all have as many states and inputs");
+            SettingException.RequireVector(follower.Initial, States, "followers.initial", "state");
+            SettingException.RequireVector(follower.Offset ?? follower.Initial, States, "followers.offset", "state");
+            SettingException.RequireVector(follower.InputLimit, Inputs, "followers.input_limit", "input");
+            SettingException.Require(double.IsFinite(follower.InitialScale), "followers.initial_scale", "must be finite");
+        }
+
+        foreach (Attack attack in Attacks)
+        {
+            attack.Validate(Followers.Count);
+        }
+    }
+}

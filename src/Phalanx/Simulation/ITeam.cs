@@ -1,0 +1,13 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>The controllers of a simulated world, in this process or elsewhere.</summary>
+internal interface ITeam
+{
+    /// <summary>Sets every follower's command for the world's present step.</summary>
+    void Command();
+
+    /// <summary>A follower's controller, by index from 0; null if it is not in this process.</summary>
+    AgentController? ControllerAt(int index);
+}

@@ -1,0 +1,56 @@
+using Phalanx.Control;
+using Phalanx.Graphs;
+
+namespace Phalanx.Simulation;
+
+/// <summary>One controller per follower in this process, each given its own measurement and its neighbours' messages.</summary>
+internal sealed class LocalTeam : ITeam
+{
+    private readonly World _world;
+    private readonly LeaderBeacon _beacon;
+    private readonly Member[] _members;
+    private readonly AgentMessage[] _messages;
+    private readonly Action<int> _observe;
+    private readonly Action<int> _step;
+
+    public LocalTeam(World world)
+    {
+        _world = world;
+        Formation formation = world.Formation;
+        _beacon = new(formation.States, formation.Inputs, formation.Step);
+        _messages = new AgentMessage[world.Followers.Length + 1];
+        _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id), world))];
+        _observe = index => _messages[index + 1] = _members[index].Controller.Observe(world.Followers[index].Measure());
+        _step = index => _members[index].Step(_messages, world.Step);
+    }
+
+    public void Command()
+    {
+        _messages[0] = _beacon.Announce(_world.Step, _world.Leader);
+        _world.Workers.ForEach(_observe);
+        _world.Workers.ForEach(_step);
+    }
+
+    public AgentController ControllerAt(int index) => _members[index].Controller;
+
+    private sealed class Member(FollowerBody body, AgentController controller, World world)
+    {
+        private readonly Link[] _links = [.. world.Graph.HeardBy(body.Id)];
+        private readonly Channel?[] _channels = [.. world.Graph.HeardBy(body.Id).Select(link => Channel.Between(link.From, body, world))];
+        private readonly AgentMessage?[] _heard = new AgentMessage?[world.Graph.HeardBy(body.Id).Count];
+
+        public AgentController Controller => controller;
+
+        public void Step(AgentMessage[] messages, long step)
+        {
+            for (int k = 0; k < _links.Length; k++)
+            {
+                AgentMessage sent = messages[_links[k].From];
+                _heard[k] = _channels[k] is { } channel ? channel.Carry(sent, step) : sent;
+            }
+
+            controller.Step(_heard).CopyTo(body.Command);
+            body.AimAt(controller);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>How a run ended.</summary>
+public enum RunStatus
+{
+    /// <summary>The error was within the settling radius at the end.</summary>
+    Settled,
+
+    /// <summary>It was not.</summary>
+    Unsettled,
+
+    /// <summary>The run was stopped early, because a state blew up or a controller failed.</summary>
+    Diverged,
+}
+
+/// <summary>Why a run was stopped.</summary>
+/// <param name="Agent">The agent's number; 0 is the leader.</param>
+/// <param name="Time">When.</param>
+/// <param name="Message">A sentence that names the agent, the time and the likely cause.</param>
+public sealed record RunFailure(int Agent, double Time, string Message);
+
+/// <summary>What was observed in a run.</summary>
+public sealed record RunResult
+{
+    /// <summary>How it ended.</summary>
+    public required RunStatus Status { get; init; }
+
+    /// <summary>From when on the norm of all χ stayed within the settling radius; null unless the run settled.</summary>
+    public required double? SettlingTime { get; init; }
+
+    /// <summary>The largest norm of all χ in the last 40% of the run; null if it diverged.</summary>
+    public required double? SteadyError { get; init; }
+
+    /// <summary>The norm of all χ at t = 0.</summary>
+    public required double InitialError { get; init; }
+
+    /// <summary>The integral over all followers of Q(χ) + 𝒰(u), as far as the run got.</summary>
+    public required double Cost { get; init; }
+
+    /// <summary>The largest magnitude of any command.</summary>
+    public required double PeakInput { get; init; }
+
+    /// <summary>Why the run was stopped, if it diverged.</summary>
+    public RunFailure? Failure { get; init; }
+
+    /// <summary>Sentences for the user on why the team may not have settled.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>What each follower's controller learned and noticed.</summary>
+    public IReadOnlyList<ControllerReport> Agents { get; init; } = [];
+
+    /// <summary>Each follower's final policy.</summary>
+    public IReadOnlyList<SavedController> Controllers { get; init; } = [];
+}

@@ -1,0 +1,52 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>Runs a formation in closed loop.</summary>
+public static class Simulator
+{
+    /// <summary>Runs a formation to its end, or until it diverges. The same formation and seed always give the same numbers.</summary>
+    /// <param name="formation">What to run.</param>
+    /// <param name="observe">Called at every step, from t = 0 to the end.</param>
+    /// <param name="cancellation">Stops the run with an <see cref="OperationCanceledException"/>.</param>
+    /// <exception cref="SettingException">A setting is out of range or has the wrong size.</exception>
+    public static RunResult Run(Formation formation, Action<Snapshot>? observe = null, CancellationToken cancellation = default) =>
+        Run(formation, Environment.ProcessorCount, observe, cancellation);
+
+    internal static RunResult Run(Formation formation, int threads, Action<Snapshot>? observe, CancellationToken cancellation)
+    {
+        World world = new(formation, threads);
+        return Run(world, new LocalTeam(world), observe, cancellation);
+    }
+
+    internal static RunResult Run(World world, ITeam team, Action<Snapshot>? observe, CancellationToken cancellation)
+    {
+        Snapshot snapshot = new(world, team);
+        Metrics metrics = new(world);
+        Watchdog watchdog = new(world, team);
+        long steps = world.Formation.Steps;
+        RunFailure? failure;
+        while ((failure = watchdog.CheckStates()) is null)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            team.Command();
+            metrics.Record();
+            observe?.Invoke(snapshot);
+            if ((failure = watchdog.CheckControllers()) is not null || world.Step == steps)
+            {
+                break;
+            }
+
+            world.Advance();
+        }
+
+        AgentController[] controllers = [.. snapshot.Followers.Select(follower => follower.Controller).OfType<AgentController>()];
+        RunResult result = metrics.Result(failure);
+        return result with
+        {
+            Notes = result.Status == RunStatus.Unsettled ? [.. watchdog.Notes()] : [],
+            Agents = [.. controllers.Select(controller => controller.Report())],
+            Controllers = [.. controllers.Select(controller => controller.Save())],
+        };
+    }
+}

@@ -1,0 +1,85 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>The true state of a run at one step, once the commands are chosen. It is a live view: copy what you keep.</summary>
+public sealed class Snapshot
+{
+    internal Snapshot(World world, ITeam team)
+    {
+        World = world;
+        Followers = [.. world.Followers.Select((body, index) => new FollowerSnapshot(body, team.ControllerAt(index), world))];
+    }
+
+    /// <summary>The number of the step, from 0.</summary>
+    public long Step => World.Step;
+
+    /// <summary>The time at its start.</summary>
+    public double Time => World.Time;
+
+    /// <summary>The norm of all χ stacked.</summary>
+    public double Error => World.Error;
+
+    /// <summary>The leader's state.</summary>
+    public ReadOnlySpan<double> Leader => World.Leader;
+
+    /// <summary>The followers, in order of their numbers.</summary>
+    public IReadOnlyList<FollowerSnapshot> Followers { get; }
+
+    internal World World { get; }
+}
+
+/// <summary>One follower in a <see cref="Snapshot"/>.</summary>
+public sealed class FollowerSnapshot
+{
+    private readonly FollowerBody _body;
+    private readonly World _world;
+    private readonly double[] _attack;
+    private readonly double[] _disturbance;
+
+    internal FollowerSnapshot(FollowerBody body, AgentController? controller, World world)
+    {
+        (_body, _world, Controller) = (body, world, controller);
+        _attack = new double[body.Command.Length];
+        _disturbance = new double[body.Plant.Disturbances];
+    }
+
+    /// <summary>The follower's number, from 1.</summary>
+    public int Id => _body.Id;
+
+    /// <summary>The true state.</summary>
+    public ReadOnlySpan<double> State => _body.State;
+
+    /// <summary>Its place relative to the leader.</summary>
+    public ReadOnlySpan<double> Offset => _body.Offset;
+
+    /// <summary>The true coordination error χ.</summary>
+    public ReadOnlySpan<double> Chi => _body.Chi;
+
+    /// <summary>The command that is held through this step.</summary>
+    public ReadOnlySpan<double> Command => _body.Command;
+
+    /// <summary>The signal injected into the actuators at the start of this step.</summary>
+    public ReadOnlySpan<double> Attack
+    {
+        get
+        {
+            _body.Injection(_attack);
+            return _attack;
+        }
+    }
+
+    /// <summary>The disturbance ω at the start of this step.</summary>
+    public ReadOnlySpan<double> Disturbance
+    {
+        get
+        {
+            Array.Clear(_disturbance);
+            _body.Plant.Disturbance(_world.Time, _body.State, _disturbance);
+            return _disturbance;
+        }
+    }
+
+    /// <summary>The follower's controller; null if it runs in another process.</summary>
+    public AgentController? Controller { get; }
+}

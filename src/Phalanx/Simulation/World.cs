@@ -1,0 +1,90 @@
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+
+namespace Phalanx.Simulation;
+
+/// <summary>The true leader and followers at one step. It knows no controller.</summary>
+internal sealed class World : IVectorField
+{
+    private readonly RungeKutta4 _integrator;
+    private readonly double[] _relative;
+    private readonly Action<int> _advanceFollower;
+    private double _nextTime;
+
+    public World(Formation formation, int threads)
+    {
+        formation.Validate();
+        Formation = formation;
+        int count = formation.Followers.Count;
+        Graph = formation.Graph ?? Graph.LeaderOnly(count);
+        Leader = [.. formation.Leader?.Initial ?? new double[formation.States]];
+        Attacks = [.. formation.Attacks.Select(attack => new ScheduledAttack(attack, formation.Step))];
+        Followers = [.. Enumerable.Range(1, count).Select(id => new FollowerBody(formation, id, Attacks, Leader))];
+        Workers = new(count, threads);
+        _integrator = new(formation.States);
+        _relative = new double[(count + 1) * formation.States];
+        _advanceFollower = index => Followers[index].Advance(_nextTime, formation.Substeps);
+        UpdateErrors();
+    }
+
+    public Formation Formation { get; }
+
+    public Graph Graph { get; }
+
+    public ScheduledAttack[] Attacks { get; }
+
+    public Workers Workers { get; }
+
+    public double[] Leader { get; }
+
+    public FollowerBody[] Followers { get; }
+
+    public long Step { get; private set; }
+
+    public double Time { get; private set; }
+
+    /// <summary>The norm of all χ stacked.</summary>
+    public double Error { get; private set; }
+
+    /// <summary>Holds every follower's command for one step.</summary>
+    public void Advance()
+    {
+        _nextTime = Clock.TimeOf(Step + 1, Formation.Step);
+        if (Formation.Leader?.Drift is not null)
+        {
+            _integrator.Advance(this, Time, _nextTime, Formation.Substeps, Leader);
+        }
+
+        Workers.ForEach(_advanceFollower);
+        (Step, Time) = (Step + 1, _nextTime);
+        UpdateErrors();
+    }
+
+    void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
+    {
+        rate.Clear();
+        Formation.Leader?.Drift?.Invoke(time, state, rate);
+    }
+
+    private void UpdateErrors()
+    {
+        int n = Leader.Length;
+        Leader.CopyTo(_relative, 0);
+        foreach (FollowerBody follower in Followers)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                _relative[(follower.Id * n) + j] = follower.State[j] - follower.Offset[j];
+            }
+        }
+
+        double sum = 0;
+        foreach (FollowerBody follower in Followers)
+        {
+            Graph.CoordinationError(follower.Id, _relative, follower.Chi);
+            sum += Dense.Dot(follower.Chi, follower.Chi);
+        }
+
+        Error = Math.Sqrt(sum);
+    }
+}
