@@ -1,0 +1,55 @@
+using System.CommandLine;
+using Phalanx.Files.Input;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Files.Toml;
+using Phalanx.Simulation;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary><c>phalanx run</c>.</summary>
+internal static class RunCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var shared = new ScenarioOptions(isOptional: true);
+        var controller = new Option<string?>("--controller") { Description = "Runs saved controllers, frozen.", HelpName = "FILE" };
+        var command = new Command("run", "Simulates a scenario, learns, and writes the results.")
+        {
+            shared.Scenario, shared.Out, shared.Set, controller, shared.NoReport,
+        };
+        command.SetAction(parsed =>
+        {
+            ScenarioSource source = shared.Source(parsed);
+            string folderName = source.Stem;
+            if (parsed.GetValue(controller) is { } saved)
+            {
+                // A folder of its own spares the results of the run that learned these controllers.
+                source = source.With([new ScenarioOverride("controller.saved", new TextNode(new Place("--controller"), saved))]);
+                folderName += "-frozen";
+            }
+
+            return Run(source.Load(), shared.Folder(parsed, folderName), terminal);
+        });
+        return command;
+    }
+
+    private static int Run(Scenario scenario, string path, Terminal terminal)
+    {
+        using OutputFolder folder = OutputFolder.Open(path, RunFiles.Names);
+        using var files = new RunFiles(scenario, folder);
+        double steps = scenario.Formation.Steps;
+        RunResult result = terminal.WithProgress("Simulating", progress => Simulator.Run(
+            scenario.Formation,
+            snapshot =>
+            {
+                files.Observe(snapshot);
+                progress(snapshot.Step / steps);
+            },
+            terminal.Stop));
+
+        files.Finish(result, Summary.Of(scenario, result));
+        folder.Commit();
+        return RunSummary.Print(scenario, result, folder.Path, terminal);
+    }
+}

@@ -1,0 +1,37 @@
+using System.CommandLine;
+using Phalanx.Files.Scenarios;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary>The scenario argument and the options that commands share. A command adds those that it takes.</summary>
+internal sealed class ScenarioOptions
+{
+    /// <summary>Shared options whose scenario is required or, if <paramref name="isOptional"/>, defaults to the paper's example.</summary>
+    public ScenarioOptions(bool isOptional = false) => Scenario = new("scenario")
+    {
+        Description = isOptional ? "A scenario file. Without one, the paper's example." : "A scenario file.",
+        Arity = isOptional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+    };
+
+    public Argument<string?> Scenario { get; }
+
+    public Option<string[]> Set { get; } = new("--set")
+    {
+        Description = "Changes a key of the scenario, as in controller.kind=riccati. May be repeated.",
+        HelpName = "KEY=VALUE",
+    };
+
+    public Option<string?> Out { get; } = new("--out") { Description = "The folder for the results. By default, under results/.", HelpName = "DIR" };
+
+    public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
+
+    /// <summary>The scenario with every --set applied.</summary>
+    public ScenarioSource Source(ParseResult parsed)
+    {
+        ScenarioSource source = parsed.GetValue(Scenario) is { } path ? ScenarioSource.FromFile(path) : ScenarioSource.FromExample(Examples.Paper);
+        return source.With(parsed.GetValue(Set) ?? []);
+    }
+
+    /// <summary>The folder that --out names, or else results/<paramref name="name"/>.</summary>
+    public string Folder(ParseResult parsed, string name) => parsed.GetValue(Out) ?? Path.Join("results", name);
+}

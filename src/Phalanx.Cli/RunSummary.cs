@@ -1,0 +1,102 @@
+using Phalanx.Control;
+using Phalanx.Files.Input;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Simulation;
+
+namespace Phalanx.Cli;
+
+/// <summary>The few lines that tell a person how a run went, however many followers it had.</summary>
+internal static class RunSummary
+{
+    private const int MostNotes = 8;
+
+    /// <summary>Prints the summary, and the cause of a divergence as an error. Returns the exit code.</summary>
+    public static int Print(Scenario scenario, RunResult result, string folder, Terminal terminal)
+    {
+        Formation formation = scenario.Formation;
+        string controller = Keyword.Of(Summary.KindOf(scenario)) + (scenario.Saved is null ? "" : " (saved, frozen)");
+        terminal.Out.WriteLine(Wording.Printable(scenario.Name));
+        terminal.Out.WriteLine($"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
+        terminal.Out.WriteLine();
+        foreach ((string label, string text) in Outcome(formation, result).Concat(Controllers(result)).Concat(Notes(scenario, result)))
+        {
+            terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");
+        }
+
+        terminal.Out.WriteLine();
+        terminal.Out.WriteLine($"Results are in {folder}");
+        if (result.Failure is not { } failure)
+        {
+            return ExitCode.Finished;
+        }
+
+        terminal.Error.WriteLine(failure.Message);
+        return ExitCode.Failed;
+    }
+
+    private static IEnumerable<(string, string)> Outcome(Formation formation, RunResult result)
+    {
+        string radius = Number(formation.SettlingRadius);
+        yield return ("Status", result switch
+        {
+            { Failure: { } failure } => $"diverged at {Time(failure.Time)}; the output up to then is kept",
+            { SettlingTime: { } time } => $"settled at {Time(time)} (error within {radius} from then on)",
+            _ => $"unsettled (error above {radius} at the end)",
+        });
+        if (result.SteadyError is { } steady)
+        {
+            yield return ("Steady error", $"{Number(steady)} (initial error {Number(result.InitialError)})");
+            yield return ("Cost", Number(result.Cost));
+        }
+
+        double[] limits = [.. formation.Followers.SelectMany(follower => follower.InputLimit).Distinct()];
+        yield return ("Peak input", Number(result.PeakInput) + (limits is [var limit] ? $" (limit {Number(limit)})" : ""));
+    }
+
+    private static IEnumerable<(string, string)> Controllers(RunResult result)
+    {
+        IReadOnlyList<ControllerReport> agents = result.Agents;
+        (int accepted, int rejected, int fallBacks) = (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
+        if (accepted + rejected + fallBacks > 0)
+        {
+            yield return ("Guard", $"{Wording.Count(accepted, "policy", "policies")} accepted, {rejected} rejected, {Wording.Count(fallBacks, "fall-back")}");
+        }
+
+        if (Events(agents, agent => agent.AlarmTime) is { } alarms)
+        {
+            yield return ("Alarms", alarms);
+        }
+
+        if (Events(agents, agent => agent.OverpoweredTime) is { } overpowered)
+        {
+            yield return ("Overpowered", overpowered);
+        }
+    }
+
+    private static IEnumerable<(string, string)> Notes(Scenario scenario, RunResult result)
+    {
+        IEnumerable<string> ofAgents = result.Agents
+            .SelectMany(agent => agent.Notes.Select(note => (agent.Id, Note: note)))
+            .GroupBy(entry => entry.Note, entry => entry.Id)
+            .Select(group => $"{group.Key} ({Followers([.. group])})");
+        string[] notes = [.. scenario.Notes, .. result.Notes, .. ofAgents];
+        string[] rest = notes.Length > MostNotes ? [$"{notes.Length - MostNotes} more are in {Summary.Name}."] : [];
+        return notes.Take(MostNotes).Concat(rest).Select(note => ("Note", note));
+    }
+
+    private static string? Events(IReadOnlyList<ControllerReport> agents, Func<ControllerReport, double?> timeOf)
+    {
+        int[] ids = [.. agents.Where(agent => timeOf(agent) is not null).Select(agent => agent.Id)];
+        return (agents.Min(timeOf), agents.Max(timeOf)) is ({ } first, { } last)
+            ? $"{Followers(ids)}, {(first == last ? $"at {Time(first)}" : $"between {Time(first)} and {Time(last)}")}"
+            : null;
+    }
+
+    private static string Followers(int[] ids) => $"{(ids.Length == 1 ? "follower" : "followers")} {Wording.List(ids, most: 6)}";
+
+    private static string Number(double value) => Wording.Number(value, 4);
+
+    private static string Time(double value) => $"{Wording.Number(value)} s";
+}

@@ -1,0 +1,26 @@
+using Spectre.Console;
+
+namespace Phalanx.Cli;
+
+/// <summary>A command's link to its user. Tests pass their own, so commands never touch <see cref="Console"/>.</summary>
+/// <param name="Out">For results.</param>
+/// <param name="Error">For progress and errors.</param>
+/// <param name="IsInteractive">Whether a person is watching <paramref name="Error"/>.</param>
+/// <param name="Stop">Raised by Ctrl-C.</param>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false, CancellationToken Stop = default)
+{
+    /// <summary>Does work that reports the fraction done, from any thread. A person sees a bar and the time left.</summary>
+    public T WithProgress<T>(string title, Func<Action<double>, T> work) => IsInteractive ? WithBar(title, work) : work(_ => { });
+
+    // Kept apart so that scripts never pay for loading Spectre.
+    private T WithBar<T>(string title, Func<Action<double>, T> work) => AnsiConsole
+        .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Error) })
+        .Progress()
+        .AutoClear(true)
+        .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+        .Start(context =>
+        {
+            ProgressTask task = context.AddTask(Markup.Escape(title), maxValue: 1);
+            return work(fraction => task.Value = fraction);
+        });
+}

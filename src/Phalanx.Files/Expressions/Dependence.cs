@@ -1,0 +1,13 @@
+namespace Phalanx.Files.Expressions;
+
+/// <summary>What a term's value changes with. It decides where the term may stand, and how often it is computed.</summary>
+[Flags]
+internal enum Dependence
+{
+    None = 0,
+    Follower = 1,
+    Time = 2,
+    State = 4,
+    Input = 8,
+    All = Follower | Time | State | Input,
+}

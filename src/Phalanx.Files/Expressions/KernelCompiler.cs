@@ -1,0 +1,125 @@
+using System.Linq.Expressions;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static Phalanx.Files.Expressions.Term;
+
+namespace Phalanx.Files.Expressions;
+
+/// <summary>Turns a layout into straight-line code, with one local variable per operation.</summary>
+internal sealed class KernelCompiler
+{
+    private const int Lanes = 4;
+
+    // One vector of sines costs about as much as two scalar ones.
+    private const int FewestLanesWorthFilling = 3;
+
+    private readonly ParameterExpression slots = Expression.Parameter(typeof(double[]));
+    private readonly ParameterExpression time = Expression.Parameter(typeof(double));
+    private readonly ParameterExpression state = Expression.Parameter(typeof(ReadOnlySpan<double>));
+    private readonly ParameterExpression input = Expression.Parameter(typeof(ReadOnlySpan<double>));
+    private readonly ParameterExpression result = Expression.Parameter(typeof(Span<double>));
+    private readonly List<ParameterExpression> locals = [];
+    private readonly Dictionary<Term, Expression> values = [];
+
+    public static KernelCode Compile(KernelLayout layout) => new KernelCompiler().Build(layout);
+
+    private static MethodInfo Helper(string name) => typeof(KernelCompiler).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static)!;
+
+    // Expression trees cannot call a span's indexer, which returns a reference.
+    private static double Load(ReadOnlySpan<double> span, int index) => span[index];
+
+    private static void Store(Span<double> span, int index, double value) => span[index] = value;
+
+    private static double Lane(Vector256<double> vector, int index) => vector[index];
+
+    /// <summary>Four sines at once; a lane whose bit is set in <paramref name="cosines"/> gives the cosine instead.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static Vector256<double> Sines(double a, double b, double c, double d, long cosines)
+    {
+        (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(Vector256.Create(a, b, c, d));
+        Vector256<long> wantsSine = Vector256.Equals(Vector256.Create(cosines) & Vector256.Create(1, 2, 4, 8L), Vector256<long>.Zero);
+        return Vector256.ConditionalSelect(wantsSine.AsDouble(), sin, cos);
+    }
+
+    private static bool IsSine(Call call) => call.Function == Function.Sin || call.Function == Function.Cos;
+
+    private KernelCode Build(KernelLayout layout)
+    {
+        foreach ((int index, Term constant) in layout.Constants.Index())
+        {
+            values[constant] = Slot(index);
+        }
+
+        List<Expression> onNewTime = Emit(layout.Calls.Where(KernelLayout.IsOfTimeAlone));
+        foreach ((int index, Term term) in layout.Remembered.Index())
+        {
+            Expression slot = Slot(layout.Constants.Count + index);
+            onNewTime.Add(Expression.Assign(slot, values[term]));
+            values[term] = slot;
+        }
+
+        var body = new List<Expression>();
+        if (onNewTime.Count > 0)
+        {
+            Expression lastTime = Slot(layout.SlotCount - 1);
+            onNewTime.Add(Expression.Assign(lastTime, time));
+            body.Add(Expression.IfThen(Expression.NotEqual(lastTime, time), Expression.Block(onNewTime)));
+        }
+
+        body.AddRange(Emit(layout.Calls.Where(call => !KernelLayout.IsOfTimeAlone(call))));
+        MethodInfo store = Helper(nameof(Store));
+        body.AddRange(layout.Results.Select((term, k) => Expression.Call(store, result, Expression.Constant(k), Value(term))));
+        return Expression.Lambda<KernelCode>(Expression.Block(typeof(void), locals, body), slots, time, state, input, result).Compile();
+    }
+
+    // Sines dominate the cost of most plants. Those at the same depth of nesting cannot need each other, so they share a vector.
+    private List<Expression> Emit(IEnumerable<Call> calls)
+    {
+        var depth = new Dictionary<Term, int>();
+        var ordered = new List<Call>(calls);
+        ordered.ForEach(call => depth[call] = call.Arguments.Max(depth.GetValueOrDefault) + (IsSine(call) ? 1 : 0));
+
+        var code = new List<Expression>();
+        foreach (IGrouping<int, Call> level in ordered.GroupBy(call => depth[call]).OrderBy(level => level.Key))
+        {
+            Call[][] batches = [.. level.Where(IsSine).Chunk(Lanes).Where(batch => batch.Length >= FewestLanesWorthFilling)];
+            Array.ForEach(batches, batch => EmitSines(batch, code));
+            foreach (Call call in level.Except(batches.SelectMany(batch => batch)))
+            {
+                values[call] = Keep(call.Function.Emit(Array.ConvertAll(call.Arguments, Value)), code);
+            }
+        }
+
+        return code;
+    }
+
+    private void EmitSines(Call[] batch, List<Expression> code)
+    {
+        IEnumerable<Expression> angles = Enumerable.Range(0, Lanes).Select(lane => Value(batch[lane % batch.Length].Arguments[0]));
+        long cosines = batch.Select((call, lane) => call.Function == Function.Cos ? 1L << lane : 0).Sum();
+        Expression vector = Keep(Expression.Call(Helper(nameof(Sines)), [.. angles, Expression.Constant(cosines)]), code);
+        foreach ((int lane, Call call) in batch.Index())
+        {
+            values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));
+        }
+    }
+
+    private ParameterExpression Keep(Expression value, List<Expression> code)
+    {
+        ParameterExpression local = Expression.Variable(value.Type);
+        locals.Add(local);
+        code.Add(Expression.Assign(local, value));
+        return local;
+    }
+
+    private IndexExpression Slot(int index) => Expression.ArrayAccess(slots, Expression.Constant(index));
+
+    private Expression Value(Term term) => term switch
+    {
+        Variable { Dependence: Dependence.Time } => time,
+        Variable variable => Expression.Call(
+            Helper(nameof(Load)), variable.Dependence == Dependence.State ? state : input, Expression.Constant(variable.Index)),
+        _ => values[term],
+    };
+}

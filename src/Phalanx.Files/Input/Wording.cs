@@ -1,0 +1,42 @@
+using System.Globalization;
+
+namespace Phalanx.Files.Input;
+
+/// <summary>The small phrases that messages are made of, the same in every locale.</summary>
+internal static class Wording
+{
+    private const int LongestQuote = 60;
+
+    /// <summary>The user's text in quotes, cut short if long.</summary>
+    public static string Quote(string text) => text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..LongestQuote]}...'";
+
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+
+    /// <summary>"1 row", "10,000 rows".</summary>
+    public static string Count(long count, string noun, string? plural = null) =>
+        $"{count.ToString("N0", CultureInfo.InvariantCulture)} {(count == 1 ? noun : plural ?? noun + "s")}";
+
+    /// <summary>A number to a few significant digits, spelt as a scenario would spell it.</summary>
+    public static string Number(double value, int digits = 6)
+    {
+        if (!double.IsFinite(value))
+        {
+            return double.IsNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+        }
+
+        string format = Math.Abs(value) is >= 1 and < 1e12 && Math.Abs(value) >= Math.Pow(10, digits - 1) ? "F0" : $"g{digits}";
+        return value.ToString(format, CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>"a, b and c", or the first few and how many more.</summary>
+    public static string List<T>(IEnumerable<T> items, string conjunction = "and", int most = 12)
+    {
+        string[] all = [.. items.Select(item => Convert.ToString(item, CultureInfo.InvariantCulture) ?? "")];
+        if (all.Length > most)
+        {
+            return $"{string.Join(", ", all[..most])} {conjunction} {Count(all.Length - most, "other")}";
+        }
+
+        return all.Length < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} {conjunction} {all[^1]}";
+    }
+}

@@ -1,0 +1,171 @@
+using System.Text.Json.Nodes;
+using Phalanx.Files.Input;
+using Phalanx.Files.Json;
+
+namespace Phalanx.Files.Results;
+
+/// <summary>
+/// A folder of results. New files are written aside and take the place of the old only on <see cref="Commit"/>, so a run
+/// that fails or is stopped leaves earlier results whole. A list in the folder names the files that are ours; no other is touched.
+/// </summary>
+internal sealed class OutputFolder : IDisposable
+{
+    public const string ListName = ".phalanx-files";
+    public const string StagingName = ".phalanx-staging";
+
+    private readonly string staging;
+    private readonly bool isNew;
+    private readonly FileStream lockFile;
+
+    private OutputFolder(string path)
+    {
+        Path = path;
+        isNew = !Directory.Exists(path);
+        staging = Directory.CreateDirectory(Join(path, StagingName)).FullName;
+        try
+        {
+            lockFile = new FileStream(Join(staging, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        }
+        catch (IOException) when (File.Exists(Join(staging, "lock")))
+        {
+            throw new InputException(new Place(path), "another run is writing to this folder. Wait for it, or choose another with --out.");
+        }
+    }
+
+    /// <summary>The folder, as the user named it.</summary>
+    public string Path { get; }
+
+    private string Fresh => Join(staging, "new");
+
+    private string Earlier => Join(staging, "earlier");
+
+    /// <summary>Makes sure, before any work is done, that the files with these <paramref name="names"/> can be written.</summary>
+    /// <exception cref="InputException">The folder cannot be written, or a file of one of these names is not ours.</exception>
+    public static OutputFolder Open(string path, params IEnumerable<string> names)
+    {
+        OutputFolder? folder = null;
+        try
+        {
+            if (path.Length == 0 || File.Exists(path))
+            {
+                throw new InputException(new Place(path.Length == 0 ? "--out" : path), "this is not a folder. Name a folder with --out.");
+            }
+
+            folder = new OutputFolder(path);
+            folder.ClearAfterCrash();
+            folder.RefuseForeign(names);
+            (OutputFolder opened, folder) = (folder, null);
+            return opened;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(new Place(path), $"cannot write to this folder. Choose another with --out. {e.Message}");
+        }
+        finally
+        {
+            folder?.Dispose();
+        }
+    }
+
+    /// <summary>Where the file of this name is written, and can be read, until the commit.</summary>
+    public string Staged(string name) => Join(Fresh, name);
+
+    /// <summary>A new, unbuffered file, to be closed before the commit.</summary>
+    public FileStream Create(string name) => new(Staged(name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+
+    /// <summary>Writes a whole file, in UTF-8.</summary>
+    public void Write(string name, string text) => File.WriteAllText(Staged(name), text);
+
+    /// <summary>Writes a whole JSON file.</summary>
+    public void Write(string name, JsonObject json)
+    {
+        using FileStream file = Create(name);
+        JsonText.Write(file, json);
+    }
+
+    /// <summary>Replaces all our earlier files by the new ones or, if that fails, none.</summary>
+    public void Commit()
+    {
+        string[] names = [.. new DirectoryInfo(Fresh).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
+        RefuseForeign(names);
+        Write(ListName, string.Concat(names.Select(name => name + "\n")));
+
+        string[] earlier = [.. Ours().Append(ListName).Where(name => File.Exists(Join(Path, name)))];
+        var placed = new List<string>();
+        Directory.CreateDirectory(Earlier);
+        try
+        {
+            Array.ForEach(earlier, name => File.Move(Join(Path, name), Join(Earlier, name)));
+            foreach (string name in names.Prepend(ListName))
+            {
+                File.Move(Staged(name), Join(Path, name));
+                placed.Add(name);
+            }
+
+            Directory.Move(Earlier, Join(Fresh, "replaced"));
+        }
+        catch
+        {
+            placed.ForEach(name => File.Delete(Join(Path, name)));
+            RestoreEarlier();
+            throw;
+        }
+    }
+
+    /// <summary>Discards whatever was not committed.</summary>
+    public void Dispose()
+    {
+        lockFile.Dispose();
+        try
+        {
+            // Earlier results that could not be put back stay in the staging folder, for the next run to restore.
+            Directory.Delete(Directory.Exists(Earlier) ? Fresh : staging, recursive: true);
+            if (isNew && !Directory.EnumerateFileSystemEntries(Path).Any())
+            {
+                Directory.Delete(Path);
+            }
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            // The next run clears what is left.
+        }
+    }
+
+    private static string Join(string folder, string name) => System.IO.Path.Join(folder, name);
+
+    private void ClearAfterCrash()
+    {
+        RestoreEarlier();
+        if (Directory.Exists(Fresh))
+        {
+            Directory.Delete(Fresh, recursive: true);
+        }
+
+        Directory.CreateDirectory(Fresh);
+    }
+
+    private void RestoreEarlier()
+    {
+        if (Directory.Exists(Earlier))
+        {
+            Array.ForEach(new DirectoryInfo(Earlier).GetFiles(), file => file.MoveTo(Join(Path, file.Name), overwrite: true));
+            Directory.Delete(Earlier);
+        }
+    }
+
+    // The list could come with a stranger's folder, so a name in it must not lead out of the folder.
+    private IEnumerable<string> Ours() => File.Exists(Join(Path, ListName))
+        ? File.ReadAllLines(Join(Path, ListName)).Where(name => name != ListName && name == System.IO.Path.GetFileName(name)).Distinct()
+        : [];
+
+    private void RefuseForeign(IEnumerable<string> names)
+    {
+        string[] ours = [.. Ours().Where(name => File.Exists(Join(Path, name)))];
+        if (names.Except(ours).FirstOrDefault(name => System.IO.Path.Exists(Join(Path, name))) is { } foreign)
+        {
+            throw new InputException(
+                new Place(Join(Path, foreign)),
+                "this was not written by Phalanx, and would be overwritten. Move it, or choose another folder with --out.");
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using System.Text.Json.Nodes;
+using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Results;
+
+/// <summary>Writes the files of one run into a folder, which the caller may add to and then commits.</summary>
+internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDisposable
+{
+    public const string ScenarioName = "scenario.toml";
+
+    private readonly TrajectoryWriter trajectory = new(folder.Create(TrajectoryWriter.Name), scenario.Model);
+    private readonly WeightsWriter weights = new(folder.Create(WeightsWriter.Name), scenario.Formation.Steps);
+
+    public static IReadOnlyList<string> Names { get; } = [TrajectoryWriter.Name, WeightsWriter.Name, Summary.Name, ControllerFile.Name, ScenarioName];
+
+    /// <summary>Takes one step of the run.</summary>
+    public void Observe(Snapshot snapshot)
+    {
+        trajectory.Observe(snapshot);
+        weights.Observe(snapshot);
+    }
+
+    /// <summary>Writes what is left, and closes every file.</summary>
+    public void Finish(RunResult result, JsonObject summary)
+    {
+        trajectory.Flush();
+        weights.Flush();
+        Dispose();
+        folder.Write(Summary.Name, summary);
+
+        // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
+        folder.Write(ControllerFile.Name, (scenario.Saved ?? new ControllerFile(scenario.Model, result.Controllers)).ToJson());
+        folder.Write(ScenarioName, scenario.FilledIn());
+    }
+
+    public void Dispose()
+    {
+        trajectory.Dispose();
+        weights.Dispose();
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text.Json.Nodes;
+using Phalanx.Control;
+using Phalanx.Files.Json;
+using Phalanx.Files.Scenarios;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Results;
+
+/// <summary>Builds summary.json. It holds no path, date or timing, so the same run always gives the same bytes.</summary>
+internal static class Summary
+{
+    public const string Name = "summary.json";
+    public const int Version = 1;
+
+    /// <summary>The summary of a run. <paramref name="certificateOf"/> gives a follower's certificate, by its number.</summary>
+    public static JsonObject Of(Scenario scenario, RunResult result, Func<int, JsonNode?>? certificateOf = null) => new()
+    {
+        ["format"] = Version,
+        ["name"] = scenario.Name,
+        ["controller"] = Keyword.Of(KindOf(scenario)),
+        ["frozen"] = scenario.Saved is not null,
+        ["seed"] = scenario.Formation.Seed,
+        ["status"] = Keyword.Of(result.Status),
+        ["settling_time"] = JsonText.Number(result.SettlingTime),
+        ["steady_error"] = JsonText.Number(result.SteadyError),
+        ["initial_error"] = JsonText.Number(result.InitialError),
+        ["cost"] = JsonText.Number(result.Cost),
+        ["peak_input"] = JsonText.Number(result.PeakInput),
+        ["failure"] = result.Failure is not { } failure ? null : new JsonObject
+        {
+            ["agent"] = failure.Agent,
+            ["time"] = JsonText.Number(failure.Time),
+            ["message"] = failure.Message,
+        },
+        ["notes"] = JsonText.Texts(scenario.Notes.Concat(result.Notes)),
+        ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, certificateOf?.Invoke(agent.Id)))]),
+    };
+
+    /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
+    public static ControllerKind KindOf(Scenario scenario) => scenario.Saved?.For(1).Kind ?? scenario.Formation.Controller.Kind;
+
+    private static JsonObject Of(ControllerReport agent, Model model, JsonNode? certificate) => new()
+    {
+        ["id"] = agent.Id,
+        ["weights"] = JsonText.Numbers(agent.Weights),
+        ["gain"] = JsonText.Rows(agent.Gain),
+        ["alarm_time"] = JsonText.Number(agent.AlarmTime),
+        ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
+        ["accepted"] = agent.Accepted,
+        ["rejected"] = agent.Rejected,
+        ["fall_backs"] = agent.FallBacks,
+        ["measured_windows"] = agent.MeasuredWindows,
+        ["model_windows"] = agent.ModelWindows,
+        ["refused_messages"] = agent.RefusedMessages,
+        ["notes"] = JsonText.Texts(agent.Notes),
+        ["model"] = ControllerFile.ToJson(agent.Model, model.States),
+        ["certificate"] = certificate,
+    };
+}

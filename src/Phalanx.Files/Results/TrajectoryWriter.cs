@@ -1,0 +1,46 @@
+using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Results;
+
+/// <summary>Streams trajectory.csv: a row for every step and agent, in the order of <see cref="Model.Columns"/>.</summary>
+internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
+{
+    public const string Name = "trajectory.csv";
+
+    private readonly CsvWriter csv = new(stream, model.Columns);
+    private readonly int states = model.States.Count;
+    private readonly int inputs = model.Inputs.Count;
+
+    public void Observe(Snapshot snapshot)
+    {
+        Start(snapshot.Time, 0, snapshot.Leader);
+        for (int index = 0; index < snapshot.Followers.Count; index++)
+        {
+            FollowerSnapshot follower = snapshot.Followers[index];
+            Span<double> rest = Start(snapshot.Time, follower.Id, follower.State);
+            follower.Command.CopyTo(rest);
+            follower.Chi.CopyTo(rest[inputs..]);
+            follower.Attack.CopyTo(rest[(inputs + states)..]);
+            if (follower.Controller is { } controller)
+            {
+                controller.AttackEstimate.CopyTo(rest[((2 * inputs) + states)..]);
+                rest[^1] = controller.IsAlarmed ? 1 : 0;
+            }
+        }
+    }
+
+    public void Flush() => csv.Flush();
+
+    public void Dispose() => csv.Dispose();
+
+    // Returns the cells after the state, as zeros: an empty cell would trouble readers that expect only numbers.
+    private Span<double> Start(double time, int agent, ReadOnlySpan<double> state)
+    {
+        Span<double> row = csv.NextRow();
+        row.Clear();
+        (row[0], row[1]) = (time, agent);
+        state.CopyTo(row[2..]);
+        return row[(2 + states)..];
+    }
+}

@@ -1,0 +1,134 @@
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>Reads each [[attack]].</summary>
+internal static class AttackReader
+{
+    private static readonly string[] CommonKeys = ["kind", "start", "end", "targets"];
+
+    /// <summary>The keys that each kind adds, with their defaults. One without a default is required.</summary>
+    private static readonly OrderedDictionary<string, (string Key, Node? Default)[]> OwnKeys = new()
+    {
+        ["actuator"] = [("signal", null)],
+        ["worst-case"] = [("bound", null), ("gamma", new NumberNode(default, 0))],
+        ["sensor"] = [("signal", null)],
+        ["link"] = [("signal", null), ("from", new TextNode(default, "all"))],
+        ["dropout"] = [("probability", new NumberNode(default, 1)), ("from", new TextNode(default, "all"))],
+        ["delay"] = [("steps", null), ("from", new TextNode(default, "all"))],
+    };
+
+    public static IEnumerable<string> Kinds => OwnKeys.Keys;
+
+    /// <summary>The attacks that have no error.</summary>
+    public static Attack[] Read(IReadOnlyList<Section> sections, Binder binder)
+    {
+        if (sections.Count > ScenarioLimits.Attacks)
+        {
+            sections[ScenarioLimits.Attacks].Fail("kind", $"is past the limit of {Wording.Count(ScenarioLimits.Attacks, "attack")}.");
+            return [];
+        }
+
+        return [.. sections.Select(section => Read(section, binder)).OfType<Attack>()];
+    }
+
+    /// <summary>Names the attacks that will do nothing, lest a quiet run be taken for a defence that worked.</summary>
+    public static IEnumerable<string> Notes(Formation formation)
+    {
+        foreach ((int index, Attack attack) in formation.Attacks.Index())
+        {
+            IEnumerable<int> targets = attack.Targets ?? Enumerable.Range(1, formation.Followers.Count);
+            HashSet<int>? senders = (attack as MessageAttack)?.From?.ToHashSet();
+            if (!targets.Any(id => senders is null || formation.Graph!.HeardBy(id).Any(link => senders.Contains(link.From))))
+            {
+                yield return $"Attack {index + 1} does nothing: {(targets.Any() ? "no target hears any of its senders" : "it has no targets")}.";
+            }
+        }
+    }
+
+    private static Attack? Read(Section section, Binder binder)
+    {
+        if (section.Text("kind") is not { } kind)
+        {
+            return null;
+        }
+
+        CheckKeys(section, kind);
+        if (section.Number("end") < section.Number("start"))
+        {
+            section.Fail("end", "comes before attack.start.");
+        }
+
+        int[]? targets = Agents(section, "targets", binder), from = Agents(section, "from", binder);
+        AttackSignal? signal = Signal(section, kind == "actuator" ? binder.Inputs : binder.States, binder);
+        Attack? attack = (kind, signal) switch
+        {
+            _ when section.IsFaulty => null,
+            ("actuator", not null) => new ActuatorAttack(signal),
+            ("sensor", not null) => new SensorAttack(signal),
+            ("link", not null) => new LinkAttack(signal) { From = from },
+            ("worst-case", _) => new WorstCaseAttack(section.Number("bound")!.Value) { Gamma = section.Number("gamma")!.Value },
+            ("dropout", _) => new DropoutAttack(section.Number("probability")!.Value) { From = from },
+            ("delay", _) => new DelayAttack((int)section.Number("steps")!) { From = from },
+            _ => null,
+        };
+        return attack is null ? null : attack with { Start = section.Number("start")!.Value, End = section.Number("end")!.Value, Targets = targets };
+    }
+
+    private static void CheckKeys(Section section, string kind)
+    {
+        foreach ((string key, Node? value) in OwnKeys[kind])
+        {
+            if (value is null)
+            {
+                section.Require(key);
+            }
+            else
+            {
+                section.Default(key, value);
+            }
+        }
+
+        string[] own = [.. OwnKeys[kind].Select(entry => entry.Key)];
+        foreach (string key in section.Given.Select(entry => entry.Name).Except(own).Except(CommonKeys))
+        {
+            section.Fail(key, $"does not apply to kind \"{kind}\", which takes {Wording.List(own)}. Remove it, or change the kind.");
+        }
+    }
+
+    private static int[]? Agents(Section section, string key, Binder binder)
+    {
+        switch (section[key])
+        {
+            case null:
+            case TextNode word when word.Value.Equals("all", StringComparison.OrdinalIgnoreCase):
+                return null;
+            case TextNode:
+                return binder.EachFollower(section, key)?.Index().Where(hit => hit.Item != 0).Select(hit => hit.Index + 1).ToArray();
+            case var list:
+                int[] ids = Array.ConvertAll(list.ToNumbers(), id => (int)id);
+                if (ids.Any(id => id > binder.Followers.Count))
+                {
+                    section.Fail(key, $"names follower {ids.Max()}, but followers.count is {binder.Followers.Count}.");
+                }
+
+                return ids;
+        }
+    }
+
+    private static AttackSignal? Signal(Section section, Size size, Binder binder)
+    {
+        if (Binder.Compile(section, "signal", binder.Vector(section, "signal", size, Dependence.All)) is not { } kernel)
+        {
+            return null;
+        }
+
+        // Each follower is simulated by one thread at a time, and has an evaluator of its own.
+        var evaluators = new Evaluator?[binder.Followers.Count + 1];
+        return (follower, time, state, command, signal) => (evaluators[follower] ??= kernel.For(follower)).Evaluate(time, state, command, signal);
+    }
+}

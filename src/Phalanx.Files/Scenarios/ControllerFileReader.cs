@@ -1,0 +1,137 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Files.Input;
+using Phalanx.Files.Json;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+using Phalanx.Identification;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>Reads controller.json. Members that it does not know are passed over, so that format 1 can gain some.</summary>
+internal static class ControllerFileReader
+{
+    private const int MostBytes = 128 << 20;
+    private const int MostFeatures = 1000;
+
+    /// <summary>The controllers in a file, which must fit a plant with these names and this many followers.</summary>
+    /// <exception cref="InputException">The file is unreadable, damaged or of a newer format, or does not fit.</exception>
+    public static ControllerFile Read(string path, Model plant, int followers)
+    {
+        var root = new Members(JsonReader.Read(TextFile.Read(path, MostBytes), path), "the file");
+        if (root.Get("format", Shape.Whole(1, int.MaxValue)) is NumberNode { Value: > ControllerFile.Version } format)
+        {
+            throw new InputException(
+                format.Place, $"this file is in format {format.Describe()}, and this Phalanx reads format {ControllerFile.Version}. Update Phalanx.");
+        }
+
+        var model = new Model(Names(root, "states", plant.States), Names(root, "inputs", plant.Inputs));
+        if (root.Find("agents") is not ListNode agents || (agents.Items.Count != 1 && agents.Items.Count != followers))
+        {
+            throw new InputException(
+                (root.Find("agents") ?? root.Table).Place,
+                $"the file holds {Wording.Count((root.Find("agents") as ListNode)?.Items.Count ?? 0, "controller")}, but the scenario has "
+                + $"{Wording.Count(followers, "follower")}. Give one each, or one for all.");
+        }
+
+        return new ControllerFile(model, [.. agents.Items.Select((agent, index) =>
+            Controller(new Members(agent, $"agent {index + 1}"), model, agents.Items.Count == 1 ? null : index + 1))]);
+    }
+
+    private static string[] Names(Members root, string key, IReadOnlyList<string> expected)
+    {
+        var list = (ListNode)root.Get(key, Shape.Names);
+        string[] names = [.. list.Items.Select(name => ((TextNode)name).Value)];
+
+        // Other names may be another author's for the same plant; the same names in another order are a trap.
+        bool isShuffled = names.Where((name, k) => expected.Contains(name) && expected.ElementAtOrDefault(k) != name).Any();
+        if (names.Length != expected.Count || isShuffled)
+        {
+            throw new InputException(
+                list.Place, $"these controllers are for the {key} [{string.Join(", ", names.Take(40))}], but the scenario has [{string.Join(", ", expected)}].");
+        }
+
+        return names.Distinct().Count() == names.Length && !names.Any(name => name.Contains('*'))
+            ? names
+            : throw new InputException(list.Place, $"{key} must be names that differ from each other.");
+    }
+
+    private static SavedController Controller(Members agent, Model model, int? id)
+    {
+        if (id is not null && agent.Get("id", Shape.Real) is NumberNode written && written.Value != id)
+        {
+            throw new InputException(written.Place, $"the id here must be {id}: list the agents in order, from 1.");
+        }
+
+        Members critic = agent.Inner("critic");
+        var saved = new SavedController
+        {
+            Kind = Keyword.Parse<ControllerKind>(((TextNode)agent.Get("kind", ScenarioFormat.Controller.Find("kind")!.Shape)).Value),
+            Critic = OptionKeys.Read<CriticOptions>(ScenarioFormat.Critic, key => critic.Find(key.Name) is null ? null : critic.Get(key.Name, key.Shape)),
+            Weights = agent.Numbers("weights"),
+            Gain = agent.Get("linear_gain", Shape.Matrix).ToRows(),
+            R = agent.Numbers("R"),
+            Model = agent.Find("model") is null ? null : Identified(agent.Inner("model"), model.States),
+        };
+        if (ControllerReader.Objection(ControllerReader.TrialSetup(model), new(), saved) is not { } objection)
+        {
+            return saved;
+        }
+
+        // The library names settings as a scenario does.
+        string member = objection.Key switch
+        {
+            "critic.initial_weights" => "weights",
+            "controller.gain" => "linear_gain",
+            "controller.kind" => "kind",
+            "cost.R" => "R",
+            var key => key,
+        };
+        throw new InputException(
+            (agent.Find(member.Split('.')[0]) ?? agent.Table).Place, $"{member} of {agent.Owner}{objection.Message[objection.Key.Length..]}.");
+    }
+
+    private static IdentifiedModel Identified(Members model, IReadOnlyList<string> states)
+    {
+        var features = (ListNode)model.Get("features", Shape.Names);
+        int[][] factors = [.. features.Items.Cast<TextNode>().Select(feature => feature.Value.Split('*').Select(state => states.ToList().IndexOf(state)).ToArray())];
+        bool startsWithStates = factors.Length >= states.Count && factors.Take(states.Count).Select((f, k) => f is [var only] && only == k).All(ok => ok);
+        if (!startsWithStates || factors.Length > MostFeatures || factors.Any(product => product.Contains(-1) || product.Length > CriticOptions.MaxDegree))
+        {
+            throw new InputException(features.Place, "features must list the states in order, then products of them such as \"x*y\".");
+        }
+
+        return new IdentifiedModel
+        {
+            A = model.Get("A", Shape.Matrix).ToRows(),
+            B = model.Get("B", Shape.Matrix).ToRows(),
+            Products = factors[states.Count..],
+            Constant = model.Numbers("constant"),
+            Center = model.Numbers("center"),
+            Low = model.Numbers("low"),
+            High = model.Numbers("high"),
+            Extent = model.Numbers("extent"),
+            FitError = model.Find("fit_error") is null ? double.NaN : model.Get("fit_error", Shape.NotNegative).ToNumbers()[0],
+        };
+    }
+
+    /// <summary>A JSON object whose members are checked as they are taken.</summary>
+    private sealed class Members(Node node, string owner)
+    {
+        public string Owner => owner;
+
+        public TableNode Table { get; } = node as TableNode ?? throw new InputException(node.Place, $"{owner} must be a JSON object, in braces.");
+
+        public Node? Find(string name) => Table[name];
+
+        public Node Get(string name, Shape shape) =>
+            shape.Conform(Required(name), (wrong, why) => throw new InputException(wrong.Place, $"{name} of {owner} {why}"))!;
+
+        public double[] Numbers(string name) => Get(name, Shape.Numbers).ToNumbers();
+
+        public Members Inner(string name) => new(Required(name), $"the {name} of {owner}");
+
+        private Node Required(string name) => Find(name)
+            ?? throw new InputException(Table.Place, $"{owner} has no '{name}'. Give the {ControllerFile.Name} that Phalanx wrote.");
+    }
+}

@@ -1,0 +1,118 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+using Phalanx.Games;
+using Phalanx.Learning;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>Reads [cost], [controller], [critic], [learning] and [defense]. The library judges whether they fit the plant.</summary>
+internal static class ControllerReader
+{
+    public static ControllerOptions Read(Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved)
+    {
+        StatePenalty? stateCost = ReadStateCost(sections[ScenarioFormat.Cost], binder);
+        T Part<T>(Table table)
+            where T : class, new() => OptionKeys.Read<T>(table, key => sections[table][key.Name]);
+        ControllerOptions Options() => Part<ControllerOptions>(ScenarioFormat.Controller) with
+        {
+            Cost = Part<CostOptions>(ScenarioFormat.Cost) with { StateCost = stateCost },
+            Critic = Part<CriticOptions>(ScenarioFormat.Critic),
+            Learning = Part<LearningOptions>(ScenarioFormat.Learning),
+            Defense = Part<DefenseOptions>(ScenarioFormat.Defense),
+        };
+
+        ControllerOptions options = Options();
+        foreach (int disturbances in disturbanceCounts.DefaultIfEmpty())
+        {
+            AgentSetup setup = TrialSetup(binder.Model, sections[ScenarioFormat.Time].Number("step") ?? 1) with { Disturbances = disturbances };
+
+            // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
+            while (Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))
+            {
+                options = Options();
+            }
+        }
+
+        return options;
+    }
+
+    /// <summary>The saved controllers that the scenario names; null if there are none, or after an error.</summary>
+    public static ControllerFile? ReadSaved(Section controller, Binder binder, ErrorList errors)
+    {
+        if (controller["saved"] is not TextNode path)
+        {
+            return null;
+        }
+
+        try
+        {
+            controller.Restate("saved", new TextNode(path.Place, ControllerFile.Name));
+            return ControllerFileReader.Read(ScenarioSource.Resolve(path), binder.Model, binder.Followers.Count);
+        }
+        catch (InputException e)
+        {
+            e.Errors.ToList().ForEach(error => errors.Add(error.Place, error.Message));
+            return null;
+        }
+    }
+
+    /// <summary>A setup of the right sizes, with which to ask the library what it makes of some options.</summary>
+    public static AgentSetup TrialSetup(Model model, double period = 1) =>
+        new() { States = model.States.Count, InputLimit = [.. model.Inputs.Select(_ => 1.0)], Period = period };
+
+    /// <summary>Why the library would refuse to build this controller; or null.</summary>
+    public static SettingException? Objection(AgentSetup setup, ControllerOptions options, SavedController? saved)
+    {
+        try
+        {
+            _ = saved is null ? new AgentController(setup, options) : AgentController.Frozen(setup, saved, options);
+            return null;
+        }
+        catch (SettingException objection)
+        {
+            return objection;
+        }
+    }
+
+    private static bool Report(Sections sections, SettingException objection)
+    {
+        string[] parts = objection.Key.Split('.');
+        Section section = sections[ScenarioFormat.Find(parts[0]) is { Repeats: false } table ? table : ScenarioFormat.Controller];
+        if (section.Faulty.Contains(parts[^1]))
+        {
+            return false;
+        }
+
+        section.Fail(parts[^1], objection.Message[objection.Key.Length..].Trim() + ".");
+        return true;
+    }
+
+    private static StatePenalty? ReadStateCost(Section cost, Binder binder)
+    {
+        const string Key = "state_cost";
+        if (binder.Scalar(cost, Key, Dependence.State) is not { } term || Binder.Compile(cost, Key, [term]) is not { } kernel)
+        {
+            return null;
+        }
+
+        // Without terms of time the evaluator writes nothing of its own, so threads can share it.
+        Evaluator evaluator = kernel.For(0);
+        double Penalty(ReadOnlySpan<double> chi)
+        {
+            double value = 0;
+            evaluator.Evaluate(0, chi, [], new Span<double>(ref value));
+            return value;
+        }
+
+        if (Penalty(new double[binder.States.Count]) is not (> -1e-12 and < 1e-12) and var atZero)
+        {
+            cost.Fail(Key, $"is {Wording.Number(atZero)} where chi is 0. It must be 0 there, or the cost has no finite minimum.");
+        }
+
+        return Penalty;
+    }
+}

@@ -1,0 +1,179 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Files.Toml;
+using Phalanx.Games;
+using Phalanx.Graphs;
+using Phalanx.Learning;
+using Phalanx.Simulation;
+using static Phalanx.Files.Scenarios.Format.Shape;
+
+namespace Phalanx.Files.Scenarios.Format;
+
+/// <summary>
+/// Every table and key of a scenario. The reader, its suggestions, the filled-in scenario and the JSON Schema all follow this
+/// list. A key of a controller's options needs only its line here: it is bound to the property of the same name.
+/// </summary>
+internal static class ScenarioFormat
+{
+    public const int Version = 1;
+
+    private static readonly Shape FollowerId = Whole(1, ScenarioLimits.Followers);
+    private static readonly Shape PerFollower = Either("a list, or a list with one row per follower", ExpressionList, ExpressionRows);
+    private static readonly TextNode All = new(default, "all");
+
+    public static Table Top { get; } = new("", "A team of machines to keep in formation.",
+    [
+        new("format", Whole(Version, Version), "The version of the format: format = 1."),
+        new("extends", Text, "A scenario file to start from. Tables merge key by key; lists are replaced."),
+        new("name", Text, "A title for the summary and the report."),
+        new("seed", Whole(0, (1L << 53) - 1), "Seeds the random parameters, the noise, the attacks and the probes.", Is(0)),
+    ]);
+
+    public static Table Time { get; } = new("time", "How long to run, and how finely.",
+    [
+        new("duration", Positive, "How long to run."),
+        new("step", Positive, "The control period. A command is held through it."),
+        new("substeps", Whole(1, 100_000), "The Runge-Kutta steps in a control period.", Is(1)),
+    ]);
+
+    public static Table Model { get; } = new("model", "The names that expressions and results use.",
+    [
+        new("states", Names, "The names of the states."),
+        new("inputs", Names, "The names of the inputs."),
+        new("positions", Names, "The states that are drawn and measured for separation.", ListNode.Empty),
+    ]);
+
+    public static Table Parameters { get; } = new("parameters", "Named numbers, expressions, or lists with one number per follower.", [])
+    {
+        AnyKey = Either("a number, an expression in quotes, or a list with one number per follower", Real, Text, Numbers),
+    };
+
+    public static Table Leader { get; } = new("leader", "The leader. By default it rests at the origin.",
+    [
+        new("drift", ExpressionList, "Its rate of change, one expression per state; [] for none.", ListNode.Empty),
+        new("initial", ExpressionList, "Its state at t = 0."),
+    ]);
+
+    public static Table Followers { get; } = new("followers", "The followers: dx/dt = drift + input_matrix*u + disturbance_matrix*disturbance.",
+    [
+        new("count", FollowerId, "The number of followers.", Is(1)),
+        new("drift", ExpressionList, "f, one expression per state. Controllers never see it."),
+        new("input_matrix", ExpressionRows, "g, one row per state and one column per input."),
+        new("input_limit", Either("a number, or a list with one per input", Expression, ExpressionList, ExpressionRows), "The limit of each input."),
+        new("disturbance_matrix", ExpressionRows, "d, one row per state and one column per disturbance; [] for none.", ListNode.Empty),
+        new("disturbance", ExpressionList, "One expression per column of disturbance_matrix; [] for none.", ListNode.Empty),
+        new("offset", PerFollower, "The place to hold relative to the leader, one entry per state. It may depend on t."),
+        new("initial", PerFollower, "The state at t = 0. By default, the follower's place in the formation.", Key.Auto),
+        new("initial_scale", Expression, "Multiplies the initial formation error.", Is(1)),
+    ]);
+
+    public static Table Follower { get; } = new("follower", "Keys of [followers] for one follower alone.",
+    [
+        new("id", FollowerId, "The follower's number, from 1."),
+        .. Followers.Keys.Where(key => key.Name != "count").Select(key => key with { Default = null }),
+    ])
+    { Repeats = true };
+
+    public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
+    [
+        new("adjacency", List("a list of rows", List("a list of numbers", NotNegative)), "Row i has the weights with which i hears each follower."),
+        new("edges", List("a list of [from, to] or [from, to, weight]", Numbers), "Links [from, to] or [from, to, weight]: 'to' hears 'from'."),
+        new("kind", Choice(Keyword.All<GraphShape>()), "A regular graph whose links work both ways."),
+        new("pinning", Either("a list, or an expression in i", Expression, ExpressionList), "The weight with which each follower hears the leader."),
+    ])
+    { Alternatives = ["adjacency", "edges", "kind"] };
+
+    public static Table Attack { get; } = new("attack", "An attack, on for the whole of each step that starts in [start, end).",
+    [
+        new("kind", Choice(AttackReader.Kinds), "What is attacked.", new TextNode(default, "actuator")),
+        new("start", NotNegative, "When it begins.", Is(0)),
+        new("end", NotNegativeOrInfinite, "When it ends.", Is(double.PositiveInfinity)),
+        new("targets", Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text), "The followers it hits.", All),
+        new("signal", ExpressionList, "What is added: one expression per input (actuator) or per state (sensor, link)."),
+        new("bound", NotNegative, "worst-case: the largest injection on each input."),
+        new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),
+        new("from", Either("a list of agents, or \"all\"", OneOrEach(Whole(0, ScenarioLimits.Followers)), Choice(All.Value)),
+            "link, dropout, delay: the senders whose messages it hits. 0 is the leader."),
+        new("probability", Fraction, "dropout: the chance that a message is lost."),
+        new("steps", Whole(0, DelayAttack.MaxSteps), "delay: how many control periods late a message is."),
+    ])
+    { Repeats = true };
+
+    public static Table Noise { get; } = new("noise", "Noise on what the followers measure.",
+    [
+        new("measurement", OneOrEach(NotNegative), "The standard deviation: one for all states, or one for each.", Is(0)),
+    ]);
+
+    public static Table Cost { get; } = OptionKeys.Table<CostOptions>("cost", "What each follower minimises.",
+    [
+        new("Q", Weight, "The weight of the coordination error.", Is(1)),
+        new("kappa1", NotNegative, "The factor of |chi|^(2 alpha)."),
+        new("kappa2", NotNegative, "The factor of |chi|^(2 beta)."),
+        new("alpha", Fraction, "The low power, between 0 and 1."),
+        new("beta", AtLeastOne, "The high power, above 1."),
+        new("state_cost", Expression, "Replaces Q and both powers. State names stand for the components of chi."),
+        new("R", Weight, "The diagonal weight of the inputs.", Is(1)),
+        new("neighbor_R", Weight, "The diagonal weight of the neighbours' inputs. By default, R."),
+        new("gamma", PositiveOrInfinite, "The attenuation level; inf for no adversary."),
+        new("T", Weight, "The weight of the adversary's channels: the disturbances, then the inputs.", Is(1)),
+        new("attack_channel", Flag, "Whether the adversary also acts through the input matrix."),
+    ]) with
+    { Alternatives = ["Q", "state_cost"] };
+
+    public static Table Controller { get; } = OptionKeys.Table<ControllerOptions>("controller", "How the followers are controlled.",
+    [
+        new("kind", Choice(Keyword.All<ControllerKind>()), "The control law."),
+        new("gain", Matrix, "K, one row per input: the law of linear, the start of irl, the gains of fixed-time."),
+        new("saved", Text, "A controller.json to run frozen, in place of kind, gain and [critic]."),
+    ]);
+
+    public static Table Critic { get; } = OptionKeys.Table<CriticOptions>("critic", "The critic's basis and first weights.",
+    [
+        new("basis", Choice(Keyword.All<BasisKind>()), "The family of functions."),
+        new("degrees", OneOrEach(Whole(2, CriticOptions.MaxDegree)), "The degrees of a polynomial basis."),
+        new("scale", OneOrEach(Positive), "What chi is divided by: one number, or one per state."),
+        new("centers", Matrix, "The centres of a Gaussian basis, one row each, in scaled coordinates."),
+        new("widths", OneOrEach(Positive), "The widths of a Gaussian basis: one number, or one per centre."),
+        new("initial_weights", OneOrEach(Real), "The weights to start from: one number, or one per weight."),
+    ]);
+
+    public static Table Learning { get; } = OptionKeys.Table<LearningOptions>("learning", "The critic's data and update law.",
+    [
+        new("window", Positive, "The length of an integral window."),
+        new("replay_period", Positive, "The time between windows offered to the replay stack."),
+        new("replay_size", Whole(0, LearningOptions.MaxReplaySize), "The most windows in the stack."),
+        new("replay_until", NotNegativeOrInfinite, "The time after which no window is recorded."),
+        new("retention", Choice(Keyword.All<Retention>()), "Which windows a full stack keeps."),
+        new("p", Fraction, "The low power of the update law."),
+        new("q", AtLeastOne, "The high power of the update law."),
+        new("k1", NotNegative, "The gain of the low power."),
+        new("k2", NotNegative, "The gain of the high power."),
+        new("replay_k1", NotNegative, "k1 for replayed windows. By default, k1."),
+        new("replay_k2", NotNegative, "k2 for replayed windows. By default, k2."),
+        new("gain", NotNegative, "The learning gain Gamma; 0 stops learning."),
+        new("leakage", NotNegative, "The leakage sigma."),
+        new("probe_duration", NotNegative, "How long the controller probes the plant at the start."),
+        new("probe_amplitude", NotNegative, "The size of the probe, in input units."),
+    ]);
+
+    public static Table Defense { get; } = OptionKeys.Table<DefenseOptions>("defense", "What controllers do about attacks.",
+    [
+        new("compensate", Flag, "Whether to cancel what the model leaves unexplained. By default, for irl only."),
+        new("detect", Flag, "Whether to raise an alarm on an attack. By default, for irl only."),
+        new("timeout", NotNegative, "How long a silent neighbour is extrapolated before it is left out."),
+    ]);
+
+    public static Table Metrics { get; } = new("metrics", "How a run is judged.",
+    [
+        new("settling_radius", Positive, "The team has settled once the norm of all chi stays within this.", Is(0.5)),
+    ]);
+
+    /// <summary>The tables below the top level, in the order in which they are written.</summary>
+    public static IReadOnlyList<Table> Tables { get; } =
+        [Time, Model, Parameters, Leader, Followers, Follower, Graph, Attack, Noise, Cost, Controller, Critic, Learning, Defense, Metrics];
+
+    /// <summary>The table of this name, in any letter case.</summary>
+    public static Table? Find(string name) => Tables.FirstOrDefault(table => table.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    private static NumberNode Is(double value) => new(default, value);
+}

@@ -1,0 +1,15 @@
+namespace Phalanx.Files.Scenarios.Format;
+
+/// <summary>Bounds far above real use, which turn a slip or a hostile file into a quick refusal.</summary>
+internal static class ScenarioLimits
+{
+    public const int FileBytes = 4 << 20;
+    public const int ExtendsDepth = 16;
+    public const int Followers = 100_000;
+    public const int Links = 2_000_000;
+    public const int Parameters = 2_000;
+    public const int Attacks = 1_000;
+
+    /// <summary>Runge-Kutta steps in a run: duration / step × substeps.</summary>
+    public const int Steps = 1_000_000_000;
+}

@@ -1,0 +1,65 @@
+using Phalanx.Control;
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Toml;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>Reads a follower's equations, each from the table that gives it for that follower.</summary>
+internal static class PlantReader
+{
+    public static IReadOnlyList<string> Keys { get; } = ["drift", "input_matrix", "disturbance_matrix", "disturbance"];
+
+    /// <summary>The kernels, or null after an error. Unless <paramref name="needsPlant"/>, f and ω are left out as zero.</summary>
+    public static PlantKernels? Read(Func<string, Section> home, Binder binder, bool needsPlant)
+    {
+        Algebra algebra = binder.Algebra;
+        Term[] Zeros(int count) => [.. Enumerable.Repeat(algebra.Number(0), count)];
+        if (needsPlant)
+        {
+            home("drift").Require("drift");
+        }
+
+        home("input_matrix").Require("input_matrix");
+        Term[]? f = needsPlant ? binder.Vector(home("drift"), "drift", binder.States, Binder.Dynamics) : Zeros(binder.States.Count);
+        Term[][]? g = binder.Matrix(home("input_matrix"), "input_matrix", binder.States, binder.Inputs, Binder.Dynamics);
+        if (ReadDisturbanceMatrix(home("disturbance_matrix"), binder) is not { } d)
+        {
+            return null;
+        }
+
+        var channels = new Size(d[0].Length, "column of disturbance_matrix");
+        Section forcing = home("disturbance");
+        Term[]? omega = needsPlant && forcing.Items("disturbance") is not []
+            ? binder.Vector(forcing, "disturbance", channels, Binder.Dynamics)
+            : Zeros(channels.Count);
+        if (f is null || g is null || omega is null)
+        {
+            return null;
+        }
+
+        Term[] u = [.. Enumerable.Range(0, binder.Inputs.Count).Select(k => algebra.Variable(Dependence.Input, k))];
+        Term[] rate = [.. f.Select((drift, k) => algebra.AddProducts(algebra.AddProducts(drift, g[k], u), d[k], omega))];
+        Kernel? Compile(string key, IEnumerable<Term> terms) => Binder.Compile(home(key), key, [.. terms]);
+        return (Compile("drift", f), Compile("input_matrix", g.SelectMany(row => row)), Compile("disturbance_matrix", d.SelectMany(row => row)),
+                Compile("disturbance", omega), Compile("drift", rate)) is ({ } drift, { } inputs, { } matrix, { } disturbance, { } derivative)
+            ? new PlantKernels(drift, inputs, matrix, disturbance, derivative, channels.Count)
+            : null;
+    }
+
+    private static Term[][]? ReadDisturbanceMatrix(Section section, Binder binder)
+    {
+        const string Key = "disturbance_matrix";
+        switch (section.Items(Key))
+        {
+            case []:
+                return [.. Enumerable.Repeat<Term[]>([], binder.States.Count)];
+            case [ListNode { Items.Count: > AgentSetup.MaxInputs }, ..]:
+                section.Fail(Key, $"has more than the limit of {AgentSetup.MaxInputs} columns.");
+                return null;
+            case [ListNode first, ..]:
+                return binder.Matrix(section, Key, binder.States, new Size(first.Items.Count, "entry of the first row"), Binder.Dynamics);
+            default:
+                return null;
+        }
+    }
+}

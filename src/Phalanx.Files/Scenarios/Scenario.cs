@@ -1,0 +1,17 @@
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>A checked scenario, ready to run. Its compiled expressions keep scratch values, so it serves one run at a time.</summary>
+/// <param name="Name">Its title.</param>
+/// <param name="Model">The names of its states and inputs.</param>
+/// <param name="Formation">What to simulate. Its leader and its graph are never null.</param>
+/// <param name="FilledIn">Gives the scenario as TOML with every default filled in.</param>
+internal sealed record Scenario(string Name, Model Model, Formation Formation, Func<string> FilledIn)
+{
+    /// <summary>The saved controllers that run frozen, if any.</summary>
+    public ControllerFile? Saved { get; init; }
+
+    /// <summary>Sentences for the user on what is valid, but may not be meant.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}

@@ -1,0 +1,128 @@
+using Phalanx.Control;
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+using Phalanx.Graphs;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>Builds a scenario from its source. Each part is read as far as the parts it needs are sound, to find all errors at once.</summary>
+internal static class ScenarioReader
+{
+    private const string Preface = "# The scenario as it ran, with every default filled in. \"auto\" is derived when it runs.\n";
+
+    public static Scenario Read(ScenarioSource source, bool needsPlant)
+    {
+        var errors = new ErrorList();
+        var sections = new Sections(source.Root, errors);
+        Section top = sections.Top, time = sections[ScenarioFormat.Time];
+        top.Require("format");
+        top.Default("name", new TextNode(default, source.Stem));
+        CheckTime(time);
+
+        long seed = (long)(top.Number("seed") ?? 0);
+        Model? model = ModelReader.Read(sections[ScenarioFormat.Model]);
+        double? count = sections[ScenarioFormat.Followers].Number("count");
+        if (model is null || count is null)
+        {
+            throw errors.ToException();
+        }
+
+        var binder = new Binder(Declare(source, sections, (int)count, seed, errors), model, (int)count);
+        Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant);
+        var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
+        Follower[]? followers = followerReader.Read();
+        Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
+        Attack[] attacks = needsPlant ? AttackReader.Read(sections.All(ScenarioFormat.Attack), binder) : [];
+        double[]? noise = ReadNoise(sections[ScenarioFormat.Noise], binder);
+        ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, errors);
+        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
+        if (errors.Any || followers is null)
+        {
+            throw errors.ToException();
+        }
+
+        var formation = new Formation
+        {
+            Duration = time.Number("duration")!.Value,
+            Step = time.Number("step")!.Value,
+            Substeps = (int)time.Number("substeps")!,
+            Leader = leader,
+            Followers = saved is null ? followers : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
+            Graph = graph,
+            Controller = options,
+            Attacks = attacks,
+            MeasurementNoise = noise,
+            SettlingRadius = sections[ScenarioFormat.Metrics].Number("settling_radius")!.Value,
+            Seed = seed,
+        };
+        if (needsPlant && MemoryEstimate.Refusal(formation) is { } refusal)
+        {
+            sections[ScenarioFormat.Followers].Fail("count", refusal);
+            throw errors.ToException();
+        }
+
+        return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()))
+        {
+            Saved = saved,
+            Notes = [.. saved?.NotesFor(model) ?? [], .. AttackReader.Notes(formation)],
+        };
+    }
+
+    private static void CheckTime(Section time)
+    {
+        time.Require("duration");
+        time.Require("step");
+        double? periods = time.Number("duration") / time.Number("step");
+        if (periods < 1)
+        {
+            time.Fail("step", "is longer than time.duration. Shorten the step, or lengthen the run.");
+        }
+        else if (periods * time.Number("substeps") is > ScenarioLimits.Steps and var steps)
+        {
+            time.Fail(
+                "duration",
+                $"takes {Wording.Number(steps, 3)} steps, above the limit of {Wording.Count(ScenarioLimits.Steps, "step")}. "
+                + "Shorten it, or lengthen time.step.");
+        }
+    }
+
+    private static Symbols Declare(ScenarioSource source, Sections sections, int count, long seed, ErrorList errors)
+    {
+        Section model = sections[ScenarioFormat.Model], parameters = sections[ScenarioFormat.Parameters];
+        IReadOnlyList<Entry> written = (source.Root[parameters.Table.Name] as TableNode)?.Entries ?? [];
+        if (written.Count > ScenarioLimits.Parameters)
+        {
+            errors.Add(written[ScenarioLimits.Parameters].Place, $"this is past the limit of {Wording.Count(ScenarioLimits.Parameters, "parameter")}.");
+            throw errors.ToException();
+        }
+
+        IEnumerable<Entry> checkedOnes = written.Select(entry => entry with { Value = parameters[entry.Name] ?? new FlagNode(entry.Place, false) });
+        return new Symbols(model.Items("states")!.Cast<TextNode>(), model.Items("inputs")!.Cast<TextNode>(), checkedOnes, count, seed, errors);
+    }
+
+    private static Leader ReadLeader(Section leader, Binder binder, bool needsPlant)
+    {
+        var origin = new double[binder.States.Count];
+        leader.Default("initial", ListNode.Of(origin));
+        Term[]? start = binder.Vector(leader, "initial", binder.States, Dependence.Time);
+        double[] initial = (start is null ? null : Binder.Values(leader, "initial", new FixedValues(start), follower: 0)) ?? origin;
+        if (!needsPlant || leader.Items("drift") is []
+            || Binder.Compile(leader, "drift", binder.Vector(leader, "drift", binder.States, Dependence.Time | Dependence.State)) is not { } kernel)
+        {
+            return new Leader(initial);
+        }
+
+        Evaluator drift = kernel.For(0);
+        return new Leader(initial, (time, state, rate) => drift.Evaluate(time, state, [], rate));
+    }
+
+    private static double[]? ReadNoise(Section noise, Binder binder) => noise["measurement"] switch
+    {
+        NumberNode all => [.. Enumerable.Repeat(all.Value, binder.States.Count)],
+        ListNode each when Binder.HasSize(noise, "measurement", each, binder.States) => each.ToNumbers(),
+        _ => null,
+    };
+}

@@ -1,0 +1,107 @@
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>
+/// A scenario as written: a file, those that it extends, and any overrides, merged but not yet checked. It never changes, so a
+/// sweep reads the files once and then calls <see cref="With(IEnumerable{ScenarioOverride})"/> and <see cref="Load"/> from any thread.
+/// </summary>
+internal sealed class ScenarioSource
+{
+    private ScenarioSource(string file, TableNode root) => (File, Root) = (file, root);
+
+    /// <summary>The file as the user named it.</summary>
+    public string File { get; }
+
+    /// <summary>The file's name without folder and extension.</summary>
+    public string Stem => Path.GetFileNameWithoutExtension(File);
+
+    public TableNode Root { get; }
+
+    /// <exception cref="InputException">A file cannot be read, is not TOML, is of a newer format, or extends itself.</exception>
+    public static ScenarioSource FromFile(string path) => new(path, Read(path, ReadFile(path), ReadFile, []));
+
+    /// <summary>One of the <see cref="Examples"/>.</summary>
+    /// <exception cref="InputException">There is no such example.</exception>
+    public static ScenarioSource FromExample(string name)
+    {
+        string text = Examples.Text(name), file = Examples.Find(name)!;
+        return new(file, Read(file, text, Examples.Text, []));
+    }
+
+    /// <summary>Text that stands for a file of the given name. It may extend one of the <see cref="Examples"/>.</summary>
+    /// <exception cref="InputException">As for <see cref="FromFile"/>.</exception>
+    public static ScenarioSource FromText(string text, string file = "scenario.toml") =>
+        new(file, Read(file, text.ReplaceLineEndings("\n"), Examples.Text, []));
+
+    /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
+    /// <exception cref="InputException">An assignment is malformed. Unknown keys and wrong values are found by <see cref="Load"/>.</exception>
+    public ScenarioSource With(params IEnumerable<string> assignments) => With(assignments.Select(text => ScenarioOverride.Parse(text)));
+
+    /// <inheritdoc cref="With(IEnumerable{string})"/>
+    public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) => new(File, overrides.Aggregate(Root, Layers.Apply));
+
+    /// <summary>Checks the scenario and builds it. Each call gives objects of its own, for one run at a time.</summary>
+    /// <exception cref="InputException">With every error found.</exception>
+    public Scenario Load() => ScenarioReader.Read(this, needsPlant: true);
+
+    /// <summary>As <see cref="Load"/>, for a process that only controls: it needs no drift, and any that is given is left out.</summary>
+    /// <exception cref="InputException">With every error found.</exception>
+    public Scenario LoadWithoutPlant() => ScenarioReader.Read(this, needsPlant: false);
+
+    /// <summary>A path written in a scenario starts from the folder of the file that holds it.</summary>
+    public static string Resolve(TextNode path)
+    {
+        string portable = path.Value.Replace('\\', '/');
+        return path.Place.Line == 0 ? path.Value : Path.Combine(Path.GetDirectoryName(path.Place.Source) ?? "", portable);
+    }
+
+    private static string ReadFile(string path) => TextFile.Read(path, ScenarioLimits.FileBytes);
+
+    private static TableNode Read(string path, string text, Func<string, string> read, IReadOnlyList<string> extenders)
+    {
+        TableNode root = Layers.InStandardCase(TomlReader.Read(text, path));
+        if (root["format"] is NumberNode { Value: > ScenarioFormat.Version and < int.MaxValue } format && double.IsInteger(format.Value))
+        {
+            throw new InputException(
+                format.Place,
+                $"this scenario is in format {format.Describe()}, and this Phalanx reads format {ScenarioFormat.Version}. Update Phalanx.");
+        }
+
+        if (root["extends"] is not { } extends)
+        {
+            return root;
+        }
+
+        if (extends is not TextNode { Value.Length: > 0 } name || name.Value.Contains('\0'))
+        {
+            throw new InputException(extends.Place, $"extends must be a file name in quotes, not {extends.Describe()}.");
+        }
+
+        string basePath = Resolve(name), baseText;
+        string[] chain = [.. extenders, path];
+        if (chain.Any(file => Path.GetFullPath(file) == Path.GetFullPath(basePath)))
+        {
+            string cycle = string.Join(" -> ", chain.Append(basePath).Select(Path.GetFileName));
+            throw new InputException(name.Place, $"these files extend each other in a cycle: {cycle}. Remove one 'extends'.");
+        }
+
+        if (chain.Length > ScenarioLimits.ExtendsDepth)
+        {
+            throw new InputException(name.Place, $"'extends' goes deeper than the limit of {ScenarioLimits.ExtendsDepth} files.");
+        }
+
+        try
+        {
+            baseText = read(basePath);
+        }
+        catch (InputException e)
+        {
+            throw new InputException(name.Place, $"cannot extend {e.Message}");
+        }
+
+        return Layers.Merge(Read(basePath, baseText, read, chain), root.Without("extends"));
+    }
+}

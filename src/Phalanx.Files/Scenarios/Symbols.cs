@@ -1,0 +1,193 @@
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Input;
+using Phalanx.Files.Toml;
+using Phalanx.Numerics;
+
+namespace Phalanx.Files.Scenarios;
+
+/// <summary>The names that a scenario's expressions may use, and the terms that they stand for.</summary>
+internal sealed class Symbols
+{
+    private static readonly Dictionary<string, string> BuiltIn = new()
+    {
+        ["t"] = "the time",
+        ["i"] = "the follower's number",
+        ["N"] = "the number of followers",
+        ["pi"] = "the constant",
+        ["π"] = "the constant",
+    };
+
+    private readonly ErrorList errors;
+    private readonly long seed;
+    private readonly int count;
+    private readonly Dictionary<string, string> meanings = new(BuiltIn);
+    private readonly Dictionary<string, Term?> terms = [];
+    private readonly Dictionary<string, Node> parameters = [];
+    private readonly List<string> beingDefined = [];
+
+    /// <summary>Declares the names. A parameter whose value is not a number, text or a list stands for one that is faulty.</summary>
+    public Symbols(
+        IEnumerable<TextNode> states, IEnumerable<TextNode> inputs, IEnumerable<Entry> parameters, int count, long seed, ErrorList errors)
+    {
+        (this.count, this.seed, this.errors) = (count, seed, errors);
+        terms["t"] = Algebra.Variable(Dependence.Time);
+        terms["i"] = new Term.PerFollower(follower => follower);
+        terms["N"] = Algebra.Number(count);
+        terms["pi"] = terms["π"] = Algebra.Number(Math.PI);
+        DeclareVariables(states, Dependence.State, "a state");
+        DeclareVariables(inputs, Dependence.Input, "an input");
+        foreach (Entry parameter in parameters.Where(parameter => Declare(parameter.Name, parameter.Place, "a parameter")))
+        {
+            this.parameters[parameter.Name] = parameter.Value;
+        }
+
+        foreach (string name in this.parameters.Keys)
+        {
+            Define(name, depth: 0);
+        }
+    }
+
+    public Algebra Algebra { get; } = new();
+
+    /// <summary>The term of a number or an expression; or null, after an error has been noted.</summary>
+    /// <param name="node">The number or expression.</param>
+    /// <param name="key">The key that it belongs to.</param>
+    /// <param name="allowed">What it may depend on.</param>
+    /// <param name="index">Tells it from the key's other entries, so that each has random numbers of its own.</param>
+    public Term? Bind(Node node, string key, Dependence allowed, int index = 0) => Bind(node, new Site(this, key, index, allowed), depth: 0);
+
+    private Term? Bind(Node node, Site site, int depth)
+    {
+        if (node is not TextNode text)
+        {
+            return node is NumberNode number ? Algebra.Number(number.Value) : null;
+        }
+
+        try
+        {
+            Term term = ExpressionParser.Parse(text.Value, Algebra, site, depth);
+            if (term is Term.Constant { Value: var value } && !double.IsFinite(value) && !site.UsesFaultyName)
+            {
+                throw new ExpressionException(0, $"this expression comes to {Wording.Number(value)}. It must be finite.");
+            }
+
+            return site.UsesFaultyName ? null : term;
+        }
+        catch (ExpressionException e)
+        {
+            errors.Add(text.PlaceOf(e.Offset), e.Message);
+            return null;
+        }
+    }
+
+    private void DeclareVariables(IEnumerable<TextNode> names, Dependence kind, string meaning)
+    {
+        foreach ((int index, TextNode name) in names.Index().Where(entry => Declare(entry.Item.Value, entry.Item.Place, meaning)))
+        {
+            terms[name.Value] = Algebra.Variable(kind, index);
+        }
+    }
+
+    private bool Declare(string name, Place place, string meaning)
+    {
+        string? fault = !ExpressionParser.IsName(name)
+            ? "Use letters, digits and '_', and start with a letter."
+            : meanings.TryAdd(name, meaning) ? null : $"It already names {meanings[name]}. Choose another.";
+        if (fault is not null)
+        {
+            errors.Add(place, $"{Wording.Quote(name)} cannot name {meaning}. {fault}");
+        }
+
+        return fault is null;
+    }
+
+    private Term? Define(string name, int depth)
+    {
+        if (terms.TryGetValue(name, out Term? known))
+        {
+            return known;
+        }
+
+        beingDefined.Add(name);
+        Term? term = parameters[name] is ListNode list
+            ? OnePerFollower(name, list)
+            : Bind(parameters[name], new Site(this, $"parameters.{name}", 0, Dependence.All), depth);
+        beingDefined.RemoveAt(beingDefined.Count - 1);
+        return terms[name] = term;
+    }
+
+    private Term.PerFollower? OnePerFollower(string name, ListNode list)
+    {
+        if (list.Items.Count == count)
+        {
+            return new Term.PerFollower(follower => ((NumberNode)list.Items[follower - 1]).Value);
+        }
+
+        errors.Add(
+            list.Place,
+            $"parameters.{name} has {Wording.Count(list.Items.Count, "number")}, but followers.count is {count}. "
+            + "Give one for each follower, or a single number or expression for all.");
+        return null;
+    }
+
+    /// <summary>The names as one expression sees them.</summary>
+    private sealed class Site(Symbols symbols, string key, int index, Dependence allowed) : INames
+    {
+        private int draws;
+
+        /// <summary>Whether the expression rests on a parameter whose own error has been noted.</summary>
+        public bool UsesFaultyName { get; private set; }
+
+        public Term Resolve(string name, int offset, int depth)
+        {
+            if (!symbols.meanings.ContainsKey(name))
+            {
+                throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}");
+            }
+
+            if (symbols.beingDefined.IndexOf(name) is >= 0 and var start)
+            {
+                string cycle = string.Join(" -> ", symbols.beingDefined[start..].Append(name));
+                throw new ExpressionException(offset, $"parameters cannot depend on each other in a cycle: {cycle}.");
+            }
+
+            if (symbols.Define(name, depth) is not { } term)
+            {
+                UsesFaultyName = true;
+                return symbols.Algebra.Number(1);
+            }
+
+            return Allow(term, name, offset);
+        }
+
+        public Term Draw(bool normal, int offset)
+        {
+            // A stream per call and follower: adding a parameter or a follower changes no other draw.
+            string purpose = $"{key}/{index}/{draws++}";
+            SeededRandom Stream(int follower) => new(symbols.seed, purpose, follower);
+            var draw = new Term.PerFollower(follower => normal ? Stream(follower).Normal() : Stream(follower).Uniform());
+            return Allow(draw, normal ? "normal" : "uniform", offset);
+        }
+
+        private Term Allow(Term term, string name, int offset)
+        {
+            Dependence excess = term.Dependence & ~allowed;
+            string why = excess switch
+            {
+                >= Dependence.Input => "depends on the command",
+                >= Dependence.State => "depends on the state",
+                >= Dependence.Time => "changes with time",
+                _ => "differs between followers",
+            };
+            return excess == Dependence.None ? term : throw new ExpressionException(offset, $"{key} cannot use '{name}', which {why}.");
+        }
+
+        private string Advice(string name) => name switch
+        {
+            _ when Function.Named.ContainsKey(name) => $"To call the function, write {name}(...).",
+            _ when Suggestion.Closest(name, symbols.meanings.Keys) is { } closest => $"Did you mean '{closest}'?",
+            "e" => "For Euler's number write exp(1), or define it under [parameters].",
+            _ => $"Define it under [parameters], or use {Wording.List(symbols.meanings.Keys.Except(BuiltIn.Keys).Concat(["t", "i", "N"]), "or")}.",
+        };
+    }
+}
