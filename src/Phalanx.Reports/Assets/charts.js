@@ -1,0 +1,165 @@
+// Turns the charts that ChartJson.cs writes into plotly figures.
+"use strict";
+
+const Charts = (() => {
+  const ink = "#1b2430";
+  const muted = "#566173";
+  const font = { family: "Helvetica Neue, Arial, sans-serif", size: 12, color: ink };
+  const config = { displayModeBar: false, responsive: true, showTips: false, doubleClick: "reset" };
+
+  // A finger on a chart must scroll the page, until the reader asks to zoom.
+  const isTouch = matchMedia("(pointer: coarse)").matches;
+
+  // plotly reads a subset of HTML in every label.
+  const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const place = (axis, value) => (axis.log ? Math.log10(value) : value);
+
+  function axisLayout(axis) {
+    const layout = {
+      title: { text: plain(axis.label), standoff: 8 },
+      type: axis.log ? "log" : "linear",
+      automargin: true,
+      showline: true,
+      zeroline: false,
+      ticks: "outside",
+      ticklen: 4,
+      linecolor: "#8792a2",
+      tickcolor: "#8792a2",
+      gridcolor: "#e9edf2",
+      exponentformat: "power",
+      minexponent: axis.log ? 3 : 4,
+      hoverformat: ".5~g",
+    };
+    if (axis.categories) {
+      const range = [-0.5, axis.categories.length - 0.5];
+      Object.assign(layout, { range, tickvals: [...axis.categories.keys()], ticktext: axis.categories.map(plain), showgrid: false });
+    }
+    if (axis.from < axis.to) {
+      layout.range = [place(axis, axis.from), place(axis, axis.to)];
+    }
+    return layout;
+  }
+
+  function baseLayout(x, y) {
+    return {
+      font,
+      xaxis: axisLayout(x),
+      yaxis: axisLayout(y),
+      margin: { l: 60, r: 14, t: 12, b: 44 },
+      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 11.5 }, tracegroupgap: 0 },
+      hovermode: "closest",
+      hoverlabel: { namelength: -1 },
+      dragmode: isTouch ? false : "zoom",
+    };
+  }
+
+  function traces(series, chart, showlegend) {
+    const gaps = (values) => (chart.y.log ? values.map((value) => (value > 0 ? value : NaN)) : values);
+    const { color, x, opacity } = series;
+    const name = plain(series.name);
+    const common = { x, name, opacity, showlegend, legendgroup: name };
+    if (series.kind === "Band") {
+      // A closed outline, because a fill between two traces breaks at their gaps.
+      const [low, high] = [series.low, gaps(series.high)];
+      const floor = chart.y.log ? (chart.y.from ?? low.reduce((least, v) => (v > 0 && v < least ? v : least), Infinity)) : -Infinity;
+      const out = [...x.keys()].filter((k) => !isNaN(low[k] + high[k]));
+      const back = [...out].reverse();
+      const y = [...out.map((k) => high[k]), ...back.map((k) => Math.min(high[k], Math.max(low[k], floor)))];
+      const look = { mode: "lines", fill: "toself", fillcolor: color + "40", line: { width: 0.6, color }, hoveron: "points" };
+      return { ...common, ...look, x: [...out, ...back].map((k) => x[k]), y };
+    }
+
+    const trace = { ...common, y: gaps(series.y), hovertext: series.labels?.map(plain) };
+    if (series.low && series.high) {
+      const [array, arrayminus] = [series.y.map((y, k) => series.high[k] - y), series.y.map((y, k) => y - series.low[k])];
+      trace.error_y = { array, arrayminus, color: series.kind === "Bars" ? ink : color, thickness: 1.2, width: 4 };
+    }
+    if (series.kind === "Bars") {
+      return { ...trace, type: "bar", marker: { color } };
+    }
+
+    const mode = { Points: "markers", LineAndPoints: "lines+markers" }[series.kind] ?? (x.length === 1 ? "markers" : "lines");
+    const dash = { Solid: "solid", Dash: "6px,4px", Dot: "2px,3px" }[series.dash];
+    const line = { color, dash, width: series.width, shape: series.kind === "Steps" ? "hv" : "linear" };
+    return { ...trace, mode, line, marker: { color, size: x.length > 200 ? 4 : 7 } };
+  }
+
+  function guideShape(guide, chart) {
+    const span = guide.vertical
+      ? { yref: "paper", y0: 0, y1: 1, x0: guide.at, x1: guide.to ?? guide.at }
+      : { xref: "paper", x0: 0, x1: 1, y0: guide.at, y1: guide.at };
+    const label = guide.label && {
+      text: plain(guide.vertical ? guide.label : guide.label + " "),
+      font: { size: 11, color: guide.color ?? muted },
+      textangle: 0,
+      ...(guide.to !== undefined ? { textposition: "top left", padding: 4 }
+        : guide.vertical ? { textposition: "start", xanchor: "left", yanchor: "bottom", padding: 4 }
+        : { textposition: "end", xanchor: "right", yanchor: guide.at > 0 && guide.at > 0.8 * chart.y.to ? "top" : "bottom" }),
+    };
+    return guide.to === undefined
+      ? { type: "line", ...span, label, line: { color: guide.color ?? muted, width: 1, dash: "4px,3px" } }
+      : { type: "rect", ...span, label, layer: "below", fillcolor: "rgba(213,94,0,0.06)", line: { width: 0 } };
+  }
+
+  // Names the lines at their right ends, the largest first, and leaves out a name that would cover another.
+  function endNames(plot, chart) {
+    const [low, high] = plot.layout.yaxis.range;
+    const gap = (14 * (high - low)) / (plot.clientHeight - 56);
+    const ends = chart.series.map((series) => ({ series, y: place(chart.y, series.y.at(-1)) })).filter((end) => isFinite(end.y));
+    const kept = [];
+    for (const end of ends.sort((a, b) => Math.abs(b.y) - Math.abs(a.y))) {
+      if (kept.every((other) => Math.abs(other.y - end.y) >= gap)) {
+        kept.push(end);
+      }
+    }
+    const look = { xref: "paper", x: 1, xanchor: "left", showarrow: false, font: { size: 11 } };
+    return kept.map(({ series, y }) => ({ ...look, y, text: plain(series.name) }));
+  }
+
+  // Over several decades, ticks at 2 and 5 are clutter; within one or two, they need their full numbers.
+  function logTicks(axis) {
+    const [low, high] = axis.range;
+    if (high - low > 2.5) {
+      return { tickmode: "linear", tick0: 0, dtick: Math.ceil((high - low) / 8) };
+    }
+    const decades = [0, 1, 2, 3].map((k) => 10 ** (Math.floor(low) + k));
+    const tickvals = decades.flatMap((decade) => [decade, 2 * decade, 5 * decade]);
+    return high - low > 0.8 ? { tickmode: "array", tickvals, ticktext: tickvals.map((v) => v.toPrecision(1) * 1 + "") } : { tickmode: "auto" };
+  }
+
+  async function tidy(plot, chart) {
+    const update = chart.nameEnds ? { annotations: endNames(plot, chart) } : {};
+    for (const name of ["x", "y"].filter((name) => chart[name].log)) {
+      for (const [key, value] of Object.entries(logTicks(plot.layout[name + "axis"]))) {
+        update[`${name}axis.${key}`] = value;
+      }
+    }
+    if (Object.keys(update).length > 0) {
+      await Plotly.relayout(plot, update);
+    }
+  }
+
+  async function draw(figure, chart) {
+    const plot = figure.querySelector(".plot");
+    const named = new Set();
+    const data = chart.series.map((series) => traces(series, chart, !!series.legend && !named.has(series.name) && !!named.add(series.name)));
+    const layout = baseLayout(chart.x, chart.y);
+    layout.shapes = chart.guides.map((guide) => guideShape(guide, chart));
+    layout.showlegend = !chart.nameEnds && named.size > 1;
+    if (chart.equal) {
+      layout.yaxis.scaleanchor = "x";
+      plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
+    }
+    if (chart.nameEnds) {
+      layout.margin.r = Math.min(120, 14 + 6 * Math.max(0, ...chart.series.map((series) => series.name.length)));
+    }
+    await Plotly.newPlot(plot, data, layout, config);
+    await tidy(plot, chart);
+    plot.on("plotly_relayout", (change) => Object.keys(change).some((key) => /range/.test(key)) && tidy(plot, chart));
+  }
+
+  return { draw, plain, baseLayout, config, isTouch, ink, muted };
+})();
+
+// Each kind of figure has a function that fills its frame.
+const Drawers = { chart: Charts.draw };
