@@ -1,0 +1,203 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Learning;
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// A saturated controller about an operating point: the Riccati gain of the linearised model, then guarded policy iteration,
+/// which allows for the input limit. The iteration knows only the linearisation, so the lifted model has the last word.
+/// </summary>
+internal sealed class ControllerDesign
+{
+    /// <summary>The share of a limit that holding the point may take; feedback needs the rest.</summary>
+    private const double MostHolding = 0.95;
+    private const int MostHalvings = 12;
+    private const double WidestMargin = 1024;
+    private const double DoubtInStandardErrors = 2;
+    private readonly ValidatedFit _fit;
+    private readonly OfflineOptions _options;
+    private readonly LocalGame _game;
+    private readonly LocalModel _linear;
+
+    /// <summary>The slope of tanh at the holding input, by which the actuator's gain falls short of K.</summary>
+    private readonly double[] _slope;
+    private IdentifiedModel _described;
+
+    private ControllerDesign(ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
+    {
+        (_fit, _options, Point) = (fit, options, point);
+        Period = options.ControlPeriod ?? recording.Period;
+        double[] room = [.. options.InputLimit.Zip(point.HoldingInput, (limit, held) => limit - Math.Abs(held))];
+        _slope = [.. options.InputLimit.Zip(point.HoldingInput, (limit, held) => 1 - (held * held / (limit * limit)))];
+        _game = new(options.Cost, new CriticOptions().CreateBasis(recording.States, anchored: true), room, disturbances: 0);
+        _linear = new(recording.States, recording.Inputs, coupling: 1, Period);
+        _described = Linearization(recording);
+        _linear.Load(_described);
+    }
+
+    public OperatingPoint Point { get; }
+
+    /// <summary>The control period that the design is stable for.</summary>
+    public double Period { get; }
+
+    /// <summary>-∂u/∂x at the operating point, one row per input.</summary>
+    public double[] Gain { get; private set; } = [];
+
+    /// <summary>The same for the Riccati start.</summary>
+    public double[] StartGain { get; private set; } = [];
+
+    /// <summary>Whether the start is softer than the cost asks, to be stable at the control period.</summary>
+    public bool WasSoftened { get; private set; }
+
+    /// <summary>Whether policy iteration beat the start on the lifted model.</summary>
+    public bool WasImproved => Gain != StartGain;
+
+    /// <summary>The half-axes of an ellipsoid about the point, from which every trial on the lifted model came home; or null.</summary>
+    public double[]? Region { get; private set; }
+
+    /// <summary>The mean cost of those trials under the start.</summary>
+    public double StartCost { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>The mean cost of those trials under <see cref="Gain"/>.</summary>
+    public double Cost { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>The factors on the gain between which the linearised, sampled loop is stable. Low is 0 if no factor tried was too small.</summary>
+    public (double Low, double High) GainMargin { get; private set; }
+
+    /// <summary>The diagonal of R.</summary>
+    public double[] R => _game.R;
+
+    /// <summary>The design, or the reasons why there is none.</summary>
+    public static (ControllerDesign? Design, Finding[] Findings) Attempt(
+        ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
+    {
+        Finding[] beyondLimit =
+        [
+            .. point.HoldingInput.Select((held, l) => new Finding(Flaw.CannotHold, fit.Model.Features + l, held))
+                .Where((finding, l) => !(Math.Abs(finding.Size) < MostHolding * options.InputLimit[l])),
+        ];
+        if (beyondLimit.Length > 0)
+        {
+            return (null, beyondLimit);
+        }
+
+        ControllerDesign design = new(fit, point, recording, options);
+        return design.Run() is { } flaw ? (null, [flaw]) : (design, []);
+    }
+
+    /// <summary>
+    /// The policy as a gain, not as critic weights: weights act through the g of whoever plays them, so an error in g would count
+    /// twice. The kind is <c>irl</c>, whose compensator finds the holding input by itself, wherever the slot lies.
+    /// </summary>
+    public SavedController Save() => new()
+    {
+        Kind = ControllerKind.Irl,
+        Critic = new(),
+        Weights = new double[_game.Basis.Size],
+        Gain = Dense.ToRows(InsideTanh(Gain), _game.Inputs),
+        R = [.. _game.R],
+        Model = _described,
+    };
+
+    private Finding? Run()
+    {
+        Policy policy = _game.NewPolicy();
+        RiccatiStart riccati = new(_game, _linear, strongestMode: 1);
+        if (!riccati.TryDesign(policy))
+        {
+            return new(Flaw.NotStabilizable);
+        }
+
+        WasSoftened = riccati.WasSoftened;
+        Gain = StartGain = GainOf(policy);
+        if (ShareUnstable(StartGain) is > 0 and double share)
+        {
+            return new(Flaw.Fragile, Size: share);
+        }
+
+        ModelTrial trial = new(_fit.Model, _options.Lifting, Point, _game, _options.InputLimit);
+        for (int halvings = 0; halvings <= MostHalvings && Region is null; halvings++)
+        {
+            double[] extent = [.. Point.Extent.Select(reach => Math.ScaleB(reach, -halvings))];
+            Cost = StartCost = trial.Cost(InsideTanh(StartGain), extent);
+            Region = double.IsFinite(StartCost) ? extent : null;
+        }
+
+        if (Region is not null)
+        {
+            Improve(policy, trial, Region);
+        }
+
+        GainMargin = (Margin(1 / 1.05), Margin(1.05));
+        return null;
+    }
+
+    private void Improve(Policy policy, ModelTrial trial, double[] region)
+    {
+        _described = _described with { Extent = region };
+        LocalModel model = new(_game.States, _game.Inputs, coupling: 1, Period);
+        model.Load(_described);
+        SeededRandom random = new(0, "offline");
+        new CriticLearner(_game, model, policy, new(_game, model, strongestMode: 1, random), new(), random).Iteration.Improving.Complete();
+        double[] gain = GainOf(policy);
+        double cost = trial.Cost(InsideTanh(gain), region);
+        if (cost < 0.999 * StartCost && ShareUnstable(gain) == 0)
+        {
+            (Gain, Cost) = (gain, cost);
+        }
+    }
+
+    /// <summary>The share of the models that the log cannot rule out, on which a gain is unstable.</summary>
+    private double ShareUnstable(double[] gain)
+    {
+        SampledLoop loop = new(_game.States, _game.Inputs, Period);
+        return _fit.Plausible(DoubtInStandardErrors).Average(model =>
+        {
+            loop.SetPlant(model.Jacobian(Point.Slopes), model.B);
+            return loop.GrowthRate(gain) < 0 ? 0.0 : 1.0;
+        });
+    }
+
+    private double Margin(double ratio)
+    {
+        double factor = 1;
+        while (factor is > 1 / WidestMargin and < WidestMargin && _linear.Loop.GrowthRate(Gain, factor * ratio) < 0)
+        {
+            factor *= ratio;
+        }
+
+        return factor > 1 / WidestMargin ? factor : 0;
+    }
+
+    private double[] GainOf(Policy policy)
+    {
+        double[] gain = new double[_game.Inputs * _game.States];
+        _game.LocalGain(policy, _linear.G, gain);
+        return gain;
+    }
+
+    private double[] InsideTanh(double[] gain) => [.. gain.Select((entry, at) => entry / _slope[at / _game.States])];
+
+    private IdentifiedModel Linearization(Recording recording)
+    {
+        int states = recording.States;
+        double[] constant = new double[states];
+        _fit.Model.Rate(Point.Features, new double[recording.Inputs], constant);
+        Dense.AddProduct(constant, -1, Point.Jacobian, Point.State);
+        return new()
+        {
+            A = Dense.ToRows(Point.Jacobian, states),
+            B = Dense.ToRows(_fit.Model.B, states),
+            Constant = constant,
+            Center = Point.State,
+            Low = recording.Low[..states],
+            High = recording.High[..states],
+            Extent = Point.Extent,
+            FitError = Math.Sqrt(1 - _fit.Explained.Min()),
+        };
+    }
+}

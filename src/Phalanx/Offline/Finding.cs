@@ -1,0 +1,38 @@
+namespace Phalanx.Offline;
+
+/// <summary>Why no controller should be drawn from a log, from the most basic cause to the least.</summary>
+internal enum Flaw
+{
+    /// <summary>There are too few windows. Size is the number needed.</summary>
+    TooShort,
+
+    /// <summary>The column never changes.</summary>
+    Constant,
+
+    /// <summary>The column is a copy of the column Other.</summary>
+    Duplicate,
+
+    /// <summary>The column, an input, follows from the other columns. Size is its own share.</summary>
+    CollinearInput,
+
+    /// <summary>The column, a feature, follows from the other columns. Size is its own share.</summary>
+    CollinearFeature,
+
+    /// <summary>The rate of the column, a state, is predicted badly. Size is the share explained.</summary>
+    BadFit,
+
+    /// <summary>The effect of the column, an input, cannot be told from none. Size is the effect in standard errors.</summary>
+    UnclearInput,
+
+    /// <summary>Holding the operating point takes more of the column, an input, than its limit. Size is what it takes.</summary>
+    CannotHold,
+
+    /// <summary>No gain stabilises the model at the operating point.</summary>
+    NotStabilizable,
+
+    /// <summary>The gain fails on models that fit the log about as well. Size is the share of those on which it fails.</summary>
+    Fragile,
+}
+
+/// <summary>One flaw. Columns count the features, then the inputs.</summary>
+internal readonly record struct Finding(Flaw Flaw, int Column = -1, double Size = 0, int Other = -1);

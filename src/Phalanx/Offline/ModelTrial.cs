@@ -1,0 +1,95 @@
+using Phalanx.Games;
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// Tries a gain on the lifted model itself, lifts and saturation included, under u = Ū tanh(atanh(Ū⁻¹u₀) - Ū⁻¹K(x - x₀)).
+/// What the holding input leaves of the drift at x₀ is taken out, so that x₀ is an equilibrium.
+/// </summary>
+internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, double[] limit) : IVectorField
+{
+    public const int Starts = 16;
+    private const int MostSteps = 20_000;
+    private const double Arrived = 0.02;
+    private const double Lost = 100;
+    private readonly double[] _state = new double[model.States];
+    private readonly double[] _features = new double[model.Features];
+    private readonly double[] _input = new double[model.Inputs];
+    private readonly double[] _bias = [.. point.HoldingInput.Zip(limit, (held, most) => Math.Atanh(held / most))];
+    private double[] _gain = [];
+
+    /// <summary>
+    /// The mean of ∫(Q + 𝒰) dt from starts on the ellipsoid with these half-axes; infinite if one of them does not come home.
+    /// </summary>
+    public double Cost(double[] gain, double[] extent)
+    {
+        _gain = gain;
+        SeededRandom random = new(0, "starts");
+        double[] direction = new double[model.States];
+        double sum = 0;
+        for (int k = 0; k < Starts && double.IsFinite(sum); k += 2)
+        {
+            random.Direction(direction);
+            sum += CostFrom([.. direction.Zip(extent, (d, e) => d * e), 0], extent);
+            sum += CostFrom([.. direction.Zip(extent, (d, e) => -d * e), 0], extent);
+        }
+
+        return sum / Starts;
+    }
+
+    /// <summary>The state is x - x₀, then the cost so far.</summary>
+    public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
+    {
+        ReadOnlySpan<double> error = state[..^1];
+        double cost = game.StateCost.At(error);
+        for (int l = 0; l < _input.Length; l++)
+        {
+            _input[l] = Saturation.Command((Dense.Dot(error, _gain.AsSpan(l * error.Length)) / limit[l]) - _bias[l], limit[l]);
+
+            // 𝒰(u) less its tangent at u₀: holding the point is free.
+            double held = point.HoldingInput[l];
+            cost += game.R[l] * (Saturation.EffortOfCommand(_input[l], limit[l]) - Saturation.Effort(_bias[l], limit[l])
+                - (2 * limit[l] * _bias[l] * (_input[l] - held)));
+        }
+
+        point.State.CopyTo(_state, 0);
+        Dense.AddScaled(_state, 1, error);
+        lifting.Evaluate(_state, _features);
+        model.Rate(_features, _input, rate[..^1]);
+        Dense.AddScaled(rate[..^1], -1, point.Drift);
+        rate[^1] = cost;
+    }
+
+    /// <summary>RK4, with the step set by comparing one step with two half steps.</summary>
+    private double CostFrom(double[] state, double[] extent)
+    {
+        RungeKutta4 integrator = new(state.Length);
+        double[] coarse = new double[state.Length], fine = new double[state.Length];
+        double Radius(double[] of) => Dense.ScaledNorm(of.AsSpan(0, extent.Length), extent);
+        Evaluate(0, state, coarse);
+        double step = 0.01 / Math.Max(Radius(coarse), 1e-12), radius = 1;
+        for (int steps = 0; steps < MostSteps && radius is > Arrived and < Lost; steps++)
+        {
+            state.CopyTo(coarse, 0);
+            state.CopyTo(fine, 0);
+            integrator.Advance(this, 0, step, 1, coarse);
+            integrator.Advance(this, 0, step, 2, fine);
+            Dense.AddScaled(coarse, -1, fine);
+            double error = Radius(coarse) / (1e-4 * radius);
+            if (error < 1)
+            {
+                fine.CopyTo(state, 0);
+                radius = Radius(state);
+            }
+
+            step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.8 * Math.Pow(error, -0.2), 0.2, 2);
+            if (!double.IsFinite(step))
+            {
+                break;
+            }
+        }
+
+        return radius <= Arrived ? state[^1] : double.PositiveInfinity;
+    }
+}

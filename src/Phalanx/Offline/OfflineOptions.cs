@@ -1,0 +1,20 @@
+using Phalanx.Games;
+
+namespace Phalanx.Offline;
+
+/// <summary>What to learn from a recording. A setting that is null is derived from the data.</summary>
+internal sealed record OfflineOptions(Lifting Lifting, double[] InputLimit)
+{
+    /// <summary>The state to hold; null for the origin.</summary>
+    public double[]? OperatingPoint { get; init; }
+
+    public CostOptions Cost { get; init; } = new();
+
+    /// <summary>The length of an integral window.</summary>
+    public double? Window { get; init; }
+
+    public InputHold? Hold { get; init; }
+
+    /// <summary>The period at which the controller will run; null for the recording's.</summary>
+    public double? ControlPeriod { get; init; }
+}

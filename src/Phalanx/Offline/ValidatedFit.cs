@@ -1,0 +1,125 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// The lifted model, fitted to all windows and cross-validated. The windows are cut into consecutive blocks, which are dealt to
+/// ten folds; each fold is predicted by a model that saw neither it nor any window that overlaps it.
+/// </summary>
+internal sealed class ValidatedFit
+{
+    private const int MostFolds = 10;
+    private const int BlocksPerFold = 3;
+    private readonly int[] _fold;
+
+    public ValidatedFit(IntegralWindows windows, InputHold hold)
+    {
+        (Windows, Hold) = (windows, hold);
+        Moments = new(windows, hold);
+        RateSpread = Moments.Spread[Moments.Regressors..];
+        Model = Moments.Solve(Moments.All);
+        _fold = Deal();
+        Folds = [.. Enumerable.Range(0, _fold.Max() + 1).Select(Without)];
+        Error = HeldOutError();
+        Explained = [.. Error.Zip(RateSpread, (error, spread) => spread > 0 ? 1 - (error * error / (spread * spread)) : 0)];
+        StandardError = new(Jackknife(model => model.Constant), Jackknife(model => model.A), Jackknife(model => model.B));
+    }
+
+    public IntegralWindows Windows { get; }
+
+    public InputHold Hold { get; }
+
+    public WindowMoments Moments { get; }
+
+    public LiftedModel Model { get; }
+
+    /// <summary>The models that were each fitted without one fold.</summary>
+    public LiftedModel[] Folds { get; }
+
+    /// <summary>The standard error of each coefficient, from the scatter of <see cref="Folds"/>. It does not see a bias.</summary>
+    public LiftedModel StandardError { get; }
+
+    /// <summary>The standard deviation of each state's measured rate.</summary>
+    public double[] RateSpread { get; }
+
+    /// <summary>The root mean square of each state's held-out error, as a rate.</summary>
+    public double[] Error { get; }
+
+    /// <summary>The share of the variance of each state's rate that is predicted on held-out windows (R²).</summary>
+    public double[] Explained { get; }
+
+    /// <summary>A window's mean rate, as predicted by the model that never saw it.</summary>
+    public void PredictHeldOut(int index, Span<double> rate) =>
+        Folds[_fold[index]].Rate(Windows.MeanFeatures(index), Windows.MeanInput(index, Hold), rate);
+
+    /// <summary>Models that lie about so many standard errors from the fit, either way along each fold's deviation.</summary>
+    public IEnumerable<LiftedModel> Plausible(double standardErrors)
+    {
+        double factor = standardErrors * Math.Sqrt(Folds.Length - 1);
+        return Folds.SelectMany(fold => new[] { Model.Toward(fold, factor), Model.Toward(fold, -factor) });
+    }
+
+    /// <summary>Blocks hold equal shares of the motion, not of the time, so that a short transient does not fall into one.</summary>
+    private int[] Deal()
+    {
+        double[] scale = [.. RateSpread.Select(spread => spread > 0 ? spread : double.PositiveInfinity)];
+        double[] motion = [.. Enumerable.Range(0, Windows.Count).Select(index => 1e-9 + Dense.ScaledNorm(Windows.MeanRate(index), scale))];
+        double share = motion.Sum() / (MostFolds * BlocksPerFold), filled = 0;
+        int[] fold = new int[Windows.Count];
+        for (int index = 0, block = 0, start = 0; index < fold.Length; index++)
+        {
+            if (filled >= share && !Windows[start].Overlaps(Windows[index]))
+            {
+                (block, start, filled) = (block + 1, index, 0);
+            }
+
+            fold[index] = block % MostFolds;
+            filled += motion[index];
+        }
+
+        return fold;
+    }
+
+    private LiftedModel Without(int fold)
+    {
+        double[] sums = [.. Moments.All];
+        for (int index = 0, before = -1, after = -1; index < _fold.Length; index++)
+        {
+            before = _fold[index] == fold ? index : before;
+            while (after < index || (after < _fold.Length && _fold[after] != fold))
+            {
+                after++;
+            }
+
+            if ((before >= 0 && Windows[before].Overlaps(Windows[index])) || (after < _fold.Length && Windows[index].Overlaps(Windows[after])))
+            {
+                Moments.Add(sums, index, -1);
+            }
+        }
+
+        return Moments.Solve(sums);
+    }
+
+    private double[] HeldOutError()
+    {
+        double[] squares = new double[Windows.States], error = new double[Windows.States];
+        double weight = 0;
+        for (int index = 0; index < Windows.Count; index++)
+        {
+            PredictHeldOut(index, error);
+            Dense.AddScaled(error, -1, Windows.MeanRate(index));
+            weight += Windows[index].Weight;
+            for (int i = 0; i < error.Length; i++)
+            {
+                squares[i] += Windows[index].Weight * error[i] * error[i];
+            }
+        }
+
+        return [.. squares.Select(sum => Math.Sqrt(sum / weight))];
+    }
+
+    private double[] Jackknife(Func<LiftedModel, double[]> part) =>
+    [
+        .. part(Model).Select((value, k) => Math.Sqrt(Folds.Average(fold => Math.Pow(part(fold)[k] - value, 2)) * Math.Max(Folds.Length - 1, 1))),
+    ];
+}
