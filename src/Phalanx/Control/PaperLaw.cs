@@ -42,7 +42,8 @@ internal sealed class PaperLaw : ControlLaw
         Gain = options.Gain ?? 2e-5;
         Stack = new(size, options.ReplaySize ?? 80);
         _selector = new(Stack, options.Retention ?? Retention.First);
-        _flow = new(Stack, options.ReplayPowers, options.Leakage ?? 1e-3);
+        Leakage = options.Leakage ?? 1e-3;
+        _flow = new(Stack, options.ReplayPowers, Leakage);
         _pastValues = new double[_windowSteps * size];
         _pastCosts = new double[_windowSteps];
         _change = new double[size];
@@ -52,6 +53,9 @@ internal sealed class PaperLaw : ControlLaw
 
     /// <summary>Γ, times the identity.</summary>
     public double Gain { get; }
+
+    /// <summary>σ.</summary>
+    public double Leakage { get; }
 
     public override double Residual => _residual;
 

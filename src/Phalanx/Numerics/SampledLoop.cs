@@ -9,6 +9,12 @@ internal sealed class SampledLoop(int states, int inputs, double period)
     private readonly double[] _power = new double[states * states];
     private readonly double[] _work = new double[states * states];
 
+    /// <summary>Φ of x⁺ = Φx + Γu.</summary>
+    public ReadOnlySpan<double> Transition => _transition;
+
+    /// <summary>Γ of x⁺ = Φx + Γu.</summary>
+    public ReadOnlySpan<double> HeldInput => _heldInput;
+
     /// <summary>Computes Φ = exp(Ah) and ∫exp(At)dt B, by a Taylor series on a short interval that is then doubled.</summary>
     public void SetPlant(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {

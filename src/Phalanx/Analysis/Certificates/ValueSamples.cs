@@ -1,0 +1,136 @@
+using MathNet.Numerics.LinearAlgebra;
+using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Analysis.Certificates;
+
+/// <summary>One point at which the learned value was sampled.</summary>
+/// <param name="Norm">‖χ‖.</param>
+/// <param name="Value">V.</param>
+/// <param name="Gradient">∇V.</param>
+/// <param name="Rate">V̇ on the true plant under the policy, with no forcing and the neighbours in their slots.</param>
+/// <param name="Utility">𝒰(u).</param>
+/// <param name="Charge">γ²ΣϖᵀTϖ of the worst-case adversaries.</param>
+internal readonly record struct ValueSample(double Norm, double Value, double[] Gradient, double Rate, double Utility, double Charge);
+
+/// <summary>
+/// The learned value on nested shells, from one that encloses all of the follower's run down to a thousandth of it. The shells are
+/// level sets of the value's quadratic part and include its axes, so the constants of a quadratic value come out exact.
+/// </summary>
+internal sealed class ValueSamples
+{
+    private const int ShellCount = 16;
+    private const double Spacing = 1.6;
+
+    public ValueSamples(AgentController controller, Plant plant, double time, double[] slot, double[] peak, int randomDirections)
+    {
+        LocalGame game = controller.Game;
+        Policy policy = controller.Law.Policy;
+        int n = game.States;
+        double coupling = controller.View.Coupling;
+        double[] atSlot = new double[n], state = new double[n], rate = new double[n], g = new double[n * game.Inputs];
+        plant.Drift(time, slot, atSlot);
+        ValueSample Sample(double[] chi)
+        {
+            slot.CopyTo(state, 0);
+            Dense.AddScaled(state, 1 / coupling, chi);
+            Array.Clear(rate);
+            Array.Clear(g);
+            plant.Drift(time, state, rate);
+            plant.InputMatrix(time, state, g);
+            Dense.AddScaled(rate, -1, atSlot);
+            Dense.SetScaled(rate, coupling, rate);
+            Dense.SetScaled(g, coupling, g);
+            double utility = game.PlayDefender(policy, chi, g, rate);
+            double[] gradient = [.. game.Gradient];
+            return new(
+                Dense.Norm(chi), game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,
+                Dense.QuadraticForm(controller.View.Exposure, gradient));
+        }
+
+        double[] axes = Axes(game, policy, peak), direction = new double[n], point = new double[n];
+        SeededRandom random = new(controller.Setup.Seed, "value samples", controller.Setup.Id);
+        Shells = new ValueSample[ShellCount][];
+        for (int shell = 0; shell < ShellCount; shell++)
+        {
+            double size = Math.Pow(Spacing, shell + 1 - ShellCount);
+            Shells[shell] = new ValueSample[(2 * n) + (2 * randomDirections)];
+            for (int k = 0; k < n + randomDirections; k++)
+            {
+                if (k < n)
+                {
+                    Array.Clear(direction);
+                    direction[k] = 1;
+                }
+                else
+                {
+                    random.Direction(direction);
+                }
+
+                Array.Clear(point);
+                Dense.AddProduct(point, size, axes, direction);
+                Shells[shell][2 * k] = Sample(point);
+                Dense.SetScaled(point, -1, point);
+                Shells[shell][(2 * k) + 1] = Sample(point);
+            }
+        }
+
+        Lower = double.PositiveInfinity;
+        foreach (ValueSample sample in All)
+        {
+            double ratio = sample.Value / (sample.Norm * sample.Norm);
+            (Lower, Upper, Slope) = (Math.Min(Lower, ratio), Math.Max(Upper, ratio), Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm));
+        }
+    }
+
+    /// <summary>From the innermost shell outward.</summary>
+    public ValueSample[][] Shells { get; }
+
+    public IEnumerable<ValueSample> All => Shells.SelectMany(shell => shell);
+
+    public int Count => Shells.Length * Shells[0].Length;
+
+    /// <summary>The smallest V/‖χ‖².</summary>
+    public double Lower { get; }
+
+    /// <summary>c̄, the largest V/‖χ‖².</summary>
+    public double Upper { get; }
+
+    /// <summary>c∇, the largest ‖∇V‖/‖χ‖.</summary>
+    public double Slope { get; }
+
+    /// <summary>The half-axes, as columns, of an ellipsoid around the box of the peaks.</summary>
+    private static double[] Axes(LocalGame game, Policy policy, double[] peak)
+    {
+        int n = game.States;
+        double[] shape = new double[n * n];
+        game.Basis.Curvature(policy.Weights, shape);
+        double[] curvatures = Spectra.OfSymmetric(shape, n);
+        double largest = peak.Max() > 0 ? peak.Max() : 1;
+        double[] box = [.. peak.Select(size => Math.Max(size, 1e-6 * largest))];
+        bool isQuadratic = curvatures[0] > 1e-14 * curvatures[^1] && IsNearQuadratic(game, policy, shape, box);
+        if (!isQuadratic)
+        {
+            return [.. Enumerable.Range(0, n * n).Select(at => at % (n + 1) == 0 ? Math.Sqrt(n) * box[at / n] : 0)];
+        }
+
+        double reach = Enumerable.Range(0, n).Sum(j => box[j] * Math.Sqrt(shape[(j * n) + j]));
+        var decomposition = Spectra.Decompose(shape, n);
+        Matrix<double> vectors = decomposition.EigenVectors;
+        return [.. Enumerable.Range(0, n * n).Select(at => reach * vectors[at / n, at % n] / Math.Sqrt(decomposition.EigenValues[at % n].Real))];
+    }
+
+    /// <summary>Where higher terms rule at the edge, the curvature's level sets would reach far beyond anything that was learned.</summary>
+    private static bool IsNearQuadratic(LocalGame game, Policy policy, double[] curvature, double[] box)
+    {
+        int n = box.Length;
+        return Enumerable.Range(0, n).All(j =>
+        {
+            double[] edge = new double[n];
+            edge[j] = box[j];
+            return 2 * game.Basis.Value(edge, policy.Weights) / Dense.QuadraticForm(curvature, edge) is > 0.5 and < 2;
+        });
+    }
+}

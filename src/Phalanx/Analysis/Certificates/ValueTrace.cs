@@ -1,0 +1,102 @@
+using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Analysis.Certificates;
+
+/// <summary>Follows the learned value along a follower's true χ, in fixed memory, starting again whenever the policy changes.</summary>
+internal sealed class ValueTrace(FollowerBody body, AgentController controller)
+{
+    /// <summary>The terminal ball's radius, as a share of the largest ‖χ‖.</summary>
+    private const double Terminal = 1e-3;
+    private readonly CostOptions _cost = controller.Options.Cost;
+    private readonly Policy _policy = controller.Game.NewPolicy();
+    private readonly double[] _lastChi = new double[body.Chi.Length];
+    private readonly double[] _lastPush = new double[body.Chi.Length];
+    private double _peakSquare;
+    private double _lastValue;
+    private double _lastPowers;
+
+    /// <summary>The largest magnitude of each component of χ in the whole run.</summary>
+    public double[] Peak { get; } = new double[body.Chi.Length];
+
+    public double TerminalRadius => Terminal * Math.Sqrt(_peakSquare);
+
+    /// <summary>Since the policy last changed.</summary>
+    public Stretch Whole { get; } = new(body.Chi.Length);
+
+    /// <summary>The part of <see cref="Whole"/> in the last 40% of the run, where the neighbours' transients are usually over.</summary>
+    public Stretch Steady { get; } = new(body.Chi.Length);
+
+    public static bool HasPowers(CostOptions cost) => cost is { StateCost: null, Kappa1: > 0, Kappa2: > 0 };
+
+    /// <summary>κ₁‖χ‖^2α + κ₂‖χ‖^2β.</summary>
+    public static double Powers(CostOptions cost, double square)
+    {
+        double log = Math.Log(square);
+        return (cost.Kappa1 * Math.Exp(cost.Alpha * log)) + (cost.Kappa2 * Math.Exp(cost.Beta * log));
+    }
+
+    public void Record(long step, double time, long steadyFrom)
+    {
+        double[] chi = body.Chi;
+        double square = Dense.Dot(chi, chi);
+        _peakSquare = Math.Max(_peakSquare, square);
+        for (int j = 0; j < chi.Length; j++)
+        {
+            Peak[j] = Math.Max(Peak[j], Math.Abs(chi[j]));
+        }
+
+        if (!HasPowers(_cost) || controller.Weights.IsEmpty)
+        {
+            return;
+        }
+
+        Policy policy = controller.Law.Policy;
+        bool restarts = step == 0 || controller.Law.IsProbing
+            || !policy.Weights.AsSpan().SequenceEqual(_policy.Weights) || !policy.Gain.AsSpan().SequenceEqual(_policy.Gain);
+        double value = controller.Game.Basis.Value(chi, policy.Weights);
+        if (restarts)
+        {
+            _policy.CopyFrom(policy);
+            Whole.Restart(time);
+        }
+        else
+        {
+            AddStep(value, isSteady: step > steadyFrom);
+        }
+
+        if (restarts || step <= steadyFrom)
+        {
+            Steady.Restart(time);
+        }
+
+        bool isTerminal = square <= Terminal * Terminal * _peakSquare;
+        Whole.AddPoint(value, square, isTerminal);
+        Steady.AddPoint(value, square, isTerminal);
+        (_lastValue, _lastPowers) = (value, Powers(_cost, square));
+        chi.CopyTo(_lastChi, 0);
+        Array.Clear(_lastPush);
+        Dense.AddProduct(_lastPush, 1, controller.View.G, body.Command);
+    }
+
+    private void AddStep(double value, bool isSteady)
+    {
+        Span<double> middle = stackalloc double[_lastChi.Length];
+        Span<double> forcing = stackalloc double[_lastChi.Length];
+        double period = controller.Setup.Period, excess = ((value - _lastValue) / period) + _lastPowers;
+        Dense.Blend(middle, _lastChi, body.Chi, 0.5);
+        controller.Identifier?.Model.ErrorDrift(middle, forcing);
+        for (int j = 0; j < forcing.Length; j++)
+        {
+            forcing[j] = ((body.Chi[j] - _lastChi[j]) / period) - forcing[j] - _lastPush[j];
+        }
+
+        Whole.AddStep(excess, forcing);
+        if (isSteady)
+        {
+            Steady.AddStep(excess, forcing);
+        }
+    }
+}

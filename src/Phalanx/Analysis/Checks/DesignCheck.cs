@@ -1,0 +1,66 @@
+using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Learning;
+using Phalanx.Simulation;
+
+namespace Phalanx.Analysis.Checks;
+
+/// <summary>Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower and no controller.</summary>
+internal static class DesignCheck
+{
+    /// <summary>The positions are the states in which slots must differ.</summary>
+    /// <exception cref="SettingException">The formation is invalid, as when the leader does not reach a follower.</exception>
+    public static IReadOnlyList<Finding> Run(Formation formation, IReadOnlyList<int> positions, CancellationToken cancellation = default)
+    {
+        World world = new(formation, threads: 1);
+        foreach (FollowerBody body in world.Followers)
+        {
+            _ = formation.CreateController(body.Id);
+        }
+
+        SlotPath path = new(world, cancellation);
+        IEnumerable<Finding> Findings()
+        {
+            yield return GraphChecks.Reachability(world.Graph);
+            yield return GraphChecks.Spectrum(world.Graph);
+            yield return Powers(formation.Controller);
+            yield return SeparationCheck.Run(formation, positions, path);
+            foreach (Finding finding in new AuthorityChecks(world, path).Run().Concat(LoopChecks.Run(world)))
+            {
+                yield return finding;
+            }
+        }
+
+        return [.. Findings().Select(finding => cancellation.IsCancellationRequested ? throw new OperationCanceledException(cancellation) : finding)];
+    }
+
+    /// <summary>The closed-loop theorem adds the plant's and the critic's inequalities, so they must share their powers.</summary>
+    private static Finding Powers(ControllerOptions controller)
+    {
+        const string Key = "powers";
+        (CostOptions cost, LearningOptions learning) = (controller.Cost, controller.Learning);
+        if (controller.Kind is not (ControllerKind.Irl or ControllerKind.Paper) || learning.Gain == 0)
+        {
+            return Finding.Skipped(Key, "This controller does not learn.");
+        }
+
+        if (cost.StateCost is not null || cost is { Kappa1: 0, Kappa2: 0 })
+        {
+            return Finding.Skipped(Key, "The cost has no two-power terms, so no fixed settling time is claimed. cost.kappa1 and kappa2 add them.");
+        }
+
+        if (cost.Kappa1 == 0 || cost.Kappa2 == 0)
+        {
+            return Finding.Warning(
+                Key, $"The cost has only one of its two powers, and a fixed time needs both.", $"Set cost.kappa{(cost.Kappa1 == 0 ? 1 : 2)} above 0.");
+        }
+
+        double q = (2 * cost.Beta) - 1;
+        return Math.Abs(learning.P - cost.Alpha) < 1e-9 && Math.Abs(learning.Q - q) < 1e-9
+            ? Finding.Passed(Key, $"p = α = {learning.P:G10} and q = 2β - 1 = {learning.Q:G10}.")
+            : Finding.Warning(
+                Key,
+                $"The closed-loop theorem needs p = α and q = 2β - 1, but p = {learning.P}, q = {learning.Q}, α = {cost.Alpha} and β = {cost.Beta}.",
+                $"Set learning.p = {cost.Alpha:G12} and learning.q = {q:G12}.");
+    }
+}

@@ -1,0 +1,167 @@
+using Phalanx.Control;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Analysis.Checks;
+
+/// <summary>The checks on the true linearisation at the slots at t = 0, and on the loop that its gains would close.</summary>
+internal sealed class LoopChecks(World world, LocalDesign design)
+{
+    /// <summary>Limits are searched on a grid of this ratio, and so are known to within it.</summary>
+    private const double Resolution = 1.05;
+
+    /// <summary>RK4 is stable up to |λ|h ≈ 2.8, and has lost its accuracy before that.</summary>
+    private const double LongestRungeKuttaStep = 2;
+    private readonly Formation _formation = world.Formation;
+    private readonly int[] _ids = [.. Enumerable.Range(1, world.Followers.Length)];
+
+    private bool IsLinear => _formation.Controller.Kind == ControllerKind.Linear;
+
+    private string GainName => IsLinear ? "controller.gain" : "the local Riccati gains";
+
+    public static IEnumerable<Finding> Run(World world) => new LoopChecks(world, new(world)).Findings();
+
+    private IEnumerable<Finding> Findings()
+    {
+        const string Key = "stabilisable";
+        int[] broken = [.. _ids.Where(id => !design.Plants[id - 1].IsFinite)];
+        double[][] gains = broken.Length > 0 ? [] : [.. _ids.Select(id => design.Gain(id, double.PositiveInfinity) ?? [])];
+        int[] lost = broken.Length > 0 ? broken : [.. _ids.Where(id => gains[id - 1].Length == 0)];
+        if (lost.Length > 0)
+        {
+            yield return broken.Length > 0
+                ? Finding.Warning(
+                    Key, $"The dynamics of {Finding.Name(lost)} have no finite slope at the slot.",
+                    $"Smooth followers.drift there, or move followers.offset away from the singularity.")
+                : Finding.Warning(
+                    Key, $"No gain stabilises the linearisation of {Finding.Name(lost)} at the slot: the inputs miss a mode that does not decay.",
+                    $"Check followers.input_matrix. A wheeled vehicle at rest needs a look-ahead point as its position.");
+            foreach (string key in (string[])["gamma", "step", "network"])
+            {
+                yield return Finding.Skipped(key, "It needs a stabilisable linearisation.");
+            }
+
+            yield break;
+        }
+
+        yield return Finding.Passed(Key, $"Every follower's linearisation at its slot can be stabilised.");
+        yield return Gamma(gains);
+        if (IsLinear && _formation.Controller.Gain is { } given)
+        {
+            Array.Fill(gains, Dense.Flatten(given));
+        }
+
+        yield return Step(gains);
+        yield return Network(gains);
+    }
+
+    /// <summary>Also puts the game's gain in place of the regulator's, wherever the game has a solution.</summary>
+    private Finding Gamma(double[][] gains)
+    {
+        const string Key = "gamma";
+        double gamma = _formation.Controller.Cost.Gamma;
+        if (!double.IsFinite(gamma) || !design.HasChannels)
+        {
+            return Finding.Skipped(Key, "The game has no adversary.");
+        }
+
+        List<int> unsolvable = [];
+        double least = gamma / 1024;
+        foreach (int id in _ids)
+        {
+            if (design.Gain(id, gamma) is { } gain)
+            {
+                gains[id - 1] = gain;
+            }
+            else
+            {
+                unsolvable.Add(id);
+            }
+
+            // The least γ only ever rises, so most followers cost one solution.
+            while (least < 1e100 && design.Gain(id, least) is null)
+            {
+                least *= design.Gain(id, 2 * least) is null ? 2 : Resolution;
+            }
+        }
+
+        return unsolvable.Count == 0
+            ? Finding.Passed(Key, $"The linearised game has a solution at γ = {gamma:G4}, and down to about {Math.Min(least, gamma):G3}.")
+            : Finding.Warning(
+                Key, $"At γ = {gamma:G4} the adversary outweighs the input of {Finding.Name(unsolvable)}, so the game has no solution.",
+                $"Raise cost.gamma to {1.01 * least:G3} or more, or lower cost.R.");
+    }
+
+    private Finding Step(double[][] gains)
+    {
+        const string Key = "step";
+        double step = _formation.Step, longest = 16 * step;
+        double fastest = design.Plants.Max(plant => Spectra.Of(plant.A, _formation.States).Max(mode => mode.Magnitude));
+        if (fastest * step / _formation.Substeps > LongestRungeKuttaStep)
+        {
+            return Finding.Warning(
+                Key, $"The plant has a mode of rate {fastest:G3}, too fast for Runge-Kutta steps of {step / _formation.Substeps:G3}.",
+                $"Set time.substeps = {Math.Ceiling(fastest * step):F0}, or shorten time.step.");
+        }
+
+        if (_formation.Controller.Kind == ControllerKind.None)
+        {
+            return Finding.Passed(Key, $"The step suits the plant, and there is no gain to suit.");
+        }
+
+        int[] judged = [.. _ids.Where(id => Holds(id, gains[id - 1], 1e-4 * step))];
+        if (judged.Length == 0)
+        {
+            return Finding.Skipped(Key, $"No step would make the loop stable under {GainName}.");
+        }
+
+        foreach (int id in judged)
+        {
+            longest = longest >= step && !Holds(id, gains[id - 1], step) ? step : longest;
+            while (longest > 1e-4 * step && !Holds(id, gains[id - 1], longest))
+            {
+                longest /= Resolution;
+            }
+        }
+
+        return longest >= step
+            ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {(longest == 16 * step ? "at least" : "about")} {longest:G2}.")
+            : Finding.Warning(
+                Key, $"A step of {step:G4} is too long for {GainName}: held commands can overshoot from about {longest:G2} on.",
+                $"Set time.step to {longest / 2:G2} or less, or {(IsLinear ? "lower controller.gain" : "raise cost.R")}.");
+    }
+
+    /// <summary>Whether a follower's loop is stable alone, and also when its neighbours move against it as strongly as the graph allows.</summary>
+    private bool Holds(int id, double[] gain, double period)
+    {
+        SampledLoop loop = new(_formation.States, _formation.Inputs, period);
+        loop.SetPlant(design.Plants[id - 1].A, design.Plants[id - 1].B);
+        double coupling = design.Coupling(id), strongest = _formation.SetupOf(id).StrongestMode;
+        return loop.GrowthRate(gain, coupling) < 0 && (strongest == 1 || loop.GrowthRate(gain, coupling * strongest) < 0);
+    }
+
+    private Finding Network(double[][] gains)
+    {
+        const string Key = "network";
+        if (_formation.Controller.Kind == ControllerKind.None)
+        {
+            return Finding.Skipped(Key, "There is no controller.");
+        }
+
+        NetworkGrowth growth = new NetworkLoop(world.Graph, design.Plants, gains, _formation.States, _formation.Step).Growth();
+        string how = growth.IsExact ? "" : " (estimated from one random error)";
+        if (growth.IsStable)
+        {
+            return Finding.Passed(Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}.");
+        }
+
+        string gain = IsLinear ? "change controller.gain" : "change cost.Q or cost.R";
+        return !growth.IsExact && growth.Rate < 0
+            ? Finding.Warning(
+                Key, $"Errors of the linearised team fade too slowly, at a rate of {-growth.Rate:G3}{how}, to tell whether it is stable.",
+                $"Pin more followers or raise graph.pinning.")
+            : Finding.Warning(
+                Key, $"The linearised team is not stable under {GainName}: errors grow at a rate of {Math.Max(growth.Rate, 0):G3}{how}.",
+                $"If the step passed, pin more followers, raise graph.pinning, make one-way links two-way, or {gain}.");
+    }
+}

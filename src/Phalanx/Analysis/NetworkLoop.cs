@@ -1,0 +1,92 @@
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+
+namespace Phalanx.Analysis;
+
+/// <summary>How fast the errors of a linearised team grow.</summary>
+/// <param name="Rate">log ρ / h of the slowest mode; negative if the errors decay, NaN if it could not be computed.</param>
+/// <param name="IsStable">Whether stability was shown. A negative estimated rate alone does not show it.</param>
+/// <param name="IsExact">Whether the rate comes from eigenvalues, rather than from following one random error.</param>
+internal readonly record struct NetworkGrowth(double Rate, bool IsStable, bool IsExact);
+
+/// <summary>The whole linearised team under held commands: eᵢ⁺ = Φᵢeᵢ - ΓᵢKᵢχᵢ, with χ = (H ⊗ I)e.</summary>
+internal sealed class NetworkLoop
+{
+    /// <summary>The most states that are put in one dense matrix.</summary>
+    public const int DenseLimit = 120;
+    private const int MostSteps = 8000;
+    private readonly Graph _graph;
+    private readonly int _n;
+    private readonly double _period;
+    private readonly double[][] _transitions;
+    private readonly double[][] _feedbacks;
+
+    public NetworkLoop(Graph graph, IReadOnlyList<Linearization> plants, IReadOnlyList<double[]> gains, int states, double period)
+    {
+        (_graph, _n, _period) = (graph, states, period);
+        (_transitions, _feedbacks) = (new double[graph.Count][], new double[graph.Count][]);
+        SampledLoop loop = new(states, gains[0].Length / states, period);
+        for (int i = 0; i < graph.Count; i++)
+        {
+            loop.SetPlant(plants[i].A, plants[i].B);
+            (_transitions[i], _feedbacks[i]) = ([.. loop.Transition], new double[states * states]);
+            Dense.Multiply(_feedbacks[i], loop.HeldInput, gains[i], states, states);
+        }
+    }
+
+    public NetworkGrowth Growth() => StrongComponents.Of(_graph)
+        .Select(members => members.Length * _n <= DenseLimit ? FromEigenvalues(members) : FromOneError(members))
+        .Aggregate((a, b) => new(Math.Max(a.Rate, b.Rate), a.IsStable && b.IsStable, a.IsExact && b.IsExact));
+
+    private NetworkGrowth FromEigenvalues(int[] members)
+    {
+        // The loop less the identity keeps the digits that a short period would lose.
+        int size = members.Length * _n;
+        double[] change = new double[size * size];
+        foreach ((int row, int column, double weight) in PinnedLaplacian.Entries(_graph, members))
+        {
+            for (int at = 0; at < _n * _n; at++)
+            {
+                double own = row == column ? _transitions[members[row] - 1][at] - (at % (_n + 1) == 0 ? 1 : 0) : 0;
+                change[(((row * _n) + (at / _n)) * size) + (column * _n) + (at % _n)] = own - (weight * _feedbacks[members[row] - 1][at]);
+            }
+        }
+
+        double perStep = Spectra.Of(change, size).Select(mode => Math.Log(Math.Max((1 + mode).Magnitude, 1e-16))).Aggregate(Math.Max);
+        return new(perStep / _period, perStep < -1e-10, IsExact: true);
+    }
+
+    /// <summary>
+    /// Power iteration. A random error has about 1/√size of its length in any one mode, so once it has shrunk to a thousandth of
+    /// that, a mode that does not decay is unlikely to be hiding in it.
+    /// </summary>
+    private NetworkGrowth FromOneError(int[] members)
+    {
+        (int Row, int Column, double Value)[] entries = [.. PinnedLaplacian.Entries(_graph, members)];
+        double[] error = new double[members.Length * _n], next = new double[error.Length], chi = new double[error.Length];
+        new SeededRandom(0, "network").Direction(error);
+        double goal = Math.Log(1e-3 / Math.Sqrt(error.Length));
+        List<double> logNorms = [0];
+        while (logNorms.Count <= MostSteps && logNorms[^1] > goal && logNorms[^1] < 100)
+        {
+            Array.Clear(chi);
+            Array.Clear(next);
+            foreach ((int row, int column, double weight) in entries)
+            {
+                Dense.AddScaled(chi.AsSpan(row * _n, _n), weight, error.AsSpan(column * _n, _n));
+            }
+
+            for (int k = 0; k < members.Length; k++)
+            {
+                Dense.AddProduct(next.AsSpan(k * _n, _n), 1, _transitions[members[k] - 1], error.AsSpan(k * _n, _n));
+                Dense.AddProduct(next.AsSpan(k * _n, _n), -1, _feedbacks[members[k] - 1], chi.AsSpan(k * _n, _n));
+            }
+
+            (error, next) = (next, error);
+            logNorms.Add(Math.Log(Math.Max(Dense.Norm(error), 1e-100)));
+        }
+
+        int last = logNorms.Count - 1, half = last / 2;
+        return new((logNorms[last] - logNorms[half]) / ((last - half) * _period), logNorms[last] <= goal, IsExact: false);
+    }
+}
