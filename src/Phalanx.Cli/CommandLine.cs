@@ -22,13 +22,9 @@ internal static class CommandLine
                 throw new InputException(new Place(command), $"{problem} See '{command} --help'.");
             }
 
-            var configuration = new InvocationConfiguration
-            {
-                Output = terminal.Out,
-                Error = terminal.Error,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = null,
-            };
+            InvocationConfiguration configuration = parsed.InvocationConfiguration;
+            (configuration.Output, configuration.Error) = (terminal.Out, terminal.Error);
+            (configuration.EnableDefaultExceptionHandler, configuration.ProcessTerminationTimeout) = (false, null);
             return await parsed.InvokeAsync(configuration, terminal.Stop);
         }
         catch (Exception e)
@@ -53,8 +49,9 @@ internal static class CommandLine
         Command command = parsed.CommandResult.Command;
 
         // The parser would take a misspelt option for a file name.
-        IEnumerable<string> operands = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(a => a.Tokens).Select(t => t.Value);
-        if (operands.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } option)
+        IEnumerable<string> operands =
+            parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(a => a.Tokens).Select(t => t.Value);
+        if (operands.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token is ['-', '-', ..]) is { } option)
         {
             IEnumerable<string> options = command.Options.Select(known => known.Name).Union(["--help"]);
             return $"unknown option {Wording.Quote(option)}. {Suggestion.For(option.Split('=')[0], options)}";
@@ -72,9 +69,11 @@ internal static class CommandLine
     {
         AggregateException { InnerException: { } inner } => Explain(inner, terminal),
         InputException => (failure.Message, ExitCode.BadInput),
+        SettingException => ($"phalanx: {failure.Message}.", ExitCode.BadInput),
         OperationCanceledException when terminal.Stop.IsCancellationRequested => ("phalanx: interrupted.", ExitCode.Interrupted),
         IOException or UnauthorizedAccessException or TimeoutException => ($"phalanx: {failure.Message}", ExitCode.Failed),
-        OutOfMemoryException => ("phalanx: out of memory. Use fewer followers, or a smaller basis or replay stack.", ExitCode.Failed),
+        OutOfMemoryException =>
+            ("phalanx: out of memory. Use fewer followers, or a smaller basis or replay stack.", ExitCode.Failed),
         _ when Environment.GetEnvironmentVariable("PHALANX_DEBUG") is { Length: > 0 } => (failure.ToString(), ExitCode.Failed),
         _ => ($"phalanx: internal error: {failure.Message} Set PHALANX_DEBUG=1 for the details of a bug report.", ExitCode.Failed),
     };

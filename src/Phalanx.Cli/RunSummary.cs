@@ -18,9 +18,11 @@ internal static class RunSummary
         Formation formation = scenario.Formation;
         string controller = Keyword.Of(Summary.KindOf(scenario)) + (scenario.Saved is null ? "" : " (saved, frozen)");
         terminal.Out.WriteLine(Wording.Printable(scenario.Name));
-        terminal.Out.WriteLine($"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
+        terminal.Out.WriteLine(
+            $"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
         terminal.Out.WriteLine();
-        foreach ((string label, string text) in Outcome(formation, result).Concat(Controllers(result)).Concat(Notes(scenario, result)))
+        IEnumerable<(string, string)> rows = [.. Outcome(formation, result), .. Controllers(result), .. Notes(scenario, result)];
+        foreach ((string label, string text) in rows)
         {
             terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");
         }
@@ -52,16 +54,24 @@ internal static class RunSummary
         }
 
         double[] limits = [.. formation.Followers.SelectMany(follower => follower.InputLimit).Distinct()];
-        yield return ("Peak input", Number(result.PeakInput) + (limits is [var limit] ? $" (limit {Number(limit)})" : ""));
+        yield return ("Peak input", limits switch
+        {
+            [var limit] when Number(result.PeakInput) == Number(limit) && result.PeakInput < limit =>
+                $"just under the limit of {Number(limit)}",
+            [var limit] => $"{Number(result.PeakInput)} (limit {Number(limit)})",
+            _ => Number(result.PeakInput),
+        });
     }
 
     private static IEnumerable<(string, string)> Controllers(RunResult result)
     {
         IReadOnlyList<ControllerReport> agents = result.Agents;
-        (int accepted, int rejected, int fallBacks) = (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
+        (int accepted, int rejected, int fallBacks) =
+            (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
         if (accepted + rejected + fallBacks > 0)
         {
-            yield return ("Guard", $"{Wording.Count(accepted, "policy", "policies")} accepted, {rejected} rejected, {Wording.Count(fallBacks, "fall-back")}");
+            string verdicts = $"{Wording.Count(accepted, "policy", "policies")} accepted, {rejected} rejected";
+            yield return ("Guard", $"{verdicts}, {Wording.Count(fallBacks, "fall-back")}");
         }
 
         if (Events(agents, agent => agent.AlarmTime) is { } alarms)

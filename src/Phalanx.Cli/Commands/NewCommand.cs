@@ -10,7 +10,11 @@ internal static class NewCommand
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("file") { Description = "The scenario file to write. It must not exist yet." };
-        var from = new Option<string?>("--from") { Description = $"The example to copy: {string.Join(", ", Examples.Names)}.", HelpName = "EXAMPLE" };
+        var from = new Option<string?>("--from")
+        {
+            Description = $"The example to copy: {string.Join(", ", Examples.Names)}.",
+            HelpName = "EXAMPLE",
+        };
         var command = new Command("new", "Writes a commented scenario to edit.") { file, from };
         command.SetAction(parsed =>
         {
@@ -26,7 +30,8 @@ internal static class NewCommand
     {
         if (Path.Exists(path) || Path.GetFileName(path).Length == 0)
         {
-            throw new InputException(new Place(path), Path.Exists(path) ? "this already exists. Choose another name." : "name a file to write.");
+            throw new InputException(
+                new Place(path), Path.Exists(path) ? "this already exists. Choose another name." : "name a file to write.");
         }
 
         string draft = $"{path}.{Path.GetRandomFileName()}";

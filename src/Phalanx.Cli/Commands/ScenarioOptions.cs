@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 
 namespace Phalanx.Cli.Commands;
@@ -6,7 +7,9 @@ namespace Phalanx.Cli.Commands;
 /// <summary>The scenario argument and the options that commands share. A command adds those that it takes.</summary>
 internal sealed class ScenarioOptions
 {
-    /// <summary>Shared options whose scenario is required or, if <paramref name="isOptional"/>, defaults to the paper's example.</summary>
+    /// <summary>
+    /// Shared options whose scenario is required or, if <paramref name="isOptional"/>, defaults to the paper's example.
+    /// </summary>
     public ScenarioOptions(bool isOptional = false) => Scenario = new("scenario")
     {
         Description = isOptional ? "A scenario file. Without one, the paper's example." : "A scenario file.",
@@ -21,14 +24,22 @@ internal sealed class ScenarioOptions
         HelpName = "KEY=VALUE",
     };
 
-    public Option<string?> Out { get; } = new("--out") { Description = "The folder for the results. By default, under results/.", HelpName = "DIR" };
+    public Option<string?> Out { get; } =
+        new("--out") { Description = "The folder for the results. By default, under results/.", HelpName = "DIR" };
 
     public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
 
     /// <summary>The scenario with every --set applied.</summary>
     public ScenarioSource Source(ParseResult parsed)
     {
-        ScenarioSource source = parsed.GetValue(Scenario) is { } path ? ScenarioSource.FromFile(path) : ScenarioSource.FromExample(Examples.Paper);
+        ScenarioSource source = parsed.GetValue(Scenario) is { } path
+            ? ScenarioSource.FromFile(path)
+            : ScenarioSource.FromExample(Examples.Paper);
+        foreach (InputError warning in source.Warnings)
+        {
+            parsed.InvocationConfiguration.Error.WriteLine(warning);
+        }
+
         return source.With(parsed.GetValue(Set) ?? []);
     }
 

@@ -7,18 +7,18 @@ internal sealed class Algebra
 {
     private const int LargestUnrolledPower = 8;
 
-    private readonly Dictionary<long, Term> constants = [];
-    private readonly Dictionary<(Dependence, int), Term> variables = [];
-    private readonly Dictionary<(Function, Term, Term?, Term?), Term> calls = [];
+    private readonly Dictionary<long, Term> _constants = [];
+    private readonly Dictionary<(Dependence, int), Term> _variables = [];
+    private readonly Dictionary<(Function, Term, Term?, Term?), Term> _calls = [];
 
     public Term Number(double value)
     {
         long bits = BitConverter.DoubleToInt64Bits(value);
-        return constants.TryGetValue(bits, out Term? known) ? known : constants[bits] = new Constant(value);
+        return _constants.TryGetValue(bits, out Term? known) ? known : _constants[bits] = new Constant(value);
     }
 
     public Term Variable(Dependence kind, int index = 0) =>
-        variables.TryGetValue((kind, index), out Term? known) ? known : variables[(kind, index)] = new Variable(kind, index);
+        _variables.TryGetValue((kind, index), out Term? known) ? known : _variables[(kind, index)] = new Variable(kind, index);
 
     public Term Add(Term a, Term b) => Apply(Function.Add, a, b);
 
@@ -43,12 +43,13 @@ internal sealed class Algebra
         }
 
         bool commutes = function == Function.Add || function == Function.Multiply;
-        if (calls.TryGetValue((function, a, b, c), out Term? known) || (commutes && calls.TryGetValue((function, b!, a, c), out known)))
+        if (_calls.TryGetValue((function, a, b, c), out Term? known)
+            || (commutes && _calls.TryGetValue((function, b!, a, c), out known)))
         {
             return known;
         }
 
-        return calls[(function, a, b, c)] = new Call(function, b is null ? [a] : c is null ? [a, b] : [a, b, c]);
+        return _calls[(function, a, b, c)] = new Call(function, b is null ? [a] : c is null ? [a, b] : [a, b, c]);
     }
 
     // Sums and products are never regrouped, so they round as the user wrote them.

@@ -1,9 +1,12 @@
 namespace Phalanx.Files.Expressions;
 
 /// <summary>The machine code of a <see cref="Kernel"/>. The result must not overlap the state or the input.</summary>
-internal delegate void KernelCode(double[] slots, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> result);
+internal delegate void KernelCode(
+    double[] slots, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> result);
 
-/// <summary>One follower's use of a <see cref="Kernel"/>. It remembers the terms of the last time, so it serves one thread.</summary>
+/// <summary>
+/// One follower's use of a <see cref="Kernel"/>. It remembers the terms of the last time, so it serves one thread.
+/// </summary>
 internal readonly struct Evaluator(KernelCode code, double[] slots)
 {
     public void Evaluate(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> result) =>

@@ -20,26 +20,26 @@ internal sealed class ExpressionParser
 
     private static readonly string[] Distributions = ["uniform", "normal"];
 
-    private readonly string text;
-    private readonly Algebra algebra;
-    private readonly INames names;
-    private int position;
-    private int depth;
+    private readonly string _text;
+    private readonly Algebra _algebra;
+    private readonly INames _names;
+    private int _position;
+    private int _depth;
 
     private ExpressionParser(string text, Algebra algebra, INames names, int depth) =>
-        (this.text, this.algebra, this.names, this.depth) = (text, algebra, names, depth);
+        (_text, _algebra, _names, _depth) = (text, algebra, names, depth);
 
     /// <summary>The next character that is not white space, or NUL at the end.</summary>
     private char Next
     {
         get
         {
-            while (char.IsWhiteSpace(At(position)))
+            while (char.IsWhiteSpace(At(_position)))
             {
-                position++;
+                _position++;
             }
 
-            return At(position);
+            return At(_position);
         }
     }
 
@@ -55,7 +55,7 @@ internal sealed class ExpressionParser
 
         var parser = new ExpressionParser(text, algebra, names, depth);
         Term term = parser.Comparison();
-        return parser.position == text.Length ? term : throw parser.Unexpected();
+        return parser._position == text.Length ? term : throw parser.Unexpected();
     }
 
     /// <summary>Whether the text can name a state, an input or a parameter: letters of any script, digits and '_'.</summary>
@@ -65,18 +65,19 @@ internal sealed class ExpressionParser
 
     // Subscript digits and accents, as in x₁ and θ̇, belong to the name.
     private static bool ContinuesName(char c) =>
-        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉'
+            || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
-    private char At(int index) => index < text.Length ? Typography.Plain(text[index]) : '\0';
+    private char At(int index) => index < _text.Length ? Typography.Plain(_text[index]) : '\0';
 
     private bool Take(string symbol)
     {
-        if (Next != symbol[0] || (symbol.Length > 1 && At(position + 1) != symbol[1]))
+        if (Next != symbol[0] || (symbol.Length > 1 && At(_position + 1) != symbol[1]))
         {
             return false;
         }
 
-        position += symbol.Length;
+        _position += symbol.Length;
         return true;
     }
 
@@ -90,8 +91,8 @@ internal sealed class ExpressionParser
 
         Term right = Sum();
         return Next is '<' or '>'
-            ? throw new ExpressionException(position, "comparisons cannot be chained. Write (a < x)*(x < b).")
-            : algebra.Apply(function, left, right);
+            ? throw new ExpressionException(_position, "comparisons cannot be chained. Write (a < x)*(x < b).")
+            : _algebra.Apply(function, left, right);
     }
 
     private Term Sum()
@@ -99,7 +100,7 @@ internal sealed class ExpressionParser
         Term sum = Product();
         while ((Take("+") ? Function.Add : Take("-") ? Function.Subtract : null) is { } function)
         {
-            sum = algebra.Apply(function, sum, Product());
+            sum = _algebra.Apply(function, sum, Product());
         }
 
         return sum;
@@ -110,7 +111,7 @@ internal sealed class ExpressionParser
         Term product = Signed();
         while ((Take("*") ? Function.Multiply : Take("/") ? Function.Divide : null) is { } function)
         {
-            product = algebra.Apply(function, product, Signed());
+            product = _algebra.Apply(function, product, Signed());
         }
 
         return product;
@@ -119,26 +120,27 @@ internal sealed class ExpressionParser
     // Every cycle of the grammar passes through here, so this is the one place that counts the depth.
     private Term Signed()
     {
-        if (++depth > DeepestNesting)
+        if (++_depth > DeepestNesting)
         {
-            throw new ExpressionException(position, $"this expression is nested deeper than the limit of {DeepestNesting} levels.");
+            throw new ExpressionException(
+                _position, $"this expression is nested deeper than the limit of {DeepestNesting} levels.");
         }
 
-        Term term = Take("-") ? algebra.Apply(Function.Negate, Signed()) : Take("+") ? Signed() : Power();
-        depth--;
+        Term term = Take("-") ? _algebra.Apply(Function.Negate, Signed()) : Take("+") ? Signed() : Power();
+        _depth--;
         return term;
     }
 
     private Term Power()
     {
         Term atom = Atom();
-        return Take("^") || Take("**") ? algebra.Apply(Function.Power, atom, Signed()) : atom;
+        return Take("^") || Take("**") ? _algebra.Apply(Function.Power, atom, Signed()) : atom;
     }
 
     private Term Atom()
     {
         char first = Next;
-        int start = position;
+        int start = _position;
         if (Take("("))
         {
             Term inner = Comparison();
@@ -153,40 +155,40 @@ internal sealed class ExpressionParser
 
         if (!StartsName(first))
         {
-            string found = position == text.Length ? "the expression ends" : $"found '{text[position]}'";
-            throw new ExpressionException(position, $"expected a number, a name or '(', but {found}.");
+            string found = _position == _text.Length ? "the expression ends" : $"found '{_text[_position]}'";
+            throw new ExpressionException(_position, $"expected a number, a name or '(', but {found}.");
         }
 
         string name = TakeWhile(ContinuesName);
-        return Next == '(' ? Call(name, start) : names.Resolve(name, start, depth);
+        return Next == '(' ? Call(name, start) : _names.Resolve(name, start, _depth);
     }
 
     private Term Number()
     {
-        int start = position;
+        int start = _position;
         string digits = TakeWhile(c => char.IsAsciiDigit(c) || c == '.');
-        int signLength = At(position + 1) is '+' or '-' ? 1 : 0;
-        if (At(position) is 'e' or 'E' && char.IsAsciiDigit(At(position + 1 + signLength)))
+        int signLength = At(_position + 1) is '+' or '-' ? 1 : 0;
+        if (At(_position) is 'e' or 'E' && char.IsAsciiDigit(At(_position + 1 + signLength)))
         {
-            digits += At(position + 1) == '-' ? "e-" : "e";
-            position += 1 + signLength;
+            digits += At(_position + 1) == '-' ? "e-" : "e";
+            _position += 1 + signLength;
             digits += TakeWhile(char.IsAsciiDigit);
         }
 
         return double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? algebra.Number(value)
+            ? _algebra.Number(value)
             : throw new ExpressionException(start, $"{Wording.Quote(digits)} is not a finite number.");
     }
 
     private string TakeWhile(Func<char, bool> belongs)
     {
-        int start = position;
-        while (belongs(At(position)))
+        int start = _position;
+        while (belongs(At(_position)))
         {
-            position++;
+            _position++;
         }
 
-        return text[start..position];
+        return _text[start.._position];
     }
 
     private Term Call(string name, int start)
@@ -199,7 +201,7 @@ internal sealed class ExpressionParser
             throw new ExpressionException(start, $"unknown function {Wording.Quote(name)}. {advice}");
         }
 
-        int open = position++;
+        int open = _position++;
         var arguments = new List<Term>();
         do
         {
@@ -210,7 +212,7 @@ internal sealed class ExpressionParser
 
         if (name is "min" or "max" or "hypot" && arguments.Count > 2)
         {
-            return arguments.Aggregate((a, b) => algebra.Apply(function!, a, b));
+            return arguments.Aggregate((a, b) => _algebra.Apply(function!, a, b));
         }
 
         int arity = function?.Arity ?? 2;
@@ -221,29 +223,30 @@ internal sealed class ExpressionParser
 
         return function is null
             ? Random(name, start, arguments[0], arguments[1])
-            : algebra.Apply(function, arguments[0], arguments.ElementAtOrDefault(1), arguments.ElementAtOrDefault(2));
+            : _algebra.Apply(function, arguments[0], arguments.ElementAtOrDefault(1), arguments.ElementAtOrDefault(2));
     }
 
     private Term Random(string distribution, int start, Term a, Term b)
     {
         if (!a.IsFixed || !b.IsFixed)
         {
-            throw new ExpressionException(start, $"{distribution} is drawn once per follower, so its arguments cannot change during a run.");
+            throw new ExpressionException(
+                start, $"{distribution} is drawn once per follower, so its arguments cannot change during a run.");
         }
 
         bool normal = distribution == "normal";
-        return algebra.Add(a, algebra.Multiply(normal ? b : algebra.Apply(Function.Subtract, b, a), names.Draw(normal, start)));
+        return _algebra.Add(a, _algebra.Multiply(normal ? b : _algebra.Apply(Function.Subtract, b, a), _names.Draw(normal, start)));
     }
 
     private void Close(int open)
     {
         if (!Take(")"))
         {
-            throw position == text.Length ? new ExpressionException(open, "this '(' is never closed. Add ')'.") : Unexpected();
+            throw _position == _text.Length ? new ExpressionException(open, "this '(' is never closed. Add ')'.") : Unexpected();
         }
     }
 
-    private ExpressionException Unexpected() => new(position, Next switch
+    private ExpressionException Unexpected() => new(_position, Next switch
     {
         ')' => "this ')' closes nothing. Remove it, or add '('.",
         ',' => "unexpected ','. Write decimals with a point, and one expression per string.",
@@ -252,8 +255,8 @@ internal sealed class ExpressionParser
         '&' or '|' => $"unexpected '{Next}'. Comparisons give 1 or 0: multiply them for 'and', take max for 'or'.",
         '[' => "unexpected '['. Use round brackets, and the states by their names.",
         '²' or '³' => $"unexpected '{Next}'. Write a power with '^', as in x^2.",
-        '.' when At(position + 1) is '*' or '/' or '^' => "unexpected '.'. Every value is a scalar: leave the point out.",
+        '.' when At(_position + 1) is '*' or '/' or '^' => "unexpected '.'. Every value is a scalar: leave the point out.",
         var c when c == '(' || ContinuesName(c) => "an operator is missing here. Write a product with '*', as in 2*x.",
-        _ => $"unexpected '{text[position]}'. An expression has numbers, names, + - * / ^, comparisons and round brackets.",
+        _ => $"unexpected '{_text[_position]}'. An expression has numbers, names, + - * / ^, comparisons and round brackets.",
     });
 }

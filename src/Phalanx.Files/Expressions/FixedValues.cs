@@ -5,25 +5,25 @@ namespace Phalanx.Files.Expressions;
 /// <summary>Interprets terms that need no state, at t = 0. They are needed once per follower, so compiling would not pay.</summary>
 internal sealed class FixedValues
 {
-    private readonly (Term Term, int A, int B, int C)[] steps;
-    private readonly int[] results;
+    private readonly (Term Term, int A, int B, int C)[] _steps;
+    private readonly int[] _results;
 
     public FixedValues(IReadOnlyList<Term> terms)
     {
         List<Term> order = InOrder(terms);
         Dictionary<Term, int> index = order.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         int Argument(Term term, int k) => term is Call call && k < call.Arguments.Length ? index[call.Arguments[k]] : 0;
-        steps = [.. order.Select(term => (term, Argument(term, 0), Argument(term, 1), Argument(term, 2)))];
-        results = [.. terms.Select(term => index[term])];
+        _steps = [.. order.Select(term => (term, Argument(term, 0), Argument(term, 1), Argument(term, 2)))];
+        _results = [.. terms.Select(term => index[term])];
     }
 
     /// <summary>The value of each term for a follower, numbered from 1.</summary>
     public double[] Of(int follower)
     {
-        var values = new double[steps.Length];
-        for (int k = 0; k < steps.Length; k++)
+        var values = new double[_steps.Length];
+        for (int k = 0; k < _steps.Length; k++)
         {
-            (Term term, int a, int b, int c) = steps[k];
+            (Term term, int a, int b, int c) = _steps[k];
             values[k] = term switch
             {
                 Constant constant => constant.Value,
@@ -34,6 +34,6 @@ internal sealed class FixedValues
             };
         }
 
-        return Array.ConvertAll(results, k => values[k]);
+        return Array.ConvertAll(_results, k => values[k]);
     }
 }

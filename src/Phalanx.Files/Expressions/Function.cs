@@ -15,16 +15,16 @@ internal sealed class Function
     public static readonly Function Sin = new("sin", Math.Sin);
     public static readonly Function Cos = new("cos", Math.Cos);
 
-    private readonly Delegate method;
-    private readonly Func<Expression[], Expression>? inline;
+    private readonly Delegate _method;
+    private readonly Func<Expression[], Expression>? _inline;
 
     private Function(string name, Func<double, double> method, Func<Expression[], Expression>? inline = null) =>
-        (Name, Arity, this.method, this.inline) = (name, 1, method, inline);
+        (Name, Arity, _method, _inline) = (name, 1, method, inline);
 
     private Function(string name, Func<double, double, double> method, Func<Expression[], Expression>? inline = null) =>
-        (Name, Arity, this.method, this.inline) = (name, 2, method, inline);
+        (Name, Arity, _method, _inline) = (name, 2, method, inline);
 
-    private Function(string name, Func<double, double, double, double> method) => (Name, Arity, this.method) = (name, 3, method);
+    private Function(string name, Func<double, double, double, double> method) => (Name, Arity, _method) = (name, 3, method);
 
     /// <summary>The functions that are called by name.</summary>
     public static IReadOnlyDictionary<string, Function> Named { get; } = new Function[]
@@ -47,15 +47,15 @@ internal sealed class Function
     public int Arity { get; }
 
     /// <summary>The value; arguments beyond the arity are ignored.</summary>
-    public double Apply(double a, double b, double c) => method switch
+    public double Apply(double a, double b, double c) => _method switch
     {
         Func<double, double> unary => unary(a),
         Func<double, double, double> binary => binary(a, b),
-        _ => ((Func<double, double, double, double>)method)(a, b, c),
+        _ => ((Func<double, double, double, double>)_method)(a, b, c),
     };
 
     /// <summary>Code for the same value.</summary>
-    public Expression Emit(Expression[] arguments) => inline?.Invoke(arguments) ?? Expression.Call(method.Method, arguments);
+    public Expression Emit(Expression[] arguments) => _inline?.Invoke(arguments) ?? Expression.Call(_method.Method, arguments);
 
     private static double Ln(double x) => Math.Log(x);
 

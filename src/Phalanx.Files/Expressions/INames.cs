@@ -3,7 +3,9 @@ namespace Phalanx.Files.Expressions;
 /// <summary>What the names in an expression stand for.</summary>
 internal interface INames
 {
-    /// <summary>The term of a name that stands at <paramref name="offset"/>, inside <paramref name="depth"/> levels of nesting.</summary>
+    /// <summary>
+    /// The term of a name that stands at <paramref name="offset"/>, inside <paramref name="depth"/> levels of nesting.
+    /// </summary>
     /// <exception cref="ExpressionException">The name is unknown, or may not be used here.</exception>
     Term Resolve(string name, int offset, int depth);
 

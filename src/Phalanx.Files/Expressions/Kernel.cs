@@ -15,30 +15,30 @@ internal sealed class Kernel
 
     private static readonly ConcurrentDictionary<string, KernelCode> Compiled = [];
 
-    private readonly FixedValues constants;
-    private readonly Lazy<KernelCode> code;
-    private readonly int slotCount;
+    private readonly FixedValues _constants;
+    private readonly Lazy<KernelCode> _code;
+    private readonly int _slotCount;
 
     /// <summary>Lays the terms out. They are compiled when first used.</summary>
     public Kernel(IReadOnlyList<Term> results)
     {
         var layout = new KernelLayout(results);
-        constants = new FixedValues(layout.Constants);
-        slotCount = layout.SlotCount;
+        _constants = new FixedValues(layout.Constants);
+        _slotCount = layout.SlotCount;
         Operations = layout.Calls.Count + results.Count;
-        code = new Lazy<KernelCode>(() => Compile(layout));
+        _code = new Lazy<KernelCode>(() => Compile(layout));
     }
 
     /// <summary>The size of the code, which callers hold below <see cref="MostOperations"/>.</summary>
     public int Operations { get; }
 
-    internal KernelCode Code => code.Value;
+    internal KernelCode Code => _code.Value;
 
     /// <summary>The kernel with the constants of one follower, numbered from 1.</summary>
     public Evaluator For(int follower)
     {
-        var slots = new double[slotCount];
-        constants.Of(follower).CopyTo(slots, 0);
+        var slots = new double[_slotCount];
+        _constants.Of(follower).CopyTo(slots, 0);
         slots[^1] = double.NaN;
         return new Evaluator(Code, slots);
     }

@@ -14,17 +14,18 @@ internal sealed class KernelCompiler
     // One vector of sines costs about as much as two scalar ones.
     private const int FewestLanesWorthFilling = 3;
 
-    private readonly ParameterExpression slots = Expression.Parameter(typeof(double[]));
-    private readonly ParameterExpression time = Expression.Parameter(typeof(double));
-    private readonly ParameterExpression state = Expression.Parameter(typeof(ReadOnlySpan<double>));
-    private readonly ParameterExpression input = Expression.Parameter(typeof(ReadOnlySpan<double>));
-    private readonly ParameterExpression result = Expression.Parameter(typeof(Span<double>));
-    private readonly List<ParameterExpression> locals = [];
-    private readonly Dictionary<Term, Expression> values = [];
+    private readonly ParameterExpression _slots = Expression.Parameter(typeof(double[]));
+    private readonly ParameterExpression _time = Expression.Parameter(typeof(double));
+    private readonly ParameterExpression _state = Expression.Parameter(typeof(ReadOnlySpan<double>));
+    private readonly ParameterExpression _input = Expression.Parameter(typeof(ReadOnlySpan<double>));
+    private readonly ParameterExpression _result = Expression.Parameter(typeof(Span<double>));
+    private readonly List<ParameterExpression> _locals = [];
+    private readonly Dictionary<Term, Expression> _values = [];
 
     public static KernelCode Compile(KernelLayout layout) => new KernelCompiler().Build(layout);
 
-    private static MethodInfo Helper(string name) => typeof(KernelCompiler).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static)!;
+    private static MethodInfo Helper(string name) =>
+        typeof(KernelCompiler).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static)!;
 
     // Expression trees cannot call a span's indexer, which returns a reference.
     private static double Load(ReadOnlySpan<double> span, int index) => span[index];
@@ -38,7 +39,8 @@ internal sealed class KernelCompiler
     private static Vector256<double> Sines(double a, double b, double c, double d, long cosines)
     {
         (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(Vector256.Create(a, b, c, d));
-        Vector256<long> wantsSine = Vector256.Equals(Vector256.Create(cosines) & Vector256.Create(1, 2, 4, 8L), Vector256<long>.Zero);
+        Vector256<long> wantsSine =
+            Vector256.Equals(Vector256.Create(cosines) & Vector256.Create(1, 2, 4, 8L), Vector256<long>.Zero);
         return Vector256.ConditionalSelect(wantsSine.AsDouble(), sin, cos);
     }
 
@@ -48,29 +50,30 @@ internal sealed class KernelCompiler
     {
         foreach ((int index, Term constant) in layout.Constants.Index())
         {
-            values[constant] = Slot(index);
+            _values[constant] = Slot(index);
         }
 
         List<Expression> onNewTime = Emit(layout.Calls.Where(KernelLayout.IsOfTimeAlone));
         foreach ((int index, Term term) in layout.Remembered.Index())
         {
             Expression slot = Slot(layout.Constants.Count + index);
-            onNewTime.Add(Expression.Assign(slot, values[term]));
-            values[term] = slot;
+            onNewTime.Add(Expression.Assign(slot, _values[term]));
+            _values[term] = slot;
         }
 
         var body = new List<Expression>();
         if (onNewTime.Count > 0)
         {
             Expression lastTime = Slot(layout.SlotCount - 1);
-            onNewTime.Add(Expression.Assign(lastTime, time));
-            body.Add(Expression.IfThen(Expression.NotEqual(lastTime, time), Expression.Block(onNewTime)));
+            onNewTime.Add(Expression.Assign(lastTime, _time));
+            body.Add(Expression.IfThen(Expression.NotEqual(lastTime, _time), Expression.Block(onNewTime)));
         }
 
         body.AddRange(Emit(layout.Calls.Where(call => !KernelLayout.IsOfTimeAlone(call))));
         MethodInfo store = Helper(nameof(Store));
-        body.AddRange(layout.Results.Select((term, k) => Expression.Call(store, result, Expression.Constant(k), Value(term))));
-        return Expression.Lambda<KernelCode>(Expression.Block(typeof(void), locals, body), slots, time, state, input, result).Compile();
+        body.AddRange(layout.Results.Select((term, k) => Expression.Call(store, _result, Expression.Constant(k), Value(term))));
+        BlockExpression block = Expression.Block(typeof(void), _locals, body);
+        return Expression.Lambda<KernelCode>(block, _slots, _time, _state, _input, _result).Compile();
     }
 
     // Sines dominate the cost of most plants. Those at the same depth of nesting cannot need each other, so they share a vector.
@@ -87,7 +90,7 @@ internal sealed class KernelCompiler
             Array.ForEach(batches, batch => EmitSines(batch, code));
             foreach (Call call in level.Except(batches.SelectMany(batch => batch)))
             {
-                values[call] = Keep(call.Function.Emit(Array.ConvertAll(call.Arguments, Value)), code);
+                _values[call] = Keep(call.Function.Emit(Array.ConvertAll(call.Arguments, Value)), code);
             }
         }
 
@@ -101,25 +104,25 @@ internal sealed class KernelCompiler
         Expression vector = Keep(Expression.Call(Helper(nameof(Sines)), [.. angles, Expression.Constant(cosines)]), code);
         foreach ((int lane, Call call) in batch.Index())
         {
-            values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));
+            _values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));
         }
     }
 
     private ParameterExpression Keep(Expression value, List<Expression> code)
     {
         ParameterExpression local = Expression.Variable(value.Type);
-        locals.Add(local);
+        _locals.Add(local);
         code.Add(Expression.Assign(local, value));
         return local;
     }
 
-    private IndexExpression Slot(int index) => Expression.ArrayAccess(slots, Expression.Constant(index));
+    private IndexExpression Slot(int index) => Expression.ArrayAccess(_slots, Expression.Constant(index));
 
     private Expression Value(Term term) => term switch
     {
-        Variable { Dependence: Dependence.Time } => time,
+        Variable { Dependence: Dependence.Time } => _time,
         Variable variable => Expression.Call(
-            Helper(nameof(Load)), variable.Dependence == Dependence.State ? state : input, Expression.Constant(variable.Index)),
-        _ => values[term],
+            Helper(nameof(Load)), variable.Dependence == Dependence.State ? _state : _input, Expression.Constant(variable.Index)),
+        _ => _values[term],
     };
 }

@@ -30,5 +30,6 @@ internal sealed class KernelLayout
 
     public static bool IsOfTimeAlone(Term term) => term is Call && (term.Dependence & ~Dependence.Follower) == Dependence.Time;
 
-    private IEnumerable<Term> Needed(IEnumerable<Call> users) => users.SelectMany(call => call.Arguments).Concat(Results).Distinct();
+    private IEnumerable<Term> Needed(IEnumerable<Call> users) =>
+        users.SelectMany(call => call.Arguments).Concat(Results).Distinct();
 }

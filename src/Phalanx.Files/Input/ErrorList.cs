@@ -5,25 +5,25 @@ internal sealed class ErrorList
 {
     private const int MostErrors = 50;
 
-    private readonly List<InputError> errors = [];
+    private readonly List<InputError> _errors = [];
 
-    public bool Any => errors.Count > 0;
+    public bool Any => _errors.Count > 0;
 
     /// <summary>Notes an error, once. A file that is wrong throughout is given up early.</summary>
     public void Add(Place place, string message)
     {
         var error = new InputError(place, message);
-        if (errors.Contains(error))
+        if (_errors.Contains(error))
         {
             return;
         }
 
-        if (errors.Count == MostErrors)
+        if (_errors.Count == MostErrors)
         {
             throw new InputException([.. Sorted(), new InputError(new Place(place.Source), "too many errors; stopping here.")]);
         }
 
-        errors.Add(error);
+        _errors.Add(error);
     }
 
     public void ThrowIfAny()
@@ -37,5 +37,5 @@ internal sealed class ErrorList
     public InputException ToException() => new([.. Sorted()]);
 
     private IEnumerable<InputError> Sorted() =>
-        errors.GroupBy(error => error.Place.Source).SelectMany(file => file.OrderBy(e => (e.Place.Line, e.Place.Column)));
+        _errors.GroupBy(error => error.Place.Source).SelectMany(file => file.OrderBy(e => (e.Place.Line, e.Place.Column)));
 }

@@ -16,7 +16,9 @@ internal static class TextFile
     public static Encoding Legacy { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     /// <summary>A reader for a file of any length. Its <c>CurrentEncoding</c> says what was found.</summary>
-    /// <exception cref="InputException">The file cannot be read, is larger than <paramref name="mostBytes"/>, or is not text.</exception>
+    /// <exception cref="InputException">
+    /// The file cannot be read, is larger than <paramref name="mostBytes"/>, or is not text.
+    /// </exception>
     public static StreamReader Open(string path, long mostBytes = long.MaxValue)
     {
         Stream? stream = null;
@@ -52,9 +54,13 @@ internal static class TextFile
 
     /// <summary>The whole text, with every kind of line end turned into a line feed.</summary>
     /// <exception cref="InputException">As for <see cref="Open"/>.</exception>
-    public static string Read(string path, long mostBytes)
+    public static string Read(string path, long mostBytes) => Read(path, mostBytes, out _);
+
+    /// <summary>The same, and whether the code page had to be assumed.</summary>
+    public static string Read(string path, long mostBytes, out bool isLegacy)
     {
         using StreamReader reader = Open(path, mostBytes);
+        isLegacy = reader.CurrentEncoding.CodePage == Legacy.CodePage;
         return reader.ReadToEnd().TrimStart('\uFEFF').Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
     }
 
@@ -66,7 +72,8 @@ internal static class TextFile
         {
             [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
             [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, not 0, 0, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, 0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, 0, 0, 0, not 0, ..] =>
+                new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
             _ when head.TrimEnd((byte)0).Contains((byte)0) =>
@@ -139,6 +146,7 @@ internal static class TextFile
     {
         var folder = new DirectoryInfo(Path.GetDirectoryName(path) ?? ".");
         IEnumerable<FileInfo> files = folder.Exists ? folder.EnumerateFiles("*", new EnumerationOptions()) : [];
-        return Suggestion.Closest(Path.GetFileName(path) ?? "", files.Take(1000).Select(file => file.Name).Order(StringComparer.Ordinal));
+        return Suggestion.Closest(
+            Path.GetFileName(path) ?? "", files.Take(1000).Select(file => file.Name).Order(StringComparer.Ordinal));
     }
 }

@@ -12,6 +12,9 @@ internal static class Wording
 
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
 
+    public static string NewerFormat(string found, int known) =>
+        $"this file is in format {found}, and this Phalanx reads format {known}. Update Phalanx.";
+
     /// <summary>"1 row", "10,000 rows".</summary>
     public static string Count(long count, string noun, string? plural = null) =>
         $"{count.ToString("N0", CultureInfo.InvariantCulture)} {(count == 1 ? noun : plural ?? noun + "s")}";

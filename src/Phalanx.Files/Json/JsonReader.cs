@@ -8,15 +8,16 @@ namespace Phalanx.Files.Json;
 /// <summary>Reads JSON into the same nodes as TOML, so that its errors have a line and a column too.</summary>
 internal sealed class JsonReader(byte[] bytes, string source)
 {
-    private Place place = new(source, 1, 1);
-    private int placed;
+    private Place _place = new(source, 1, 1);
+    private int _placed;
 
     /// <summary>The value of a text. A member that is null is left out, and a null in a list is NaN.</summary>
     /// <exception cref="InputException">The text is not valid JSON.</exception>
     public static Node Read(string text, string source)
     {
         byte[] bytes = Encoding.UTF8.GetBytes(text);
-        var reader = new Utf8JsonReader(bytes, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            bytes, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
         var nodes = new JsonReader(bytes, source);
         try
         {
@@ -29,7 +30,7 @@ internal sealed class JsonReader(byte[] bytes, string source)
         {
             Place at = e is JsonException { LineNumber: { } line, BytePositionInLine: { } column }
                 ? new Place(source, (int)line + 1, (int)column + 1)
-                : nodes.place;
+                : nodes._place;
             throw new InputException(at, "this is not valid JSON. Is it the right file, and is it whole?");
         }
     }
@@ -64,14 +65,15 @@ internal sealed class JsonReader(byte[] bytes, string source)
             case JsonTokenType.True or JsonTokenType.False:
                 return new FlagNode(start, reader.GetBoolean());
             default:
-                return new NumberNode(start, reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out double value) ? value : double.NaN);
+                return new NumberNode(
+                    start, reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out double value) ? value : double.NaN);
         }
     }
 
     private Place PlaceOf(in Utf8JsonReader reader)
     {
         int start = (int)reader.TokenStartIndex;
-        (place, placed) = (place.After(Encoding.UTF8.GetString(bytes, placed, start - placed)), start);
-        return place;
+        (_place, _placed) = (_place.After(Encoding.UTF8.GetString(bytes, _placed, start - _placed)), start);
+        return _place;
     }
 }

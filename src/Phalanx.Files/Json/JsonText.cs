@@ -6,12 +6,15 @@ using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Json;
 
-/// <summary>Builds and writes JSON. Numbers read back exactly; one that is not finite is null, since JSON has no other word for it.</summary>
+/// <summary>
+/// Builds and writes JSON. Numbers read back exactly; one that is not finite is null, since JSON has no other word for it.
+/// </summary>
 internal static class JsonText
 {
     private static readonly JsonWriterOptions Options = new() { Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
 
-    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
+    public static JsonNode? Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
 
     public static JsonArray Numbers(IEnumerable<double> values) => new([.. values.Select(value => Number(value))]);
 

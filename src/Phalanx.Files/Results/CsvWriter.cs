@@ -1,64 +1,63 @@
-using System.Buffers.Text;
 using System.Text;
 
 namespace Phalanx.Files.Results;
 
 /// <summary>
-/// Streams rows of numbers as CSV, each number in the shortest form that reads back exactly. Spelling numbers costs more than
+/// Streams rows of numbers as CSV, each number in the shortest form that reads back exactly. Spelling numbers costs as much as
 /// simulating them, so full blocks are spelt on other threads. Only a few are in flight, so memory does not grow with the run.
 /// </summary>
 internal sealed class CsvWriter : IDisposable
 {
     private const int NumbersPerBlock = 1 << 14;
-    private const int LongestCell = 25;
+    private const int LongestCell = ShortestDecimal.LongestText + 1;
 
-    private readonly Stream stream;
-    private readonly int columns;
-    private readonly Queue<Block> inFlight = [];
-    private Block current;
+    private readonly Stream _stream;
+    private readonly int _columns;
+    private readonly Queue<Block> _inFlight = [];
+    private Block _current;
 
     /// <summary>Writes the header. Names are plain identifiers, so they need no quotes and cannot be taken for formulas.</summary>
     public CsvWriter(Stream stream, IReadOnlyList<string> header)
     {
-        (this.stream, columns) = (stream, header.Count);
-        current = new Block(columns);
-        current.Prefix = Encoding.UTF8.GetBytes(string.Join(',', header) + "\n");
+        (_stream, _columns) = (stream, header.Count);
+        _current = new Block(_columns);
+        _current.Prefix = Encoding.UTF8.GetBytes(string.Join(',', header) + "\n");
     }
 
     /// <summary>Room for the next row, to be filled at once. A NaN becomes an empty cell.</summary>
     public Span<double> NextRow()
     {
-        if (current.Count == current.Numbers.Length)
+        if (_current.Count == _current.Numbers.Length)
         {
-            current.Spelling = Task.Run(current.Spell);
-            inFlight.Enqueue(current);
-            current = inFlight.Count > 2 * Environment.ProcessorCount ? Write(inFlight.Dequeue()) : new Block(columns);
+            _current.Spelling = Task.Run(_current.Spell);
+            _inFlight.Enqueue(_current);
+            _current = _inFlight.Count > 2 * Environment.ProcessorCount ? Write(_inFlight.Dequeue()) : new Block(_columns);
         }
 
-        current.Count += columns;
-        return current.Numbers.AsSpan(current.Count - columns, columns);
+        _current.Count += _columns;
+        return _current.Numbers.AsSpan(_current.Count - _columns, _columns);
     }
 
     /// <summary>Writes every row so far.</summary>
     public void Flush()
     {
-        current.Spell();
-        while (inFlight.TryDequeue(out Block? block))
+        _current.Spell();
+        while (_inFlight.TryDequeue(out Block? block))
         {
             Write(block);
         }
 
-        Write(current);
+        Write(_current);
     }
 
     /// <summary>Closes the stream. Rows since the last <see cref="Flush"/> are dropped.</summary>
-    public void Dispose() => stream.Dispose();
+    public void Dispose() => _stream.Dispose();
 
     private Block Write(Block block)
     {
         block.Spelling?.GetAwaiter().GetResult();
-        stream.Write(block.Prefix);
-        stream.Write(block.Text, 0, block.TextLength);
+        _stream.Write(block.Prefix);
+        _stream.Write(block.Text, 0, block.TextLength);
         (block.Count, block.Prefix) = (0, []);
         return block;
     }
@@ -84,12 +83,7 @@ internal sealed class CsvWriter : IDisposable
             {
                 foreach (double value in Numbers.AsSpan(row, columns))
                 {
-                    if (!double.IsNaN(value))
-                    {
-                        Utf8Formatter.TryFormat(value, Text.AsSpan(at), out int length);
-                        at += length;
-                    }
-
+                    at += double.IsNaN(value) ? 0 : ShortestDecimal.Write(value, Text.AsSpan(at));
                     Text[at++] = (byte)',';
                 }
 

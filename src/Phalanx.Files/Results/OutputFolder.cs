@@ -13,31 +13,32 @@ internal sealed class OutputFolder : IDisposable
     public const string ListName = ".phalanx-files";
     public const string StagingName = ".phalanx-staging";
 
-    private readonly string staging;
-    private readonly bool isNew;
-    private readonly FileStream lockFile;
+    private readonly string _staging;
+    private readonly bool _isNew;
+    private readonly FileStream _lockFile;
 
     private OutputFolder(string path)
     {
         Path = path;
-        isNew = !Directory.Exists(path);
-        staging = Directory.CreateDirectory(Join(path, StagingName)).FullName;
+        _isNew = !Directory.Exists(path);
+        _staging = Directory.CreateDirectory(Join(path, StagingName)).FullName;
         try
         {
-            lockFile = new FileStream(Join(staging, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            _lockFile = new FileStream(Join(_staging, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        catch (IOException) when (File.Exists(Join(staging, "lock")))
+        catch (IOException) when (File.Exists(Join(_staging, "lock")))
         {
-            throw new InputException(new Place(path), "another run is writing to this folder. Wait for it, or choose another with --out.");
+            throw new InputException(
+                new Place(path), "another run is writing to this folder. Wait for it, or choose another with --out.");
         }
     }
 
     /// <summary>The folder, as the user named it.</summary>
     public string Path { get; }
 
-    private string Fresh => Join(staging, "new");
+    private string Fresh => Join(_staging, "new");
 
-    private string Earlier => Join(staging, "earlier");
+    private string Earlier => Join(_staging, "earlier");
 
     /// <summary>Makes sure, before any work is done, that the files with these <paramref name="names"/> can be written.</summary>
     /// <exception cref="InputException">The folder cannot be written, or a file of one of these names is not ours.</exception>
@@ -48,7 +49,8 @@ internal sealed class OutputFolder : IDisposable
         {
             if (path.Length == 0 || File.Exists(path))
             {
-                throw new InputException(new Place(path.Length == 0 ? "--out" : path), "this is not a folder. Name a folder with --out.");
+                throw new InputException(
+                    new Place(path.Length == 0 ? "--out" : path), "this is not a folder. Name a folder with --out.");
             }
 
             folder = new OutputFolder(path);
@@ -115,12 +117,12 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Discards whatever was not committed.</summary>
     public void Dispose()
     {
-        lockFile.Dispose();
+        _lockFile.Dispose();
         try
         {
             // Earlier results that could not be put back stay in the staging folder, for the next run to restore.
-            Directory.Delete(Directory.Exists(Earlier) ? Fresh : staging, recursive: true);
-            if (isNew && !Directory.EnumerateFileSystemEntries(Path).Any())
+            Directory.Delete(Directory.Exists(Earlier) ? Fresh : _staging, recursive: true);
+            if (_isNew && !Directory.EnumerateFileSystemEntries(Path).Any())
             {
                 Directory.Delete(Path);
             }
@@ -155,7 +157,8 @@ internal sealed class OutputFolder : IDisposable
 
     // The list could come with a stranger's folder, so a name in it must not lead out of the folder.
     private IEnumerable<string> Ours() => File.Exists(Join(Path, ListName))
-        ? File.ReadAllLines(Join(Path, ListName)).Where(name => name != ListName && name == System.IO.Path.GetFileName(name)).Distinct()
+        ? File.ReadAllLines(Join(Path, ListName)).Where(name => name != ListName && name == System.IO.Path.GetFileName(name))
+            .Distinct()
         : [];
 
     private void RefuseForeign(IEnumerable<string> names)

@@ -9,23 +9,24 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
 {
     public const string ScenarioName = "scenario.toml";
 
-    private readonly TrajectoryWriter trajectory = new(folder.Create(TrajectoryWriter.Name), scenario.Model);
-    private readonly WeightsWriter weights = new(folder.Create(WeightsWriter.Name), scenario.Formation.Steps);
+    private readonly TrajectoryWriter _trajectory = new(folder.Create(TrajectoryWriter.Name), scenario.Model);
+    private readonly WeightsWriter _weights = new(folder.Create(WeightsWriter.Name), scenario.Formation.Steps);
 
-    public static IReadOnlyList<string> Names { get; } = [TrajectoryWriter.Name, WeightsWriter.Name, Summary.Name, ControllerFile.Name, ScenarioName];
+    public static IReadOnlyList<string> Names { get; } =
+        [TrajectoryWriter.Name, WeightsWriter.Name, Summary.Name, ControllerFile.Name, ScenarioName];
 
     /// <summary>Takes one step of the run.</summary>
     public void Observe(Snapshot snapshot)
     {
-        trajectory.Observe(snapshot);
-        weights.Observe(snapshot);
+        _trajectory.Observe(snapshot);
+        _weights.Observe(snapshot);
     }
 
     /// <summary>Writes what is left, and closes every file.</summary>
     public void Finish(RunResult result, JsonObject summary)
     {
-        trajectory.Flush();
-        weights.Flush();
+        _trajectory.Flush();
+        _weights.Flush();
         Dispose();
         folder.Write(Summary.Name, summary);
 
@@ -36,7 +37,7 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
 
     public void Dispose()
     {
-        trajectory.Dispose();
-        weights.Dispose();
+        _trajectory.Dispose();
+        _weights.Dispose();
     }
 }

@@ -8,9 +8,9 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
 {
     public const string Name = "trajectory.csv";
 
-    private readonly CsvWriter csv = new(stream, model.Columns);
-    private readonly int states = model.States.Count;
-    private readonly int inputs = model.Inputs.Count;
+    private readonly CsvWriter _csv = new(stream, model.Columns);
+    private readonly int _states = model.States.Count;
+    private readonly int _inputs = model.Inputs.Count;
 
     public void Observe(Snapshot snapshot)
     {
@@ -20,27 +20,27 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
             FollowerSnapshot follower = snapshot.Followers[index];
             Span<double> rest = Start(snapshot.Time, follower.Id, follower.State);
             follower.Command.CopyTo(rest);
-            follower.Chi.CopyTo(rest[inputs..]);
-            follower.Attack.CopyTo(rest[(inputs + states)..]);
+            follower.Chi.CopyTo(rest[_inputs..]);
+            follower.Attack.CopyTo(rest[(_inputs + _states)..]);
             if (follower.Controller is { } controller)
             {
-                controller.AttackEstimate.CopyTo(rest[((2 * inputs) + states)..]);
+                controller.AttackEstimate.CopyTo(rest[((2 * _inputs) + _states)..]);
                 rest[^1] = controller.IsAlarmed ? 1 : 0;
             }
         }
     }
 
-    public void Flush() => csv.Flush();
+    public void Flush() => _csv.Flush();
 
-    public void Dispose() => csv.Dispose();
+    public void Dispose() => _csv.Dispose();
 
     // Returns the cells after the state, as zeros: an empty cell would trouble readers that expect only numbers.
     private Span<double> Start(double time, int agent, ReadOnlySpan<double> state)
     {
-        Span<double> row = csv.NextRow();
+        Span<double> row = _csv.NextRow();
         row.Clear();
         (row[0], row[1]) = (time, agent);
         state.CopyTo(row[2..]);
-        return row[(2 + states)..];
+        return row[(2 + _states)..];
     }
 }

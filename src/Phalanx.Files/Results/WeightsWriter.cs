@@ -2,30 +2,32 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Results;
 
-/// <summary>Streams weights.csv: a follower's row at the first and the last step, and at every step that changed its weights.</summary>
+/// <summary>
+/// Streams weights.csv: a follower's row at the first and the last step, and at every step that changed its weights.
+/// </summary>
 internal sealed class WeightsWriter(Stream stream, long lastStep) : IDisposable
 {
     public const string Name = "weights.csv";
 
-    private CsvWriter? csv;
-    private double[][] written = [];
+    private CsvWriter? _csv;
+    private double[][] _written = [];
 
     public void Observe(Snapshot snapshot)
     {
-        bool isEnd = csv is null || snapshot.Step == lastStep;
-        if (csv is null)
+        bool isEnd = _csv is null || snapshot.Step == lastStep;
+        if (_csv is null)
         {
-            written = [.. snapshot.Followers.Select(follower => WeightsOf(follower).ToArray())];
-            csv = Open(written.Max(weights => weights.Length));
+            _written = [.. snapshot.Followers.Select(follower => WeightsOf(follower).ToArray())];
+            _csv = Open(_written.Max(weights => weights.Length));
         }
 
-        for (int index = 0; index < written.Length; index++)
+        for (int index = 0; index < _written.Length; index++)
         {
             ReadOnlySpan<double> weights = WeightsOf(snapshot.Followers[index]);
-            if (weights.Length > 0 && (isEnd || !weights.SequenceEqual(written[index])))
+            if (weights.Length > 0 && (isEnd || !weights.SequenceEqual(_written[index])))
             {
-                weights.CopyTo(written[index]);
-                Span<double> row = csv.NextRow();
+                weights.CopyTo(_written[index]);
+                Span<double> row = _csv.NextRow();
                 row.Fill(double.NaN);
                 (row[0], row[1]) = (snapshot.Time, index + 1);
                 weights.CopyTo(row[2..]);
@@ -33,15 +35,16 @@ internal sealed class WeightsWriter(Stream stream, long lastStep) : IDisposable
         }
     }
 
-    public void Flush() => (csv ??= Open(0)).Flush();
+    public void Flush() => (_csv ??= Open(0)).Flush();
 
     public void Dispose()
     {
-        csv?.Dispose();
+        _csv?.Dispose();
         stream.Dispose();
     }
 
-    private static ReadOnlySpan<double> WeightsOf(FollowerSnapshot follower) => follower.Controller is { } controller ? controller.Weights : [];
+    private static ReadOnlySpan<double> WeightsOf(FollowerSnapshot follower) =>
+        follower.Controller is { } controller ? controller.Weights : [];
 
     private CsvWriter Open(int weights) => new(stream, ["t", "agent", .. Enumerable.Range(1, weights).Select(k => $"w{k}")]);
 }

@@ -29,7 +29,8 @@ internal static class AttackReader
     {
         if (sections.Count > ScenarioLimits.Attacks)
         {
-            sections[ScenarioLimits.Attacks].Fail("kind", $"is past the limit of {Wording.Count(ScenarioLimits.Attacks, "attack")}.");
+            sections[ScenarioLimits.Attacks].Fail(
+                "kind", $"is past the limit of {Wording.Count(ScenarioLimits.Attacks, "attack")}.");
             return [];
         }
 
@@ -45,7 +46,8 @@ internal static class AttackReader
             HashSet<int>? senders = (attack as MessageAttack)?.From?.ToHashSet();
             if (!targets.Any(id => senders is null || formation.Graph!.HeardBy(id).Any(link => senders.Contains(link.From))))
             {
-                yield return $"Attack {index + 1} does nothing: {(targets.Any() ? "no target hears any of its senders" : "it has no targets")}.";
+                string why = targets.Any() ? "no target hears any of its senders" : "it has no targets";
+                yield return $"Attack {index + 1} does nothing: {why}.";
             }
         }
     }
@@ -76,7 +78,9 @@ internal static class AttackReader
             ("delay", _) => new DelayAttack((int)section.Number("steps")!) { From = from },
             _ => null,
         };
-        return attack is null ? null : attack with { Start = section.Number("start")!.Value, End = section.Number("end")!.Value, Targets = targets };
+        return attack is null
+            ? null
+            : attack with { Start = section.Number("start")!.Value, End = section.Number("end")!.Value, Targets = targets };
     }
 
     private static void CheckKeys(Section section, string kind)
@@ -96,7 +100,8 @@ internal static class AttackReader
         string[] own = [.. OwnKeys[kind].Select(entry => entry.Key)];
         foreach (string key in section.Given.Select(entry => entry.Name).Except(own).Except(CommonKeys))
         {
-            section.Fail(key, $"does not apply to kind \"{kind}\", which takes {Wording.List(own)}. Remove it, or change the kind.");
+            section.Fail(
+                key, $"does not apply to kind \"{kind}\", which takes {Wording.List(own)}. Remove it, or change the kind.");
         }
     }
 
@@ -108,7 +113,8 @@ internal static class AttackReader
             case TextNode word when word.Value.Equals("all", StringComparison.OrdinalIgnoreCase):
                 return null;
             case TextNode:
-                return binder.EachFollower(section, key)?.Index().Where(hit => hit.Item != 0).Select(hit => hit.Index + 1).ToArray();
+                double[]? isHit = binder.EachFollower(section, key);
+                return isHit is null ? null : [.. Enumerable.Range(1, isHit.Length).Where(id => isHit[id - 1] != 0)];
             case var list:
                 int[] ids = Array.ConvertAll(list.ToNumbers(), id => (int)id);
                 if (ids.Any(id => id > binder.Followers.Count))
@@ -129,6 +135,7 @@ internal static class AttackReader
 
         // Each follower is simulated by one thread at a time, and has an evaluator of its own.
         var evaluators = new Evaluator?[binder.Followers.Count + 1];
-        return (follower, time, state, command, signal) => (evaluators[follower] ??= kernel.For(follower)).Evaluate(time, state, command, signal);
+        return (follower, time, state, command, signal) =>
+            (evaluators[follower] ??= kernel.For(follower)).Evaluate(time, state, command, signal);
     }
 }

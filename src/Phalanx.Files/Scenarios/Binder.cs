@@ -7,7 +7,9 @@ namespace Phalanx.Files.Scenarios;
 /// <summary>How many entries a list needs, and what each stands for.</summary>
 internal readonly record struct Size(int Count, string Each);
 
-/// <summary>Turns a key's expressions into terms of the right sizes. Null means that the key is absent, or its error is reported.</summary>
+/// <summary>
+/// Turns a key's expressions into terms of the right sizes. Null means that the key is absent, or its error is reported.
+/// </summary>
 internal sealed class Binder(Symbols symbols, Model model, int count)
 {
     /// <summary>What a follower's dynamics may depend on.</summary>
@@ -27,7 +29,9 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
     {
         if (list.Items.Count != size.Count)
         {
-            string found = list.Items is [ListNode, ..] ? Wording.Count(list.Items.Count, "row") : Wording.Count(list.Items.Count, "entry", "entries");
+            string found = list.Items is [ListNode, ..]
+                ? Wording.Count(list.Items.Count, "row")
+                : Wording.Count(list.Items.Count, "entry", "entries");
             section.Fail(key, $"{has} {found}. Give {size.Count}, one per {size.Each}.", list);
         }
 
@@ -52,7 +56,9 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
         double[] values = terms.Of(follower);
         if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var wrong)
         {
-            section.Fail(key, $"comes to {Wording.Number(values[wrong])}{(follower > 0 ? $" for follower {follower}" : "")}. It must be finite.");
+            section.Fail(
+                key,
+                $"comes to {Wording.Number(values[wrong])}{(follower > 0 ? $" for follower {follower}" : "")}. It must be finite.");
             return null;
         }
 
@@ -77,7 +83,8 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
         }
 
         bool fits = HasSize(section, key, list, rows);
-        Term[]?[] terms = [.. list.Items.Select((row, k) => Row(section, key, (ListNode)row, columns, allowed, "has a row of", k * columns.Count))];
+        Term[]? RowAt(Node row, int k) => Row(section, key, (ListNode)row, columns, allowed, "has a row of", k * columns.Count);
+        Term[]?[] terms = [.. list.Items.Select(RowAt)];
         return fits && terms.All(row => row is not null) ? [.. terms.OfType<Term[]>()] : null;
     }
 
@@ -90,8 +97,18 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
         }
 
         Dictionary<Term, FixedValues> programs = terms.Distinct().ToDictionary(term => term, term => new FixedValues([term]));
-        double[] values = [.. terms.Select((term, k) => Values(section, key, programs[term], k + 1)).TakeWhile(one => one is not null).Select(one => one![0])];
-        return values.Length == count ? values : null;
+        var values = new double[count];
+        for (int k = 0; k < count; k++)
+        {
+            if (Values(section, key, programs[terms[k]], k + 1) is not [var value])
+            {
+                return null;
+            }
+
+            values[k] = value;
+        }
+
+        return values;
     }
 
     private Term[]? Row(Section section, string key, ListNode list, Size size, Dependence allowed, string has, int firstIndex)

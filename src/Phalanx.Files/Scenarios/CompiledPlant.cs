@@ -10,29 +10,31 @@ namespace Phalanx.Files.Scenarios;
 /// <param name="Disturbance">ω.</param>
 /// <param name="Derivative">f + gu + dω in one piece, which is all that integration calls.</param>
 /// <param name="Disturbances">The length of ω.</param>
-internal sealed record PlantKernels(Kernel Drift, Kernel InputMatrix, Kernel DisturbanceMatrix, Kernel Disturbance, Kernel Derivative, int Disturbances);
+internal sealed record PlantKernels(
+    Kernel Drift, Kernel InputMatrix, Kernel DisturbanceMatrix, Kernel Disturbance, Kernel Derivative, int Disturbances);
 
 /// <summary>One follower's plant, from a scenario's expressions. A part that is never called is never compiled.</summary>
-internal sealed class CompiledPlant(PlantKernels kernels, int follower, int states, int inputs) : Plant(states, inputs, kernels.Disturbances)
+internal sealed class CompiledPlant(PlantKernels kernels, int follower, int states, int inputs)
+    : Plant(states, inputs, kernels.Disturbances)
 {
-    private Evaluator? f;
-    private Evaluator? g;
-    private Evaluator? d;
-    private Evaluator? omega;
-    private Evaluator? derivative;
+    private Evaluator? _f;
+    private Evaluator? _g;
+    private Evaluator? _d;
+    private Evaluator? _omega;
+    private Evaluator? _derivative;
 
     public override void Drift(double time, ReadOnlySpan<double> state, Span<double> drift) =>
-        (f ??= kernels.Drift.For(follower)).Evaluate(time, state, [], drift);
+        (_f ??= kernels.Drift.For(follower)).Evaluate(time, state, [], drift);
 
     public override void InputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) =>
-        (g ??= kernels.InputMatrix.For(follower)).Evaluate(time, state, [], matrix);
+        (_g ??= kernels.InputMatrix.For(follower)).Evaluate(time, state, [], matrix);
 
     public override void DisturbanceMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) =>
-        (d ??= kernels.DisturbanceMatrix.For(follower)).Evaluate(time, state, [], matrix);
+        (_d ??= kernels.DisturbanceMatrix.For(follower)).Evaluate(time, state, [], matrix);
 
     public override void Disturbance(double time, ReadOnlySpan<double> state, Span<double> disturbance) =>
-        (omega ??= kernels.Disturbance.For(follower)).Evaluate(time, state, [], disturbance);
+        (_omega ??= kernels.Disturbance.For(follower)).Evaluate(time, state, [], disturbance);
 
     public override void Derivative(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> rate) =>
-        (derivative ??= kernels.Derivative.For(follower)).Evaluate(time, state, input, rate);
+        (_derivative ??= kernels.Derivative.For(follower)).Evaluate(time, state, input, rate);
 }

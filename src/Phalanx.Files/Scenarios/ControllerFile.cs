@@ -18,7 +18,8 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
     /// <summary>A model as controller.json and summary.json show it. Its features are the states, then their products.</summary>
     public static JsonObject? ToJson(IdentifiedModel? model, IReadOnlyList<string> states) => model is null ? null : new()
     {
-        ["features"] = JsonText.Texts(states.Concat(model.Products.Select(factors => string.Join('*', factors.Select(k => states[k]))))),
+        ["features"] =
+            JsonText.Texts(states.Concat(model.Products.Select(factors => string.Join('*', factors.Select(k => states[k]))))),
         ["A"] = JsonText.Rows(model.A),
         ["B"] = JsonText.Rows(model.B),
         ["constant"] = JsonText.Numbers(model.Constant),
@@ -33,9 +34,14 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
     public SavedController For(int id) => Controllers[Controllers.Count == 1 ? 0 : id - 1];
 
     /// <summary>A warning if the plant that these controllers will drive has other names.</summary>
-    public IEnumerable<string> NotesFor(Model plant) => Model.States.Concat(Model.Inputs).SequenceEqual(plant.States.Concat(plant.Inputs))
-        ? []
-        : [$"The saved controllers were made for {Wording.List(Model.States.Concat(Model.Inputs))}; these are matched to the scenario's names by position."];
+    public IEnumerable<string> NotesFor(Model plant)
+    {
+        string[] names = [.. Model.States, .. Model.Inputs];
+        if (!names.SequenceEqual([.. plant.States, .. plant.Inputs]))
+        {
+            yield return $"The saved controllers were made for {Wording.List(names)}. They are matched to this plant by position.";
+        }
+    }
 
     public JsonObject ToJson() => new()
     {
@@ -47,7 +53,8 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
             ["id"] = index + 1,
             ["kind"] = Keyword.Of(saved.Kind),
             ["critic"] = new JsonObject(
-                OptionKeys.Write(ScenarioFormat.Critic, saved.Critic).Select(key => KeyValuePair.Create(key.Name, JsonText.Of(key.Value)))),
+                OptionKeys.Write(ScenarioFormat.Critic, saved.Critic).Select(key =>
+                    KeyValuePair.Create(key.Name, JsonText.Of(key.Value)))),
             ["weights"] = JsonText.Numbers(saved.Weights),
             ["linear_gain"] = JsonText.Rows(saved.Gain),
             ["R"] = JsonText.Numbers(saved.R),

@@ -21,21 +21,22 @@ internal static class ControllerFileReader
         var root = new Members(JsonReader.Read(TextFile.Read(path, MostBytes), path), "the file");
         if (root.Get("format", Shape.Whole(1, int.MaxValue)) is NumberNode { Value: > ControllerFile.Version } format)
         {
-            throw new InputException(
-                format.Place, $"this file is in format {format.Describe()}, and this Phalanx reads format {ControllerFile.Version}. Update Phalanx.");
+            throw new InputException(format.Place, Wording.NewerFormat(format.Describe(), ControllerFile.Version));
         }
 
         var model = new Model(Names(root, "states", plant.States), Names(root, "inputs", plant.Inputs));
-        if (root.Find("agents") is not ListNode agents || (agents.Items.Count != 1 && agents.Items.Count != followers))
+        var agents = (ListNode)root.Get("agents", Shape.Objects);
+        int count = agents.Items.Count;
+        if (count != 1 && count != followers)
         {
             throw new InputException(
-                (root.Find("agents") ?? root.Table).Place,
-                $"the file holds {Wording.Count((root.Find("agents") as ListNode)?.Items.Count ?? 0, "controller")}, but the scenario has "
-                + $"{Wording.Count(followers, "follower")}. Give one each, or one for all.");
+                agents.Place,
+                $"the file holds {Wording.Count(count, "controller")}, but the scenario has {Wording.Count(followers, "follower")}. "
+                + "Give one each, or one for all.");
         }
 
-        return new ControllerFile(model, [.. agents.Items.Select((agent, index) =>
-            Controller(new Members(agent, $"agent {index + 1}"), model, agents.Items.Count == 1 ? null : index + 1))]);
+        SavedController At(Node agent, int k) => Controller(new Members(agent, $"agent {k + 1}"), model, count == 1 ? null : k + 1);
+        return new ControllerFile(model, [.. agents.Items.Select(At)]);
     }
 
     private static string[] Names(Members root, string key, IReadOnlyList<string> expected)
@@ -48,7 +49,9 @@ internal static class ControllerFileReader
         if (names.Length != expected.Count || isShuffled)
         {
             throw new InputException(
-                list.Place, $"these controllers are for the {key} [{string.Join(", ", names.Take(40))}], but the scenario has [{string.Join(", ", expected)}].");
+                list.Place,
+                $"these controllers are for the {key} [{string.Join(", ", names.Take(40))}], "
+                + $"but the scenario has [{string.Join(", ", expected)}].");
         }
 
         return names.Distinct().Count() == names.Length && !names.Any(name => name.Contains('*'))
@@ -66,8 +69,10 @@ internal static class ControllerFileReader
         Members critic = agent.Inner("critic");
         var saved = new SavedController
         {
-            Kind = Keyword.Parse<ControllerKind>(((TextNode)agent.Get("kind", ScenarioFormat.Controller.Find("kind")!.Shape)).Value),
-            Critic = OptionKeys.Read<CriticOptions>(ScenarioFormat.Critic, key => critic.Find(key.Name) is null ? null : critic.Get(key.Name, key.Shape)),
+            Kind = Keyword.Parse<ControllerKind>(
+                ((TextNode)agent.Get("kind", ScenarioFormat.Controller.Find("kind")!.Shape)).Value),
+            Critic = OptionKeys.Read<CriticOptions>(ScenarioFormat.Critic, key =>
+                critic.Find(key.Name) is null ? null : critic.Get(key.Name, key.Shape)),
             Weights = agent.Numbers("weights"),
             Gain = agent.Get("linear_gain", Shape.Matrix).ToRows(),
             R = agent.Numbers("R"),
@@ -87,18 +92,20 @@ internal static class ControllerFileReader
             "cost.R" => "R",
             var key => key,
         };
-        throw new InputException(
-            (agent.Find(member.Split('.')[0]) ?? agent.Table).Place, $"{member} of {agent.Owner}{objection.Message[objection.Key.Length..]}.");
+        Node at = agent.Find(member.Split('.')[0]) ?? agent.Table;
+        throw new InputException(at.Place, $"{member} of {agent.Owner}{objection.Message[objection.Key.Length..]}.");
     }
 
     private static IdentifiedModel Identified(Members model, IReadOnlyList<string> states)
     {
         var features = (ListNode)model.Get("features", Shape.Names);
-        int[][] factors = [.. features.Items.Cast<TextNode>().Select(feature => feature.Value.Split('*').Select(state => states.ToList().IndexOf(state)).ToArray())];
-        bool startsWithStates = factors.Length >= states.Count && factors.Take(states.Count).Select((f, k) => f is [var only] && only == k).All(ok => ok);
-        if (!startsWithStates || factors.Length > MostFeatures || factors.Any(product => product.Contains(-1) || product.Length > CriticOptions.MaxDegree))
+        string[] names = [.. features.Items.Select(feature => ((TextNode)feature).Value)], known = [.. states];
+        int[][] factors = [.. names.Select(name => Array.ConvertAll(name.Split('*'), state => Array.IndexOf(known, state)))];
+        if (!names.Take(known.Length).SequenceEqual(known) || names.Length > MostFeatures
+            || factors.Any(product => product.Contains(-1) || product.Length > CriticOptions.MaxDegree))
         {
-            throw new InputException(features.Place, "features must list the states in order, then products of them such as \"x*y\".");
+            throw new InputException(
+                features.Place, "features must list the states in order, then products of them such as \"x*y\".");
         }
 
         return new IdentifiedModel
@@ -120,7 +127,8 @@ internal static class ControllerFileReader
     {
         public string Owner => owner;
 
-        public TableNode Table { get; } = node as TableNode ?? throw new InputException(node.Place, $"{owner} must be a JSON object, in braces.");
+        public TableNode Table { get; } = node as TableNode
+            ?? throw new InputException(node.Place, $"{owner} must be a JSON object, in braces.");
 
         public Node? Find(string name) => Table[name];
 
@@ -132,6 +140,7 @@ internal static class ControllerFileReader
         public Members Inner(string name) => new(Required(name), $"the {name} of {owner}");
 
         private Node Required(string name) => Find(name)
-            ?? throw new InputException(Table.Place, $"{owner} has no '{name}'. Give the {ControllerFile.Name} that Phalanx wrote.");
+            ?? throw new InputException(
+                Table.Place, $"{owner} has no '{name}'. Give the {ControllerFile.Name} that Phalanx wrote.");
     }
 }

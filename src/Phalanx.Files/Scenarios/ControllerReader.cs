@@ -9,10 +9,13 @@ using Phalanx.Learning;
 
 namespace Phalanx.Files.Scenarios;
 
-/// <summary>Reads [cost], [controller], [critic], [learning] and [defense]. The library judges whether they fit the plant.</summary>
+/// <summary>
+/// Reads [cost], [controller], [critic], [learning] and [defense]. The library judges whether they fit the plant.
+/// </summary>
 internal static class ControllerReader
 {
-    public static ControllerOptions Read(Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved)
+    public static ControllerOptions Read(
+        Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved)
     {
         StatePenalty? stateCost = ReadStateCost(sections[ScenarioFormat.Cost], binder);
         T Part<T>(Table table)
@@ -28,7 +31,8 @@ internal static class ControllerReader
         ControllerOptions options = Options();
         foreach (int disturbances in disturbanceCounts.DefaultIfEmpty())
         {
-            AgentSetup setup = TrialSetup(binder.Model, sections[ScenarioFormat.Time].Number("step") ?? 1) with { Disturbances = disturbances };
+            AgentSetup setup =
+                TrialSetup(binder.Model, sections[ScenarioFormat.Time].Number("step") ?? 1) with { Disturbances = disturbances };
 
             // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
             while (Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))

@@ -17,6 +17,7 @@ internal static class ExampleCopy
         }
 
         string preface = string.Concat(text.Split('\n').TakeWhile(line => line.StartsWith('#')).Select(line => line + "\n"));
-        return preface + TomlWriter.Document(ScenarioSource.FromExample(name).Root, (table, key) => ScenarioFormat.Find(table)?.Find(key)?.Meaning);
+        return preface + TomlWriter.Document(ScenarioSource.FromExample(name).Root, (table, key) =>
+            ScenarioFormat.Find(table)?.Find(key)?.Meaning);
     }
 }

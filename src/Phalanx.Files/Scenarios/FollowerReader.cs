@@ -12,26 +12,27 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     private const double LargestLimit = 1e150;
     private const Dependence Placement = Dependence.Follower | Dependence.Time;
 
-    private readonly Section shared = sections[ScenarioFormat.Followers];
-    private readonly Dictionary<int, Section> own = [];
-    private readonly Dictionary<Section, PlantKernels?> plants = [];
-    private readonly Dictionary<(Section, string), Row[]?> rows = [];
+    private readonly Section _shared = sections[ScenarioFormat.Followers];
+    private readonly Dictionary<int, Section> _own = [];
+    private readonly Dictionary<Section, PlantKernels?> _plants = [];
+    private readonly Dictionary<(Section, string), Row[]?> _rows = [];
 
     /// <summary>The lengths of ω among the plants that were read.</summary>
-    public IEnumerable<int> DisturbanceCounts => plants.Values.OfType<PlantKernels>().Select(plant => plant.Disturbances).Distinct();
+    public IEnumerable<int> DisturbanceCounts =>
+        _plants.Values.OfType<PlantKernels>().Select(plant => plant.Disturbances).Distinct();
 
     /// <summary>The followers; null after an error.</summary>
     public Follower[]? Read()
     {
-        shared.Default("offset", ListNode.Of(new double[binder.States.Count]));
+        _shared.Default("offset", ListNode.Of(new double[binder.States.Count]));
         foreach (Section section in sections.All(ScenarioFormat.Follower))
         {
             section.Require("id");
-            if (section.Number("id") is { } id && (id > binder.Followers.Count || !own.TryAdd((int)id, section)))
+            if (section.Number("id") is { } id && (id > binder.Followers.Count || !_own.TryAdd((int)id, section)))
             {
                 section.Fail("id", id > binder.Followers.Count
                     ? $"is {(int)id}, but followers.count is {binder.Followers.Count}."
-                    : $"is {(int)id} here and on line {own[(int)id].Place.Line}. Merge the two tables.");
+                    : $"is {(int)id} here and on line {_own[(int)id].Place.Line}. Merge the two tables.");
             }
         }
 
@@ -41,10 +42,10 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
 
     private Follower? Read(int id)
     {
-        Section plantOwner = own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : shared;
-        if (!plants.TryGetValue(plantOwner, out PlantKernels? kernels))
+        Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
+        if (!_plants.TryGetValue(plantOwner, out PlantKernels? kernels))
         {
-            kernels = plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant);
+            kernels = _plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant);
         }
 
         double[]? limit = Limit(id);
@@ -67,7 +68,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         };
     }
 
-    private Section Home(int id, string key) => own.TryGetValue(id, out Section? section) && section.Has(key) ? section : shared;
+    private Section Home(int id, string key) => _own.TryGetValue(id, out Section? section) && section.Has(key) ? section : _shared;
 
     private double[]? Limit(int id)
     {
@@ -89,9 +90,9 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     private Row? RowOf(int id, string key, Size size, Dependence allowed)
     {
         Section home = Home(id, key);
-        if (!rows.TryGetValue((home, key), out Row[]? bound))
+        if (!_rows.TryGetValue((home, key), out Row[]? bound))
         {
-            bound = rows[(home, key)] = Bind(home, key, size, allowed);
+            bound = _rows[(home, key)] = Bind(home, key, size, allowed);
         }
 
         return home.Faulty.Contains(key) ? null : bound?[bound.Length == 1 ? 0 : id - 1];
@@ -103,8 +104,9 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         Term[][]? terms = home.Items(key) switch
         {
             [ListNode] => binder.Matrix(home, key, new Size(1, ""), size, allowed),
-            [ListNode, ..] when home != shared => binder.Matrix(home, key, new Size(1, "[[follower]]"), size, allowed),
-            [ListNode, ..] => binder.Matrix(home, key, binder.Followers with { Each = "follower, or one row for all" }, size, allowed),
+            [ListNode, ..] when home != _shared => binder.Matrix(home, key, new Size(1, "[[follower]]"), size, allowed),
+            [ListNode, ..] =>
+                binder.Matrix(home, key, binder.Followers with { Each = "follower, or one row for all" }, size, allowed),
             _ => binder.Vector(home, key, size, allowed) is { } row ? [row] : null,
         };
         bool Moves(Term[] row) => key == "offset" && !row.All(term => term.IsFixed);

@@ -52,7 +52,9 @@ internal static class GraphReader
     {
         if (shape == GraphShape.Complete && (long)pinning.Length * pinning.Length > ScenarioLimits.Links)
         {
-            section.Fail("kind", $"gives more than the limit of {Wording.Count(ScenarioLimits.Links, "link")}. Use \"grid\", or fewer followers.");
+            section.Fail(
+                "kind",
+                $"gives more than the limit of {Wording.Count(ScenarioLimits.Links, "link")}. Use \"grid\", or fewer followers.");
             return null;
         }
 
@@ -68,7 +70,8 @@ internal static class GraphReader
 
         foreach ((int k, ListNode row) in rows.Items.Cast<ListNode>().Index())
         {
-            if (Binder.HasSize(section, "adjacency", row, followers, "has a row of") && row.Items[k] is NumberNode { Value: not 0 } loop)
+            if (Binder.HasSize(section, "adjacency", row, followers, "has a row of")
+                && row.Items[k] is NumberNode { Value: not 0 } loop)
             {
                 section.Fail("adjacency", $"lets follower {k + 1} hear itself. Put 0 on the diagonal.", loop);
             }
@@ -102,6 +105,8 @@ internal static class GraphReader
             }
         }
 
-        return section.Faulty.Contains("edges") ? null : new Graph(heard.Select(links => links.Select(link => new Link(link.Key, link.Value))));
+        return section.Faulty.Contains("edges")
+            ? null
+            : new Graph(heard.Select(links => links.Select(link => new Link(link.Key, link.Value))));
     }
 }

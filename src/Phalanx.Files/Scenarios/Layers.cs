@@ -26,7 +26,9 @@ internal static class Layers
         return (lower with { Entries = [.. lower.Entries.Select(WithoutDisplaced)] }).Merge(upper);
     }
 
-    /// <summary>Sets one dotted key. In attack.2.start the number picks an [[attack]]; it may be left out if there is just one.</summary>
+    /// <summary>
+    /// Sets one dotted key. In attack.2.start the number picks an [[attack]]; it may be left out if there is just one.
+    /// </summary>
     /// <exception cref="InputException">The key is malformed, or picks a table that is not there.</exception>
     public static TableNode Apply(TableNode root, ScenarioOverride change)
     {
@@ -35,7 +37,8 @@ internal static class Layers
         Table? table = ScenarioFormat.Find(parts[0]);
         if (parts.Contains("") || parts.Length > (table is { Repeats: true } ? 3 : 2))
         {
-            throw new InputException(place, $"{Wording.Quote(change.Key)} is not a key. Write TABLE.KEY, as in time.step; a list is set whole.");
+            throw new InputException(
+                place, $"{Wording.Quote(change.Key)} is not a key. Write TABLE.KEY, as in time.step; a list is set whole.");
         }
 
         TableNode Single(string name, Node value) => new(place, [new Entry(name, place, value)]);
@@ -50,19 +53,23 @@ internal static class Layers
         }
 
         TableNode layer = InStandardCase(Single(parts[0], value));
-        return layer["extends"] is null ? Merge(root, layer) : throw new InputException(place, "extends can be given only in a file.");
+        return layer["extends"] is null
+            ? Merge(root, layer)
+            : throw new InputException(place, "extends can be given only in a file.");
     }
 
     private static int Pick(Table table, int count, string? number, Place place)
     {
-        if (int.TryParse(number ?? (count == 1 ? "1" : ""), CultureInfo.InvariantCulture, out int chosen) && chosen >= 1 && chosen <= count)
+        if (int.TryParse(number ?? (count == 1 ? "1" : ""), CultureInfo.InvariantCulture, out int chosen) && chosen >= 1
+            && chosen <= count)
         {
             return chosen - 1;
         }
 
         throw new InputException(place, count == 0
             ? $"the scenario has no {table.Header}. Set a whole list of them, as in {table.Name}=[{{KEY=VALUE, ...}}]."
-            : $"the scenario has {Wording.Count(count, table.Header + " table")}. Pick one by its position, as in {table.Name}.{count}.KEY.");
+            : $"the scenario has {Wording.Count(count, table.Header + " table")}. "
+                + $"Pick one by its position, as in {table.Name}.{count}.KEY.");
     }
 
     private static Node InStandardCase(Node value, Table table) => value switch
@@ -79,7 +86,8 @@ internal static class Layers
         Entry[] entries = [.. table.Entries.Select(rename)];
         var names = new HashSet<string>();
         return entries.FirstOrDefault(entry => !names.Add(entry.Name)) is { } repeat
-            ? throw new InputException(repeat.Place, $"'{repeat.Name}' is already given in another letter case. Keep one of the two.")
+            ? throw new InputException(
+                repeat.Place, $"'{repeat.Name}' is already given in another letter case. Keep one of the two.")
             : table with { Entries = entries };
     }
 }

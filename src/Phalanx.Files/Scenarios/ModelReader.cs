@@ -34,7 +34,9 @@ internal static class ModelReader
         string[] added = ["agent", .. model.Columns.Skip(2 + names.Length)];
         if (names.Intersect(added).FirstOrDefault() is { } taken)
         {
-            section.Fail(states.Contains(taken) ? "states" : "inputs", $"cannot use '{taken}', which names another column of trajectory.csv.");
+            section.Fail(
+                states.Contains(taken) ? "states" : "inputs",
+                $"cannot use '{taken}', which names another column of trajectory.csv.");
             return null;
         }
 

@@ -40,8 +40,15 @@ internal static class PlantReader
         Term[] u = [.. Enumerable.Range(0, binder.Inputs.Count).Select(k => algebra.Variable(Dependence.Input, k))];
         Term[] rate = [.. f.Select((drift, k) => algebra.AddProducts(algebra.AddProducts(drift, g[k], u), d[k], omega))];
         Kernel? Compile(string key, IEnumerable<Term> terms) => Binder.Compile(home(key), key, [.. terms]);
-        return (Compile("drift", f), Compile("input_matrix", g.SelectMany(row => row)), Compile("disturbance_matrix", d.SelectMany(row => row)),
-                Compile("disturbance", omega), Compile("drift", rate)) is ({ } drift, { } inputs, { } matrix, { } disturbance, { } derivative)
+        Kernel?[] parts =
+        [
+            Compile("drift", f),
+            Compile("input_matrix", g.SelectMany(row => row)),
+            Compile("disturbance_matrix", d.SelectMany(row => row)),
+            Compile("disturbance", omega),
+            Compile("drift", rate),
+        ];
+        return parts is [{ } drift, { } inputs, { } matrix, { } disturbance, { } derivative]
             ? new PlantKernels(drift, inputs, matrix, disturbance, derivative, channels.Count)
             : null;
     }
@@ -57,7 +64,8 @@ internal static class PlantReader
                 section.Fail(Key, $"has more than the limit of {AgentSetup.MaxInputs} columns.");
                 return null;
             case [ListNode first, ..]:
-                return binder.Matrix(section, Key, binder.States, new Size(first.Items.Count, "entry of the first row"), Binder.Dynamics);
+                return binder.Matrix(
+                    section, Key, binder.States, new Size(first.Items.Count, "entry of the first row"), Binder.Dynamics);
             default:
                 return null;
         }

@@ -2,7 +2,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
 
-/// <summary>A checked scenario, ready to run. Its compiled expressions keep scratch values, so it serves one run at a time.</summary>
+/// <summary>
+/// A checked scenario, ready to run. Its compiled expressions keep scratch values, so it serves one run at a time.
+/// </summary>
 /// <param name="Name">Its title.</param>
 /// <param name="Model">The names of its states and inputs.</param>
 /// <param name="Formation">What to simulate. Its leader and its graph are never null.</param>

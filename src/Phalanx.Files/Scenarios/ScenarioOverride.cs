@@ -14,7 +14,8 @@ internal sealed record ScenarioOverride(string Key, Node Value)
         string[] sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
         if (sides is not [{ Length: > 0 } key, { Length: > 0 } value])
         {
-            throw new InputException(new Place(option), $"{Wording.Quote(assignment)} is not KEY=VALUE, as in controller.kind=riccati.");
+            throw new InputException(
+                new Place(option), $"{Wording.Quote(assignment)} is not KEY=VALUE, as in controller.kind=riccati.");
         }
 
         return new ScenarioOverride(key, ParseValue(value, $"{option} {key}"));
@@ -43,8 +44,8 @@ internal sealed record ScenarioOverride(string Key, Node Value)
         "FALSE" => new FlagNode(place, false),
         "INF" or "+INF" => new NumberNode(place, double.PositiveInfinity),
         "-INF" => new NumberNode(place, double.NegativeInfinity),
-        [not '_', ..] when double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) =>
-            new NumberNode(place, value),
+        [not '_', ..] when double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out double x) =>
+            new NumberNode(place, x),
         _ => null,
     };
 }

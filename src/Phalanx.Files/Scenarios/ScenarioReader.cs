@@ -8,7 +8,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
 
-/// <summary>Builds a scenario from its source. Each part is read as far as the parts it needs are sound, to find all errors at once.</summary>
+/// <summary>
+/// Builds a scenario from its source. Each part is read as far as the parts it needs are sound, to find all errors at once.
+/// </summary>
 internal static class ScenarioReader
 {
     private const string Preface = "# The scenario as it ran, with every default filled in. \"auto\" is derived when it runs.\n";
@@ -50,7 +52,9 @@ internal static class ScenarioReader
             Step = time.Number("step")!.Value,
             Substeps = (int)time.Number("substeps")!,
             Leader = leader,
-            Followers = saved is null ? followers : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
+            Followers = saved is null
+                ? followers
+                : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
             Graph = graph,
             Controller = options,
             Attacks = attacks,
@@ -95,12 +99,16 @@ internal static class ScenarioReader
         IReadOnlyList<Entry> written = (source.Root[parameters.Table.Name] as TableNode)?.Entries ?? [];
         if (written.Count > ScenarioLimits.Parameters)
         {
-            errors.Add(written[ScenarioLimits.Parameters].Place, $"this is past the limit of {Wording.Count(ScenarioLimits.Parameters, "parameter")}.");
+            errors.Add(
+                written[ScenarioLimits.Parameters].Place,
+                $"this is past the limit of {Wording.Count(ScenarioLimits.Parameters, "parameter")}.");
             throw errors.ToException();
         }
 
-        IEnumerable<Entry> checkedOnes = written.Select(entry => entry with { Value = parameters[entry.Name] ?? new FlagNode(entry.Place, false) });
-        return new Symbols(model.Items("states")!.Cast<TextNode>(), model.Items("inputs")!.Cast<TextNode>(), checkedOnes, count, seed, errors);
+        IEnumerable<Entry> checkedOnes =
+            written.Select(entry => entry with { Value = parameters[entry.Name] ?? new FlagNode(entry.Place, false) });
+        return new Symbols(
+            model.Items("states")!.Cast<TextNode>(), model.Items("inputs")!.Cast<TextNode>(), checkedOnes, count, seed, errors);
     }
 
     private static Leader ReadLeader(Section leader, Binder binder, bool needsPlant)
@@ -109,8 +117,10 @@ internal static class ScenarioReader
         leader.Default("initial", ListNode.Of(origin));
         Term[]? start = binder.Vector(leader, "initial", binder.States, Dependence.Time);
         double[] initial = (start is null ? null : Binder.Values(leader, "initial", new FixedValues(start), follower: 0)) ?? origin;
-        if (!needsPlant || leader.Items("drift") is []
-            || Binder.Compile(leader, "drift", binder.Vector(leader, "drift", binder.States, Dependence.Time | Dependence.State)) is not { } kernel)
+        Term[]? rates = needsPlant && leader.Items("drift") is not []
+            ? binder.Vector(leader, "drift", binder.States, Dependence.Time | Dependence.State)
+            : null;
+        if (Binder.Compile(leader, "drift", rates) is not { } kernel)
         {
             return new Leader(initial);
         }

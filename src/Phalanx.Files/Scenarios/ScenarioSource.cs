@@ -1,3 +1,4 @@
+using System.Text;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
@@ -6,11 +7,13 @@ namespace Phalanx.Files.Scenarios;
 
 /// <summary>
 /// A scenario as written: a file, those that it extends, and any overrides, merged but not yet checked. It never changes, so a
-/// sweep reads the files once and then calls <see cref="With(IEnumerable{ScenarioOverride})"/> and <see cref="Load"/> from any thread.
+/// sweep reads the files once and then calls <see cref="With(IEnumerable{ScenarioOverride})"/> and <see cref="Load"/> from any
+/// thread.
 /// </summary>
 internal sealed class ScenarioSource
 {
-    private ScenarioSource(string file, TableNode root) => (File, Root) = (file, root);
+    private ScenarioSource(string file, TableNode root, params IReadOnlyList<InputError> warnings) =>
+        (File, Root, Warnings) = (file, root, warnings);
 
     /// <summary>The file as the user named it.</summary>
     public string File { get; }
@@ -20,8 +23,15 @@ internal sealed class ScenarioSource
 
     public TableNode Root { get; }
 
+    /// <summary>What had to be assumed to read the files.</summary>
+    public IReadOnlyList<InputError> Warnings { get; }
+
     /// <exception cref="InputException">A file cannot be read, is not TOML, is of a newer format, or extends itself.</exception>
-    public static ScenarioSource FromFile(string path) => new(path, Read(path, ReadFile(path), ReadFile, []));
+    public static ScenarioSource FromFile(string path)
+    {
+        var warnings = new List<InputError>();
+        return new(path, Read(path, ReadFile(path, warnings), file => ReadFile(file, warnings), []), warnings);
+    }
 
     /// <summary>One of the <see cref="Examples"/>.</summary>
     /// <exception cref="InputException">There is no such example.</exception>
@@ -37,17 +47,23 @@ internal sealed class ScenarioSource
         new(file, Read(file, text.ReplaceLineEndings("\n"), Examples.Text, []));
 
     /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
-    /// <exception cref="InputException">An assignment is malformed. Unknown keys and wrong values are found by <see cref="Load"/>.</exception>
-    public ScenarioSource With(params IEnumerable<string> assignments) => With(assignments.Select(text => ScenarioOverride.Parse(text)));
+    /// <exception cref="InputException">
+    /// An assignment is malformed. Unknown keys and wrong values are found by <see cref="Load"/>.
+    /// </exception>
+    public ScenarioSource With(params IEnumerable<string> assignments) =>
+        With(assignments.Select(text => ScenarioOverride.Parse(text)));
 
     /// <inheritdoc cref="With(IEnumerable{string})"/>
-    public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) => new(File, overrides.Aggregate(Root, Layers.Apply));
+    public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) =>
+        new(File, overrides.Aggregate(Root, Layers.Apply), Warnings);
 
     /// <summary>Checks the scenario and builds it. Each call gives objects of its own, for one run at a time.</summary>
     /// <exception cref="InputException">With every error found.</exception>
     public Scenario Load() => ScenarioReader.Read(this, needsPlant: true);
 
-    /// <summary>As <see cref="Load"/>, for a process that only controls: it needs no drift, and any that is given is left out.</summary>
+    /// <summary>
+    /// As <see cref="Load"/>, for a process that only controls: it needs no drift, and any that is given is left out.
+    /// </summary>
     /// <exception cref="InputException">With every error found.</exception>
     public Scenario LoadWithoutPlant() => ScenarioReader.Read(this, needsPlant: false);
 
@@ -58,16 +74,28 @@ internal sealed class ScenarioSource
         return path.Place.Line == 0 ? path.Value : Path.Combine(Path.GetDirectoryName(path.Place.Source) ?? "", portable);
     }
 
-    private static string ReadFile(string path) => TextFile.Read(path, ScenarioLimits.FileBytes);
+    private static string ReadFile(string path, List<InputError> warnings)
+    {
+        string text = TextFile.Read(path, ScenarioLimits.FileBytes, out bool isLegacy);
+        string[] code = isLegacy ? [.. text.Split('\n').Select(line => line.Split('#')[0])] : [];
+        if (Array.FindIndex(code, part => !Ascii.IsValid(part)) is >= 0 and var line)
+        {
+            warnings.Add(new InputError(
+                new Place(path, line + 1, 1),
+                $"warning: the file is not UTF-8, so this line was read as Windows-1252: {Wording.Quote(code[line].Trim())}. "
+                + "If that is wrong, save it as UTF-8."));
+        }
+
+        return text;
+    }
 
     private static TableNode Read(string path, string text, Func<string, string> read, IReadOnlyList<string> extenders)
     {
         TableNode root = Layers.InStandardCase(TomlReader.Read(text, path));
-        if (root["format"] is NumberNode { Value: > ScenarioFormat.Version and < int.MaxValue } format && double.IsInteger(format.Value))
+        if (root["format"] is NumberNode { Value: > ScenarioFormat.Version and < int.MaxValue } format
+            && double.IsInteger(format.Value))
         {
-            throw new InputException(
-                format.Place,
-                $"this scenario is in format {format.Describe()}, and this Phalanx reads format {ScenarioFormat.Version}. Update Phalanx.");
+            throw new InputException(format.Place, Wording.NewerFormat(format.Describe(), ScenarioFormat.Version));
         }
 
         if (root["extends"] is not { } extends)

@@ -10,15 +10,15 @@ namespace Phalanx.Files.Scenarios;
 /// </summary>
 internal sealed class Section
 {
-    private readonly OrderedDictionary<string, Entry> given = [];
-    private readonly Dictionary<string, Node> defaults = [];
-    private readonly HashSet<string> faulty = [];
-    private readonly ErrorList errors;
-    private readonly int position;
+    private readonly OrderedDictionary<string, Entry> _given = [];
+    private readonly Dictionary<string, Node> _defaults = [];
+    private readonly HashSet<string> _faulty = [];
+    private readonly ErrorList _errors;
+    private readonly int _position;
 
     public Section(Table table, TableNode node, ErrorList errors, int position = 1)
     {
-        (Table, Place, this.errors, this.position) = (table, node.Place, errors, position);
+        (Table, Place, _errors, _position) = (table, node.Place, errors, position);
         foreach (Entry entry in node.Entries)
         {
             Read(entry);
@@ -35,21 +35,21 @@ internal sealed class Section
     public Place Place { get; }
 
     /// <summary>The valid keys that the user gave, in their order.</summary>
-    public IEnumerable<Entry> Given => given.Values;
+    public IEnumerable<Entry> Given => _given.Values;
 
-    public bool IsFaulty => faulty.Count > 0;
+    public bool IsFaulty => _faulty.Count > 0;
 
     /// <summary>The keys whose errors have been reported.</summary>
-    public IReadOnlySet<string> Faulty => faulty;
+    public IReadOnlySet<string> Faulty => _faulty;
 
     /// <summary>The given value, or else the default. Null if there is neither, or the value is "auto" or faulty.</summary>
-    public Node? this[string key] => faulty.Contains(key) || ReferenceEquals(Written(key), Key.Auto) ? null : Written(key);
+    public Node? this[string key] => _faulty.Contains(key) || ReferenceEquals(Written(key), Key.Auto) ? null : Written(key);
 
     /// <summary>Whether the user gave the key a value, be it right or wrong.</summary>
-    public bool Has(string key) => faulty.Contains(key) || (given.ContainsKey(key) && this[key] is not null);
+    public bool Has(string key) => _faulty.Contains(key) || (_given.ContainsKey(key) && this[key] is not null);
 
     /// <summary>A name for the key that no other table's has, as --set would write it: attack.2.signal.</summary>
-    public string Label(string key) => Table.PathOf(Table.Repeats ? $"{position}.{key}" : key);
+    public string Label(string key) => Table.PathOf(Table.Repeats ? $"{_position}.{key}" : key);
 
     public double? Number(string key) => (this[key] as NumberNode)?.Value;
 
@@ -59,13 +59,13 @@ internal sealed class Section
     public string? Text(string key) => (this[key] as TextNode)?.Value;
 
     /// <summary>Gives a default that depends on the rest of the scenario.</summary>
-    public void Default(string key, Node value) => defaults[key] = value;
+    public void Default(string key, Node value) => _defaults[key] = value;
 
     /// <summary>Replaces a value by one that will mean the same in the output folder.</summary>
-    public void Restate(string key, Node value) => given[key] = new Entry(key, Place, value);
+    public void Restate(string key, Node value) => _given[key] = new Entry(key, Place, value);
 
     /// <summary>Counts every key as faulty, because the table's own error has been reported.</summary>
-    public void GiveUp() => faulty.UnionWith(Table.Keys.Select(key => key.Name));
+    public void GiveUp() => _faulty.UnionWith(Table.Keys.Select(key => key.Name));
 
     /// <summary>Reports the key if it is absent.</summary>
     public void Require(string key)
@@ -80,20 +80,21 @@ internal sealed class Section
     /// <summary>Reports a fault of a key, at its value or the given part of it. The message follows the key's name.</summary>
     public void Fail(string key, string message, Node? at = null)
     {
-        faulty.Add(key);
-        Place place = at?.Place is { Source: not null } part ? part : given.GetValueOrDefault(key)?.Value.Place ?? Place;
-        errors.Add(place, $"{Table.PathOf(key)} {message}");
+        _faulty.Add(key);
+        Place place = at?.Place is { Source: not null } part ? part : _given.GetValueOrDefault(key)?.Value.Place ?? Place;
+        _errors.Add(place, $"{Table.PathOf(key)} {message}");
     }
 
     /// <summary>The table with every default filled in, in the order of the format.</summary>
     public TableNode Filled()
     {
         IEnumerable<string> displaced = Table.Alternatives.Any(Has) ? Table.Alternatives.Where(key => !Has(key)) : [];
-        IEnumerable<string> keys = Table.AnyKey is null ? Table.Keys.Select(key => key.Name).Except(displaced) : given.Keys;
+        IEnumerable<string> keys = Table.AnyKey is null ? Table.Keys.Select(key => key.Name).Except(displaced) : _given.Keys;
         return new(Place, [.. keys.Where(key => Written(key) is not null).Select(key => new Entry(key, Place, Written(key)!))]);
     }
 
-    private Node? Written(string key) => given.GetValueOrDefault(key)?.Value ?? defaults.GetValueOrDefault(key) ?? Table.Find(key)?.Default;
+    private Node? Written(string key) =>
+        _given.GetValueOrDefault(key)?.Value ?? _defaults.GetValueOrDefault(key) ?? Table.Find(key)?.Default;
 
     private void Read(Entry entry)
     {
@@ -109,14 +110,15 @@ internal sealed class Section
             : shape.Conform(entry.Value, (wrong, why) => Fail(entry.Name, why, wrong));
         if (value is not null)
         {
-            given[entry.Name] = entry with { Value = value };
+            _given[entry.Name] = entry with { Value = value };
         }
     }
 
     private void ReportUnknown(Entry entry)
     {
         bool atTop = Table.Name.Length == 0;
-        string[] names = [.. Table.Keys.Select(key => key.Name).Concat(atTop ? ScenarioFormat.Tables.Select(table => table.Name) : [])];
+        string[] names =
+            [.. Table.Keys.Select(key => key.Name).Concat(atTop ? ScenarioFormat.Tables.Select(table => table.Name) : [])];
         Table[] homes = [.. ScenarioFormat.Tables.Prepend(ScenarioFormat.Top).Where(table => table.Find(entry.Name) is not null)];
         string? closest = Suggestion.Closest(entry.Name, names);
         string advice = (homes, closest) switch
@@ -127,8 +129,8 @@ internal sealed class Section
         };
 
         // What was misspelt is not also missing.
-        faulty.Add(closest is not null && !given.ContainsKey(closest) ? closest : entry.Name);
+        _faulty.Add(closest is not null && !_given.ContainsKey(closest) ? closest : entry.Name);
         string what = atTop && entry.Value is TableNode or ListNode { Items: [TableNode, ..] } ? "table" : "key";
-        errors.Add(entry.Place, $"unknown {what} {Wording.Quote(entry.Name)}{(atTop ? "" : $" in {Table.Header}")}. {advice}");
+        _errors.Add(entry.Place, $"unknown {what} {Wording.Quote(entry.Name)}{(atTop ? "" : $" in {Table.Header}")}. {advice}");
     }
 }

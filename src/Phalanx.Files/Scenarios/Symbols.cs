@@ -17,31 +17,38 @@ internal sealed class Symbols
         ["π"] = "the constant",
     };
 
-    private readonly ErrorList errors;
-    private readonly long seed;
-    private readonly int count;
-    private readonly Dictionary<string, string> meanings = new(BuiltIn);
-    private readonly Dictionary<string, Term?> terms = [];
-    private readonly Dictionary<string, Node> parameters = [];
-    private readonly List<string> beingDefined = [];
+    private readonly ErrorList _errors;
+    private readonly long _seed;
+    private readonly int _count;
+    private readonly Dictionary<string, string> _meanings = new(BuiltIn);
+    private readonly Dictionary<string, Term?> _terms = [];
+    private readonly Dictionary<string, Node> _parameters = [];
+    private readonly List<string> _beingDefined = [];
 
-    /// <summary>Declares the names. A parameter whose value is not a number, text or a list stands for one that is faulty.</summary>
+    /// <summary>
+    /// Declares the names. A parameter whose value is not a number, text or a list stands for one that is faulty.
+    /// </summary>
     public Symbols(
-        IEnumerable<TextNode> states, IEnumerable<TextNode> inputs, IEnumerable<Entry> parameters, int count, long seed, ErrorList errors)
+        IEnumerable<TextNode> states,
+        IEnumerable<TextNode> inputs,
+        IEnumerable<Entry> parameters,
+        int count,
+        long seed,
+        ErrorList errors)
     {
-        (this.count, this.seed, this.errors) = (count, seed, errors);
-        terms["t"] = Algebra.Variable(Dependence.Time);
-        terms["i"] = new Term.PerFollower(follower => follower);
-        terms["N"] = Algebra.Number(count);
-        terms["pi"] = terms["π"] = Algebra.Number(Math.PI);
+        (_count, _seed, _errors) = (count, seed, errors);
+        _terms["t"] = Algebra.Variable(Dependence.Time);
+        _terms["i"] = new Term.PerFollower(follower => follower);
+        _terms["N"] = Algebra.Number(count);
+        _terms["pi"] = _terms["π"] = Algebra.Number(Math.PI);
         DeclareVariables(states, Dependence.State, "a state");
         DeclareVariables(inputs, Dependence.Input, "an input");
         foreach (Entry parameter in parameters.Where(parameter => Declare(parameter.Name, parameter.Place, "a parameter")))
         {
-            this.parameters[parameter.Name] = parameter.Value;
+            _parameters[parameter.Name] = parameter.Value;
         }
 
-        foreach (string name in this.parameters.Keys)
+        foreach (string name in _parameters.Keys)
         {
             Define(name, depth: 0);
         }
@@ -54,7 +61,8 @@ internal sealed class Symbols
     /// <param name="key">The key that it belongs to.</param>
     /// <param name="allowed">What it may depend on.</param>
     /// <param name="index">Tells it from the key's other entries, so that each has random numbers of its own.</param>
-    public Term? Bind(Node node, string key, Dependence allowed, int index = 0) => Bind(node, new Site(this, key, index, allowed), depth: 0);
+    public Term? Bind(Node node, string key, Dependence allowed, int index = 0) =>
+        Bind(node, new Site(this, key, index, allowed), depth: 0);
 
     private Term? Bind(Node node, Site site, int depth)
     {
@@ -75,7 +83,7 @@ internal sealed class Symbols
         }
         catch (ExpressionException e)
         {
-            errors.Add(text.PlaceOf(e.Offset), e.Message);
+            _errors.Add(text.PlaceOf(e.Offset), e.Message);
             return null;
         }
     }
@@ -84,7 +92,7 @@ internal sealed class Symbols
     {
         foreach ((int index, TextNode name) in names.Index().Where(entry => Declare(entry.Item.Value, entry.Item.Place, meaning)))
         {
-            terms[name.Value] = Algebra.Variable(kind, index);
+            _terms[name.Value] = Algebra.Variable(kind, index);
         }
     }
 
@@ -92,10 +100,10 @@ internal sealed class Symbols
     {
         string? fault = !ExpressionParser.IsName(name)
             ? "Use letters, digits and '_', and start with a letter."
-            : meanings.TryAdd(name, meaning) ? null : $"It already names {meanings[name]}. Choose another.";
+            : _meanings.TryAdd(name, meaning) ? null : $"It already names {_meanings[name]}. Choose another.";
         if (fault is not null)
         {
-            errors.Add(place, $"{Wording.Quote(name)} cannot name {meaning}. {fault}");
+            _errors.Add(place, $"{Wording.Quote(name)} cannot name {meaning}. {fault}");
         }
 
         return fault is null;
@@ -103,29 +111,29 @@ internal sealed class Symbols
 
     private Term? Define(string name, int depth)
     {
-        if (terms.TryGetValue(name, out Term? known))
+        if (_terms.TryGetValue(name, out Term? known))
         {
             return known;
         }
 
-        beingDefined.Add(name);
-        Term? term = parameters[name] is ListNode list
+        _beingDefined.Add(name);
+        Term? term = _parameters[name] is ListNode list
             ? OnePerFollower(name, list)
-            : Bind(parameters[name], new Site(this, $"parameters.{name}", 0, Dependence.All), depth);
-        beingDefined.RemoveAt(beingDefined.Count - 1);
-        return terms[name] = term;
+            : Bind(_parameters[name], new Site(this, $"parameters.{name}", 0, Dependence.All), depth);
+        _beingDefined.RemoveAt(_beingDefined.Count - 1);
+        return _terms[name] = term;
     }
 
     private Term.PerFollower? OnePerFollower(string name, ListNode list)
     {
-        if (list.Items.Count == count)
+        if (list.Items.Count == _count)
         {
             return new Term.PerFollower(follower => ((NumberNode)list.Items[follower - 1]).Value);
         }
 
-        errors.Add(
+        _errors.Add(
             list.Place,
-            $"parameters.{name} has {Wording.Count(list.Items.Count, "number")}, but followers.count is {count}. "
+            $"parameters.{name} has {Wording.Count(list.Items.Count, "number")}, but followers.count is {_count}. "
             + "Give one for each follower, or a single number or expression for all.");
         return null;
     }
@@ -133,21 +141,21 @@ internal sealed class Symbols
     /// <summary>The names as one expression sees them.</summary>
     private sealed class Site(Symbols symbols, string key, int index, Dependence allowed) : INames
     {
-        private int draws;
+        private int _draws;
 
         /// <summary>Whether the expression rests on a parameter whose own error has been noted.</summary>
         public bool UsesFaultyName { get; private set; }
 
         public Term Resolve(string name, int offset, int depth)
         {
-            if (!symbols.meanings.ContainsKey(name))
+            if (!symbols._meanings.ContainsKey(name))
             {
                 throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}");
             }
 
-            if (symbols.beingDefined.IndexOf(name) is >= 0 and var start)
+            if (symbols._beingDefined.IndexOf(name) is >= 0 and var start)
             {
-                string cycle = string.Join(" -> ", symbols.beingDefined[start..].Append(name));
+                string cycle = string.Join(" -> ", symbols._beingDefined[start..].Append(name));
                 throw new ExpressionException(offset, $"parameters cannot depend on each other in a cycle: {cycle}.");
             }
 
@@ -163,8 +171,8 @@ internal sealed class Symbols
         public Term Draw(bool normal, int offset)
         {
             // A stream per call and follower: adding a parameter or a follower changes no other draw.
-            string purpose = $"{key}/{index}/{draws++}";
-            SeededRandom Stream(int follower) => new(symbols.seed, purpose, follower);
+            string purpose = $"{key}/{index}/{_draws++}";
+            SeededRandom Stream(int follower) => new(symbols._seed, purpose, follower);
             var draw = new Term.PerFollower(follower => normal ? Stream(follower).Normal() : Stream(follower).Uniform());
             return Allow(draw, normal ? "normal" : "uniform", offset);
         }
@@ -179,15 +187,18 @@ internal sealed class Symbols
                 >= Dependence.Time => "changes with time",
                 _ => "differs between followers",
             };
-            return excess == Dependence.None ? term : throw new ExpressionException(offset, $"{key} cannot use '{name}', which {why}.");
+            return excess == Dependence.None
+                ? term
+                : throw new ExpressionException(offset, $"{key} cannot use '{name}', which {why}.");
         }
 
         private string Advice(string name) => name switch
         {
             _ when Function.Named.ContainsKey(name) => $"To call the function, write {name}(...).",
-            _ when Suggestion.Closest(name, symbols.meanings.Keys) is { } closest => $"Did you mean '{closest}'?",
+            _ when Suggestion.Closest(name, symbols._meanings.Keys) is { } closest => $"Did you mean '{closest}'?",
             "e" => "For Euler's number write exp(1), or define it under [parameters].",
-            _ => $"Define it under [parameters], or use {Wording.List(symbols.meanings.Keys.Except(BuiltIn.Keys).Concat(["t", "i", "N"]), "or")}.",
+            _ => "Define it under [parameters], or use "
+                + $"{Wording.List(symbols._meanings.Keys.Except(BuiltIn.Keys).Concat(["t", "i", "N"]), "or")}.",
         };
     }
 }

@@ -33,7 +33,8 @@ internal sealed record ListNode(Place Place, IReadOnlyList<Node> Items) : Node(P
 {
     public static readonly ListNode Empty = new(default(Place), []);
 
-    public static ListNode Of(IEnumerable<double> numbers) => new(default, [.. numbers.Select(number => new NumberNode(default, number))]);
+    public static ListNode Of(IEnumerable<double> numbers) =>
+        new(default, [.. numbers.Select(number => new NumberNode(default, number))]);
 }
 
 /// <summary>A string. <paramref name="Written"/> is its text in the file, quotes and escapes included.</summary>
@@ -81,7 +82,9 @@ internal sealed record TableNode(Place Place, IReadOnlyList<Entry> Entries) : No
 
     public TableNode Without(string name) => this with { Entries = [.. Entries.Where(entry => entry.Name != name)] };
 
-    /// <summary>This table with <paramref name="changes"/> on top: tables merge key by key, and other values are replaced.</summary>
+    /// <summary>
+    /// This table with <paramref name="changes"/> on top: tables merge key by key, and other values are replaced.
+    /// </summary>
     public TableNode Merge(TableNode changes)
     {
         var merged = new OrderedDictionary<string, Entry>(Entries.Select(entry => KeyValuePair.Create(entry.Name, entry)));

@@ -10,12 +10,12 @@ internal sealed class TomlReader
 {
     private const int MostKeyParts = 8;
 
-    private readonly string text;
-    private readonly string source;
-    private readonly bool hasLines;
-    private readonly ErrorList errors = new();
+    private readonly string _text;
+    private readonly string _source;
+    private readonly bool _hasLines;
+    private readonly ErrorList _errors = new();
 
-    private TomlReader(string text, string source, bool hasLines) => (this.text, this.source, this.hasLines) = (text, source, hasLines);
+    private TomlReader(string text, string source, bool hasLines) => (_text, _source, _hasLines) = (text, source, hasLines);
 
     /// <summary>Parses text whose lines end in line feeds. Text from the command line has no lines to point at.</summary>
     /// <exception cref="InputException">The text is not valid TOML.</exception>
@@ -24,7 +24,7 @@ internal sealed class TomlReader
     private TableNode Read()
     {
         DocumentSyntax document = Parse();
-        var root = new Draft(hasLines ? new Place(source, 1, 1) : new Place(source));
+        var root = new Draft(_hasLines ? new Place(_source, 1, 1) : new Place(_source));
         Fill(root, document.KeyValues);
         foreach (TableSyntaxBase table in document.Tables)
         {
@@ -34,51 +34,54 @@ internal sealed class TomlReader
             }
         }
 
-        errors.ThrowIfAny();
+        _errors.ThrowIfAny();
         return root.Finish();
     }
 
     private DocumentSyntax Parse()
     {
-        string plain = TomlRepair.Plain(text, out int? tooDeep);
+        string plain = TomlRepair.Plain(_text, out int? tooDeep);
         if (tooDeep is { } offset)
         {
-            Place place = hasLines ? new Place(source, 1, 1).After(text.AsSpan(0, offset)) : new Place(source);
-            throw new InputException(place, $"brackets are nested deeper than the limit of {TomlRepair.DeepestBrackets}. Is a ']' missing?");
+            Place place = _hasLines ? new Place(_source, 1, 1).After(_text.AsSpan(0, offset)) : new Place(_source);
+            throw new InputException(
+                place, $"brackets are nested deeper than the limit of {TomlRepair.DeepestBrackets}. Is a ']' missing?");
         }
 
         DocumentSyntax document;
         try
         {
-            document = SyntaxParser.Parse(plain, source, validate: false);
+            document = SyntaxParser.Parse(plain, _source, validate: false);
         }
         catch (TomlException e)
         {
-            throw new InputException(new Place(source), $"this is not valid TOML: {e.Message}");
+            throw new InputException(new Place(_source), $"this is not valid TOML: {e.Message}");
         }
 
         // After a fault the parser stumbles through the rest of the line, so only a line's first message is worth reading.
         string[] lines = document.HasErrors ? plain.Split('\n') : [];
         int lastLine = -2;
-        foreach (DiagnosticMessage fault in document.Diagnostics.OrderBy(fault => fault.Span.Offset).DistinctBy(f => f.Span.Start.Line))
+        IEnumerable<DiagnosticMessage> faults = document.Diagnostics.OrderBy(fault => fault.Span.Offset);
+        foreach (DiagnosticMessage fault in faults.DistinctBy(fault => fault.Span.Start.Line))
         {
             int line = fault.Span.Start.Line;
             string? hint = TomlRepair.Hint(lines.ElementAtOrDefault(line) ?? "");
             if (hint is not null || line > lastLine + 1)
             {
-                errors.Add(PlaceOf(fault.Span), hint ?? $"this is not valid TOML. {TomlRepair.Shorten(fault.Message)}.");
+                _errors.Add(PlaceOf(fault.Span), hint ?? $"this is not valid TOML. {TomlRepair.Shorten(fault.Message)}.");
             }
 
             lastLine = line;
         }
 
-        errors.ThrowIfAny();
+        _errors.ThrowIfAny();
         return document;
     }
 
-    private Place PlaceOf(SourceSpan span) => hasLines ? new Place(source, span.Start.Line + 1, span.Start.Column + 1) : new Place(source);
+    private Place PlaceOf(SourceSpan span) =>
+        _hasLines ? new Place(_source, span.Start.Line + 1, span.Start.Column + 1) : new Place(_source);
 
-    private string Written(SourceSpan span) => text.Substring(span.Offset, span.Length);
+    private string Written(SourceSpan span) => _text.Substring(span.Offset, span.Length);
 
     // A bare key is taken from the original text, in which it may have letters that TOML allows only in quotes.
     private List<(string Name, Place Place)> Parts(KeySyntax key) =>
@@ -121,7 +124,7 @@ internal sealed class TomlReader
     {
         if (parts.Count > MostKeyParts)
         {
-            errors.Add(parts[0].Place, $"this key has more than {MostKeyParts} dotted parts.");
+            _errors.Add(parts[0].Place, $"this key has more than {MostKeyParts} dotted parts.");
             return null;
         }
 
@@ -155,7 +158,9 @@ internal sealed class TomlReader
     }
 
     private void ReportRepeat(Draft table, string name, Place place) =>
-        errors.Add(place, $"{Wording.Quote(name)} is already given on line {Math.Max(1, table.Members[name].Place.Line)}. Keep one of the two.");
+        _errors.Add(
+            place,
+            $"{Wording.Quote(name)} is already given on line {Math.Max(1, table.Members[name].Place.Line)}. Keep one of the two.");
 
     private Node Value(ValueSyntax value)
     {
@@ -177,7 +182,7 @@ internal sealed class TomlReader
                 Fill(table, inline.Items.Select(item => item.KeyValue!));
                 return table.Finish();
             default:
-                errors.Add(place, "dates and clock times have no use here. Give a number, or text in quotes.");
+                _errors.Add(place, "dates and clock times have no use here. Give a number, or text in quotes.");
                 return new FlagNode(place, false);
         }
     }

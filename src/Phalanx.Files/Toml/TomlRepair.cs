@@ -50,13 +50,16 @@ internal static partial class TomlRepair
     /// <summary>Advice for a line that failed to parse, if it shows a common slip.</summary>
     public static string? Hint(string line)
     {
-        string code = line.Length > LongestHintedLine ? "" : StringsAndComments().Replace(line, m => m.Value[0] == '#' ? "" : "\"\"");
+        string code = line.Length > LongestHintedLine
+            ? ""
+            : StringsAndComments().Replace(line, m => m.Value[0] == '#' ? "" : "\"\"");
         return code switch
         {
             _ when code.TrimStart() is ['%', ..] or ['/', '/', ..] or [';', ..] => "start a comment with '#'.",
             _ when DecimalComma().IsMatch(code) => "write decimals with a point, as in 0.5, and lists in brackets, as in [1, 2].",
             _ when BarePoint().IsMatch(code) => "a decimal point needs a digit on each side, as in 0.5 or 5.0.",
-            _ when MatlabMatrix().IsMatch(code) => "separate numbers with commas and give each row its brackets, as in [[1, 2], [3, 4]].",
+            _ when MatlabMatrix().IsMatch(code) =>
+                "separate numbers with commas and give each row its brackets, as in [[1, 2], [3, 4]].",
             _ when code.TrimEnd().EndsWith(';') => "remove the ';' at the end of the line.",
             _ when CapitalisedWord().IsMatch(code) => "write true, false and inf in lower case.",
             _ when Unquoted().IsMatch(code) => "put text and expressions in quotes, as in \"2*pi\".",

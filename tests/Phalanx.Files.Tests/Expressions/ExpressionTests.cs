@@ -65,14 +65,16 @@ public class ExpressionTests
     [InlineData("sin(", ")")]
     public void DeepNestingIsRefused(string before, string after)
     {
-        string Nested(int depth) => string.Concat(Enumerable.Repeat(before, depth)) + "x" + string.Concat(Enumerable.Repeat(after, depth));
+        string Nested(int depth) =>
+            string.Concat(Enumerable.Repeat(before, depth)) + "x" + string.Concat(Enumerable.Repeat(after, depth));
         Assert.Single(Bind([Nested(90)]));
         Assert.Contains("nested deeper", Assert.Throws<InputException>(() => Bind([Nested(2000)])).Message);
         Assert.Contains("limit", Assert.Throws<InputException>(() => Bind([Nested(100_000)])).Message);
     }
 
     [Fact]
-    public void TheLongestSumCompiles() => Assert.Equal(27_000, Evaluate([string.Join('+', Enumerable.Repeat("x", 9000))], 0, 3, 0)[0]);
+    public void TheLongestSumCompiles() =>
+        Assert.Equal(27_000, Evaluate([string.Join('+', Enumerable.Repeat("x", 9000))], 0, 3, 0)[0]);
 
     [Fact]
     public void SharedAndFixedTermsCostNothingTwice()
@@ -137,7 +139,8 @@ public class ExpressionTests
     public void MutatedExpressionsGiveAValueOrACleanError()
     {
         const string Original = "-0.30*x + 0.16*sin(0.45*y)^2 + if(t >= 8, min(x, 1e-3), uniform(0, 1)) / (1 + mod(i, N))";
-        Exception[] outcomes = [.. Enumerable.Range(0, 1500).Select(seed => Record.Exception(() => Evaluate([Mutation.Of(Original, seed)], 1, 2, 3)))];
+        Exception[] outcomes =
+            [.. Enumerable.Range(0, 1500).Select(seed => Record.Exception(() => Evaluate([Mutation.Of(Original, seed)], 1, 2, 3)))];
         Assert.All(outcomes.Where(outcome => outcome is not null), outcome => Assert.IsType<InputException>(outcome));
         Assert.InRange(outcomes.Count(outcome => outcome is null), 100, 1400);
     }
@@ -147,7 +150,8 @@ public class ExpressionTests
         if (depth == 0)
         {
             double number = random.Next(0, 6) / 2.0;
-            return random.GetItems([("t", t), ("x", x), ("y", y), ("i", 2), (number.ToString(CultureInfo.InvariantCulture), number)], 1)[0];
+            return random.GetItems(
+                [("t", t), ("x", x), ("y", y), ("i", 2), (number.ToString(CultureInfo.InvariantCulture), number)], 1)[0];
         }
 
         (string a, double u) = Generate(random, depth - 1, t, x, y);

@@ -12,15 +12,19 @@ public class CsvWriterTests
         var random = new Random(1);
         double[] numbers =
         [
-            0, -0.0, double.Epsilon, double.MaxValue, -2.2250738585072014E-308, 1e23, 0.1, 5e-324, 9007199254740993, 1e15, 1e-5, 123456789012345680,
-            .. Enumerable.Range(0, 150_000).Select(_ => BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue)))
+            0, -0.0, double.Epsilon, double.MaxValue, -2.2250738585072014E-308, 1e23, 0.1, 5e-324,
+            9007199254740993, 1e15, 1e-5, 123456789012345680,
+            .. Enumerable.Range(0, 150_000).Select(_ =>
+                BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue)))
                 .Select(value => double.IsFinite(value) ? value : 1),
-            .. Enumerable.Range(0, 150_000).Select(k => Math.Round(random.NextDouble() - 0.5, k % 16) * Math.Pow(10, random.Next(-7, 18))),
+            .. Enumerable.Range(0, 150_000).Select(k =>
+                Math.Round(random.NextDouble() - 0.5, k % 16) * Math.Pow(10, random.Next(-7, 18))),
         ];
         string[] lines = Write(numbers).Split('\n');
 
         Assert.Equal(("a,β,c", ""), (lines[0], lines[^1]));
-        IEnumerable<double> read = lines[1..^1].SelectMany(line => line.Split(',')).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture));
+        IEnumerable<double> read =
+            lines[1..^1].SelectMany(line => line.Split(',')).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture));
         Assert.Equal(numbers.Select(BitConverter.DoubleToInt64Bits), read.Select(BitConverter.DoubleToInt64Bits));
     }
 

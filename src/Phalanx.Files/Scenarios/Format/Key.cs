@@ -14,5 +14,6 @@ internal sealed record Key(string Name, Shape Shape, string Meaning, Node? Defau
 
     public bool AllowsAuto => ReferenceEquals(Default, Auto);
 
-    public static bool IsAuto(Node? node) => node is TextNode text && text.Value.Equals(Auto.Value, StringComparison.OrdinalIgnoreCase);
+    public static bool IsAuto(Node? node) =>
+        node is TextNode text && text.Value.Equals(Auto.Value, StringComparison.OrdinalIgnoreCase);
 }

@@ -15,7 +15,9 @@ internal static class OptionKeys
     {
         T defaults = new();
         Key WithDefault(Key key) =>
-            key.Default is null && Property<T>(key) is { } property ? key with { Default = ToNode(property.GetValue(defaults)) } : key;
+            key.Default is null && Property<T>(key) is { } property
+                ? key with { Default = ToNode(property.GetValue(defaults)) }
+                : key;
         return new Table(name, meaning, Array.ConvertAll(keys, WithDefault));
     }
 
@@ -28,7 +30,8 @@ internal static class OptionKeys
         {
             if (valueOf(key) is { } value && Property<T>(key) is { } property)
             {
-                property.SetValue(options, FromNode(value, Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType));
+                property.SetValue(
+                    options, FromNode(value, Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType));
             }
         }
 
@@ -41,9 +44,12 @@ internal static class OptionKeys
         .Where(entry => !Key.IsAuto(entry.Value));
 
     // An option that is code needs the scenario's names, so the reader sets it.
-    private static PropertyInfo? Property<T>(Key key) =>
-        typeof(T).GetProperty(key.Name.Replace("_", ""), BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase) is { } property
-        && !property.PropertyType.IsSubclassOf(typeof(Delegate)) ? property : null;
+    private static PropertyInfo? Property<T>(Key key)
+    {
+        const BindingFlags AnyCase = BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase;
+        PropertyInfo? property = typeof(T).GetProperty(key.Name.Replace("_", ""), AnyCase);
+        return property?.PropertyType.IsSubclassOf(typeof(Delegate)) == false ? property : null;
+    }
 
     private static Node ToNode(object? value) => value switch
     {

@@ -18,7 +18,8 @@ internal static class ScenarioFormat
     public const int Version = 1;
 
     private static readonly Shape FollowerId = Whole(1, ScenarioLimits.Followers);
-    private static readonly Shape PerFollower = Either("a list, or a list with one row per follower", ExpressionList, ExpressionRows);
+    private static readonly Shape PerFollower =
+        Either("a list, or a list with one row per follower", ExpressionList, ExpressionRows);
     private static readonly TextNode All = new(default, "all");
 
     public static Table Top { get; } = new("", "A team of machines to keep in formation.",
@@ -43,7 +44,7 @@ internal static class ScenarioFormat
         new("positions", Names, "The states that are drawn and measured for separation.", ListNode.Empty),
     ]);
 
-    public static Table Parameters { get; } = new("parameters", "Named numbers, expressions, or lists with one number per follower.", [])
+    public static Table Parameters { get; } = new("parameters", "Named numbers, expressions, or lists by follower.", [])
     {
         AnyKey = Either("a number, an expression in quotes, or a list with one number per follower", Real, Text, Numbers),
     };
@@ -54,14 +55,21 @@ internal static class ScenarioFormat
         new("initial", ExpressionList, "Its state at t = 0."),
     ]);
 
-    public static Table Followers { get; } = new("followers", "The followers: dx/dt = drift + input_matrix*u + disturbance_matrix*disturbance.",
+    public static Table Followers { get; } = new("followers", "The followers, each with dx/dt = f + g u + d w.",
     [
         new("count", FollowerId, "The number of followers.", Is(1)),
         new("drift", ExpressionList, "f, one expression per state. Controllers never see it."),
         new("input_matrix", ExpressionRows, "g, one row per state and one column per input."),
-        new("input_limit", Either("a number, or a list with one per input", Expression, ExpressionList, ExpressionRows), "The limit of each input."),
-        new("disturbance_matrix", ExpressionRows, "d, one row per state and one column per disturbance; [] for none.", ListNode.Empty),
-        new("disturbance", ExpressionList, "One expression per column of disturbance_matrix; [] for none.", ListNode.Empty),
+        new(
+            "input_limit",
+            Either("a number, or a list with one per input", Expression, ExpressionList, ExpressionRows),
+            "The limit of each input."),
+        new(
+            "disturbance_matrix",
+            ExpressionRows,
+            "d, one row per state and one column per disturbance; [] for none.",
+            ListNode.Empty),
+        new("disturbance", ExpressionList, "w, one expression per column of disturbance_matrix; [] for none.", ListNode.Empty),
         new("offset", PerFollower, "The place to hold relative to the leader, one entry per state. It may depend on t."),
         new("initial", PerFollower, "The state at t = 0. By default, the follower's place in the formation.", Key.Auto),
         new("initial_scale", Expression, "Multiplies the initial formation error.", Is(1)),
@@ -76,10 +84,19 @@ internal static class ScenarioFormat
 
     public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
     [
-        new("adjacency", List("a list of rows", List("a list of numbers", NotNegative)), "Row i has the weights with which i hears each follower."),
-        new("edges", List("a list of [from, to] or [from, to, weight]", Numbers), "Links [from, to] or [from, to, weight]: 'to' hears 'from'."),
+        new(
+            "adjacency",
+            List("a list of rows", List("a list of numbers", NotNegative)),
+            "Row i has the weights with which i hears each follower."),
+        new(
+            "edges",
+            List("a list of [from, to] or [from, to, weight]", Numbers),
+            "Links [from, to] or [from, to, weight]: 'to' hears 'from'."),
         new("kind", Choice(Keyword.All<GraphShape>()), "A regular graph whose links work both ways."),
-        new("pinning", Either("a list, or an expression in i", Expression, ExpressionList), "The weight with which each follower hears the leader."),
+        new(
+            "pinning",
+            Either("a list, or an expression in i", Expression, ExpressionList),
+            "The weight with which each follower hears the leader."),
     ])
     { Alternatives = ["adjacency", "edges", "kind"] };
 
@@ -88,7 +105,11 @@ internal static class ScenarioFormat
         new("kind", Choice(AttackReader.Kinds), "What is attacked.", new TextNode(default, "actuator")),
         new("start", NotNegative, "When it begins.", Is(0)),
         new("end", NotNegativeOrInfinite, "When it ends.", Is(double.PositiveInfinity)),
-        new("targets", Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text), "The followers it hits.", All),
+        new(
+            "targets",
+            Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text),
+            "The followers it hits.",
+            All),
         new("signal", ExpressionList, "What is added: one expression per input (actuator) or per state (sensor, link)."),
         new("bound", NotNegative, "worst-case: the largest injection on each input."),
         new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),
@@ -170,10 +191,14 @@ internal static class ScenarioFormat
 
     /// <summary>The tables below the top level, in the order in which they are written.</summary>
     public static IReadOnlyList<Table> Tables { get; } =
-        [Time, Model, Parameters, Leader, Followers, Follower, Graph, Attack, Noise, Cost, Controller, Critic, Learning, Defense, Metrics];
+    [
+        Time, Model, Parameters, Leader, Followers, Follower, Graph, Attack, Noise,
+        Cost, Controller, Critic, Learning, Defense, Metrics,
+    ];
 
     /// <summary>The table of this name, in any letter case.</summary>
-    public static Table? Find(string name) => Tables.FirstOrDefault(table => table.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public static Table? Find(string name) =>
+        Tables.FirstOrDefault(table => table.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     private static NumberNode Is(double value) => new(default, value);
 }

@@ -3,7 +3,9 @@ using Phalanx.Files.Json;
 
 namespace Phalanx.Files.Scenarios.Format;
 
-/// <summary>The format as a JSON Schema, with which editors complete and check keys. It knows forms and ranges, not sizes.</summary>
+/// <summary>
+/// The format as a JSON Schema, with which editors complete and check keys. It knows forms and ranges, not sizes.
+/// </summary>
 internal static class ScenarioSchema
 {
     public static JsonObject Build()

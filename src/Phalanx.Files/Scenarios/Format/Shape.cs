@@ -4,7 +4,9 @@ using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Scenarios.Format;
 
-/// <summary>The form that a key's value must have, apart from its sizes. It checks values, and describes itself to editors.</summary>
+/// <summary>
+/// The form that a key's value must have, apart from its sizes. It checks values, and describes itself to editors.
+/// </summary>
 /// <param name="expected">The form in words, to follow "must be".</param>
 internal abstract class Shape(string expected)
 {
@@ -16,10 +18,12 @@ internal abstract class Shape(string expected)
     public static readonly Shape Fraction = new Number("a number from 0 to 1", 0, 1);
     public static readonly Shape AtLeastOne = new Number("a number, 1 or more", 1, double.MaxValue);
     public static readonly Shape NotNegativeOrInfinite = new Number("a number, 0 or more, or inf", 0, double.PositiveInfinity);
-    public static readonly Shape PositiveOrInfinite = new Number("a positive number, or inf", 0, double.PositiveInfinity, open: true);
+    public static readonly Shape PositiveOrInfinite =
+        new Number("a positive number, or inf", 0, double.PositiveInfinity, open: true);
     public static readonly Shape Expression = Either("a number, or an expression in quotes", Real, Text);
     public static readonly Shape ExpressionList = List("a list of numbers or expressions", Expression);
     public static readonly Shape ExpressionRows = List("a list of rows, such as [[0], [1]]", ExpressionList);
+    public static readonly Shape Objects = List("a list of objects", new Simple<TableNode>("an object, in braces", "object"));
     public static readonly Shape Names = List("a list of names in quotes", Text);
     public static readonly Shape Numbers = List("a list of numbers", Real);
     public static readonly Shape Matrix = List("a list of rows, such as [[1, 0], [0, 1]]", Numbers);
@@ -39,7 +43,9 @@ internal abstract class Shape(string expected)
     /// <summary>One value for all, or a list with one for each.</summary>
     public static Shape OneOrEach(Shape item) => Either($"{item.Expected}, or a list of them", item, List("a list", item));
 
-    /// <summary>The value in its standard spelling; or null, after <paramref name="reject"/> has heard what is wrong and where.</summary>
+    /// <summary>
+    /// The value in its standard spelling; or null, after <paramref name="reject"/> has heard what is wrong and where.
+    /// </summary>
     public Node? Conform(Node node, Action<Node, string> reject)
     {
         if (IsKindOf(node))
@@ -47,7 +53,8 @@ internal abstract class Shape(string expected)
             return Check(node, reject);
         }
 
-        bool quotedByMistake = node is TextNode text && ScenarioOverride.Scalar(text.Value, node.Place) is { } meant && IsKindOf(meant);
+        bool quotedByMistake =
+            node is TextNode text && ScenarioOverride.Scalar(text.Value, node.Place) is { } meant && IsKindOf(meant);
         reject(node, $"must be {Expected}, not {node.Describe()}.{(quotedByMistake ? " Remove the quotes." : "")}");
         return null;
     }
@@ -125,11 +132,13 @@ internal abstract class Shape(string expected)
 
         // The first item tells a list from a list of rows.
         protected override bool IsKindOf(Node node) =>
-            node is ListNode list && (list.Items is not [var first, ..] || item.IsKindOf(first) || (first is not ListNode && item is not ListOf));
+            node is ListNode list
+                && (list.Items is not [var first, ..] || item.IsKindOf(first) || (first is not ListNode && item is not ListOf));
 
         protected override Node? Check(Node node, Action<Node, string> reject)
         {
-            void RejectItem(Node wrong, string why) => reject(wrong, why.StartsWith("must", StringComparison.Ordinal) ? $"has an entry that {why}" : why);
+            void RejectItem(Node wrong, string why) =>
+                reject(wrong, why.StartsWith("must", StringComparison.Ordinal) ? $"has an entry that {why}" : why);
 
             Node?[] items = [.. ((ListNode)node).Items.Select(entry => item.Conform(entry, RejectItem))];
             return items.All(entry => entry is not null) ? new ListNode(node.Place, items!) : null;
