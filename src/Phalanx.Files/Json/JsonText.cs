@@ -1,7 +1,8 @@
+using System.Buffers;
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Unicode;
 using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Json;
@@ -11,7 +12,8 @@ namespace Phalanx.Files.Json;
 /// </summary>
 internal static class JsonText
 {
-    private static readonly JsonWriterOptions Options = new() { Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
+    // These files are read by people and programs, and never pasted into a page, so only what JSON demands is escaped.
+    private static readonly JsonWriterOptions Options = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static JsonNode? Number(double? value) =>
         value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
@@ -31,11 +33,19 @@ internal static class JsonText
         _ => new JsonArray([.. ((ListNode)node).Items.Select(Of)]),
     };
 
+    /// <summary>The text that <see cref="Write"/> writes.</summary>
+    public static string Spell(JsonNode root)
+    {
+        using var text = new MemoryStream();
+        Write(text, root);
+        return Encoding.UTF8.GetString(text.ToArray());
+    }
+
     /// <summary>Writes a document, indented, with each list of numbers or names on one line.</summary>
     public static void Write(Stream stream, JsonNode root)
     {
         var buffered = new BufferedStream(stream, 1 << 16);
-        var scratch = new System.Buffers.ArrayBufferWriter<byte>();
+        var scratch = new ArrayBufferWriter<byte>();
         using var compact = new Utf8JsonWriter(scratch, Options);
         void Flat(JsonNode? value)
         {

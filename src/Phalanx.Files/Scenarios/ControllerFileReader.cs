@@ -80,7 +80,10 @@ internal static class ControllerFileReader
         };
         if (ControllerReader.Objection(ControllerReader.TrialSetup(model), new(), saved) is not { } objection)
         {
-            return saved;
+            // In a scenario one number stands for all the weights; here it can only mean that some were lost.
+            return saved.Weights.Length == 1 && saved.Critic.CreateBasis(model.States.Count, anchored: false).Size is > 1 and var size
+                ? throw new InputException(agent.Find("weights")!.Place, $"weights of {agent.Owner} has 1 number; give {size}.")
+                : saved;
         }
 
         // The library names settings as a scenario does.

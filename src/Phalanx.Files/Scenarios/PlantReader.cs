@@ -29,6 +29,11 @@ internal static class PlantReader
 
         var channels = new Size(d[0].Length, "column of disturbance_matrix");
         Section forcing = home("disturbance");
+        if (needsPlant && channels.Count == 0 && forcing.Items("disturbance") is [_, ..])
+        {
+            forcing.Fail("disturbance", "has no way into the plant. Add disturbance_matrix, with one row per state.");
+        }
+
         Term[]? omega = needsPlant && forcing.Items("disturbance") is not []
             ? binder.Vector(forcing, "disturbance", channels, Binder.Dynamics)
             : Zeros(channels.Count);

@@ -124,7 +124,7 @@ internal sealed class Section
         string advice = (homes, closest) switch
         {
             ([{ Name: "" }, ..], _) => "It belongs at the top of the file, above the first table.",
-            ([var home, ..], null) => $"It belongs under {home.Header}, as {home.PathOf(home.Find(entry.Name)!.Name)}.",
+            ([_, ..], null) => $"It belongs under {Wording.List(homes.Select(home => home.Header), "or")}.",
             _ => Suggestion.For(entry.Name, names),
         };
 

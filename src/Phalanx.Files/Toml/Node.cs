@@ -20,7 +20,7 @@ internal abstract record Node(Place Place)
         ListNode { Items: [] } => "an empty list",
         ListNode { Items: [ListNode, ..] } => "a list of lists",
         ListNode { Items: [TableNode, ..] } => "a list of tables",
-        ListNode => "a list",
+        ListNode => "a flat list",
         _ => "a table",
     };
 }

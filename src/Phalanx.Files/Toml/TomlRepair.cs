@@ -115,7 +115,7 @@ internal static partial class TomlRepair
     [GeneratedRegex(@"=\s*(True|False|TRUE|FALSE|Inf|INF|Infinity)\s*$")]
     private static partial Regex CapitalisedWord();
 
-    [GeneratedRegex(@"=[\s\[]*(?!true\b|false\b|inf\b)(-?[A-Za-z(]|[-+.\d]+\s*[*/^])")]
+    [GeneratedRegex(@"[=,][\s\[]*(?!true\b|false\b|inf\b)(-?[A-Za-z(]|[-+.\d]+\s*[*/^])")]
     private static partial Regex Unquoted();
 
     [GeneratedRegex(@"^\s*\w+\s*:")]

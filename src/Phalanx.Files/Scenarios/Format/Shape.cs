@@ -34,6 +34,8 @@ internal abstract class Shape(string expected)
     public static Shape Whole(long least, long most) =>
         new Number(FormattableString.Invariant($"a whole number from {least} to {most:N0}"), least, most, whole: true);
 
+    public static Shape Exactly(int value) => new Number(Wording.Number(value), value, value, whole: true);
+
     public static Shape Choice(params IEnumerable<string> words) => new Words([.. words]);
 
     public static Shape List(string expected, Shape item) => new ListOf(expected, item);

@@ -1,0 +1,22 @@
+namespace Phalanx.Cli.Tests;
+
+/// <summary>What a command line gave, run in this process.</summary>
+internal sealed record Invocation(int ExitCode, string Out, string Error)
+{
+    public static Invocation Of(params string[] arguments) => Of(arguments, CancellationToken.None);
+
+    public static Invocation Of(string[] arguments, CancellationToken stop)
+    {
+        using StringWriter output = new(), error = new();
+        int exitCode = CommandLine.RunAsync(arguments, new Terminal(output, error, IsInteractive: false, stop)).GetAwaiter().GetResult();
+        return new Invocation(exitCode, output.ToString(), error.ToString());
+    }
+
+    /// <summary>Runs a command line that must finish without a word on standard error.</summary>
+    public static Invocation Succeeds(params string[] arguments)
+    {
+        Invocation invocation = Of(arguments);
+        Assert.Equal((0, ""), (invocation.ExitCode, invocation.Error));
+        return invocation;
+    }
+}
