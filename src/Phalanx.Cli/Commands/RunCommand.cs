@@ -3,6 +3,7 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
+using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
@@ -29,26 +30,33 @@ internal static class RunCommand
                 folderName += "-frozen";
             }
 
-            return Run(source.Load(), shared.Folder(parsed, folderName), terminal);
+            return Run(source.Load(), shared.Folder(parsed, folderName), !parsed.GetValue(shared.NoReport), terminal);
         });
         return command;
     }
 
-    private static int Run(Scenario scenario, string path, Terminal terminal)
+    private static int Run(Scenario scenario, string path, bool hasReport, Terminal terminal)
     {
-        using OutputFolder folder = OutputFolder.Open(path, RunFiles.Names);
+        using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. RunFiles.Names, ReportFile.Name] : RunFiles.Names);
         using var files = new RunFiles(scenario, folder);
+        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
         double steps = scenario.Formation.Steps;
         RunResult result = terminal.WithProgress("Simulating", progress => Simulator.Run(
             scenario.Formation,
             snapshot =>
             {
                 files.Observe(snapshot);
+                report?.Observe(snapshot);
                 progress(snapshot.Step / steps);
             },
             terminal.Stop));
 
         files.Finish(result, Summary.Of(scenario, result));
+        if (report is not null)
+        {
+            ReportFile.Write(folder, report.Build(result));
+        }
+
         folder.Commit();
         return RunSummary.Print(scenario, result, folder.Path, terminal);
     }

@@ -5,7 +5,7 @@ const Charts = (() => {
   const ink = "#1b2430";
   const muted = "#566173";
   const font = { family: "Helvetica Neue, Arial, sans-serif", size: 12, color: ink };
-  const config = { displayModeBar: false, responsive: true, showTips: false, doubleClick: "reset" };
+  const config = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
 
   // A finger on a chart must scroll the page, until the reader asks to zoom.
   const isTouch = matchMedia("(pointer: coarse)").matches;
@@ -92,7 +92,7 @@ const Charts = (() => {
       text: plain(guide.vertical ? guide.label : guide.label + " "),
       font: { size: 11, color: guide.color ?? muted },
       textangle: 0,
-      ...(guide.to !== undefined ? { textposition: "top left", padding: 4 }
+      ...(guide.to !== undefined ? { textposition: "top left", yanchor: "bottom", padding: 2 }
         : guide.vertical ? { textposition: "start", xanchor: "left", yanchor: "bottom", padding: 4 }
         : { textposition: "end", xanchor: "right", yanchor: guide.at > 0 && guide.at > 0.8 * chart.y.to ? "top" : "bottom" }),
     };
@@ -101,19 +101,37 @@ const Charts = (() => {
       : { type: "rect", ...span, label, layer: "below", fillcolor: "rgba(213,94,0,0.06)", line: { width: 0 } };
   }
 
-  // Names the lines at their right ends, the largest first, and leaves out a name that would cover another.
+  // Names the largest lines at their right ends. Names that would cover each other move apart, on short leads.
   function endNames(plot, chart) {
     const [low, high] = plot.layout.yaxis.range;
-    const gap = (14 * (high - low)) / (plot.clientHeight - 56);
-    const ends = chart.series.map((series) => ({ series, y: place(chart.y, series.y.at(-1)) })).filter((end) => isFinite(end.y));
-    const kept = [];
-    for (const end of ends.sort((a, b) => Math.abs(b.y) - Math.abs(a.y))) {
-      if (kept.every((other) => Math.abs(other.y - end.y) >= gap)) {
-        kept.push(end);
-      }
+    const [height, gap] = [plot.clientHeight - 70, 13];
+    const ends = chart.series
+      .map((series) => ({ series, y: place(chart.y, series.y.at(-1)) }))
+      .filter((end) => end.y >= low && end.y <= high)
+      .sort((a, b) => Math.abs(b.y) - Math.abs(a.y))
+      .slice(0, 12)
+      .sort((a, b) => a.y - b.y)
+      .map((end) => ({ ...end, wanted: (height * (end.y - low)) / (high - low) }));
+    ends.forEach((end, k) => (end.at = Math.max(end.wanted, k > 0 ? ends[k - 1].at + gap : 0)));
+    ends.reduceRight((ceiling, end) => (end.at = Math.min(end.at, ceiling)) - gap, height);
+    const look = { xref: "paper", x: 1, xanchor: "left", ax: 14, arrowhead: 0, arrowwidth: 0.7, arrowcolor: "#8792a2", font: { size: 11 } };
+    return ends.map(({ series, y, wanted, at }) => ({ ...look, y, ay: wanted - at, text: plain(series.name) }));
+  }
+
+  // The range of y that holds everything between two values of x, in the axis's own units; null if there is nothing.
+  function fit(chart, [from, to]) {
+    let [low, high] = [Infinity, -Infinity];
+    for (const series of chart.series) {
+      series.x.forEach((x, k) => {
+        // A segment counts if it reaches into the range.
+        if (place(chart.x, series.x[k + 1] ?? x) >= from && place(chart.x, series.x[k - 1] ?? x) <= to) {
+          for (const y of [series.y[k], series.low?.[k]].map((value) => place(chart.y, value)).filter(isFinite)) {
+            [low, high] = [Math.min(low, y), Math.max(high, y)];
+          }
+        }
+      });
     }
-    const look = { xref: "paper", x: 1, xanchor: "left", showarrow: false, font: { size: 11 } };
-    return kept.map(({ series, y }) => ({ ...look, y, text: plain(series.name) }));
+    return low < high ? [low - 0.06 * (high - low), high + 0.06 * (high - low)] : null;
   }
 
   // Over several decades, ticks at 2 and 5 are clutter; within one or two, they need their full numbers.
@@ -145,20 +163,24 @@ const Charts = (() => {
     const data = chart.series.map((series) => traces(series, chart, !!series.legend && !named.has(series.name) && !!named.add(series.name)));
     const layout = baseLayout(chart.x, chart.y);
     layout.shapes = chart.guides.map((guide) => guideShape(guide, chart));
+    if (chart.guides.some((guide) => guide.to !== undefined && guide.label)) {
+      layout.margin.t = 20;
+      layout.legend.y = 1.06;
+    }
     layout.showlegend = !chart.nameEnds && named.size > 1;
     if (chart.equal) {
       layout.yaxis.scaleanchor = "x";
       plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
     }
     if (chart.nameEnds) {
-      layout.margin.r = Math.min(120, 14 + 6 * Math.max(0, ...chart.series.map((series) => series.name.length)));
+      layout.margin.r = Math.min(130, 28 + 6 * Math.max(0, ...chart.series.map((series) => series.name.length)));
     }
     await Plotly.newPlot(plot, data, layout, config);
     await tidy(plot, chart);
     plot.on("plotly_relayout", (change) => Object.keys(change).some((key) => /range/.test(key)) && tidy(plot, chart));
   }
 
-  return { draw, plain, baseLayout, config, isTouch, ink, muted };
+  return { draw, fit, plain, baseLayout, config, isTouch, ink, muted };
 })();
 
 // Each kind of figure has a function that fills its frame.

@@ -24,13 +24,49 @@
     return button;
   }
 
+  // Charts in one grid that share an x axis zoom together along it.
+  function linked(figure) {
+    const label = (each) => each.dataset.kind === "chart" && !describe(each).equal && describe(each).x.label;
+    return [...figure.parentElement.children].filter((other) => other === figure || (other.home && label(figure) && label(other) === label(figure)));
+  }
+
+  function setView(figure, x, y) {
+    figure.view = String(x);
+    return Plotly.relayout(plotOf(figure), { "xaxis.range": [...x], "yaxis.range": [...y] });
+  }
+
+  const showSpan = (figure, x) => setView(figure, x, Charts.fit(describe(figure), x) ?? figure.home.y);
+
+  function addZoom(figure) {
+    const [plot, chart] = [plotOf(figure), describe(figure)];
+    const ranges = () => ({ x: [...plot.layout.xaxis.range], y: [...plot.layout.yaxis.range] });
+    const home = (figure.home = ranges());
+    figure.view = String(home.x);
+    const goHome = (each) => (each.resetView ? each.resetView().then(() => (reset.hidden = true)) : setView(each, each.home.x, each.home.y));
+    const reset = addButton(figure, "Reset", "Undo the zoom", () => linked(figure).forEach(goHome));
+    reset.hidden = true;
+    plot.on("plotly_doubleclick", () => reset.click());
+    plot.on("plotly_relayout", (change) => {
+      const now = ranges();
+      if (Object.keys(change).some((key) => key.includes("range"))) {
+        reset.hidden = String([now.x, now.y]) === String([home.x, home.y]);
+      }
+      if (String(now.x) !== figure.view) {
+        figure.view = String(now.x);
+        linked(figure).filter((other) => other !== figure).forEach((other) => showSpan(other, now.x));
+      }
+    });
+
+    // A large transient flattens what follows it.
+    const late = [home.x[0] + 0.25 * (home.x[1] - home.x[0]), home.x[1]];
+    const [low, high] = (chart.x?.label.startsWith("Time") && !chart.y.log && Charts.fit(chart, late)) || home.y;
+    if (high - low < 0.15 * (home.y[1] - home.y[0])) {
+      addButton(figure, "Skip start", "Zoom to the last three quarters", () => linked(figure).forEach((each) => showSpan(each, late)));
+    }
+  }
+
   function addButtons(figure) {
     const plot = plotOf(figure);
-    const home = { "xaxis.range": [...plot.layout.xaxis.range], "yaxis.range": [...plot.layout.yaxis.range] };
-    const goHome = () => (figure.resetView ? figure.resetView() : Plotly.relayout(plot, structuredClone(home)));
-    const reset = addButton(figure, "Reset", "Undo the zoom", () => goHome().then(() => (reset.hidden = true)));
-    reset.hidden = true;
-    plot.on("plotly_relayout", (change) => Object.keys(change).some((key) => /range/.test(key)) && (reset.hidden = false));
     if (Charts.isTouch) {
       addButton(figure, "Zoom", "Drag on the chart to zoom", (button) => {
         const isOn = !plot.layout.dragmode;
@@ -46,25 +82,6 @@
     plot.setAttribute("aria-label", title);
   }
 
-  // Charts in one grid that share an x axis zoom together along it.
-  function linkZoom(figure) {
-    const label = (other) => other.dataset.kind === "chart" && !describe(other).equal && describe(other).x.label;
-    plotOf(figure).on("plotly_relayout", () => {
-      const range = plotOf(figure).layout.xaxis.range;
-      if (String(range) === figure.shownRange) {
-        return;
-      }
-      figure.shownRange = String(range);
-      for (const other of figure.parentElement.children) {
-        if (label(figure) && label(other) === label(figure) && other.shownRange && other.shownRange !== figure.shownRange) {
-          other.shownRange = figure.shownRange;
-          Plotly.relayout(plotOf(other), { "xaxis.range": [...range] });
-        }
-      }
-    });
-    figure.shownRange = String(plotOf(figure).layout.xaxis.range);
-  }
-
   // One figure at a time, the nearest to the window first, so that the page answers while the rest are drawn.
   const waiting = new Set(document.querySelectorAll("figure[data-figure]"));
   async function drawWaiting() {
@@ -78,8 +95,8 @@
       waiting.delete(figure);
       try {
         await Drawers[figure.dataset.kind](figure, describe(figure));
+        addZoom(figure);
         addButtons(figure);
-        linkZoom(figure);
       } catch (error) {
         plotOf(figure).textContent = "This chart could not be drawn.";
         console.error(error);

@@ -65,7 +65,7 @@ internal sealed record Guide(bool IsVertical, double At, string? Label, double? 
 /// <summary>A chart with two axes. It zooms, and saves as SVG. Thin long series first: every point goes into the file.</summary>
 internal sealed class Chart(string title, Axis x, Axis y)
 {
-    public string Title => title;
+    public string Title { get; set; } = title;
 
     public Axis X => x;
 

@@ -20,7 +20,7 @@ internal static class PageWriter
 
         """;
 
-    private static readonly string[] Scripts = ["plotly.txt", "plotly.js", "charts.js", "page.js"];
+    private static readonly string[] Scripts = ["plotly.txt", "plotly.js", "charts.js", "views.js", "playback.js", "page.js"];
 
     public static void Write(Page page, Stream stream)
     {

@@ -71,6 +71,11 @@ internal sealed record ChartGrid(IReadOnlyList<Chart> Charts) : IBlock
 {
     public void Write(Html html)
     {
+        if (Charts.Count == 0)
+        {
+            return;
+        }
+
         html.Markup("<div class=\"charts\">\n");
         foreach (Chart chart in Charts)
         {

@@ -34,7 +34,7 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
     public void Write(Html html)
     {
         string[] kinds = [.. headers.Select((_, column) => KindOf(column))];
-        html.Markup("<div class=\"table\" tabindex=\"0\"><table>\n<thead><tr>");
+        html.Markup($"<div class=\"table{(kinds.Contains("prose") ? " wordy" : "")}\" tabindex=\"0\"><table>\n<thead><tr>");
         for (int column = 0; column < kinds.Length; column++)
         {
             html.Element("th", headers[column], kinds[column]);
@@ -47,7 +47,7 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
             for (int column = 0; column < kinds.Length; column++)
             {
                 Cell cell = row[column];
-                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\">");
+                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\" data-header=\"").Text(headers[column]).Markup("\">");
                 html.Markup(cell.Swatch is { } color ? $"<i class=\"swatch\" style=\"background:{color}\"></i>" : "");
                 html.Text(cell.Text).Element("small", cell.Note).Markup("</td>");
             }
@@ -58,10 +58,11 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
         html.Markup("</tbody></table></div>\n");
     }
 
-    private static bool IsNumber(string text) => text.TrimStart('-', '−', '+', '≤', '≥', '≈', '<', '>', ' ') is [>= '0' and <= '9', ..];
+    private static bool IsNumber(string text) =>
+        text == Format.None || text.TrimStart('-', '−', '+', '≤', '≥', '≈', '<', '>', ' ') is [>= '0' and <= '9', ..];
 
     private string KindOf(int column) =>
-        _rows.Exists(row => Math.Max(row[column].Text.Length, row[column].Note?.Length ?? 0) > LongText) ? "prose"
-        : column > 0 && 3 * _rows.Count(row => IsNumber(row[column].Text)) >= _rows.Count ? "number"
+        _rows.Exists(row => $"{row[column].Text}\n{row[column].Note}".Split('\n').Any(line => line.Length > LongText)) ? "prose"
+        : column > 0 && !_rows.Exists(row => row[column].Text.Contains('\n')) && 3 * _rows.Count(row => IsNumber(row[column].Text)) >= _rows.Count ? "number"
         : "word";
 }

@@ -1,0 +1,24 @@
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Runs;
+
+namespace Phalanx.Cli;
+
+/// <summary>Joins reports, which know no files, to scenarios and output folders.</summary>
+internal static class ReportFile
+{
+    public const string Name = "report.html";
+
+    public static RunSubject SubjectOf(Scenario scenario) => new(scenario.Name, scenario.Formation, scenario.Model.States, scenario.Model.Inputs)
+    {
+        Positions = scenario.Model.Positions,
+        Notes = scenario.Notes,
+    };
+
+    public static void Write(OutputFolder folder, Page page)
+    {
+        using FileStream file = folder.Create(Name);
+        page.Write(file);
+    }
+}

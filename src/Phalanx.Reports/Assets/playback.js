@@ -1,0 +1,195 @@
+// Plays back the frames that Playback.cs writes. Followers are counted by their place in `ids`; -1 is the leader.
+"use strict";
+
+Drawers.playback = async (figure, run) => {
+  const plot = figure.querySelector(".plot");
+  const [size, count, last] = [run.axes.length, run.ids.length, run.times.length - 1];
+  const everyone = [...run.ids.keys()];
+  const featured = everyone.slice(0, run.colors.length);
+  const crowd = everyone.slice(run.colors.length);
+  const state = { frame: last, follows: false, plane: size === 3 ? null : [0, 1], turn: 0.6, revision: 0 };
+  const gap = [NaN, NaN];
+
+  const part = (values, at) => Array.from(values.subarray(at * size, (at + 1) * size));
+  const idOf = (agent) => (agent < 0 ? 0 : run.ids[agent]);
+  const shifted = (point, frame) => point.map((v, k) => v + (state.follows ? -run.leader[frame * size + k] : run.origin[k]));
+  const position = (agent, frame) => shifted(agent < 0 ? part(run.leader, frame) : part(run.places, frame * count + agent), frame);
+
+  function slot(agent, frame) {
+    const offset = part(run.offsets, run.offsets.length > count * size ? frame * count + agent : agent);
+    return shifted(offset.map((v, k) => v + run.leader[frame * size + k]), frame);
+  }
+
+  // For each frame, the box around all agents and slots up to then.
+  function growingBounds() {
+    let box = run.axes.map(() => [Infinity, -Infinity]);
+    return Array.from(run.times, (_, frame) => {
+      box = box.map((range) => [...range]);
+      for (const point of [position(-1, frame), ...everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)])]) {
+        point.forEach((v, k) => isFinite(v) && ((box[k][0] = Math.min(box[k][0], v)), (box[k][1] = Math.max(box[k][1], v))));
+      }
+      return box;
+    });
+  }
+
+  const bounds = {};
+  for (state.follows of [true, false]) {
+    bounds[state.follows] = growingBounds();
+  }
+  const span = (follows) => Math.max(...bounds[follows][last].map(([low, high]) => high - low));
+  const leaderMoves = run.leader.some((v) => v !== 0);
+
+  // A team that travels far is a speck on its own path.
+  state.follows = leaderMoves && span(true) < span(false) / 4;
+
+  function currentView() {
+    // The last frame of a diverged run would shrink all the others to a point.
+    const box = bounds[state.follows][run.diverged ? state.frame : last];
+    const labels = run.axes.map((axis) => (state.follows ? `${axis}, from the leader` : axis));
+    return size === 1 ? Views.lanes(labels, box, Math.max(...run.ids))
+      : state.plane ? Views.plane(labels, box, state.plane, run.isMap)
+      : Views.oblique(run.axes, box, state.turn);
+  }
+
+  function traces(view) {
+    const { frame } = state;
+    const at = (agent, when = frame) => view.place(position(agent, when), idOf(agent));
+    const dot = count > 200 ? 4 : count > 30 ? 7 : 11;
+    const colorOf = (agent) => (agent < 0 ? Charts.ink : (run.colors[agent] ?? "#8792a2"));
+    const lines = (points, line, more) => ({ ...Views.columns(points), mode: "lines", line, hoverinfo: "skip", showlegend: false, ...more });
+    const marks = (name, points, marker, more) =>
+      ({ ...Views.columns(points.length > 0 ? points : [gap]), name, mode: "markers", marker, hoverinfo: "skip", ...more });
+    const describe = (agent) => [
+      agent < 0 ? "Leader" : `Follower ${idOf(agent)}`,
+      ...position(agent, frame).map((v, k) => `${Charts.plain(run.axes[k])} = ${Number(v.toPrecision(6))}`),
+    ].join("<br>");
+    const agents = (name, group, marker, more) =>
+      marks(name, group.map((agent) => at(agent)), marker, { hoverinfo: "text", hovertext: group.map(describe), ...more });
+    const befell = (event) => everyone.filter((agent) => run.events[frame][agent] & event).map((agent) => at(agent));
+    const ever = (event) => run.events.some((events) => events.includes(event) || events.includes(3));
+    const edge = { color: "#fff", width: 1 };
+
+    const all = [...view.scenery];
+    if (view.floor !== undefined) {
+      const drop = (agent) => [at(agent), view.place(position(agent, frame).with(2, view.floor)), gap];
+      all.push(lines([-1, ...featured].flatMap(drop), { color: "#b6bec9", width: 1, dash: "2px,3px" }));
+    }
+    for (const agent of size > 1 ? [-1, ...featured] : []) {
+      const trail = Array.from({ length: frame + 1 }, (_, when) => at(agent, when));
+      const more = { opacity: 0.6, legendgroup: `agent ${agent}` };
+      all.push(lines(trail, { color: colorOf(agent), width: 1.4, dash: agent < 0 ? "6px,4px" : "solid" }, more));
+      all.push(marks("Start", [trail[0]], { color: colorOf(agent), size: 5 }, { ...more, showlegend: false }));
+    }
+    if (run.links.length > 0) {
+      const ends = Array.from(run.links).flatMap((agent, k) => (k % 2 ? [at(agent), gap] : [at(agent)]));
+      all.push(lines(ends, { color: "#a5aebb", width: count > 200 ? 0.4 : 1 }));
+    }
+    const slots = (count > 200 ? featured : everyone).map((agent) => view.place(slot(agent, frame), idOf(agent)));
+    all.push(marks("Slot", slots, { symbol: "square-open", size: Math.max(dot, 9) + 5, color: Charts.muted }, { legendrank: 3 }));
+    if (crowd.length > 0) {
+      all.push(agents("Others", crowd, { color: "#8792a2", size: dot }, { legendrank: 2 }));
+    }
+    const ring = (scale, color, symbol) => ({ symbol, color, size: scale * dot, line: { width: count > 200 ? 0.5 : 1.5 }, opacity: 0.8 });
+    if (ever(1)) {
+      all.push(marks("Attacked", befell(1), ring(count > 30 ? 1.6 : 2.4, "#ac2f14", "circle-open"), { legendrank: 4 }));
+    }
+    if (ever(2) && count <= 200) {
+      const more = { mode: "text+markers", text: " <b>!</b>", textposition: "top right", textfont: { color: "#ac2f14", size: 15 } };
+      all.push(marks("Alarm", befell(2), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
+    }
+    for (const agent of featured) {
+      const marker = { color: colorOf(agent), size: Math.max(dot, 9), line: edge };
+      all.push(agents(`Follower ${idOf(agent)}`, [agent], marker, { legendgroup: `agent ${agent}`, legendrank: 1 }));
+    }
+    all.push(agents("Leader", [-1], { symbol: "star", color: Charts.ink, size: 14, line: edge }, { legendgroup: "agent -1", legendrank: 1 }));
+    return all;
+  }
+
+  const element = (tag, properties, parent) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+  const controls = Object.assign(document.createElement("div"), { className: "controls" });
+  plot.after(controls);
+  const play = element("button", { type: "button", className: "play", textContent: "Play" }, controls);
+  const slider = element("input", { type: "range", className: "time", min: 0, max: last, value: last, ariaLabel: "Time" }, controls);
+  const clock = element("output", {}, controls);
+  const decimals = Math.min(8, Math.max(0, 3 - Math.floor(Math.log10(run.times[last] || 1))));
+
+  function moveCursor() {
+    const chart = figure.nextElementSibling?.querySelector(".plot");
+    const { xaxis, yaxis } = chart?._fullLayout ?? {};
+    if (xaxis) {
+      const cursor = chart.querySelector(".cursor") ?? element("div", { className: "cursor" }, chart);
+      const x = xaxis.d2p(run.times[state.frame]);
+      cursor.hidden = state.frame === last || x < 0 || x > xaxis._length;
+      Object.assign(cursor.style, { left: `${xaxis._offset + x}px`, top: `${yaxis._offset}px`, height: `${yaxis._length}px` });
+    }
+  }
+
+  function show() {
+    const view = currentView();
+    slider.value = state.frame;
+    clock.textContent = `t = ${run.times[state.frame].toFixed(decimals)} s`;
+    slider.ariaValueText = clock.textContent;
+    moveCursor();
+    const layout = { ...view.layout, uirevision: `view ${state.revision}`, dragmode: plot.layout?.dragmode ?? view.layout.dragmode };
+    return Plotly.react(plot, traces(view), layout, Charts.config);
+  }
+
+  function change(changes) {
+    Object.assign(state, changes).revision++;
+    return show();
+  }
+
+  // The whole run takes between 4 and 20 seconds to play, and real time where that lies between.
+  let started = null;
+  function setPlaying(isOn) {
+    started = isOn ? { at: performance.now(), frame: state.frame === last ? 0 : state.frame } : null;
+    play.textContent = isOn ? "Pause" : "Play";
+    const mine = started;
+    const tick = () => {
+      if (mine && mine === started) {
+        const share = (performance.now() - mine.at) / 1000 / Math.min(20, Math.max(4, run.times[last]));
+        const frame = Math.min(last, mine.frame + Math.floor(share * last));
+        if (frame !== state.frame) {
+          state.frame = frame;
+          show();
+        }
+        frame === last ? setPlaying(false) : requestAnimationFrame(tick);
+      }
+    };
+    tick();
+  }
+
+  function addChoice(label, choices, selected) {
+    const select = element("select", { ariaLabel: label }, figure.querySelector("header"));
+    choices.forEach(([text]) => element("option", { textContent: text }, select));
+    select.selectedIndex = selected;
+    select.addEventListener("change", () => change(choices[select.selectedIndex][1]));
+    return select;
+  }
+
+  play.addEventListener("click", () => setPlaying(!started));
+  slider.addEventListener("input", () => {
+    setPlaying(false);
+    state.frame = Number(slider.value);
+    show();
+  });
+  if (leaderMoves) {
+    addChoice("Camera", [["Whole path", { follows: false }], ["From the leader", { follows: true }]], Number(state.follows));
+  }
+  if (size === 3) {
+    const planes = [[0, 1], [0, 2], [1, 2]].map((plane) => [plane.map((k) => run.axes[k]).join(", "), { plane }]);
+    const select = addChoice("View", [["3-D", { plane: null }], ...planes], 0);
+    const label = element("label", { textContent: "Turn" }, controls);
+    const turn = element("input", { type: "range", min: 0, max: 6.28, step: 0.01, value: state.turn }, label);
+    turn.addEventListener("input", () => change({ turn: Number(turn.value) }));
+    select.addEventListener("change", () => (label.hidden = !!state.plane));
+  }
+  if (run.links.length > 0) {
+    figure.querySelector("figcaption").append(" Grey lines are links.");
+  }
+  if (count <= 200 && run.events.some((events) => /[23]/.test(events))) {
+    figure.querySelector("figcaption").append(" An exclamation mark is an alarm.");
+  }
+  figure.resetView = () => change({});
+  await show();
+};

@@ -1,0 +1,86 @@
+using Phalanx.Graphs;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Recording;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>The team in motion, as playback.js draws it, beside a chart whose cursor follows the slider.</summary>
+internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
+{
+    /// <summary>Beyond these, links hide the team rather than explain it.</summary>
+    private const int MostLinks = 4000, MostLeaderLinks = 12;
+
+    private readonly FrameRecorder _record = run.Record.Frames;
+    private readonly bool _hasPositions = run.Subject.Positions.Count > 0;
+
+    public void Write(Html html)
+    {
+        int stride = (run.Count + FrameRecorder.MostDrawn - 1) / FrameRecorder.MostDrawn;
+        int[] ids = [.. run.Featured.Union(Enumerable.Range(1, run.Count).Where(id => (id - 1) % stride == 0))];
+        string caption = (_hasPositions ? "" : "The scenario names no positions, so this shows its first states. ")
+            + (stride > 1 ? $"One follower in {stride} is drawn. " : "")
+            + "A slot is where a follower belongs.";
+        html.Markup("<div class=\"charts stage\">\n")
+            .Figure("playback", _hasPositions ? "Formation" : "State space", caption, json => Write(json, ids))
+            .Figure("chart", beside.Title, beside.Caption, json => ChartJson.Write(beside, json))
+            .Markup("</div>\n");
+    }
+
+    private void Write(FigureJson json, int[] ids)
+    {
+        IReadOnlyList<Frame> frames = _record.Frames;
+        bool offsetsMove = frames.Any(frame => !frame.Offsets.AsSpan().SequenceEqual(frames[0].Offsets));
+        json.Texts("axes", _record.Drawn.Select(state => run.Subject.States[state]))
+            .Flag("isMap", _hasPositions)
+            .Flag("diverged", run.Result.Failure is not null)
+            .Texts("colors", run.Featured.Select(id => run.ColorOf(id).ToString()))
+            .Numbers("ids", [.. ids.Select(id => (double)id)])
+            .Numbers("origin", _record.Origin)
+            .Numbers("times", [.. frames.Select(frame => frame.Time)])
+            .Numbers("leader", [.. frames.SelectMany(frame => frame.Leader).Select(value => (double)value)])
+            .Numbers("places", Gather(frames, frame => frame.Places, ids))
+            .Numbers("offsets", Gather(offsetsMove ? frames : [frames[0]], frame => frame.Offsets, ids))
+            .Numbers("links", _hasPositions && ids.Length == run.Count ? Links(ids) : [])
+            .Texts("events", frames.Select(frame => new string(Array.ConvertAll(ids, id => (char)('0' + (int)frame.Events[id - 1])))));
+    }
+
+    private double[] Gather(IReadOnlyList<Frame> frames, Func<Frame, float[]> part, int[] ids)
+    {
+        int dimensions = _record.Drawn.Count, at = 0;
+        double[] all = new double[frames.Count * ids.Length * dimensions];
+        foreach (float[] values in frames.Select(part))
+        {
+            foreach (int id in ids)
+            {
+                for (int k = 0; k < dimensions; k++)
+                {
+                    all[at++] = values[((id - 1) * dimensions) + k];
+                }
+            }
+        }
+
+        return all;
+    }
+
+    /// <summary>Pairs of places in <paramref name="ids"/>, with -1 for the leader. A link in both directions is listed once.</summary>
+    private double[] Links(int[] ids)
+    {
+        Graph graph = run.Formation.Graph ?? Graph.LeaderOnly(run.Count);
+        if (ids.Sum(id => (long)graph.HeardBy(id).Count) > 3 * MostLinks)
+        {
+            return [];
+        }
+
+        Dictionary<int, int> places = ids.Prepend(0).Index().ToDictionary(agent => agent.Item, agent => agent.Index - 1);
+        ILookup<bool, (int Low, int High)> byLeader = ids
+            .SelectMany(id => graph.HeardBy(id).Select(link => (Low: Math.Min(id, link.From), High: Math.Max(id, link.From))))
+            .Distinct()
+            .ToLookup(link => link.Low == 0);
+        return
+        [
+            .. byLeader.Where(links => links.Count() <= (links.Key ? MostLeaderLinks : MostLinks))
+                .SelectMany(links => links)
+                .SelectMany(link => new double[] { places[link.Low], places[link.High] }),
+        ];
+    }
+}

@@ -1,0 +1,62 @@
+using Phalanx.Control;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Recording;
+using Phalanx.Simulation;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>A finished run with its record, and the followers that the report names and colours.</summary>
+internal sealed class RecordedRun
+{
+    private const int Worst = 4;
+    private readonly Dictionary<int, ControllerReport> _reports;
+
+    public RecordedRun(RunSubject subject, RunRecorder record, RunResult result)
+    {
+        (Subject, Record, Result) = (subject, record, result);
+        _reports = result.Agents.ToDictionary(agent => agent.Id);
+        Attacks = [.. Formation.Attacks.Where(attack => attack.Start <= record.End && attack.End > attack.Start && attack.Targets is not [])];
+        IEnumerable<int> all = Enumerable.Range(1, Count);
+        int[] ranked = [.. all.OrderByDescending(id => id == result.Failure?.Agent).ThenByDescending(record.LateError)];
+        Featured = record.IsCrowd ? [.. ranked.Take(Worst).Union(ranked.Where(id => AttackedFrom(id) is not null).Take(1))] : [.. all];
+    }
+
+    public RunSubject Subject { get; }
+
+    public RunRecorder Record { get; }
+
+    public RunResult Result { get; }
+
+    /// <summary>All of a small team. Of a large one, the worst few and the worst of those attacked.</summary>
+    public List<int> Featured { get; }
+
+    /// <summary>The attacks that began before the run ended.</summary>
+    public IReadOnlyList<Attack> Attacks { get; }
+
+    public Formation Formation => Subject.Formation;
+
+    public int Count => Formation.Followers.Count;
+
+    public static string NameOf(int id) => $"Follower {Format.Count(id)}";
+
+    /// <summary>Names some followers in a few words, however many they are.</summary>
+    public string NameOf(IReadOnlyList<int> ids) =>
+        ids.Count == 1 ? NameOf(ids[0])
+        : ids.Count == Count ? "All followers"
+        : ids.Count <= 6 ? $"Followers {string.Join(", ", ids.SkipLast(1))} and {ids[^1]}"
+        : $"{Format.Count(ids.Count)} of the {Format.Count(Count)} followers";
+
+    public Color ColorOf(int id) => Color.Series(Featured.IndexOf(id));
+
+    public Cell CellOf(int id) => new(NameOf(id)) { Swatch = ColorOf(id) };
+
+    /// <summary>Null if the controller ran in another process.</summary>
+    public ControllerReport? ReportOf(int id) => _reports.GetValueOrDefault(id);
+
+    /// <summary>When the first attack on a follower began, if one did.</summary>
+    public double? AttackedFrom(int id) => Attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);
+
+    /// <summary>A follower's largest command, as a share of its limit.</summary>
+    public double PeakShare(int id) =>
+        Formation.Followers[id - 1].InputLimit.Select((limit, input) => Record.Peak(id, Columns.Command + input) / limit).Max();
+}

@@ -1,0 +1,159 @@
+using Phalanx.Control;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Recording;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>The charts of a run's signals over time. A large team is drawn as its envelope and its worst followers.</summary>
+internal sealed class RunCharts(RecordedRun run)
+{
+    private const int MostWeights = 36;
+    private readonly RunRecorder _record = run.Record;
+    private readonly Columns _at = run.Record.Columns;
+    private readonly IReadOnlyList<string> _states = run.Subject.States;
+    private readonly IReadOnlyList<string> _inputs = run.Subject.Inputs;
+
+    public Chart TeamError()
+    {
+        Curve error = _record.TeamError;
+        Chart chart = OverTime("Error of the team", ErrorAxis("‖χ‖", Columns.Chi), "The norm of all coordination errors stacked.")
+            .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 })
+            .Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");
+        return run.Result.SettlingTime is > 0 and double settled ? chart.Mark(settled, "settled") : chart;
+    }
+
+    public Chart FollowerErrors() => Followers(OverTime("Coordination error of each follower", ErrorAxis("‖χᵢ‖", Columns.Chi)), Columns.Chi);
+
+    public IEnumerable<Chart> Tracking() => _states.Select((state, j) =>
+    {
+        Curve leader = _record.Leader(j);
+        Chart chart = Followers(OverTime(state, state), _at.State + j);
+        return chart.Add(new(SeriesKind.Line, "Leader", leader.Times, leader.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
+    });
+
+    public IEnumerable<Chart> FormationErrors() =>
+        _states.Select((state, j) => Followers(OverTime($"Formation error in {state}", $"Error in {state}"), _at.Error + j));
+
+    public IEnumerable<Chart> Commands() => _inputs.Select((input, l) =>
+    {
+        double[] limits = [.. run.Featured.Select(id => run.Formation.Followers[id - 1].InputLimit[l]).Distinct().Order()];
+        double peak = _record.Peak(Columns.Command + l);
+
+        // A limit far above every command would flatten the lines.
+        double[] near = [.. limits.Where(limit => limit <= 8 * peak)];
+        string limitText = limits is [var only] ? Format.Number(only) : $"{Format.Number(limits[0])} to {Format.Number(limits[^1])}";
+        string caption = Format.Number(peak, 4) == limitText
+            ? $"The largest magnitude is just under the limit of {limitText}."
+            : $"Largest magnitude {Format.Number(peak, 4)}; limit {limitText}{(near.Length == 0 ? ", off the scale" : "")}.";
+        double reach = 1.22 * Math.Max(peak, near.LastOrDefault());
+        Axis axis = new(input) { Range = near.Length > 0 ? (-reach, reach) : null };
+        Chart chart = Followers(OverTime($"Command {input}", axis, caption), Columns.Command + l);
+        foreach (double limit in near)
+        {
+            int[] owners = [.. run.Featured.Where(id => run.Formation.Followers[id - 1].InputLimit[l] == limit)];
+            Color? color = limits.Length > 1 && owners is [int owner] ? run.ColorOf(owner) : null;
+            chart.Guides.AddRange([new(false, limit, limits.Length == 1 ? "limit" : null, Color: color), new(false, -limit, null, Color: color)]);
+        }
+
+        return chart;
+    });
+
+    /// <summary>The true injection, one chart for each input that had any.</summary>
+    public IEnumerable<Chart> Injections() => _inputs.Index()
+        .Where(input => _record.Peak(_at.Attack + input.Index) > 0)
+        .Select(input => Followers(OverTime($"Injected into {input.Item}", $"Attack on {input.Item}"), _at.Attack + input.Index));
+
+    /// <summary>What each follower that raised an alarm estimated, over what was injected.</summary>
+    public IEnumerable<Chart> Estimates(int input) =>
+        from id in run.Featured
+        let alarm = run.ReportOf(id)?.AlarmTime
+        where alarm is not null
+        let truth = _record.Of(id, _at.Attack + input)!
+        let estimate = _record.Of(id, _at.Estimate + input)!
+        select OverTime($"{RecordedRun.NameOf(id)}: attack on {_inputs[input]}", $"Attack on {_inputs[input]}")
+            .Add(new(SeriesKind.Line, "Estimated", estimate.Times, estimate.Values) { Color = run.ColorOf(id), Width = 2 })
+            .Add(new(SeriesKind.Line, "True", truth.Times, truth.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.2 })
+            .Mark(alarm.Value, "alarm", run.ColorOf(id));
+
+    public IEnumerable<Chart> Disturbances() => Enumerable.Range(0, _at.Disturbances)
+        .Where(k => _record.Peak(_at.Disturbance + k) > 0)
+        .Select(k => Followers(OverTime($"Disturbance channel {k + 1}", $"ω, channel {k + 1}"), _at.Disturbance + k));
+
+    public IEnumerable<Chart> Weights() =>
+        _record.Peak(_at.WeightNorm) == 0 ? []
+        : _record.IsCrowd ? [Followers(OverTime("Size of the critic weights", "‖W‖"), _at.WeightNorm)]
+        : run.Featured.Where(id => run.ReportOf(id) is { Weights.Length: > 0 }).Select(Weights);
+
+    public IEnumerable<Chart> ResidualAndExcitation()
+    {
+        bool isPrinted = run.Subject.Kind == ControllerKind.Paper;
+        if (_record.Peak(_at.Residual) > 0)
+        {
+            string caption = isPrinted ? "Over the sliding window." : "Over the replay stack, relative to each window's size.";
+            Axis axis = Axis.Log(isPrinted ? "|δ|" : "Relative RMS residual");
+            yield return Followers(OverTime("Bellman–Isaacs residual", axis, caption), _at.Residual);
+        }
+
+        if (_record.Peak(_at.Excitation) > 0)
+        {
+            string caption = (isPrinted ? "Of the stack's matrix Ψ." : "Of the stack's Gram matrix, scaled to a unit diagonal.")
+                + " No line is drawn while it is 0.";
+            yield return Followers(OverTime("Excitation of the replay stack", Axis.Log("λmin"), caption), _at.Excitation);
+        }
+    }
+
+    private Chart Weights(int id)
+    {
+        string[] names = [.. run.Result.Controllers[id - 1].Critic.CreateBasis(_states.Count, anchored: false).Names(_states).Select(Typeset)];
+        string? caption = names.Length > MostWeights ? $"The {MostWeights} largest of {names.Length}; weights.csv has all." : null;
+        Chart chart = OverTime($"Critic weights of follower {id}", "Weight", caption, namesLineEnds: true);
+        foreach (int k in Enumerable.Range(0, names.Length).OrderByDescending(k => _record.Peak(id, _at.Weight + k)).Take(MostWeights).Order())
+        {
+            Curve weight = _record.Of(id, _at.Weight + k)!;
+            chart.Add(new(SeriesKind.Line, names[k], weight.Times, weight.Values) { Color = run.ColorOf(id), Width = 1.3 });
+        }
+
+        return chart;
+    }
+
+    private static string Typeset(string term) => term.Replace("*", "·").Replace("^2", "²").Replace("^3", "³").Replace("^4", "⁴");
+
+    // A log axis has nothing to show of an error that is 0 throughout.
+    private Axis ErrorAxis(string label, int column) => new(label) { IsLog = _record.Peak(column) > 0 };
+
+    private Chart OverTime(string title, Axis y, string? caption = null, bool namesLineEnds = false)
+    {
+        Chart chart = new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
+        double shadedTo = 0;
+        foreach (Simulation.Attack attack in run.Attacks.OrderBy(attack => attack.Start))
+        {
+            (double from, double to) = (Math.Max(attack.Start, shadedTo), Math.Min(attack.End, _record.End));
+            if (to > from)
+            {
+                chart.Shade(from, to, chart.Guides.Count == 0 ? "attack" : null);
+                shadedTo = to;
+            }
+        }
+
+        return chart;
+    }
+
+    private Chart Followers(Chart chart, int column)
+    {
+        if (_record.IsCrowd)
+        {
+            (double[] times, double[] low, double[] high) = _record.Envelope(column);
+            chart.Band($"All {Format.Count(run.Count)}", times, low, high);
+        }
+
+        foreach (int id in run.Featured)
+        {
+            if (_record.Of(id, column) is { } curve)
+            {
+                chart.Line(RecordedRun.NameOf(id), curve.Times, curve.Values, run.ColorOf(id));
+            }
+        }
+
+        return chart;
+    }
+}

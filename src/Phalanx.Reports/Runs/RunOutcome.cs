@@ -1,0 +1,91 @@
+using Phalanx.Control;
+using Phalanx.Reports.Pages;
+using Phalanx.Simulation;
+using static Phalanx.Reports.Pages.Format;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>The top of a run's report: what happened, in words and in a few numbers.</summary>
+internal static class RunOutcome
+{
+    private const int MostNotes = 4;
+    private const double AtLimit = 0.999;
+
+    public static string Subtitle(RunSubject subject)
+    {
+        Formation formation = subject.Formation;
+        string kind = subject.Kind == ControllerKind.FixedTime ? "fixed-time" : subject.Kind.ToString().ToLowerInvariant();
+        return string.Join(
+            " · ",
+            Count(formation.Followers.Count, "follower"),
+            $"controller {kind}{(subject.IsFrozen ? " (saved, frozen)" : "")}",
+            $"{Seconds(formation.Duration)} in steps of {Seconds(formation.Step)}",
+            FormattableString.Invariant($"seed {formation.Seed}"));
+    }
+
+    public static Verdict Verdict(RecordedRun run)
+    {
+        RunResult result = run.Result;
+        string radius = Number(run.Formation.SettlingRadius), start = Number(result.InitialError);
+        int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
+        (Tone tone, string headline, string detail) = result switch
+        {
+            { Failure: { } failure } => (Tone.Bad, $"Diverged at {Seconds(failure.Time)}", failure.Message),
+            { SettlingTime: 0 } => (Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
+            { SettlingTime: { } time } => (
+                overpowered.Length > 0 ? Tone.Warning : Tone.Good,
+                $"Settled at {Seconds(time)}",
+                $"The team's error ‖χ‖ began at {start}, and was within {radius} from {Seconds(time)} to the end of the run."),
+            _ => (
+                Tone.Warning,
+                "Did not settle",
+                $"The team's error ‖χ‖ began at {start} and ended at {Number(run.Record.FinalError)}, above the settling radius of {radius}."),
+        };
+
+        List<string> details = [detail];
+        if (overpowered.Length > 0)
+        {
+            string first = Seconds(result.Agents.Min(agent => agent.OverpoweredTime));
+            details.Add($"{run.NameOf(overpowered)}: overpowered, first at {first}. The estimated attack went beyond the input limit.");
+        }
+
+        IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
+        return new(tone, headline, [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)]);
+    }
+
+    /// <summary>The controllers' notes, each once, with the followers that it is about.</summary>
+    public static IEnumerable<string> ControllerNotes(RecordedRun run) => run.Result.Agents
+        .SelectMany(agent => agent.Notes.Select(note => (agent.Id, Note: note)))
+        .GroupBy(entry => entry.Note, entry => entry.Id)
+        .OrderByDescending(group => group.Count())
+        .Select(group => $"{group.Key} ({run.NameOf([.. group])})");
+
+    public static IEnumerable<KeyFigure> KeyFigures(RecordedRun run)
+    {
+        RunResult result = run.Result;
+        IReadOnlyList<ControllerReport> agents = result.Agents;
+        yield return new("Settling time", Seconds(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
+        yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
+        double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
+        yield return new("Peak command", Number(result.PeakInput, 4), share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit");
+        yield return new("Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt, all followers" : "until it diverged");
+        int alarms = agents.Count(agent => agent.AlarmTime is not null);
+        if (alarms > 0 || (run.Attacks.Count > 0 && agents.Count > 0))
+        {
+            bool detects = run.Formation.Controller.Defense.Detect ?? run.Subject.Kind == ControllerKind.Irl;
+            string attack = run.Attacks.Count == 0 ? "no attack" : $"attack at {Seconds(run.Attacks.Min(attack => attack.Start))}";
+            yield return detects
+                ? new("Alarms", $"{Count(alarms)} of {Count(run.Count)}", alarms == 0 ? attack : $"first at {Seconds(agents.Min(a => a.AlarmTime))}; {attack}")
+                : new("Alarms", "Off", attack);
+        }
+
+        (int accepted, int rejected, int fallBacks) = (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
+        if (accepted + rejected + fallBacks > 0)
+        {
+            yield return new("Policies accepted", Count(accepted), $"{Count(rejected)} rejected, {Count(fallBacks, "fall-back")}");
+        }
+    }
+
+    /// <summary>A command stays strictly inside its limit, which rounding to 100% would hide.</summary>
+    public static string Share(double share) => share > AtLimit ? "> 99.9%" : Percent(share);
+}

@@ -1,0 +1,135 @@
+using Phalanx.Analysis;
+using Phalanx.Control;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Recording;
+using Phalanx.Simulation;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>The report of one run. Give <see cref="Observe"/> every snapshot, then <see cref="Build"/> the page.</summary>
+internal sealed class RunReport(RunSubject subject)
+{
+    private const int MostNotes = 12;
+    private RunRecorder? _record;
+
+    public void Observe(Snapshot snapshot) => (_record ??= new(snapshot, subject.Drawn)).Observe(snapshot);
+
+    public Page Build(RunResult result, Certification? certification = null)
+    {
+        Page page = new(subject.Name) { Subtitle = RunOutcome.Subtitle(subject) };
+        if (_record is null)
+        {
+            page.Verdict = new(Tone.Bad, "Stopped before the first step", [.. subject.Notes.Prepend(result.Failure?.Message).OfType<string>()]);
+            return page;
+        }
+
+        RecordedRun run = new(subject, _record, result);
+        RunCharts charts = new(run);
+        page.Verdict = RunOutcome.Verdict(run);
+        page.KeyFigures.AddRange(RunOutcome.KeyFigures(run));
+        AddPlayback(page.Section("Playback"), run, charts);
+        page.Section("Tracking")
+            .Text("The true states. A follower in its slot runs beside the leader, at the distance of its offset.")
+            .Charts(charts.Tracking());
+        page.Section("Errors")
+            .Text("A controller sees only its coordination error χᵢ, the weighted sum of its disagreements with those it hears. "
+                + "The formation error is its true displacement from its slot, e = x − x₀ − h.")
+            .Charts(charts.FollowerErrors())
+            .Charts(charts.FormationErrors())
+            .Table(RunTables.Followers(run));
+        AddControllers(page, run, charts);
+        page.Section("Commands")
+            .Text("The limit binds the command, probing and compensation included. An injected signal is added after it.")
+            .Charts(charts.Commands());
+        AddAttacks(page, run, charts);
+        if (charts.Disturbances().ToList() is [_, ..] disturbances)
+        {
+            page.Section("Disturbances").Text("The true disturbance ω, which no controller sees.").Charts(disturbances);
+        }
+
+        if (certification is { Team.Count: > 0 } or { Followers.Count: > 0 })
+        {
+            CertificateTables.AddTo(page.Section("Certificates"), run, certification);
+        }
+
+        return page;
+    }
+
+    private static void AddPlayback(Section section, RecordedRun run, RunCharts charts)
+    {
+        if (run.Record.IsCrowd)
+        {
+            section.Text(
+                "In colour: the followers with the largest late error"
+                + (run.Attacks.Count > 0 ? ", including the worst of those attacked" : "")
+                + $". In the charts, a grey band spans all {Format.Count(run.Count)}.");
+        }
+
+        section.Add(new Playback(run, charts.TeamError()));
+    }
+
+    private static void AddControllers(Page page, RecordedRun run, RunCharts charts)
+    {
+        IReadOnlyList<ControllerReport> agents = run.Result.Agents;
+        if (agents.Count == 0)
+        {
+            page.Section("Controllers").Text("The controllers ran in other processes, so their weights and alarms are not shown here.");
+            return;
+        }
+
+        List<Chart> learning = [.. charts.ResidualAndExcitation()];
+        string[] notes = [.. RunOutcome.ControllerNotes(run).Take(MostNotes)];
+        if (run.Subject.Kind == ControllerKind.None && notes.Length == 0)
+        {
+            return;
+        }
+
+        Section section = page.Section(learning.Count > 0 ? "Learning" : "Controllers").List(notes);
+        if (charts.Weights().ToList() is [_, ..] weights)
+        {
+            section.Text("Each follower takes its command from a learned value V = Wᵀφ(χ). These are the weights W in use.").Charts(weights);
+        }
+
+        section.Charts(learning);
+        if (run.Subject is { Kind: ControllerKind.Irl, IsFrozen: false })
+        {
+            section.Subheading("The guard")
+                .Text("A new policy is accepted only if it does no worse on the identified model. "
+                    + "A fall-back is a return to a safe policy, after measurements contradicted that model.")
+                .Table(RunTables.Guard(run));
+        }
+
+        (section.Blocks.Count > 2 ? section.Folded("Final feedback gains") : section)
+            .Text("The gain −∂u/∂χ of each final policy, at χ = 0.")
+            .Table(RunTables.Gains(run));
+    }
+
+    private static void AddAttacks(Page page, RecordedRun run, RunCharts charts)
+    {
+        bool hasAlarms = run.Result.Agents.Any(agent => agent.AlarmTime is not null);
+        if (run.Attacks.Count == 0 && !hasAlarms)
+        {
+            return;
+        }
+
+        Section section = page.Section("Attacks");
+        (run.Attacks.Count > 0 ? section.Table(RunTables.Attacks(run)) : section.Text("No attack was staged.")).Charts(charts.Injections());
+        if (!hasAlarms)
+        {
+            return;
+        }
+
+        section.Subheading("Detection")
+            .Text("Each follower decides from its own data, and estimates the injection while its alarm is on. "
+                + "The estimate is what its model leaves unexplained, so any error of that model is in it too.")
+            .Table(RunTables.Alarms(run));
+
+        // The input that was hit hardest is shown; the others are a click away.
+        int[] inputs = [.. Enumerable.Range(0, run.Subject.Inputs.Count).OrderByDescending(l => run.Record.Peak(run.Record.Columns.Attack + l))];
+        section.Charts(charts.Estimates(inputs[0]));
+        foreach (int input in inputs.Skip(1).Where(input => charts.Estimates(input).Any()))
+        {
+            section.Folded($"Estimates for {run.Subject.Inputs[input]}").Charts(charts.Estimates(input));
+        }
+    }
+}

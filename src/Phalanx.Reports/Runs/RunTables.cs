@@ -1,0 +1,91 @@
+using Phalanx.Control;
+using Phalanx.Reports.Pages;
+using Phalanx.Simulation;
+using static Phalanx.Reports.Pages.Format;
+
+namespace Phalanx.Reports.Runs;
+
+/// <summary>The tables of a run's report. Of a large team they list the featured followers.</summary>
+internal static class RunTables
+{
+    public static Table Followers(RecordedRun run) =>
+        run.Featured.Aggregate(
+            new Table("Follower", run.Result.Failure is null ? "Steady ‖χᵢ‖" : "Late ‖χᵢ‖", "Peak ‖χᵢ‖", "Peak command, of its limit"),
+            (table, id) => table.Row(
+                run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)), RunOutcome.Share(run.PeakShare(id))));
+
+    public static Table Guard(RecordedRun run)
+    {
+        Table table = new("Follower", "Accepted", "Rejected", "Fall-backs", "Measured windows", "Model windows");
+        void Add(Cell name, params IReadOnlyList<ControllerReport> agents) => table.Row(
+            name,
+            Count(agents.Sum(agent => agent.Accepted)),
+            Count(agents.Sum(agent => agent.Rejected)),
+            new(Count(agents.Sum(agent => agent.FallBacks)), agents.Any(agent => agent.FallBacks > 0) ? Tone.Warning : Tone.Neutral),
+            Count(agents.Sum(agent => agent.MeasuredWindows)),
+            Count(agents.Sum(agent => agent.ModelWindows)));
+        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        {
+            Add(run.CellOf(agent.Id), agent);
+        }
+
+        if (run.Record.IsCrowd)
+        {
+            Add($"All {Count(run.Count)}", run.Result.Agents);
+        }
+
+        return table;
+    }
+
+    public static Table Gains(RecordedRun run)
+    {
+        Table table = new(["Follower", "Input", .. run.Subject.States]);
+        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        {
+            foreach ((int input, double[] row) in agent.Gain.Index())
+            {
+                table.Row([input == 0 ? run.CellOf(agent.Id) : "", run.Subject.Inputs[input], .. row.Select(gain => Number(gain, 4))]);
+            }
+        }
+
+        return table;
+    }
+
+    public static Table Attacks(RecordedRun run) => run.Attacks.Aggregate(
+        new Table("Attack", "On", "From", "Until"),
+        (table, attack) => table.Row(
+            Describe(attack),
+            run.NameOf([.. attack.Targets?.Distinct().Order() ?? Enumerable.Range(1, run.Count)]),
+            Seconds(attack.Start),
+            attack.End > run.Record.End ? "the end" : Seconds(attack.End)));
+
+    public static Table Alarms(RecordedRun run)
+    {
+        Table table = new("Follower", "Attacked from", "First alarm", "Delay", "Overpowered from");
+        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        {
+            double? attacked = run.AttackedFrom(agent.Id);
+            Cell delay = agent.AlarmTime is not { } alarm ? new Cell(attacked is null ? None : "no alarm", attacked is null ? Tone.Neutral : Tone.Warning)
+                : alarm >= attacked ? Seconds(alarm - attacked)
+                : new Cell("not under attack", Tone.Warning);
+            Cell overpowered = new(Seconds(agent.OverpoweredTime), agent.OverpoweredTime is null ? Tone.Neutral : Tone.Bad);
+            table.Row(run.CellOf(agent.Id), Seconds(attacked), Seconds(agent.AlarmTime), delay, overpowered);
+        }
+
+        return table;
+    }
+
+    private static string Describe(Attack attack) => attack switch
+    {
+        ActuatorAttack => "False data in the actuators",
+        WorstCaseAttack worst => $"Worst-case injection, up to {Number(worst.Bound)}",
+        SensorAttack => "False data in the sensors",
+        LinkAttack => "False data in messages",
+        DropoutAttack dropout => $"{Percent(dropout.Probability)} of messages lost",
+        DelayAttack delay => $"Messages {Count(delay.Steps, "step")} late",
+        _ => attack.GetType().Name,
+    } + (attack is MessageAttack { From: { } senders } ? $", from {Senders(senders)}" : "");
+
+    private static string Senders(IReadOnlyList<int> ids) =>
+        ids.Count > 4 ? Count(ids.Count, "agent") : string.Join(", ", ids.Select(id => id == 0 ? "the leader" : $"follower {id}"));
+}
