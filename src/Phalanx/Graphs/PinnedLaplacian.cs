@@ -8,7 +8,9 @@ namespace Phalanx.Graphs;
 /// <summary>H = L + B or its transpose as a sparse matrix, with an iterative solver whose answers the caller must check.</summary>
 internal sealed class PinnedLaplacian
 {
-    private const int MostIterations = 1000;
+    private const int MostIterations = 500;
+    private const int MostRounds = 4;
+    private const double Tolerance = 1e-5;
     private readonly Matrix<double> _matrix;
     private readonly MILU0Preconditioner _preconditioner = new(modified: false);
 
@@ -41,35 +43,46 @@ internal sealed class PinnedLaplacian
 
     public Vector<double> Times(Vector<double> x) => _matrix * x;
 
+    /// <summary>Refines the incomplete factors' answer, which on a chain is exact already, for as long as that helps.</summary>
     public Vector<double> Solve(Vector<double> b)
     {
-        // Where the incomplete factors are exact, as on a chain, BiCGStab would divide by a residual of zero.
-        Vector<double> x = CreateVector.Dense<double>(b.Count), correction = CreateVector.Dense<double>(b.Count);
         if (!_preconditioner.IsInitialized)
         {
             _preconditioner.Initialize(_matrix);
         }
 
+        Vector<double> x = CreateVector.Dense<double>(b.Count);
         _preconditioner.Approximate(b, x);
         Vector<double> residual = b - Times(x);
-        double tolerance = 1e-7 * b.InfinityNorm() / residual.InfinityNorm();
-        if (!(tolerance < 1))
+        for (int round = 0; round < MostRounds && residual.InfinityNorm() > Tolerance * b.InfinityNorm(); round++)
         {
-            return x;
+            Vector<double> refined = x + Correction(residual, Tolerance * b.InfinityNorm() / residual.InfinityNorm()), left = b - Times(refined);
+            if (!(left.InfinityNorm() < residual.InfinityNorm()))
+            {
+                break;
+            }
+
+            (x, residual) = (refined, left);
         }
 
+        return x;
+    }
+
+    private Vector<double> Correction(Vector<double> residual, double tolerance)
+    {
+        Vector<double> correction = CreateVector.Dense<double>(residual.Count);
         try
         {
             Iterator<double> iterator = new(
-                new IterationCountStopCriterion<double>(MostIterations), new ResidualStopCriterion<double>(tolerance),
+                new IterationCountStopCriterion<double>(MostIterations), new ResidualStopCriterion<double>(Math.Max(tolerance, Tolerance)),
                 new FailureStopCriterion<double>());
             new BiCgStab().Solve(_matrix, residual, correction, iterator, _preconditioner);
         }
         catch (NumericalBreakdownException)
         {
-            // What it had reached may still do.
+            // What it had reached may still help.
         }
 
-        return x + correction;
+        return correction;
     }
 }

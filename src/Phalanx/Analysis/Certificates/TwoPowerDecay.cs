@@ -12,6 +12,10 @@ internal readonly record struct TwoPowerDecay(double A, double Rho, double B, do
     /// <summary>The time within which V reaches <see cref="ResidualLevel"/>.</summary>
     public double Time => ((1 / (A * (1 - Rho))) + (1 / (B * (Theta - 1)))) / Share;
 
+    /// <summary>The shorter time that suffices from a given level, found from the low power alone.</summary>
+    public double TimeFrom(double level) =>
+        Math.Min(Time, Math.Max(0, Math.Pow(level, 1 - Rho) - Math.Pow(ResidualLevel(), 1 - Rho)) / (Share * A * (1 - Rho)));
+
     /// <summary>The V at which aV^ρ + bV^θ = Δ/(1 - ε), never below it.</summary>
     public double ResidualLevel()
     {

@@ -109,7 +109,7 @@ internal sealed class LoopChecks(World world, LocalDesign design)
             return Finding.Passed(Key, $"The step suits the plant, and there is no gain to suit.");
         }
 
-        int[] judged = [.. _ids.Where(id => Holds(id, gains[id - 1], 1e-4 * step))];
+        int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];
         if (judged.Length == 0)
         {
             return Finding.Skipped(Key, $"No step would make the loop stable under {GainName}.");
@@ -118,7 +118,7 @@ internal sealed class LoopChecks(World world, LocalDesign design)
         foreach (int id in judged)
         {
             longest = longest >= step && !Holds(id, gains[id - 1], step) ? step : longest;
-            while (longest > 1e-4 * step && !Holds(id, gains[id - 1], longest))
+            while (longest > 1e-6 * step && !Holds(id, gains[id - 1], longest))
             {
                 longest /= Resolution;
             }
@@ -131,13 +131,24 @@ internal sealed class LoopChecks(World world, LocalDesign design)
                 $"Set time.step to {longest / 2:G2} or less, or {(IsLinear ? "lower controller.gain" : "raise cost.R")}.");
     }
 
-    /// <summary>Whether a follower's loop is stable alone, and also when its neighbours move against it as strongly as the graph allows.</summary>
+    /// <summary>The factors on a follower's gain when it moves alone, and when its neighbours move against it as hard as the graph allows.</summary>
+    private IEnumerable<double> Multipliers(int id) =>
+        new[] { 1, _formation.SetupOf(id).StrongestMode }.Distinct().Select(mode => mode * design.Coupling(id));
+
     private bool Holds(int id, double[] gain, double period)
     {
         SampledLoop loop = new(_formation.States, _formation.Inputs, period);
         loop.SetPlant(design.Plants[id - 1].A, design.Plants[id - 1].B);
-        double coupling = design.Coupling(id), strongest = _formation.SetupOf(id).StrongestMode;
-        return loop.GrowthRate(gain, coupling) < 0 && (strongest == 1 || loop.GrowthRate(gain, coupling * strongest) < 0);
+        return Multipliers(id).All(multiplier => loop.GrowthRate(gain, multiplier) < 0);
+    }
+
+    private bool HoldsContinuously(int id, double[] gain)
+    {
+        int n = _formation.States;
+        double[] feedback = new double[n * n];
+        Dense.Multiply(feedback, design.Plants[id - 1].B, gain, n, n);
+        return Multipliers(id).All(multiplier =>
+            Spectra.Of([.. design.Plants[id - 1].A.Zip(feedback, (a, bk) => a - (multiplier * bk))], n).All(mode => mode.Real < 0));
     }
 
     private Finding Network(double[][] gains)
