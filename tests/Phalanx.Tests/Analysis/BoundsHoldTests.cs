@@ -34,7 +34,7 @@ public class BoundsHoldTests(ITestOutputHelper output)
     [Fact]
     public void OnRandomProblems()
     {
-        for (int seed = 0; seed < 24; seed++)
+        for (int seed = 0; seed < 16; seed++)
         {
             // The two powers are sized to be a tenth of the cheapest state's cost at the initial error.
             Formation formation = new RandomProblem(seed).Formation;

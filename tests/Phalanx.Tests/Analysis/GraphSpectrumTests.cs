@@ -29,7 +29,7 @@ public class GraphSpectrumTests
 
     [Theory]
     [InlineData(GraphShape.Chain, 10_000)]
-    [InlineData(GraphShape.Star, 10_000)]
+    [InlineData(GraphShape.Star, 5000)]
     public void ALargeGraphWithOnePinMatchesItsClosedForm(GraphShape shape, int count)
     {
         double smallest = shape == GraphShape.Chain

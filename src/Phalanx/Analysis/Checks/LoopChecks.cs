@@ -101,7 +101,7 @@ internal sealed class LoopChecks(World world, LocalDesign design)
         {
             return Finding.Warning(
                 Key, $"The plant has a mode of rate {fastest:G3}, too fast for Runge-Kutta steps of {step / _formation.Substeps:G3}.",
-                $"Set time.substeps = {Math.Ceiling(fastest * step):F0}, or shorten time.step.");
+                $"Set time.substeps = {Math.Round(fastest * step):F0}, or shorten time.step.");
         }
 
         if (_formation.Controller.Kind == ControllerKind.None)
@@ -117,10 +117,11 @@ internal sealed class LoopChecks(World world, LocalDesign design)
 
         foreach (int id in judged)
         {
+            // The search must try the step itself, whatever happens at longer ones.
             longest = longest >= step && !Holds(id, gains[id - 1], step) ? step : longest;
             while (longest > 1e-6 * step && !Holds(id, gains[id - 1], longest))
             {
-                longest /= Resolution;
+                longest = Math.Max(longest / Resolution, longest > step ? step : 0);
             }
         }
 
