@@ -42,6 +42,7 @@ internal static class CommandLine
             new VersionOption(),
             RunCommand.Create(terminal),
             NewCommand.Create(terminal),
+            CheckCommand.Create(terminal),
             SchemaCommand.Create(terminal),
         };
 

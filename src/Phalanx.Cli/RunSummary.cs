@@ -1,3 +1,4 @@
+using Phalanx.Analysis;
 using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
@@ -13,7 +14,7 @@ internal static class RunSummary
     private const int MostNotes = 8;
 
     /// <summary>Prints the summary, and the cause of a divergence as an error. Returns the exit code.</summary>
-    public static int Print(Scenario scenario, RunResult result, string folder, Terminal terminal)
+    public static int Print(Scenario scenario, RunResult result, string folder, Terminal terminal, Certification? certification = null)
     {
         Formation formation = scenario.Formation;
         string controller = Keyword.Of(Summary.KindOf(scenario)) + (scenario.Saved is null ? "" : " (saved, frozen)");
@@ -21,7 +22,8 @@ internal static class RunSummary
         terminal.Out.WriteLine(
             $"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
         terminal.Out.WriteLine();
-        IEnumerable<(string, string)> rows = [.. Outcome(formation, result), .. Controllers(result), .. Notes(scenario, result)];
+        (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
+        IEnumerable<(string, string)> rows = [.. Outcome(formation, result), .. Controllers(result), .. certificates, .. Notes(scenario, result)];
         foreach ((string label, string text) in rows)
         {
             terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Phalanx.Analysis;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
@@ -40,6 +41,7 @@ internal static class RunCommand
         using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. RunFiles.Names, ReportFile.Name] : RunFiles.Names);
         using var files = new RunFiles(scenario, folder);
         RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
+        Certifier certifier = new();
         double steps = scenario.Formation.Steps;
         RunResult result = terminal.WithProgress("Simulating", progress => Simulator.Run(
             scenario.Formation,
@@ -47,17 +49,19 @@ internal static class RunCommand
             {
                 files.Observe(snapshot);
                 report?.Observe(snapshot);
+                certifier.Observe(snapshot);
                 progress(snapshot.Step / steps);
             },
             terminal.Stop));
 
-        files.Finish(result, Summary.Of(scenario, result));
+        Certification certification = certifier.Certify(result);
+        files.Finish(result, Summary.Of(scenario, result, certification));
         if (report is not null)
         {
-            ReportFile.Write(folder, report.Build(result));
+            ReportFile.Write(folder, report.Build(result, certification));
         }
 
         folder.Commit();
-        return RunSummary.Print(scenario, result, folder.Path, terminal);
+        return RunSummary.Print(scenario, result, folder.Path, terminal, certification);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Phalanx.Analysis;
 using Phalanx.Control;
 using Phalanx.Files.Json;
 using Phalanx.Files.Scenarios;
@@ -13,8 +14,8 @@ internal static class Summary
     public const string Name = "summary.json";
     public const int Version = 1;
 
-    /// <summary>The summary of a run. <paramref name="certificateOf"/> gives a follower's certificate, by its number.</summary>
-    public static JsonObject Of(Scenario scenario, RunResult result, Func<int, JsonNode?>? certificateOf = null) => new()
+    /// <summary>The summary of a run. Without a <paramref name="certification"/>, its certificates are null.</summary>
+    public static JsonObject Of(Scenario scenario, RunResult result, Certification? certification = null) => new()
     {
         ["format"] = Version,
         ["name"] = scenario.Name,
@@ -34,13 +35,14 @@ internal static class Summary
             ["message"] = failure.Message,
         },
         ["notes"] = JsonText.Texts(scenario.Notes.Concat(result.Notes)),
-        ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, certificateOf?.Invoke(agent.Id)))]),
+        ["certificate"] = CertificateJson.Of(certification?.Team),
+        ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, certification))]),
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
     public static ControllerKind KindOf(Scenario scenario) => scenario.Saved?.For(1).Kind ?? scenario.Formation.Controller.Kind;
 
-    private static JsonObject Of(ControllerReport agent, Model model, JsonNode? certificate) => new()
+    private static JsonObject Of(ControllerReport agent, Model model, Certification? certification) => new()
     {
         ["id"] = agent.Id,
         ["weights"] = JsonText.Numbers(agent.Weights),
@@ -55,6 +57,6 @@ internal static class Summary
         ["refused_messages"] = agent.RefusedMessages,
         ["notes"] = JsonText.Texts(agent.Notes),
         ["model"] = ControllerFile.ToJson(agent.Model, model.States),
-        ["certificate"] = certificate,
+        ["certificate"] = CertificateJson.Of(certification?.Followers.ElementAtOrDefault(agent.Id - 1)),
     };
 }
