@@ -10,4 +10,7 @@ internal interface ITeam
 
     /// <summary>A follower's controller, by index from 0; null if it is not in this process.</summary>
     AgentController? ControllerAt(int index);
+
+    /// <summary>What is known of a controller that is not in this process.</summary>
+    RemoteReadout? ReadoutAt(int index) => null;
 }

@@ -8,7 +8,8 @@ public sealed class Snapshot
     internal Snapshot(World world, ITeam team)
     {
         World = world;
-        Followers = [.. world.Followers.Select((body, index) => new FollowerSnapshot(body, team.ControllerAt(index), world))];
+        Followers = [.. world.Followers.Select((body, index) =>
+            new FollowerSnapshot(body, team.ControllerAt(index), world) { Remote = team.ReadoutAt(index) })];
     }
 
     /// <summary>The number of the step, from 0.</summary>
@@ -82,4 +83,13 @@ public sealed class FollowerSnapshot
 
     /// <summary>The follower's controller; null if it runs in another process.</summary>
     public AgentController? Controller { get; }
+
+    internal RemoteReadout? Remote { get; init; }
+
+    /// <summary>The controller's weights, wherever it runs. Likewise the next two.</summary>
+    internal ReadOnlySpan<double> Weights => Controller is null ? Remote?.Weights : Controller.Weights;
+
+    internal ReadOnlySpan<double> AttackEstimate => Controller is null ? Remote?.AttackEstimate : Controller.AttackEstimate;
+
+    internal bool IsAlarmed => Controller?.IsAlarmed ?? Remote?.IsAlarmed ?? false;
 }

@@ -56,7 +56,7 @@ internal sealed class Watchdog(World world, ITeam team)
             _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, 50);
             double size = Dense.Norm(follower.State);
             (_growth[index], _lastSize[index]) = (_lastSize[index] > 0 ? size / _lastSize[index] : 1, size);
-            if (team.ControllerAt(index)?.Fault is { } fault)
+            if ((team.ControllerAt(index)?.Fault ?? team.ReadoutAt(index)?.Fault) is { } fault)
             {
                 return Failure(follower.Id, fault);
             }
