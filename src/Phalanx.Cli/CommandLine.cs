@@ -44,6 +44,7 @@ internal static class CommandLine
             NewCommand.Create(terminal),
             CheckCommand.Create(terminal),
             SchemaCommand.Create(terminal),
+            LearnCommand.Create(terminal),
         };
 
     private static string? UsageError(ParseResult parsed)

@@ -71,6 +71,9 @@ internal sealed class ControllerDesign
     /// <summary>The diagonal of R.</summary>
     public double[] R => _game.R;
 
+    /// <summary>What the holding input leaves of each limit, on its nearer side.</summary>
+    public double[] Room => _game.Limit;
+
     /// <summary>The design, or the reasons why there is none.</summary>
     public static (ControllerDesign? Design, Finding[] Findings) Attempt(
         ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)

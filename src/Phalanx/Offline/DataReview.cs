@@ -16,7 +16,7 @@ internal static class DataReview
     public static Finding[] Of(ValidatedFit fit, Excitation excitation)
     {
         int needed = WindowsPerUnknown * fit.Moments.Regressors;
-        if (fit.Windows.Independent < needed)
+        if (fit.Windows.CountSeparate() < needed)
         {
             return [new(Flaw.TooShort, Size: needed)];
         }

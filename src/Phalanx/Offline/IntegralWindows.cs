@@ -22,8 +22,9 @@ internal readonly record struct Window(Track Track, int First, int Last, double 
 }
 
 /// <summary>
-/// The windows Δx = cT + A∫η dt + B∫u dt, each divided by its length T. Nothing is differentiated. They overlap, so that the
-/// noise of many samples averages out, and none leaves its stretch.
+/// The windows Δx = cT + A∫η dt + B∫u dt, as means per unit of time. Nothing is differentiated, and no window leaves its stretch.
+/// Each is summed with the shorter windows nested in it, which tapers it: the equation stays exact, and Δx no longer rests on the
+/// noise of two samples. Windows overlap, so that every sample is near the middle of one.
 /// </summary>
 internal sealed class IntegralWindows
 {
@@ -66,9 +67,6 @@ internal sealed class IntegralWindows
 
     public int Count => _windows.Count;
 
-    /// <summary>How many windows could be picked with no two overlapping.</summary>
-    public int Independent { get; private set; }
-
     public Window this[int index] => _windows[index];
 
     /// <summary>∫η dt / T.</summary>
@@ -80,10 +78,40 @@ internal sealed class IntegralWindows
     /// <summary>Δx / T.</summary>
     public ReadOnlySpan<double> MeanRate(int index) => _means.AsSpan(((index + 1) * _width) - States, States);
 
+    /// <summary>How many windows could be picked with no two overlapping.</summary>
+    public int CountSeparate()
+    {
+        int count = 0;
+        for (int index = 0, taken = -1; index < Count; index++)
+        {
+            (count, taken) = taken >= 0 && _windows[taken].Overlaps(_windows[index]) ? (count, taken) : (count + 1, index);
+        }
+
+        return count;
+    }
+
+    /// <summary>Takes out the marked windows, and returns them. Fits made before are no longer valid.</summary>
+    public Window[] Remove(bool[] isMarked)
+    {
+        Window[] removed = [.. _windows.Where((_, index) => isMarked[index])];
+        int kept = 0;
+        for (int index = 0; index < Count; index++)
+        {
+            if (!isMarked[index])
+            {
+                Array.Copy(_means, index * _width, _means, kept * _width, _width);
+                _windows[kept++] = _windows[index];
+            }
+        }
+
+        _windows.RemoveRange(kept, removed.Length);
+        return removed;
+    }
+
     private void Lay(Stretch stretch, int stride, double slack)
     {
         Track track = stretch.Track;
-        for (int first = stretch.First, last = first, taken = first; first < stretch.Last; first += stride)
+        for (int first = stretch.First, last = first; first < stretch.Last; first += stride)
         {
             last = Math.Max(last, first + 1);
             while (last < stretch.Last && track.Time(last) - track.Time(first) < Length - slack)
@@ -95,7 +123,6 @@ internal sealed class IntegralWindows
             if (share > 0)
             {
                 _windows.Add(new(track, first, last, share * share));
-                (Independent, taken) = first >= taken ? (Independent + 1, last) : (Independent, taken);
             }
 
             if (last == stretch.Last)
@@ -108,7 +135,7 @@ internal sealed class IntegralWindows
     /// <summary>By the trapezoidal rule. Each step is worked out once, and added to the windows that are open at it.</summary>
     private void Integrate(Lifting lifting)
     {
-        double[] step = new double[_width - States], before = new double[Features], after = new double[Features];
+        double[] step = new double[_width], before = new double[Features], after = new double[Features], areas = new double[Count];
         for (int oldest = 0, next = 0; oldest < Count;)
         {
             (Track track, int row, _, _) = _windows[next++];
@@ -118,28 +145,26 @@ internal sealed class IntegralWindows
                 next += next < Count && _windows[next].Track == track && _windows[next].First == row ? 1 : 0;
                 (before, after) = (after, before);
                 lifting.Evaluate(track.State(row + 1), after);
+                double duration = track.Time(row + 1) - track.Time(row);
                 Dense.Blend(step.AsSpan(0, Features), before, after, 0.5);
                 track.Input(row).CopyTo(step.AsSpan(Features));
-                Dense.Blend(step.AsSpan(Features + Inputs), track.Input(row), track.Input(row + 1), 0.5);
+                Dense.Blend(step.AsSpan(Features + Inputs, Inputs), track.Input(row), track.Input(row + 1), 0.5);
+                Dense.SetScaled(step, duration, step);
+                track.State(row + 1).CopyTo(step.AsSpan(^States));
+                Dense.AddScaled(step.AsSpan(^States), -1, track.State(row));
                 for (int open = oldest; open < next; open++)
                 {
-                    Dense.AddScaled(_means.AsSpan(open * _width, step.Length), track.Time(row + 1) - track.Time(row), step);
+                    int nested = Math.Min(row + 1 - _windows[open].First, _windows[open].Last - row);
+                    Dense.AddScaled(_means.AsSpan(open * _width, _width), nested, step);
+                    areas[open] += nested * duration;
                 }
 
-                while (oldest < next && _windows[oldest].Last == row + 1)
+                for (; oldest < next && _windows[oldest].Last == row + 1; oldest++)
                 {
-                    Close(oldest++);
+                    Span<double> sums = _means.AsSpan(oldest * _width, _width);
+                    Dense.SetScaled(sums, 1 / areas[oldest], sums);
                 }
             }
         }
-    }
-
-    private void Close(int index)
-    {
-        (Track track, int first, int last, _) = _windows[index];
-        Span<double> means = _means.AsSpan(index * _width, _width);
-        track.State(last).CopyTo(means[^States..]);
-        Dense.AddScaled(means[^States..], -1, track.State(first));
-        Dense.SetScaled(means, 1 / (track.Time(last) - track.Time(first)), means);
     }
 }

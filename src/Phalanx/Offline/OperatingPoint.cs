@@ -6,6 +6,8 @@ namespace Phalanx.Offline;
 /// <summary>The state x₀ to hold, the input u₀ that holds it best on the model, and the model's linearisation there.</summary>
 internal sealed class OperatingPoint
 {
+    public const string Key = "operating_point";
+
     /// <exception cref="SettingException">A feature has no finite value or slope at the point.</exception>
     public OperatingPoint(double[] state, ValidatedFit fit, Lifting lifting, Recording recording)
     {
@@ -15,7 +17,7 @@ internal sealed class OperatingPoint
         Extent = [.. state.Select((x, j) => Math.Max(recording.High[j] - x, x - recording.Low[j]))];
         Slopes = lifting.Slopes(state, [.. state.Select((x, j) => Math.Max(1e-6 * range[j], 1e-9 * Math.Abs(x)))]);
         SettingException.Require(
-            Dense.IsFinite(Features) && Dense.IsFinite(Slopes), "operating_point", "is a point at which a lift has no finite value or slope");
+            Dense.IsFinite(Features) && Dense.IsFinite(Slopes), Key, "is a point at which a lift has no finite value or slope");
         Jacobian = fit.Model.Jacobian(Slopes);
         Outside = [.. Enumerable.Range(0, state.Length).Where(j => Extent[j] > 1.1 * range[j])];
 

@@ -11,12 +11,14 @@ internal sealed class ValidatedFit
     private const int MostFolds = 10;
     private const int BlocksPerFold = 3;
     private readonly int[] _fold;
+    private readonly double[] _rateScale;
 
     public ValidatedFit(IntegralWindows windows, InputHold hold)
     {
         (Windows, Hold) = (windows, hold);
         Moments = new(windows, hold);
         RateSpread = Moments.Spread[Moments.Regressors..];
+        _rateScale = [.. RateSpread.Select(spread => spread > 0 ? spread : double.PositiveInfinity)];
         Model = Moments.Solve(Moments.All);
         _fold = Deal();
         Folds = [.. Enumerable.Range(0, _fold.Max() + 1).Select(Without)];
@@ -48,6 +50,11 @@ internal sealed class ValidatedFit
     /// <summary>The share of the variance of each state's rate that is predicted on held-out windows (R²).</summary>
     public double[] Explained { get; }
 
+    /// <summary>How fast the states move in a window, against their usual rates; always above 0.</summary>
+    public double Motion(int index) => 1e-9 + Dense.ScaledNorm(Windows.MeanRate(index), _rateScale);
+
+    public int FoldOf(int index) => _fold[index];
+
     /// <summary>A window's mean rate, as predicted by the model that never saw it.</summary>
     public void PredictHeldOut(int index, Span<double> rate) =>
         Folds[_fold[index]].Rate(Windows.MeanFeatures(index), Windows.MeanInput(index, Hold), rate);
@@ -62,8 +69,7 @@ internal sealed class ValidatedFit
     /// <summary>Blocks hold equal shares of the motion, not of the time, so that a short transient does not fall into one.</summary>
     private int[] Deal()
     {
-        double[] scale = [.. RateSpread.Select(spread => spread > 0 ? spread : double.PositiveInfinity)];
-        double[] motion = [.. Enumerable.Range(0, Windows.Count).Select(index => 1e-9 + Dense.ScaledNorm(Windows.MeanRate(index), scale))];
+        double[] motion = [.. Enumerable.Range(0, Windows.Count).Select(Motion)];
         double share = motion.Sum() / (MostFolds * BlocksPerFold), filled = 0;
         int[] fold = new int[Windows.Count];
         for (int index = 0, block = 0, start = 0; index < fold.Length; index++)

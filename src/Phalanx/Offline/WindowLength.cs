@@ -10,12 +10,12 @@ internal static class WindowLength
 {
     private const int Shortest = 2;
     private const int Longest = 1024;
-    private const int FewestWindows = 40;
+    private const int FewestWindows = 30;
     private const double MotionToNoise = 200;
 
     public static double Choose(Recording recording)
     {
-        int most = Math.Clamp(Math.Min(recording.Steps / FewestWindows, TypicalStretch(recording)), 1, Longest);
+        int most = Math.Clamp(Math.Min(recording.Steps / FewestWindows, TypicalStretch(recording)) / 2, 1, Longest);
         List<int> lags = [Math.Min(Shortest, most)];
         while (2 * lags[^1] <= most)
         {
@@ -32,7 +32,8 @@ internal static class WindowLength
             chosen = Math.Max(chosen, Array.FindIndex(motion, squares => squares[j] >= enough));
         }
 
-        return lags[chosen] * recording.Period;
+        // A tapered window reaches from the middle of its first half to the middle of its second.
+        return 2 * lags[chosen] * recording.Period;
     }
 
     /// <summary>The length of stretch that half of all steps lie in or above.</summary>

@@ -1,0 +1,70 @@
+using Phalanx.Analysis;
+using Phalanx.Files.Input;
+using Phalanx.Files.Logs;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Offline;
+
+namespace Phalanx.Cli;
+
+/// <summary>The few lines that tell a person what was learned from a log.</summary>
+internal static class LearnSummary
+{
+    private const int MostTerms = 8;
+
+    public static void Print(OfflineResult result, LogSet logs, LearnVerdict verdict, string folder, TextWriter output)
+    {
+        output.WriteLine(verdict.Headline + ".");
+        output.WriteLine();
+        IEnumerable<(string Label, string Text)> lines =
+        [
+            .. verdict.Reasons.Select(reason => ("Why", reason)),
+            .. Fit(result, logs, verdict),
+            .. result.Design is { } design ? Controller(design, result.Certificate, logs.Request) : [],
+            .. verdict.Cautions.Concat(logs.Notes).Select(note => ("Note", note)),
+        ];
+        string above = "";
+        foreach ((string label, string text) in lines)
+        {
+            output.WriteLine($"  {(label == above ? "" : label),-17}{Wording.Printable(text)}");
+            above = label;
+        }
+
+        output.WriteLine();
+        output.WriteLine($"Results are in {folder}");
+    }
+
+    private static IEnumerable<(string, string)> Fit(OfflineResult result, LogSet logs, LearnVerdict verdict)
+    {
+        (ValidatedFit fit, IReadOnlyList<string> states) = (result.Fit, logs.Request.States);
+        string[] agents = [.. logs.Files.SelectMany(file => file.Agents).Distinct()];
+        yield return ("Data", Wording.Count(result.Recording.Samples, "row")
+            + (agents.Length > 0 ? $" of {(agents.Length == 1 ? "agent" : "agents")} {Wording.List(agents, most: 6)}" : "")
+            + $", windows of {Number(fit.Windows.Length)} s, inputs {Keyword.Of(fit.Hold)}");
+        yield return ("Held-out fit", string.Join(", ", states.Zip(fit.Explained, (state, share) => $"{state} {Number(Math.Floor(1e3 * Math.Max(share, 0)) / 10)}%")));
+        string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {name}"), ""];
+        for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Design is not null; i++)
+        {
+            double[] row = [.. Row(fit.Model.A, i, verdict.Features.Count), .. Row(fit.Model.B, i, fit.Model.Inputs), fit.Model.Constant[i]];
+            string sum = string.Join(" + ", row.Zip(terms, (value, term) => Number(value) + term));
+            yield return ("Model", $"d {states[i]}/dt = {sum.Replace(" + -", " - ")}");
+        }
+    }
+
+    private static IEnumerable<(string, string)> Controller(ControllerDesign design, Certificate? certificate, LogRequest names)
+    {
+        yield return ("Operating point", $"{Named(names.States, design.Point.State)}; held by {Named(names.Inputs, design.Point.HoldingInput)}");
+        foreach ((int l, string input) in names.Inputs.Index())
+        {
+            yield return ("Gain", $"{input}: [{string.Join(", ", Row(design.Gain, l, names.States.Count).Select(Number))}]");
+        }
+
+        yield return ("Gain margin", $"{Wording.Number(design.GainMargin.Low, 2)} to {Wording.Number(design.GainMargin.High, 3)} times, on the linearised model");
+        yield return ("Riccati start", certificate?.Standing is Standing.Estimated ? "certified, by an estimate on held-out data" : "not certified (the test is only sufficient)");
+    }
+
+    private static double[] Row(double[] matrix, int row, int width) => matrix[(row * width)..((row + 1) * width)];
+
+    private static string Named(IEnumerable<string> names, double[] values) => string.Join(", ", names.Zip(values, (name, value) => $"{name} = {Number(value)}"));
+
+    private static string Number(double value) => Wording.Number(value + 0, 4);
+}

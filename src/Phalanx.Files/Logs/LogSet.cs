@@ -1,0 +1,53 @@
+using Phalanx.Files.Input;
+using Phalanx.Offline;
+
+namespace Phalanx.Files.Logs;
+
+/// <summary>One or more logs of one kind of machine, as one recording. No window joins two of them.</summary>
+internal sealed class LogSet
+{
+    private const int FewestSteps = 10;
+
+    /// <exception cref="InputException">A log cannot be read, or all of them together hold next to nothing.</exception>
+    public LogSet(IReadOnlyList<string> paths, LogRequest request, CancellationToken stop = default)
+    {
+        if (paths.GroupBy(path => path.Length == 0 ? path : Path.GetFullPath(path)).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        {
+            throw new InputException(new Place(twice.Last()), "this log is given twice, so no part of it could be held out. Give it once.");
+        }
+
+        Request = request;
+        Files = [.. paths.Select(path => LogReader.Read(path, request, stop))];
+        Recording = new Recording([.. Files.SelectMany(file => file.Tracks)]);
+        if (Recording.Steps < FewestSteps)
+        {
+            throw new InputException(
+                Files[0].PlaceOf(Files[0].Tracks[0], 0),
+                $"too little data: only {Wording.Count(Recording.Steps, "step")} from one row to the next can be used. Record hundreds of rows or more.");
+        }
+    }
+
+    public LogRequest Request { get; }
+
+    public IReadOnlyList<LogFile> Files { get; }
+
+    public Recording Recording { get; }
+
+    /// <summary>How the inputs behave between rows, where the kind of file says so.</summary>
+    public InputHold? Hold => Files.All(file => file.IsTrajectory) ? InputHold.Held : null;
+
+    /// <summary>What was left out of each log, and where it was cut.</summary>
+    public IEnumerable<string> Notes => Files.SelectMany(file => file.Notes.Concat(BreakNotes(file)));
+
+    private IEnumerable<string> BreakNotes(LogFile file) => Recording.Breaks
+        .Where(found => file.Tracks.Contains(found.Track))
+        .GroupBy(found => (found.Kind, found.State))
+        .Select(same => Tally.Note(file.PlaceOf(same.First().Track, same.First().Row), $"{Describe(same.First())}; no window spans it", same.Count()));
+
+    private string Describe(Break found) => found.Kind switch
+    {
+        BreakKind.Gap => $"a gap of {Wording.Number(found.Track.Time(found.Row) - found.Track.Time(found.Row - 1), 4)} s ends here",
+        BreakKind.Restart => "time goes back here",
+        _ => $"{Wording.Quote(Request.States[found.State])} jumps here, as at a wrap, a reset or a spike",
+    };
+}

@@ -1,0 +1,135 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Phalanx.Files.Input;
+
+namespace Phalanx.Files.Logs;
+
+/// <summary>
+/// Reads numbers or clock times as seconds since the first of them. The subtraction is in decimal, since a double cannot hold
+/// both a date and a fraction of a millisecond well.
+/// </summary>
+internal sealed partial class TimeColumn
+{
+    private const int Day = 86_400;
+
+    private readonly string name;
+    private readonly int cell;
+    private readonly decimal unit;
+    private decimal? origin;
+    private bool isClock;
+    private decimal lastReading;
+    private decimal carried;
+    private string lastDate = "";
+
+    public TimeColumn(ColumnName column, int cell, double? givenUnit)
+    {
+        (name, this.cell) = (column.Written, cell);
+        Numbers = new NumberColumn(name, cell);
+        string suffix = column.Unit ?? name[(name.LastIndexOfAny(['_', ' ']) + 1)..];
+        unit = (decimal)(givenUnit ?? Units.GetValueOrDefault(suffix.Replace('µ', 'u').Replace('μ', 'u'), 1));
+    }
+
+    /// <summary>Seconds per unit, by the unit's name.</summary>
+    public static IReadOnlyDictionary<string, double> Units { get; } = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase)
+    {
+        ["s"] = 1,
+        ["ms"] = 1e-3,
+        ["us"] = 1e-6,
+        ["ns"] = 1e-9,
+        ["min"] = 60,
+        ["h"] = 3600,
+    };
+
+    public NumberColumn Numbers { get; }
+
+    /// <summary>Seconds per unit of the column's numbers.</summary>
+    public double Unit => isClock ? 1 : (double)unit;
+
+    /// <summary>The row's time; NaN if it is missing.</summary>
+    /// <exception cref="InputException">The cell is no time, or not of the kind that the first was.</exception>
+    public double Read(CsvRow row)
+    {
+        bool hasColon = row[cell].Contains(':');
+        if ((hasColon ? Clock(row) : Number(row)) is not { } time)
+        {
+            return double.NaN;
+        }
+
+        if (origin is null)
+        {
+            (origin, isClock) = (time, hasColon);
+        }
+
+        return hasColon == isClock
+            ? (double)(time - origin)
+            : throw Fault(row, $"is not a {(isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
+    }
+
+    [GeneratedRegex(
+        @"^((?<date>[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4})(T|,?\s+))?((?<h>[0-9]{1,4}):)?(?<m>[0-9]{1,2}):(?<s>[0-5]?[0-9]|60)([.,:](?<f>[0-9]{1,18}))?"
+        + @"\s*(?<half>[AP]M)?\s*(Z|UTC|(?<zone>[-+][0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    private static partial Regex ClockTime();
+
+    private static long Whole(Group digits) => digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : 0;
+
+    /// <summary>The day's number under each order that the date could be in: year first, day first, month first.</summary>
+    private static int?[] Readings(string date)
+    {
+        int[] parts = [.. date.Split('-', '.', '/').Select(part => int.Parse(part, CultureInfo.InvariantCulture))];
+        static int? DayOf(int year, int month, int day) =>
+            year > 0 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateOnly(year, month, day).DayNumber : null;
+        return [DayOf(parts[0], parts[1], parts[2]), DayOf(parts[2], parts[1], parts[0]), DayOf(parts[2], parts[0], parts[1])];
+    }
+
+    private decimal? Number(CsvRow row)
+    {
+        double value = Numbers.Read(row, out ReadOnlySpan<char> plain);
+        return double.IsNaN(value) ? null
+            : Math.Abs(value) < 1e22 && decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) ? exact * unit
+            : throw Fault(row, "is too large to be a time. Mend it, or leave the cell empty.");
+    }
+
+    private decimal Clock(CsvRow row)
+    {
+        if (ClockTime().Match(row[cell].ToString()) is not { Success: true, Groups: var parts })
+        {
+            throw Fault(row, "is not a time. Write seconds, or a clock time such as 14:03:27.125 or 2025-01-31T14:03:27.125.");
+        }
+
+        if (!parts["h"].Success && (!parts["f"].Success || parts["date"].Success))
+        {
+            throw Fault(row, "could be hours and minutes, or minutes and seconds. Save the times with their seconds, or give --sample-period.");
+        }
+
+        long hours = parts["half"].Success ? (Whole(parts["h"]) % 12) + (parts["half"].Value[0] is 'P' or 'p' ? 12 : 0) : Whole(parts["h"]);
+        long zone = (60 * Whole(parts["zone"])) + (Whole(parts["zoneMinutes"]) * (parts["zone"].Value is ['-', ..] ? -1 : 1));
+        decimal reading = (3600 * hours) + (60 * (Whole(parts["m"]) - zone)) + Whole(parts["s"])
+            + (Whole(parts["f"]) / (decimal)Math.Pow(10, parts["f"].Length));
+        int cycle = parts["h"].Success ? Day : 3600;
+        if (parts["date"].Success)
+        {
+            carried += parts["date"].ValueSpan.SequenceEqual(lastDate) ? 0 : (decimal)Day * DaysTo(parts["date"].Value, row);
+        }
+        else if (lastReading - reading > cycle / 2)
+        {
+            // A clock without a date starts again at midnight, or on the hour.
+            carried += cycle;
+        }
+
+        lastReading = reading;
+        return carried + reading;
+    }
+
+    // The order of day and month need not be known: either it is the next day under one order, or there is a gap under both.
+    private int DaysTo(string date, CsvRow row)
+    {
+        int?[] now = Readings(date), before = lastDate.Length > 0 ? Readings(lastDate) : now;
+        lastDate = date;
+        return now.Zip(before, (to, from) => to - from).Where(days => days is not null).MinBy(days => Math.Abs(days ?? 0))
+            ?? throw Fault(row, "has no valid date. Write it as in 2025-01-31.");
+    }
+
+    private InputException Fault(CsvRow row, string what) =>
+        new(row.PlaceOf(cell), $"{Wording.Quote(row[cell].ToString())} in column {Wording.Quote(name)} {what}");
+}

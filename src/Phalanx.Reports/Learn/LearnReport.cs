@@ -1,0 +1,140 @@
+using Phalanx.Analysis;
+using Phalanx.Offline;
+using Phalanx.Reports.Pages;
+
+namespace Phalanx.Reports.Learn;
+
+/// <summary>The report of <c>phalanx learn</c>.</summary>
+internal sealed class LearnReport(OfflineResult result, LearnText text)
+{
+    private readonly ValidatedFit _fit = result.Fit;
+    private readonly string[] _states = [.. text.Features.Take(result.Recording.States)];
+
+    public Page Build()
+    {
+        Tone tone = result.Design is null ? Tone.Bad : text.Details.Count > 0 ? Tone.Warning : Tone.Good;
+        Page page = new("Learning from logs") { Subtitle = string.Join(", ", text.Logs), Verdict = new(tone, text.Headline, text.Details) };
+        page.KeyFigures.AddRange(KeyFigures());
+        Prediction(page.Section("Prediction"));
+        Model(page.Section("Model"));
+        Excitation(page.Section("Excitation"));
+        if (result is { Design: { } design, Certificate: { } certificate })
+        {
+            Controller(page.Section("Controller"), design);
+            Certificate(page.Section("Certificate"), certificate);
+        }
+
+        Data(page.Section("Data"));
+        return page;
+    }
+
+    private static string Explained(double share) => share > 0 ? Format.Number(Math.Floor(1e4 * share) / 100, 4) + "%" : "0%";
+
+    private static Tone ToneOf(double explained) => explained >= DataReview.LeastExplained ? Tone.Good : Tone.Bad;
+
+    private static string StandingOf(Certificate certificate) => certificate.Standing == Standing.NotCertified ? "Not certified" : "Certified";
+
+    private static void Certificate(Section section, Certificate certificate)
+    {
+        section.Text($"{StandingOf(certificate)}{(certificate.Standing == Standing.Estimated ? ", by estimate" : "")}. {certificate.Reason}");
+        if (certificate.Values.Count > 0)
+        {
+            section.Table(new Table([.. certificate.Values.Select(value => value.Label)]).Row([.. certificate.Values.Select(value => new Cell(Format.Number(value.Value)))]));
+        }
+    }
+
+    private IEnumerable<KeyFigure> KeyFigures()
+    {
+        (int worst, double explained) = _fit.Explained.Index().MinBy(entry => entry.Item);
+        yield return new("Held-out fit", Explained(explained), $"in the worst state, {_states[worst]}", ToneOf(explained));
+        yield return new("Excitation", Format.Number(result.Excitation.Level, 2), "0 is none, 1 is the most");
+        yield return new("Rows", Format.Count(result.Recording.Samples), $"in windows of {Format.Seconds(_fit.Windows.Length)}");
+        if (result.Certificate is { } certificate)
+        {
+            bool holds = certificate.Standing != Standing.NotCertified;
+            yield return new("Riccati start", StandingOf(certificate), holds ? "estimated on held-out data" : "the test is only sufficient", holds ? Tone.Good : Tone.Warning);
+        }
+    }
+
+    private void Prediction(Section section)
+    {
+        Table table = new("State", "Variation explained", "RMS error of the rate", "Spread of the rate");
+        foreach ((int i, string state) in _states.Index())
+        {
+            table.Row(state, new(Explained(_fit.Explained[i]), ToneOf(_fit.Explained[i])), Format.Number(_fit.Error[i]), Format.Number(_fit.RateSpread[i]));
+        }
+
+        section
+            .Text("Each window is predicted by a model that was fitted without it, and without any window that overlaps it.")
+            .Table(table)
+            .Charts(PredictionCharts.Of(_fit, _states));
+    }
+
+    private void Model(Section section)
+    {
+        (LiftedModel model, LiftedModel error) = (_fit.Model, _fit.StandardError);
+        IEnumerable<Cell> Cells(Func<LiftedModel, double[]> part, int row, int width) => Enumerable.Range(row * width, width)
+            .Select(at => new Cell(Format.Number(part(model)[at], 4)) { Note = "± " + Format.Number(part(error)[at], 2) });
+        Table table = new(["Rate of", .. text.Features, .. text.Inputs, "constant"]);
+        foreach ((int i, string state) in _states.Index())
+        {
+            table.Row([state, .. Cells(of => of.A, i, model.Features), .. Cells(of => of.B, i, model.Inputs), .. Cells(of => of.Constant, i, 1)]);
+        }
+
+        section
+            .Text("Each state's rate is the sum of these terms. Under each is its standard error, which shows scatter but not bias.")
+            .Table(table);
+    }
+
+    private void Excitation(Section section)
+    {
+        Axis columns = new("Column") { Categories = [.. text.Features, .. text.Inputs] };
+        section
+            .Text("A column's effect can be found only from the part of it that no mix of the other columns reproduces. "
+                + "An input that is pure feedback has no such part.")
+            .Charts(new Chart("Each column's own part", columns, new("Share of its spread (%)") { Range = (0, 100) })
+                .Bars("Own part", [.. result.Excitation.OwnShare.Select(share => 100 * share)]));
+    }
+
+    private void Controller(Section section, ControllerDesign design)
+    {
+        IEnumerable<Cell> Cells(IEnumerable<double> values) => values.Select(value => new Cell(Format.Number(value, 4)));
+        Table table = new Table(["", .. _states]).Row(["Operating point", .. Cells(design.Point.State)]);
+        foreach ((int l, string input) in text.Inputs.Index())
+        {
+            table.Row([$"Gain to {input}", .. Cells(design.Gain.Skip(l * _states.Length).Take(_states.Length))]);
+        }
+
+        if (design.Region is { } region)
+        {
+            table.Row(["Reach of the trials", .. Cells(region)]);
+        }
+
+        section.Text("Near the operating point, input = holding input − gain × (state − operating point). Further out, tanh keeps it inside its limit.")
+            .Table(table)
+            .List(Facts(design))
+            .Code("phalanx run SCENARIO --controller controller.json");
+    }
+
+    private IEnumerable<string> Facts(ControllerDesign design)
+    {
+        yield return $"Holding input: {string.Join(", ", text.Inputs.Zip(design.Point.HoldingInput, (name, held) => $"{name} = {Format.Number(held)}"))}. "
+            + "In a scenario, the leader and the offsets set the point to hold, and the compensator finds the input that holds it.";
+        yield return $"On the linearised model, at a period of {Format.Seconds(design.Period)}, the loop is stable with the gain multiplied by "
+            + $"{Format.Number(design.GainMargin.Low, 2)} to {Format.Number(design.GainMargin.High)}. "
+            + "A different g multiplies it, and so does each eigenvalue of a team's graph.";
+        if (design.Region is not null)
+        {
+            yield return $"On the lifted model, {ModelTrial.Starts} trials from the edge of that reach all came home, at a mean cost of {Format.Number(design.Cost, 4)}. "
+                + (design.WasImproved
+                    ? $"Policy iteration lowered it from the Riccati start's {Format.Number(design.StartCost, 4)}; the certificate is about that start."
+                    : "Policy iteration did not lower it, so this is the Riccati start.");
+        }
+    }
+
+    private void Data(Section section) => section
+        .Text($"{Format.Count(result.Recording.Samples, "row")}, typically {Format.Seconds(result.Recording.Period)} apart, gave "
+            + $"{Format.Count(_fit.Windows.Count, "window")} of up to {Format.Seconds(_fit.Windows.Length)}. "
+            + (_fit.Hold == InputHold.Held ? "Inputs are taken as held from one row to the next." : "Inputs are taken as samples of a continuous signal."))
+        .List(text.Notes);
+}

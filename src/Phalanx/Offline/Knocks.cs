@@ -1,0 +1,64 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// Finds the few windows in which something that the log does not record, such as a push, threw the machine about. One such
+/// event can outweigh all other errors. If the misses are many, or hold much of the motion, they are the model's fault instead.
+/// </summary>
+internal static class Knocks
+{
+    private const double TimesTypicalMiss = 10;
+    private const double LargestShare = 0.2;
+
+    /// <summary>A state that is predicted this well has no miss worth hiding.</summary>
+    private const double GoodEnough = 0.95;
+
+    /// <summary>For each window, whether to set it aside.</summary>
+    public static bool[] Find(ValidatedFit fit)
+    {
+        IntegralWindows windows = fit.Windows;
+        bool[] isKnocked = new bool[windows.Count];
+        double[] misses = new double[windows.Count];
+        foreach (int i in Enumerable.Range(0, windows.States).Where(i => fit.RateSpread[i] > 0 && fit.Explained[i] < GoodEnough))
+        {
+            for (int index = 0; index < misses.Length; index++)
+            {
+                misses[index] = Math.Sqrt(windows[index].Weight) * Math.Abs(Miss(fit, index, i));
+            }
+
+            double bar = Math.Max(fit.RateSpread[i], TimesTypicalMiss * misses.Order().ElementAt(misses.Length / 2));
+            for (int index = 0; index < misses.Length; index++)
+            {
+                if (misses[index] > bar)
+                {
+                    MarkAround(windows, index, isKnocked);
+                }
+            }
+        }
+
+        int[] knocked = [.. Enumerable.Range(0, windows.Count).Where(index => isKnocked[index])];
+        bool areFew = knocked.Length <= LargestShare * windows.Count
+            && knocked.Sum(fit.Motion) <= LargestShare * Enumerable.Range(0, windows.Count).Sum(fit.Motion);
+        return areFew ? isKnocked : new bool[windows.Count];
+    }
+
+    // The miss of the fit to all windows: one that is merely unlike the rest, and so informative, is fitted well.
+    private static double Miss(ValidatedFit fit, int index, int state) =>
+        fit.Windows.MeanRate(index)[state] - fit.Model.Constant[state]
+        - Dense.Dot(fit.Windows.MeanFeatures(index), fit.Model.A.AsSpan(state * fit.Model.Features))
+        - Dense.Dot(fit.Windows.MeanInput(index, fit.Hold), fit.Model.B.AsSpan(state * fit.Model.Inputs));
+
+    private static void MarkAround(IntegralWindows windows, int index, bool[] isKnocked)
+    {
+        for (int other = index; other >= 0 && windows[other].Overlaps(windows[index]); other--)
+        {
+            isKnocked[other] = true;
+        }
+
+        for (int other = index; other < windows.Count && windows[index].Overlaps(windows[other]); other++)
+        {
+            isKnocked[other] = true;
+        }
+    }
+}

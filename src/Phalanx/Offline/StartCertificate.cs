@@ -1,0 +1,44 @@
+using Phalanx.Analysis;
+using Phalanx.Analysis.Certificates;
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// The appendix's lemma for the Riccati start. The start feeds back the states alone, so η = x - x₀, and whatever the lifts add
+/// beyond their slope at x₀ counts as a miss. Each window's miss is that of the model that never saw it.
+/// </summary>
+internal static class StartCertificate
+{
+    public static Certificate Of(ValidatedFit fit, ControllerDesign design, OfflineOptions options)
+    {
+        if (design.WasSoftened)
+        {
+            return KoopmanLemma.Claim.Withheld("The start was softened for the control period, so it is not the gain that the lemma speaks of.");
+        }
+
+        OperatingPoint point = design.Point;
+        int states = point.State.Length;
+        KoopmanLemma lemma = new(point.Jacobian, fit.Model.B, options.Cost.Q.ToSemidefinite(states, "cost.Q"), design.R, design.Room);
+        double[][] jacobians = [.. fit.Folds.Select(fold => fold.Jacobian(point.Slopes))];
+        double[] error = new double[states], input = new double[point.HoldingInput.Length], rate = new double[states];
+        for (int index = 0; index < fit.Windows.Count; index++)
+        {
+            fit.Windows.MeanFeatures(index)[..states].CopyTo(error);
+            Dense.AddScaled(error, -1, point.State);
+            fit.Windows.MeanInput(index, fit.Hold).CopyTo(input);
+            Dense.AddScaled(input, -1, point.HoldingInput);
+
+            // The lemma takes out the final model's prediction, so swap that for the held-out one. Means are integrals over T = 1.
+            int fold = fit.FoldOf(index);
+            fit.Windows.MeanRate(index).CopyTo(rate);
+            Dense.AddProduct(rate, -1, jacobians[fold], error);
+            Dense.AddProduct(rate, -1, fit.Folds[fold].B, input);
+            Dense.AddProduct(rate, 1, point.Jacobian, error);
+            Dense.AddProduct(rate, 1, fit.Model.B, input);
+            lemma.Add(1, rate, error, input);
+        }
+
+        return lemma.Certify();
+    }
+}
