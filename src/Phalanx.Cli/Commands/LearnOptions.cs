@@ -11,59 +11,59 @@ namespace Phalanx.Cli.Commands;
 /// <summary>The options of <c>phalanx learn</c> that say what to read and what to learn, checked before any log is opened.</summary>
 internal sealed class LearnOptions
 {
-    private readonly Option<string?> states = Text("--states", "A,B", "The columns that hold the states.", isRequired: true);
-    private readonly Option<string?> inputs = Text("--inputs", "U", "The columns that hold the inputs.", isRequired: true);
-    private readonly Option<string?> limit = Text("--input-limit", "L", "The largest input: one number, or one per input.", isRequired: true);
-    private readonly Option<string?> time = Text("--time", "T", "The column that holds the time. By default, t or time.");
-    private readonly Option<string[]> lift = new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
-    private readonly Option<string?> point = Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin.");
-    private readonly Option<string?> q = Text("--Q", "Q", "The price of an error: one number, or one per state. By default, 1.");
-    private readonly Option<string?> r = Text("--R", "R", "The price of effort: one number, or one per input. By default, 1.");
-    private readonly Option<string?> controlPeriod = Text("--control-period", "SECONDS", "The period that the controller will run at. By default, the log's.");
-    private readonly Option<string?> window = Text("--window", "SECONDS", "The length of an integral window. By default, chosen from the noise.");
-    private readonly Option<string?> hold = Text("--input-hold", "held|sampled", "What inputs do between rows. By default, whichever fits better.");
-    private readonly Option<string?> agent = Text("--agent", "I", "The agents of a trajectory.csv to learn from. By default, all followers.");
-    private readonly Option<string?> from = Text("--from", "SECONDS", "Leaves out the rows before this time, counted from the first row.");
-    private readonly Option<string?> until = Text("--until", "SECONDS", "Leaves out the rows after this time.");
-    private readonly Option<string?> timeUnit = Text("--time-unit", "UNIT", "s, ms, us, ns, min or h. By default, what the column's name says, or s.");
-    private readonly Option<string?> samplePeriod = Text("--sample-period", "SECONDS", "Takes the rows as evenly spaced, and ignores time stamps.");
+    private readonly Option<string?> _states = Text("--states", "A,B", "The columns that hold the states.", isRequired: true);
+    private readonly Option<string?> _inputs = Text("--inputs", "U", "The columns that hold the inputs.", isRequired: true);
+    private readonly Option<string?> _limit = Text("--input-limit", "L", "The largest input: one number, or one per input.", isRequired: true);
+    private readonly Option<string?> _time = Text("--time", "T", "The column that holds the time. By default, t or time.");
+    private readonly Option<string[]> _lift = new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
+    private readonly Option<string?> _point = Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin.");
+    private readonly Option<string?> _q = Text("--Q", "Q", "The price of an error: one number, or one per state. By default, 1.");
+    private readonly Option<string?> _r = Text("--R", "R", "The price of effort: one number, or one per input. By default, 1.");
+    private readonly Option<string?> _controlPeriod = Text("--control-period", "SECONDS", "The period that the controller will run at. By default, the log's.");
+    private readonly Option<string?> _window = Text("--window", "SECONDS", "The length of an integral window. By default, chosen from the noise.");
+    private readonly Option<string?> _hold = Text("--input-hold", "held|sampled", "What inputs do between rows. By default, whichever fits better.");
+    private readonly Option<string?> _agent = Text("--agent", "I", "The agents of a trajectory.csv to learn from. By default, all followers.");
+    private readonly Option<string?> _from = Text("--from", "SECONDS", "Leaves out the rows before this time, counted from the first row.");
+    private readonly Option<string?> _until = Text("--until", "SECONDS", "Leaves out the rows after this time.");
+    private readonly Option<string?> _timeUnit = Text("--time-unit", "UNIT", "s, ms, us, ns, min or h. By default, what the column's name says, or s.");
+    private readonly Option<string?> _samplePeriod = Text("--sample-period", "SECONDS", "Takes the rows as evenly spaced, and ignores time stamps.");
 
-    public IEnumerable<Option> All => [states, inputs, limit, time, lift, point, q, r, controlPeriod, window, hold, agent, from, until, timeUnit, samplePeriod];
+    public IEnumerable<Option> All => [_states, _inputs, _limit, _time, _lift, _point, _q, _r, _controlPeriod, _window, _hold, _agent, _from, _until, _timeUnit, _samplePeriod];
 
-    public string[] Lifts(ParseResult parsed) => parsed.GetValue(lift) ?? [];
+    public string[] Lifts(ParseResult parsed) => parsed.GetValue(_lift) ?? [];
 
     public LogRequest Request(ParseResult parsed)
     {
-        if (parsed.GetValue(samplePeriod) is not null && (parsed.GetValue(time) ?? parsed.GetValue(timeUnit)) is not null)
+        if (parsed.GetValue(_samplePeriod) is not null && (parsed.GetValue(_time) ?? parsed.GetValue(_timeUnit)) is not null)
         {
-            throw Fault(samplePeriod, "this takes the place of a time column. Leave out --time and --time-unit.");
+            throw Fault(_samplePeriod, "this takes the place of a time column. Leave out --time and --time-unit.");
         }
 
-        return new LogRequest(Names(parsed, states, AgentSetup.MaxStates), Names(parsed, inputs, AgentSetup.MaxInputs))
+        return new LogRequest(Names(parsed, _states, AgentSetup.MaxStates), Names(parsed, _inputs, AgentSetup.MaxInputs))
         {
-            Time = parsed.GetValue(time),
-            TimeUnit = Choice(parsed, timeUnit, TimeColumn.Units.Keys) is { } unit ? TimeColumn.Units[unit] : null,
-            SamplePeriod = Duration(parsed, samplePeriod),
-            Agents = Items(parsed, agent) ?? [],
-            From = Numbers(parsed, from, 1)?[0] ?? double.NegativeInfinity,
-            Until = Numbers(parsed, until, 1)?[0] ?? double.PositiveInfinity,
+            Time = parsed.GetValue(_time),
+            TimeUnit = Choice(parsed, _timeUnit, TimeColumn.Units.Keys) is { } unit ? TimeColumn.Units[unit] : null,
+            SamplePeriod = Duration(parsed, _samplePeriod),
+            Agents = Items(parsed, _agent) ?? [],
+            From = Numbers(parsed, _from, 1)?[0] ?? double.NegativeInfinity,
+            Until = Numbers(parsed, _until, 1)?[0] ?? double.PositiveInfinity,
         };
     }
 
     public OfflineOptions Learning(ParseResult parsed, LogRequest request, Lifting lifting) =>
-        new(lifting, Positive(parsed, limit, request.Inputs.Count) ?? [])
+        new(lifting, Positive(parsed, _limit, request.Inputs.Count) ?? [])
         {
             OperatingPoint = Point(parsed, request.States),
             Cost = new()
             {
-                Q = Numbers(parsed, q, request.States.Count) is not { } weights ? 1
+                Q = Numbers(parsed, _q, request.States.Count) is not { } weights ? 1
                     : weights.Min() >= 0 && weights.Max() > 0 ? Weight.Diagonal(weights)
-                    : throw Fault(q, "give numbers of 0 or more, and at least one above 0."),
-                R = Positive(parsed, r, request.Inputs.Count) is { } prices ? Weight.Diagonal(prices) : 1,
+                    : throw Fault(_q, "give numbers of 0 or more, and at least one above 0."),
+                R = Positive(parsed, _r, request.Inputs.Count) is { } prices ? Weight.Diagonal(prices) : 1,
             },
-            Window = Duration(parsed, window),
-            ControlPeriod = Duration(parsed, controlPeriod),
-            Hold = Choice(parsed, hold, Keyword.All<InputHold>()) is { } word ? Keyword.Parse<InputHold>(word) : null,
+            Window = Duration(parsed, _window),
+            ControlPeriod = Duration(parsed, _controlPeriod),
+            Hold = Choice(parsed, _hold, Keyword.All<InputHold>()) is { } word ? Keyword.Parse<InputHold>(word) : null,
         };
 
     private static Option<string?> Text(string name, string helpName, string description, bool isRequired = false) =>
@@ -99,18 +99,18 @@ internal sealed class LearnOptions
 
     private double[]? Point(ParseResult parsed, IReadOnlyList<string> names)
     {
-        if (Items(parsed, point) is not { } items || !items.Any(item => item.Contains('=')))
+        if (Items(parsed, _point) is not { } items || !items.Any(item => item.Contains('=')))
         {
-            return Numbers(parsed, point, names.Count);
+            return Numbers(parsed, _point, names.Count);
         }
 
         var state = new double[names.Count];
         foreach (string[] sides in items.Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)))
         {
-            int index = sides.Length < 2 ? throw Fault(point, "name all the entries, as in angle=pi,speed=0, or none.")
+            int index = sides.Length < 2 ? throw Fault(_point, "name all the entries, as in angle=pi,speed=0, or none.")
                 : ColumnName.Matches(sides[0], [.. names.Select(name => new ColumnName(name))]) is [var only] ? only
-                : throw Fault(point, $"{Wording.Quote(sides[0])} is not a state. {Suggestion.For(sides[0], names)}");
-            state[index] = LiftExpressions.Number(sides[1], point.Name);
+                : throw Fault(_point, $"{Wording.Quote(sides[0])} is not a state. {Suggestion.For(sides[0], names)}");
+            state[index] = LiftExpressions.Number(sides[1], _point.Name);
         }
 
         return state;

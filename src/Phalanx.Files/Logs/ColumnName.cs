@@ -7,7 +7,7 @@ internal sealed class ColumnName
 {
     public const int Forms = 3;
 
-    private readonly string[] forms;
+    private readonly string[] _forms;
 
     public ColumnName(string written)
     {
@@ -15,16 +15,16 @@ internal sealed class ColumnName
         int bracket = plain.LastIndexOfAny(['[', '(']);
         bool hasUnit = bracket > 0 && plain[^1] is ']' or ')';
         Unit = hasUnit ? plain[(bracket + 1)..^1].Trim() : null;
-        forms = [written, Folded(plain), Folded(hasUnit ? plain[..bracket] : plain)];
+        _forms = [written, Folded(plain), Folded(hasUnit ? plain[..bracket] : plain)];
     }
 
-    public string Written => forms[0];
+    public string Written => _forms[0];
 
     /// <summary>What stands in brackets at the end, as in "time [ms]".</summary>
     public string? Unit { get; }
 
     /// <summary>As written; then without regard to case, spaces and underscores; then also without the unit.</summary>
-    public string Form(int looseness) => forms[looseness];
+    public string Form(int looseness) => _forms[looseness];
 
     /// <summary>The columns that a name means, under the strictest form that any matches.</summary>
     public static int[] Matches(string name, IReadOnlyList<ColumnName> columns)

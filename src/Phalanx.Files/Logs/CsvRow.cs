@@ -11,42 +11,42 @@ internal sealed class CsvRow(string path)
     /// <summary>The separator that stands for any run of spaces.</summary>
     public const char Spaces = ' ';
 
-    private readonly List<(int Start, int End)> cells = [];
-    private string text = "";
+    private readonly List<(int Start, int End)> _cells = [];
+    private string _text = "";
 
     /// <summary>The line on which the row starts.</summary>
     public int Line { get; private set; }
 
     /// <summary>The number of cells, empty ones included.</summary>
-    public int Count => cells.Count;
+    public int Count => _cells.Count;
 
     /// <summary>A cell without its quotes and outer spaces; empty beyond the end of the row.</summary>
-    public ReadOnlySpan<char> this[int cell] => cell < cells.Count ? text.AsSpan(cells[cell].Start..cells[cell].End) : [];
+    public ReadOnlySpan<char> this[int cell] => cell < _cells.Count ? _text.AsSpan(_cells[cell].Start.._cells[cell].End) : [];
 
-    public Place PlaceOf(int cell) => new Place(path, Line, 1).After(text.AsSpan(0, cell < cells.Count ? cells[cell].Start : text.Length));
+    public Place PlaceOf(int cell) => new Place(path, Line, 1).After(_text.AsSpan(0, cell < _cells.Count ? _cells[cell].Start : _text.Length));
 
     /// <summary>Splits a row from an offset on. False if its last cell opens a quote that the text does not close.</summary>
     public bool Split(string row, int line, char separator, int from = 0)
     {
-        (text, Line) = (row, line);
-        cells.Clear();
-        for (int at = from; at <= text.Length; at++)
+        (_text, Line) = (row, line);
+        _cells.Clear();
+        for (int at = from; at <= _text.Length; at++)
         {
-            while (at < text.Length && IsPadding(text[at]) && (text[at] != separator || separator == Spaces))
+            while (at < _text.Length && IsPadding(_text[at]) && (_text[at] != separator || separator == Spaces))
             {
                 at++;
             }
 
-            int closing = at < text.Length && text[at] == '"' ? ClosingQuote(at) : at;
+            int closing = at < _text.Length && _text[at] == '"' ? ClosingQuote(at) : at;
             if (closing < 0)
             {
-                cells.Add((at, text.Length));
+                _cells.Add((at, _text.Length));
                 return false;
             }
 
-            int end = text.IndexOf(separator, closing) is >= 0 and var next ? next : text.Length;
+            int end = _text.IndexOf(separator, closing) is >= 0 and var next ? next : _text.Length;
             (int first, int last) = Trimmed(at, end);
-            cells.Add(closing > at && last == closing + 1 ? Trimmed(at + 1, closing) : (first, last));
+            _cells.Add(closing > at && last == closing + 1 ? Trimmed(at + 1, closing) : (first, last));
             at = end;
         }
 
@@ -58,10 +58,10 @@ internal sealed class CsvRow(string path)
 
     private int ClosingQuote(int opening)
     {
-        int at = text.IndexOf('"', opening + 1);
-        while (at >= 0 && at + 1 < text.Length && text[at + 1] == '"')
+        int at = _text.IndexOf('"', opening + 1);
+        while (at >= 0 && at + 1 < _text.Length && _text[at + 1] == '"')
         {
-            at = text.IndexOf('"', at + 2);
+            at = _text.IndexOf('"', at + 2);
         }
 
         return at;
@@ -69,12 +69,12 @@ internal sealed class CsvRow(string path)
 
     private (int, int) Trimmed(int start, int end)
     {
-        while (start < end && IsPadding(text[start]))
+        while (start < end && IsPadding(_text[start]))
         {
             start++;
         }
 
-        while (end > start && IsPadding(text[end - 1]))
+        while (end > start && IsPadding(_text[end - 1]))
         {
             end--;
         }

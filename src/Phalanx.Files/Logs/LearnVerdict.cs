@@ -6,10 +6,10 @@ namespace Phalanx.Files.Logs;
 /// <summary>Puts the outcome of <c>phalanx learn</c> into words, once, for the terminal, summary.json and the report.</summary>
 internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyList<string> lifts)
 {
-    private readonly string[] columns = [.. logs.Request.States, .. lifts, .. logs.Request.Inputs];
+    private readonly string[] _columns = [.. logs.Request.States, .. lifts, .. logs.Request.Inputs];
 
     /// <summary>The states, then each lift as typed.</summary>
-    public IReadOnlyList<string> Features => columns[..result.Fit.Model.Features];
+    public IReadOnlyList<string> Features => _columns[..result.Fit.Model.Features];
 
     /// <summary>A stable word for scripts.</summary>
     public string Status => Outcome.Status;
@@ -36,7 +36,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
 
     private static string Number(double value) => Wording.Number(value, 4);
 
-    private string Name(int column) => Wording.Quote(columns[column]);
+    private string Name(int column) => Wording.Quote(_columns[column]);
 
     private string Reason(Finding finding) => finding.Flaw switch
     {

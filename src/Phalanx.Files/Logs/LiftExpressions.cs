@@ -10,12 +10,12 @@ internal sealed class LiftExpressions
     public const int Most = 100;
     private const double Largest = 1e100;
 
-    private readonly IReadOnlyList<string> texts;
+    private readonly IReadOnlyList<string> _texts;
 
     /// <exception cref="InputException">An expression is not valid.</exception>
     public LiftExpressions(IReadOnlyList<string> texts, IReadOnlyList<string> states)
     {
-        this.texts = texts;
+        _texts = texts;
         var names = new Names(new Algebra(), states);
         var kernel = new Kernel([.. texts.Select(text => names.Parse(text, "--lift"))]);
         if (texts.Count > Most || kernel.Operations > Kernel.MostOperations)
@@ -50,7 +50,7 @@ internal sealed class LiftExpressions
                 {
                     throw new InputException(
                         file.PlaceOf(track, row),
-                        $"the lift {Wording.Quote(texts[k - Lifting.States])} comes to {Wording.Number(features[k])} in this row. Use one that is finite in all.");
+                        $"the lift {Wording.Quote(_texts[k - Lifting.States])} comes to {Wording.Number(features[k])} in this row. Use one that is finite in all.");
                 }
             }
         }
@@ -59,7 +59,7 @@ internal sealed class LiftExpressions
     /// <summary>States are matched as columns are, so "motor speed" is motor_speed in an expression.</summary>
     private sealed class Names(Algebra algebra, IReadOnlyList<string> states) : INames
     {
-        private readonly ColumnName[] columns = [.. states.Select(state => new ColumnName(state))];
+        private readonly ColumnName[] _columns = [.. states.Select(state => new ColumnName(state))];
 
         public Term Parse(string text, string option)
         {
@@ -76,7 +76,7 @@ internal sealed class LiftExpressions
         public Term Resolve(string name, int offset, int depth) => name switch
         {
             "pi" or "π" when !states.Contains(name) => algebra.Number(Math.PI),
-            _ when ColumnName.Matches(name, columns) is [var state] => algebra.Variable(Dependence.State, state),
+            _ when ColumnName.Matches(name, _columns) is [var state] => algebra.Variable(Dependence.State, state),
             _ => throw new ExpressionException(
                 offset, $"unknown name {Wording.Quote(name)}. {(states.Count > 0 ? Suggestion.For(name, states, "A lift may use only") : "Give a number.")}"),
         };

@@ -12,32 +12,32 @@ internal sealed class LogHeader
     private static readonly string[] TimeNames =
         ["t", "time", "timestamp", "time_s", "t_s", "time_ms", "t_ms", "timestamp_ms", "time_us", "time_ns", "seconds", "datetime", "elapsed"];
 
-    private readonly LogRequest request;
-    private readonly ColumnName[] names;
-    private readonly Place[] places;
-    private readonly int[][] matches;
-    private readonly int[] timeMatches;
+    private readonly LogRequest _request;
+    private readonly ColumnName[] _names;
+    private readonly Place[] _places;
+    private readonly int[][] _matches;
+    private readonly int[] _timeMatches;
 
     private LogHeader(CsvRow row, char separator, LogRequest request)
     {
-        (this.request, Separator) = (request, separator);
-        names = [.. Enumerable.Range(0, row.Count).Select(cell => new ColumnName(row[cell].ToString().Replace("\"\"", "\"")))];
-        places = [.. Enumerable.Range(0, row.Count).Select(row.PlaceOf)];
-        matches = [.. request.Signals.Select(name => ColumnName.Matches(name, names))];
-        Signals = [.. matches.Select(found => found.FirstOrDefault(-1))];
-        timeMatches = request.SamplePeriod is not null ? []
-            : request.Time is { } time ? ColumnName.Matches(time, names)
+        (_request, Separator) = (request, separator);
+        _names = [.. Enumerable.Range(0, row.Count).Select(cell => new ColumnName(row[cell].ToString().Replace("\"\"", "\"")))];
+        _places = [.. Enumerable.Range(0, row.Count).Select(row.PlaceOf)];
+        _matches = [.. request.Signals.Select(name => ColumnName.Matches(name, _names))];
+        Signals = [.. _matches.Select(found => found.FirstOrDefault(-1))];
+        _timeMatches = request.SamplePeriod is not null ? []
+            : request.Time is { } time ? ColumnName.Matches(time, _names)
             : TimeNames.Select(Spare).FirstOrDefault(found => found.Length > 0) ?? [];
-        Time = timeMatches.FirstOrDefault(-1);
+        Time = _timeMatches.FirstOrDefault(-1);
         Agent = Spare("agent").FirstOrDefault(-1);
         Alarm = IsTrajectory ? Spare("alarm").FirstOrDefault(-1) : -1;
     }
 
     public char Separator { get; }
 
-    public int Line => places[0].Line;
+    public int Line => _places[0].Line;
 
-    public int Count => names.Length;
+    public int Count => _names.Length;
 
     /// <summary>The cells of the states, then of the inputs.</summary>
     public int[] Signals { get; }
@@ -52,17 +52,17 @@ internal sealed class LogHeader
     public int Alarm { get; }
 
     /// <summary>Whether this is a trajectory.csv, whose inputs are held from one row to the next.</summary>
-    public bool IsTrajectory => Agent >= 0 && request.States.All(state => Spare($"chi_{state}").Length > 0);
+    public bool IsTrajectory => Agent >= 0 && _request.States.All(state => Spare($"chi_{state}").Length > 0);
 
-    private bool HasTime => Time >= 0 || request.SamplePeriod is not null;
+    private bool HasTime => Time >= 0 || _request.SamplePeriod is not null;
 
     private int Score => Signals.Count(cell => cell >= 0) + (Time >= 0 ? 1 : 0);
 
-    private int Words => names.Count(name => name.Written is [var first, ..] && char.IsLetter(first));
+    private int Words => _names.Count(name => name.Written is [var first, ..] && char.IsLetter(first));
 
     /// <summary>Reads up to and including the header.</summary>
     /// <exception cref="InputException">No row has all the names, or one of them is ambiguous.</exception>
-    public static LogHeader Find(TextReader reader, string path, LogRequest request)
+    public static LogHeader Find(TextReader reader, string path, LogRequest _request)
     {
         var row = new CsvRow(path);
         LogHeader? best = null;
@@ -74,7 +74,7 @@ internal sealed class LogHeader
             {
                 // NumPy and ROS write the header as a comment.
                 row.Split(text, line, separator, from: text.Length - text.AsSpan().TrimStart("\uFEFF#%").Length);
-                var header = new LogHeader(row, separator, request);
+                var header = new LogHeader(row, separator, _request);
                 if (header.HasTime && !header.Signals.Contains(-1))
                 {
                     header.RefuseAmbiguity();
@@ -87,45 +87,45 @@ internal sealed class LogHeader
 
         throw best?.Lack() ?? new InputException(
             new Place(path, 1, 1),
-            isBlank ? "the file is empty." : $"no row names the columns. Put a header above the data, such as time,{string.Join(',', request.Signals)}.");
+            isBlank ? "the file is empty." : $"no row names the columns. Put a header above the data, such as time,{string.Join(',', _request.Signals)}.");
     }
 
-    public ColumnName NameOf(int cell) => names[cell];
+    public ColumnName NameOf(int cell) => _names[cell];
 
-    public Place PlaceOf(int cell) => places[cell];
+    public Place PlaceOf(int cell) => _places[cell];
 
     // The words of a title, split at its spaces, must not pass for the names that the user should choose from.
     private (int, int) Rank => (Score, Separator == CsvRow.Spaces || Count == 1 ? 0 : Words);
 
-    private int[] Spare(string name) => [.. ColumnName.Matches(name, names).Except(Signals)];
+    private int[] Spare(string name) => [.. ColumnName.Matches(name, _names).Except(Signals)];
 
     private InputException Lack()
     {
-        string[] choices = [.. names.Where((name, cell) => name.Written.Length > 0 && !Signals.Contains(cell)).Select(name => name.Written)];
+        string[] choices = [.. _names.Where((name, cell) => name.Written.Length > 0 && !Signals.Contains(cell)).Select(name => name.Written)];
         string Advice(string name) => choices.Length > 0 ? Suggestion.For(name, choices, "The other columns are") : "There is no other column.";
-        IEnumerable<string> lacks = request.Signals.Where((_, k) => Signals[k] < 0)
-            .Concat(HasTime || request.Time is null ? [] : [request.Time])
+        IEnumerable<string> lacks = _request.Signals.Where((_, k) => Signals[k] < 0)
+            .Concat(HasTime || _request.Time is null ? [] : [_request.Time])
             .Select(name => $"no column is named {Wording.Quote(name)}. {Advice(name)}")
-            .Concat(HasTime || request.Time is not null
+            .Concat(HasTime || _request.Time is not null
                 ? []
                 : [$"no column is named 't' or 'time'. Name the time column with --time, or give --sample-period. {Advice("time")}"]);
-        return new InputException([.. lacks.Select(lack => new InputError(places[0], lack))]);
+        return new InputException([.. lacks.Select(lack => new InputError(_places[0], lack))]);
     }
 
     private void RefuseAmbiguity()
     {
-        if (matches.Append(timeMatches).FirstOrDefault(found => found.Length > 1) is [var first, var second, ..])
+        if (_matches.Append(_timeMatches).FirstOrDefault(found => found.Length > 1) is [var first, var second, ..])
         {
             throw new InputException(
-                places[second],
-                $"column {second + 1}, {Wording.Quote(names[second].Written)}, duplicates the name of column {first + 1}, "
-                + $"{Wording.Quote(names[first].Written)}. Rename one, or give the name exactly as it is written.");
+                _places[second],
+                $"column {second + 1}, {Wording.Quote(_names[second].Written)}, duplicates the name of column {first + 1}, "
+                + $"{Wording.Quote(_names[first].Written)}. Rename one, or give the name exactly as it is written.");
         }
 
         if (Signals.Append(Time).GroupBy(cell => cell).FirstOrDefault(same => same.Count() > 1) is { Key: var twice })
         {
             throw new InputException(
-                places[twice], $"the column {Wording.Quote(names[twice].Written)} is asked for twice. Give it once among --states, --inputs and --time.");
+                _places[twice], $"the column {Wording.Quote(_names[twice].Written)} is asked for twice. Give it once among --states, --inputs and --time.");
         }
     }
 }

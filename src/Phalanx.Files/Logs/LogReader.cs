@@ -10,44 +10,44 @@ internal sealed class LogReader
     private const int MostAgents = 10_000;
     private const string Leader = "0";
 
-    private readonly TextReader reader;
-    private readonly string path;
-    private readonly LogRequest request;
-    private readonly LogHeader header;
-    private readonly CsvRow row;
-    private readonly TimeColumn? time;
-    private readonly NumberColumn[] columns;
-    private readonly int[] wanted;
-    private readonly double[] values;
-    private readonly OrderedDictionary<string, Machine> machines = [];
-    private readonly Tally[] missing;
-    private readonly Tally words = new();
-    private readonly Tally cutShort = new();
-    private readonly Tally copies = new();
-    private readonly Tally sameTime = new();
-    private readonly Tally backward = new();
-    private readonly Tally alarmed = new();
-    private int line;
-    private int usualCells;
-    private int dataRows;
+    private readonly TextReader _reader;
+    private readonly string _path;
+    private readonly LogRequest _request;
+    private readonly LogHeader _header;
+    private readonly CsvRow _row;
+    private readonly TimeColumn? _time;
+    private readonly NumberColumn[] _columns;
+    private readonly int[] _wanted;
+    private readonly double[] _values;
+    private readonly OrderedDictionary<string, Machine> _machines = [];
+    private readonly Tally[] _missing;
+    private readonly Tally _words = new();
+    private readonly Tally _cutShort = new();
+    private readonly Tally _copies = new();
+    private readonly Tally _sameTime = new();
+    private readonly Tally _backward = new();
+    private readonly Tally _alarmed = new();
+    private int _line;
+    private int _usualCells;
+    private int _dataRows;
 
     private LogReader(TextReader reader, string path, LogRequest request)
     {
-        (this.reader, this.path, this.request) = (reader, path, request);
-        header = LogHeader.Find(reader, path, request);
-        (line, row) = (header.Line, new CsvRow(path));
-        time = header.Time < 0 ? null : new TimeColumn(header.NameOf(header.Time), header.Time, request.TimeUnit);
-        columns = [.. header.Signals.Select(cell => new NumberColumn(header.NameOf(cell).Written, cell))];
-        wanted = time is null ? header.Signals : [.. header.Signals, header.Time];
-        values = new double[columns.Length + 1];
-        missing = [.. wanted.Select(_ => new Tally())];
+        (_reader, _path, _request) = (reader, path, request);
+        _header = LogHeader.Find(reader, path, request);
+        (_line, _row) = (_header.Line, new CsvRow(path));
+        _time = _header.Time < 0 ? null : new TimeColumn(_header.NameOf(_header.Time), _header.Time, request.TimeUnit);
+        _columns = [.. _header.Signals.Select(cell => new NumberColumn(_header.NameOf(cell).Written, cell))];
+        _wanted = _time is null ? _header.Signals : [.. _header.Signals, _header.Time];
+        _values = new double[_columns.Length + 1];
+        _missing = [.. _wanted.Select(_ => new Tally())];
     }
 
     /// <exception cref="InputException">The log is unreadable, lacks a column, is ambiguous or holds no usable row.</exception>
-    public static LogFile Read(string path, LogRequest request, CancellationToken stop = default)
+    public static LogFile Read(string _path, LogRequest _request, CancellationToken stop = default)
     {
-        using StreamReader reader = TextFile.Open(path);
-        var log = new LogReader(reader, path, request);
+        using StreamReader _reader = TextFile.Open(_path);
+        var log = new LogReader(_reader, _path, _request);
         while (log.NextRow())
         {
             stop.ThrowIfCancellationRequested();
@@ -62,16 +62,16 @@ internal sealed class LogReader
         string? text;
         do
         {
-            text = reader.ReadLine();
-            line++;
+            text = _reader.ReadLine();
+            _line++;
         }
         while (text is not null && text.AsSpan().TrimStart() is ['#', ' ' or '#', ..] or ['#']);
 
-        for (int first = line; text is not null && !row.Split(text, first, header.Separator); line++)
+        for (int first = _line; text is not null && !_row.Split(text, first, _header.Separator); _line++)
         {
-            text = line - first < MostLinesInRow && reader.ReadLine() is { } more
+            text = _line - first < MostLinesInRow && _reader.ReadLine() is { } more
                 ? $"{text}\n{more}"
-                : throw new InputException(row.PlaceOf(row.Count - 1), "this quote is never closed. Close it, or remove it.");
+                : throw new InputException(_row.PlaceOf(_row.Count - 1), "this quote is never closed. Close it, or remove it.");
         }
 
         return text is not null;
@@ -79,8 +79,8 @@ internal sealed class LogReader
 
     private void TakeRow()
     {
-        int filled = row.Count;
-        while (filled > 0 && row[filled - 1].IsEmpty)
+        int filled = _row.Count;
+        while (filled > 0 && _row[filled - 1].IsEmpty)
         {
             filled--;
         }
@@ -93,23 +93,23 @@ internal sealed class LogReader
         if (!HasNumbers())
         {
             RefuseNewOrder();
-            words.Add(row, 0);
+            _words.Add(_row, 0);
             return;
         }
 
-        if (filled > header.Count)
+        if (filled > _header.Count)
         {
             throw new InputException(
-                row.PlaceOf(header.Count),
-                $"this row has {filled} cells, and the header on line {header.Line} has {header.Count}. "
-                + (header.Separator == ',' ? "If numbers have decimal commas, put them in quotes or separate cells with ';'." : "Mend the row."));
+                _row.PlaceOf(_header.Count),
+                $"this row has {filled} cells, and the header on line {_header.Line} has {_header.Count}. "
+                + (_header.Separator == ',' ? "If numbers have decimal commas, put them in quotes or separate cells with ';'." : "Mend the row."));
         }
 
         // With a cell lost, those after it would be read under the wrong names.
-        usualCells = dataRows++ == 0 ? CellsUpToLastNumber() : usualCells;
-        if (row.Count < usualCells)
+        _usualCells = _dataRows++ == 0 ? CellsUpToLastNumber() : _usualCells;
+        if (_row.Count < _usualCells)
         {
-            cutShort.Add(row, row.Count);
+            _cutShort.Add(_row, _row.Count);
         }
         else if (MachineOfRow() is { } machine && TryReadValues(machine))
         {
@@ -121,9 +121,9 @@ internal sealed class LogReader
 
     private bool HasNumbers()
     {
-        foreach (int cell in wanted)
+        foreach (int cell in _wanted)
         {
-            if (StartsAsNumber(row[cell]) && row[cell] is not ['1', '/', >= 'A', ..])
+            if (StartsAsNumber(_row[cell]) && _row[cell] is not ['1', '/', >= 'A', ..])
             {
                 return true;
             }
@@ -132,142 +132,142 @@ internal sealed class LogReader
         return false;
     }
 
-    private int CellsUpToLastNumber() => 1 + Enumerable.Range(0, Math.Min(row.Count, header.Count)).Last(cell => StartsAsNumber(row[cell]));
+    private int CellsUpToLastNumber() => 1 + Enumerable.Range(0, Math.Min(_row.Count, _header.Count)).Last(cell => StartsAsNumber(_row[cell]));
 
     /// <summary>Logs that were joined repeat the header, which is harmless only while the columns stay where they were.</summary>
     private void RefuseNewOrder()
     {
-        ColumnName[] names = [.. Enumerable.Range(0, row.Count).Select(cell => new ColumnName(row[cell].ToString()))];
-        int[][] found = [.. request.Signals.Select(name => ColumnName.Matches(name, names))];
-        if (found.All(cells => cells.Length > 0) && found.Zip(header.Signals).Any(pair => !pair.First.Contains(pair.Second)))
+        ColumnName[] names = [.. Enumerable.Range(0, _row.Count).Select(cell => new ColumnName(_row[cell].ToString()))];
+        int[][] found = [.. _request.Signals.Select(name => ColumnName.Matches(name, names))];
+        if (found.All(cells => cells.Length > 0) && found.Zip(_header.Signals).Any(pair => !pair.First.Contains(pair.Second)))
         {
-            throw new InputException(row.PlaceOf(0), $"this header has other columns than that on line {header.Line}. Split the log into two files here.");
+            throw new InputException(_row.PlaceOf(0), $"this header has other columns than that on line {_header.Line}. Split the log into two files here.");
         }
     }
 
     private Machine? MachineOfRow()
     {
         // A table that went through a spreadsheet or pandas may have 1.0 for 1.
-        ReadOnlySpan<char> cell = header.Agent < 0 ? [] : row[header.Agent];
+        ReadOnlySpan<char> cell = _header.Agent < 0 ? [] : _row[_header.Agent];
         string agent = (cell.IndexOfAny('.', ',') is > 0 and var mark && !cell[(mark + 1)..].ContainsAnyExcept('0') ? cell[..mark] : cell).ToString();
-        if (!machines.TryGetValue(agent, out Machine? machine))
+        if (!_machines.TryGetValue(agent, out Machine? machine))
         {
-            machines[agent] = machine = machines.Count < MostAgents
-                ? new Machine(new Track(request.States.Count, request.Inputs.Count))
-                : throw new InputException(row.PlaceOf(header.Agent), $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or mend it.");
+            _machines[agent] = machine = _machines.Count < MostAgents
+                ? new Machine(new Track(_request.States.Count, _request.Inputs.Count))
+                : throw new InputException(_row.PlaceOf(_header.Agent), $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or mend it.");
         }
 
-        return request.Agents.Count == 0 || request.Agents.Contains(agent) ? machine : null;
+        return _request.Agents.Count == 0 || _request.Agents.Contains(agent) ? machine : null;
     }
 
     private bool TryReadValues(Machine machine)
     {
         try
         {
-            values[^1] = time?.Read(row) ?? (machine.Rows++ * request.SamplePeriod ?? 0);
-            for (int k = 0; k < columns.Length; k++)
+            _values[^1] = _time?.Read(_row) ?? (machine.Rows++ * _request.SamplePeriod ?? 0);
+            for (int k = 0; k < _columns.Length; k++)
             {
-                values[k] = columns[k].Read(row);
+                _values[k] = _columns[k].Read(_row);
             }
         }
-        catch (InputException) when (dataRows > 1 && reader.Peek() < 0 && row[row.Count - 1] is [.., 'e' or 'E' or '+' or '-'])
+        catch (InputException) when (_dataRows > 1 && _reader.Peek() < 0 && _row[_row.Count - 1] is [.., 'e' or 'E' or '+' or '-'])
         {
             // The logger stopped in the middle of a number.
-            cutShort.Add(row, row.Count - 1);
+            _cutShort.Add(_row, _row.Count - 1);
             return false;
         }
 
         bool isWhole = true;
-        for (int k = 0; k < wanted.Length; k++)
+        for (int k = 0; k < _wanted.Length; k++)
         {
-            if (double.IsNaN(values[k]))
+            if (double.IsNaN(_values[k]))
             {
-                missing[k].Add(row, wanted[k]);
+                _missing[k].Add(_row, _wanted[k]);
                 isWhole = false;
             }
         }
 
-        return isWhole && values[^1] >= request.From && values[^1] <= request.Until;
+        return isWhole && _values[^1] >= _request.From && _values[^1] <= _request.Until;
     }
 
     private void Keep(Track track)
     {
-        if (header.Alarm >= 0 && row[header.Alarm] is ['1', ..])
+        if (_header.Alarm >= 0 && _row[_header.Alarm] is ['1', ..])
         {
             // The logged command is then not what moved the machine.
-            alarmed.Add(row, header.Alarm);
+            _alarmed.Add(_row, _header.Alarm);
             return;
         }
 
-        ReadOnlySpan<double> signals = values.AsSpan(0, columns.Length);
-        double step = track.Count == 0 ? 1 : values[^1] - track.Time(track.Count - 1);
+        ReadOnlySpan<double> signals = _values.AsSpan(0, _columns.Length);
+        double step = track.Count == 0 ? 1 : _values[^1] - track.Time(track.Count - 1);
         if (step == 0 && signals.SequenceEqual(track.Values(track.Count - 1)))
         {
-            copies.Add(row, 0);
+            _copies.Add(_row, 0);
             return;
         }
 
-        (step == 0 ? sameTime : step < 0 ? backward : null)?.Add(row, header.Time);
-        track.Add(values[^1], row.Line, signals);
+        (step == 0 ? _sameTime : step < 0 ? _backward : null)?.Add(_row, _header.Time);
+        track.Add(_values[^1], _row.Line, signals);
     }
 
     private LogFile Finish()
     {
-        NumberColumn.RefuseAmbiguity(time is null ? columns : [.. columns, time.Numbers], header.Separator);
-        if (request.Agents.FirstOrDefault(agent => !machines.ContainsKey(agent)) is { } unknown && dataRows > 0)
+        NumberColumn.RefuseAmbiguity(_time is null ? _columns : [.. _columns, _time.Numbers], _header.Separator);
+        if (_request.Agents.FirstOrDefault(agent => !_machines.ContainsKey(agent)) is { } unknown && _dataRows > 0)
         {
             throw new InputException(
-                header.PlaceOf(Math.Max(header.Agent, 0)),
-                header.Agent < 0 ? "there is no column 'agent' for --agent to choose by." : $"no row is of agent {Wording.Quote(unknown)}. Use {Wording.List(machines.Keys, "or")}.");
+                _header.PlaceOf(Math.Max(_header.Agent, 0)),
+                _header.Agent < 0 ? "there is no column 'agent' for --agent to choose by." : $"no row is of agent {Wording.Quote(unknown)}. Use {Wording.List(_machines.Keys, "or")}.");
         }
 
-        int rows = machines.Values.Sum(machine => machine.Track.Count);
+        int rows = _machines.Values.Sum(machine => machine.Track.Count);
         RefuseUnusable(rows);
-        bool dropsLeader = request.Agents.Count == 0 && machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0) && machines.Remove(Leader);
-        string[] agents = [.. machines.Keys.Where(agent => machines[agent].Track.Count > 0)];
-        return new LogFile(path, [.. agents.Select(agent => machines[agent].Track)], header.Agent < 0 ? [] : agents, header.IsTrajectory, [.. Notes(dropsLeader)]);
+        bool dropsLeader = _request.Agents.Count == 0 && _machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0) && _machines.Remove(Leader);
+        string[] agents = [.. _machines.Keys.Where(agent => _machines[agent].Track.Count > 0)];
+        return new LogFile(_path, [.. agents.Select(agent => _machines[agent].Track)], _header.Agent < 0 ? [] : agents, _header.IsTrajectory, [.. Notes(dropsLeader)]);
     }
 
     private void RefuseUnusable(int rows)
     {
         if (rows == 0)
         {
-            int empty = Array.FindIndex(missing, tally => tally.Count > 0 && tally.Count >= dataRows - cutShort.Count);
+            int empty = Array.FindIndex(_missing, tally => tally.Count > 0 && tally.Count >= _dataRows - _cutShort.Count);
             throw new InputException(
-                header.PlaceOf(empty < 0 ? 0 : wanted[empty]),
-                dataRows == 0 ? "there are no rows of numbers under this header."
-                : empty >= 0 ? $"the column {Wording.Quote(header.NameOf(wanted[empty]).Written)} has no values."
-                : double.IsFinite(request.From) || double.IsFinite(request.Until) ? "no whole row lies between --from and --until, which count seconds from the first row."
+                _header.PlaceOf(empty < 0 ? 0 : _wanted[empty]),
+                _dataRows == 0 ? "there are no rows of numbers under this header."
+                : empty >= 0 ? $"the column {Wording.Quote(_header.NameOf(_wanted[empty]).Written)} has no values."
+                : double.IsFinite(_request.From) || double.IsFinite(_request.Until) ? "no whole row lies between --from and --until, which count seconds from the first row."
                 : "no row has a value in every wanted column. Resample the signals onto one clock.");
         }
 
-        if (sameTime.Count > 2 && 5 * sameTime.Count > rows)
+        if (_sameTime.Count > 2 && 5 * _sameTime.Count > rows)
         {
             throw new InputException(
-                sameTime.First,
-                $"the time stamp repeats with other values, here and in {Wording.Count(sameTime.Count - 1, "other row")}. If the clock is too coarse and "
+                _sameTime.First,
+                $"the time stamp repeats with other values, here and in {Wording.Count(_sameTime.Count - 1, "other row")}. If the clock is too coarse and "
                 + "the rows are evenly spaced, give --sample-period. If they are of several machines, name the column that says which 'agent'.");
         }
 
-        if (backward.Count > 2 && 5 * backward.Count > rows)
+        if (_backward.Count > 2 && 5 * _backward.Count > rows)
         {
             throw new InputException(
-                backward.First, $"time goes back, here and in {Wording.Count(backward.Count - 1, "other row")}. Sort the rows by time, earliest first.");
+                _backward.First, $"time goes back, here and in {Wording.Count(_backward.Count - 1, "other row")}. Sort the rows by time, earliest first.");
         }
     }
 
     private IEnumerable<string> Notes(bool dropsLeader) =>
     [
-        .. time is { Unit: not 1 } && request.TimeUnit is null
-            ? [$"{header.PlaceOf(header.Time)}: by its name, this column counts in units of {Wording.Number(time.Unit)} s; the model is per second."]
+        .. _time is { Unit: not 1 } && _request.TimeUnit is null
+            ? [$"{_header.PlaceOf(_header.Time)}: by its name, this column counts in units of {Wording.Number(_time.Unit)} s; the model is per second."]
             : Array.Empty<string>(),
-        .. dropsLeader && !header.IsTrajectory ? [$"{header.PlaceOf(header.Agent)}: agent 0 is taken for the leader, and left out. Add --agent to choose."] : Array.Empty<string>(),
-        .. words.Note("a row without numbers is left out"),
-        .. cutShort.Note("a row that is cut short is left out"),
-        .. missing.SelectMany((tally, k) => tally.Note($"a row without {Wording.Quote(header.NameOf(wanted[k]).Written)} is left out")),
-        .. copies.Note("a row that repeats the one before is left out"),
-        .. sameTime.Note("a time stamp repeats with other values; both rows are kept, with no time between them"),
-        .. alarmed.Note("a row under an attack alarm is left out"),
+        .. dropsLeader && !_header.IsTrajectory ? [$"{_header.PlaceOf(_header.Agent)}: agent 0 is taken for the leader, and left out. Add --agent to choose."] : Array.Empty<string>(),
+        .. _words.Note("a row without numbers is left out"),
+        .. _cutShort.Note("a row that is cut short is left out"),
+        .. _missing.SelectMany((tally, k) => tally.Note($"a row without {Wording.Quote(_header.NameOf(_wanted[k]).Written)} is left out")),
+        .. _copies.Note("a row that repeats the one before is left out"),
+        .. _sameTime.Note("a time stamp repeats with other values; both rows are kept, with no time between them"),
+        .. _alarmed.Note("a row under an attack alarm is left out"),
     ];
 
     private sealed class Machine(Track track)

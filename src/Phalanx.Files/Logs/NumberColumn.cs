@@ -14,10 +14,10 @@ internal sealed partial class NumberColumn(string name, int cell)
 
     private static readonly string[] Absent = ["", "NaN", "-NaN", "NA", "N/A", "#N/A", "#NV", "null", "None", "-", "--", "?"];
 
-    private char mark;
-    private Place markPlace;
-    private string markSample = "";
-    private bool isMarkCertain;
+    private char _mark;
+    private Place _markPlace;
+    private string _markSample = "";
+    private bool _isMarkCertain;
 
     public static bool IsAbsent(ReadOnlySpan<char> text)
     {
@@ -35,13 +35,13 @@ internal sealed partial class NumberColumn(string name, int cell)
     /// <summary>Refuses a column in which every mark could be one of thousands, unless the rest of the file settles it.</summary>
     public static void RefuseAmbiguity(IReadOnlyList<NumberColumn> columns, char separator)
     {
-        char[] certain = [.. columns.Where(column => column.isMarkCertain).Select(column => column.mark).Distinct()];
+        char[] certain = [.. columns.Where(column => column._isMarkCertain).Select(column => column._mark).Distinct()];
         char[] decimals = certain.Length > 0 ? certain : separator == ';' ? ['.', ','] : ['.'];
-        if (columns.FirstOrDefault(column => column.mark != 0 && !decimals.Contains(column.mark)) is { } doubtful)
+        if (columns.FirstOrDefault(column => column._mark != 0 && !decimals.Contains(column._mark)) is { } doubtful)
         {
             throw new InputException(
-                doubtful.markPlace,
-                $"in {Wording.Quote(doubtful.markSample)}, the '{doubtful.mark}' could mark decimals or thousands. "
+                doubtful._markPlace,
+                $"in {Wording.Quote(doubtful._markSample)}, the '{doubtful._mark}' could mark decimals or thousands. "
                 + "Save the log with one decimal mark throughout, and no marks between thousands.");
         }
     }
@@ -69,7 +69,7 @@ internal sealed partial class NumberColumn(string name, int cell)
                 row.PlaceOf(cell), $"{Wording.Quote(text.ToString())} in column {Wording.Quote(name)} is too large to be a measurement. Mend it, or leave the cell empty.");
         }
 
-        if (text.LastIndexOfAny('.', ',') is >= 0 and var at && !(isMarkCertain && text[at] == mark))
+        if (text.LastIndexOfAny('.', ',') is >= 0 and var at && !(_isMarkCertain && text[at] == _mark))
         {
             Witness(row, text[at]);
         }
@@ -106,18 +106,18 @@ internal sealed partial class NumberColumn(string name, int cell)
 
     private void Witness(CsvRow row, char found)
     {
-        if (mark == 0)
+        if (_mark == 0)
         {
-            (mark, markPlace, markSample) = (found, row.PlaceOf(cell), row[cell].ToString());
+            (_mark, _markPlace, _markSample) = (found, row.PlaceOf(cell), row[cell].ToString());
         }
-        else if (found != mark)
+        else if (found != _mark)
         {
             throw new InputException(
                 row.PlaceOf(cell),
-                $"column {Wording.Quote(name)} has {Wording.Quote(row[cell].ToString())} here and {Wording.Quote(markSample)} on line {markPlace.Line}. "
+                $"column {Wording.Quote(name)} has {Wording.Quote(row[cell].ToString())} here and {Wording.Quote(_markSample)} on line {_markPlace.Line}. "
                 + "Save the log with one decimal mark throughout, and no marks between thousands.");
         }
 
-        isMarkCertain = !MaybeThousands().IsMatch(row[cell]);
+        _isMarkCertain = !MaybeThousands().IsMatch(row[cell]);
     }
 }

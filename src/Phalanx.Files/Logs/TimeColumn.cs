@@ -12,21 +12,21 @@ internal sealed partial class TimeColumn
 {
     private const int Day = 86_400;
 
-    private readonly string name;
-    private readonly int cell;
-    private readonly decimal unit;
-    private decimal? origin;
-    private bool isClock;
-    private decimal lastReading;
-    private decimal carried;
-    private string lastDate = "";
+    private readonly string _name;
+    private readonly int _cell;
+    private readonly decimal _unit;
+    private decimal? _origin;
+    private bool _isClock;
+    private decimal _lastReading;
+    private decimal _carried;
+    private string _lastDate = "";
 
     public TimeColumn(ColumnName column, int cell, double? givenUnit)
     {
-        (name, this.cell) = (column.Written, cell);
-        Numbers = new NumberColumn(name, cell);
-        string suffix = column.Unit ?? name[(name.LastIndexOfAny(['_', ' ']) + 1)..];
-        unit = (decimal)(givenUnit ?? Units.GetValueOrDefault(suffix.Replace('µ', 'u').Replace('μ', 'u'), 1));
+        (_name, _cell) = (column.Written, cell);
+        Numbers = new NumberColumn(_name, cell);
+        string suffix = column.Unit ?? _name[(_name.LastIndexOfAny(['_', ' ']) + 1)..];
+        _unit = (decimal)(givenUnit ?? Units.GetValueOrDefault(suffix.Replace('µ', 'u').Replace('μ', 'u'), 1));
     }
 
     /// <summary>Seconds per unit, by the unit's name.</summary>
@@ -43,26 +43,26 @@ internal sealed partial class TimeColumn
     public NumberColumn Numbers { get; }
 
     /// <summary>Seconds per unit of the column's numbers.</summary>
-    public double Unit => isClock ? 1 : (double)unit;
+    public double Unit => _isClock ? 1 : (double)_unit;
 
     /// <summary>The row's time; NaN if it is missing.</summary>
     /// <exception cref="InputException">The cell is no time, or not of the kind that the first was.</exception>
     public double Read(CsvRow row)
     {
-        bool hasColon = row[cell].Contains(':');
+        bool hasColon = row[_cell].Contains(':');
         if ((hasColon ? Clock(row) : Number(row)) is not { } time)
         {
             return double.NaN;
         }
 
-        if (origin is null)
+        if (_origin is null)
         {
-            (origin, isClock) = (time, hasColon);
+            (_origin, _isClock) = (time, hasColon);
         }
 
-        return hasColon == isClock
-            ? (double)(time - origin)
-            : throw Fault(row, $"is not a {(isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
+        return hasColon == _isClock
+            ? (double)(time - _origin)
+            : throw Fault(row, $"is not a {(_isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
     }
 
     [GeneratedRegex(
@@ -86,13 +86,13 @@ internal sealed partial class TimeColumn
     {
         double value = Numbers.Read(row, out ReadOnlySpan<char> plain);
         return double.IsNaN(value) ? null
-            : Math.Abs(value) < 1e22 && decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) ? exact * unit
+            : Math.Abs(value) < 1e22 && decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) ? exact * _unit
             : throw Fault(row, "is too large to be a time. Mend it, or leave the cell empty.");
     }
 
     private decimal Clock(CsvRow row)
     {
-        if (ClockTime().Match(row[cell].ToString()) is not { Success: true, Groups: var parts })
+        if (ClockTime().Match(row[_cell].ToString()) is not { Success: true, Groups: var parts })
         {
             throw Fault(row, "is not a time. Write seconds, or a clock time such as 14:03:27.125 or 2025-01-31T14:03:27.125.");
         }
@@ -109,27 +109,27 @@ internal sealed partial class TimeColumn
         int cycle = parts["h"].Success ? Day : 3600;
         if (parts["date"].Success)
         {
-            carried += parts["date"].ValueSpan.SequenceEqual(lastDate) ? 0 : (decimal)Day * DaysTo(parts["date"].Value, row);
+            _carried += parts["date"].ValueSpan.SequenceEqual(_lastDate) ? 0 : (decimal)Day * DaysTo(parts["date"].Value, row);
         }
-        else if (lastReading - reading > cycle / 2)
+        else if (_lastReading - reading > cycle / 2)
         {
             // A clock without a date starts again at midnight, or on the hour.
-            carried += cycle;
+            _carried += cycle;
         }
 
-        lastReading = reading;
-        return carried + reading;
+        _lastReading = reading;
+        return _carried + reading;
     }
 
     // The order of day and month need not be known: either it is the next day under one order, or there is a gap under both.
     private int DaysTo(string date, CsvRow row)
     {
-        int?[] now = Readings(date), before = lastDate.Length > 0 ? Readings(lastDate) : now;
-        lastDate = date;
+        int?[] now = Readings(date), before = _lastDate.Length > 0 ? Readings(_lastDate) : now;
+        _lastDate = date;
         return now.Zip(before, (to, from) => to - from).Where(days => days is not null).MinBy(days => Math.Abs(days ?? 0))
             ?? throw Fault(row, "has no valid date. Write it as in 2025-01-31.");
     }
 
     private InputException Fault(CsvRow row, string what) =>
-        new(row.PlaceOf(cell), $"{Wording.Quote(row[cell].ToString())} in column {Wording.Quote(name)} {what}");
+        new(row.PlaceOf(_cell), $"{Wording.Quote(row[_cell].ToString())} in column {Wording.Quote(_name)} {what}");
 }
