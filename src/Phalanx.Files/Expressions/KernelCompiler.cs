@@ -1,6 +1,5 @@
 using System.Linq.Expressions;
 using System.Reflection;
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static Phalanx.Files.Expressions.Term;
 
@@ -9,11 +8,6 @@ namespace Phalanx.Files.Expressions;
 /// <summary>Turns a layout into straight-line code, with one local variable per operation.</summary>
 internal sealed class KernelCompiler
 {
-    private const int Lanes = 4;
-
-    // One vector of sines costs about as much as two scalar ones.
-    private const int FewestLanesWorthFilling = 3;
-
     private readonly ParameterExpression _slots = Expression.Parameter(typeof(double[]));
     private readonly ParameterExpression _time = Expression.Parameter(typeof(double));
     private readonly ParameterExpression _state = Expression.Parameter(typeof(ReadOnlySpan<double>));
@@ -33,16 +27,6 @@ internal sealed class KernelCompiler
     private static void Store(Span<double> span, int index, double value) => span[index] = value;
 
     private static double Lane(Vector256<double> vector, int index) => vector[index];
-
-    /// <summary>Four sines at once; a lane whose bit is set in <paramref name="cosines"/> gives the cosine instead.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static Vector256<double> Sines(double a, double b, double c, double d, long cosines)
-    {
-        (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(Vector256.Create(a, b, c, d));
-        Vector256<long> wantsSine =
-            Vector256.Equals(Vector256.Create(cosines) & Vector256.Create(1, 2, 4, 8L), Vector256<long>.Zero);
-        return Vector256.ConditionalSelect(wantsSine.AsDouble(), sin, cos);
-    }
 
     private static bool IsSine(Call call) => call.Function == Function.Sin || call.Function == Function.Cos;
 
@@ -86,7 +70,7 @@ internal sealed class KernelCompiler
         var code = new List<Expression>();
         foreach (IGrouping<int, Call> level in ordered.GroupBy(call => depth[call]).OrderBy(level => level.Key))
         {
-            Call[][] batches = [.. level.Where(IsSine).Chunk(Lanes).Where(batch => batch.Length >= FewestLanesWorthFilling)];
+            Call[][] batches = [.. level.Where(IsSine).Chunk(Sines.Count).Where(batch => Sines.IsFast && batch.Length > 1)];
             Array.ForEach(batches, batch => EmitSines(batch, code));
             foreach (Call call in level.Except(batches.SelectMany(batch => batch)))
             {
@@ -99,9 +83,9 @@ internal sealed class KernelCompiler
 
     private void EmitSines(Call[] batch, List<Expression> code)
     {
-        IEnumerable<Expression> angles = Enumerable.Range(0, Lanes).Select(lane => Value(batch[lane % batch.Length].Arguments[0]));
-        long cosines = batch.Select((call, lane) => call.Function == Function.Cos ? 1L << lane : 0).Sum();
-        Expression vector = Keep(Expression.Call(Helper(nameof(Sines)), [.. angles, Expression.Constant(cosines)]), code);
+        IEnumerable<Expression> angles = Enumerable.Range(0, Sines.Count).Select(k => Value(batch[k % batch.Length].Arguments[0]));
+        ulong cosines = (ulong)batch.Select((call, lane) => call.Function == Function.Cos ? 1 << lane : 0).Sum();
+        Expression vector = Keep(Expression.Call(typeof(Sines), nameof(Sines.Of), null, [.. angles, Expression.Constant(cosines)]), code);
         foreach ((int lane, Call call) in batch.Index())
         {
             _values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));

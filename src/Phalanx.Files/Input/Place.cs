@@ -15,5 +15,5 @@ internal readonly record struct Place(string Source, int Line = 0, int Column = 
             : this with { Line = Line + text.Count('\n'), Column = text.Length - lastBreak };
     }
 
-    public override string ToString() => Line > 0 ? $"{Source}:{Line}:{Column}" : Source;
+    public override string ToString() => Line > 0 ? $"{Source}:{Line}:{Column}" : Source is "" ? "''" : Source;
 }

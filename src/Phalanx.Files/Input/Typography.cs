@@ -1,10 +1,13 @@
 using System.Globalization;
+using System.Text;
 
 namespace Phalanx.Files.Input;
 
 /// <summary>Undoes what word processors and PDF files do to pasted text.</summary>
 internal static class Typography
 {
+    public static string Plain(string text) => Ascii.IsValid(text) ? text : string.Concat(text.Select(Plain));
+
     /// <summary>The keyboard character that <paramref name="c"/> stands for, or itself.</summary>
     public static char Plain(char c) => c switch
     {

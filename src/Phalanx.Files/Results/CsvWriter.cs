@@ -56,8 +56,17 @@ internal sealed class CsvWriter : IDisposable
     private Block Write(Block block)
     {
         block.Spelling?.GetAwaiter().GetResult();
-        _stream.Write(block.Prefix);
-        _stream.Write(block.Text, 0, block.TextLength);
+        try
+        {
+            _stream.Write(block.Prefix);
+            _stream.Write(block.Text, 0, block.TextLength);
+        }
+        catch (ArgumentOutOfRangeException e)
+        {
+            // This is how the runtime reports a limit on file size, such as the 4 GB of FAT32.
+            throw new IOException("the results are larger than this file system allows. Shorten the run, or use another disk.", e);
+        }
+
         (block.Count, block.Prefix) = (0, []);
         return block;
     }

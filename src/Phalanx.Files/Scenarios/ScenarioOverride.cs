@@ -26,7 +26,7 @@ internal sealed record ScenarioOverride(string Key, Node Value)
     public static Node ParseValue(string text, string source)
     {
         var place = new Place(source);
-        string plain = string.Concat(text.Select(Typography.Plain)).Trim();
+        string plain = Typography.Plain(text).Trim();
         if (plain is ['[' or '{' or '"' or '\'', ..])
         {
             return TomlReader.Read($"value = {text.ReplaceLineEndings("\n")}", source, hasLines: false).Entries is [var only]

@@ -30,7 +30,15 @@ internal sealed class ScenarioSource
     public static ScenarioSource FromFile(string path)
     {
         var warnings = new List<InputError>();
-        return new(path, Read(path, ReadFile(path, warnings), file => ReadFile(file, warnings), []), warnings);
+        try
+        {
+            return new(path, Read(path, ReadFile(path, warnings), file => ReadFile(file, warnings), []), warnings);
+        }
+        catch (InputException e) when (warnings.Count > 0)
+        {
+            // A wrong guess at the code page may well be the cause.
+            throw new InputException([.. e.Errors, .. warnings]);
+        }
     }
 
     /// <summary>One of the <see cref="Examples"/>.</summary>
@@ -92,6 +100,11 @@ internal sealed class ScenarioSource
     private static TableNode Read(string path, string text, Func<string, string> read, IReadOnlyList<string> extenders)
     {
         TableNode root = Layers.InStandardCase(TomlReader.Read(text, path));
+        if (root.Entries is [] && extenders is [])
+        {
+            throw new InputException(root.Place, "this file has no keys. 'phalanx new FILE' writes a scenario to start from.");
+        }
+
         if (root["format"] is NumberNode { Value: > ScenarioFormat.Version and < int.MaxValue } format
             && double.IsInteger(format.Value))
         {

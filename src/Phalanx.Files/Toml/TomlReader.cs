@@ -174,7 +174,7 @@ internal sealed class TomlReader
             case BooleanValueSyntax flag:
                 return new FlagNode(place, flag.Value);
             case StringValueSyntax quoted:
-                return new TextNode(place, quoted.Value ?? "", string.Concat(Written(quoted.Token!.Span).Select(Typography.Plain)));
+                return new TextNode(place, quoted.Value ?? "", Typography.Plain(Written(quoted.Token!.Span)));
             case ArraySyntax array:
                 return new ListNode(place, [.. array.Items.Select(item => Value(item.Value!))]);
             case InlineTableSyntax inline:

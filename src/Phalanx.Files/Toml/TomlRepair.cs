@@ -56,6 +56,7 @@ internal static partial class TomlRepair
         return code switch
         {
             _ when code.TrimStart() is ['%', ..] or ['/', '/', ..] or [';', ..] => "start a comment with '#'.",
+            _ when code.StartsWith("```", StringComparison.Ordinal) => "remove this line: it is Markdown, not TOML.",
             _ when DecimalComma().IsMatch(code) => "write decimals with a point, as in 0.5, and lists in brackets, as in [1, 2].",
             _ when BarePoint().IsMatch(code) => "a decimal point needs a digit on each side, as in 0.5 or 5.0.",
             _ when MatlabMatrix().IsMatch(code) =>

@@ -115,7 +115,7 @@ public class ExpressionTests
             double x = Math.Pow(10, (random.NextDouble() * 24) - 12), y = (random.Next(-1000, 1000) * Math.PI / 2) + (k % 2 * x);
             evaluator.Evaluate(0, [x, y], [], result);
             double[] expected = [Math.Sin(x), Math.Cos(x), Math.Cos(y), Math.Sin(y)];
-            Assert.All(expected.Zip(result), pair => Assert.Equal(pair.First, pair.Second, 5e-16));
+            Assert.All(expected.Zip(result), pair => Assert.Equal(pair.First, pair.Second, 4.5e-16 * Math.Abs(pair.First)));
         }
 
         evaluator.Evaluate(0, [double.PositiveInfinity, 0], [], result);

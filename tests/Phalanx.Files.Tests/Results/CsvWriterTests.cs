@@ -31,6 +31,19 @@ public class CsvWriterTests
     [Fact]
     public void NumbersAreShortAndAMissingOneIsAnEmptyCell() => Assert.Equal("a,β,c\n0.07,,-3\n", Write([0.07, double.NaN, -3]));
 
+    [Fact]
+    public void RowsAreWrittenAsTheyComeSoAFullDiskStopsTheRun()
+    {
+        using var csv = new CsvWriter(new FullDisk(), ["a"]);
+        Assert.Throws<IOException>(() =>
+        {
+            for (int row = 0; row < 100_000_000; row++)
+            {
+                csv.NextRow()[0] = row;
+            }
+        });
+    }
+
     private static string Write(double[] numbers)
     {
         var stream = new MemoryStream();
@@ -42,5 +55,10 @@ public class CsvWriterTests
 
         csv.Flush();
         return Encoding.UTF8.GetString(stream.ToArray());
+    }
+
+    private sealed class FullDisk : MemoryStream
+    {
+        public override void Write(byte[] buffer, int offset, int count) => throw new IOException("No space left on device");
     }
 }

@@ -65,6 +65,8 @@ public sealed class SavedTextTests : IDisposable
     {
         string Error(string path) => Assert.Throws<InputException>(() => ScenarioSource.FromFile(path)).Message;
         Assert.Contains("not a text file", Error(_folder.Write("book.xlsx", [0x50, 0x4B, 3, 4, 20, 0, 6, 0, 8])));
+        Assert.Contains("has no keys", Error(_folder.Write("empty.toml", "")));
+        Assert.Contains("not UTF-8", Error(_folder.Write("shift-jis.toml", [.. "name = \""u8, 0x95, 0x5C, (byte)'"'])));
         Assert.Contains("this is a folder", Error(_folder.Path));
         Assert.Contains("no such file", Error(_folder["nowhere/s.toml"]));
     }

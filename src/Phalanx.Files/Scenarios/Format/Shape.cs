@@ -117,7 +117,7 @@ internal abstract class Shape(string expected)
 
         protected override Node? Check(Node node, Action<Node, string> reject)
         {
-            string typed = ((TextNode)node).Value.Trim();
+            string typed = Typography.Plain(((TextNode)node).Value).Trim();
             if (words.FirstOrDefault(word => word.Equals(typed, StringComparison.OrdinalIgnoreCase)) is { } known)
             {
                 return new TextNode(node.Place, known);
