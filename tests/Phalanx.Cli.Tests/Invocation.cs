@@ -8,7 +8,8 @@ internal sealed record Invocation(int ExitCode, string Out, string Error)
     public static Invocation Of(string[] arguments, CancellationToken stop)
     {
         using StringWriter output = new(), error = new();
-        int exitCode = CommandLine.RunAsync(arguments, new Terminal(output, error, IsInteractive: false, stop)).GetAwaiter().GetResult();
+        int exitCode =
+            CommandLine.RunAsync(arguments, new Terminal(output, error, IsInteractive: false, stop)).GetAwaiter().GetResult();
         return new Invocation(exitCode, output.ToString(), error.ToString());
     }
 

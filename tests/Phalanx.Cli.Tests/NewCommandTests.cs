@@ -13,7 +13,8 @@ public sealed class NewCommandTests : IDisposable
     {
         Invocation.Succeeds("new", _folder["mine/carts.toml"]);
         Assert.Single(_folder.Contents());
-        Assert.Contains(" settled at ", Invocation.Succeeds("run", _folder["mine/carts.toml"], "--out", _folder["out"], "--no-report").Out);
+        Assert.Contains(
+            " settled at ", Invocation.Succeeds("run", _folder["mine/carts.toml"], "--out", _folder["out"], "--no-report").Out);
     }
 
     [Fact]

@@ -50,7 +50,8 @@ public sealed class RunCommandTests : IDisposable
         string saved = _folder["learned/controller.json"];
         Run("frozen", "--controller", saved, "--set", "followers.initial_scale=2", "--set", "time.duration=6", "--no-report");
         Assert.Equal(("settled", true), ((string)Summary("frozen")["status"], (bool)Summary("frozen")["frozen"]));
-        Assert.Equal(Summary("learned")["agents"][3]["weights"].ToJsonString(), Summary("frozen")["agents"][3]["weights"].ToJsonString());
+        Assert.Equal(
+            Summary("learned")["agents"][3]["weights"].ToJsonString(), Summary("frozen")["agents"][3]["weights"].ToJsonString());
     }
 
     [Fact]
@@ -72,7 +73,8 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("sv-SE")]
     public void TheLocaleChangesNoByte(string locale)
     {
-        string[] sets = [.. Short, "--set", "CRITIC.BASIS=POLYNOMIAL", "--set", "followers.initial_scale=-0.5", "--set", "cost.gamma=inf"];
+        string[] sets =
+            [.. Short, "--set", "CRITIC.BASIS=POLYNOMIAL", "--set", "followers.initial_scale=-0.5", "--set", "cost.gamma=inf"];
         (SortedDictionary<string, string> Files, string Text) In(CultureInfo culture)
         {
             CultureInfo before = CultureInfo.CurrentCulture;
@@ -106,7 +108,8 @@ public sealed class RunCommandTests : IDisposable
         Assert.Matches(@"^Follower 2 diverged at t = 0\.1[6-9]", run.Error);
         JsonNode summary = Summary("out");
         Assert.Equal(("diverged", 2), ((string)summary["status"], (int)summary["failure"]["agent"]));
-        Assert.Equal((double)summary["failure"]["time"] - 0.01, Cells(File.ReadLines(_folder["out/trajectory.csv"]).Last())[0], 1e-9);
+        Assert.Equal(
+            (double)summary["failure"]["time"] - 0.01, Cells(File.ReadLines(_folder["out/trajectory.csv"]).Last())[0], 1e-9);
     }
 
     [Fact]
@@ -143,16 +146,19 @@ public sealed class RunCommandTests : IDisposable
     {
         wrong = wrong.Replace("NESTED", new string('(', 100_000) + "1" + new string(')', 100_000));
         _folder.Write("other.toml", "format = 1\nextends = 'bad.toml'");
-        Invocation run = Invocation.Of("run", _folder.Write("bad.toml", Examples.Text("paper").Replace(right, wrong)), "--out", _folder["out"]);
+        Invocation run =
+            Invocation.Of("run", _folder.Write("bad.toml", Examples.Text("paper").Replace(right, wrong)), "--out", _folder["out"]);
 
         Assert.Equal((2, ""), (run.ExitCode, run.Out));
         Assert.Matches(@"^.*\.toml:\d+:\d+: .*" + message + @".*\s*$", run.Error);
         Assert.False(Directory.Exists(_folder["out"]));
     }
 
-    private static double[] Cells(string line) => [.. line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
+    private static double[] Cells(string line) =>
+        [.. line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
 
-    private Invocation Run(string name, params string[] arguments) => Invocation.Succeeds(["run", .. arguments, "--out", _folder[name]]);
+    private Invocation Run(string name, params string[] arguments) =>
+        Invocation.Succeeds(["run", .. arguments, "--out", _folder[name]]);
 
     private JsonNode Summary(string name) => JsonNode.Parse(File.ReadAllText(_folder[$"{name}/summary.json"]));
 }

@@ -13,7 +13,8 @@ internal static partial class Mutation
         "t", "i", "N", "θ", "−", "\0", "\u001b", "😀", "sqrt(-1)", "uniform(0,1)", "1979-05-27",
     ];
 
-    private static readonly string[] Numbers = ["0", "-1", "1", "2", "3", "0.5", "1000", "1e308", "-1e308", "1e-320", "1e-9", "1e18"];
+    private static readonly string[] Numbers =
+        ["0", "-1", "1", "2", "3", "0.5", "1000", "1e308", "-1e308", "1e-320", "1e-9", "1e18"];
 
     /// <summary>The text after one to three random edits.</summary>
     public static string Of(string text, int seed)
@@ -30,7 +31,8 @@ internal static partial class Mutation
             text = random.Next(12) switch
             {
                 // Most damage stops at the parser; another number gets further in.
-                >= 8 when number.Success => text.Remove(number.Index, number.Length).Insert(number.Index, random.GetItems(Numbers, 1)[0]),
+                >= 8 when number.Success =>
+                    text.Remove(number.Index, number.Length).Insert(number.Index, random.GetItems(Numbers, 1)[0]),
                 0 => text.Insert(at, fragment),
                 1 => text.Remove(at, Math.Min(random.Next(1, 6), text.Length - at)),
                 2 => text[..line] + text[lineEnd..],

@@ -85,7 +85,8 @@ internal sealed class KernelCompiler
     {
         IEnumerable<Expression> angles = Enumerable.Range(0, Sines.Count).Select(k => Value(batch[k % batch.Length].Arguments[0]));
         ulong cosines = (ulong)batch.Select((call, lane) => call.Function == Function.Cos ? 1 << lane : 0).Sum();
-        Expression vector = Keep(Expression.Call(typeof(Sines), nameof(Sines.Of), null, [.. angles, Expression.Constant(cosines)]), code);
+        Expression vector =
+            Keep(Expression.Call(typeof(Sines), nameof(Sines.Of), null, [.. angles, Expression.Constant(cosines)]), code);
         foreach ((int lane, Call call) in batch.Index())
         {
             _values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));

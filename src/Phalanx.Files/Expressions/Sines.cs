@@ -48,7 +48,8 @@ internal static class Sines
         // By quarter turns the sine is sin r, cos r, -sin r, -cos r. A cosine is a quarter turn ahead.
         Vector256<ulong> one = Vector256<ulong>.One, bits = Vector256.Create(1, 2, 4, 8UL);
         Vector256<ulong> quarter = rounded.AsUInt64() + (Vector256.Equals(Vector256.Create(cosines) & bits, bits) & one);
-        return Vector256.ConditionalSelect(Vector256.Equals(quarter & one, one).AsDouble(), cos, sin) ^ (quarter >> 1 << 63).AsDouble();
+        Lanes isOdd = Vector256.Equals(quarter & one, one).AsDouble(), signBit = (quarter >> 1 << 63).AsDouble();
+        return Vector256.ConditionalSelect(isOdd, cos, sin) ^ signBit;
     }
 
     private static Lanes OneByOne(Lanes x, ulong cosines)

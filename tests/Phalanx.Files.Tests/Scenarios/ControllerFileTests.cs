@@ -8,7 +8,8 @@ namespace Phalanx.Files.Tests.Scenarios;
 
 public sealed class ControllerFileTests : IDisposable
 {
-    private static readonly Lazy<string> Learned = new(() => Save(Sample.Load(Sample.Minimal, "time.duration=3", "followers.count=2")));
+    private static readonly Lazy<string> Learned =
+        new(() => Save(Sample.Load(Sample.Minimal, "time.duration=3", "followers.count=2")));
 
     private readonly TemporaryFolder _folder = new();
 
@@ -29,7 +30,8 @@ public sealed class ControllerFileTests : IDisposable
 
         Formation inMemory = scenario.Formation with
         {
-            Followers = [.. scenario.Formation.Followers.Zip(learned.Controllers, (follower, saved) => follower with { Saved = saved })],
+            Followers =
+                [.. scenario.Formation.Followers.Zip(learned.Controllers, (follower, saved) => follower with { Saved = saved })],
         };
         Scenario fromFile = Sample.Load(scenario.FilledIn(), $"controller.saved={path}");
         Assert.Equal(Simulator.Run(inMemory).Cost, Simulator.Run(fromFile.Formation).Cost);
@@ -86,5 +88,6 @@ public sealed class ControllerFileTests : IDisposable
     private static string Save(Scenario scenario) =>
         JsonText.Spell(new ControllerFile(scenario.Model, Simulator.Run(scenario.Formation).Controllers).ToJson());
 
-    private Scenario Load(string json) => Sample.Load(Sample.Minimal, "followers.count=2", $"controller.saved={_folder.Write("c.json", json)}");
+    private Scenario Load(string json) =>
+        Sample.Load(Sample.Minimal, "followers.count=2", $"controller.saved={_folder.Write("c.json", json)}");
 }

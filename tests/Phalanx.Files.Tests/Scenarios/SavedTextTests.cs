@@ -57,7 +57,9 @@ public sealed class SavedTextTests : IDisposable
     {
         string text = new string('a', (1 << 16) - 1) + "é" + new string('b', 100_000) + "ü";
         Assert.Equal(text, TextFile.Read(_folder.Write("utf8", text), 1 << 20));
-        Assert.Equal(text.Replace('é', 'e'), TextFile.Read(_folder.Write("ansi", Encoding.Latin1.GetBytes(text.Replace('é', 'e'))), 1 << 20));
+        Assert.Equal(
+            text.Replace('é', 'e'),
+            TextFile.Read(_folder.Write("ansi", Encoding.Latin1.GetBytes(text.Replace('é', 'e'))), 1 << 20));
     }
 
     [Fact]

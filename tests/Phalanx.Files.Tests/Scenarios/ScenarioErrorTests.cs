@@ -39,7 +39,8 @@ public class ScenarioErrorTests
         Assert.StartsWith("s.toml:" + error, Assert.Single(Errors(Minimal.Replace(right, wrong))));
 
     [Theory]
-    [InlineData("[graph]\nedges = [[1, 2]]\npinning = [1, 0, 0]", "15:9: graph.edges leaves follower 3 out of the leader's reach. Give")]
+    [InlineData("[graph]\nedges = [[1, 2]]\npinning = [1, 0, 0]",
+        "15:9: graph.edges leaves follower 3 out of the leader's reach. Give")]
     [InlineData("[graph]\nkind = 'ring'", "14:2: graph.pinning leaves followers 1, 2 and 3 out of the leader's reach. Pin")]
     [InlineData("[graph]\nkind = 'rign'", "15:8: graph.kind cannot be 'rign'. Did you mean 'ring'?")]
     [InlineData("[graph]\nedges = [[0, 1], [1, 4]]", "15:18: graph.edges has a link with an end that is no agent.")]
@@ -47,7 +48,8 @@ public class ScenarioErrorTests
     [InlineData("[graph]\nedges = []\nkind = 'ring'", "16:8: graph.kind cannot be given together with graph.edges.")]
     [InlineData("[parameters]\na = 'b'\nb = '2*a'", "16:8: parameters cannot depend on each other in a cycle: a -> b -> a.")]
     [InlineData("[parameters]\na = [1, 2]", "15:5: parameters.a has 2 numbers, but followers.count is 3.")]
-    [InlineData("[parameters]\na = 'i'\n[leader]\ninitial = ['a', 0]", "17:13: leader.initial cannot use 'a', which differs between")]
+    [InlineData("[parameters]\na = 'i'\n[leader]\ninitial = ['a', 0]",
+        "17:13: leader.initial cannot use 'a', which differs between")]
     [InlineData("[[follower]]\nid = 4", "15:6: follower.id is 4, but followers.count is 3.")]
     [InlineData("[[attack]]\nkind = 'delay'", "14:3: attack.steps is missing")]
     [InlineData("[[attack]]\nkind = 'dropout'\nsignal = [1]", "16:10: attack.signal does not apply to kind \"dropout\"")]
@@ -74,7 +76,8 @@ public class ScenarioErrorTests
     [InlineData("followers.initial.1=3", "--set followers.initial.1: 'followers.initial.1' is not a key.")]
     [InlineData("attack.start=1", "--set attack.start: the scenario has 6 [[attack]] tables. Pick one")]
     [InlineData("extends=other.toml", "--set extends: extends can be given only in a file.")]
-    public void AFaultOnTheCommandLineNamesTheOption(string set, string error) => Assert.StartsWith(error, Assert.Single(Errors(Rich, set)));
+    public void AFaultOnTheCommandLineNamesTheOption(string set, string error) =>
+        Assert.StartsWith(error, Assert.Single(Errors(Rich, set)));
 
     [Fact]
     public void AFaultInAnExtendedFileNamesThatFile()
@@ -82,7 +85,8 @@ public class ScenarioErrorTests
         using var folder = new TemporaryFolder();
         string lower = folder.Write("lower.toml", Minimal.Replace("-0.5*x", "y"));
         Assert.StartsWith($"{lower}:10:16:", FileError(folder.Write("upper.toml", "format = 1\nextends = 'lower.toml'")));
-        Assert.Matches(":2:11: .*Did you mean 'lower.toml'", FileError(folder.Write("upper.toml", "format = 1\nextends = 'lowr.toml'")));
+        Assert.Matches(
+            ":2:11: .*Did you mean 'lower.toml'", FileError(folder.Write("upper.toml", "format = 1\nextends = 'lowr.toml'")));
     }
 
     [Fact]
@@ -100,14 +104,17 @@ public class ScenarioErrorTests
         Assert.Contains("nested deeper", Errors(Minimal + "a = " + new string('[', 100_000))[0]);
         Assert.Contains("dotted parts", Errors(Minimal + string.Concat(Enumerable.Repeat("a.", 20_000)) + "a = 1")[0]);
         Assert.Contains("limit of 2,000 parameters", Errors(Minimal + "[parameters]\n" + Lines(2001, k => $"p{k} = 1"))[0]);
-        Assert.Contains("nested deeper", Errors(Minimal + "[parameters]\n" + Lines(1500, k => $"p{k} = 'p{k + 1}'") + "\np1500 = 1")[0]);
+        Assert.Contains(
+            "nested deeper", Errors(Minimal + "[parameters]\n" + Lines(1500, k => $"p{k} = 'p{k + 1}'") + "\np1500 = 1")[0]);
         Assert.Contains("limit of 1,000 attacks", Errors(Minimal + Lines(1001, _ => "[[attack]]\nsignal = [1]"))[0]);
         Assert.Contains("limit of 2,000,000 links", Errors(Minimal, "followers.count=5000", "graph.kind=complete")[0]);
         Assert.Contains("Give 1 to 30", Errors(Minimal, $"model.states=[{Lines(31, k => $"'x{k}',")}]")[0]);
-        Assert.Contains("more than 500 weights", Assert.Throws<InputException>(ScenarioSource.FromExample("diesel").With("critic.degrees=[10]").Load).Message);
+        Assert.Contains(
+            "more than 500 weights",
+            Assert.Throws<InputException>(ScenarioSource.FromExample("diesel").With("critic.degrees=[10]").Load).Message);
         Assert.EndsWith("too many errors; stopping here.", Errors(Minimal + Lines(10_000, k => $"key{k} = 1"))[^1]);
 
-        string[] sums = [.. Enumerable.Range(0, 4).Select(k => $"parameters.s{k}={string.Join('+', Enumerable.Repeat("x", 9000))}".Replace("=x", $"={k + 1}"))];
+        string[] sums = [.. Enumerable.Range(0, 4).Select(k => $"parameters.s{k}={k + 1}{string.Concat(Enumerable.Repeat("+x", 9000))}")];
         Assert.Contains("limit of 30,000 operations", Errors(Minimal, [.. sums, "followers.drift=['s0*s1', 's2*s3']"])[0]);
 
         string delays = $"attack=[{Lines(500, _ => "{kind='delay', steps=1000},")}]";
@@ -119,7 +126,8 @@ public class ScenarioErrorTests
     {
         string tower = string.Concat(Enumerable.Range(1, 80).Select(k => $"p{k} = 'p{k - 1} + p{k - 1}'\n"));
         var drift = new double[2];
-        Load(Minimal.Replace("-0.5*x", "p80") + "[parameters]\np0 = 'x'\n" + tower).Formation.Followers[0].Plant.Drift(0, [1, 0], drift);
+        Scenario scenario = Load(Minimal.Replace("-0.5*x", "p80") + "[parameters]\np0 = 'x'\n" + tower);
+        scenario.Formation.Followers[0].Plant.Drift(0, [1, 0], drift);
         Assert.Equal(Math.Pow(2, 80), drift[1]);
     }
 
@@ -147,5 +155,6 @@ public class ScenarioErrorTests
         Assert.InRange(ran, 100, 900);
     }
 
-    private static string FileError(string path) => Assert.Throws<InputException>(() => ScenarioSource.FromFile(path).Load()).Message;
+    private static string FileError(string path) =>
+        Assert.Throws<InputException>(() => ScenarioSource.FromFile(path).Load()).Message;
 }

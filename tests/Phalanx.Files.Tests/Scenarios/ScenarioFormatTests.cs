@@ -27,7 +27,8 @@ public class ScenarioFormatTests
     public void TheSchemaAcceptsEveryExampleAndItsFilledInForm()
     {
         string[] texts = [Sample.Rich, .. Examples.Names.Select(Examples.Text)];
-        Assert.All(texts.Concat(texts.Select(text => Sample.Load(text).FilledIn())), text => Assert.True(IsValid(TomlReader.Read(text, "s"))));
+        Assert.All(texts.Concat(texts.Select(text => Sample.Load(text).FilledIn())), text =>
+            Assert.True(IsValid(TomlReader.Read(text, "s"))));
     }
 
     [Fact]
@@ -40,7 +41,8 @@ public class ScenarioFormatTests
         ];
         foreach (Table table in ScenarioFormat.Tables)
         {
-            foreach ((string key, string value) in table.Keys.Select(key => key.Name).Append("other").SelectMany(k => values.Select(v => (k, v))))
+            IEnumerable<string> keys = table.Keys.Select(key => key.Name).Append("other");
+            foreach ((string key, string value) in keys.SelectMany(key => values.Select(value => (key, value))))
             {
                 TableNode root = TomlReader.Read($"format = 1\n{table.Header}\n{key} = {value}", "s");
                 var errors = new ErrorList();
@@ -58,17 +60,21 @@ public class ScenarioFormatTests
     [InlineData("defense", typeof(DefenseOptions))]
     public void KeysAndOptionsMatchOneToOne(string table, Type options)
     {
-        IEnumerable<string> properties = options.GetProperties().Select(option => option.Name).Where(name => ScenarioFormat.Find(name) is null);
+        IEnumerable<string> properties =
+            options.GetProperties().Select(option => option.Name).Where(name => ScenarioFormat.Find(name) is null);
         IEnumerable<string> keys = ScenarioFormat.Find(table).Keys.Select(key => key.Name.Replace("_", "")).Except(["saved"]);
-        Assert.Equal(properties.Select(name => name.ToUpperInvariant()).Order(), keys.Select(name => name.ToUpperInvariant()).Order());
+        Assert.Equal(
+            properties.Select(name => name.ToUpperInvariant()).Order(), keys.Select(name => name.ToUpperInvariant()).Order());
     }
 
     [Fact]
     public void TheManualNamesEveryKeyAndFunction()
     {
         string manual = Shipped("scenarios.md");
-        IEnumerable<string> keys = ScenarioFormat.Tables.Append(ScenarioFormat.Top).SelectMany(table => table.Keys).Select(key => key.Name);
-        Assert.DoesNotContain(keys.Concat(Function.Named.Keys), name => !manual.Contains($"`{name}`") && !manual.Contains($"`{name}("));
+        IEnumerable<string> keys =
+            ScenarioFormat.Tables.Append(ScenarioFormat.Top).SelectMany(table => table.Keys).Select(key => key.Name);
+        Assert.DoesNotContain(keys.Concat(Function.Named.Keys), name =>
+            !manual.Contains($"`{name}`") && !manual.Contains($"`{name}("));
     }
 
     private static string Shipped(string name) => File.ReadAllText(Path.Join(AppContext.BaseDirectory, "Repository", name));

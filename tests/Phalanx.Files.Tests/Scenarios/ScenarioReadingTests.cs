@@ -37,9 +37,11 @@ public class ScenarioReadingTests
         Plant plant = ScenarioSource.FromExample("paper").Load().Formation.Followers[2].Plant;
         const double T = 1.7, Px = 3, Py = -4, Vx = 0.5, Vy = -1.5, Theta = 1.4;
         double c = 0.02 * Vx * Vy / (1 + (0.2 * ((Vx * Vx) + (Vy * Vy))));
-        double f = (-0.3 * Vx) + (0.16 * Math.Sin(0.45 * Px)) + (0.05 * Math.Sin(Py * Vx / 8)) + (0.035 * Math.Cos((0.8 * T) + Theta)) + c;
+        double f =
+            (-0.3 * Vx) + (0.16 * Math.Sin(0.45 * Px)) + (0.05 * Math.Sin(Py * Vx / 8)) + (0.035 * Math.Cos((0.8 * T) + Theta)) + c;
         double g = 1 + (0.08 * Math.Cos((0.3 * Px) + 0.4)), w = (0.045 * Math.Sin(1.5 * T)) + (0.018 * Math.Cos((2.34 * T) + 0.6));
-        double[] state = [Px, Py, Vx, Vy], rate = new double[4], drift = new double[4], matrix = new double[8], omega = new double[2];
+        double[] state = [Px, Py, Vx, Vy];
+        double[] rate = new double[4], drift = new double[4], matrix = new double[8], omega = new double[2];
 
         plant.Derivative(T, state, [7, 11], rate);
         plant.Drift(T, state, drift);
@@ -56,14 +58,18 @@ public class ScenarioReadingTests
     public void EveryTableReachesTheFormation()
     {
         Formation formation = Load(Rich).Formation;
-        Assert.Equal((0.2, 0.01, 2, 7, 0.1), (formation.Duration, formation.Step, formation.Substeps, formation.Seed, formation.SettlingRadius));
+        Assert.Equal(
+            (0.2, 0.01, 2, 7, 0.1),
+            (formation.Duration, formation.Step, formation.Substeps, formation.Seed, formation.SettlingRadius));
         Assert.Equal([5, 3, 5], formation.Followers.Select(follower => follower.InputLimit[0]));
         Assert.Equal([3, 1], formation.Followers[2].Initial);
         Assert.Equal([0.01, 0], formation.MeasurementNoise);
         Assert.Equal([[new Link(0)], [new Link(1)], [new Link(2, 0.5)]], Enumerable.Range(1, 3).Select(formation.Graph.HeardBy));
 
         ControllerOptions options = formation.Controller;
-        Assert.Equal(new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1 }, options.Learning);
+        Assert.Equal(
+            new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1 },
+            options.Learning);
         Assert.Equal(new DefenseOptions { Detect = false, Timeout = 0.5 }, options.Defense);
         Assert.Equal([2, 4], options.Critic.Degrees);
         Assert.Equal([2, 1, 1, 2], options.Cost.Q.ToSemidefinite(2, "Q"));
@@ -146,7 +152,8 @@ public class ScenarioReadingTests
     [Fact]
     public void WithoutAnInitialStateAFollowerStartsInItsPlace() => Assert.Equal(
         [12, 1],
-        Load(Minimal, "followers.initial=auto", "leader.initial=[10,1]", "followers.offset=['i',0]").Formation.Followers[1].Initial);
+        Load(Minimal, "followers.initial=auto", "leader.initial=[10,1]", "followers.offset=['i',0]")
+            .Formation.Followers[1].Initial);
 
     [Fact]
     public void AnAgentNeedsNoDriftAndGetsNone()
