@@ -16,9 +16,10 @@ internal static class Sines
 
     private const double LargestAngle = 1e6;
 
-    // π/2 to twice the precision of a double.
+    // π/2 as the sum of three doubles, so that a sine near zero keeps its digits.
     private const double HalfPi = Math.PI / 2;
-    private const double RestOfHalfPi = 6.123233995736766e-17;
+    private const double HalfPiMiddle = 6.123233995736766e-17;
+    private const double HalfPiLow = -1.4973849048591698e-33;
 
     // Adding 1.5·2⁵² rounds to a whole number, and leaves that number in the lowest bits.
     private const double Rounder = 6755399441055744;
@@ -38,7 +39,7 @@ internal static class Sines
 
         // x = nπ/2 + r with |r| ≤ π/4, where the Taylor series below are exact to rounding.
         Lanes rounded = MultiplyAdd(x, All(1 / HalfPi), All(Rounder)), n = rounded - All(Rounder);
-        Lanes r = MultiplyAdd(n, All(-RestOfHalfPi), MultiplyAdd(n, All(-HalfPi), x));
+        Lanes r = MultiplyAdd(n, All(-HalfPiLow), MultiplyAdd(n, All(-HalfPiMiddle), MultiplyAdd(n, All(-HalfPi), x)));
         Lanes z = r * r, z2 = z * z, z4 = z2 * z2;
         Lanes sinHigh = Cubic(z, z2, -1 / 39916800.0, 1 / 6227020800.0, -1 / 1307674368000.0, 1 / 355687428096000.0);
         Lanes cosHigh = Cubic(z, z2, -1 / 3628800.0, 1 / 479001600.0, -1 / 87178291200.0, 1 / 20922789888000.0);
