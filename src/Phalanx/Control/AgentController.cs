@@ -56,7 +56,7 @@ public sealed class AgentController
         Law = ControlLaws.Create(setup, options, saved is not null, isFrozen, Game, View, NeedIdentifier);
         bool isIrl = options.Kind == ControllerKind.Irl, compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
         _defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
-        _fitsForDefense = _defense is not null && Law is not LearningLaw && saved?.Model is null;
+        _fitsForDefense = compensates && Law is not LearningLaw && saved?.Model is null;
     }
 
     /// <summary>The critic's weights in use; empty for a law without a critic.</summary>

@@ -1,61 +1,53 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Control;
 
 /// <summary>
-/// Tests one signal for an abrupt change on one time scale. A band-pass filter that ignores ramps leaves little of a smooth
-/// drift or of noise; its output is compared with its own recent level, taken from before the change could have begun.
+/// Tests for an abrupt, unexplained change of a follower's drift on one time scale. The band-passed change is compared with its
+/// own level from before the change could have begun.
 /// </summary>
-internal struct ChangeTest(int steps)
+internal sealed class ChangeTest(int states, int inputs, int steps, InputProjection projection)
 {
-    /// <summary>The filter's peak response to a unit step.</summary>
-    private const double StepResponse = 0.12;
     private const double Deviations = 8;
-    private readonly double _rate = 1.0 / steps;
-    private BandPass _signal;
-    private BandPass _command;
-    private double _activity;
-    private double _power;
-    private double _pendingPower;
-    private double _settledPower;
+    private readonly BandPass _filter = new((2 * states) + inputs, steps);
+    private readonly double[] _explainedRate = new double[states];
+    private readonly double[] _explained = new double[inputs];
+    private readonly double[] _measured = new double[inputs];
+    private readonly Level[] _levels = new Level[inputs];
     private long _samples;
 
     /// <summary>
-    /// Whether the signal has just changed by more than a floor. When the command moves, the state does, and model error then
-    /// looks like a change; so the threshold rises with the command's activity on the same time scale.
+    /// Takes in [state, drift, command], and says whether some input has changed by more than its floor. The model's slope A is
+    /// applied after the filter, so that a new fit does not itself look like a change.
     /// </summary>
-    public bool Update(double signal, double command, double floor)
+    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slope, ReadOnlySpan<double> floor)
     {
-        if (_samples == 0)
+        ReadOnlySpan<double> filtered = _filter.Next(sample);
+        _explainedRate.AsSpan().Clear();
+        Dense.AddProduct(_explainedRate, 1, slope, filtered[..states]);
+        projection.Apply(_explainedRate, _explained);
+        projection.Apply(filtered.Slice(states, states), _measured);
+        _samples++;
+        bool hasChanged = false;
+        for (int l = 0; l < inputs; l++)
         {
-            (_signal, _command) = (new(signal), new(command));
+            ref Level level = ref _levels[l];
+            double change = _measured[l] - _explained[l];
+
+            // While the machine manoeuvres, the model's error looks like a change, so the threshold rises with the activity.
+            hasChanged |= Math.Abs(change) > (Deviations * Math.Sqrt(level.Settled)) + (BandPass.StepResponse * floor[l]) + level.Activity;
+            double activity = Math.Abs(_explained[l]) + (Math.Min(0.06 * steps, 0.5) * Math.Abs(filtered[(2 * states) + l]));
+            level.Activity = Math.Max(activity, level.Activity * (1 - (0.25 / steps)));
+            level.Power += ((change * change) - level.Power) / Math.Min(_samples, 64 + (6 * steps));
+            if (_samples % (2 * steps) == 0)
+            {
+                (level.Settled, level.Pending) = (level.Pending, level.Power);
+            }
         }
 
-        double change = _signal.Next(signal, _rate);
-        double allowance = (StepResponse * floor) + (Math.Min(0.04 * steps, 0.5) * _activity);
-        _activity = Math.Max(Math.Abs(_command.Next(command, _rate)), _activity * (1 - (_rate / 2)));
-        _power += ((change * change) - _power) / Math.Min(++_samples, 64 + (6 * steps));
-        if (_samples % (2 * steps) == 0)
-        {
-            (_settledPower, _pendingPower) = (_pendingPower, _power);
-        }
-
-        return _samples > 50 + (10 * steps) && Math.Abs(change) > (Deviations * Math.Sqrt(_settledPower)) + allowance;
+        return hasChanged && _samples > 50 + (10 * steps);
     }
 
-    /// <summary>Four equal low-pass stages; the output is the second difference of the last three.</summary>
-    private struct BandPass(double start)
-    {
-        private double _first = start;
-        private double _second = start;
-        private double _third = start;
-        private double _fourth = start;
-
-        public double Next(double input, double rate)
-        {
-            _first += rate * (input - _first);
-            _second += rate * (_first - _second);
-            _third += rate * (_second - _third);
-            _fourth += rate * (_third - _fourth);
-            return _second - (2 * _third) + _fourth;
-        }
-    }
+    /// <summary>The running mean square of the change, two older readings of it, and the envelope of the activity.</summary>
+    private record struct Level(double Power, double Pending, double Settled, double Activity);
 }

@@ -16,7 +16,7 @@ internal sealed class Defense
         (_game, _identifier) = (game, identifier);
         _projection = new(game.States, game.Inputs);
         Compensator = compensates ? new(game, view, identifier.Model, _projection) : null;
-        Detector = detects ? new(game, view, identifier.Model, _projection) : null;
+        Detector = detects ? new(game, view, new(view, identifier.Region, identifier.Model.Period), _projection) : null;
     }
 
     public Compensator? Compensator { get; }
@@ -29,7 +29,7 @@ internal sealed class Defense
 
     public void Watch(ReadOnlySpan<double> g, double time, bool isProbing)
     {
-        _projection.Update(g, _identifier.Model.Extent);
+        _projection.Update(g, _identifier.Model.Version > 0 ? _identifier.Model.Extent : _identifier.Region.Extent);
         Detector?.Update(isArmed: !isProbing);
         AlarmTime ??= Detector is { IsAlarmed: true } ? time : null;
         OverpoweredTime ??= Detector is { IsOverpowered: true } ? time : null;

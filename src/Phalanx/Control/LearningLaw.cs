@@ -79,12 +79,18 @@ internal sealed class LearningLaw : ControlLaw
         }
 
         _isInRound |= _identifier.IsDue;
+        Learner?.Iteration.IsStale = _identifier.IsDue;
         for (int work = 0; _isInRound && work < WorkPerStep; work += _round.Work)
         {
             _isInRound = _round.Advance();
         }
 
         base.Act(isTrusted, argument);
+        if (!_isStartGiven && _probe.IsActive && (!_identifier.IsInformed || _step < Probe.UsualSteps))
+        {
+            Restrain(argument);
+        }
+
         if (_probe.IsActive)
         {
             _probe.Next(View.Chi, _hasPolicy && _identifier.IsInformed, _probeSignal);
@@ -139,6 +145,17 @@ internal sealed class LearningLaw : ControlLaw
             }
 
             yield return Routine.End;
+        }
+    }
+
+    /// <summary>A rough model can ask for a wild gain, so until it is sound the input may cost at most ten times the error.</summary>
+    private void Restrain(Span<double> argument)
+    {
+        double cost = Math.Max(_initialCost, Game.StateCost.At(View.Chi));
+        for (int l = 0; l < argument.Length; l++)
+        {
+            double most = Math.Sqrt(10 * Math.Max(cost, 0) / Game.R[l]) / Game.Limit[l];
+            argument[l] = Math.Min(Math.Max(argument[l], -most), most);
         }
     }
 

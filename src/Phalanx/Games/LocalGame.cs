@@ -113,6 +113,27 @@ internal sealed class LocalGame
         }
     }
 
+    /// <summary>How much two policies differ on the axes of a region, relative to the second.</summary>
+    public double Distance(Policy from, Policy to, ReadOnlySpan<double> extent, ReadOnlySpan<double> g)
+    {
+        Span<double> point = stackalloc double[States];
+        Span<double> before = stackalloc double[Inputs];
+        Span<double> after = stackalloc double[Inputs];
+        double difference = 0, size = 0;
+        for (int j = 0; j < point.Length; j++)
+        {
+            point.Clear();
+            point[j] = extent[j];
+            Argument(from, point, g, before);
+            Argument(to, point, g, after);
+            Dense.AddScaled(before, -1, after);
+            difference += Dense.Dot(before, before);
+            size += Dense.Dot(after, after);
+        }
+
+        return Math.Sqrt(difference / size);
+    }
+
     /// <summary>R⁻¹GᵀP, the gain that belongs to V = χᵀPχ.</summary>
     public void QuadraticGain(ReadOnlySpan<double> p, ReadOnlySpan<double> g, Span<double> gain)
     {

@@ -8,9 +8,14 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class DriftFit(int states, DriftStatistics statistics, double period)
 {
+    /// <summary>How many times a product must cut the squared error of prediction to earn its place.</summary>
     private const double RequiredGain = 10;
-    private const double PriorWidth = 10;
-    private readonly RidgeRegression _regression = new(statistics.Width, 1 + states + DriftModel.ProductsPerRow);
+
+    /// <summary>Before any data, a state at its usual size is expected to add up to this many typical rates to a row.</summary>
+    private const double PriorWidth = 2;
+    private readonly RidgeRegression _regression = new(statistics.Width, 1 + states + DriftModel.ProductsPerRow, statistics.FirstRate, states);
+    private readonly double[] _bias = new double[states * states];
+    private readonly double[] _jacobian = new double[states * states];
     private readonly double[] _all = new double[statistics.Width * statistics.Width];
     private readonly double[] _scale = new double[states];
 
@@ -23,8 +28,13 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
     public double Doubt { get; private set; }
 
     /// <summary>Begins a fit to the data up to the last cut, given how far each state strays from the slot.</summary>
-    public void Begin(ReadOnlySpan<double> extent, double coupling)
+    public void Begin(ReadOnlySpan<double> extent, double coupling, ReadOnlySpan<double> state)
     {
+        // The midpoint rule misses ∫x by h³ẍ/12, so the drift by h²A²ẋ/12. That is small, but it is large beside the motion of
+        // a weakly excited state. The last fit's A is good enough to take it out.
+        Model.Jacobian(state, _jacobian);
+        Dense.Multiply(_bias, _jacobian, _jacobian, states, states);
+        Dense.SetScaled(_bias, Dense.IsFinite(_bias) ? period * period / 12 : 0, _bias);
         statistics.Earlier.CopyTo(_all, 0);
         Dense.AddScaled(_all, 1, statistics.Latest);
         statistics.Low.CopyTo(Model.Low, 0);
@@ -43,6 +53,7 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
         int target = statistics.FirstTarget + row, linear = 1 + states;
         double rate = statistics.TypicalRate(row);
         _regression.Count = linear;
+        _bias.AsSpan(row * states, states).CopyTo(_regression.Known);
         Array.Fill(_regression.Prior, double.PositiveInfinity);
         for (int j = 0; j < states; j++)
         {
@@ -52,28 +63,37 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
 
         // Errors of neighbouring windows are alike, so more windows than this say nothing more about the noise.
         double samples = Math.Min(statistics.Windows, 8 * linear);
-        int work = 20 * linear * linear * linear;
-        if (statistics.Windows >= 5 * linear)
+        int work = 40 * linear * linear * linear;
+        if (statistics.Windows >= 5 * linear && statistics.FirstRate > linear)
         {
             _regression.Count = ChooseProducts(target, samples);
             work += 15 * linear * linear * statistics.Width;
         }
 
-        if (!_regression.Fit(_all, target, samples))
+        // A fit absorbs much of its own error, so how it foretells the latest data is the fairer measure.
+        bool canForetell = statistics.Earlier[0] > 0 && statistics.Latest[0] > 0 && _regression.Fit(statistics.Earlier, target, samples);
+        double leastError = canForetell ? 3 * _regression.Error(statistics.Latest) : 0;
+        if (!_regression.Fit(_all, target, samples, leastError))
         {
             (Error, Doubt) = (double.PositiveInfinity, 1);
             return work;
         }
 
+        // Most entries of a real A are zero. A second fit, under priors as wide as the first one's findings, favours that.
+        Span<double> found = stackalloc double[states];
+        for (int j = 0; j < states; j++)
+        {
+            double doubt = _regression.Doubt(1 + j);
+            Doubt = Math.Max(Doubt, HasMoved(j) ? doubt : 0);
+            found[j] = double.Hypot(doubt * _regression.Prior[1 + j], _regression.Coefficients[1 + j]) + 1e-100;
+        }
+
+        found.CopyTo(_regression.Prior.AsSpan(1));
+        Error = _regression.Fit(_all, target, samples, leastError) ? Error : double.PositiveInfinity;
         Store(row);
         if (rate > 0)
         {
             Error = Math.Max(Error, Math.Sqrt(_regression.Error(_all) / _all[0]) / rate);
-        }
-
-        for (int j = 0; j < states; j++)
-        {
-            Doubt = Math.Max(Doubt, HasMoved(j) ? _regression.Doubt(1 + j) : 0);
         }
 
         return work;
@@ -94,7 +114,7 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
         bool isExact = toBeat < 1e-9 * statistics.Latest[(target * statistics.Width) + target];
         for (int added = 0; added < DriftModel.ProductsPerRow && !isExact; added++)
         {
-            int column = _regression.BestAddition(statistics.Earlier, 1 + states, statistics.FirstTarget);
+            int column = _regression.BestAddition(statistics.Earlier, 1 + states, statistics.FirstRate);
             if (column < 0)
             {
                 break;

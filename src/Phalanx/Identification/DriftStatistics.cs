@@ -5,14 +5,21 @@ namespace Phalanx.Identification;
 
 /// <summary>
 /// The integral windows Δx - ∫gu = c·T + A∫x + (coefficients)·∫products, kept as weighted sums of outer products so that memory
-/// is fixed. A row of such a sum is [1, x - x(0), products, drift], each a mean over its window.
+/// is fixed. A row of such a sum is [1, x - x(0), products, ẋ, drift], each a mean over its window.
 /// </summary>
 internal sealed class DriftStatistics
 {
     private const int LongestWindow = 8;
+
+    /// <summary>The noise that may be left in a smoothed row, as a share of its typical rate.</summary>
+    private const double BearableNoise = 0.007;
     private readonly int _states;
     private readonly Monomials _monomials;
     private readonly double[] _sample;
+    private readonly double[] _smoothed;
+    private readonly double[] _lastDrift;
+    private readonly double[] _lastChange;
+    private readonly double[] _noiseSquares;
     private readonly double[] _window;
     private readonly double[] _recent;
     private readonly double[] _rateSquares;
@@ -20,12 +27,16 @@ internal sealed class DriftStatistics
     private int _windowSteps;
     private int _recentWindows;
 
-    public DriftStatistics(int states)
+    public DriftStatistics(int states, bool isLifted)
     {
         _states = states;
-        _monomials = Monomials.Of(states, states <= 6 ? 3 : states <= 12 ? 2 : 1);
-        Width = 1 + _monomials.Count + states;
+        _monomials = Monomials.Of(states, !isLifted || states > 12 ? 1 : states > 6 ? 2 : 3);
+        Width = 1 + _monomials.Count + (2 * states);
         _sample = new double[Width];
+        _smoothed = new double[Width];
+        _lastDrift = new double[states];
+        _lastChange = new double[states];
+        _noiseSquares = new double[states];
         _window = new double[Width];
         _recent = new double[Width * Width];
         Earlier = new double[Width * Width];
@@ -37,6 +48,9 @@ internal sealed class DriftStatistics
     }
 
     public int Width { get; }
+
+    /// <summary>The column of the first component of ẋ, which follows the last product.</summary>
+    public int FirstRate => Width - (2 * _states);
 
     /// <summary>The column of the first row of the drift.</summary>
     public int FirstTarget => Width - _states;
@@ -75,6 +89,7 @@ internal sealed class DriftStatistics
         _sample[0] = 1;
         view.MidState.CopyTo(_sample, 1);
         _monomials.Expand(_sample.AsSpan(1));
+        view.StateRate.CopyTo(_sample, FirstRate);
         view.StateDrift.CopyTo(_sample, FirstTarget);
         for (int j = 0; j < _states; j++)
         {
@@ -84,7 +99,8 @@ internal sealed class DriftStatistics
             _rateSquares[j] += view.StateRate[j] * view.StateRate[j];
         }
 
-        Dense.AddScaled(_window, 1, _sample);
+        Dense.Blend(_smoothed, _smoothed, _sample, Smoothing(view.StateDrift));
+        Dense.AddScaled(_window, 1, _smoothed);
         _windowRadius += radius;
 
         // Windows start one step long, so that there is soon enough of them, and lengthen to average noise out.
@@ -103,6 +119,24 @@ internal sealed class DriftStatistics
         Array.Clear(_recent);
         Windows += _recentWindows;
         _recentWindows = 0;
+    }
+
+    /// <summary>
+    /// The gain of a low-pass filter on whole rows, which leaves the equation true. Measurement noise reaches the drift as a first
+    /// difference, and the filter turns that back into the white noise that least squares expects.
+    /// </summary>
+    private double Smoothing(ReadOnlySpan<double> drift)
+    {
+        double noisiest = 0;
+        for (int j = 0; j < _states; j++)
+        {
+            double change = drift[j] - _lastDrift[j], bend = change - _lastChange[j];
+            (_lastDrift[j], _lastChange[j]) = (drift[j], change);
+            _noiseSquares[j] += Steps > 2 ? bend * bend / 20 : 0;
+            noisiest = Math.Max(noisiest, _rateSquares[j] > 0 ? _noiseSquares[j] / _rateSquares[j] : 0);
+        }
+
+        return Steps <= 2 ? 0.05 : Math.Clamp(BearableNoise / Math.Sqrt(noisiest), 0.02, 1);
     }
 
     private void CloseWindow()

@@ -9,19 +9,19 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class Identifier
 {
-    private const double InformedDoubt = 0.1;
     private readonly LocalView _view;
     private readonly DriftStatistics _statistics;
     private readonly DriftFit _fit;
     private long _stepsAtFit;
     private int _idleSteps;
     private bool _isContradicted;
+    private bool _isLoaded;
 
     public Identifier(LocalView view, int inputs, double period)
     {
         int states = view.State.Length;
         _view = view;
-        _statistics = new(states);
+        _statistics = new(states, isLifted: true);
         _fit = new(states, _statistics, period);
         Region = new(states);
         Model = new(states, inputs, view.Coupling, period);
@@ -53,7 +53,7 @@ internal sealed class Identifier
     {
         Model.Load(model);
         Region.Include(model.Extent);
-        IsInformed = true;
+        IsInformed = _isLoaded = true;
     }
 
     /// <summary>Takes in the last step, unless it is untrusted or too near the slot to teach anything.</summary>
@@ -80,18 +80,20 @@ internal sealed class Identifier
         {
             _statistics.Cut(memory: _isContradicted ? 0.05 : 0.7);
             (_stepsAtFit, _isContradicted) = (_statistics.Steps, false);
-            _fit.Begin(Region.Extent, _view.Coupling);
+            _fit.Begin(Region.Extent, _view.Coupling, _view.State);
             yield return _statistics.Width * _statistics.Width;
             for (int row = 0; row < _view.State.Length; row++)
             {
                 yield return _fit.FitRow(row);
             }
 
-            bool isInformed = _fit.Doubt < InformedDoubt && _statistics.Windows >= _view.State.Length + 4;
-            if (double.IsFinite(_fit.Error) && (isInformed || !IsInformed))
+            // A sharp model is worth a short wait. With noise or a poorly modelled plant, a fair one has to do.
+            double bearableDoubt = Math.Clamp(_stepsAtFit / 300.0, 0.1, 0.6);
+            bool isInformed = _fit.Doubt < bearableDoubt && _statistics.Windows >= _view.State.Length + 4;
+            if (double.IsFinite(_fit.Error) && (isInformed || !_isLoaded))
             {
                 Model.Update(_fit.Model, _fit.Error, _view, Region);
-                IsInformed = isInformed;
+                (IsInformed, _isLoaded) = (IsInformed || isInformed, false);
                 yield return 40 * Model.Jacobian.Length * _view.State.Length;
             }
 

@@ -15,8 +15,7 @@ internal sealed class Probe
     private readonly long? _givenSteps;
     private readonly double[] _frequencies;
     private readonly double[] _phases;
-    private double _peakCost;
-    private double _boost = 1;
+    private double _cost;
     private long _step;
 
     /// <summary>The length and the amplitude are derived where they are null.</summary>
@@ -36,9 +35,7 @@ internal sealed class Probe
 
     public bool IsActive { get; private set; }
 
-    /// <summary>
-    /// Writes this step's signal. A probe without a given length goes on, and grows, until the controller knows enough.
-    /// </summary>
+    /// <summary>Writes this step's signal. A probe without a given length goes on until the controller knows enough.</summary>
     public void Next(ReadOnlySpan<double> chi, bool knowsEnough, Span<double> signal)
     {
         IsActive &= _givenSteps is { } steps ? _step < steps : _step < UsualSteps || (!knowsEnough && _step < MostSteps);
@@ -48,15 +45,9 @@ internal sealed class Probe
             return;
         }
 
-        if (_step < UsualSteps)
-        {
-            _peakCost = Math.Max(_peakCost, _game.StateCost.At(chi));
-        }
-        else if (_step % UsualSteps == 0)
-        {
-            _boost = Math.Min(2 * _boost, _givenSteps is null ? 16 : 1);
-        }
-
+        // A probe that goes on fades with the error, so that it never dominates the cost.
+        double cost = _game.StateCost.At(chi);
+        _cost = _step < UsualSteps ? Math.Max(_cost, cost) : _givenSteps is null ? Math.Min(_cost, cost) : _cost;
         for (int l = 0; l < signal.Length; l++)
         {
             double sum = 0;
@@ -74,7 +65,7 @@ internal sealed class Probe
     /// <summary>Twice the signal's root mean square. Unless given, it is an input that costs less than the error does.</summary>
     private double Amplitude(int input)
     {
-        double limit = _game.Limit[input], affordable = 0.5 * Math.Sqrt(_peakCost / _game.R[input]);
-        return _givenAmplitude ?? Math.Min(_boost * (affordable > 0 ? affordable : 1e-4 * limit), 0.25 * limit);
+        double limit = _game.Limit[input], affordable = 0.5 * Math.Sqrt(_cost / _game.R[input]);
+        return _givenAmplitude ?? Math.Min(affordable > 0 ? affordable : 1e-4 * limit, 0.25 * limit);
     }
 }

@@ -7,7 +7,6 @@ namespace Phalanx.Identification;
 internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode)
 {
     private readonly RiccatiSolver _solver = new(game.States);
-    private readonly double[] _a = new double[game.States * game.States];
     private readonly double[] _s = new double[game.States * game.States];
     private readonly double[] _q = new double[game.States * game.States];
     private readonly double[] _p = new double[game.States * game.States];
@@ -72,7 +71,6 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
 
         Dense.SetScaled(_s, withAdversary && model.HasAdversary ? -4 : 0, model.Exposure);
         Dense.AddCongruence(_s, 1, model.G, _inverseR, n);
-        model.Jacobian.CopyTo(_a, 0);
         game.StateCost.QuadraticPart(model.Extent, _q);
 
         // A state that the cost ignores gets a token weight, or an integrator behind it would leave no solution.
@@ -82,6 +80,6 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
             _q[(j * n) + j] += _q[(j * n) + j] == 0 ? token / (model.Extent[j] * model.Extent[j]) : 0;
         }
 
-        return _solver.TrySolve(_a, _s, _q, _p);
+        return _solver.TrySolve(model.Jacobian, _s, _q, _p);
     }
 }

@@ -6,7 +6,7 @@ namespace Phalanx.Identification;
 /// Fits one column of a sum of outer products on some of the others, with a Gaussian prior on each coefficient and the noise
 /// level taken from the residual.
 /// </summary>
-internal sealed class RidgeRegression(int width, int capacity)
+internal sealed class RidgeRegression(int width, int capacity, int firstKnown, int known)
 {
     private readonly Cholesky _cholesky = new(capacity);
     private readonly double[] _normal = new double[capacity * capacity];
@@ -24,13 +24,19 @@ internal sealed class RidgeRegression(int width, int capacity)
 
     public int Count { get; set; }
 
-    /// <summary>Fits, treating the data as <paramref name="samples"/> independent rows; false if they are not finite.</summary>
-    public bool Fit(ReadOnlySpan<double> sums, int target, double samples)
+    /// <summary>The target is taken together with these multiples of the columns from <c>firstKnown</c> on.</summary>
+    public double[] Known { get; } = new double[known];
+
+    /// <summary>
+    /// Fits, treating the data as <paramref name="samples"/> independent rows whose squared errors sum to at least
+    /// <paramref name="leastError"/>. False if they are not finite.
+    /// </summary>
+    public bool Fit(ReadOnlySpan<double> sums, int target, double samples, double leastError = 0)
     {
         (_target, _noise) = (target, 0);
         for (int pass = 0; pass < 2; pass++)
         {
-            _noise = pass == 0 ? 0 : Error(sums) / Math.Max(samples - Count, 1);
+            _noise = pass == 0 ? 0 : Math.Max(Error(sums), leastError) / Math.Max(samples - Count, 1);
             for (int i = 0; i < Count; i++)
             {
                 for (int j = 0; j <= i; j++)
@@ -39,7 +45,7 @@ internal sealed class RidgeRegression(int width, int capacity)
                 }
 
                 _normal[(i * Count) + i] += (_noise / (Prior[i] * Prior[i])) + 1e-300;
-                Coefficients[i] = At(sums, Columns[i], target);
+                Coefficients[i] = WithTarget(sums, Columns[i]);
             }
 
             if (!_cholesky.Factor(_normal, Count, jitter: 1e-14) && !_cholesky.Factor(_normal, Count, jitter: 1e-10))
@@ -56,7 +62,13 @@ internal sealed class RidgeRegression(int width, int capacity)
     /// <summary>The weighted sum of the fit's squared errors, on any data; never below what round-off can resolve.</summary>
     public double Error(ReadOnlySpan<double> sums)
     {
-        double total = At(sums, _target, _target), error = total;
+        double total = WithTarget(sums, _target);
+        for (int j = 0; j < known; j++)
+        {
+            total += Known[j] * WithTarget(sums, firstKnown + j);
+        }
+
+        double error = total;
         for (int i = 0; i < Count; i++)
         {
             double predicted = 0;
@@ -65,7 +77,7 @@ internal sealed class RidgeRegression(int width, int capacity)
                 predicted += At(sums, Columns[i], Columns[j]) * Coefficients[j];
             }
 
-            error += Coefficients[i] * (predicted - (2 * At(sums, Columns[i], _target)));
+            error += Coefficients[i] * (predicted - (2 * WithTarget(sums, Columns[i])));
         }
 
         return Math.Max(error, 1e-15 * total);
@@ -91,7 +103,7 @@ internal sealed class RidgeRegression(int width, int capacity)
                 _work[i] = At(sums, Columns[i], column);
             }
 
-            double correlation = At(sums, column, _target) - Dense.Dot(_work.AsSpan(0, Count), Coefficients);
+            double correlation = WithTarget(sums, column) - Dense.Dot(_work.AsSpan(0, Count), Coefficients);
             double novelty = At(sums, column, column) - _cholesky.InverseForm(_work);
             if (novelty > 1e-9 * At(sums, column, column) && correlation * correlation > bestGain * novelty
                 && !Columns.AsSpan(0, Count).Contains(column))
@@ -101,6 +113,17 @@ internal sealed class RidgeRegression(int width, int capacity)
         }
 
         return best;
+    }
+
+    private double WithTarget(ReadOnlySpan<double> sums, int column)
+    {
+        double sum = At(sums, column, _target);
+        for (int j = 0; j < known; j++)
+        {
+            sum += Known[j] * At(sums, column, firstKnown + j);
+        }
+
+        return sum;
     }
 
     private double At(ReadOnlySpan<double> sums, int i, int j) => sums[(Math.Max(i, j) * width) + Math.Min(i, j)];

@@ -10,6 +10,9 @@ internal sealed class PolicyIteration
     private const int MostIterations = 25;
     private const double Converged = 2e-3;
 
+    /// <summary>Policy iteration is Newton's method, so after a step this short little is left.</summary>
+    private const double LastStep = 0.02;
+
     /// <summary>The accuracy of a roll-out: scores closer than this count as equal.</summary>
     private const double ScoreTolerance = 0.005;
     private readonly LocalGame _game;
@@ -44,6 +47,9 @@ internal sealed class PolicyIteration
     /// <summary>Set when the policy in use was changed from outside; the pass then ends without adopting anything.</summary>
     public bool IsInterrupted { get; set; }
 
+    /// <summary>Set when newer data are waiting; the pass then ends after the present iteration.</summary>
+    public bool IsStale { get; set; }
+
     public int Accepted { get; private set; }
 
     public int Rejected { get; private set; }
@@ -58,7 +64,7 @@ internal sealed class PolicyIteration
     {
         while (true)
         {
-            IsInterrupted = false;
+            (IsInterrupted, IsStale) = (false, false);
             while (_stabilizing.Advance())
             {
                 yield return _stabilizing.Work;
@@ -71,7 +77,7 @@ internal sealed class PolicyIteration
 
             _bestScore = double.NaN;
             _coverage.Reach = Math.Min(1, 2 * _coverage.Reach);
-            for (int iteration = 0, refusals = 0; iteration < MostIterations && refusals < 4 && !RestsOnMeasurements && !IsInterrupted; iteration++)
+            for (int iteration = 0, refusals = 0; iteration < MostIterations && refusals < 4 && !RestsOnMeasurements && !IsInterrupted && (iteration == 0 || !IsStale); iteration++)
             {
                 BeginEvaluation(_inUse, measuredOnly: false);
                 while (_evaluation.Evaluating.Advance())
@@ -80,7 +86,8 @@ internal sealed class PolicyIteration
                 }
 
                 HasEvaluated |= _evaluation.Succeeded;
-                if (!_evaluation.Succeeded || Distance(_inUse, _evaluation.Candidate) < Converged)
+                double distance = Distance(_inUse, _evaluation.Candidate);
+                if (!_evaluation.Succeeded || !(distance >= Converged))
                 {
                     break;
                 }
@@ -88,6 +95,11 @@ internal sealed class PolicyIteration
                 while (_trying.Advance())
                 {
                     yield return _trying.Work;
+                }
+
+                if (_isAdopted && distance < LastStep)
+                {
+                    break;
                 }
 
                 if (!_isAdopted)
@@ -121,12 +133,14 @@ internal sealed class PolicyIteration
             }
 
             _isAdopted = false;
-            for (double share = 1; share > 0.1 && !_isAdopted; share /= 3)
+            int scored = 0;
+            for (double share = 1; share > 1e-4 && scored < 3 && !_isAdopted; share /= 3)
             {
                 _guard.Subject.SetBetween(_inUse, _evaluation.Candidate, share);
                 bool isStable = (margins & ~_guard.Margins(_guard.Subject)) == 0;
                 yield return _guard.StabilityWork;
                 _guard.Opponent = null;
+                scored += isStable ? 1 : 0;
                 while (isStable && _guard.Scoring.Advance())
                 {
                     yield return _guard.Scoring.Work;
@@ -278,24 +292,5 @@ internal sealed class PolicyIteration
         }
     }
 
-    /// <summary>How much two policies differ on the axes of the operating region, relative to the second.</summary>
-    private double Distance(Policy from, Policy to)
-    {
-        Span<double> point = stackalloc double[_game.States];
-        Span<double> before = stackalloc double[_game.Inputs];
-        Span<double> after = stackalloc double[_game.Inputs];
-        double difference = 0, size = 0;
-        for (int j = 0; j < point.Length; j++)
-        {
-            point.Clear();
-            point[j] = _model.Extent[j];
-            _game.Argument(from, point, _model.G, before);
-            _game.Argument(to, point, _model.G, after);
-            Dense.AddScaled(before, -1, after);
-            difference += Dense.Dot(before, before);
-            size += Dense.Dot(after, after);
-        }
-
-        return Math.Sqrt(difference / size);
-    }
+    private double Distance(Policy from, Policy to) => _game.Distance(from, to, _model.Extent, _model.G);
 }
