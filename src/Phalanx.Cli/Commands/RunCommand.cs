@@ -61,6 +61,7 @@ internal static class RunCommand
             ReportFile.Write(folder, report.Build(result, certification));
         }
 
+        terminal.Stop.ThrowIfCancellationRequested();
         folder.Commit();
         return RunSummary.Print(scenario, result, folder.Path, terminal, certification);
     }
