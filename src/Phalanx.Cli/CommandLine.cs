@@ -42,6 +42,8 @@ internal static class CommandLine
             new VersionOption(),
             RunCommand.Create(terminal),
             NewCommand.Create(terminal),
+            AgentCommand.Create(terminal),
+            PlantCommand.Create(terminal),
             CheckCommand.Create(terminal),
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),

@@ -22,11 +22,8 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
             follower.Command.CopyTo(rest);
             follower.Chi.CopyTo(rest[_inputs..]);
             follower.Attack.CopyTo(rest[(_inputs + _states)..]);
-            if (follower.Controller is { } controller)
-            {
-                controller.AttackEstimate.CopyTo(rest[((2 * _inputs) + _states)..]);
-                rest[^1] = controller.IsAlarmed ? 1 : 0;
-            }
+            follower.AttackEstimate.CopyTo(rest[((2 * _inputs) + _states)..]);
+            rest[^1] = follower.IsAlarmed ? 1 : 0;
         }
     }
 

@@ -17,13 +17,13 @@ internal sealed class WeightsWriter(Stream stream, long lastStep) : IDisposable
         bool isEnd = _csv is null || snapshot.Step == lastStep;
         if (_csv is null)
         {
-            _written = [.. snapshot.Followers.Select(follower => WeightsOf(follower).ToArray())];
+            _written = [.. snapshot.Followers.Select(follower => follower.Weights.ToArray())];
             _csv = Open(_written.Max(weights => weights.Length));
         }
 
         for (int index = 0; index < _written.Length; index++)
         {
-            ReadOnlySpan<double> weights = WeightsOf(snapshot.Followers[index]);
+            ReadOnlySpan<double> weights = snapshot.Followers[index].Weights;
             if (weights.Length > 0 && (isEnd || !weights.SequenceEqual(_written[index])))
             {
                 weights.CopyTo(_written[index]);
@@ -42,9 +42,6 @@ internal sealed class WeightsWriter(Stream stream, long lastStep) : IDisposable
         _csv?.Dispose();
         stream.Dispose();
     }
-
-    private static ReadOnlySpan<double> WeightsOf(FollowerSnapshot follower) =>
-        follower.Controller is { } controller ? controller.Weights : [];
 
     private CsvWriter Open(int weights) => new(stream, ["t", "agent", .. Enumerable.Range(1, weights).Select(k => $"w{k}")]);
 }

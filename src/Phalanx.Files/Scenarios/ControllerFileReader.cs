@@ -16,9 +16,13 @@ internal static class ControllerFileReader
 
     /// <summary>The controllers in a file, which must fit a plant with these names and this many followers.</summary>
     /// <exception cref="InputException">The file is unreadable, damaged or of a newer format, or does not fit.</exception>
-    public static ControllerFile Read(string path, Model plant, int followers)
+    public static ControllerFile Read(string path, Model plant, int followers) =>
+        Read(JsonReader.Read(TextFile.Read(path, MostBytes), path), plant, followers);
+
+    /// <summary>The same, from JSON that has been read already.</summary>
+    public static ControllerFile Read(Node json, Model plant, int followers)
     {
-        var root = new Members(JsonReader.Read(TextFile.Read(path, MostBytes), path), "the file");
+        var root = new Members(json, "the file");
         if (root.Get("format", Shape.Whole(1, int.MaxValue)) is NumberNode { Value: > ControllerFile.Version } format)
         {
             throw new InputException(format.Place, Wording.NewerFormat(format.Describe(), ControllerFile.Version));

@@ -70,7 +70,7 @@ internal sealed class FrameRecorder
         for (int index = 0, at = 0; index < frame.Events.Length; index++)
         {
             FollowerSnapshot follower = snapshot.Followers[index];
-            frame.Events[index] |= follower.Controller is { IsAlarmed: true } ? Events.Alarmed : Events.None;
+            frame.Events[index] |= follower.IsAlarmed ? Events.Alarmed : Events.None;
             for (int k = 0; k < _drawn.Length; k++, at++)
             {
                 frame.Places[at] = (float)(follower.State[_drawn[k]] - Origin[k]);

@@ -42,7 +42,7 @@ internal sealed class RunRecorder
         (_snapshot, _period, _origin) = (first, formation.Step, first.Leader.ToArray());
         _lateFrom = Clock.FirstStepFrom(0.6 * formation.Steps, 1);
         IsCrowd = count > Color.SeriesCount;
-        int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Controller?.Weights.Length ?? 0);
+        int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
         Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights);
         _kept = (long)count * Columns.Count * CrowdBuckets / 3 <= CrowdCells ? Columns.Count : Columns.Essential;
         int buckets = Math.Clamp((IsCrowd ? CrowdCells : TeamCells) / count / _kept, FewestBuckets, IsCrowd ? CrowdBuckets : most);
@@ -141,11 +141,11 @@ internal sealed class RunRecorder
             row[at.Error + j] = (float)(state[j] - leader[j] - offset[j]);
         }
 
+        Copy(follower.IsAlarmed ? follower.AttackEstimate : [], row[at.Estimate..]);
+        Copy(at.Weights > 0 ? follower.Weights : [], row[at.Weight..]);
+        row[at.WeightNorm] = (float)Dense.Norm(follower.Weights);
         if (follower.Controller is AgentController controller)
         {
-            Copy(controller.IsAlarmed ? controller.AttackEstimate : [], row[at.Estimate..]);
-            Copy(at.Weights > 0 ? controller.Weights : [], row[at.Weight..]);
-            row[at.WeightNorm] = (float)Dense.Norm(controller.Weights);
             row[at.Residual] = (float)Math.Abs(controller.Residual);
             row[at.Excitation] = (float)Math.Max(controller.Excitation, 0);
         }

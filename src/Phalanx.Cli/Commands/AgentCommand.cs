@@ -1,0 +1,40 @@
+using System.CommandLine;
+using Phalanx.Mqtt.Agents;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary><c>phalanx agent</c>.</summary>
+internal static class AgentCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var shared = new ScenarioOptions();
+        var network = new NetworkFlags { Broker = { Required = true } };
+        var id = new Option<int>("--id") { Description = "The follower to control, from 1.", HelpName = "I", Required = true };
+        var checkpoint = NetworkFlags.Text("--checkpoint", "FILE", "Keeps what is learned, and resumes from it. By default, under results/.");
+        var noCheckpoint = new Option<bool>("--no-checkpoint") { Description = "Neither reads nor writes a checkpoint." };
+        var wait = NetworkFlags.Seconds("--wait", "How long a step waits for its neighbours. By default, half a period.");
+        var expiry = NetworkFlags.Seconds("--expiry", "How long a command stays valid. By default, five periods.");
+        var timeout = NetworkFlags.Seconds("--timeout", "Gives up after this long without a measurement. By default, never.");
+        var command = new Command("agent", "Controls one robot over MQTT.")
+        {
+            shared.Scenario, id, network.Broker, shared.Set, checkpoint, noCheckpoint, wait, expiry, timeout,
+        };
+        network.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            var options = new AgentOptions(parsed.GetValue(id))
+            {
+                Checkpoint = parsed.GetValue(checkpoint),
+                NoCheckpoint = parsed.GetValue(noCheckpoint),
+                Wait = parsed.GetValue(wait),
+                Expiry = parsed.GetValue(expiry),
+                Timeout = parsed.GetValue(timeout),
+            };
+            Action<string> log = NetworkFlags.Log(terminal, $"agent {options.Id}");
+            terminal.Out.WriteLine(AgentProcess.Run(shared.Source(parsed), options, network.Read(parsed), log, terminal.Stop));
+            return ExitCode.Finished;
+        });
+        return command;
+    }
+}

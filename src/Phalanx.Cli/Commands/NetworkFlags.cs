@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Phalanx.Files.Input;
+using Phalanx.Mqtt.Transport;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary>The options that <c>agent</c> and <c>plant</c> share. Making them loads nothing of MQTT.</summary>
+internal sealed class NetworkFlags
+{
+    private readonly Option<string?> _prefix = Text("--prefix", "TOPIC", "What the team's topics start with. By default, phalanx.");
+    private readonly Option<string?> _username = Text("--username", "NAME", "The MQTT user. By default, PHALANX_MQTT_USERNAME.");
+    private readonly Option<string?> _passwordFile = Text("--password-file", "FILE", "Holds the password. By default, PHALANX_MQTT_PASSWORD.");
+    private readonly Option<bool> _tls = new("--tls") { Description = "Uses TLS, trusting the system's authorities." };
+    private readonly Option<string?> _caFile = Text("--ca-file", "FILE", "Uses TLS, trusting only the authorities in this PEM file.");
+    private readonly Option<string?> _certificate = Text("--certificate", "FILE", "Uses TLS, showing this PEM certificate to the other side.");
+    private readonly Option<string?> _key = Text("--key", "FILE", "The certificate's PEM key, if it is in a file of its own.");
+
+    public Option<string?> Broker { get; } = Text("--broker", "HOST:PORT", "The MQTT broker to use.");
+
+    public static Option<string?> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
+
+    public static Option<double?> Seconds(string name, string description) => new(name) { Description = description, HelpName = "SECONDS" };
+
+    /// <summary>Writes a process's events as lines on standard error, from any thread.</summary>
+    public static Action<string> Log(Terminal terminal, string who)
+    {
+        TextWriter error = TextWriter.Synchronized(terminal.Error);
+        return line => error.WriteLine(Wording.Printable($"{who}: {line}"));
+    }
+
+    /// <summary>Adds the options but <see cref="Broker"/>, which a command lists earlier.</summary>
+    public void AddTo(Command command) => Array.ForEach<Option>([_prefix, _username, _passwordFile, _tls, _caFile, _certificate, _key], command.Add);
+
+    public NetworkOptions Read(ParseResult parsed) => new()
+    {
+        Broker = parsed.GetValue(Broker),
+        Prefix = parsed.GetValue(_prefix) ?? Mqtt.Protocol.Topics.DefaultPrefix,
+        Username = parsed.GetValue(_username),
+        PasswordFile = parsed.GetValue(_passwordFile),
+        Tls = parsed.GetValue(_tls),
+        CaFile = parsed.GetValue(_caFile),
+        Certificate = parsed.GetValue(_certificate),
+        Key = parsed.GetValue(_key),
+    };
+}

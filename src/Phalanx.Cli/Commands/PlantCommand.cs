@@ -1,0 +1,77 @@
+using System.CommandLine;
+using Phalanx.Analysis;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Mqtt.Plants;
+using Phalanx.Mqtt.Transport;
+using Phalanx.Reports.Runs;
+using Phalanx.Simulation;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary><c>phalanx plant</c>.</summary>
+internal static class PlantCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var shared = new ScenarioOptions();
+        var network = new NetworkFlags();
+        var listen = NetworkFlags.Text("--listen", "[ADDRESS:]PORT", "Embeds a broker, on loopback unless an address is given.");
+        var paced = new Option<bool>("--paced") { Description = "Runs in real time, instead of waiting for every command." };
+        var speed = new Option<double?>("--speed") { Description = "Runs paced, at this multiple of real time.", HelpName = "FACTOR" };
+        var timeout = NetworkFlags.Seconds("--timeout", "How long to wait for agents at the start, and in lockstep. By default, 120.");
+        var command = new Command("plant", "Stands in for the robots, for agents over MQTT, and writes the results.")
+        {
+            shared.Scenario, network.Broker, listen, shared.Out, shared.Set, shared.NoReport, paced, speed, timeout,
+        };
+        network.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            ScenarioSource source = shared.Source(parsed);
+            var options = new PlantOptions
+            {
+                Speed = parsed.GetValue(speed) ?? (parsed.GetValue(paced) ? 1 : null),
+                Timeout = parsed.GetValue(timeout) ?? PlantOptions.UsualTimeout,
+            };
+            NetworkOptions link = network.Read(parsed) with { Listen = parsed.GetValue(listen) };
+            string folder = shared.Folder(parsed, $"{source.Stem}-plant");
+            return Run(PlantProcess.Load(source), options, link, folder, !parsed.GetValue(shared.NoReport), terminal);
+        });
+        return command;
+    }
+
+    private static int Run(Scenario scenario, PlantOptions options, NetworkOptions link, string path, bool hasReport, Terminal terminal)
+    {
+        string[] names = [.. RunFiles.Names, NetworkSummary.Name];
+        using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. names, ReportFile.Name] : names);
+        using var files = new RunFiles(scenario, folder);
+        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
+        Certifier certifier = new();
+        void Observe(Snapshot snapshot)
+        {
+            files.Observe(snapshot);
+            report?.Observe(snapshot);
+            certifier.Observe(snapshot);
+        }
+
+        (RunResult result, NetworkSummary network) =
+            PlantProcess.Run(scenario, options, link, Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
+        Certification certification = certifier.Certify(result);
+        files.Finish(result, Summary.Of(scenario, result, certification));
+        folder.Write(NetworkSummary.Name, network.ToJson());
+        if (result.Controllers.Count == 0 && scenario.Saved is null)
+        {
+            File.Delete(folder.Staged(ControllerFile.Name));
+        }
+
+        if (report is not null)
+        {
+            ReportFile.Write(folder, report.Build(network.IsWhole ? result : result with { Agents = [] }, certification));
+        }
+
+        folder.Commit();
+        terminal.Out.WriteLine(network.Describe());
+        terminal.Out.WriteLine();
+        return RunSummary.Print(scenario, result, folder.Path, terminal, certification);
+    }
+}

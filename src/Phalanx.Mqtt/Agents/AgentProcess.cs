@@ -1,0 +1,176 @@
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios;
+using Phalanx.Mqtt.Protocol;
+using Phalanx.Mqtt.Transport;
+
+namespace Phalanx.Mqtt.Agents;
+
+/// <summary>Runs one agent on the network until its run ends: the session, its status and its checkpoints.</summary>
+internal sealed class AgentProcess
+{
+    /// <summary>The seconds between statuses, and between checkpoints.</summary>
+    private const double Interval = 1;
+
+    /// <summary>The seconds of waiting after which the user is told for what.</summary>
+    private const double Patience = 5;
+
+    private readonly string _instance = Guid.NewGuid().ToString("N")[..12];
+    private readonly AgentOptions _options;
+    private readonly Action<string> _log;
+    private readonly Topics _topics;
+    private readonly Design _design;
+    private readonly Drops _drops;
+    private readonly CheckpointFile? _checkpoints;
+    private readonly AgentSession _session;
+    private readonly Inbox _inbox;
+    private readonly ILink _link;
+    private string? _lastWait;
+
+    private AgentProcess(ScenarioSource source, Scenario scenario, AgentOptions options, NetworkOptions network, Action<string> log)
+    {
+        (_options, _log, _topics) = (options, log, new(network.Prefix));
+        _design = Design.Of(scenario)(options.Id);
+        _drops = new(_topics, log);
+        if (!options.NoCheckpoint && scenario.Saved is null)
+        {
+            string path = options.Checkpoint ?? CheckpointFile.UsualPath(source.Stem, _topics, options.Id, _design);
+            _checkpoints = new(path, scenario, options.Id, _design);
+        }
+
+        _session = new(scenario, options, _checkpoints?.Read(), _drops, packet => _link!.Publish(packet), log);
+        _session.Changed += () => _link!.Publish(StatusPacket(isOnline: true));
+        if (options.Checkpoint is not null)
+        {
+            _checkpoints?.RequireWritable();
+        }
+
+        _inbox = new(_topics, _session.Addresses, _drops);
+        Identity identity = new(
+            $"agent-{options.Id}",
+            [.. _session.Addresses.Select(address => _topics.Of(address.Agent, address.Subject))],
+            Will: new(new(options.Id, Subject.Status), new Status(IsOnline: false, _instance).ToPayload()));
+        _link = network.CreateLink(_topics, _inbox, identity, log);
+    }
+
+    /// <summary>Returns a line on how it went, once the robot has ended the run.</summary>
+    /// <exception cref="InputException">The scenario, an option or the checkpoint is wrong, or the broker refuses the login.</exception>
+    /// <exception cref="TimeoutException">No measurement came for <see cref="AgentOptions.Timeout"/>.</exception>
+    public static string Run(ScenarioSource source, AgentOptions options, NetworkOptions network, Action<string> log, CancellationToken stop)
+    {
+        Scenario scenario = source.LoadWithoutPlant();
+        Check(options, scenario);
+        bool hasAttacks = SimulatedAttacks.RefuseUnstageable(source) > 0;
+        AgentProcess process = new(source, scenario, options, network, log);
+        using (process._link)
+        {
+            if (hasAttacks)
+            {
+                log("the scenario's attacks are staged by 'phalanx plant', not by an agent.");
+            }
+
+            Rehearsal.Run(scenario, options, stop);
+            process.Serve(stop);
+        }
+
+        return $"Agent {options.Id} finished: {process.Tally()}";
+    }
+
+    private static void Check(AgentOptions options, Scenario scenario)
+    {
+        int count = scenario.Formation.Followers.Count;
+        if (options.Id < 1 || options.Id > count)
+        {
+            throw new InputException(new Place("--id"), $"there is no follower {options.Id}. This scenario has 1 to {count}.");
+        }
+
+        if (options is { NoCheckpoint: true, Checkpoint: not null } || (options.Checkpoint is not null && scenario.Saved is not null))
+        {
+            throw new InputException(new Place("--checkpoint"), options.NoCheckpoint
+                ? "give this or --no-checkpoint, but not both."
+                : "saved controllers run frozen, so there is nothing to keep. Leave this out.");
+        }
+
+        WallClock.RequirePositive(options.Wait, "--wait");
+        WallClock.RequirePositive(options.Expiry, "--expiry");
+        WallClock.RequirePositive(options.Timeout, "--timeout");
+    }
+
+    private void Serve(CancellationToken stop)
+    {
+        using CheckpointWriter? writer = _checkpoints is null ? null : new(_checkpoints, _log);
+        long savedAt = 0;
+        void Keep()
+        {
+            if (writer is not null && _session.StepsTaken > savedAt && _session.Capture() is { } checkpoint)
+            {
+                savedAt = _session.StepsTaken;
+                writer.Offer(checkpoint);
+            }
+        }
+
+        _ = StatusPacket(isOnline: true);
+        _link.Start();
+        try
+        {
+            (double started, double due, long steps) = (WallClock.Now, 0, 0);
+            for (double steppedAt = started; !_session.HasEnded;)
+            {
+                stop.ThrowIfCancellationRequested();
+                Array.ForEach(_inbox.Take(_session.Deadline - WallClock.Now), packet => _session.Receive(packet, WallClock.Now));
+                double now = WallClock.Now;
+                _session.Poll(now);
+                (steppedAt, steps) = _session.StepsTaken > steps ? (now, _session.StepsTaken) : (steppedAt, steps);
+                // Chores wait for the gap after a command, unless there never is one.
+                if (now >= due + (double.IsInfinity(_session.Deadline) ? 0 : Interval))
+                {
+                    due = now + Interval;
+                    _link.Publish(StatusPacket(isOnline: true));
+                    Keep();
+                    ExplainWait(now - steppedAt);
+                }
+
+                if (now - Math.Max(started, _session.HeardAt) > _options.Timeout)
+                {
+                    throw new TimeoutException($"no measurement came on {OwnTopic()} for {Wording.Number(_options.Timeout.Value)} s.");
+                }
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            _log($"stopped: {Tally()}");
+            throw;
+        }
+        finally
+        {
+            Keep();
+            _link.Publish(StatusPacket(isOnline: false));
+        }
+    }
+
+    private void ExplainWait(double idle)
+    {
+        string? wait = idle < Patience ? null
+            : _session.Awaited.ToArray() is [_, ..] agents ? $"waiting in lockstep to hear {Wording.List(agents)}."
+            : $"waiting for a measurement on {OwnTopic()}";
+        if (wait is not null && wait != _lastWait)
+        {
+            _log(wait);
+        }
+
+        _lastWait = wait;
+    }
+
+    private string OwnTopic() => _topics.Of(_options.Id, Subject.Measurement);
+
+    private string Tally() => $"{Wording.Count(_session.StepsTaken, "step")}, {_session.StepsIncomplete} without every neighbour. "
+        + $"Dropped messages: {Drops.Describe(_drops.ToDictionary())}.";
+
+    private Packet StatusPacket(bool isOnline) => new(new(_options.Id, Subject.Status), new Status(isOnline, _instance)
+    {
+        Run = _session.Run,
+        Step = _session.Step,
+        ResumedFrom = _session.ResumedFrom,
+        Design = _design,
+        Dropped = _drops.ToDictionary(),
+    }.ToPayload());
+}

@@ -1,0 +1,59 @@
+using Phalanx.Control;
+using Phalanx.Mqtt.Protocol;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Mqtt.Agents;
+
+/// <summary>One controller, with what turns a robot's bare state into its measurement and its answer into a command.</summary>
+internal sealed class Pilot(AgentController controller, Follower follower, long expirySteps)
+{
+    /// <summary>Unchanged weights are sent again after this many steps, for a listener that missed the change.</summary>
+    private const int WeightsEvery = 100;
+
+    private readonly double[] _g = new double[controller.Setup.States * controller.Setup.Inputs];
+    private readonly double[] _d = new double[controller.Setup.States * controller.Setup.Disturbances];
+    private readonly double[] _offset = new double[controller.Setup.States];
+    private double[] _sentWeights = [];
+    private long _steps;
+
+    public AgentController Controller => controller;
+
+    /// <summary>Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.</summary>
+    public bool HasLearned => _steps > 0 && !controller.Law.IsProbing && controller.Fault is null
+        && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
+
+    /// <summary>The first phase of a step.</summary>
+    public Broadcast Observe(Reading reading)
+    {
+        double time = Clock.TimeOf(reading.Step, controller.Setup.Period);
+        Array.Clear(_g);
+        Array.Clear(_d);
+        follower.Plant.InputMatrix(time, reading.State, _g);
+        follower.Plant.DisturbanceMatrix(time, reading.State, _d);
+        follower.OffsetAt(time, _offset);
+
+        // Where a command came late or was lost, learning must be told what really moved the robot.
+        for (int l = 0; l < reading.Applied?.Length; l++)
+        {
+            controller.View.LastCommand[l] = Math.Clamp(reading.Applied[l], -follower.InputLimit[l], follower.InputLimit[l]);
+        }
+
+        Measurement measurement = new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d };
+        return new(reading.Run, reading.Step, controller.Observe(measurement));
+    }
+
+    /// <summary>The second phase.</summary>
+    public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard)
+    {
+        double[] command = controller.Step(heard).ToArray();
+        bool sendsWeights = _steps++ % WeightsEvery == 0 || !controller.Weights.SequenceEqual(_sentWeights);
+        return new(reading.Run, reading.Step, Math.Min(reading.Step + expirySteps, Fields.LargestWhole), command)
+        {
+            IsAlarmed = controller.IsAlarmed,
+            AttackEstimate = controller.AttackEstimate.ContainsAnyExcept(0) ? controller.AttackEstimate.ToArray() : null,
+            Weights = sendsWeights ? _sentWeights = controller.Weights.ToArray() : null,
+            Fault = controller.Fault,
+        };
+    }
+}

@@ -1,0 +1,50 @@
+using Phalanx.Control;
+using Phalanx.Files.Json;
+using Phalanx.Files.Scenarios;
+
+namespace Phalanx.Mqtt.Protocol;
+
+/// <summary>What an agent says on its report topic when a run ends.</summary>
+internal sealed record FinalReport(string Run, ControllerReport Report, SavedController Controller)
+{
+    public static FinalReport From(Fields fields, int id, Model model)
+    {
+        SavedController saved = ControllerFileReader.Read(JsonReader.Read(fields.Inner("controller").RawText, "controller"), model, 1).For(1);
+        int Count(string name) => (int)fields.Whole(name, most: int.MaxValue);
+        ControllerReport report = new()
+        {
+            Id = id,
+            Weights = saved.Weights,
+            Model = saved.Model,
+            Gain = fields.Rows("gain", model.Inputs.Count, model.States.Count),
+            AlarmTime = fields.Number("alarm_time"),
+            OverpoweredTime = fields.Number("overpowered_time"),
+            Accepted = Count("accepted"),
+            Rejected = Count("rejected"),
+            FallBacks = Count("fall_backs"),
+            MeasuredWindows = Count("measured_windows"),
+            ModelWindows = Count("model_windows"),
+            RefusedMessages = fields.Whole("refused_messages"),
+            Notes = fields.Sentences("notes"),
+        };
+        return new(fields.Text("run") ?? "", report, saved);
+    }
+
+    public byte[] ToPayload(Model model)
+    {
+        using Payload payload = new();
+        payload.AddText("run", Run);
+        payload.AddJson("gain", JsonText.Rows(Report.Gain));
+        payload.Add("alarm_time", Report.AlarmTime);
+        payload.Add("overpowered_time", Report.OverpoweredTime);
+        payload.Add("accepted", Report.Accepted);
+        payload.Add("rejected", Report.Rejected);
+        payload.Add("fall_backs", Report.FallBacks);
+        payload.Add("measured_windows", Report.MeasuredWindows);
+        payload.Add("model_windows", Report.ModelWindows);
+        payload.Add("refused_messages", Report.RefusedMessages);
+        payload.AddJson("notes", JsonText.Texts(Report.Notes));
+        payload.AddJson("controller", new ControllerFile(model, [Controller]).ToJson());
+        return payload.Finish();
+    }
+}

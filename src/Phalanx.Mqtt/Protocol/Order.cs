@@ -1,0 +1,45 @@
+namespace Phalanx.Mqtt.Protocol;
+
+/// <summary>What an agent says on its command topic.</summary>
+/// <param name="Run">The run of the measurement that it answers.</param>
+/// <param name="Step">The step of that measurement.</param>
+/// <param name="Expires">The first step at which the robot must no longer apply it.</param>
+/// <param name="Command">One number per input.</param>
+internal sealed record Order(string Run, long Step, long Expires, double[] Command)
+{
+    public bool IsAlarmed { get; init; }
+
+    /// <summary>Null for zeros.</summary>
+    public double[]? AttackEstimate { get; init; }
+
+    /// <summary>Null if they have not changed.</summary>
+    public double[]? Weights { get; init; }
+
+    public string? Fault { get; init; }
+
+    public static Order From(Fields fields, int inputs)
+    {
+        long step = fields.Whole("step");
+        return new(fields.Text("run") ?? "", step, fields.Whole("expires", step + 1), fields.FiniteNumbers("command", inputs))
+        {
+            IsAlarmed = fields.Flag("alarm"),
+            AttackEstimate = fields.Has("attack_estimate") ? fields.Numbers("attack_estimate", inputs) : null,
+            Weights = fields.Has("weights") ? fields.Numbers("weights", null) : null,
+            Fault = fields.Text("fault", Fields.LongestSentence),
+        };
+    }
+
+    public byte[] ToPayload()
+    {
+        using Payload payload = new();
+        payload.AddText("run", Run);
+        payload.Add("step", Step);
+        payload.Add("expires", Expires);
+        payload.AddNumbers("command", Command);
+        payload.Add("alarm", IsAlarmed);
+        payload.AddNumbers("attack_estimate", AttackEstimate);
+        payload.AddNumbers("weights", Weights);
+        payload.AddText("fault", Fault);
+        return payload.Finish();
+    }
+}

@@ -1,0 +1,52 @@
+namespace Phalanx.Mqtt.Protocol;
+
+/// <summary>What a robot, or the leader, says on its measurement topic. Only the step and the state are required.</summary>
+internal sealed record Reading(long Step, double[] State)
+{
+    /// <summary>The longest that a step may take on the wall clock, in seconds.</summary>
+    public const double LongestPace = 86_400;
+
+    /// <summary>Names the experiment; empty if the robots give none.</summary>
+    public string Run { get; init; } = "";
+
+    /// <summary>Whether the robot waits for this step's command, and repeats itself until it comes.</summary>
+    public bool IsLockstep { get; init; }
+
+    /// <summary>The wall-clock seconds per step, where they differ from time.step.</summary>
+    public double? Pace { get; init; }
+
+    /// <summary>The command that was really held through the last step.</summary>
+    public double[]? Applied { get; init; }
+
+    /// <summary>Whether this says that the run is over, and holds no measurement.</summary>
+    public bool IsEnd { get; init; }
+
+    public static Reading End(string run) => new(0, []) { Run = run, IsEnd = true };
+
+    public static Reading From(Fields fields, int states, int inputs)
+    {
+        string run = fields.Text("run") ?? "";
+        return fields.Flag("end") ? End(run) : new(fields.Whole("step"), fields.Numbers("state", states))
+        {
+            Run = run,
+            IsLockstep = fields.Flag("lockstep"),
+            Pace = fields.Number("pace") is var pace && pace is null or (> 0 and <= LongestPace)
+                ? pace
+                : throw new FormatException("'pace' must be above 0, and a day at most"),
+            Applied = fields.Has("applied") ? fields.FiniteNumbers("applied", inputs) : null,
+        };
+    }
+
+    public byte[] ToPayload()
+    {
+        using Payload payload = new();
+        payload.AddText("run", Run);
+        payload.Add("end", IsEnd);
+        payload.Add("step", IsEnd ? null : Step);
+        payload.AddNumbers("state", State);
+        payload.AddNumbers("applied", Applied);
+        payload.Add("lockstep", IsLockstep);
+        payload.Add("pace", Pace);
+        return payload.Finish();
+    }
+}

@@ -1,0 +1,47 @@
+using System.Text;
+using Phalanx.Files.Input;
+
+namespace Phalanx.Mqtt.Protocol;
+
+/// <summary>The last level of a topic.</summary>
+internal enum Subject
+{
+    Measurement,
+    Message,
+    Command,
+    Status,
+    Report,
+}
+
+/// <summary>Names the topics of one team: PREFIX/v1/AGENT/SUBJECT, where agent 0 is the leader.</summary>
+internal sealed class Topics
+{
+    public const string DefaultPrefix = "phalanx";
+    private const int LongestPrefix = 200;
+    private static readonly string[] Names = ["measurement", "message", "command", "status", "report"];
+
+    /// <exception cref="InputException">A broker would take the prefix for more than a name.</exception>
+    public Topics(string prefix = DefaultPrefix)
+    {
+        // Brokers drop a client that sends control characters or Unicode's non-characters.
+        static bool IsPlain(Rune rune) => !Rune.IsControl(rune)
+            && rune.Value is not ('+' or '#' or 0xFFFD or (>= 0xFDD0 and <= 0xFDEF)) && (rune.Value & 0xFFFE) != 0xFFFE;
+        if (prefix.Length > LongestPrefix || prefix.StartsWith('$') || prefix.Split('/').Contains("")
+            || !prefix.EnumerateRunes().All(IsPlain))
+        {
+            throw new InputException(
+                new Place("--prefix"),
+                $"{Wording.Quote(prefix)} cannot start a topic. Give names joined by '/', as in lab/team-1, "
+                + $"without '+', '#' or a leading '$', and {LongestPrefix} characters at most.");
+        }
+
+        Prefix = prefix;
+    }
+
+    public string Prefix { get; }
+
+    public string Of(int agent, Subject subject) => FormattableString.Invariant($"{Prefix}/v1/{agent}/{Names[(int)subject]}");
+
+    /// <summary>The filter for one subject of every agent.</summary>
+    public string OfAll(Subject subject) => $"{Prefix}/v1/+/{Names[(int)subject]}";
+}

@@ -1,0 +1,227 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet;
+using MQTTnet.Formatter;
+using MQTTnet.Packets;
+using Phalanx.Files.Input;
+using Phalanx.Mqtt.Protocol;
+
+namespace Phalanx.Mqtt.Transport;
+
+/// <summary>
+/// A connection to a broker that is made again whenever it is lost. A refusal before the first success is a mistake in the
+/// options, and ends the process; a later one may be a broker that is still starting, and is waited out.
+/// </summary>
+internal sealed class BrokerClient : ILink
+{
+    /// <summary>The broker is asked not to send a larger packet at all.</summary>
+    private const uint LargestPacket = 4 << 20;
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50), LongestPause = TimeSpan.FromSeconds(1);
+
+    private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
+    private readonly CancellationTokenSource _closing = new();
+    private readonly Endpoint _endpoint;
+    private readonly Security _security;
+    private readonly Inbox _inbox;
+    private readonly Identity _identity;
+    private readonly Action<string> _log;
+    private readonly Outbox _outbox;
+    private readonly MqttClientOptions _options;
+    private volatile TaskCompletionSource<MqttClientDisconnectReason> _lost = new();
+    private volatile bool _isSubscribed;
+    private volatile string? _certificateFault;
+    private Task _staying = Task.CompletedTask;
+
+    public BrokerClient(Endpoint endpoint, Security security, Topics topics, Inbox inbox, Identity identity, Action<string> log)
+    {
+        (_endpoint, _security, _inbox, _identity, _log) = (endpoint, security, inbox, identity, log);
+        _options = OptionsFor(topics);
+        _outbox = new(topics, inbox.Capacity, message => _isSubscribed ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask);
+        _client.ApplicationMessageReceivedAsync += received =>
+        {
+            MqttApplicationMessage message = received.ApplicationMessage;
+            inbox.Deliver(message.Topic, message.Payload, message.Retain);
+            return Task.CompletedTask;
+        };
+        _client.DisconnectedAsync += disconnected =>
+        {
+            if (disconnected.ClientWasConnected)
+            {
+                _lost.TrySetResult(disconnected.Reason);
+            }
+
+            return Task.CompletedTask;
+        };
+    }
+
+    public void Start()
+    {
+        if (_security is { Password: not null, UsesTls: false } && !_endpoint.IsLoopback)
+        {
+            _log("warning: without --tls the password crosses the network in the clear.");
+        }
+
+        _staying = Task.Run(async () =>
+        {
+            try
+            {
+                await StayConnectedAsync();
+            }
+            catch (Exception e)
+            {
+                _inbox.Fail(e);
+            }
+        });
+    }
+
+    public void Publish(Packet packet) => _outbox.Add(packet);
+
+    public void Dispose()
+    {
+        _outbox.Close();
+        _closing.Cancel();
+        _staying.Wait(TimeSpan.FromSeconds(5));
+        try
+        {
+            // A ping's answer shows that the broker has read all that went before it.
+            using CancellationTokenSource patience = new(TimeSpan.FromSeconds(5));
+            _client.PingAsync(patience.Token).GetAwaiter().GetResult();
+            _client.DisconnectAsync(new MqttClientDisconnectOptions(), patience.Token).GetAwaiter().GetResult();
+        }
+        catch (Exception e) when (Outbox.IsNetworkFailure(e))
+        {
+            // There is no connection to close.
+        }
+
+        _client.Dispose();
+        _closing.Dispose();
+    }
+
+    private MqttClientOptions OptionsFor(Topics topics)
+    {
+        MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
+            .WithTcpServer(_endpoint.Host, _endpoint.Port)
+            .WithProtocolVersion(MqttProtocolVersion.V500)
+            .WithClientId($"phalanx-{Design.Digest(topics.Prefix)}-{_identity.Role}")
+            .WithCleanStart()
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(5))
+            .WithTimeout(TimeSpan.FromSeconds(10))
+            .WithMaximumPacketSize(LargestPacket)
+            .WithoutPacketFragmentation();
+        if (_security.Username is not null)
+        {
+            builder.WithCredentials(_security.Username, _security.Password);
+        }
+
+        if (_identity.Will is { } will)
+        {
+            builder.WithWillTopic(topics.Of(will.Address.Agent, will.Address.Subject)).WithWillPayload(will.Payload).WithWillRetain();
+        }
+
+        return _security.UsesTls ? builder.WithTlsOptions(ConfigureTls).Build() : builder.Build();
+    }
+
+    private void ConfigureTls(MqttClientTlsOptionsBuilder tls)
+    {
+        // A robot's network seldom reaches a revocation list, and the look-up would stall each reconnection.
+        tls.UseTls().WithTargetHost(_endpoint.Host).WithRevocationMode(X509RevocationMode.NoCheck).WithCertificateValidationHandler(Trusts);
+        if (_security.Authorities is { } authorities)
+        {
+            tls.WithTrustChain(authorities);
+        }
+
+        if (_security.Certificate is { } certificate)
+        {
+            tls.WithClientCertificates([certificate]);
+        }
+    }
+
+    private bool Trusts(MqttClientCertificateValidationEventArgs check)
+    {
+        _certificateFault = check.SslPolicyErrors switch
+        {
+            SslPolicyErrors.None => null,
+            SslPolicyErrors.RemoteCertificateNameMismatch => $"its certificate is not for '{_endpoint.Host}'. Use the name that it is for",
+            _ when check.Chain?.ChainStatus.Any(status => status.Status == X509ChainStatusFlags.NotTimeValid) ?? false =>
+                "its certificate has expired, or is not valid yet. Check it, and this machine's clock",
+            _ => "its certificate is not signed by a trusted authority. Name the authority with --ca-file",
+        };
+        return _certificateFault is null;
+    }
+
+    private async Task StayConnectedAsync()
+    {
+        bool hasConnected = false;
+        string? lastProblem = null;
+        for (TimeSpan pause = FirstPause; ; pause = 2 * pause < LongestPause ? 2 * pause : LongestPause)
+        {
+            if (await ConnectAsync() is not (string problem, bool isRefusal))
+            {
+                _log($"{(hasConnected ? "reconnected" : "connected")} to the broker at {_endpoint}.");
+                (hasConnected, lastProblem, pause) = (true, null, FirstPause);
+                if (await _lost.Task.WaitAsync(_closing.Token) == MqttClientDisconnectReason.SessionTakenOver)
+                {
+                    throw new IOException($"another process has joined as {_identity.Role} of this team, so this one stops.");
+                }
+
+                _isSubscribed = false;
+                _log($"lost the broker at {_endpoint}; reconnecting. If this recurs, see that no other process is {_identity.Role}.");
+            }
+            else if (isRefusal && !hasConnected)
+            {
+                throw new InputException(new Place("--broker"), $"cannot use the broker at {_endpoint}: {problem}.");
+            }
+            else if (problem != lastProblem)
+            {
+                _log($"waiting for the broker at {_endpoint}: {lastProblem = problem}.");
+            }
+
+            await Task.Delay(pause, _closing.Token);
+        }
+    }
+
+    /// <summary>Null on success.</summary>
+    private async Task<(string Problem, bool IsRefusal)?> ConnectAsync()
+    {
+        try
+        {
+            using var attempt = CancellationTokenSource.CreateLinkedTokenSource(_closing.Token);
+            attempt.CancelAfter(2 * _options.Timeout);
+            if (_client.IsConnected)
+            {
+                await _client.DisconnectAsync(new MqttClientDisconnectOptions(), attempt.Token);
+            }
+
+            (_lost, _certificateFault) = (new(TaskCreationOptions.RunContinuationsAsynchronously), null);
+            MqttClientConnectResultCode answer = (await _client.ConnectAsync(_options, attempt.Token)).ResultCode;
+            if (answer != MqttClientConnectResultCode.Success)
+            {
+                return Explain(answer);
+            }
+
+            MqttClientSubscribeOptions filters = new();
+            filters.TopicFilters.AddRange(_identity.Filters.Select(topic => new MqttTopicFilter { Topic = topic }));
+            MqttClientSubscribeResultItem? denied = (await _client.SubscribeAsync(filters, attempt.Token)).Items
+                .FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
+            _isSubscribed = denied is null;
+            return denied is null ? null : ($"it does not allow a subscription to {denied.TopicFilter.Topic}", true);
+        }
+        catch (Exception e) when (Outbox.IsNetworkFailure(e))
+        {
+            _closing.Token.ThrowIfCancellationRequested();
+            return _certificateFault is { } fault ? (fault, true)
+                : e.GetBaseException() is SocketException { SocketErrorCode: not SocketError.ConnectionReset } socket
+                    ? (socket.Message.TrimEnd('.'), false)
+                : ($"there was no MQTT answer. It may expect {(_security.UsesTls ? "no TLS, or a client's --certificate" : "--tls")}", false);
+        }
+    }
+
+    private static (string, bool) Explain(MqttClientConnectResultCode answer) => answer switch
+    {
+        MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized =>
+            ($"it refused the user name or password. Give --username, and --password-file or {Security.PasswordVariable}", true),
+        MqttClientConnectResultCode.UnsupportedProtocolVersion => ("it does not speak MQTT 5", true),
+        _ => ($"it answered {answer}", false),
+    };
+}

@@ -1,0 +1,18 @@
+using Phalanx.Mqtt.Protocol;
+
+namespace Phalanx.Mqtt.Transport;
+
+/// <summary>A process's way to its team. What arrives goes to an <see cref="Inbox"/>. Disposing sends what is still queued.</summary>
+internal interface ILink : IDisposable
+{
+    void Start();
+
+    /// <summary>Sends a packet at most once, without waiting for the network. While the broker is away, packets are lost.</summary>
+    void Publish(Packet packet);
+}
+
+/// <summary>Who a process is to the broker.</summary>
+/// <param name="Role">Unique in the team. A process that comes with the same role takes over the connection.</param>
+/// <param name="Filters">The topics to subscribe to.</param>
+/// <param name="Will">What the broker says for it, retained, when it is gone.</param>
+internal sealed record Identity(string Role, IReadOnlyList<string> Filters, Packet? Will = null);

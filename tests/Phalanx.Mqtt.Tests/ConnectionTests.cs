@@ -1,0 +1,120 @@
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Phalanx.Files.Tests;
+using Phalanx.Mqtt.Tests.Support;
+using Phalanx.Mqtt.Transport;
+
+namespace Phalanx.Mqtt.Tests;
+
+public sealed class ConnectionTests : IDisposable
+{
+    private const string Password = "pässword with spaces";
+    private readonly TemporaryFolder _folder = new();
+    private readonly string[] _scenario;
+
+    public ConnectionTests() => _scenario =
+        [_folder.Write("carts.toml", Carts.Text), "--set", "followers.count=1", "--set", "graph.kind=chain", "--set", "time.duration=1"];
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void TlsAndAPasswordAdmitTheRightAgentAlone()
+    {
+        MakeCertificate("broker", IPAddress.Loopback);
+        MakeCertificate("stranger", IPAddress.Loopback);
+        string[] login = ["--username", "robot", "--password-file", _folder.Write("password", $"\uFEFF{Password}\r\n")];
+        string[] trust = ["--ca-file", _folder["broker-ca.pem"]];
+        using Invoked plant = Plant([.. login, "--certificate", _folder["broker.pem"], "--key", _folder["broker.key"]]);
+        string Refused(params string[] arguments) => Invoked.Run(2, Agent(plant.Broker, arguments));
+
+        Assert.Contains("not signed by a trusted authority", Refused([.. login, "--tls"]));
+        Assert.Contains("not signed by a trusted authority", Refused([.. login, "--ca-file", _folder["stranger-ca.pem"]]));
+        Assert.Contains("refused the user name or password", Refused(trust));
+        Assert.Contains("refused the user name or password", Refused([.. trust, .. login[..3], _folder.Write("wrong", "guess")]));
+        Assert.Contains("refused the user name or password", Refused([.. trust, "--username", "other", .. login[2..]]));
+        using (Invoked plain = new(Agent(plant.Broker)))
+        {
+            plain.Says("It may expect --tls");
+        }
+
+        using Child agent = Child.Dotnet(
+            "Phalanx.Cli", _folder.Path, Agent(plant.Broker, trust), (Security.UsernameVariable, "robot"), (Security.PasswordVariable, Password));
+        agent.Exits();
+        Assert.DoesNotContain(Password, plant.Exits() + agent.Output);
+    }
+
+    [Fact]
+    public void ACertificateForAnotherHostIsRefused()
+    {
+        MakeCertificate("broker", IPAddress.Parse("127.0.0.2"));
+        using Invoked plant = Plant("--certificate", _folder["broker.pem"], "--key", _folder["broker.key"]);
+        Assert.Contains("is not for '127.0.0.1'", Invoked.Run(2, Agent(plant.Broker, "--ca-file", _folder["broker-ca.pem"])));
+    }
+
+    [Fact]
+    public void TheEmbeddedBrokerListensOnLoopbackAloneAndNamesAPortInUse()
+    {
+        using Invoked plant = Plant();
+        IPEndPoint expected = IPEndPoint.Parse(plant.Broker);
+        IPEndPoint[] listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
+        Assert.Equal([expected], listeners.Where(listener => listener.Port == expected.Port));
+        Assert.Contains("cannot listen on", Invoked.Run(2, ["plant", .. _scenario, "--listen", $"{expected.Port}", "--out", _folder["b"]]));
+    }
+
+    [Fact]
+    public void AnAgentMayStartBeforeItsBroker()
+    {
+        using WatchedBroker early = new();
+        early.Stop();
+        using Invoked agent = new(Agent(early.Address));
+        agent.Says("waiting for the broker");
+        Invoked.Run(0, ["plant", .. _scenario, "--listen", early.Address, "--out", _folder["out"], "--no-report"]);
+        Assert.Contains("26 steps, 0 without every neighbour", agent.Exits());
+    }
+
+    [Fact]
+    public void ASecondProcessWithTheSameIdTakesOver()
+    {
+        using WatchedBroker broker = new();
+        using Invoked first = new(Agent(broker.Address));
+        first.Says("connected");
+        using Invoked second = new(Agent(broker.Address));
+        Assert.Contains("another process has joined as agent-1", first.Exits(1));
+    }
+
+    [Fact]
+    public void WaitingEndsAtTheTimeoutWithWhatIsMissing()
+    {
+        using Invoked plant = Plant("--timeout", "0.2");
+        Assert.Contains("no command for step 0 came within 0.2 s from agent 1", plant.Exits(1));
+        Assert.False(Directory.Exists(_folder["out"]));
+
+        using WatchedBroker broker = new();
+        Assert.Contains("no measurement came on a/b/v1/1/measurement", Invoked.Run(1, Agent(broker.Address, "--timeout", "0.2", "--prefix", "a/b")));
+    }
+
+    private Invoked Plant(params string[] arguments) =>
+        new(["plant", .. _scenario, "--listen", "0", "--out", _folder["out"], "--no-report", .. arguments]);
+
+    private string[] Agent(string broker, params string[] arguments) =>
+        ["agent", .. _scenario, "--id", "1", "--broker", broker, "--no-checkpoint", .. arguments];
+
+    private void MakeCertificate(string name, IPAddress host)
+    {
+        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        CertificateRequest root = new($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
+        root.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        using X509Certificate2 authority = root.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
+
+        CertificateRequest request = new($"CN={name}", key, HashAlgorithmName.SHA256);
+        SubjectAlternativeNameBuilder names = new();
+        names.AddIpAddress(host);
+        request.CertificateExtensions.Add(names.Build());
+        using X509Certificate2 leaf = request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
+        _folder.Write($"{name}-ca.pem", authority.ExportCertificatePem());
+        _folder.Write($"{name}.pem", leaf.ExportCertificatePem());
+        _folder.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
+    }
+}
