@@ -45,6 +45,7 @@ internal static class CommandLine
             AgentCommand.Create(terminal),
             PlantCommand.Create(terminal),
             CheckCommand.Create(terminal),
+            ReproduceCommand.Create(terminal),
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),
         };

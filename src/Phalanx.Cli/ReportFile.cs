@@ -10,7 +10,8 @@ internal static class ReportFile
 {
     public const string Name = "report.html";
 
-    public static RunSubject SubjectOf(Scenario scenario) => new(scenario.Name, scenario.Formation, scenario.Model.States, scenario.Model.Inputs)
+    public static RunSubject SubjectOf(Scenario scenario) =>
+        new(scenario.Name, scenario.Formation, scenario.Model.States, scenario.Model.Inputs)
     {
         Positions = scenario.Model.Positions,
         Notes = scenario.Notes,

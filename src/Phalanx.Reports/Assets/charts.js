@@ -84,17 +84,44 @@ const Charts = (() => {
     return { ...trace, mode, line, marker: { color, size: x.length > 200 ? 4 : 7 } };
   }
 
+  // "Follower 1", "Follower 2" and so on fit on one line as "Follower: 1, 2". The pointer still shows the whole name.
+  function shortenLegend(data, legend) {
+    const split = (trace) => /^(\p{L}+) ([\d.]+)$/u.exec(trace.name) ?? [];
+    const words = data.filter((trace) => trace.showlegend).map((trace) => split(trace)[1]).filter(Boolean);
+    if (words.length >= 3 && new Set(words).size === 1) {
+      legend.title = { text: words[0], font: { size: 13 } };
+      for (const trace of data.filter((each) => split(each)[1] === words[0])) {
+        trace.hovertemplate = trace.hovertext ? undefined : `%{x}, %{y}<extra>${trace.name}</extra>`;
+        trace.name = split(trace)[2];
+      }
+    }
+  }
+
+  // A level is named at its right end, unless the lines pass close by there and not at the left.
+  function levelLabel(guide, chart) {
+    const { from, to } = chart.x;
+    const [level, all] = [place(chart.y, guide.at), fit(chart, [-Infinity, Infinity]) ?? [0, 0]];
+    const isCrowded = (start) => {
+      const span = fit(chart, [from + start * (to - from), from + (start + 0.3) * (to - from)]);
+      return span && span[0] - 0.06 * (all[1] - all[0]) < level && level < span[1];
+    };
+    const spots = [[0.7, "end", "right"], [0, "start", "left"], [0.35, "middle", "center"]];
+    const [, textposition, xanchor] = spots.find(([start]) => !isCrowded(start)) ?? spots[0];
+    return { textposition, xanchor, yanchor: "bottom" };
+  }
+
   function guideShape(guide, chart) {
+    const isLate = guide.at > chart.x.from + 0.85 * (chart.x.to - chart.x.from);
     const span = guide.vertical
       ? { yref: "paper", y0: 0, y1: 1, x0: guide.at, x1: guide.to ?? guide.at }
       : { xref: "paper", x0: 0, x1: 1, y0: guide.at, y1: guide.at };
     const label = guide.label && {
-      text: plain(guide.vertical ? guide.label : guide.label + " "),
+      text: plain(guide.vertical ? guide.label : ` ${guide.label} `),
       font: { size: 11, color: guide.color ?? muted },
       textangle: 0,
       ...(guide.to !== undefined ? { textposition: "top left", yanchor: "bottom", padding: 2 }
-        : guide.vertical ? { textposition: "start", xanchor: "left", yanchor: "bottom", padding: 4 }
-        : { textposition: "end", xanchor: "right", yanchor: guide.at > 0 && guide.at > 0.8 * chart.y.to ? "top" : "bottom" }),
+        : guide.vertical ? { textposition: "start", xanchor: isLate ? "right" : "left", yanchor: "bottom", padding: 4 }
+        : levelLabel(guide, chart)),
     };
     return guide.to === undefined
       ? { type: "line", ...span, label, line: { color: guide.color ?? muted, width: 1, dash: "4px,3px" } }
@@ -114,7 +141,8 @@ const Charts = (() => {
       .map((end) => ({ ...end, wanted: (height * (end.y - low)) / (high - low) }));
     ends.forEach((end, k) => (end.at = Math.max(end.wanted, k > 0 ? ends[k - 1].at + gap : 0)));
     ends.reduceRight((ceiling, end) => (end.at = Math.min(end.at, ceiling)) - gap, height);
-    const look = { xref: "paper", x: 1, xanchor: "left", ax: 14, arrowhead: 0, arrowwidth: 0.7, arrowcolor: "#8792a2", font: { size: 11 } };
+    const look =
+      { xref: "paper", x: 1, xanchor: "left", ax: 14, arrowhead: 0, arrowwidth: 0.7, arrowcolor: "#8792a2", font: { size: 11 } };
     return ends.map(({ series, y, wanted, at }) => ({ ...look, y, ay: wanted - at, text: plain(series.name) }));
   }
 
@@ -142,7 +170,9 @@ const Charts = (() => {
     }
     const decades = [0, 1, 2, 3].map((k) => 10 ** (Math.floor(low) + k));
     const tickvals = decades.flatMap((decade) => [decade, 2 * decade, 5 * decade]);
-    return high - low > 0.8 ? { tickmode: "array", tickvals, ticktext: tickvals.map((v) => v.toPrecision(1) * 1 + "") } : { tickmode: "auto" };
+    return high - low > 0.8
+      ? { tickmode: "array", tickvals, ticktext: tickvals.map((v) => v.toPrecision(1) * 1 + "") }
+      : { tickmode: "auto" };
   }
 
   async function tidy(plot, chart) {
@@ -160,7 +190,8 @@ const Charts = (() => {
   async function draw(figure, chart) {
     const plot = figure.querySelector(".plot");
     const named = new Set();
-    const data = chart.series.map((series) => traces(series, chart, !!series.legend && !named.has(series.name) && !!named.add(series.name)));
+    const isFirst = (name) => !named.has(name) && !!named.add(name);
+    const data = chart.series.map((series) => traces(series, chart, !!series.legend && isFirst(series.name)));
     const layout = baseLayout(chart.x, chart.y);
     layout.shapes = chart.guides.map((guide) => guideShape(guide, chart));
     if (chart.guides.some((guide) => guide.to !== undefined && guide.label)) {
@@ -168,6 +199,7 @@ const Charts = (() => {
       layout.legend.y = 1.06;
     }
     layout.showlegend = !chart.nameEnds && named.size > 1;
+    shortenLegend(data, layout.legend);
     if (chart.equal) {
       layout.yaxis.scaleanchor = "x";
       plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
@@ -180,7 +212,7 @@ const Charts = (() => {
     plot.on("plotly_relayout", (change) => Object.keys(change).some((key) => /range/.test(key)) && tidy(plot, chart));
   }
 
-  return { draw, fit, plain, baseLayout, config, isTouch, ink, muted };
+  return { draw, fit, shortenLegend, plain, baseLayout, config, isTouch, ink, muted };
 })();
 
 // Each kind of figure has a function that fills its frame.

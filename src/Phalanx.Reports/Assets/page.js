@@ -27,7 +27,8 @@
   // Charts in one grid that share an x axis zoom together along it.
   function linked(figure) {
     const label = (each) => each.dataset.kind === "chart" && !describe(each).equal && describe(each).x.label;
-    return [...figure.parentElement.children].filter((other) => other === figure || (other.home && label(figure) && label(other) === label(figure)));
+    return [...figure.parentElement.children].filter(
+      (other) => other === figure || (other.home && label(figure) && label(other) === label(figure)));
   }
 
   function setView(figure, x, y) {
@@ -42,7 +43,8 @@
     const ranges = () => ({ x: [...plot.layout.xaxis.range], y: [...plot.layout.yaxis.range] });
     const home = (figure.home = ranges());
     figure.view = String(home.x);
-    const goHome = (each) => (each.resetView ? each.resetView().then(() => (reset.hidden = true)) : setView(each, each.home.x, each.home.y));
+    const goHome = (each) =>
+      (each.resetView ? each.resetView().then(() => (reset.hidden = true)) : setView(each, each.home.x, each.home.y));
     const reset = addButton(figure, "Reset", "Undo the zoom", () => linked(figure).forEach(goHome));
     reset.hidden = true;
     plot.on("plotly_doubleclick", () => reset.click());
@@ -60,7 +62,7 @@
     // A large transient flattens what follows it.
     const late = [home.x[0] + 0.25 * (home.x[1] - home.x[0]), home.x[1]];
     const [low, high] = (chart.x?.label.startsWith("Time") && !chart.y.log && Charts.fit(chart, late)) || home.y;
-    if (high - low < 0.15 * (home.y[1] - home.y[0])) {
+    if (high > low && high - low < 0.15 * (home.y[1] - home.y[0])) {
       addButton(figure, "Skip start", "Zoom to the last three quarters", () => linked(figure).forEach((each) => showSpan(each, late)));
     }
   }

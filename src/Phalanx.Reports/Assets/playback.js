@@ -56,7 +56,8 @@ Drawers.playback = async (figure, run) => {
     const at = (agent, when = frame) => view.place(position(agent, when), idOf(agent));
     const dot = count > 200 ? 4 : count > 30 ? 7 : 11;
     const colorOf = (agent) => (agent < 0 ? Charts.ink : (run.colors[agent] ?? "#8792a2"));
-    const lines = (points, line, more) => ({ ...Views.columns(points), mode: "lines", line, hoverinfo: "skip", showlegend: false, ...more });
+    const lines = (points, line, more) =>
+      ({ ...Views.columns(points), mode: "lines", line, hoverinfo: "skip", showlegend: false, ...more });
     const marks = (name, points, marker, more) =>
       ({ ...Views.columns(points.length > 0 ? points : [gap]), name, mode: "markers", marker, hoverinfo: "skip", ...more });
     const describe = (agent) => [
@@ -89,19 +90,20 @@ Drawers.playback = async (figure, run) => {
     if (crowd.length > 0) {
       all.push(agents("Others", crowd, { color: "#8792a2", size: dot }, { legendrank: 2 }));
     }
-    const ring = (scale, color, symbol) => ({ symbol, color, size: scale * dot, line: { width: count > 200 ? 0.5 : 1.5 }, opacity: 0.8 });
     if (ever(1)) {
-      all.push(marks("Attacked", befell(1), ring(count > 30 ? 1.6 : 2.4, "#ac2f14", "circle-open"), { legendrank: 4 }));
+      const ring = { symbol: "circle-open", size: (count > 30 ? 1.6 : 2.4) * dot, line: { width: 1.5 } };
+      all.push(marks("Attacked", befell(1), { color: "#ac2f14", ...(count > 200 ? { size: dot } : ring) }, { legendrank: 4 }));
     }
     if (ever(2) && count <= 200) {
       const more = { mode: "text+markers", text: " <b>!</b>", textposition: "top right", textfont: { color: "#ac2f14", size: 15 } };
       all.push(marks("Alarm", befell(2), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
     }
+    const star = { symbol: "star", color: Charts.ink, size: 15, line: edge };
+    all.push(agents("Leader", [-1], star, { legendgroup: "agent -1", legendrank: 1.5 }));
     for (const agent of featured) {
       const marker = { color: colorOf(agent), size: Math.max(dot, 9), line: edge };
       all.push(agents(`Follower ${idOf(agent)}`, [agent], marker, { legendgroup: `agent ${agent}`, legendrank: 1 }));
     }
-    all.push(agents("Leader", [-1], { symbol: "star", color: Charts.ink, size: 14, line: edge }, { legendgroup: "agent -1", legendrank: 1 }));
     return all;
   }
 
@@ -131,7 +133,13 @@ Drawers.playback = async (figure, run) => {
     slider.ariaValueText = clock.textContent;
     moveCursor();
     const layout = { ...view.layout, uirevision: `view ${state.revision}`, dragmode: plot.layout?.dragmode ?? view.layout.dragmode };
-    return Plotly.react(plot, traces(view), layout, Charts.config);
+    const data = traces(view);
+    if (plot.clientWidth > 560) {
+      Object.assign(layout.legend, { orientation: "v", x: 1.02, y: 1, yanchor: "top" });
+    } else {
+      Charts.shortenLegend(data, layout.legend);
+    }
+    return Plotly.react(plot, data, layout, Charts.config);
   }
 
   function change(changes) {

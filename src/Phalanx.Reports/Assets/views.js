@@ -63,7 +63,7 @@ const Views = (() => {
         const text = String(Number(mark.toPrecision(8))).replace("-", "−");
         if (k === 2) {
           label([...leftEdge, mark], mark === far[2] ? "" : text, 0.8 * gap);
-        } else {
+        } else if (k === 0 || mark !== near[k]) {
           label(corner.with(1 - k, outward(1 - k, 1.1)), text);
         }
       }

@@ -38,7 +38,8 @@ internal sealed class FigureJson : IDisposable
     public FigureJson Number(string name, double? value) =>
         Write(double.IsFinite(value ?? double.NaN), () => _json.WriteNumber(name, value.GetValueOrDefault()));
 
-    public FigureJson Texts(string name, IEnumerable<string>? values) => values is null ? this : Array(name, values, _json.WriteStringValue);
+    public FigureJson Texts(string name, IEnumerable<string>? values) =>
+        values is null ? this : Array(name, values, _json.WriteStringValue);
 
     public FigureJson Numbers(string name, double[]? values) => values is null ? this : Object(name, () =>
     {

@@ -22,7 +22,8 @@ internal static class Format
             size == 0 ? "0"
             : double.IsInfinity(size) ? "∞"
             : size is < 1e-4 or >= 1e7 ? Scientific(size, digits)
-            : size.ToString("#,0." + new string('#', Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))), CultureInfo.InvariantCulture);
+            : size.ToString(
+                "#,0." + new string('#', Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))), CultureInfo.InvariantCulture);
         return value < 0 ? "−" + text : text;
     }
 

@@ -47,7 +47,8 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
             for (int column = 0; column < kinds.Length; column++)
             {
                 Cell cell = row[column];
-                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\" data-header=\"").Text(headers[column]).Markup("\">");
+                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\" data-header=\"").Text(headers[column])
+                    .Markup("\">");
                 html.Markup(cell.Swatch is { } color ? $"<i class=\"swatch\" style=\"background:{color}\"></i>" : "");
                 html.Text(cell.Text).Element("small", cell.Note).Markup("</td>");
             }
@@ -61,8 +62,12 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
     private static bool IsNumber(string text) =>
         text == Format.None || text.TrimStart('-', '−', '+', '≤', '≥', '≈', '<', '>', ' ') is [>= '0' and <= '9', ..];
 
-    private string KindOf(int column) =>
-        _rows.Exists(row => $"{row[column].Text}\n{row[column].Note}".Split('\n').Any(line => line.Length > LongText)) ? "prose"
-        : column > 0 && !_rows.Exists(row => row[column].Text.Contains('\n')) && 3 * _rows.Count(row => IsNumber(row[column].Text)) >= _rows.Count ? "number"
-        : "word";
+    private string KindOf(int column)
+    {
+        Cell[] cells = [.. _rows.Select(row => row[column])];
+        int numbers = cells.Count(cell => IsNumber(cell.Text) && !cell.Text.Contains('\n'));
+        return cells.Any(cell => $"{cell.Text}\n{cell.Note}".Split('\n').Any(line => line.Length > LongText)) ? "prose"
+            : column > 0 && 3 * numbers >= cells.Length ? "number"
+            : "word";
+    }
 }

@@ -1,4 +1,3 @@
-using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
@@ -67,6 +66,9 @@ internal sealed class RunRecorder
     /// <summary>The norm of all χ at the last step seen.</summary>
     public double FinalError { get; private set; }
 
+    /// <summary>The last time at which a controller was probing; 0 if none ever was.</summary>
+    public double ProbedUntil { get; private set; }
+
     /// <summary>The norm of all χ stacked.</summary>
     public Curve TeamError => ToCurve(_team.Line(0), 0);
 
@@ -94,7 +96,8 @@ internal sealed class RunRecorder
     public Curve Leader(int state) => ToCurve(_team.Line(1 + state), _origin[state]);
 
     /// <summary>A follower's signal; null if the team is so large that only its envelope was kept.</summary>
-    public Curve? Of(int id, int column) => column < _kept ? ToCurve(_followers.Line(((id - 1) * _kept) + column), OriginOf(column)) : null;
+    public Curve? Of(int id, int column) =>
+        column < _kept ? ToCurve(_followers.Line(((id - 1) * _kept) + column), OriginOf(column)) : null;
 
     /// <summary>The lowest and the highest of a signal over all followers.</summary>
     public (double[] Times, double[] Low, double[] High) Envelope(int column)
@@ -141,13 +144,19 @@ internal sealed class RunRecorder
             row[at.Error + j] = (float)(state[j] - leader[j] - offset[j]);
         }
 
+        ReadOnlySpan<double> weights = follower.Weights;
         Copy(follower.IsAlarmed ? follower.AttackEstimate : [], row[at.Estimate..]);
-        Copy(at.Weights > 0 ? follower.Weights : [], row[at.Weight..]);
-        row[at.WeightNorm] = (float)Dense.Norm(follower.Weights);
-        if (follower.Controller is AgentController controller)
+        Copy(weights[..Math.Min(weights.Length, at.Weights)], row[at.Weight..]);
+        row[at.WeightNorm] = (float)Dense.Norm(weights);
+        if (follower.Controller is { } controller)
         {
             row[at.Residual] = (float)Math.Abs(controller.Residual);
             row[at.Excitation] = (float)Math.Max(controller.Excitation, 0);
+            if (controller.Law.IsProbing)
+            {
+                // Every thread that writes this writes the same value.
+                ProbedUntil = End;
+            }
         }
 
         _followers.Add(index * _kept, row[.._kept]);

@@ -24,15 +24,17 @@ internal static class CertificateTables
             return;
         }
 
-        Table overview = new("Claim", "Standing", "Numbers", "Grounds");
+        Table overview = new("Claim", "Standing", run.Count == 1 ? "Numbers" : "Numbers, over the followers", "Grounds");
         foreach ((int k, Certificate claim) in first.Index())
         {
             Certificate[] all = [.. certification.Followers.Select(claims => claims[k])];
             (int index, Certificate weakest) = all.Index().MinBy(each => each.Item.Standing);
             int alike = all.Count(each => each.Standing == weakest.Standing);
-            Cell standing = StandingOf(weakest.Standing) with { Note = alike == all.Length ? null : $"for {Count(alike)} of {Count(all.Length)}" };
+            Cell standing = StandingOf(weakest.Standing);
+            standing = alike == all.Length ? standing : standing with { Note = $"for {Count(alike)} of {Count(all.Length)}" };
             bool isShared = all.All(each => each.Reason == weakest.Reason);
-            overview.Row(claim.Title, standing, Numbers(all), isShared ? weakest.Reason : $"{RecordedRun.NameOf(index + 1)}: {weakest.Reason}");
+            string grounds = isShared ? weakest.Reason : $"{RecordedRun.NameOf(index + 1)}: {weakest.Reason}";
+            overview.Row(claim.Title, standing, Numbers(all), grounds);
         }
 
         section.Subheading(run.Count == 1 ? "The follower" : "The followers").Table(overview);
@@ -51,7 +53,8 @@ internal static class CertificateTables
             foreach (int id in run.Featured.Where(id => id <= certification.Followers.Count))
             {
                 Certificate claim = certification.Followers[id - 1][k];
-                table.Row(run.CellOf(id), StandingOf(claim.Standing), Numbers([claim]), claim.Reason == above ? "As above." : claim.Reason);
+                table.Row(
+                    run.CellOf(id), StandingOf(claim.Standing), Numbers([claim]), claim.Reason == above ? "As above." : claim.Reason);
                 above = claim.Reason;
             }
 
@@ -63,7 +66,7 @@ internal static class CertificateTables
     {
         Standing.Proven => new("Proven", Tone.Good),
         Standing.Estimated => new("Estimated", Tone.Warning),
-        _ => new("Not certified", Tone.Bad),
+        _ => new("Not certified"),
     };
 
     /// <summary>One line for each quantity, with its range over the claims that have it.</summary>

@@ -15,7 +15,7 @@ internal sealed class RecordedRun
     {
         (Subject, Record, Result) = (subject, record, result);
         _reports = result.Agents.ToDictionary(agent => agent.Id);
-        Attacks = [.. Formation.Attacks.Where(attack => attack.Start <= record.End && attack.End > attack.Start && attack.Targets is not [])];
+        Attacks = [.. Formation.Attacks.Where(each => each.Start <= record.End && each.End > each.Start && each.Targets is not [])];
         IEnumerable<int> all = Enumerable.Range(1, Count);
         int[] ranked = [.. all.OrderByDescending(id => id == result.Failure?.Agent).ThenByDescending(record.LateError)];
         Featured = record.IsCrowd ? [.. ranked.Take(Worst).Union(ranked.Where(id => AttackedFrom(id) is not null).Take(1))] : [.. all];
@@ -37,7 +37,7 @@ internal sealed class RecordedRun
 
     public int Count => Formation.Followers.Count;
 
-    public static string NameOf(int id) => $"Follower {Format.Count(id)}";
+    public static string NameOf(int id) => $"Follower {id}";
 
     /// <summary>Names some followers in a few words, however many they are.</summary>
     public string NameOf(IReadOnlyList<int> ids) =>
@@ -54,7 +54,11 @@ internal sealed class RecordedRun
     public ControllerReport? ReportOf(int id) => _reports.GetValueOrDefault(id);
 
     /// <summary>When the first attack on a follower began, if one did.</summary>
-    public double? AttackedFrom(int id) => Attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);
+    public double? AttackedFrom(int id) =>
+        Attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);
+
+    /// <summary>Whether a follower raised an alarm before any attack on it.</summary>
+    public bool AlarmedEarly(ControllerReport agent) => agent.AlarmTime is { } alarm && !(alarm >= AttackedFrom(agent.Id));
 
     /// <summary>A follower's largest command, as a share of its limit.</summary>
     public double PeakShare(int id) =>

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Critics;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Recording;
 
@@ -13,22 +14,36 @@ internal sealed class RunCharts(RecordedRun run)
     private readonly IReadOnlyList<string> _states = run.Subject.States;
     private readonly IReadOnlyList<string> _inputs = run.Subject.Inputs;
 
+    /// <summary>A sentence on the probing, which explains much of how a run begins; empty if there was none.</summary>
+    public string Probing =>
+        _record.ProbedUntil > 0 ? $" Probing went on until {Format.Seconds(_record.ProbedUntil + run.Formation.Step)}." : "";
+
     public Chart TeamError()
     {
         Curve error = _record.TeamError;
-        Chart chart = OverTime("Error of the team", ErrorAxis("‖χ‖", Columns.Chi), "The norm of all coordination errors stacked.")
+        double[] shown = [run.Formation.SettlingRadius, .. error.Values.Where(value => value > 0 && double.IsFinite(value))];
+        double margin = 1.1 * Math.Pow(shown.Max() / shown.Min(), 0.05);
+        Axis axis = Axis.Log("‖χ‖") with { Range = (shown.Min() / margin, shown.Max() * margin) };
+        string caption = "The norm of all coordination errors stacked." + Probing;
+        Chart chart = OverTime("Error of the team", _record.Peak(Columns.Chi) > 0 ? axis : "‖χ‖", caption)
             .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 })
             .Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");
         return run.Result.SettlingTime is > 0 and double settled ? chart.Mark(settled, "settled") : chart;
     }
 
-    public Chart FollowerErrors() => Followers(OverTime("Coordination error of each follower", ErrorAxis("‖χᵢ‖", Columns.Chi)), Columns.Chi);
+    public Chart FollowerErrors()
+    {
+        // A log axis has nothing to show of an error that is 0 throughout.
+        Axis axis = new("‖χᵢ‖") { IsLog = _record.Peak(Columns.Chi) > 0 };
+        return Followers(OverTime("Coordination error of each follower", axis), Columns.Chi);
+    }
 
     public IEnumerable<Chart> Tracking() => _states.Select((state, j) =>
     {
         Curve leader = _record.Leader(j);
         Chart chart = Followers(OverTime(state, state), _at.State + j);
-        return chart.Add(new(SeriesKind.Line, "Leader", leader.Times, leader.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
+        return chart.Add(
+            new(SeriesKind.Line, "Leader", leader.Times, leader.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
     });
 
     public IEnumerable<Chart> FormationErrors() =>
@@ -45,14 +60,15 @@ internal sealed class RunCharts(RecordedRun run)
         string caption = Format.Number(peak, 4) == limitText
             ? $"The largest magnitude is just under the limit of {limitText}."
             : $"Largest magnitude {Format.Number(peak, 4)}; limit {limitText}{(near.Length == 0 ? ", off the scale" : "")}.";
-        double reach = 1.22 * Math.Max(peak, near.LastOrDefault());
+        double reach = 1.25 * Math.Max(peak, near.LastOrDefault());
         Axis axis = new(input) { Range = near.Length > 0 ? (-reach, reach) : null };
         Chart chart = Followers(OverTime($"Command {input}", axis, caption), Columns.Command + l);
         foreach (double limit in near)
         {
             int[] owners = [.. run.Featured.Where(id => run.Formation.Followers[id - 1].InputLimit[l] == limit)];
             Color? color = limits.Length > 1 && owners is [int owner] ? run.ColorOf(owner) : null;
-            chart.Guides.AddRange([new(false, limit, limits.Length == 1 ? "limit" : null, Color: color), new(false, -limit, null, Color: color)]);
+            chart.Guides.AddRange(
+                [new(false, limit, limits.Length == 1 ? "limit" : null, Color: color), new(false, -limit, null, Color: color)]);
         }
 
         return chart;
@@ -82,7 +98,7 @@ internal sealed class RunCharts(RecordedRun run)
     public IEnumerable<Chart> Weights() =>
         _record.Peak(_at.WeightNorm) == 0 ? []
         : _record.IsCrowd ? [Followers(OverTime("Size of the critic weights", "‖W‖"), _at.WeightNorm)]
-        : run.Featured.Where(id => run.ReportOf(id) is { Weights.Length: > 0 }).Select(Weights);
+        : run.Featured.Where(id => _at.Weights > 0 && _record.Peak(id, _at.WeightNorm) > 0).Select(Weights);
 
     public IEnumerable<Chart> ResidualAndExcitation()
     {
@@ -104,10 +120,12 @@ internal sealed class RunCharts(RecordedRun run)
 
     private Chart Weights(int id)
     {
-        string[] names = [.. run.Result.Controllers[id - 1].Critic.CreateBasis(_states.Count, anchored: false).Names(_states).Select(Typeset)];
+        CriticOptions critic = run.Formation.Followers[id - 1].Saved?.Critic ?? run.Formation.Controller.Critic;
+        string[] names = [.. critic.CreateBasis(_states.Count, anchored: false).Names(_states).Take(_at.Weights).Select(Typeset)];
         string? caption = names.Length > MostWeights ? $"The {MostWeights} largest of {names.Length}; weights.csv has all." : null;
         Chart chart = OverTime($"Critic weights of follower {id}", "Weight", caption, namesLineEnds: true);
-        foreach (int k in Enumerable.Range(0, names.Length).OrderByDescending(k => _record.Peak(id, _at.Weight + k)).Take(MostWeights).Order())
+        IEnumerable<int> bySize = Enumerable.Range(0, names.Length).OrderByDescending(k => _record.Peak(id, _at.Weight + k));
+        foreach (int k in bySize.Take(MostWeights).Order())
         {
             Curve weight = _record.Of(id, _at.Weight + k)!;
             chart.Add(new(SeriesKind.Line, names[k], weight.Times, weight.Values) { Color = run.ColorOf(id), Width = 1.3 });
@@ -118,12 +136,10 @@ internal sealed class RunCharts(RecordedRun run)
 
     private static string Typeset(string term) => term.Replace("*", "·").Replace("^2", "²").Replace("^3", "³").Replace("^4", "⁴");
 
-    // A log axis has nothing to show of an error that is 0 throughout.
-    private Axis ErrorAxis(string label, int column) => new(label) { IsLog = _record.Peak(column) > 0 };
-
     private Chart OverTime(string title, Axis y, string? caption = null, bool namesLineEnds = false)
     {
-        Chart chart = new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
+        Chart chart =
+            new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
         double shadedTo = 0;
         foreach (Simulation.Attack attack in run.Attacks.OrderBy(attack => attack.Start))
         {

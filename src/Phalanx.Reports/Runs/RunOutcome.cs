@@ -43,6 +43,13 @@ internal static class RunOutcome
         };
 
         List<string> details = [detail];
+        if (run.Attacks.Count > 0)
+        {
+            int[] attacked = [.. Enumerable.Range(1, run.Count).Where(id => run.AttackedFrom(id) is not null)];
+            string when = attacked.DistinctBy(run.AttackedFrom).Count() == 1 ? " at" : ", the first at";
+            details.Add($"{run.NameOf(attacked)} came under attack{when} {Seconds(attacked.Min(run.AttackedFrom))}.");
+        }
+
         if (overpowered.Length > 0)
         {
             string first = Seconds(result.Agents.Min(agent => agent.OverpoweredTime));
@@ -67,19 +74,17 @@ internal static class RunOutcome
         yield return new("Settling time", Seconds(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
-        yield return new("Peak command", Number(result.PeakInput, 4), share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit");
-        yield return new("Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt, all followers" : "until it diverged");
-        int alarms = agents.Count(agent => agent.AlarmTime is not null);
-        if (alarms > 0 || (run.Attacks.Count > 0 && agents.Count > 0))
+        yield return new(
+            "Peak command", Number(result.PeakInput, 4), share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit");
+        yield return new(
+            "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt, all followers" : "until it diverged");
+        if (agents.Any(agent => agent.AlarmTime is not null) || (run.Attacks.Count > 0 && agents.Count > 0))
         {
-            bool detects = run.Formation.Controller.Defense.Detect ?? run.Subject.Kind == ControllerKind.Irl;
-            string attack = run.Attacks.Count == 0 ? "no attack" : $"attack at {Seconds(run.Attacks.Min(attack => attack.Start))}";
-            yield return detects
-                ? new("Alarms", $"{Count(alarms)} of {Count(run.Count)}", alarms == 0 ? attack : $"first at {Seconds(agents.Min(a => a.AlarmTime))}; {attack}")
-                : new("Alarms", "Off", attack);
+            yield return Alarms(run);
         }
 
-        (int accepted, int rejected, int fallBacks) = (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
+        (int accepted, int rejected, int fallBacks) =
+            (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
         if (accepted + rejected + fallBacks > 0)
         {
             yield return new("Policies accepted", Count(accepted), $"{Count(rejected)} rejected, {Count(fallBacks, "fall-back")}");
@@ -88,4 +93,19 @@ internal static class RunOutcome
 
     /// <summary>A command stays strictly inside its limit, which rounding to 100% would hide.</summary>
     public static string Share(double share) => share > AtLimit ? "> 99.9%" : Percent(share);
+
+    private static KeyFigure Alarms(RecordedRun run)
+    {
+        IReadOnlyList<ControllerReport> agents = run.Result.Agents;
+        if (!(run.Formation.Controller.Defense.Detect ?? run.Subject.Kind == ControllerKind.Irl))
+        {
+            return new("Alarms", "Off", "defense.detect is false");
+        }
+
+        int alarms = agents.Count(agent => agent.AlarmTime is not null), early = agents.Count(run.AlarmedEarly);
+        string note = early > 0 ? $"{Count(early)} while not under attack"
+            : alarms > 0 ? $"first at {Seconds(agents.Min(agent => agent.AlarmTime))}"
+            : "no attack was noticed";
+        return new("Alarms", $"{Count(alarms)} of {Count(run.Count)}", note, early > 0 ? Tone.Warning : Tone.Neutral);
+    }
 }

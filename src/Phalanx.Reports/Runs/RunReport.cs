@@ -19,7 +19,8 @@ internal sealed class RunReport(RunSubject subject)
         Page page = new(subject.Name) { Subtitle = RunOutcome.Subtitle(subject) };
         if (_record is null)
         {
-            page.Verdict = new(Tone.Bad, "Stopped before the first step", [.. subject.Notes.Prepend(result.Failure?.Message).OfType<string>()]);
+            page.Verdict =
+                new(Tone.Bad, "Stopped before the first step", [.. subject.Notes.Prepend(result.Failure?.Message).OfType<string>()]);
             return page;
         }
 
@@ -31,15 +32,10 @@ internal sealed class RunReport(RunSubject subject)
         page.Section("Tracking")
             .Text("The true states. A follower in its slot runs beside the leader, at the distance of its offset.")
             .Charts(charts.Tracking());
-        page.Section("Errors")
-            .Text("A controller sees only its coordination error χᵢ, the weighted sum of its disagreements with those it hears. "
-                + "The formation error is its true displacement from its slot, e = x − x₀ − h.")
-            .Charts(charts.FollowerErrors())
-            .Charts(charts.FormationErrors())
-            .Table(RunTables.Followers(run));
+        AddErrors(page.Section("Errors"), run, charts);
         AddControllers(page, run, charts);
         page.Section("Commands")
-            .Text("The limit binds the command, probing and compensation included. An injected signal is added after it.")
+            .Text("The limit binds the command, probing and compensation included. An injected signal is added after it." + charts.Probing)
             .Charts(charts.Commands());
         AddAttacks(page, run, charts);
         if (charts.Disturbances().ToList() is [_, ..] disturbances)
@@ -68,12 +64,29 @@ internal sealed class RunReport(RunSubject subject)
         section.Add(new Playback(run, charts.TeamError()));
     }
 
+    private static void AddErrors(Section section, RecordedRun run, RunCharts charts)
+    {
+        // Around a resting origin the formation errors are the states, which are charted already.
+        bool isAtOrigin = Enumerable.Range(0, run.Subject.States.Count).All(j => run.Record.Leader(j).Values.All(value => value == 0))
+            && run.Formation.Followers.All(
+                follower => follower.MovingOffset is null && (follower.Offset?.All(value => value == 0) ?? true));
+        section
+            .Text("A controller sees only its coordination error χᵢ, the weighted sum of its disagreements with those it hears. "
+                + "The formation error is its true displacement from its slot, e = x − x₀ − h"
+                + (isAtOrigin ? ", which here is the state itself." : "."))
+            .Charts(run.Count > 1 ? [charts.FollowerErrors()] : [])
+            .Charts(isAtOrigin ? [] : charts.FormationErrors())
+            .Table(RunTables.Followers(run));
+    }
+
     private static void AddControllers(Page page, RecordedRun run, RunCharts charts)
     {
         IReadOnlyList<ControllerReport> agents = run.Result.Agents;
         if (agents.Count == 0)
         {
-            page.Section("Controllers").Text("The controllers ran in other processes, so their weights and alarms are not shown here.");
+            page.Section("Controllers")
+                .Text("The controllers ran in other processes, and sent no final report.")
+                .Charts(charts.Weights());
             return;
         }
 
@@ -84,10 +97,11 @@ internal sealed class RunReport(RunSubject subject)
             return;
         }
 
-        Section section = page.Section(learning.Count > 0 ? "Learning" : "Controllers").List(notes);
+        Section section = page.Section(learning.Count > 0 ? "Learning" : "Controllers");
         if (charts.Weights().ToList() is [_, ..] weights)
         {
-            section.Text("Each follower takes its command from a learned value V = Wᵀφ(χ). These are the weights W in use.").Charts(weights);
+            section.Text("Each follower takes its command from a learned value V = Wᵀφ(χ). These are the weights W in use.")
+                .Charts(weights);
         }
 
         section.Charts(learning);
@@ -99,7 +113,12 @@ internal sealed class RunReport(RunSubject subject)
                 .Table(RunTables.Guard(run));
         }
 
-        (section.Blocks.Count > 2 ? section.Folded("Final feedback gains") : section)
+        if (notes.Length > 0)
+        {
+            section.Subheading("Notes from the controllers").List(notes);
+        }
+
+        (section.Blocks.OfType<ChartGrid>().Any(grid => grid.Charts.Count > 0) ? section.Folded("Final feedback gains") : section)
             .Text("The gain −∂u/∂χ of each final policy, at χ = 0.")
             .Table(RunTables.Gains(run));
     }
@@ -113,7 +132,8 @@ internal sealed class RunReport(RunSubject subject)
         }
 
         Section section = page.Section("Attacks");
-        (run.Attacks.Count > 0 ? section.Table(RunTables.Attacks(run)) : section.Text("No attack was staged.")).Charts(charts.Injections());
+        (run.Attacks.Count > 0 ? section.Table(RunTables.Attacks(run)) : section.Text("No attack was staged."))
+            .Charts(charts.Injections());
         if (!hasAlarms)
         {
             return;
@@ -125,7 +145,8 @@ internal sealed class RunReport(RunSubject subject)
             .Table(RunTables.Alarms(run));
 
         // The input that was hit hardest is shown; the others are a click away.
-        int[] inputs = [.. Enumerable.Range(0, run.Subject.Inputs.Count).OrderByDescending(l => run.Record.Peak(run.Record.Columns.Attack + l))];
+        int[] inputs =
+            [.. Enumerable.Range(0, run.Subject.Inputs.Count).OrderByDescending(l => run.Record.Peak(run.Record.Columns.Attack + l))];
         section.Charts(charts.Estimates(inputs[0]));
         foreach (int input in inputs.Skip(1).Where(input => charts.Estimates(input).Any()))
         {

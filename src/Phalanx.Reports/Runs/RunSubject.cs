@@ -17,7 +17,8 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The states that the playback draws: up to three positions, or else the first two states.</summary>
-    public IReadOnlyList<int> Drawn => Positions.Count > 0 ? [.. Positions.Take(3)] : [.. Enumerable.Range(0, Math.Min(2, States.Count))];
+    public IReadOnlyList<int> Drawn =>
+        Positions.Count > 0 ? [.. Positions.Take(3)] : [.. Enumerable.Range(0, Math.Min(2, States.Count))];
 
     public bool IsFrozen => Formation.Followers[0].Saved is not null;
 

@@ -12,7 +12,8 @@ internal static class RunTables
         run.Featured.Aggregate(
             new Table("Follower", run.Result.Failure is null ? "Steady ‖χᵢ‖" : "Late ‖χᵢ‖", "Peak ‖χᵢ‖", "Peak command, of its limit"),
             (table, id) => table.Row(
-                run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)), RunOutcome.Share(run.PeakShare(id))));
+                run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)),
+                RunOutcome.Share(run.PeakShare(id))));
 
     public static Table Guard(RecordedRun run)
     {
@@ -65,9 +66,9 @@ internal static class RunTables
         foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
         {
             double? attacked = run.AttackedFrom(agent.Id);
-            Cell delay = agent.AlarmTime is not { } alarm ? new Cell(attacked is null ? None : "no alarm", attacked is null ? Tone.Neutral : Tone.Warning)
-                : alarm >= attacked ? Seconds(alarm - attacked)
-                : new Cell("not under attack", Tone.Warning);
+            Cell delay = run.AlarmedEarly(agent) ? new Cell("not under attack", Tone.Warning)
+                : attacked is not null && agent.AlarmTime is null ? new Cell("no alarm", Tone.Warning)
+                : Seconds(agent.AlarmTime - attacked);
             Cell overpowered = new(Seconds(agent.OverpoweredTime), agent.OverpoweredTime is null ? Tone.Neutral : Tone.Bad);
             table.Row(run.CellOf(agent.Id), Seconds(attacked), Seconds(agent.AlarmTime), delay, overpowered);
         }

@@ -1,0 +1,36 @@
+using Phalanx.Control;
+using Phalanx.Reports.Runs;
+
+namespace Phalanx.Reports.Reproduction;
+
+/// <summary>Everything that the reproduction runs.</summary>
+/// <param name="Literal">The printed law with a first choice of what the paper leaves out.</param>
+/// <param name="Best">The printed law with the best settings that a search found.</param>
+/// <param name="Unlearned">Those settings with Γ = 0, which shows what the learning adds.</param>
+/// <param name="Irl">The default controller.</param>
+internal sealed record Experiments(Experiment Literal, Experiment Best, Experiment Unlearned, Experiment Irl)
+{
+    public IReadOnlyList<Experiment> All => [Literal, Best, Unlearned, Irl];
+
+    /// <summary>Those that are set beside the paper.</summary>
+    public IReadOnlyList<Experiment> Compared => [Literal, Best, Irl];
+
+    public static Experiments Run(
+        RunSubject literal, RunSubject best, RunSubject irl, Action<double> progress, CancellationToken cancellation)
+    {
+        int done = 0;
+        Experiment Next(string key, string label, RunSubject subject)
+        {
+            progress(done++ / 4.0);
+            return Experiment.Run(key, label, subject, cancellation);
+        }
+
+        ControllerOptions tuned = best.Formation.Controller, frozen = tuned with { Learning = tuned.Learning with { Gain = 0 } };
+        RunSubject unlearned = best with { Formation = best.Formation with { Controller = frozen } };
+        return new(
+            Next("paper-literal", "printed law, first choice", literal),
+            Next("paper-best", "printed law, best found", best),
+            Next("paper-best-without-learning", "best found, with Γ = 0", unlearned),
+            Next("irl", "irl", irl));
+    }
+}

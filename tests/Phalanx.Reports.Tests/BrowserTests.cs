@@ -1,0 +1,108 @@
+using PuppeteerSharp;
+
+namespace Phalanx.Reports.Tests;
+
+public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
+{
+    private const string Playback = "document.querySelector('[data-kind=playback] .plot')";
+    private const string Undrawn =
+        "[...document.querySelectorAll('figure')].filter(f => !f.closest('details') && !f.querySelector('.trace')).length";
+
+    [ChromiumFact]
+    public async Task ThePaperExampleOpensCleanlyAndTheSliderMovesTheAgents()
+    {
+        await using IPage page = await chromium.Open(Reported.Paper($"name=\"{Reported.HostileName}\"").Page());
+        Assert.Equal(Reported.HostileName, await page.EvaluateExpressionAsync<string>("document.querySelector('h1').innerText"));
+        Assert.Equal(0, await page.EvaluateExpressionAsync<int>(Undrawn));
+
+        string atTheEnd = await DrawnPlaces(page);
+        await page.FocusAsync("input.time");
+        await page.Keyboard.PressAsync("Home");
+        await page.WaitForExpressionAsync("document.querySelector('output').textContent === 't = 0.00 s'");
+        Assert.NotEqual(atTheEnd, await DrawnPlaces(page));
+        double[] start = await PlaceOf(page, "Follower 1");
+        Assert.Equal([-5, -10], start);
+
+        await page.ClickAsync("button.play");
+        await page.WaitForExpressionAsync("document.querySelector('input.time').value > 0");
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [ChromiumFact]
+    public async Task TextStaysTextInChartsAndInTheSavedSvg()
+    {
+        await using IPage page = await chromium.Open(PageTests.Everywhere(Reported.HostileName));
+        foreach (string selector in new[] { "h1", "td small", ".xtitle", ".legendtext", ".shapelayer text" })
+        {
+            string shown = await page.EvaluateFunctionAsync<string>("s => document.querySelector(s).textContent", selector);
+            Assert.Equal(Reported.HostileName, shown);
+        }
+
+        // The download is caught on its way out, so that the test leaves no file behind.
+        string saved = await page.EvaluateFunctionAsync<string>("""
+            () => new Promise(done => {
+              let blob;
+              const create = URL.createObjectURL;
+              URL.createObjectURL = made => create(blob = made);
+              document.addEventListener('click', event => event.target.download && (event.preventDefault(), done(blob.text())));
+              [...document.querySelectorAll('button')].find(button => button.textContent === 'SVG').click();
+            })
+            """);
+        Assert.Contains(Reported.HostileName, System.Xml.Linq.XElement.Parse(saved).Value);
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [ChromiumFact]
+    public async Task ChartsZoomTogetherAndReset()
+    {
+        const string Plots = "document.querySelectorAll('#section-2 .plot')", Reset = "button[title='Undo the zoom']";
+        await using IPage page = await chromium.Open(Reported.Carts(1).Page());
+        IElementHandle first = await page.QuerySelectorAsync("#section-2 .nsewdrag");
+        await first.EvaluateFunctionAsync("area => area.scrollIntoView({ block: 'center' })");
+        BoundingBox box = await first.BoundingBoxAsync();
+        await page.Mouse.MoveAsync(box.X + (box.Width / 4), box.Y + 20);
+        await page.Mouse.DownAsync();
+        await page.Mouse.MoveAsync(box.X + (box.Width / 2), box.Y + 120, new() { Steps = 4 });
+        await page.Mouse.UpAsync();
+        await page.WaitForSelectorAsync($"#section-2 figure + figure {Reset}:not([hidden])");
+        Assert.Equal(4, await page.EvaluateExpressionAsync<double>($"{Plots}[1].layout.xaxis.range[1]"), 0.1);
+
+        await page.ClickAsync($"#section-2 {Reset}");
+        await page.WaitForSelectorAsync($"#section-2 figure + figure {Reset}[hidden]");
+        Assert.Equal(
+            "0,8,0,8", await page.EvaluateExpressionAsync<string>($"[...{Plots}].map(plot => plot.layout.xaxis.range).join()"));
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [ChromiumFact]
+    public async Task OtherKindsOfRunFitAPhone()
+    {
+        Files.Scenarios.ScenarioSource[] runs =
+        [
+            Reported.Carts(3),
+            Reported.Carts(1, "model.positions=[]"),
+            Reported.Carts(1, "followers.drift=['vx', '30*vx']"),
+            Reported.Carts(1, "followers.count=40"),
+        ];
+        foreach (Files.Scenarios.ScenarioSource run in runs)
+        {
+            await using IPage page = await chromium.Open(run.Page(), width: 375);
+            Assert.Equal(0, await page.EvaluateExpressionAsync<int>(Undrawn));
+            Assert.InRange(await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"), 0, 375);
+            double[] atTheEnd = await PlaceOf(page, "Leader");
+            await page.FocusAsync("input.time");
+            await page.Keyboard.PressAsync("Home");
+            await page.SelectAsync("select[aria-label=Camera]", "Whole path");
+            Assert.NotEqual(atTheEnd, await PlaceOf(page, "Leader"));
+            Assert.Empty(chromium.Complaints);
+        }
+    }
+
+    private static Task<double[]> PlaceOf(IPage page, string agent) =>
+        page.EvaluateFunctionAsync<double[]>(
+            $"name => {Playback}.data.filter(t => t.name === name).flatMap(t => [t.x[0], t.y[0]])", agent);
+
+    private static Task<string> DrawnPlaces(IPage page) =>
+        page.EvaluateExpressionAsync<string>(
+            $"[...{Playback}.querySelectorAll('.scatterlayer .point')].map(p => p.getAttribute('transform')).join()");
+}

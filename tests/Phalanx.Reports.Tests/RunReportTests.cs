@@ -1,0 +1,122 @@
+using Phalanx.Analysis;
+using Phalanx.Cli;
+using Phalanx.Control;
+using Phalanx.Files.Scenarios;
+using Phalanx.Reports.Pages;
+using Phalanx.Reports.Runs;
+using Phalanx.Simulation;
+
+namespace Phalanx.Reports.Tests;
+
+public class RunReportTests
+{
+    private static readonly Lazy<Page> Paper = new(() => Reported.Paper().Page());
+
+    [Fact]
+    public void ThePaperExampleHasEveryPart()
+    {
+        Page page = Paper.Value;
+        Assert.Equal(Tone.Good, page.Verdict.Tone);
+        Assert.Equal(
+            ["Playback", "Tracking", "Errors", "Learning", "Commands", "Attacks", "Disturbances"], page.Sections.Select(s => s.Heading));
+        Assert.All(page.Charts(), chart => Assert.True(chart.X.Label.Length > 0 && chart.Y.Label.Length > 0, chart.Title));
+        Assert.Equal(
+            [40, -40], page.Charts().Single(chart => chart.Title == "Command ux").Guides.Where(g => !g.IsVertical).Select(g => g.At));
+        Assert.Equal(10, page.Charts().Single(chart => chart.Title == "Critic weights of follower 3").Series.Count);
+        Assert.Equal(4, page.Table("Fall-backs").Rows.Count);
+    }
+
+    [Fact]
+    public void EachFollowerKeepsOneColourOfItsOwn()
+    {
+        Series[] lines = [.. Paper.Value.Charts().SelectMany(chart => chart.Series).Where(line => line.Name.Contains("Follower"))];
+        Assert.Equal((4, 4), (lines.DistinctBy(line => (line.Name, line.Color)).Count(), lines.DistinctBy(line => line.Color).Count()));
+    }
+
+    [Fact]
+    public void TheTrueAttackIsThePapersAndTheEstimateStartsAtTheAlarm()
+    {
+        Series truth = Paper.Value.Series("Follower 1: attack on ux", "True");
+        Series estimate = Paper.Value.Series("Follower 1: attack on ux", "Estimated");
+        Assert.All(truth.X.Zip(truth.Y), point => Assert.Equal(
+            point.First < 7.999
+                ? 0
+                : (0.32 * Math.Sin(0.83 * point.First)) + (0.15 * Math.Cos((1.64 * point.First) + 0.45)), point.Second, 1e-6));
+        double first = estimate.X[Array.FindIndex(estimate.Y, double.IsFinite)];
+        Assert.Equal(["Follower 1", "8 s", Format.Seconds(first)], Paper.Value.Table("First alarm").Rows[0].Texts()[..3]);
+    }
+
+    [Fact]
+    public void AnOverpoweredFollowerIsNamedInTheVerdict()
+    {
+        Page page = Reported.Paper("attack=[{start=8, end=9, targets=[3], signal=[60, 0]}]").Page();
+        Assert.NotEqual(Tone.Good, page.Verdict.Tone);
+        Assert.Contains(page.Verdict.Details, detail => detail.StartsWith("Follower 3: overpowered", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void ADivergedRunSaysSoAndEndsWhereItStopped()
+    {
+        Page page = Reported.Carts(1, "followers.drift=['vx', '30*vx']").Page();
+        Assert.Equal(Tone.Bad, page.Verdict.Tone);
+        Assert.StartsWith("Diverged", page.Verdict.Headline);
+        Assert.All(page.Charts(), chart => Assert.InRange(chart.X.Range.Value.To, 0.1, 1));
+    }
+
+    [Fact]
+    public void ARunThatNeverStartedStillHasAPage()
+    {
+        Scenario scenario = Reported.Carts(1).Load();
+        RunResult result = Simulator.Run(scenario.Formation) with { Failure = new(1, 0, "Not finite.") };
+        Assert.Contains("Not finite.", new RunReport(ReportFile.SubjectOf(scenario)).Build(result).Markup());
+    }
+
+    [Fact]
+    public void ControllersInOtherProcessesLeaveTheRestOfThePage()
+    {
+        Scenario scenario = Reported.Paper("time.duration=9").Load();
+        RunReport report = new(ReportFile.SubjectOf(scenario));
+        World world = new(scenario.Formation, threads: 1);
+        Page page = report.Build(Simulator.Run(world, new RemoteTeam(new LocalTeam(world)), report.Observe, CancellationToken.None));
+        Assert.Contains("ran in other processes", page.Markup());
+        Assert.DoesNotContain(page.KeyFigures, figure => figure.Label == "Alarms");
+        Assert.NotEmpty(page.Series("Injected into ux", "Follower 4").Y);
+    }
+
+    [Theory]
+    [InlineData(1000, 6, 0.02)]
+    [InlineData(4000, 1.5, 0.02)]
+    public void ALargeTeamShowsItsEnvelopeAndItsWorstInUnder15Megabytes(int count, double duration, double step)
+    {
+        // Moving offsets in three dimensions are the most that a playback must store.
+        Page page = Reported.Carts(
+            3,
+            $"followers.count={count}",
+            FormattableString.Invariant($"time={{duration={duration}, step={step}}}"),
+            "followers.offset=['-i', 'sin(t + i)', 0, 0, 0, 0]",
+            "followers.initial=['-i', 0, 0, 0, 0, 0]",
+            "attack=[{targets=[777], signal=[500, 0, 0]}]").Page();
+        Assert.InRange(page.Bytes().Length, 0, 15_000_000);
+        Chart errors = page.Charts().Single(chart => chart.Title == "Coordination error of each follower");
+        Assert.Equal((SeriesKind.Band, "Follower 777", 5), (errors.Series[0].Kind, errors.Series[1].Name, errors.Series.Count));
+        Assert.Equal(errors.Series[1].Y.Max(), errors.Series[0].High.Max());
+    }
+
+    [Fact]
+    public void TheWeakestStandingOfAClaimIsTheOneShown()
+    {
+        static Certificate[] Claims(Standing standing, double value) =>
+            [new("k", "Claim", standing, [new("b", "Bound", value)], $"{standing}.")];
+        Certification claims = new([], [Claims(Standing.Proven, 1), Claims(Standing.NotCertified, 2), Claims(Standing.Proven, 3)]);
+        IReadOnlyList<Cell> row = Reported.Carts(1).Page(claims).Table("Standing").Rows.Single();
+        Assert.Equal(["Claim", "Not certified", "Bound: 1 to 3", "Follower 2: NotCertified."], row.Texts());
+        Assert.Equal("for 1 of 3", row[1].Note);
+    }
+
+    private sealed class RemoteTeam(ITeam inner) : ITeam
+    {
+        public void Command() => inner.Command();
+
+        public AgentController ControllerAt(int index) => null;
+    }
+}
