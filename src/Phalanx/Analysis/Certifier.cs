@@ -1,6 +1,4 @@
 using Phalanx.Analysis.Certificates;
-using Phalanx.Control;
-using Phalanx.Numerics;
 using Phalanx.Simulation;
 
 namespace Phalanx.Analysis;
@@ -17,10 +15,7 @@ namespace Phalanx.Analysis;
 /// </example>
 public sealed class Certifier
 {
-    private static readonly Claim[] FollowerClaims =
-        [CriticCertificate.Claim, KoopmanLemma.Claim, ValueCertificates.Value, ValueCertificates.Settling, ValueCertificates.InverseOptimal];
-
-    private Watch? _watch;
+    private TeamWatch? _watch;
 
     /// <summary>Takes in one step.</summary>
     /// <exception cref="InvalidOperationException">A step was left out, or belongs to another run.</exception>
@@ -47,61 +42,5 @@ public sealed class Certifier
         var followers = new IReadOnlyList<Certificate>[world.Followers.Length];
         world.Workers.ForEach(index => followers[index] = watch.Certify(index, result));
         return new([TeamCertificates.OfFormationError(world.Graph, result), TeamCertificates.OfNetwork(world, result, watch.Extent)], followers);
-    }
-
-    private sealed class Watch
-    {
-        private readonly AgentController?[] _controllers;
-        private readonly HeldOutWindows?[] _windows;
-        private readonly ValueTrace?[] _traces;
-        private readonly Action<int> _close;
-        private readonly Action<int> _record;
-
-        public Watch(Snapshot first)
-        {
-            World = first.World;
-            Extent = Linearization.ExtentOf(World);
-            _controllers = [.. first.Followers.Select(follower => follower.Controller)];
-            _windows = [.. World.Followers.Zip(_controllers, (body, controller) => controller is null ? null : new HeldOutWindows(body, controller))];
-            _traces = [.. World.Followers.Zip(_controllers, (body, controller) => controller is null ? null : new ValueTrace(body, controller))];
-            long steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
-            _close = index => _windows[index]?.Close(World.Graph.HeardBy(index + 1), _windows);
-            _record = index =>
-            {
-                _windows[index]?.Record(opensWindow: Steps % HeldOutWindows.Steps == 0);
-                _traces[index]?.Record(Steps, World.Time, steadyFrom);
-            };
-        }
-
-        public World World { get; }
-
-        public double[] Extent { get; }
-
-        public long Steps { get; private set; }
-
-        public void Record()
-        {
-            if (Steps % HeldOutWindows.Steps == 0)
-            {
-                World.Workers.ForEach(_close);
-            }
-
-            World.Workers.ForEach(_record);
-            Steps++;
-        }
-
-        public Certificate[] Certify(int index, RunResult result)
-        {
-            if (_controllers[index] is not { } controller || _windows[index] is not { } windows || _traces[index] is not { } trace)
-            {
-                return WithholdAll("The controller runs in another process, where its stack, model and critic cannot be read.");
-            }
-
-            return result.Status == RunStatus.Diverged
-                ? WithholdAll("The run diverged, and every theorem assumes that it stays in a compact set.")
-                : [CriticCertificate.Of(controller, World.Time), windows.Certify(), .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
-        }
-
-        private static Certificate[] WithholdAll(string reason) => [.. FollowerClaims.Select(claim => claim.Withheld(reason))];
     }
 }

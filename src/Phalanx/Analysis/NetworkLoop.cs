@@ -14,7 +14,7 @@ internal sealed class NetworkLoop
 {
     /// <summary>The most states that are put in one dense matrix.</summary>
     public const int DenseLimit = 120;
-    private const int MostSteps = 8000;
+    private const int MostSteps = 12_000;
     private readonly Graph _graph;
     private readonly int _n;
     private readonly double _period;
@@ -57,33 +57,17 @@ internal sealed class NetworkLoop
     }
 
     /// <summary>
-    /// Power iteration. A random error has about 1/√size of its length in any one mode, so once it has shrunk to a thousandth of
+    /// Power iteration. A random error has about 1/√size of its length in any one mode, so once it has shrunk to a hundredth of
     /// that, a mode that does not decay is unlikely to be hiding in it.
     /// </summary>
     private NetworkGrowth FromOneError(int[] members)
     {
-        (int Row, int Column, double Value)[] entries = [.. PinnedLaplacian.Entries(_graph, members)];
-        double[] error = new double[members.Length * _n], next = new double[error.Length], chi = new double[error.Length];
-        new SeededRandom(0, "network").Direction(error);
-        double goal = Math.Log(1e-3 / Math.Sqrt(error.Length));
+        SparseLoop loop = new(_graph, members, _n, _transitions, _feedbacks);
+        double goal = Math.Log(0.01 / Math.Sqrt(members.Length * _n));
         List<double> logNorms = [0];
-        while (logNorms.Count <= MostSteps && logNorms[^1] > goal && logNorms[^1] < 100)
+        while (logNorms.Count <= MostSteps && logNorms[^1] > goal && logNorms[^1] < 50)
         {
-            Array.Clear(chi);
-            Array.Clear(next);
-            foreach ((int row, int column, double weight) in entries)
-            {
-                Dense.AddScaled(chi.AsSpan(row * _n, _n), weight, error.AsSpan(column * _n, _n));
-            }
-
-            for (int k = 0; k < members.Length; k++)
-            {
-                Dense.AddProduct(next.AsSpan(k * _n, _n), 1, _transitions[members[k] - 1], error.AsSpan(k * _n, _n));
-                Dense.AddProduct(next.AsSpan(k * _n, _n), -1, _feedbacks[members[k] - 1], chi.AsSpan(k * _n, _n));
-            }
-
-            (error, next) = (next, error);
-            logNorms.Add(Math.Log(Math.Max(Dense.Norm(error), 1e-100)));
+            logNorms.Add(Math.Log(Math.Max(loop.Advance(), 1e-100)));
         }
 
         int last = logNorms.Count - 1, half = last / 2;

@@ -32,6 +32,16 @@ public class BoundsHoldTests(ITestOutputHelper output)
         Assert.All([KnownAnswers.F16, KnownAnswers.Diesel, KnownAnswers.NonlinearHjb, KnownAnswers.NonlinearHji], formation => Audit(formation));
 
     [Fact]
+    public void OnATeamThatIsWatchedThinly()
+    {
+        ControllerOptions controller = new() { Kind = ControllerKind.Riccati, Cost = new() { Kappa1 = 0.3, Kappa2 = 0.01 } };
+        Certification claims = Audit(Rigs.Scalar(-0.2, controller, Graphs.Graph.LeaderOnly(70), limit: 1000) with { Duration = 6 });
+        Assert.Equal(70, _settlingBounds);
+        Assert.Equal(3.6, claims.Find("settling").Number("from"), 1e-9);
+        Assert.InRange(claims.Find("koopman").Number("rho"), 0, 0.01);
+    }
+
+    [Fact]
     public void OnRandomProblems()
     {
         for (int seed = 0; seed < 16; seed++)

@@ -114,7 +114,7 @@ public class CertifierTests
     [Fact]
     public void ObservingChangesNothingAndThreadsDoNotMatter()
     {
-        Formation formation = Rigs.Scalar(0.2, new() { Cost = new() { Kappa1 = 1, Kappa2 = 1 } }, Rigs.Shaped(GraphShape.Ring, 64, 2)) with { Duration = 1 };
+        Formation formation = Rigs.Scalar(0.2, new() { Cost = new() { Kappa1 = 1, Kappa2 = 1 } }, Rigs.Shaped(GraphShape.Ring, 66, 2)) with { Duration = 1 };
         (double Cost, double[] Numbers) Run(int threads)
         {
             Certifier certifier = new();

@@ -58,6 +58,8 @@ internal static class CriticCertificate
                 windows, excitation);
         }
 
+        reason += decay.Time > seen?.Time ? " The time bound is longer than the run." : "";
+        reason += bound.Radius > Dense.Norm(bound.Reference) ? " The radius exceeds ‖W°‖, so it says little about accuracy." : "";
         return Claim.Proven(
             reason, windows, excitation, new("h1", "h₁", decay.A), new("h2", "h₂", decay.B), new("delta", "Δ", decay.Delta),
             new("epsilon", "ε", decay.Share), new("time_bound", "time bound", decay.Time), new("radius", "radius", bound.Radius),

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
@@ -14,6 +15,11 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
     private readonly Policy _policy = controller.Game.NewPolicy();
     private readonly double[] _lastChi = new double[body.Chi.Length];
     private readonly double[] _lastPush = new double[body.Chi.Length];
+    private readonly Basis _basis = controller.Game.Basis;
+    private readonly double _period = controller.Setup.Period;
+    private readonly bool _isNeeded = HasPowers(controller.Options.Cost) && !controller.Weights.IsEmpty;
+    private bool _hasStarted;
+    private bool _samplesForcing;
     private double _peakSquare;
     private double _lastValue;
     private double _lastPowers;
@@ -38,25 +44,29 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         return (cost.Kappa1 * Math.Exp(cost.Alpha * log)) + (cost.Kappa2 * Math.Exp(cost.Beta * log));
     }
 
-    public void Record(long step, double time, long steadyFrom)
+    public void RecordPeak()
     {
         double[] chi = body.Chi;
-        double square = Dense.Dot(chi, chi);
-        _peakSquare = Math.Max(_peakSquare, square);
+        _peakSquare = Math.Max(_peakSquare, Dense.Dot(chi, chi));
         for (int j = 0; j < chi.Length; j++)
         {
             Peak[j] = Math.Max(Peak[j], Math.Abs(chi[j]));
         }
+    }
 
-        if (!HasPowers(_cost) || controller.Weights.IsEmpty)
+    /// <summary>Once called, it must be called at every step. The forcing is sampled over the step that starts now.</summary>
+    public void RecordValue(double time, bool isSteady, bool samplesForcing)
+    {
+        if (!_isNeeded)
         {
             return;
         }
 
+        double[] chi = body.Chi;
         Policy policy = controller.Law.Policy;
-        bool restarts = step == 0 || controller.Law.IsProbing
+        bool restarts = !_hasStarted || controller.Law.IsProbing
             || !policy.Weights.AsSpan().SequenceEqual(_policy.Weights) || !policy.Gain.AsSpan().SequenceEqual(_policy.Gain);
-        double value = controller.Game.Basis.Value(chi, policy.Weights);
+        double square = Dense.Dot(chi, chi), value = _basis.Value(chi, policy.Weights);
         if (restarts)
         {
             _policy.CopyFrom(policy);
@@ -64,10 +74,10 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         }
         else
         {
-            AddStep(value, isSteady: step > steadyFrom);
+            AddStep(value);
         }
 
-        if (restarts || step <= steadyFrom)
+        if (restarts || !isSteady)
         {
             Steady.Restart(time);
         }
@@ -75,28 +85,31 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         bool isTerminal = square <= Terminal * Terminal * _peakSquare;
         Whole.AddPoint(value, square, isTerminal);
         Steady.AddPoint(value, square, isTerminal);
-        (_lastValue, _lastPowers) = (value, Powers(_cost, square));
-        chi.CopyTo(_lastChi, 0);
-        Array.Clear(_lastPush);
-        Dense.AddProduct(_lastPush, 1, controller.View.G, body.Command);
+        (_lastValue, _lastPowers, _hasStarted, _samplesForcing) = (value, Powers(_cost, square), true, samplesForcing);
+        if (samplesForcing)
+        {
+            chi.CopyTo(_lastChi, 0);
+            Array.Clear(_lastPush);
+            Dense.AddProduct(_lastPush, 1, controller.View.G, body.Command);
+        }
     }
 
-    private void AddStep(double value, bool isSteady)
+    private void AddStep(double value)
     {
-        Span<double> middle = stackalloc double[_lastChi.Length];
-        Span<double> forcing = stackalloc double[_lastChi.Length];
-        double period = controller.Setup.Period, excess = ((value - _lastValue) / period) + _lastPowers;
-        Dense.Blend(middle, _lastChi, body.Chi, 0.5);
-        controller.Identifier?.Model.ErrorDrift(middle, forcing);
-        for (int j = 0; j < forcing.Length; j++)
+        Span<double> forcing = stackalloc double[_samplesForcing ? _lastChi.Length : 0];
+        if (_samplesForcing)
         {
-            forcing[j] = ((body.Chi[j] - _lastChi[j]) / period) - forcing[j] - _lastPush[j];
+            Span<double> middle = stackalloc double[forcing.Length];
+            Dense.Blend(middle, _lastChi, body.Chi, 0.5);
+            controller.Identifier?.Model.ErrorDrift(middle, forcing);
+            for (int j = 0; j < forcing.Length; j++)
+            {
+                forcing[j] = ((body.Chi[j] - _lastChi[j]) / _period) - forcing[j] - _lastPush[j];
+            }
         }
 
+        double excess = ((value - _lastValue) / _period) + _lastPowers;
         Whole.AddStep(excess, forcing);
-        if (isSteady)
-        {
-            Steady.AddStep(excess, forcing);
-        }
+        Steady.AddStep(excess, forcing);
     }
 }

@@ -13,11 +13,9 @@ internal static class DesignCheck
     public static IReadOnlyList<Finding> Run(Formation formation, IReadOnlyList<int> positions, CancellationToken cancellation = default)
     {
         World world = new(formation, threads: 1);
-        foreach (FollowerBody body in world.Followers)
-        {
-            _ = formation.CreateController(body.Id);
-        }
 
+        // The followers share their options, and creating a controller validates them.
+        _ = formation.CreateController(1);
         SlotPath path = new(world, cancellation);
         IEnumerable<Finding> Findings()
         {

@@ -1,0 +1,100 @@
+using Phalanx.Control;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Analysis.Certificates;
+
+/// <summary>
+/// Gathers each follower's evidence as a run goes. A large team does not fit in the cache, so it is watched more thinly: after
+/// the start only some windows are taken, and the value is followed, at every step, through the last 40% alone.
+/// </summary>
+internal sealed class TeamWatch
+{
+    private const int LargestWatchedInFull = 64;
+    private const int EarlyWindows = 60;
+    private const int LaterWindowStride = 12;
+    private static readonly Claim[] Claims =
+        [CriticCertificate.Claim, KoopmanLemma.Claim, ValueCertificates.Value, ValueCertificates.Settling, ValueCertificates.InverseOptimal];
+
+    private readonly AgentController?[] _controllers;
+    private readonly HeldOutWindows?[] _windows;
+    private readonly ValueTrace?[] _traces;
+    private readonly Action<int> _close;
+    private readonly Action<int> _record;
+    private readonly bool _isThin;
+    private readonly long _steadyFrom;
+
+    public TeamWatch(Snapshot first)
+    {
+        World = first.World;
+        Extent = Linearization.ExtentOf(World);
+        _isThin = World.Followers.Length > LargestWatchedInFull;
+        _steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
+        _controllers = [.. first.Followers.Select(follower => follower.Controller)];
+        _windows = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new HeldOutWindows(body, known))];
+        _traces = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new ValueTrace(body, known))];
+        _close = index => _windows[index]?.Close(World.Graph.HeardBy(index + 1), _windows);
+        _record = RecordFollower;
+    }
+
+    public World World { get; }
+
+    /// <summary>The usual size of each state.</summary>
+    public double[] Extent { get; }
+
+    /// <summary>The steps taken in so far.</summary>
+    public long Steps { get; private set; }
+
+    private bool FollowsValue => !_isThin || Steps >= _steadyFrom;
+
+    public void Record()
+    {
+        if (Steps % HeldOutWindows.Steps == 0 && IsSampled(Steps - 1))
+        {
+            World.Workers.ForEach(_close);
+        }
+
+        if (IsSampled(Steps) || FollowsValue)
+        {
+            World.Workers.ForEach(_record);
+        }
+
+        Steps++;
+    }
+
+    public Certificate[] Certify(int index, RunResult result)
+    {
+        if (_controllers[index] is not { } controller || _windows[index] is not { } windows || _traces[index] is not { } trace)
+        {
+            return WithholdAll("The controller runs in another process, where its stack, model and critic cannot be read.");
+        }
+
+        if (result.Status == RunStatus.Diverged)
+        {
+            return WithholdAll("The run diverged, and every theorem assumes that it stays in a compact set.");
+        }
+
+        Certificate critic = CriticCertificate.Of(controller, World.Time);
+        return [critic, windows.Certify(), .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
+    }
+
+    private static Certificate[] WithholdAll(string reason) => [.. Claims.Select(claim => claim.Withheld(reason))];
+
+    private bool IsSampled(long step) =>
+        !_isThin || step / HeldOutWindows.Steps < EarlyWindows || step / HeldOutWindows.Steps % LaterWindowStride == 0;
+
+    private void RecordFollower(int index)
+    {
+        bool isSampled = IsSampled(Steps);
+        if (isSampled)
+        {
+            _windows[index]?.Record(opensWindow: Steps % HeldOutWindows.Steps == 0);
+            _traces[index]?.RecordPeak();
+        }
+
+        if (FollowsValue)
+        {
+            _traces[index]?.RecordValue(World.Time, isSteady: Steps > _steadyFrom, samplesForcing: isSampled);
+        }
+    }
+}
