@@ -23,7 +23,8 @@ public class CertifierTests
     public void AValueThatIsNoLyapunovFunctionIsWithheld()
     {
         Rigs.Certify(Frozen(FunctionPlant.Linear([[-1, 0], [0, -1]], [[0], [1]]), [1, 1], [-1, 0, 1])).Find("value").AssertWithheld("not positive");
-        Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 }).Find("value").AssertWithheld("not zero at χ = 0");
+        Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 })
+            .Find("value").AssertWithheld("not zero at χ = 0");
     }
 
     [Fact]
@@ -93,10 +94,13 @@ public class CertifierTests
         {
             foreach (double duration in new[] { 0.01, 0.4, 1.5 })
             {
-                ControllerOptions controller = PaperExample.Controller with { Kind = kind, Gain = kind == ControllerKind.Linear ? PaperExample.WeakGain : null };
+                ControllerOptions controller =
+                    PaperExample.Controller with { Kind = kind, Gain = kind == ControllerKind.Linear ? PaperExample.WeakGain : null };
                 Certification claims = Rigs.Certify(PaperExample.Create(controller: controller) with { Duration = duration });
                 Assert.All(claims.Followers, follower => Assert.Equal(FollowerKeys, follower.Select(claim => claim.Key)));
-                Assert.All(claims.Followers.SelectMany(all => all).Concat(claims.Team).SelectMany(claim => claim.Values), v => Assert.True(double.IsFinite(v.Value)));
+                Assert.All(
+                    claims.Followers.SelectMany(all => all).Concat(claims.Team).SelectMany(claim => claim.Values),
+                    v => Assert.True(double.IsFinite(v.Value)));
                 Assert.True(kind is ControllerKind.Irl or ControllerKind.Paper || claims.Find("critic").Standing == Standing.NotCertified);
             }
         }
@@ -114,12 +118,14 @@ public class CertifierTests
     [Fact]
     public void ObservingChangesNothingAndThreadsDoNotMatter()
     {
-        Formation formation = Rigs.Scalar(0.2, new() { Cost = new() { Kappa1 = 1, Kappa2 = 1 } }, Rigs.Shaped(GraphShape.Ring, 66, 2)) with { Duration = 1 };
+        ControllerOptions controller = new() { Cost = new() { Kappa1 = 1, Kappa2 = 1 } };
+        Formation formation = Rigs.Scalar(0.2, controller, Rigs.Shaped(GraphShape.Ring, 66, 2)) with { Duration = 1 };
         (double Cost, double[] Numbers) Run(int threads)
         {
             Certifier certifier = new();
             RunResult result = Simulator.Run(formation, threads, certifier.Observe, default);
-            return (result.Cost, [.. certifier.Certify(result).Followers.SelectMany(all => all).SelectMany(claim => claim.Values).Select(v => v.Value)]);
+            IEnumerable<Certificate> claims = certifier.Certify(result).Followers.SelectMany(all => all);
+            return (result.Cost, [.. claims.SelectMany(claim => claim.Values).Select(v => v.Value)]);
         }
 
         var (one, two) = (Run(1), Run(2));

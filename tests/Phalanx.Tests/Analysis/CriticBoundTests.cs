@@ -41,8 +41,10 @@ public class CriticBoundTests(ITestOutputHelper output)
             [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error => TimeToReach(recorded.Stack, powers, recorded.Gain, 0, bound, error, seed: 1))];
 
         double[] twoPowers = Times(Printed), gradient = Times(Printed with { P = 1, Q = 1 });
-        output.WriteLine($"windows {recorded.Stack.Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}, radius {bound.Radius:G3}, bound {bound.Decay.Time:G3}");
-        output.WriteLine($"two powers {string.Join(' ', twoPowers.Select(t => $"{t:G3}"))}; gradient {string.Join(' ', gradient.Select(t => $"{t:G3}"))}");
+        output.WriteLine($"windows {recorded.Stack.Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}");
+        output.WriteLine($"radius {bound.Radius:G3}, bound {bound.Decay.Time:G3}");
+        output.WriteLine($"two powers {string.Join(' ', twoPowers.Select(t => $"{t:G3}"))}");
+        output.WriteLine($"gradient {string.Join(' ', gradient.Select(t => $"{t:G3}"))}");
         Assert.InRange(bound.Radius, 0, 0.1);
         Assert.All(twoPowers, time => Assert.InRange(time, 1e-9, bound.Decay.Time));
         Assert.InRange(twoPowers[3] / twoPowers[2], 1, 1.03);

@@ -34,7 +34,8 @@ internal static class Rigs
     }
 
     /// <summary>A certificate of the team, or of the first follower.</summary>
-    public static Certificate Find(this Certification claims, string key) => claims.Team.Concat(claims.Followers[0]).Single(claim => claim.Key == key);
+    public static Certificate Find(this Certification claims, string key) =>
+        claims.Team.Concat(claims.Followers[0]).Single(claim => claim.Key == key);
 
     public static double Number(this Certificate certificate, string key) =>
         certificate.Value(key) ?? throw new InvalidOperationException($"{certificate.Key} has no {key}: {certificate.Reason}");

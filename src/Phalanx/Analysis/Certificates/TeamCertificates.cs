@@ -41,7 +41,8 @@ internal static class TeamCertificates
             return Network.Withheld("The fixed-time protocol has no finite gain at χ = 0, so it has no linearisation.");
         }
 
-        Linearization[] plants = [.. world.Followers.Select(body => Linearization.At(body.Plant, world.Time, Linearization.SlotOf(world, body), extent))];
+        Linearization[] plants =
+            [.. world.Followers.Select(body => Linearization.At(body.Plant, world.Time, Linearization.SlotOf(world, body), extent))];
         double[][] gains = [.. result.Agents.Select(agent => Dense.Flatten(agent.Gain))];
         NetworkGrowth growth = plants.All(plant => plant.IsFinite) && gains.All(gain => Dense.IsFinite(gain))
             ? new NetworkLoop(world.Graph, plants, gains, formation.States, formation.Step).Growth()

@@ -56,12 +56,12 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
         string span = path.IsCutShort ? FormattableString.Invariant($" Only times up to {path.Samples[^1].Time:G4} were sampled.") : "";
         return _holding.Size >= 1
             ? Finding.Warning(
-                Key, $"Holding its slot takes follower {_holding.Id} {100 * _holding.Size:F0}% of the limit of input {_holding.Index + 1} at t = {_holding.Time:G4}.",
+                Key, $"Holding the slot takes {_holding.Describe()}.",
                 $"Raise followers.input_limit more than {_holding.Size:G3} times, or give the leader and the offsets a gentler path.")
-            : _unmatched.Size > 0
+            : _unmatched is ( > 0 and var rate, var id, var state, _)
             ? Finding.Warning(
                 Key,
-                $"No input holds follower {_unmatched.Id} in its slot: state {_unmatched.Index + 1} is pushed off at a rate of up to {_unmatched.Size:G3}, so an error will remain.",
+                $"No input holds follower {id} in its slot: state {state + 1} is pushed off at a rate of up to {rate:G3}.",
                 $"Make followers.offset and leader.drift a path that the follower can take; a moving position offset needs its velocity offset too.")
             : Finding.Passed(Key, $"Holding the slots takes at most {100 * _holding.Size:G3}% of an input's limit.{span}");
     }
@@ -69,7 +69,9 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
     private Finding Attack()
     {
         const string Key = "attack";
-        string others = _formation.Attacks.Any(attack => attack is SensorAttack or MessageAttack) ? " Attacks on sensors and links are not judged." : "";
+        string others = _formation.Attacks.Any(attack => attack is SensorAttack or MessageAttack)
+            ? " Attacks on sensors and links are not judged."
+            : "";
         if (!_formation.Attacks.Any(attack => attack is ActuatorAttack or WorstCaseAttack))
         {
             return Finding.Skipped(Key, "No attack acts on the actuators." + others);
@@ -82,10 +84,11 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
 
         return _combined.Size < 1
             ? Finding.Passed(
-                Key, $"The injection reaches {100 * _injection.Size:G3}% of an input's limit; with holding the slot, {100 * _combined.Size:G3}%.{others}")
+                Key,
+                $"The injection reaches {100 * _injection.Size:G3}% of an input's limit; with holding the slot, {100 * _combined.Size:G3}%.{others}")
             : Finding.Warning(
                 Key,
-                $"At t = {_combined.Time:G4}, cancelling the attack and holding the slot takes follower {_combined.Id} {100 * _combined.Size:F0}% of the limit of input {_combined.Index + 1}. No controller can do that.",
+                $"Cancelling the attack and holding the slot takes {_combined.Describe()}. No controller can do that.",
                 $"Raise followers.input_limit more than {_combined.Size:G3} times, or weaken the attack.");
     }
 
@@ -183,6 +186,9 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
     /// <summary>The largest value so far, and where it was found.</summary>
     private record struct Peak(double Size, int Id, int Index, double Time)
     {
+        public readonly string Describe() =>
+            FormattableString.Invariant($"{100 * Size:F0}% of the limit of input {Index + 1}, for follower {Id} at t = {Time:G4}");
+
         public void Raise(double size, int id, int index, double time) => this = size > Size ? new(size, id, index, time) : this;
     }
 }

@@ -50,7 +50,8 @@ internal static class DesignCheck
         if (cost.Kappa1 == 0 || cost.Kappa2 == 0)
         {
             return Finding.Warning(
-                Key, $"The cost has only one of its two powers, and a fixed time needs both.", $"Set cost.kappa{(cost.Kappa1 == 0 ? 1 : 2)} above 0.");
+                Key, $"The cost has only one of its two powers, and a fixed time needs both.",
+                $"Set cost.kappa{(cost.Kappa1 == 0 ? 1 : 2)} above 0.");
         }
 
         double q = (2 * cost.Beta) - 1;
@@ -58,7 +59,7 @@ internal static class DesignCheck
             ? Finding.Passed(Key, $"p = α = {learning.P:G10} and q = 2β - 1 = {learning.Q:G10}.")
             : Finding.Warning(
                 Key,
-                $"The closed-loop theorem needs p = α and q = 2β - 1, but p = {learning.P}, q = {learning.Q}, α = {cost.Alpha} and β = {cost.Beta}.",
+                $"The theorem needs p = α = {cost.Alpha} and q = 2β - 1 = {q:G12}, but q = {learning.Q}, and p = {learning.P}.",
                 $"Set learning.p = {cost.Alpha:G12} and learning.q = {q:G12}.");
     }
 }

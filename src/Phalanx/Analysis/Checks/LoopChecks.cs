@@ -125,8 +125,9 @@ internal sealed class LoopChecks(World world, LocalDesign design)
             }
         }
 
+        string about = longest == 16 * step ? "at least" : "about";
         return longest >= step
-            ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {(longest == 16 * step ? "at least" : "about")} {longest:G2}.")
+            ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {about} {longest:G2}.")
             : Finding.Warning(
                 Key, $"A step of {step:G4} is too long for {GainName}: held commands can overshoot from about {longest:G2} on.",
                 $"Set time.step to {longest / 2:G2} or less, or {(IsLinear ? "lower controller.gain" : "raise cost.R")}.");
@@ -164,7 +165,8 @@ internal sealed class LoopChecks(World world, LocalDesign design)
         string how = growth.IsExact ? "" : " (estimated from one random error)";
         if (growth.IsStable)
         {
-            return Finding.Passed(Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}.");
+            return Finding.Passed(
+                Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}.");
         }
 
         string gain = IsLinear ? "change controller.gain" : "change cost.Q or cost.R";

@@ -26,7 +26,8 @@ internal static class SeparationCheck
         ((double distance, int first, int second), double when) = path.Samples.Take(moves ? int.MaxValue : 1)
             .Select(sample => (Pair: ClosestPair([.. formation.Followers.Select(follower => PlaceOf(follower, sample.Time))]), sample.Time))
             .MinBy(found => found.Pair.Distance);
-        string pair = Finding.Name([Math.Min(first, second), Math.Max(first, second)]), at = moves ? FormattableString.Invariant($" at t = {when:G4}") : "";
+        string pair = Finding.Name([Math.Min(first, second), Math.Max(first, second)]);
+        string at = moves ? FormattableString.Invariant($" at t = {when:G4}") : "";
 
         // A settled team may leave each follower about this far off.
         double tolerance = formation.SettlingRadius / Math.Sqrt(count);

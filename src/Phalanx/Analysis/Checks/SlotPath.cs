@@ -50,12 +50,13 @@ internal sealed class SlotPath : IVectorField
     {
         SeededRandom random = new(0, "slot path");
         int count = Math.Clamp(200_000 / formation.Followers.Count, 20, 1000);
+        long StepAt(double time) => Clock.FirstStepFrom(time, formation.Step);
         IEnumerable<long> Spread(long from, long to, int parts) =>
             Enumerable.Range(0, parts).Select(part => from + (long)((to - from) * ((part + random.Uniform()) / parts))).Append(from);
 
         SortedSet<long> steps = [last, .. Spread(0, last, count)];
         var spans = formation.Attacks.Where(attack => attack is ActuatorAttack or WorstCaseAttack)
-            .Select(attack => (From: Clock.FirstStepFrom(attack.Start, formation.Step), To: Math.Min(Clock.FirstStepFrom(attack.End, formation.Step), last)))
+            .Select(attack => (From: StepAt(attack.Start), To: Math.Min(StepAt(attack.End), last)))
             .Where(span => span.From < span.To).Distinct().ToList();
         foreach ((long from, long to) in spans)
         {
