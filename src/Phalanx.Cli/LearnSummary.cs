@@ -40,11 +40,13 @@ internal static class LearnSummary
         yield return ("Data", Wording.Count(result.Recording.Samples, "row")
             + (agents.Length > 0 ? $" of {(agents.Length == 1 ? "agent" : "agents")} {Wording.List(agents, most: 6)}" : "")
             + $", windows of {Number(fit.Windows.Length)} s, inputs {Keyword.Of(fit.Hold)}");
-        yield return ("Held-out fit", string.Join(", ", states.Zip(fit.Explained, (state, share) => $"{state} {Number(Math.Floor(1e3 * Math.Max(share, 0)) / 10)}%")));
+        yield return ("Held-out fit", string.Join(
+            ", ", states.Zip(fit.Explained, (state, share) => $"{state} {Number(Math.Floor(1e3 * Math.Max(share, 0)) / 10)}%")));
         string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {name}"), ""];
         for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Design is not null; i++)
         {
-            double[] row = [.. Row(fit.Model.A, i, verdict.Features.Count), .. Row(fit.Model.B, i, fit.Model.Inputs), fit.Model.Constant[i]];
+            double[] row =
+                [.. Row(fit.Model.A, i, verdict.Features.Count), .. Row(fit.Model.B, i, fit.Model.Inputs), fit.Model.Constant[i]];
             string sum = string.Join(" + ", row.Zip(terms, (value, term) => Number(value) + term));
             yield return ("Model", $"d {states[i]}/dt = {sum.Replace(" + -", " - ")}");
         }
@@ -52,19 +54,25 @@ internal static class LearnSummary
 
     private static IEnumerable<(string, string)> Controller(ControllerDesign design, Certificate? certificate, LogRequest names)
     {
-        yield return ("Operating point", $"{Named(names.States, design.Point.State)}; held by {Named(names.Inputs, design.Point.HoldingInput)}");
+        yield return ("Operating point",
+            $"{Named(names.States, design.Point.State)}; held by {Named(names.Inputs, design.Point.HoldingInput)}");
         foreach ((int l, string input) in names.Inputs.Index())
         {
             yield return ("Gain", $"{input}: [{string.Join(", ", Row(design.Gain, l, names.States.Count).Select(Number))}]");
         }
 
-        yield return ("Gain margin", $"{Wording.Number(design.GainMargin.Low, 2)} to {Wording.Number(design.GainMargin.High, 3)} times, on the linearised model");
-        yield return ("Riccati start", certificate?.Standing is Standing.Estimated ? "certified, by an estimate on held-out data" : "not certified (the test is only sufficient)");
+        yield return ("Gain margin",
+            $"{Wording.Number(design.GainMargin.Low, 2)} to {Wording.Number(design.GainMargin.High, 3)} times, "
+            + "on the linearised model");
+        yield return ("Riccati start", certificate?.Standing is Standing.Estimated
+            ? "certified, by an estimate on held-out data"
+            : "not certified (the test is only sufficient)");
     }
 
     private static double[] Row(double[] matrix, int row, int width) => matrix[(row * width)..((row + 1) * width)];
 
-    private static string Named(IEnumerable<string> names, double[] values) => string.Join(", ", names.Zip(values, (name, value) => $"{name} = {Number(value)}"));
+    private static string Named(IEnumerable<string> names, double[] values) =>
+        string.Join(", ", names.Zip(values, (name, value) => $"{name} = {Number(value)}"));
 
     private static string Number(double value) => Wording.Number(value + 0, 4);
 }

@@ -14,7 +14,11 @@ internal static class LearnCommand
 
     public static Command Create(Terminal terminal)
     {
-        var paths = new Argument<string[]>("log") { Description = "One or more CSV files, of one kind of machine.", Arity = ArgumentArity.OneOrMore };
+        var paths = new Argument<string[]>("log")
+        {
+            Description = "One or more CSV files, of one kind of machine.",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var shared = new ScenarioOptions();
         var own = new LearnOptions();
         var command = new Command("learn", "Learns a model and a controller from recorded data.") { paths };
@@ -27,7 +31,8 @@ internal static class LearnCommand
             OfflineOptions options = own.Learning(parsed, request, lifts.Lifting);
             bool hasReport = !parsed.GetValue(shared.NoReport);
             using OutputFolder folder = OutputFolder.Open(
-                shared.Folder(parsed, Path.GetFileNameWithoutExtension(files[0]) + "-learned"), hasReport ? [.. LearnFiles.Names, ReportName] : LearnFiles.Names);
+                shared.Folder(parsed, Path.GetFileNameWithoutExtension(files[0]) + "-learned"),
+                hasReport ? [.. LearnFiles.Names, ReportName] : LearnFiles.Names);
 
             var logs = new LogSet(files, request, terminal.Stop);
             lifts.RequireFinite(logs);
@@ -51,11 +56,14 @@ internal static class LearnCommand
     {
         try
         {
-            return OfflineResult.Learn(logs.Recording, options with { Hold = options.Hold ?? logs.Hold });
+            return OfflineResult.Learn(
+                logs.Recording,
+                options with { Hold = options.Hold ?? logs.Hold, FirmsForTeam = options.FirmsForTeam && logs.IsOfTeam });
         }
         catch (SettingException e) when (e.Key == OperatingPoint.Key)
         {
-            throw new InputException(new Place("--operating-point"), "a lift has no finite value or slope at the operating point. Choose another.");
+            throw new InputException(
+                new Place("--operating-point"), "a lift has no finite value or slope at the operating point. Choose another.");
         }
     }
 

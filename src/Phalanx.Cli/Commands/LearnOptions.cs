@@ -13,22 +13,36 @@ internal sealed class LearnOptions
 {
     private readonly Option<string?> _states = Text("--states", "A,B", "The columns that hold the states.", isRequired: true);
     private readonly Option<string?> _inputs = Text("--inputs", "U", "The columns that hold the inputs.", isRequired: true);
-    private readonly Option<string?> _limit = Text("--input-limit", "L", "The largest input: one number, or one per input.", isRequired: true);
+    private readonly Option<string?> _limit =
+        Text("--input-limit", "L", "The largest input: one number, or one per input.", isRequired: true);
     private readonly Option<string?> _time = Text("--time", "T", "The column that holds the time. By default, t or time.");
-    private readonly Option<string[]> _lift = new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
-    private readonly Option<string?> _point = Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin.");
+    private readonly Option<string[]> _lift =
+        new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
+    private readonly Option<string?> _point =
+        Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin.");
     private readonly Option<string?> _q = Text("--Q", "Q", "The price of an error: one number, or one per state. By default, 1.");
     private readonly Option<string?> _r = Text("--R", "R", "The price of effort: one number, or one per input. By default, 1.");
-    private readonly Option<string?> _controlPeriod = Text("--control-period", "SECONDS", "The period that the controller will run at. By default, the log's.");
-    private readonly Option<string?> _window = Text("--window", "SECONDS", "The length of an integral window. By default, chosen from the noise.");
-    private readonly Option<string?> _hold = Text("--input-hold", "held|sampled", "What inputs do between rows. By default, whichever fits better.");
-    private readonly Option<string?> _agent = Text("--agent", "I", "The agents of a trajectory.csv to learn from. By default, all followers.");
-    private readonly Option<string?> _from = Text("--from", "SECONDS", "Leaves out the rows before this time, counted from the first row.");
+    private readonly Option<string?> _controlPeriod =
+        Text("--control-period", "SECONDS", "The period that the controller will run at. By default, the log's.");
+    private readonly Option<string?> _window =
+        Text("--window", "SECONDS", "The length of an integral window. By default, chosen from the noise.");
+    private readonly Option<string?> _hold =
+        Text("--input-hold", "held|sampled", "What inputs do between rows. By default, whichever fits better.");
+    private readonly Option<string?> _agent =
+        Text("--agent", "I", "The agents of a trajectory.csv to learn from. By default, all followers.");
+    private readonly Option<string?> _from =
+        Text("--from", "SECONDS", "Leaves out the rows before this time, counted from the first row.");
     private readonly Option<string?> _until = Text("--until", "SECONDS", "Leaves out the rows after this time.");
-    private readonly Option<string?> _timeUnit = Text("--time-unit", "UNIT", "s, ms, us, ns, min or h. By default, what the column's name says, or s.");
-    private readonly Option<string?> _samplePeriod = Text("--sample-period", "SECONDS", "Takes the rows as evenly spaced, and ignores time stamps.");
+    private readonly Option<string?> _timeUnit =
+        Text("--time-unit", "UNIT", "s, ms, us, ns, min or h. By default, what the column's name says, or s.");
+    private readonly Option<string?> _samplePeriod =
+        Text("--sample-period", "SECONDS", "Takes the rows as evenly spaced, and ignores time stamps.");
 
-    public IEnumerable<Option> All => [_states, _inputs, _limit, _time, _lift, _point, _q, _r, _controlPeriod, _window, _hold, _agent, _from, _until, _timeUnit, _samplePeriod];
+    public IEnumerable<Option> All =>
+    [
+        _states, _inputs, _limit, _time, _lift, _point, _q, _r, _controlPeriod,
+        _window, _hold, _agent, _from, _until, _timeUnit, _samplePeriod,
+    ];
 
     public string[] Lifts(ParseResult parsed) => parsed.GetValue(_lift) ?? [];
 
@@ -61,6 +75,7 @@ internal sealed class LearnOptions
                     : throw Fault(_q, "give numbers of 0 or more, and at least one above 0."),
                 R = Positive(parsed, _r, request.Inputs.Count) is { } prices ? Weight.Diagonal(prices) : 1,
             },
+            FirmsForTeam = parsed.GetValue(_r) is null,
             Window = Duration(parsed, _window),
             ControlPeriod = Duration(parsed, _controlPeriod),
             Hold = Choice(parsed, _hold, Keyword.All<InputHold>()) is { } word ? Keyword.Parse<InputHold>(word) : null,
@@ -74,7 +89,8 @@ internal sealed class LearnOptions
     private static string[]? Items(ParseResult parsed, Option<string?> option) => parsed.GetValue(option)?.Trim() switch
     {
         null => null,
-        var text when (text is ['[', .. var inner, ']'] ? inner : text).Split(',', StringSplitOptions.TrimEntries) is var items && !items.Contains("") => items,
+        var text when (text is ['[', .. var inner, ']'] ? inner : text).Split(',', StringSplitOptions.TrimEntries) is var items
+            && !items.Contains("") => items,
         _ => throw Fault(option, "an entry is empty. Separate entries with commas, and put the list in quotes if it has spaces."),
     };
 
@@ -90,10 +106,12 @@ internal sealed class LearnOptions
         Items(parsed, option) is not { } items ? null
         : items.Length == 1 || items.Length == count
             ? [.. Enumerable.Range(0, count).Select(k => LiftExpressions.Number(items[k % items.Length], option.Name))]
-        : throw Fault(option, $"this has {items.Length} numbers. Give one{(count > 1 ? $", or {count}" : "")}; decimals take a point.");
+        : throw Fault(
+            option, $"this has {items.Length} numbers. Give one{(count > 1 ? $", or {count}" : "")}; decimals take a point.");
 
     private static double[]? Positive(ParseResult parsed, Option<string?> option, int count) =>
-        Numbers(parsed, option, count) is not { } values ? null : values.Min() >= 1e-100 ? values : throw Fault(option, "this must be above 0.");
+        Numbers(parsed, option, count) is not { } values ? null : values.Min() >= 1e-100 ? values
+            : throw Fault(option, "this must be above 0.");
 
     private static double? Duration(ParseResult parsed, Option<string?> option) => Positive(parsed, option, 1)?[0];
 

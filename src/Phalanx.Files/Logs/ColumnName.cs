@@ -31,7 +31,8 @@ internal sealed class ColumnName
     {
         var wanted = new ColumnName(name);
         return Enumerable.Range(0, Forms)
-            .Select(form => Enumerable.Range(0, columns.Count).Where(k => columns[k].Form(form) == wanted.Form(Math.Min(form, 1))).ToArray())
+            .Select(form =>
+                Enumerable.Range(0, columns.Count).Where(k => columns[k].Form(form) == wanted.Form(Math.Min(form, 1))).ToArray())
             .FirstOrDefault(matches => matches.Length > 0) ?? [];
     }
 

@@ -23,7 +23,8 @@ internal sealed class CsvRow(string path)
     /// <summary>A cell without its quotes and outer spaces; empty beyond the end of the row.</summary>
     public ReadOnlySpan<char> this[int cell] => cell < _cells.Count ? _text.AsSpan(_cells[cell].Start.._cells[cell].End) : [];
 
-    public Place PlaceOf(int cell) => new Place(path, Line, 1).After(_text.AsSpan(0, cell < _cells.Count ? _cells[cell].Start : _text.Length));
+    public Place PlaceOf(int cell) =>
+        new Place(path, Line, 1).After(_text.AsSpan(0, cell < _cells.Count ? _cells[cell].Start : _text.Length));
 
     /// <summary>Splits a row from an offset on. False if its last cell opens a quote that the text does not close.</summary>
     public bool Split(string row, int line, char separator, int from = 0)

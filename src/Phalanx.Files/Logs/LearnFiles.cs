@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Phalanx.Analysis;
 using Phalanx.Files.Json;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
@@ -38,7 +37,7 @@ internal static class LearnFiles
                 ["own_share"] = JsonText.Numbers(result.Excitation.OwnShare),
             },
             ["controller"] = result.Design is null ? null : ControllerOf(result.Design, result.Options),
-            ["certificate"] = result.Certificate is null ? null : CertificateOf(result.Certificate),
+            ["certificate"] = CertificateJson.Of(result.Certificate is null ? null : [result.Certificate]),
         });
         if (result.Design is { } design)
         {
@@ -77,19 +76,13 @@ internal static class LearnFiles
         ["holding_input"] = JsonText.Numbers(design.Point.HoldingInput),
         ["input_limit"] = JsonText.Numbers(options.InputLimit),
         ["control_period"] = JsonText.Number(design.Period),
+        ["R"] = JsonText.Numbers(design.R),
         ["gain"] = Matrix(design.Gain, options.InputLimit.Length),
         ["riccati_gain"] = Matrix(design.StartGain, options.InputLimit.Length),
         ["gain_margin"] = JsonText.Numbers([design.GainMargin.Low, design.GainMargin.High]),
         ["region"] = design.Region is null ? null : JsonText.Numbers(design.Region),
         ["cost"] = JsonText.Number(design.Cost),
         ["riccati_cost"] = JsonText.Number(design.StartCost),
-    };
-
-    private static JsonObject CertificateOf(Certificate certificate) => new()
-    {
-        ["standing"] = Keyword.Of(certificate.Standing),
-        ["reason"] = certificate.Reason,
-        ["values"] = new JsonObject(certificate.Values.Select(value => KeyValuePair.Create(value.Key, JsonText.Number(value.Value)))),
     };
 
     private static JsonArray Matrix(double[] entries, int rows) => JsonText.Rows(Dense.ToRows(entries, rows));

@@ -50,7 +50,8 @@ internal sealed class LiftExpressions
                 {
                     throw new InputException(
                         file.PlaceOf(track, row),
-                        $"the lift {Wording.Quote(_texts[k - Lifting.States])} comes to {Wording.Number(features[k])} in this row. Use one that is finite in all.");
+                        $"the lift {Wording.Quote(_texts[k - Lifting.States])} comes to {Wording.Number(features[k])} in this row. "
+                        + "Use one that is finite in all.");
                 }
             }
         }
@@ -77,10 +78,12 @@ internal sealed class LiftExpressions
         {
             "pi" or "π" when !states.Contains(name) => algebra.Number(Math.PI),
             _ when ColumnName.Matches(name, _columns) is [var state] => algebra.Variable(Dependence.State, state),
-            _ => throw new ExpressionException(
-                offset, $"unknown name {Wording.Quote(name)}. {(states.Count > 0 ? Suggestion.For(name, states, "A lift may use only") : "Give a number.")}"),
+            _ => throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}"),
         };
 
         public Term Draw(bool normal, int offset) => throw new ExpressionException(offset, "random numbers cannot be used here.");
+
+        private string Advice(string name) =>
+            states.Count > 0 ? Suggestion.For(name, states, "A lift may use only") : "Give a number.";
     }
 }

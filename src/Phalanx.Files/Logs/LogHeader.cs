@@ -10,7 +10,10 @@ internal sealed class LogHeader
 
     private static readonly char[] Separators = [',', ';', '\t', '|', CsvRow.Spaces];
     private static readonly string[] TimeNames =
-        ["t", "time", "timestamp", "time_s", "t_s", "time_ms", "t_ms", "timestamp_ms", "time_us", "time_ns", "seconds", "datetime", "elapsed"];
+    [
+        "t", "time", "timestamp", "seconds", "datetime", "elapsed",
+        "time_s", "t_s", "time_ms", "t_ms", "timestamp_ms", "time_us", "time_ns",
+    ];
 
     private readonly LogRequest _request;
     private readonly ColumnName[] _names;
@@ -87,7 +90,8 @@ internal sealed class LogHeader
 
         throw best?.Lack() ?? new InputException(
             new Place(path, 1, 1),
-            isBlank ? "the file is empty." : $"no row names the columns. Put a header above the data, such as time,{string.Join(',', _request.Signals)}.");
+            isBlank ? "the file is empty."
+                : $"no row names the columns. Put a header above the data, such as time,{string.Join(',', _request.Signals)}.");
     }
 
     public ColumnName NameOf(int cell) => _names[cell];
@@ -101,8 +105,10 @@ internal sealed class LogHeader
 
     private InputException Lack()
     {
-        string[] choices = [.. _names.Where((name, cell) => name.Written.Length > 0 && !Signals.Contains(cell)).Select(name => name.Written)];
-        string Advice(string name) => choices.Length > 0 ? Suggestion.For(name, choices, "The other columns are") : "There is no other column.";
+        string[] choices = [.. _names.Where((name, cell) => name.Written.Length > 0 && cell != Time && !Signals.Contains(cell))
+            .Select(name => name.Written)];
+        string Advice(string name) =>
+            choices.Length > 0 ? Suggestion.For(name, choices, "The other columns are") : "There is no other column.";
         IEnumerable<string> lacks = _request.Signals.Where((_, k) => Signals[k] < 0)
             .Concat(HasTime || _request.Time is null ? [] : [_request.Time])
             .Select(name => $"no column is named {Wording.Quote(name)}. {Advice(name)}")
@@ -125,7 +131,9 @@ internal sealed class LogHeader
         if (Signals.Append(Time).GroupBy(cell => cell).FirstOrDefault(same => same.Count() > 1) is { Key: var twice })
         {
             throw new InputException(
-                _places[twice], $"the column {Wording.Quote(_names[twice].Written)} is asked for twice. Give it once among --states, --inputs and --time.");
+                _places[twice],
+                $"the column {Wording.Quote(_names[twice].Written)} is asked for twice. "
+                + "Give it once among --states, --inputs and --time.");
         }
     }
 }

@@ -3,7 +3,9 @@ using Phalanx.Offline;
 
 namespace Phalanx.Files.Logs;
 
-/// <summary>Reads a log row by row, keeping only the wanted numbers. A row that is left out is counted; a doubtful one is an error.</summary>
+/// <summary>
+/// Reads a log row by row, keeping only the wanted numbers. A row that is left out is counted; a doubtful one is an error.
+/// </summary>
 internal sealed class LogReader
 {
     private const int MostLinesInRow = 100;
@@ -102,7 +104,7 @@ internal sealed class LogReader
             throw new InputException(
                 _row.PlaceOf(_header.Count),
                 $"this row has {filled} cells, and the header on line {_header.Line} has {_header.Count}. "
-                + (_header.Separator == ',' ? "If numbers have decimal commas, put them in quotes or separate cells with ';'." : "Mend the row."));
+                + (_header.Separator == ',' ? "Put numbers with decimal commas in quotes, or separate cells with ';'." : "Mend it."));
         }
 
         // With a cell lost, those after it would be read under the wrong names.
@@ -119,11 +121,15 @@ internal sealed class LogReader
 
     private static bool StartsAsNumber(ReadOnlySpan<char> text) => text.TrimStart("+-.,\u2212") is [>= '0' and <= '9', ..];
 
+    private static bool IsLostSample(ReadOnlySpan<char> text) => text.Length > 1 && NumberColumn.IsAbsent(text);
+
     private bool HasNumbers()
     {
         foreach (int cell in _wanted)
         {
-            if (StartsAsNumber(_row[cell]) && _row[cell] is not ['1', '/', >= 'A', ..])
+            // A row of units may hold "1/s" or "-"; further down, a row of "NaN" is a sample that was lost.
+            ReadOnlySpan<char> text = _row[cell];
+            if (StartsAsNumber(text) ? text is not ['1', '/', >= 'A', ..] : _dataRows > 0 && IsLostSample(text))
             {
                 return true;
             }
@@ -132,7 +138,8 @@ internal sealed class LogReader
         return false;
     }
 
-    private int CellsUpToLastNumber() => 1 + Enumerable.Range(0, Math.Min(_row.Count, _header.Count)).Last(cell => StartsAsNumber(_row[cell]));
+    private int CellsUpToLastNumber() =>
+        1 + Enumerable.Range(0, Math.Min(_row.Count, _header.Count)).Last(cell => StartsAsNumber(_row[cell]));
 
     /// <summary>Logs that were joined repeat the header, which is harmless only while the columns stay where they were.</summary>
     private void RefuseNewOrder()
@@ -141,7 +148,8 @@ internal sealed class LogReader
         int[][] found = [.. _request.Signals.Select(name => ColumnName.Matches(name, names))];
         if (found.All(cells => cells.Length > 0) && found.Zip(_header.Signals).Any(pair => !pair.First.Contains(pair.Second)))
         {
-            throw new InputException(_row.PlaceOf(0), $"this header has other columns than that on line {_header.Line}. Split the log into two files here.");
+            throw new InputException(_row.PlaceOf(0),
+                $"this header has other columns than that on line {_header.Line}. Split the log into two files here.");
         }
     }
 
@@ -149,12 +157,14 @@ internal sealed class LogReader
     {
         // A table that went through a spreadsheet or pandas may have 1.0 for 1.
         ReadOnlySpan<char> cell = _header.Agent < 0 ? [] : _row[_header.Agent];
-        string agent = (cell.IndexOfAny('.', ',') is > 0 and var mark && !cell[(mark + 1)..].ContainsAnyExcept('0') ? cell[..mark] : cell).ToString();
+        int mark = cell.IndexOfAny('.', ',');
+        string agent = (mark > 0 && !cell[(mark + 1)..].ContainsAnyExcept('0') ? cell[..mark] : cell).ToString();
         if (!_machines.TryGetValue(agent, out Machine? machine))
         {
             _machines[agent] = machine = _machines.Count < MostAgents
                 ? new Machine(new Track(_request.States.Count, _request.Inputs.Count))
-                : throw new InputException(_row.PlaceOf(_header.Agent), $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or mend it.");
+                : throw new InputException(_row.PlaceOf(_header.Agent),
+                    $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or mend it.");
         }
 
         return _request.Agents.Count == 0 || _request.Agents.Contains(agent) ? machine : null;
@@ -218,14 +228,21 @@ internal sealed class LogReader
         {
             throw new InputException(
                 _header.PlaceOf(Math.Max(_header.Agent, 0)),
-                _header.Agent < 0 ? "there is no column 'agent' for --agent to choose by." : $"no row is of agent {Wording.Quote(unknown)}. Use {Wording.List(_machines.Keys, "or")}.");
+                _header.Agent < 0 ? "there is no column 'agent' for --agent to choose by."
+                    : $"no row is of agent {Wording.Quote(unknown)}. Use {Wording.List(_machines.Keys, "or")}.");
         }
 
         int rows = _machines.Values.Sum(machine => machine.Track.Count);
         RefuseUnusable(rows);
-        bool dropsLeader = _request.Agents.Count == 0 && _machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0) && _machines.Remove(Leader);
+        bool dropsLeader = _request.Agents.Count == 0 && _machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0)
+            && _machines.Remove(Leader);
         string[] agents = [.. _machines.Keys.Where(agent => _machines[agent].Track.Count > 0)];
-        return new LogFile(_path, [.. agents.Select(agent => _machines[agent].Track)], _header.Agent < 0 ? [] : agents, _header.IsTrajectory, [.. Notes(dropsLeader)]);
+        return new LogFile(
+            _path,
+            [.. agents.Select(agent => _machines[agent].Track)],
+            _header.Agent < 0 ? [] : agents,
+            _header.IsTrajectory,
+            [.. Assumptions(dropsLeader), .. Blemishes()]);
     }
 
     private void RefuseUnusable(int rows)
@@ -237,7 +254,8 @@ internal sealed class LogReader
                 _header.PlaceOf(empty < 0 ? 0 : _wanted[empty]),
                 _dataRows == 0 ? "there are no rows of numbers under this header."
                 : empty >= 0 ? $"the column {Wording.Quote(_header.NameOf(_wanted[empty]).Written)} has no values."
-                : double.IsFinite(_request.From) || double.IsFinite(_request.Until) ? "no whole row lies between --from and --until, which count seconds from the first row."
+                : double.IsFinite(_request.From) || double.IsFinite(_request.Until)
+                    ? "no whole row lies between --from and --until, which count seconds from the first row."
                 : "no row has a value in every wanted column. Resample the signals onto one clock.");
         }
 
@@ -245,26 +263,38 @@ internal sealed class LogReader
         {
             throw new InputException(
                 _sameTime.First,
-                $"the time stamp repeats with other values, here and in {Wording.Count(_sameTime.Count - 1, "other row")}. If the clock is too coarse and "
-                + "the rows are evenly spaced, give --sample-period. If they are of several machines, name the column that says which 'agent'.");
+                $"the time stamp repeats with other values, here and in {Wording.Count(_sameTime.Count - 1, "other row")}. "
+                + "If the clock is too coarse and the rows are evenly spaced, give --sample-period. "
+                + "If they are of several machines, name the column that says which 'agent'.");
         }
 
         if (_backward.Count > 2 && 5 * _backward.Count > rows)
         {
             throw new InputException(
-                _backward.First, $"time goes back, here and in {Wording.Count(_backward.Count - 1, "other row")}. Sort the rows by time, earliest first.");
+                _backward.First,
+                $"time goes back, here and in {Wording.Count(_backward.Count - 1, "other row")}. Sort the rows, earliest first.");
         }
     }
 
-    private IEnumerable<string> Notes(bool dropsLeader) =>
+    private IEnumerable<InputError> Assumptions(bool dropsLeader)
+    {
+        if (_time is { Unit: not 1 } && _request.TimeUnit is null)
+        {
+            yield return new(_header.PlaceOf(_header.Time), $"by its name, time is in units of {Wording.Number(_time.Unit)} s.");
+        }
+
+        if (dropsLeader && !_header.IsTrajectory)
+        {
+            yield return new(_header.PlaceOf(_header.Agent), "agent 0 is taken for the leader, and left out. Choose with --agent.");
+        }
+    }
+
+    private IEnumerable<InputError> Blemishes() =>
     [
-        .. _time is { Unit: not 1 } && _request.TimeUnit is null
-            ? [$"{_header.PlaceOf(_header.Time)}: by its name, this column counts in units of {Wording.Number(_time.Unit)} s; the model is per second."]
-            : Array.Empty<string>(),
-        .. dropsLeader && !_header.IsTrajectory ? [$"{_header.PlaceOf(_header.Agent)}: agent 0 is taken for the leader, and left out. Add --agent to choose."] : Array.Empty<string>(),
         .. _words.Note("a row without numbers is left out"),
         .. _cutShort.Note("a row that is cut short is left out"),
-        .. _missing.SelectMany((tally, k) => tally.Note($"a row without {Wording.Quote(_header.NameOf(_wanted[k]).Written)} is left out")),
+        .. _missing.SelectMany((tally, k) =>
+            tally.Note($"a row without {Wording.Quote(_header.NameOf(_wanted[k]).Written)} is left out")),
         .. _copies.Note("a row that repeats the one before is left out"),
         .. _sameTime.Note("a time stamp repeats with other values; both rows are kept, with no time between them"),
         .. _alarmed.Note("a row under an attack alarm is left out"),

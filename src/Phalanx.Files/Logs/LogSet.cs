@@ -11,9 +11,11 @@ internal sealed class LogSet
     /// <exception cref="InputException">A log cannot be read, or all of them together hold next to nothing.</exception>
     public LogSet(IReadOnlyList<string> paths, LogRequest request, CancellationToken stop = default)
     {
-        if (paths.GroupBy(path => path.Length == 0 ? path : Path.GetFullPath(path)).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        if (paths.GroupBy(path => path.Length == 0 ? path : Path.GetFullPath(path))
+            .FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
-            throw new InputException(new Place(twice.Last()), "this log is given twice, so no part of it could be held out. Give it once.");
+            throw new InputException(
+                new Place(twice.Last()), "this log is given twice, so no part of it could be held out. Give it once.");
         }
 
         Request = request;
@@ -23,7 +25,8 @@ internal sealed class LogSet
         {
             throw new InputException(
                 Files[0].PlaceOf(Files[0].Tracks[0], 0),
-                $"too little data: only {Wording.Count(Recording.Steps, "step")} from one row to the next can be used. Record hundreds of rows or more.");
+                $"too little data: only {Wording.Count(Recording.Steps, "step")} from one row to the next can be used. "
+                + "Record hundreds of rows or more.");
         }
     }
 
@@ -36,13 +39,21 @@ internal sealed class LogSet
     /// <summary>How the inputs behave between rows, where the kind of file says so.</summary>
     public InputHold? Hold => Files.All(file => file.IsTrajectory) ? InputHold.Held : null;
 
-    /// <summary>What was left out of each log, and where it was cut.</summary>
-    public IEnumerable<string> Notes => Files.SelectMany(file => file.Notes.Concat(BreakNotes(file)));
+    /// <summary>Whether some log holds several followers.</summary>
+    public bool IsOfTeam => Files.Any(file => file.Tracks.Count > 1);
 
-    private IEnumerable<string> BreakNotes(LogFile file) => Recording.Breaks
+    /// <summary>What was left out of each log, and where it was cut.</summary>
+    public IEnumerable<string> Notes => Files.SelectMany(file => file.Notes.Concat(BreakNotes(file))).Select(Say);
+
+    /// <summary>A note as results hold it. A lone log goes by its name, so that they do not depend on where it lies.</summary>
+    public string Say(InputError note) =>
+        (Files.Count > 1 ? note : note with { Place = note.Place with { Source = Path.GetFileName(note.Place.Source) } }).ToString();
+
+    private IEnumerable<InputError> BreakNotes(LogFile file) => Recording.Breaks
         .Where(found => file.Tracks.Contains(found.Track))
         .GroupBy(found => (found.Kind, found.State))
-        .Select(same => Tally.Note(file.PlaceOf(same.First().Track, same.First().Row), $"{Describe(same.First())}; no window spans it", same.Count()));
+        .Select(same => Tally.Note(
+            file.PlaceOf(same.First().Track, same.First().Row), $"{Describe(same.First())}; no window spans it", same.Count()));
 
     private string Describe(Break found) => found.Kind switch
     {

@@ -59,14 +59,12 @@ internal sealed partial class NumberColumn(string name, int cell)
             plain = Respell(text);
             value = IsAbsent(text) ? double.NaN
                 : TryParse(plain, out double respelt) ? respelt
-                : throw new InputException(
-                    row.PlaceOf(cell), $"{Wording.Quote(text.ToString())} in column {Wording.Quote(name)} is not a number. Mend it, or leave the cell empty.");
+                : throw Fault(row, "is not a number");
         }
 
         if (Math.Abs(value) > Largest)
         {
-            throw new InputException(
-                row.PlaceOf(cell), $"{Wording.Quote(text.ToString())} in column {Wording.Quote(name)} is too large to be a measurement. Mend it, or leave the cell empty.");
+            throw Fault(row, "is too large to be a measurement");
         }
 
         if (text.LastIndexOfAny('.', ',') is >= 0 and var at && !(_isMarkCertain && text[at] == _mark))
@@ -98,11 +96,17 @@ internal sealed partial class NumberColumn(string name, int cell)
     }
 
     // Thousands are marked beyond doubt by a space or an apostrophe, or when a different decimal mark follows.
-    [GeneratedRegex(@"^[-+]?[0-9]{1,3}((?<between>[ '])[0-9]{3}(\k<between>[0-9]{3})*([.,][0-9]+)?|((?<between>,)[0-9]{3})+\.[0-9]+|((?<between>\.)[0-9]{3})+,[0-9]+)$")]
+    [GeneratedRegex(
+        @"^[-+]?[0-9]{1,3}((?<between>[ '])[0-9]{3}(\k<between>[0-9]{3})*([.,][0-9]+)?"
+        + @"|((?<between>,)[0-9]{3})+\.[0-9]+|((?<between>\.)[0-9]{3})+,[0-9]+)$")]
     private static partial Regex Grouped();
 
     [GeneratedRegex("^[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex MaybeThousands();
+
+    private InputException Fault(CsvRow row, string what) => new(
+        row.PlaceOf(cell),
+        $"{Wording.Quote(row[cell].ToString())} in column {Wording.Quote(name)} {what}. Mend it, or leave the cell empty.");
 
     private void Witness(CsvRow row, char found)
     {
@@ -114,7 +118,8 @@ internal sealed partial class NumberColumn(string name, int cell)
         {
             throw new InputException(
                 row.PlaceOf(cell),
-                $"column {Wording.Quote(name)} has {Wording.Quote(row[cell].ToString())} here and {Wording.Quote(_markSample)} on line {_markPlace.Line}. "
+                $"column {Wording.Quote(name)} has {Wording.Quote(row[cell].ToString())} here "
+                + $"and {Wording.Quote(_markSample)} on line {_markPlace.Line}. "
                 + "Save the log with one decimal mark throughout, and no marks between thousands.");
         }
 

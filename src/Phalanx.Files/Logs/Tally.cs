@@ -12,7 +12,8 @@ internal sealed class Tally
     public void Add(CsvRow row, int cell) => First = Count++ == 0 ? row.PlaceOf(cell) : First;
 
     /// <summary>A note at the first such row, if there was one.</summary>
-    public IEnumerable<string> Note(string what) => Count == 0 ? [] : [Note(First, what, Count)];
+    public IEnumerable<InputError> Note(string what) => Count == 0 ? [] : [Note(First, what, Count)];
 
-    public static string Note(Place first, string what, int count) => $"{first}: {what}{(count > 1 ? $" ({Wording.Count(count, "time")})" : "")}.";
+    public static InputError Note(Place first, string what, int count) =>
+        new(first, count > 1 ? $"{what} ({Wording.Count(count, "time")})." : $"{what}.");
 }

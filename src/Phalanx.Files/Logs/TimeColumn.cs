@@ -30,7 +30,8 @@ internal sealed partial class TimeColumn
     }
 
     /// <summary>Seconds per unit, by the unit's name.</summary>
-    public static IReadOnlyDictionary<string, double> Units { get; } = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase)
+    public static IReadOnlyDictionary<string, double> Units { get; } =
+        new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase)
     {
         ["s"] = 1,
         ["ms"] = 1e-3,
@@ -62,11 +63,13 @@ internal sealed partial class TimeColumn
 
         return hasColon == _isClock
             ? (double)(time - _origin)
-            : throw Fault(row, $"is not a {(_isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
+            : throw Fault(
+                row, $"is not a {(_isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
     }
 
     [GeneratedRegex(
-        @"^((?<date>[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4})(T|,?\s+))?((?<h>[0-9]{1,4}):)?(?<m>[0-9]{1,2}):(?<s>[0-5]?[0-9]|60)([.,:](?<f>[0-9]{1,18}))?"
+        @"^((?<date>[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4})(T|,?\s+))?"
+        + @"((?<h>[0-9]{1,4}):)?(?<m>[0-9]{1,2}):(?<s>[0-5]?[0-9]|60)([.,:](?<f>[0-9]{1,18}))?"
         + @"\s*(?<half>[AP]M)?\s*(Z|UTC|(?<zone>[-+][0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex ClockTime();
@@ -78,15 +81,17 @@ internal sealed partial class TimeColumn
     {
         int[] parts = [.. date.Split('-', '.', '/').Select(part => int.Parse(part, CultureInfo.InvariantCulture))];
         static int? DayOf(int year, int month, int day) =>
-            year > 0 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateOnly(year, month, day).DayNumber : null;
+            year > 0 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+                ? new DateOnly(year, month, day).DayNumber : null;
         return [DayOf(parts[0], parts[1], parts[2]), DayOf(parts[2], parts[1], parts[0]), DayOf(parts[2], parts[0], parts[1])];
     }
 
     private decimal? Number(CsvRow row)
     {
         double value = Numbers.Read(row, out ReadOnlySpan<char> plain);
+        bool isRead = decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact);
         return double.IsNaN(value) ? null
-            : Math.Abs(value) < 1e22 && decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact) ? exact * _unit
+            : isRead && Math.Abs(value) < 1e22 ? exact * _unit
             : throw Fault(row, "is too large to be a time. Mend it, or leave the cell empty.");
     }
 
@@ -99,10 +104,12 @@ internal sealed partial class TimeColumn
 
         if (!parts["h"].Success && (!parts["f"].Success || parts["date"].Success))
         {
-            throw Fault(row, "could be hours and minutes, or minutes and seconds. Save the times with their seconds, or give --sample-period.");
+            throw Fault(
+                row, "could be hours and minutes, or minutes and seconds. Save the seconds too, or give --sample-period.");
         }
 
-        long hours = parts["half"].Success ? (Whole(parts["h"]) % 12) + (parts["half"].Value[0] is 'P' or 'p' ? 12 : 0) : Whole(parts["h"]);
+        long hours = Whole(parts["h"]);
+        hours = parts["half"].Value is [var half, ..] ? (hours % 12) + (half is 'P' or 'p' ? 12 : 0) : hours;
         long zone = (60 * Whole(parts["zone"])) + (Whole(parts["zoneMinutes"]) * (parts["zone"].Value is ['-', ..] ? -1 : 1));
         decimal reading = (3600 * hours) + (60 * (Whole(parts["m"]) - zone)) + Whole(parts["s"])
             + (Whole(parts["f"]) / (decimal)Math.Pow(10, parts["f"].Length));

@@ -13,7 +13,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
     public Page Build()
     {
         Tone tone = result.Design is null ? Tone.Bad : text.Details.Count > 0 ? Tone.Warning : Tone.Good;
-        Page page = new("Learning from logs") { Subtitle = string.Join(", ", text.Logs), Verdict = new(tone, text.Headline, text.Details) };
+        Page page = new("Learning from logs") { Subtitle = string.Join(", ", text.Logs) };
+        page.Verdict = new(tone, text.Headline, text.Details);
         page.KeyFigures.AddRange(KeyFigures());
         Prediction(page.Section("Prediction"));
         Model(page.Section("Model"));
@@ -32,14 +33,17 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private static Tone ToneOf(double explained) => explained >= DataReview.LeastExplained ? Tone.Good : Tone.Bad;
 
-    private static string StandingOf(Certificate certificate) => certificate.Standing == Standing.NotCertified ? "Not certified" : "Certified";
+    private static string StandingOf(Certificate certificate) =>
+        certificate.Standing == Standing.NotCertified ? "Not certified" : "Certified";
 
     private static void Certificate(Section section, Certificate certificate)
     {
-        section.Text($"{StandingOf(certificate)}{(certificate.Standing == Standing.Estimated ? ", by estimate" : "")}. {certificate.Reason}");
+        section.Text(
+            $"{StandingOf(certificate)}{(certificate.Standing == Standing.Estimated ? ", by estimate" : "")}. {certificate.Reason}");
         if (certificate.Values.Count > 0)
         {
-            section.Table(new Table([.. certificate.Values.Select(value => value.Label)]).Row([.. certificate.Values.Select(value => new Cell(Format.Number(value.Value)))]));
+            section.Table(new Table([.. certificate.Values.Select(value => value.Label)])
+                .Row([.. certificate.Values.Select(value => new Cell(Format.Number(value.Value)))]));
         }
     }
 
@@ -51,8 +55,9 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         yield return new("Rows", Format.Count(result.Recording.Samples), $"in windows of {Format.Seconds(_fit.Windows.Length)}");
         if (result.Certificate is { } certificate)
         {
-            bool holds = certificate.Standing != Standing.NotCertified;
-            yield return new("Riccati start", StandingOf(certificate), holds ? "estimated on held-out data" : "the test is only sufficient", holds ? Tone.Good : Tone.Warning);
+            yield return certificate.Standing == Standing.NotCertified
+                ? new("Riccati start", StandingOf(certificate), "the test is only sufficient", Tone.Warning)
+                : new("Riccati start", StandingOf(certificate), "estimated on held-out data", Tone.Good);
         }
     }
 
@@ -61,13 +66,14 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         Table table = new("State", "Variation explained", "RMS error of the rate", "Spread of the rate");
         foreach ((int i, string state) in _states.Index())
         {
-            table.Row(state, new(Explained(_fit.Explained[i]), ToneOf(_fit.Explained[i])), Format.Number(_fit.Error[i]), Format.Number(_fit.RateSpread[i]));
+            table.Row(state, new(Explained(_fit.Explained[i]), ToneOf(_fit.Explained[i])), Format.Number(_fit.Error[i]),
+                Format.Number(_fit.RateSpread[i]));
         }
 
         section
             .Text("Each window is predicted by a model that was fitted without it, and without any window that overlaps it.")
             .Table(table)
-            .Charts(PredictionCharts.Of(_fit, _states));
+            .Charts(PredictionCharts.Of(_fit, result.SetAside, _states));
     }
 
     private void Model(Section section)
@@ -78,7 +84,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         Table table = new(["Rate of", .. text.Features, .. text.Inputs, "constant"]);
         foreach ((int i, string state) in _states.Index())
         {
-            table.Row([state, .. Cells(of => of.A, i, model.Features), .. Cells(of => of.B, i, model.Inputs), .. Cells(of => of.Constant, i, 1)]);
+            table.Row([state, .. Cells(of => of.A, i, model.Features), .. Cells(of => of.B, i, model.Inputs),
+                .. Cells(of => of.Constant, i, 1)]);
         }
 
         section
@@ -110,7 +117,9 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
             table.Row(["Reach of the trials", .. Cells(region)]);
         }
 
-        section.Text("Near the operating point, input = holding input − gain × (state − operating point). Further out, tanh keeps it inside its limit.")
+        section.Text(
+            "Near the operating point, input = holding input − gain × (state − operating point). Further out, "
+            + "tanh keeps it inside its limit.")
             .Table(table)
             .List(Facts(design))
             .Code("phalanx run SCENARIO --controller controller.json");
@@ -118,16 +127,20 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private IEnumerable<string> Facts(ControllerDesign design)
     {
-        yield return $"Holding input: {string.Join(", ", text.Inputs.Zip(design.Point.HoldingInput, (name, held) => $"{name} = {Format.Number(held)}"))}. "
+        IEnumerable<string> holding = text.Inputs.Zip(design.Point.HoldingInput, (name, held) => $"{name} = {Format.Number(held)}");
+        yield return $"Holding input: {string.Join(", ", holding)}. "
             + "In a scenario, the leader and the offsets set the point to hold, and the compensator finds the input that holds it.";
-        yield return $"On the linearised model, at a period of {Format.Seconds(design.Period)}, the loop is stable with the gain multiplied by "
+        yield return $"On the linearised model, at a period of {Format.Seconds(design.Period)}, "
+            + "the loop is stable with the gain multiplied by "
             + $"{Format.Number(design.GainMargin.Low, 2)} to {Format.Number(design.GainMargin.High)}. "
             + "A different g multiplies it, and so does each eigenvalue of a team's graph.";
         if (design.Region is not null)
         {
-            yield return $"On the lifted model, {ModelTrial.Starts} trials from the edge of that reach all came home, at a mean cost of {Format.Number(design.Cost, 4)}. "
+            yield return $"On the lifted model, {ModelTrial.Starts} trials from within that reach all came home, "
+                + $"at a mean cost of {Format.Number(design.Cost, 4)}. "
                 + (design.WasImproved
-                    ? $"Policy iteration lowered it from the Riccati start's {Format.Number(design.StartCost, 4)}; the certificate is about that start."
+                    ? $"Policy iteration lowered it from the Riccati start's {Format.Number(design.StartCost, 4)}; "
+                        + "the certificate is about that start."
                     : "Policy iteration did not lower it, so this is the Riccati start.");
         }
     }
@@ -135,6 +148,6 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
     private void Data(Section section) => section
         .Text($"{Format.Count(result.Recording.Samples, "row")}, typically {Format.Seconds(result.Recording.Period)} apart, gave "
             + $"{Format.Count(_fit.Windows.Count, "window")} of up to {Format.Seconds(_fit.Windows.Length)}. "
-            + (_fit.Hold == InputHold.Held ? "Inputs are taken as held from one row to the next." : "Inputs are taken as samples of a continuous signal."))
+            + $"Inputs are taken as {(_fit.Hold == InputHold.Held ? "held until the next row" : "samples of a continuous signal")}.")
         .List(text.Notes);
 }

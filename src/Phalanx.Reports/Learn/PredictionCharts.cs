@@ -3,21 +3,28 @@ using Phalanx.Reports.Pages;
 
 namespace Phalanx.Reports.Learn;
 
-/// <summary>Held-out prediction against measurement, for each state: along the time of one machine, and as a scatter of all.</summary>
+/// <summary>
+/// Held-out prediction against measurement, for each state: along the time of one machine, and as a scatter of all.
+/// </summary>
 internal static class PredictionCharts
 {
     private const int MostOnLine = 2500;
     private const int MostInScatter = 1000;
 
-    public static IEnumerable<Chart> Of(ValidatedFit fit, IReadOnlyList<string> names)
+    public static IEnumerable<Chart> Of(ValidatedFit fit, Window[] setAside, IReadOnlyList<string> names)
     {
         IntegralWindows windows = fit.Windows;
         int[] line = [.. Enumerable.Range(0, Math.Min(windows.Count, MostOnLine)).TakeWhile(index => Continues(windows, index))];
         int count = Math.Min(windows.Count, MostInScatter);
         int[] scatter = [.. Enumerable.Range(0, count).Select(k => (int)((long)k * windows.Count / count))];
 
+        Window[][] knocks =
+            [.. Window.Runs(setAside).Where(run => run[0].Track == windows[0].Track && run[0].First < windows[line[^1]].Last)];
+
         // A point that is not a number breaks the line at a gap.
-        line = [.. line.SelectMany(index => index > 0 && IsAfterGap(windows[index - 1], windows[index], windows.Length) ? [-1, index] : new[] { index })];
+        double[] steps = [.. line.Select(index => windows[index].Middle - windows[Math.Max(index - 1, 0)].Middle)];
+        double longestStep = Math.Max(windows.Length, 3 * steps.Order().ElementAt(steps.Length / 2));
+        line = [.. line.SelectMany(index => steps[index] > longestStep ? [-1, index] : new[] { index })];
         double[] times = [.. line.Select(index => index < 0 ? double.NaN : windows[index].Middle)];
         double[] rate = new double[windows.States];
         for (int state = 0; state < windows.States; state++)
@@ -29,23 +36,23 @@ internal static class PredictionCharts
                 return index < 0 ? double.NaN : rate[state];
             }
 
-            yield return new Chart($"Rate of {names[state]}", "Time since the first row (s)", "Mean over a window (per s)")
+            Chart inTime = new Chart($"Rate of {names[state]}", "Time since the first row (s)", "Mean over a window (per s)")
             {
                 Caption = line[^1] < windows.Count - 1 ? "The first part of the data; the scatter draws on all of it." : null,
             }
                 .Line("Measured", times, [.. line.Select(Measured)], Color.Grey)
                 .Line("Predicted", times, [.. line.Select(Predicted)], Color.Series(0));
+            yield return knocks.Aggregate(inTime, (chart, run) =>
+                chart.Shade(run[0].Middle, run[^1].Middle, knocks.Length == 1 ? "left out" : null));
 
             double[] measured = [.. scatter.Select(Measured)], ends = [measured.Min(), measured.Max()];
-            yield return new Chart($"Predicted against measured: {names[state]}", $"Measured rate of {names[state]}", "Predicted rate")
-                .Add(new(SeriesKind.Points, "Held-out windows", measured, [.. scatter.Select(Predicted)]) { Color = Color.Series(0), Opacity = 0.45 })
+            Series points = new(SeriesKind.Points, "Held-out windows", measured, [.. scatter.Select(Predicted)]);
+            yield return new Chart($"Predicted against measured: {names[state]}", $"Measured rate of {names[state]}", "Predicted")
+                .Add(points with { Color = Color.Series(0), Opacity = 0.45 })
                 .Line("Exact", ends, ends, Color.Ink, Dash.Dash);
         }
     }
 
     private static bool Continues(IntegralWindows windows, int index) =>
         index == 0 || (windows[index].Track == windows[0].Track && windows[index].Middle >= windows[index - 1].Middle);
-
-    private static bool IsAfterGap(Window before, Window window, double length) =>
-        window.First == before.Last + 1 && window.Middle - before.Middle > 3 * length;
 }

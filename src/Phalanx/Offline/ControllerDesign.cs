@@ -15,6 +15,10 @@ internal sealed class ControllerDesign
 {
     /// <summary>The share of a limit that holding the point may take; feedback needs the rest.</summary>
     private const double MostHolding = 0.95;
+
+    /// <summary>The eigenvalues of H that a gain should bear to serve a small team: a chain of four has 0.12 to 3.5.</summary>
+    private const double WeakestMode = 0.1, StrongestMode = 8;
+    private const int MostFirmings = 4;
     private const int MostHalvings = 12;
     private const double WidestMargin = 1024;
     private const double DoubtInStandardErrors = 2;
@@ -53,10 +57,15 @@ internal sealed class ControllerDesign
     /// <summary>Whether the start is softer than the cost asks, to be stable at the control period.</summary>
     public bool WasSoftened { get; private set; }
 
+    /// <summary>Whether R was lowered for the sake of a team.</summary>
+    public bool WasFirmed { get; private set; }
+
     /// <summary>Whether policy iteration beat the start on the lifted model.</summary>
     public bool WasImproved => Gain != StartGain;
 
-    /// <summary>The half-axes of an ellipsoid about the point, from which every trial on the lifted model came home; or null.</summary>
+    /// <summary>
+    /// The half-axes of an ellipsoid about the point, from inside which every trial on the lifted model came home; or null.
+    /// </summary>
     public double[]? Region { get; private set; }
 
     /// <summary>The mean cost of those trials under the start.</summary>
@@ -65,7 +74,9 @@ internal sealed class ControllerDesign
     /// <summary>The mean cost of those trials under <see cref="Gain"/>.</summary>
     public double Cost { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The factors on the gain between which the linearised, sampled loop is stable. Low is 0 if no factor tried was too small.</summary>
+    /// <summary>
+    /// The factors on the gain between which the linearised, sampled loop is stable. Low is 0 if no factor tried was too small.
+    /// </summary>
     public (double Low, double High) GainMargin { get; private set; }
 
     /// <summary>The diagonal of R.</summary>
@@ -90,6 +101,26 @@ internal sealed class ControllerDesign
 
         ControllerDesign design = new(fit, point, recording, options);
         return design.Run() is { } flaw ? (null, [flaw]) : (design, []);
+    }
+
+    /// <summary>
+    /// A team multiplies the gain by each eigenvalue of H, and an unstable plant is lost in a mode that gets too little of it.
+    /// Returns the design under the highest R that bears the usual eigenvalues, or this one if none does.
+    /// </summary>
+    public ControllerDesign FirmedForTeam(Recording recording)
+    {
+        for (int firmings = 1; firmings <= MostFirmings && GainMargin.Low > WeakestMode; firmings++)
+        {
+            CostOptions cost = _options.Cost with { R = Weight.Diagonal([.. R.Select(price => Math.ScaleB(price, -2 * firmings))]) };
+            if (Attempt(_fit, Point, recording, _options with { Cost = cost }).Design is
+                { GainMargin: { Low: <= WeakestMode, High: >= StrongestMode } } firmer)
+            {
+                firmer.WasFirmed = true;
+                return firmer;
+            }
+        }
+
+        return this;
     }
 
     /// <summary>
@@ -145,7 +176,8 @@ internal sealed class ControllerDesign
         LocalModel model = new(_game.States, _game.Inputs, coupling: 1, Period);
         model.Load(_described);
         SeededRandom random = new(0, "offline");
-        new CriticLearner(_game, model, policy, new(_game, model, strongestMode: 1, random), new(), random).Iteration.Improving.Complete();
+        new CriticLearner(_game, model, policy, new(_game, model, strongestMode: 1, random), new(), random)
+            .Iteration.Improving.Complete();
         double[] gain = GainOf(policy);
         double cost = trial.Cost(InsideTanh(gain), region);
         if (cost < 0.999 * StartCost && ShareUnstable(gain) == 0)

@@ -1,6 +1,8 @@
 namespace Phalanx.Offline;
 
-/// <summary>Decides whether a fit deserves a controller. It reports the most basic kind of flaw, since the others follow from it.</summary>
+/// <summary>
+/// Decides whether a fit deserves a controller. It reports the most basic kind of flaw, since the others follow from it.
+/// </summary>
 internal static class DataReview
 {
     /// <summary>The share of each state's rate that must be predicted on held-out windows.</summary>

@@ -12,13 +12,28 @@ internal enum InputHold
     Sampled,
 }
 
-/// <summary>The rows that a window covers. Weight is (its length / the full length)², so a short one counts as its integrals do.</summary>
+/// <summary>
+/// The rows that a window covers. Weight is (its length / the full length)², so a short one counts as its integrals do.
+/// </summary>
 internal readonly record struct Window(Track Track, int First, int Last, double Weight)
 {
     public double Middle => (Track.Time(First) + Track.Time(Last)) / 2;
 
     /// <summary>Whether this window and a later one share an interval.</summary>
     public bool Overlaps(Window later) => Track == later.Track && later.First < Last;
+
+    /// <summary>Groups windows, given in order, into chains that overlap.</summary>
+    public static IEnumerable<Window[]> Runs(Window[] windows)
+    {
+        for (int start = 0, end = 1; end <= windows.Length; end++)
+        {
+            if (end == windows.Length || !windows[end - 1].Overlaps(windows[end]))
+            {
+                yield return windows[start..end];
+                start = end;
+            }
+        }
+    }
 }
 
 /// <summary>
@@ -73,7 +88,8 @@ internal sealed class IntegralWindows
     public ReadOnlySpan<double> MeanFeatures(int index) => _means.AsSpan(index * _width, Features);
 
     /// <summary>∫u dt / T.</summary>
-    public ReadOnlySpan<double> MeanInput(int index, InputHold hold) => _means.AsSpan((index * _width) + Features + ((int)hold * Inputs), Inputs);
+    public ReadOnlySpan<double> MeanInput(int index, InputHold hold) =>
+        _means.AsSpan((index * _width) + Features + ((int)hold * Inputs), Inputs);
 
     /// <summary>Δx / T.</summary>
     public ReadOnlySpan<double> MeanRate(int index) => _means.AsSpan(((index + 1) * _width) - States, States);

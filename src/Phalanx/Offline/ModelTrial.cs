@@ -7,11 +7,14 @@ namespace Phalanx.Offline;
 /// Tries a gain on the lifted model itself, lifts and saturation included, under u = Ū tanh(atanh(Ū⁻¹u₀) - Ū⁻¹K(x - x₀)).
 /// What the holding input leaves of the drift at x₀ is taken out, so that x₀ is an equilibrium.
 /// </summary>
-internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, double[] limit) : IVectorField
+internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, double[] limit)
+    : IVectorField
 {
-    public const int Starts = 16;
+    public const int Starts = 48;
+    private const int StepsPerCheck = 200;
     private const int MostSteps = 20_000;
-    private const double Arrived = 0.02;
+    private const double Tolerance = 1e-4;
+    private const double Arrived = 0.01;
     private const double Lost = 100;
     private readonly double[] _state = new double[model.States];
     private readonly double[] _features = new double[model.Features];
@@ -20,7 +23,8 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     private double[] _gain = [];
 
     /// <summary>
-    /// The mean of ∫(Q + 𝒰) dt from starts on the ellipsoid with these half-axes; infinite if one of them does not come home.
+    /// The mean of ∫(Q + 𝒰) dt from starts spread through the ellipsoid with these half-axes;
+    /// infinite if one of them does not come home.
     /// </summary>
     public double Cost(double[] gain, double[] extent)
     {
@@ -31,6 +35,7 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
         for (int k = 0; k < Starts && double.IsFinite(sum); k += 2)
         {
             random.Direction(direction);
+            Dense.SetScaled(direction, Math.Sqrt(1 - ((double)k / Starts)), direction);
             sum += CostFrom([.. direction.Zip(extent, (d, e) => d * e), 0], extent);
             sum += CostFrom([.. direction.Zip(extent, (d, e) => -d * e), 0], extent);
         }
@@ -65,18 +70,18 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     private double CostFrom(double[] state, double[] extent)
     {
         RungeKutta4 integrator = new(state.Length);
-        double[] coarse = new double[state.Length], fine = new double[state.Length];
+        double[] coarse = new double[state.Length], fine = new double[state.Length], earlier = [.. state];
         double Radius(double[] of) => Dense.ScaledNorm(of.AsSpan(0, extent.Length), extent);
         Evaluate(0, state, coarse);
-        double step = 0.01 / Math.Max(Radius(coarse), 1e-12), radius = 1;
-        for (int steps = 0; steps < MostSteps && radius is > Arrived and < Lost; steps++)
+        double step = 0.01 / Math.Max(Radius(coarse), 1e-12), radius = Radius(state);
+        for (int steps = 1; steps <= MostSteps && radius is > Arrived and < Lost && double.IsFinite(step); steps++)
         {
             state.CopyTo(coarse, 0);
             state.CopyTo(fine, 0);
             integrator.Advance(this, 0, step, 1, coarse);
             integrator.Advance(this, 0, step, 2, fine);
             Dense.AddScaled(coarse, -1, fine);
-            double error = Radius(coarse) / (1e-4 * radius);
+            double error = Radius(coarse) / (Tolerance * radius);
             if (error < 1)
             {
                 fine.CopyTo(state, 0);
@@ -84,9 +89,16 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
             }
 
             step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.8 * Math.Pow(error, -0.2), 0.2, 2);
-            if (!double.IsFinite(step))
+            if (steps % StepsPerCheck == 0)
             {
-                break;
+                // A trial that has come to rest elsewhere need not be followed further.
+                Dense.AddScaled(earlier, -1, state);
+                if (Radius(earlier) < 10 * Tolerance * radius)
+                {
+                    break;
+                }
+
+                state.CopyTo(earlier, 0);
             }
         }
 

@@ -10,6 +10,9 @@ internal sealed record OfflineOptions(Lifting Lifting, double[] InputLimit)
 
     public CostOptions Cost { get; init; } = new();
 
+    /// <summary>Whether R may be lowered until the gain also holds the weakly pinned modes of a team.</summary>
+    public bool FirmsForTeam { get; init; }
+
     /// <summary>The length of an integral window.</summary>
     public double? Window { get; init; }
 

@@ -4,7 +4,8 @@ namespace Phalanx.Offline;
 
 /// <summary>A model learned from a recording and, unless there are findings against it, a controller.</summary>
 internal sealed record OfflineResult(
-    Recording Recording, OfflineOptions Options, ValidatedFit Fit, Excitation Excitation, Finding[] Findings, ControllerDesign? Design)
+    Recording Recording, OfflineOptions Options, ValidatedFit Fit, Excitation Excitation,
+    Finding[] Findings, ControllerDesign? Design)
 {
     /// <summary>The windows that were neither fitted nor validated on; see <see cref="Knocks"/>.</summary>
     public Window[] SetAside { get; init; } = [];
@@ -17,7 +18,8 @@ internal sealed record OfflineResult(
     public static OfflineResult Learn(Recording recording, OfflineOptions options)
     {
         IntegralWindows windows = new(recording, options.Lifting, options.Window ?? WindowLength.Choose(recording));
-        ValidatedFit Fit() => options.Hold is { } hold ? new(windows, hold) : Better(new(windows, InputHold.Held), new(windows, InputHold.Sampled));
+        ValidatedFit Fit() =>
+            options.Hold is { } hold ? new(windows, hold) : Better(new(windows, InputHold.Held), new(windows, InputHold.Sampled));
         ValidatedFit fit = Fit();
         Window[] setAside = windows.Remove(Knocks.Find(fit));
         fit = setAside.Length > 0 ? Fit() : fit;
@@ -28,6 +30,7 @@ internal sealed record OfflineResult(
         {
             OperatingPoint point = new(options.OperatingPoint ?? new double[recording.States], fit, options.Lifting, recording);
             (design, findings) = ControllerDesign.Attempt(fit, point, recording, options);
+            design = options.FirmsForTeam ? design?.FirmedForTeam(recording) : design;
         }
 
         return new(recording, options, fit, excitation, findings, design) { SetAside = setAside };

@@ -67,7 +67,8 @@ internal sealed class Recording
 
     private static double[] SortedSteps(Track track)
     {
-        double[] steps = [.. Enumerable.Range(1, Math.Max(track.Count - 1, 0)).Select(row => track.Time(row) - track.Time(row - 1)).Where(step => step > 0)];
+        IEnumerable<int> rows = Enumerable.Range(0, track.Count).Skip(1);
+        double[] steps = [.. rows.Select(row => track.Time(row) - track.Time(row - 1)).Where(step => step > 0)];
         Array.Sort(steps);
         return steps;
     }

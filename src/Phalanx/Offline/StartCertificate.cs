@@ -14,7 +14,8 @@ internal static class StartCertificate
     {
         if (design.WasSoftened)
         {
-            return KoopmanLemma.Claim.Withheld("The start was softened for the control period, so it is not the gain that the lemma speaks of.");
+            return KoopmanLemma.Claim.Withheld(
+                "The start was softened for the control period, so it is not the gain that the lemma speaks of.");
         }
 
         OperatingPoint point = design.Point;

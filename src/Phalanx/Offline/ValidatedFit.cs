@@ -97,7 +97,8 @@ internal sealed class ValidatedFit
                 after++;
             }
 
-            if ((before >= 0 && Windows[before].Overlaps(Windows[index])) || (after < _fold.Length && Windows[index].Overlaps(Windows[after])))
+            if ((before >= 0 && Windows[before].Overlaps(Windows[index]))
+                || (after < _fold.Length && Windows[index].Overlaps(Windows[after])))
             {
                 Moments.Add(sums, index, -1);
             }
@@ -126,6 +127,7 @@ internal sealed class ValidatedFit
 
     private double[] Jackknife(Func<LiftedModel, double[]> part) =>
     [
-        .. part(Model).Select((value, k) => Math.Sqrt(Folds.Average(fold => Math.Pow(part(fold)[k] - value, 2)) * Math.Max(Folds.Length - 1, 1))),
+        .. part(Model).Select((value, k) =>
+            Math.Sqrt(Folds.Average(fold => Math.Pow(part(fold)[k] - value, 2)) * Math.Max(Folds.Length - 1, 1))),
     ];
 }

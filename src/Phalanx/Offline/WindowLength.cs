@@ -40,7 +40,8 @@ internal static class WindowLength
     private static int TypicalStretch(Recording recording)
     {
         int seen = 0;
-        return recording.Stretches.Select(stretch => stretch.Last - stretch.First).Order().First(steps => (seen += steps) >= recording.Steps / 2);
+        return recording.Stretches.Select(stretch => stretch.Last - stretch.First).Order()
+            .First(steps => (seen += steps) >= recording.Steps / 2);
     }
 
     /// <summary>The mean square of Σ taps[k]·x[row + k·lag], for each state.</summary>
