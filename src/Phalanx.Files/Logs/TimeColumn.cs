@@ -32,14 +32,14 @@ internal sealed partial class TimeColumn
     /// <summary>Seconds per unit, by the unit's name.</summary>
     public static IReadOnlyDictionary<string, double> Units { get; } =
         new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase)
-    {
-        ["s"] = 1,
-        ["ms"] = 1e-3,
-        ["us"] = 1e-6,
-        ["ns"] = 1e-9,
-        ["min"] = 60,
-        ["h"] = 3600,
-    };
+        {
+            ["s"] = 1,
+            ["ms"] = 1e-3,
+            ["us"] = 1e-6,
+            ["ns"] = 1e-9,
+            ["min"] = 60,
+            ["h"] = 3600,
+        };
 
     public NumberColumn Numbers { get; }
 

@@ -23,8 +23,17 @@ internal sealed class Lifting(int states, int lifts = 0, LiftFunction? lift = nu
         return features;
     }
 
-    /// <summary>∂η/∂x, one row per feature, by central differences over the given half-widths.</summary>
-    public double[] Slopes(double[] state, double[] reach)
+    /// <summary>
+    /// ∂η/∂x, one row per feature, by central differences over the given half-widths. A feature that steps at the state, as
+    /// sign(v) does at rest, is given no slope: it acts as a bounded disturbance, not as an infinite gain.
+    /// </summary>
+    public double[] Slopes(double[] state, double[] reach) =>
+    [
+        .. Differences(state, reach).Zip(
+            Differences(state, [.. reach.Select(width => 4 * width)]), (near, far) => Math.Abs(near) > 1.5 * Math.Abs(far) ? 0 : near),
+    ];
+
+    private double[] Differences(double[] state, double[] reach)
     {
         double[] slopes = new double[Features * states];
         for (int j = 0; j < states; j++)

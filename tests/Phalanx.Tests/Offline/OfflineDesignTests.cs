@@ -28,6 +28,14 @@ public class OfflineDesignTests
     }
 
     [Fact]
+    public void AFeatureThatStepsAtThePointHasNoSlope()
+    {
+        Lifting lifting = new(1, 2, (x, lifts) => (lifts[0], lifts[1]) = (Math.Sign(x[0]), Math.Sin(3 * x[0])));
+
+        Assert.Equal([1, 0, 3], lifting.Slopes([0], [1e-6]), (a, b) => Math.Abs(a - b) < 1e-9);
+    }
+
+    [Fact]
     public void NoiseWithholdsTheCertificateButNotTheController()
     {
         Rig rig = new() { Stiffness = 2, Noise = 0.5 };
