@@ -89,7 +89,10 @@ public sealed class CheckpointTests : IDisposable
     }
 
     private static Scenario Pair(params string[] changes) =>
-        ScenarioSource.FromText(Carts.Text).With(["followers.count=2", "graph.edges=[]", "graph.pinning=1", .. changes]).LoadWithoutPlant();
+        ScenarioSource.FromText(Carts.Text)
+            .With(["followers.count=2", "graph.edges=[]", "graph.pinning=1", .. changes])
+            .LoadWithoutPlant();
 
-    private CheckpointFile FileOf(Scenario scenario, int id = 1) => new(_folder["agent.json"], scenario, id, Design.Of(scenario)(id));
+    private CheckpointFile FileOf(Scenario scenario, int id = 1) =>
+        new(_folder["agent.json"], scenario, id, Design.Of(scenario)(id));
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.NetworkInformation;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Phalanx.Files.Tests;
@@ -15,7 +16,8 @@ public sealed class ConnectionTests : IDisposable
     private readonly string[] _scenario;
 
     public ConnectionTests() => _scenario =
-        [_folder.Write("carts.toml", Carts.Text), "--set", "followers.count=1", "--set", "graph.kind=chain", "--set", "time.duration=1"];
+        [_folder.Write("carts.toml", Carts.Text), "--set", "followers.count=1", "--set", "graph.kind=chain", "--set",
+            "time.duration=1"];
 
     public void Dispose() => _folder.Dispose();
 
@@ -40,7 +42,8 @@ public sealed class ConnectionTests : IDisposable
         }
 
         using Child agent = Child.Dotnet(
-            "Phalanx.Cli", _folder.Path, Agent(plant.Broker, trust), (Security.UsernameVariable, "robot"), (Security.PasswordVariable, Password));
+            "Phalanx.Cli", _folder.Path, Agent(plant.Broker, trust), (Security.UsernameVariable, "robot"),
+            (Security.PasswordVariable, Password));
         agent.Exits();
         Assert.DoesNotContain(Password, plant.Exits() + agent.Output);
     }
@@ -60,7 +63,8 @@ public sealed class ConnectionTests : IDisposable
         IPEndPoint expected = IPEndPoint.Parse(plant.Broker);
         IPEndPoint[] listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
         Assert.Equal([expected], listeners.Where(listener => listener.Port == expected.Port));
-        Assert.Contains("cannot listen on", Invoked.Run(2, ["plant", .. _scenario, "--listen", $"{expected.Port}", "--out", _folder["b"]]));
+        Assert.Contains(
+            "cannot listen on", Invoked.Run(2, ["plant", .. _scenario, "--listen", $"{expected.Port}", "--out", _folder["b"]]));
     }
 
     [Fact]
@@ -72,6 +76,26 @@ public sealed class ConnectionTests : IDisposable
         agent.Says("waiting for the broker");
         Invoked.Run(0, ["plant", .. _scenario, "--listen", early.Address, "--out", _folder["out"], "--no-report"]);
         Assert.Contains("26 steps, 0 without every neighbour", agent.Exits());
+    }
+
+    [Fact]
+    public void ALinkThatGoesDeadWithoutClosingIsGivenUpAndMadeAgain()
+    {
+        using TcpListener listener = new(IPAddress.Loopback, 0);
+        listener.Start();
+        using Invoked agent = new(Agent($"{listener.LocalEndpoint}"));
+        Waiting.Until(listener.Pending, () => agent.Output);
+        using Socket mute = listener.AcceptSocket();
+
+        // It accepts the connection and both subscriptions, as MQTT 5 spells that, and then never speaks again.
+        byte[] packet = new byte[4096];
+        mute.Receive(packet);
+        mute.Send([0x20, 3, 0, 0, 0]);
+        mute.Receive(packet);
+        mute.Send([0x90, 5, packet[2], packet[3], 0, 0, 0]);
+
+        agent.Says("(?s)connected to the broker.*lost the broker");
+        Waiting.Until(listener.Pending, () => agent.Output);
     }
 
     [Fact]
@@ -92,7 +116,8 @@ public sealed class ConnectionTests : IDisposable
         Assert.False(Directory.Exists(_folder["out"]));
 
         using WatchedBroker broker = new();
-        Assert.Contains("no measurement came on a/b/v1/1/measurement", Invoked.Run(1, Agent(broker.Address, "--timeout", "0.2", "--prefix", "a/b")));
+        Assert.Contains("no measurement came on a/b/v1/1/measurement",
+            Invoked.Run(1, Agent(broker.Address, "--timeout", "0.2", "--prefix", "a/b")));
     }
 
     private Invoked Plant(params string[] arguments) =>
@@ -106,13 +131,15 @@ public sealed class ConnectionTests : IDisposable
         using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         CertificateRequest root = new($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
         root.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        using X509Certificate2 authority = root.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
+        using X509Certificate2 authority =
+            root.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
 
         CertificateRequest request = new($"CN={name}", key, HashAlgorithmName.SHA256);
         SubjectAlternativeNameBuilder names = new();
         names.AddIpAddress(host);
         request.CertificateExtensions.Add(names.Build());
-        using X509Certificate2 leaf = request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
+        using X509Certificate2 leaf =
+            request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
         _folder.Write($"{name}-ca.pem", authority.ExportCertificatePem());
         _folder.Write($"{name}.pem", leaf.ExportCertificatePem());
         _folder.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());

@@ -23,7 +23,8 @@ public sealed class LockstepTests : IDisposable
         string[] scenario = [Child.Beside("paper.toml"), "--set", "time.duration=10"];
         Child plant = Start(["plant", .. scenario, "--listen", "0", "--out", "plant"]);
         string broker = plant.Says(@"listening on (127\.0\.0\.1:\d+)\.").Groups[1].Value;
-        Child[] agents = [.. Enumerable.Range(1, 4).Select(id => Start(["agent", .. scenario, "--id", $"{id}", "--broker", broker]))];
+        Child[] agents =
+            [.. Enumerable.Range(1, 4).Select(id => Start(["agent", .. scenario, "--id", $"{id}", "--broker", broker]))];
 
         Array.ForEach([plant, .. agents], process => process.Exits());
         AssertMatchesRun(scenario);
@@ -46,7 +47,8 @@ public sealed class LockstepTests : IDisposable
     }
 
     [Theory]
-    [InlineData("noise.measurement=1e-4", "followers.offset=['2*i + sin(t)', 'cos(t)']", "attack=[{kind='sensor', start=2, signal=['0.1*t', 0]}]")]
+    [InlineData("noise.measurement=1e-4", "followers.offset=['2*i + sin(t)', 'cos(t)']",
+        "attack=[{kind='sensor', start=2, signal=['0.1*t', 0]}]")]
     [InlineData("followers.input_matrix=[[0], ['1 + 0.1*sin(x + t)']]", "attack=[{start=4, signal=[3]}]")]
     [InlineData("attack=[{kind='sensor', start=2, end=2.2, targets=[1], signal=['sqrt(2.05 - t)', 0]}]")]
     [InlineData("controller.kind=paper")]
@@ -149,7 +151,8 @@ public sealed class LockstepTests : IDisposable
 
     private void RunTeam(string[] sets)
     {
-        Invoked plant = Invoke(["plant", _folder.Write("carts.toml", Carts.Text), .. sets, "--listen", "0", "--out", _folder["plant"]]);
+        Invoked plant =
+            Invoke(["plant", _folder.Write("carts.toml", Carts.Text), .. sets, "--listen", "0", "--out", _folder["plant"]]);
         Invoked[] agents = StartAgents([_folder.Write("agents.toml", Carts.Text.Replace(Carts.Drift, "")), .. sets], plant.Broker);
         Array.ForEach([plant, .. agents], process => process.Exits());
     }

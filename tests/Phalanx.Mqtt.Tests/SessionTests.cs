@@ -184,7 +184,8 @@ public sealed class SessionTests
             {
                 byte[] sound = address.Subject == Subject.Measurement
                     ? new Reading(step, [Math.Sin(step * 0.1), 0.5]) { Applied = [1], Pace = 0.04 }.ToPayload()
-                    : new Broadcast("", step, new AgentMessage(2, 1) { Step = step, LeaderStep = step, HasRates = true }).ToPayload();
+                    : new Broadcast(
+                        "", step, new AgentMessage(2, 1) { Step = step, LeaderStep = step, HasRates = true }).ToPayload();
                 bench.Hear(new(address, Mutate(sound, (4 * step) + k)));
                 bench.Hear(new(address, sound));
             }
@@ -202,7 +203,8 @@ public sealed class SessionTests
         bench.Drive(60);
         bench.Hear(1, Subject.Measurement, """{"end":true}""");
         Design design = Design.Of(Lone)(1);
-        Packet status = new(new(1, Subject.Status), new Status(true, "a") { Design = design, Dropped = bench.Drops.ToDictionary() }.ToPayload());
+        Packet status = new(
+            new(1, Subject.Status), new Status(true, "a") { Design = design, Dropped = bench.Drops.ToDictionary() }.ToPayload());
         Simulation.FollowerBody body = new Simulation.World(Lone.Formation, threads: 1).Followers[0];
         Drops drops = new(new(), _ => { });
         for (int seed = 0; seed < 6000; seed++)
@@ -228,7 +230,8 @@ public sealed class SessionTests
                 .Where(double.IsFinite),
         ];
         Reading read = Fields.Read(
-            new(default, new Reading(0, values).ToPayload()), new(new(), Assert.Fail), fields => Reading.From(fields, values.Length, 1));
+            new(default, new Reading(0, values).ToPayload()), new(new(), Assert.Fail),
+            fields => Reading.From(fields, values.Length, 1));
         Assert.Equal(values.Select(BitConverter.DoubleToInt64Bits), read.State.Select(BitConverter.DoubleToInt64Bits));
     }
 

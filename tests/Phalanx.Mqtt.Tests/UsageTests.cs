@@ -77,7 +77,7 @@ public sealed class UsageTests : IDisposable
     public void OtherCommandsStartWithoutMqtt()
     {
         // In a copy of the tool without these assemblies, loading one would be an error.
-        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory).Where(file => file.EndsWith(".dll", StringComparison.Ordinal)))
+        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll"))
         {
             if (!Path.GetFileName(file).Contains("mqtt", StringComparison.OrdinalIgnoreCase))
             {

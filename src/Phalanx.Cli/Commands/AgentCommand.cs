@@ -11,7 +11,8 @@ internal static class AgentCommand
         var shared = new ScenarioOptions();
         var network = new NetworkFlags { Broker = { Required = true } };
         var id = new Option<int>("--id") { Description = "The follower to control, from 1.", HelpName = "I", Required = true };
-        var checkpoint = NetworkFlags.Text("--checkpoint", "FILE", "Keeps what is learned, and resumes from it. By default, under results/.");
+        var checkpoint =
+            NetworkFlags.Text("--checkpoint", "FILE", "Keeps what is learned, and resumes from it. By default, under results/.");
         var noCheckpoint = new Option<bool>("--no-checkpoint") { Description = "Neither reads nor writes a checkpoint." };
         var wait = NetworkFlags.Seconds("--wait", "How long a step waits for its neighbours. By default, half a period.");
         var expiry = NetworkFlags.Seconds("--expiry", "How long a command stays valid. By default, five periods.");

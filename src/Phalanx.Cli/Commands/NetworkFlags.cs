@@ -9,10 +9,13 @@ internal sealed class NetworkFlags
 {
     private readonly Option<string?> _prefix = Text("--prefix", "TOPIC", "What the team's topics start with. By default, phalanx.");
     private readonly Option<string?> _username = Text("--username", "NAME", "The MQTT user. By default, PHALANX_MQTT_USERNAME.");
-    private readonly Option<string?> _passwordFile = Text("--password-file", "FILE", "Holds the password. By default, PHALANX_MQTT_PASSWORD.");
+    private readonly Option<string?> _passwordFile =
+        Text("--password-file", "FILE", "Holds the password. By default, PHALANX_MQTT_PASSWORD.");
     private readonly Option<bool> _tls = new("--tls") { Description = "Uses TLS, trusting the system's authorities." };
-    private readonly Option<string?> _caFile = Text("--ca-file", "FILE", "Uses TLS, trusting only the authorities in this PEM file.");
-    private readonly Option<string?> _certificate = Text("--certificate", "FILE", "Uses TLS, showing this PEM certificate to the other side.");
+    private readonly Option<string?> _caFile =
+        Text("--ca-file", "FILE", "Uses TLS, trusting only the authorities in this PEM file.");
+    private readonly Option<string?> _certificate =
+        Text("--certificate", "FILE", "Uses TLS, showing this PEM certificate to the other side.");
     private readonly Option<string?> _key = Text("--key", "FILE", "The certificate's PEM key, if it is in a file of its own.");
 
     public Option<string?> Broker { get; } = Text("--broker", "HOST:PORT", "The MQTT broker to use.");
@@ -20,7 +23,8 @@ internal sealed class NetworkFlags
     public static Option<string?> Text(string name, string value, string description) =>
         new(name) { Description = description, HelpName = value };
 
-    public static Option<double?> Seconds(string name, string description) => new(name) { Description = description, HelpName = "SECONDS" };
+    public static Option<double?> Seconds(string name, string description) =>
+        new(name) { Description = description, HelpName = "SECONDS" };
 
     /// <summary>Writes a process's events as lines on standard error, from any thread.</summary>
     public static Action<string> Log(Terminal terminal, string who)
@@ -30,7 +34,8 @@ internal sealed class NetworkFlags
     }
 
     /// <summary>Adds the options but <see cref="Broker"/>, which a command lists earlier.</summary>
-    public void AddTo(Command command) => Array.ForEach<Option>([_prefix, _username, _passwordFile, _tls, _caFile, _certificate, _key], command.Add);
+    public void AddTo(Command command) =>
+        Array.ForEach<Option>([_prefix, _username, _passwordFile, _tls, _caFile, _certificate, _key], command.Add);
 
     public NetworkOptions Read(ParseResult parsed) => new()
     {

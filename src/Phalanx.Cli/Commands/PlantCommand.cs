@@ -18,8 +18,10 @@ internal static class PlantCommand
         var network = new NetworkFlags();
         var listen = NetworkFlags.Text("--listen", "[ADDRESS:]PORT", "Embeds a broker, on loopback unless an address is given.");
         var paced = new Option<bool>("--paced") { Description = "Runs in real time, instead of waiting for every command." };
-        var speed = new Option<double?>("--speed") { Description = "Runs paced, at this multiple of real time.", HelpName = "FACTOR" };
-        var timeout = NetworkFlags.Seconds("--timeout", "How long to wait for agents at the start, and in lockstep. By default, 120.");
+        var speed =
+            new Option<double?>("--speed") { Description = "Runs paced, at this multiple of real time.", HelpName = "FACTOR" };
+        var timeout =
+            NetworkFlags.Seconds("--timeout", "How long to wait for agents at the start, and in lockstep. By default, 120.");
         var command = new Command("plant", "Stands in for the robots, for agents over MQTT, and writes the results.")
         {
             shared.Scenario, network.Broker, listen, shared.Out, shared.Set, shared.NoReport, paced, speed, timeout,
@@ -40,7 +42,8 @@ internal static class PlantCommand
         return command;
     }
 
-    private static int Run(Scenario scenario, PlantOptions options, NetworkOptions link, string path, bool hasReport, Terminal terminal)
+    private static int Run(
+        Scenario scenario, PlantOptions options, NetworkOptions link, string path, bool hasReport, Terminal terminal)
     {
         string[] names = [.. RunFiles.Names, NetworkSummary.Name];
         using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. names, ReportFile.Name] : names);

@@ -53,9 +53,10 @@ internal sealed class AgentProcess
     }
 
     /// <summary>Returns a line on how it went, once the robot has ended the run.</summary>
-    /// <exception cref="InputException">The scenario, an option or the checkpoint is wrong, or the broker refuses the login.</exception>
+    /// <exception cref="InputException">The scenario, an option, the checkpoint or the login is wrong.</exception>
     /// <exception cref="TimeoutException">No measurement came for <see cref="AgentOptions.Timeout"/>.</exception>
-    public static string Run(ScenarioSource source, AgentOptions options, NetworkOptions network, Action<string> log, CancellationToken stop)
+    public static string Run(
+        ScenarioSource source, AgentOptions options, NetworkOptions network, Action<string> log, CancellationToken stop)
     {
         Scenario scenario = source.LoadWithoutPlant();
         Check(options, scenario);
@@ -83,7 +84,7 @@ internal sealed class AgentProcess
             throw new InputException(new Place("--id"), $"there is no follower {options.Id}. This scenario has 1 to {count}.");
         }
 
-        if (options is { NoCheckpoint: true, Checkpoint: not null } || (options.Checkpoint is not null && scenario.Saved is not null))
+        if (options.Checkpoint is not null && (options.NoCheckpoint || scenario.Saved is not null))
         {
             throw new InputException(new Place("--checkpoint"), options.NoCheckpoint
                 ? "give this or --no-checkpoint, but not both."
@@ -131,7 +132,8 @@ internal sealed class AgentProcess
 
                 if (now - Math.Max(started, _session.HeardAt) > _options.Timeout)
                 {
-                    throw new TimeoutException($"no measurement came on {OwnTopic()} for {Wording.Number(_options.Timeout.Value)} s.");
+                    throw new TimeoutException(
+                        $"no measurement came on {OwnTopic()} for {Wording.Number(_options.Timeout.Value)} s.");
                 }
             }
         }

@@ -26,12 +26,14 @@ internal sealed class AgentSession
     private Packet? _lastMessage;
     private Packet? _lastCommand;
 
-    public AgentSession(Scenario scenario, AgentOptions options, Checkpoint? checkpoint, Drops drops, Action<Packet> publish, Action<string> log)
+    public AgentSession(
+        Scenario scenario, AgentOptions options, Checkpoint? checkpoint, Drops drops, Action<Packet> publish, Action<string> log)
     {
         (_scenario, _options, _kept, _drops, _publish, _log) = (scenario, options, checkpoint, drops, publish, log);
         _setup = scenario.Formation.SetupOf(options.Id);
         _timeline = new(_setup.Period);
-        _neighbors = _setup.Neighbors.Select(link => new Neighbor(link.From, _setup, drops)).ToDictionary(neighbor => neighbor.Address);
+        _neighbors =
+            _setup.Neighbors.Select(link => new Neighbor(link.From, _setup, drops)).ToDictionary(neighbor => neighbor.Address);
     }
 
     /// <summary>Raised when a run begins or ends, before its first message or its report is sent.</summary>
@@ -92,7 +94,8 @@ internal sealed class AgentSession
     }
 
     /// <summary>The policy as it stands; null if there is nothing worth resuming.</summary>
-    public Checkpoint? Capture() => _pilot is { HasLearned: true } && Step is { } step ? new(Run, step, _pilot.Controller.Save()) : null;
+    public Checkpoint? Capture() =>
+        _pilot is { HasLearned: true } && Step is { } step ? new(Run, step, _pilot.Controller.Save()) : null;
 
     private Address Own(Subject subject) => new(_options.Id, subject);
 
@@ -137,11 +140,13 @@ internal sealed class AgentSession
     {
         // Lockstep from step 0 is a simulation, which must come out as phalanx run does whatever was learned before.
         Formation formation = _scenario.Formation;
-        Checkpoint? from = _kept?.Run == reading.Run && reading is not { IsLockstep: true, Step: 0 } && _scenario.Saved is null ? _kept : null;
+        Checkpoint? from =
+            _kept?.Run == reading.Run && reading is not { IsLockstep: true, Step: 0 } && _scenario.Saved is null ? _kept : null;
         AgentController controller = from is null
             ? formation.CreateController(_options.Id)
             : AgentController.Resume(_setup, from.Controller, formation.Controller);
-        long expiry = _options.Expiry is { } time ? Math.Max(1, Clock.FirstStepFrom(time, _setup.Period)) : AgentOptions.UsualExpirySteps;
+        long expiry =
+            _options.Expiry is { } time ? Math.Max(1, Clock.FirstStepFrom(time, _setup.Period)) : AgentOptions.UsualExpirySteps;
         _pilot = new(controller, formation.Followers[_options.Id - 1], expiry);
         _log(from is not null ? $"resumed at step {reading.Step} with the policy of step {from.Step}."
             : $"started afresh at step {reading.Step}{(_kept is null ? "" : ", since this is a new run")}.");

@@ -80,11 +80,14 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
-                new Place(path), $"cannot write a checkpoint here. Name a file with --checkpoint, or give --no-checkpoint. {e.Message}");
+                new Place(path),
+                $"cannot write a checkpoint here. Name a file with --checkpoint, or give --no-checkpoint. {e.Message}");
         }
     }
 
-    /// <summary>Replaces the file whole, so a crash or power cut leaves the old or the new. Another run's is kept beside it.</summary>
+    /// <summary>
+    /// Replaces the file whole, so a crash or power cut leaves the old or the new. Another run's is kept beside it.
+    /// </summary>
     public void Write(Checkpoint checkpoint)
     {
         JsonObject json = new ControllerFile(scenario.Model, [checkpoint.Controller]).ToJson();

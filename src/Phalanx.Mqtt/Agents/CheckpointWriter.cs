@@ -41,7 +41,9 @@ internal sealed class CheckpointWriter : IDisposable
             if (lastWorked != problem is null)
             {
                 lastWorked = problem is null;
-                log(problem is null ? $"keeping a checkpoint in {file.Path}" : $"warning: cannot write {file.Path}; going on. {problem}");
+                log(problem is null
+                    ? $"keeping a checkpoint in {file.Path}"
+                    : $"warning: cannot write {file.Path}; going on. {problem}");
             }
         }
     }

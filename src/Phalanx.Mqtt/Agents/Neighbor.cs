@@ -89,7 +89,8 @@ internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
 
         if (broadcast.Run != own.Run)
         {
-            drops.Add(Drop.Stale, Address, "it belongs to another run. All robots, and the leader, must send the same 'run' or none");
+            drops.Add(
+                Drop.Stale, Address, "it belongs to another run. All robots, and the leader, must send the same 'run' or none");
         }
         else if (step == _taken || _held.ContainsKey(step))
         {

@@ -19,7 +19,9 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
 
     public AgentController Controller => controller;
 
-    /// <summary>Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.</summary>
+    /// <summary>
+    /// Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.
+    /// </summary>
     public bool HasLearned => _steps > 0 && !controller.Law.IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 

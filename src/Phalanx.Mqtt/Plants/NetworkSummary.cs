@@ -9,11 +9,14 @@ namespace Phalanx.Mqtt.Plants;
 /// <param name="Elapsed">The real seconds that the run took.</param>
 /// <param name="Agents">The agents.</param>
 /// <param name="Dropped">The messages that the plant dropped.</param>
-internal sealed record NetworkSummary(double? Speed, double Elapsed, IReadOnlyList<RemoteAgent> Agents, IReadOnlyDictionary<Drop, long> Dropped)
+internal sealed record NetworkSummary(
+    double? Speed, double Elapsed, IReadOnlyList<RemoteAgent> Agents, IReadOnlyDictionary<Drop, long> Dropped)
 {
     public const string Name = "network.json";
 
-    /// <summary>Whether every agent has reported, and on the weights that it sent during the run. A chart of them needs both.</summary>
+    /// <summary>
+    /// Whether every agent has reported, and on the weights that it sent during the run. A chart of them needs both.
+    /// </summary>
     public bool IsWhole => Agents.All(agent => agent.Report?.Controller.Weights.Length == agent.Readout.Weights.Length);
 
     public JsonObject ToJson() => new()

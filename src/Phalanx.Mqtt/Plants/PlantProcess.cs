@@ -25,7 +25,8 @@ internal static class PlantProcess
     /// <exception cref="InputException">An option is wrong, the broker refuses the login, or an agent has another model.</exception>
     /// <exception cref="TimeoutException">An agent that had to answer did not.</exception>
     public static (RunResult Result, NetworkSummary Network) Run(
-        Scenario scenario, PlantOptions options, NetworkOptions network, Action<Snapshot> observe, Action<string> log, CancellationToken stop)
+        Scenario scenario, PlantOptions options, NetworkOptions network, Action<Snapshot> observe, Action<string> log,
+        CancellationToken stop)
     {
         Check(scenario.Formation, options);
         Topics topics = new(network.Prefix);
@@ -33,7 +34,8 @@ internal static class PlantProcess
         World world = new(scenario.Formation, threads: 1);
         string run = Guid.NewGuid().ToString("N")[..12];
         Func<int, Design> designOf = Design.Of(scenario);
-        RemoteAgent[] agents = [.. world.Followers.Select(body => new RemoteAgent(body, scenario.Model, designOf(body.Id), run, drops, log))];
+        RemoteAgent[] agents =
+            [.. world.Followers.Select(body => new RemoteAgent(body, scenario.Model, designOf(body.Id), run, drops, log))];
         Inbox inbox = new(topics, agents.SelectMany(agent => Heard.Select(subject => new Address(agent.Id, subject))), drops);
         using ILink link = network.CreateLink(topics, inbox, new Identity("plant", [.. Heard.Select(topics.OfAll)]), log);
 

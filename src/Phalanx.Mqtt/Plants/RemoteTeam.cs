@@ -8,7 +8,8 @@ namespace Phalanx.Mqtt.Plants;
 
 /// <summary>Controllers in other processes, to which a simulated world sends its measurements in lockstep or on time.</summary>
 internal sealed class RemoteTeam(
-    World world, RemoteAgent[] agents, string run, PlantOptions options, ILink link, Inbox inbox, Action<string> log, CancellationToken stop)
+    World world, RemoteAgent[] agents, string run, PlantOptions options, ILink link, Inbox inbox, Action<string> log,
+    CancellationToken stop)
     : ITeam
 {
     /// <summary>The seconds between repeats of what has not been answered.</summary>

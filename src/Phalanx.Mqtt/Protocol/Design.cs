@@ -23,7 +23,8 @@ internal sealed class Design
     public static readonly string[] OfPolicy =
         [.. Essential, "graph", "followers.input_limit", "followers.input_matrix", "cost", "controller", "critic"];
 
-    public static readonly string[] All = [.. OfPolicy, "followers.disturbance_matrix", "followers.offset", "learning", "defense", "seed"];
+    public static readonly string[] All =
+        [.. OfPolicy, "followers.disturbance_matrix", "followers.offset", "learning", "defense", "seed"];
 
     private readonly Dictionary<string, string?> _digests;
 
@@ -60,7 +61,8 @@ internal sealed class Design
             "graph" => Spell(setup.Neighbors.SelectMany(link => new[] { link.From, link.Weight })),
             "followers.input_limit" => Spell(setup.InputLimit),
             "followers.input_matrix" => Sample(setup, setup.Inputs, (t, x, g) => follower.Plant.InputMatrix(t, x, g)),
-            "followers.disturbance_matrix" => Sample(setup, setup.Disturbances, (t, x, d) => follower.Plant.DisturbanceMatrix(t, x, d)),
+            "followers.disturbance_matrix" =>
+                Sample(setup, setup.Disturbances, (t, x, d) => follower.Plant.DisturbanceMatrix(t, x, d)),
             "followers.offset" => Sample(setup, 1, (t, _, h) => follower.OffsetAt(t, h)),
             "controller" when follower.Saved is { } saved => new ControllerFile(scenario.Model, [saved]).ToJson().ToJsonString(),
             _ => Spell(filled[part]),

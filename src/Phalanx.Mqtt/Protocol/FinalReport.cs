@@ -9,7 +9,8 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
 {
     public static FinalReport From(Fields fields, int id, Model model)
     {
-        SavedController saved = ControllerFileReader.Read(JsonReader.Read(fields.Inner("controller").RawText, "controller"), model, 1).For(1);
+        SavedController saved =
+            ControllerFileReader.Read(JsonReader.Read(fields.Inner("controller").RawText, "controller"), model, 1).For(1);
         int Count(string name) => (int)fields.Whole(name, most: int.MaxValue);
         ControllerReport report = new()
         {

@@ -18,9 +18,11 @@ internal sealed class BrokerClient : ILink
     /// <summary>The broker is asked not to send a larger packet at all.</summary>
     private const uint LargestPacket = 4 << 20;
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(50), LongestPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan PingEvery = TimeSpan.FromSeconds(2), PingPatience = TimeSpan.FromSeconds(5);
 
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly CancellationTokenSource _closing = new();
+    private readonly PromptSockets _sockets = new();
     private readonly Endpoint _endpoint;
     private readonly Security _security;
     private readonly Inbox _inbox;
@@ -37,7 +39,8 @@ internal sealed class BrokerClient : ILink
     {
         (_endpoint, _security, _inbox, _identity, _log) = (endpoint, security, inbox, identity, log);
         _options = OptionsFor(topics);
-        _outbox = new(topics, inbox.Capacity, message => _isSubscribed ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask);
+        _outbox = new(topics, inbox.Capacity,
+            message => _isSubscribed ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask);
         _client.ApplicationMessageReceivedAsync += received =>
         {
             MqttApplicationMessage message = received.ApplicationMessage;
@@ -95,6 +98,7 @@ internal sealed class BrokerClient : ILink
         }
 
         _client.Dispose();
+        _sockets.Dispose();
         _closing.Dispose();
     }
 
@@ -102,6 +106,7 @@ internal sealed class BrokerClient : ILink
     {
         MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
             .WithTcpServer(_endpoint.Host, _endpoint.Port)
+            .WithStreamProvider(_sockets)
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId($"phalanx-{Design.Digest(topics.Prefix)}-{_identity.Role}")
             .WithCleanStart()
@@ -116,7 +121,8 @@ internal sealed class BrokerClient : ILink
 
         if (_identity.Will is { } will)
         {
-            builder.WithWillTopic(topics.Of(will.Address.Agent, will.Address.Subject)).WithWillPayload(will.Payload).WithWillRetain();
+            builder.WithWillTopic(topics.Of(will.Address.Agent, will.Address.Subject))
+                .WithWillPayload(will.Payload).WithWillRetain();
         }
 
         return _security.UsesTls ? builder.WithTlsOptions(ConfigureTls).Build() : builder.Build();
@@ -125,7 +131,10 @@ internal sealed class BrokerClient : ILink
     private void ConfigureTls(MqttClientTlsOptionsBuilder tls)
     {
         // A robot's network seldom reaches a revocation list, and the look-up would stall each reconnection.
-        tls.UseTls().WithTargetHost(_endpoint.Host).WithRevocationMode(X509RevocationMode.NoCheck).WithCertificateValidationHandler(Trusts);
+        tls.UseTls()
+            .WithTargetHost(_endpoint.Host)
+            .WithRevocationMode(X509RevocationMode.NoCheck)
+            .WithCertificateValidationHandler(Trusts);
         if (_security.Authorities is { } authorities)
         {
             tls.WithTrustChain(authorities);
@@ -142,7 +151,8 @@ internal sealed class BrokerClient : ILink
         _certificateFault = check.SslPolicyErrors switch
         {
             SslPolicyErrors.None => null,
-            SslPolicyErrors.RemoteCertificateNameMismatch => $"its certificate is not for '{_endpoint.Host}'. Use the name that it is for",
+            SslPolicyErrors.RemoteCertificateNameMismatch =>
+                $"its certificate is not for '{_endpoint.Host}'. Use the name that it is for",
             _ when check.Chain?.ChainStatus.Any(status => status.Status == X509ChainStatusFlags.NotTimeValid) ?? false =>
                 "its certificate has expired, or is not valid yet. Check it, and this machine's clock",
             _ => "its certificate is not signed by a trusted authority. Name the authority with --ca-file",
@@ -159,13 +169,15 @@ internal sealed class BrokerClient : ILink
             if (await ConnectAsync() is not (string problem, bool isRefusal))
             {
                 _log($"{(hasConnected ? "reconnected" : "connected")} to the broker at {_endpoint}.");
-                (hasConnected, lastProblem, pause) = (true, null, FirstPause);
-                if (await _lost.Task.WaitAsync(_closing.Token) == MqttClientDisconnectReason.SessionTakenOver)
+                (hasConnected, lastProblem) = (true, null);
+                double since = WallClock.Now;
+                if (await WatchAsync() == MqttClientDisconnectReason.SessionTakenOver)
                 {
                     throw new IOException($"another process has joined as {_identity.Role} of this team, so this one stops.");
                 }
 
-                _isSubscribed = false;
+                // A connection that did not last counts as a failure, or two rivals would throw each other out at full speed.
+                (_isSubscribed, pause) = (false, WallClock.Now - since > 2 * LongestPause.TotalSeconds ? FirstPause : pause);
                 _log($"lost the broker at {_endpoint}; reconnecting. If this recurs, see that no other process is {_identity.Role}.");
             }
             else if (isRefusal && !hasConnected)
@@ -179,6 +191,27 @@ internal sealed class BrokerClient : ILink
 
             await Task.Delay(pause, _closing.Token);
         }
+    }
+
+    /// <summary>Waits until the connection is lost. MQTTnet pings only while nothing is sent, which for us is never.</summary>
+    private async Task<MqttClientDisconnectReason> WatchAsync()
+    {
+        Task<MqttClientDisconnectReason> lost = _lost.Task;
+        while (await Task.WhenAny(lost, Task.Delay(PingEvery, _closing.Token)) != lost)
+        {
+            _closing.Token.ThrowIfCancellationRequested();
+            try
+            {
+                await _client.PingAsync(_closing.Token).WaitAsync(PingPatience, _closing.Token);
+            }
+            catch (Exception e) when (e is TimeoutException || Outbox.IsNetworkFailure(e))
+            {
+                _closing.Token.ThrowIfCancellationRequested();
+                _sockets.Cut();
+            }
+        }
+
+        return await lost;
     }
 
     /// <summary>Null on success.</summary>
@@ -210,12 +243,15 @@ internal sealed class BrokerClient : ILink
         catch (Exception e) when (Outbox.IsNetworkFailure(e))
         {
             _closing.Token.ThrowIfCancellationRequested();
-            return _certificateFault is { } fault ? (fault, true)
-                : e.GetBaseException() is SocketException { SocketErrorCode: not SocketError.ConnectionReset } socket
-                    ? (socket.Message.TrimEnd('.'), false)
-                : ($"there was no MQTT answer. It may expect {(_security.UsesTls ? "no TLS, or a client's --certificate" : "--tls")}", false);
+            return _certificateFault is { } fault ? (fault, true) : (Explain(e), false);
         }
     }
+
+    private string Explain(Exception failure) =>
+        failure.GetBaseException() is SocketException socket && socket.SocketErrorCode
+            is not (SocketError.ConnectionReset or SocketError.ConnectionAborted or SocketError.NotConnected or SocketError.Shutdown)
+            ? socket.Message.TrimEnd('.')
+            : $"there was no MQTT answer. It may expect {(_security.UsesTls ? "no TLS, or a client's --certificate" : "--tls")}";
 
     private static (string, bool) Explain(MqttClientConnectResultCode answer) => answer switch
     {

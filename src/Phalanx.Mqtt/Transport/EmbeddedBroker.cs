@@ -40,7 +40,8 @@ internal sealed class EmbeddedBroker : ILink
         _listener = security.UsesTls ? options.TlsEndpointOptions : options.DefaultEndpointOptions;
         _listener.BoundInterNetworkAddress = address.AddressFamily == AddressFamily.InterNetwork ? address : IPAddress.None;
         _listener.BoundInterNetworkV6Address = address.AddressFamily == AddressFamily.InterNetworkV6 ? address : IPAddress.None;
-        (_listener.IsEnabled, _listener.Port, _listener.NoDelay, _listener.AllowPacketFragmentation) = (true, endpoint.Port, true, false);
+        (_listener.IsEnabled, _listener.Port, _listener.NoDelay, _listener.AllowPacketFragmentation) =
+            (true, endpoint.Port, true, false);
         _listener.LingerState = new(enable: false, 0);
 
         _server = new MqttServerFactory().CreateMqttServer(options);
@@ -50,7 +51,8 @@ internal sealed class EmbeddedBroker : ILink
             inbox.Deliver(published.ApplicationMessage.Topic, published.ApplicationMessage.Payload, isRetained: false);
             return Task.CompletedTask;
         };
-        _outbox = new(topics, inbox.Capacity, message => _server.InjectApplicationMessage(new(message) { SenderClientId = "phalanx" }));
+        _outbox =
+            new(topics, inbox.Capacity, message => _server.InjectApplicationMessage(new(message) { SenderClientId = "phalanx" }));
     }
 
     /// <summary>Where it listens, with the port that the system chose in place of 0.</summary>
@@ -65,7 +67,8 @@ internal sealed class EmbeddedBroker : ILink
         catch (SocketException e)
         {
             throw new InputException(
-                new Place("--listen"), $"cannot listen on {_endpoint}: {e.Message}. Choose another port, or join a broker with --broker.");
+                new Place("--listen"),
+                $"cannot listen on {_endpoint}: {e.Message}. Choose another port, or join a broker with --broker.");
         }
 
         _log($"broker listening on {Endpoint}{(_security.UsesTls ? " with TLS" : "")}.");
@@ -88,9 +91,11 @@ internal sealed class EmbeddedBroker : ILink
         (string Option, string Problem)? fault = security switch
         {
             { Authorities: not null } => ("--ca-file", "the embedded broker does not check clients' certificates. Use a password"),
-            { UsesTls: true, Certificate: null } => ("--tls", "the embedded broker needs a certificate. Give --certificate and --key"),
+            { UsesTls: true, Certificate: null } =>
+                ("--tls", "the embedded broker needs a certificate. Give --certificate and --key"),
             { Username: not null, Password: null } =>
-                ("--username", $"the embedded broker needs a password too. Give --password-file, or set {Security.PasswordVariable}"),
+                ("--username",
+                    $"the embedded broker needs a password too. Give --password-file, or set {Security.PasswordVariable}"),
             _ => null,
         };
         if (fault is var (option, problem))

@@ -40,7 +40,8 @@ internal sealed record Endpoint(string Host, int Port)
 
     public override string ToString() => FormattableString.Invariant($"{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}");
 
-    private static (string Host, string? Port) Split(string text) => text.LastIndexOf(':') is var colon && colon > text.LastIndexOf(']')
+    private static (string Host, string? Port) Split(string text) =>
+        text.LastIndexOf(':') is var colon && colon > text.LastIndexOf(']')
         ? (text[..colon].Trim('[', ']'), text[(colon + 1)..])
         : (text.Trim('[', ']'), null);
 

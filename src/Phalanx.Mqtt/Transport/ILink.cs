@@ -2,7 +2,9 @@ using Phalanx.Mqtt.Protocol;
 
 namespace Phalanx.Mqtt.Transport;
 
-/// <summary>A process's way to its team. What arrives goes to an <see cref="Inbox"/>. Disposing sends what is still queued.</summary>
+/// <summary>
+/// A process's way to its team. What arrives goes to an <see cref="Inbox"/>. Disposing sends what is still queued.
+/// </summary>
 internal interface ILink : IDisposable
 {
     void Start();

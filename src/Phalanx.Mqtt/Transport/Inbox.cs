@@ -10,7 +10,8 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
     private const long MostBytes = 64 << 20;
     private const int PacketsPerTopic = 256;
 
-    private readonly Dictionary<string, Address> _known = addresses.ToDictionary(address => topics.Of(address.Agent, address.Subject));
+    private readonly Dictionary<string, Address> _known =
+        addresses.ToDictionary(address => topics.Of(address.Agent, address.Subject));
     private readonly Queue<Packet> _queue = [];
     private long _bytes;
     private Exception? _failure;
@@ -28,7 +29,8 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
 
         if (payload.Length > Payload.LimitOf(address.Subject))
         {
-            drops.Add(Drop.Oversized, address, $"it has {payload.Length} bytes, and the limit is {Payload.LimitOf(address.Subject)}");
+            drops.Add(
+                Drop.Oversized, address, $"it has {payload.Length} bytes, and the limit is {Payload.LimitOf(address.Subject)}");
         }
         else if (isRetained)
         {

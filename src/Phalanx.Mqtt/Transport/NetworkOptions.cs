@@ -33,8 +33,12 @@ internal sealed record NetworkOptions
             throw new InputException(new Place("--listen"), "give --broker to use a broker, or --listen to be one, but not both.");
         }
 
+        // Between packets the pool's threads would spin, and take the cores from the team's other processes.
+        AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
         Security security = Security.Load(this);
-        return Broker is not null ? new BrokerClient(Endpoint.OfBroker(Broker, security.UsesTls), security, topics, inbox, identity, log)
-            : new EmbeddedBroker(Endpoint.OfListener(Listen ?? $"{Endpoint.UsualPort(security.UsesTls)}"), security, topics, inbox, log);
+        return Broker is not null
+            ? new BrokerClient(Endpoint.OfBroker(Broker, security.UsesTls), security, topics, inbox, identity, log)
+            : new EmbeddedBroker(
+                Endpoint.OfListener(Listen ?? $"{Endpoint.UsualPort(security.UsesTls)}"), security, topics, inbox, log);
     }
 }

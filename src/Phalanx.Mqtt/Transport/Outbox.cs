@@ -5,7 +5,7 @@ using Phalanx.Mqtt.Protocol;
 
 namespace Phalanx.Mqtt.Transport;
 
-/// <summary>Sends packets in order, off the control thread. If the network stalls, the oldest give way.</summary>
+/// <summary>Sends packets in order, and never makes the control thread wait. If the network stalls, the oldest give way.</summary>
 internal sealed class Outbox
 {
     private readonly Channel<Packet> _queue;
@@ -13,7 +13,12 @@ internal sealed class Outbox
 
     public Outbox(Topics topics, int capacity, Func<MqttApplicationMessage, Task> send)
     {
-        _queue = Channel.CreateBounded<Packet>(new BoundedChannelOptions(capacity) { FullMode = BoundedChannelFullMode.DropOldest });
+        // An idle sender starts on the caller's thread, which saves waking another. It lets go as soon as the socket would block.
+        _queue = Channel.CreateBounded<Packet>(new BoundedChannelOptions(capacity)
+        {
+            FullMode = BoundedChannelFullMode.DropOldest,
+            AllowSynchronousContinuations = true,
+        });
         _sending = Task.Run(() => SendAllAsync(topics, send));
     }
 
@@ -36,7 +41,8 @@ internal sealed class Outbox
         {
             try
             {
-                await send(new() { Topic = topics.Of(agent, subject), PayloadSegment = payload, Retain = subject == Subject.Status });
+                await send(
+                    new() { Topic = topics.Of(agent, subject), PayloadSegment = payload, Retain = subject == Subject.Status });
             }
             catch (Exception e) when (IsNetworkFailure(e))
             {

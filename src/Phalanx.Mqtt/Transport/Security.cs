@@ -32,12 +32,14 @@ internal sealed class Security
         string? password = options.PasswordFile is { } file ? ReadPassword(file) : Variable(PasswordVariable);
         if (password is not null && username is null)
         {
-            throw new InputException(new Place("--username"), $"a password needs a user name. Give --username, or set {UsernameVariable}.");
+            throw new InputException(
+                new Place("--username"), $"a password needs a user name. Give --username, or set {UsernameVariable}.");
         }
 
         if (username?.Length > LongestLogin || password?.Length > LongestLogin)
         {
-            throw new InputException(new Place("--username"), $"a user name or password may have {LongestLogin} characters at most.");
+            throw new InputException(
+                new Place("--username"), $"a user name or password may have {LongestLogin} characters at most.");
         }
 
         if (options.Key is not null && options.Certificate is null)
@@ -73,7 +75,9 @@ internal sealed class Security
             authorities.Clear();
         }
 
-        return authorities.Count > 0 ? authorities : throw new InputException(new Place(path), "this holds no certificate in PEM format.");
+        return authorities.Count > 0
+            ? authorities
+            : throw new InputException(new Place(path), "this holds no certificate in PEM format.");
     }
 
     private static X509Certificate2 ReadCertificate(string path, string keyPath)

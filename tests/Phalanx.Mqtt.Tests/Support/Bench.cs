@@ -30,7 +30,8 @@ internal sealed class Bench
 
     public JsonNode[] Commands => Of(Subject.Command);
 
-    public JsonNode[] Of(Subject subject) => [.. Sent.Where(p => p.Address.Subject == subject).Select(p => JsonNode.Parse(p.Payload))];
+    public JsonNode[] Of(Subject subject) =>
+        [.. Sent.Where(p => p.Address.Subject == subject).Select(p => JsonNode.Parse(p.Payload))];
 
     public void Hear(int agent, Subject subject, string text) => Hear(new(new(agent, subject), Encoding.UTF8.GetBytes(text)));
 

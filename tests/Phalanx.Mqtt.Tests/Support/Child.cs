@@ -13,7 +13,8 @@ internal sealed class Child : IDisposable
 
     public Child(string program, string folder, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        ProcessStartInfo start = new(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        ProcessStartInfo start =
+            new(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
         start.Environment.Remove(Transport.Security.UsernameVariable);
         start.Environment.Remove(Transport.Security.PasswordVariable);
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
@@ -33,7 +34,8 @@ internal sealed class Child : IDisposable
 
     public bool HasExited => _reading.All(reading => reading.IsCompleted);
 
-    public static Child Dotnet(string assembly, string folder, IEnumerable<string> arguments, params (string, string)[] environment) =>
+    public static Child Dotnet(
+        string assembly, string folder, IEnumerable<string> arguments, params (string, string)[] environment) =>
         new(DotnetHost, folder, [Beside($"{assembly}.dll"), .. arguments], environment);
 
     public static Child Phalanx(string folder, params string[] arguments) => Dotnet("Phalanx.Cli", folder, arguments);

@@ -14,7 +14,8 @@ internal sealed class WatchedBroker : IDisposable
 
     public WatchedBroker()
     {
-        IEnumerable<Address> all = Enumerable.Range(0, 5).SelectMany(id => Enum.GetValues<Subject>().Select(subject => new Address(id, subject)));
+        IEnumerable<Address> all =
+            Enumerable.Range(0, 5).SelectMany(id => Enum.GetValues<Subject>().Select(subject => new Address(id, subject)));
         _inbox = new(_topics, all, new(_topics, _ => { }));
         Start();
     }
