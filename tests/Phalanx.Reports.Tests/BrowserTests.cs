@@ -55,7 +55,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     [ChromiumFact]
     public async Task ChartsZoomTogetherAndReset()
     {
-        const string Plots = "document.querySelectorAll('#section-2 .plot')", Reset = "button[title='Undo the zoom']";
+        const string Plots = "document.querySelectorAll('#section-2 div.plot')", Reset = "button[title='Undo the zoom']";
         await using IPage page = await chromium.Open(Reported.Carts(1).Page());
         IElementHandle first = await page.QuerySelectorAsync("#section-2 .nsewdrag");
         await first.EvaluateFunctionAsync("area => area.scrollIntoView({ block: 'center' })");

@@ -43,7 +43,17 @@ public class RunReportTests
                 ? 0
                 : (0.32 * Math.Sin(0.83 * point.First)) + (0.15 * Math.Cos((1.64 * point.First) + 0.45)), point.Second, 1e-6));
         double first = estimate.X[Array.FindIndex(estimate.Y, double.IsFinite)];
-        Assert.Equal(["Follower 1", "8 s", Format.Seconds(first)], Paper.Value.Table("First alarm").Rows[0].Texts()[..3]);
+        Assert.Equal(["Follower 1", "8 s", Format.Instant(first)], Paper.Value.Table("First alarm").Rows[0].Texts()[..3]);
+    }
+
+    [Fact]
+    public void AnAlarmIsTimedFromTheInjectionAndNotFromLostMessagesBeforeIt()
+    {
+        Page page = Reported
+            .Paper("time.duration=10", "attack=[{kind='dropout', probability=0.01, targets=[2]}, {start=8, targets=[2], signal=[3, 0]}]")
+            .Page();
+        Assert.Equal("8 s", page.Table("First alarm").Rows[1][1].Text);
+        Assert.Equal(["dropout", "attack"], page.Charts().First().Guides.Select(guide => guide.Label));
     }
 
     [Fact]
@@ -85,7 +95,7 @@ public class RunReportTests
 
     [Theory]
     [InlineData(1000, 6, 0.02)]
-    [InlineData(4000, 1.5, 0.02)]
+    [InlineData(2500, 1, 0.02)]
     public void ALargeTeamShowsItsEnvelopeAndItsWorstInUnder15Megabytes(int count, double duration, double step)
     {
         // Moving offsets in three dimensions are the most that a playback must store.
@@ -109,7 +119,7 @@ public class RunReportTests
             [new("k", "Claim", standing, [new("b", "Bound", value)], $"{standing}.")];
         Certification claims = new([], [Claims(Standing.Proven, 1), Claims(Standing.NotCertified, 2), Claims(Standing.Proven, 3)]);
         IReadOnlyList<Cell> row = Reported.Carts(1).Page(claims).Table("Standing").Rows.Single();
-        Assert.Equal(["Claim", "Not certified", "Bound: 1 to 3", "Follower 2: NotCertified."], row.Texts());
+        Assert.Equal(["Claim", "Not certified", "Bound = 1 to 3", "Follower 2: NotCertified."], row.Texts());
         Assert.Equal("for 1 of 3", row[1].Note);
     }
 

@@ -87,7 +87,7 @@ const Charts = (() => {
   // "Follower 1", "Follower 2" and so on fit on one line as "Follower: 1, 2". The pointer still shows the whole name.
   function shortenLegend(data, legend) {
     const split = (trace) => /^(\p{L}+) ([\d.]+)$/u.exec(trace.name) ?? [];
-    const words = data.filter((trace) => trace.showlegend).map((trace) => split(trace)[1]).filter(Boolean);
+    const words = data.filter((trace) => trace.showlegend !== false).map((trace) => split(trace)[1]).filter(Boolean);
     if (words.length >= 3 && new Set(words).size === 1) {
       legend.title = { text: words[0], font: { size: 13 } };
       for (const trace of data.filter((each) => split(each)[1] === words[0])) {

@@ -10,6 +10,10 @@ Drawers.playback = async (figure, run) => {
   const state = { frame: last, follows: false, plane: size === 3 ? null : [0, 1], turn: 0.6, revision: 0 };
   const gap = [NaN, NaN];
 
+  // A frame's events are one digit for each follower, a sum of these.
+  const [attacked, alarmed, linksAttacked] = [1, 2, 4];
+  const seen = [...new Set(run.events.join(""))].reduce((all, digit) => all | digit, 0);
+
   const part = (values, at) => Array.from(values.subarray(at * size, (at + 1) * size));
   const idOf = (agent) => (agent < 0 ? 0 : run.ids[agent]);
   const shifted = (point, frame) => point.map((v, k) => v + (state.follows ? -run.leader[frame * size + k] : run.origin[k]));
@@ -67,7 +71,6 @@ Drawers.playback = async (figure, run) => {
     const agents = (name, group, marker, more) =>
       marks(name, group.map((agent) => at(agent)), marker, { hoverinfo: "text", hovertext: group.map(describe), ...more });
     const befell = (event) => everyone.filter((agent) => run.events[frame][agent] & event).map((agent) => at(agent));
-    const ever = (event) => run.events.some((events) => events.includes(event) || events.includes(3));
     const edge = { color: "#fff", width: 1 };
 
     const all = [...view.scenery];
@@ -90,13 +93,17 @@ Drawers.playback = async (figure, run) => {
     if (crowd.length > 0) {
       all.push(agents("Others", crowd, { color: "#8792a2", size: dot }, { legendrank: 2 }));
     }
-    if (ever(1)) {
-      const ring = { symbol: "circle-open", size: (count > 30 ? 1.6 : 2.4) * dot, line: { width: 1.5 } };
-      all.push(marks("Attacked", befell(1), { color: "#ac2f14", ...(count > 200 ? { size: dot } : ring) }, { legendrank: 4 }));
+    if (seen & linksAttacked) {
+      const diamond = { symbol: "diamond-open", color: "#b07400", size: (count > 30 ? 1.4 : 2.1) * dot, opacity: 0.7 };
+      all.push(marks("Links attacked", befell(linksAttacked), diamond, { legendrank: 5 }));
     }
-    if (ever(2) && count <= 200) {
+    if (seen & attacked) {
+      const ring = { symbol: "circle-open", size: (count > 30 ? 1.6 : 2.4) * dot, line: { width: 1.5 } };
+      all.push(marks("Attacked", befell(attacked), { color: "#ac2f14", ...(count > 200 ? { size: dot, color: "#e0a08f" } : ring) }, { legendrank: 4 }));
+    }
+    if (seen & alarmed && count <= 200) {
       const more = { mode: "text+markers", text: " <b>!</b>", textposition: "top right", textfont: { color: "#ac2f14", size: 15 } };
-      all.push(marks("Alarm", befell(2), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
+      all.push(marks("Alarm", befell(alarmed), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
     }
     const star = { symbol: "star", color: Charts.ink, size: 15, line: edge };
     all.push(agents("Leader", [-1], star, { legendgroup: "agent -1", legendrank: 1.5 }));
@@ -195,7 +202,7 @@ Drawers.playback = async (figure, run) => {
   if (run.links.length > 0) {
     figure.querySelector("figcaption").append(" Grey lines are links.");
   }
-  if (count <= 200 && run.events.some((events) => /[23]/.test(events))) {
+  if (count <= 200 && seen & alarmed) {
     figure.querySelector("figcaption").append(" An exclamation mark is an alarm.");
   }
   figure.resetView = () => change({});

@@ -34,6 +34,9 @@ internal static class Format
 
     public static string Seconds(double? time) => time is null ? None : Number(time, 4) + " s";
 
+    /// <summary>The time of a step, with enough digits to tell it from the next.</summary>
+    public static string Instant(double? time) => time is null ? None : Number(time, 7) + " s";
+
     /// <summary>A share from 0 to 1 as a percentage.</summary>
     public static string Percent(double share) => double.IsNaN(share) ? None : Number(100 * share) + "%";
 

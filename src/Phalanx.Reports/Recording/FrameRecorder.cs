@@ -9,6 +9,7 @@ internal enum Events : byte
     None = 0,
     Attacked = 1,
     Alarmed = 2,
+    LinksAttacked = 4,
 }
 
 /// <summary>The team at one time. Places are measured from <see cref="FrameRecorder.Origin"/>, and offsets from the leader.</summary>
@@ -107,9 +108,10 @@ internal sealed class FrameRecorder
             if (!_isMarked[k] && attack.IsOn(snapshot.Step))
             {
                 _isMarked[k] = true;
+                Events kind = attack.Attack is MessageAttack ? Events.LinksAttacked : Events.Attacked;
                 for (int index = 0; index < frame.Events.Length; index++)
                 {
-                    frame.Events[index] |= attack.Hits(index + 1) ? Events.Attacked : Events.None;
+                    frame.Events[index] |= attack.Hits(index + 1) ? kind : Events.None;
                 }
             }
         }

@@ -76,6 +76,6 @@ internal static class CertificateTables
         .Select(values =>
         {
             (string low, string high, int count) = (Number(values.Min()), Number(values.Max()), values.Count());
-            return $"{values.Key}: {(low == high ? low : $"{low} to {high}")}{(count < claims.Length ? $" (for {Count(count)})" : "")}";
+            return $"{values.Key} = {(low == high ? low : $"{low} to {high}")}{(count < claims.Length ? $" (for {Count(count)})" : "")}";
         }));
 }

@@ -18,7 +18,8 @@ internal sealed class RecordedRun
         Attacks = [.. Formation.Attacks.Where(each => each.Start <= record.End && each.End > each.Start && each.Targets is not [])];
         IEnumerable<int> all = Enumerable.Range(1, Count);
         int[] ranked = [.. all.OrderByDescending(id => id == result.Failure?.Agent).ThenByDescending(record.LateError)];
-        Featured = record.IsCrowd ? [.. ranked.Take(Worst).Union(ranked.Where(id => AttackedFrom(id) is not null).Take(1))] : [.. all];
+        IEnumerable<int> attacked = ranked.Where(id => InjectedFrom(id) is not null).Concat(ranked.Where(id => AttackedFrom(id) >= 0));
+        Featured = record.IsCrowd ? [.. ranked.Take(Worst).Union(attacked.Take(1))] : [.. all];
     }
 
     public RunSubject Subject { get; }
@@ -54,8 +55,12 @@ internal sealed class RecordedRun
     public ControllerReport? ReportOf(int id) => _reports.GetValueOrDefault(id);
 
     /// <summary>When the first attack on a follower began, if one did.</summary>
-    public double? AttackedFrom(int id) =>
-        Attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);
+    public double? AttackedFrom(int id) => FirstStart(Attacks, id);
+
+    /// <summary>When the first attack on its actuators began, if one did.</summary>
+    public double? InjectedFrom(int id) => FirstStart(Attacks.Where(attack => attack is ActuatorAttack or WorstCaseAttack), id);
+
+    public string TargetsOf(Attack attack) => NameOf([.. attack.Targets?.Distinct().Order() ?? Enumerable.Range(1, Count)]);
 
     /// <summary>Whether a follower raised an alarm before any attack on it.</summary>
     public bool AlarmedEarly(ControllerReport agent) => agent.AlarmTime is { } alarm && !(alarm >= AttackedFrom(agent.Id));
@@ -63,4 +68,7 @@ internal sealed class RecordedRun
     /// <summary>A follower's largest command, as a share of its limit.</summary>
     public double PeakShare(int id) =>
         Formation.Followers[id - 1].InputLimit.Select((limit, input) => Record.Peak(id, Columns.Command + input) / limit).Max();
+
+    private static double? FirstStart(IEnumerable<Attack> attacks, int id) =>
+        attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);
 }

@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Critics;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Recording;
+using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Runs;
 
@@ -16,7 +17,7 @@ internal sealed class RunCharts(RecordedRun run)
 
     /// <summary>A sentence on the probing, which explains much of how a run begins; empty if there was none.</summary>
     public string Probing =>
-        _record.ProbedUntil > 0 ? $" Probing went on until {Format.Seconds(_record.ProbedUntil + run.Formation.Step)}." : "";
+        _record.ProbedUntil > 0 ? $" Probing went on until {Format.Instant(_record.ProbedUntil + run.Formation.Step)}." : "";
 
     public Chart TeamError()
     {
@@ -140,15 +141,14 @@ internal sealed class RunCharts(RecordedRun run)
     {
         Chart chart =
             new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
-        double shadedTo = 0;
-        foreach (Simulation.Attack attack in run.Attacks.OrderBy(attack => attack.Start))
+        double labelledAt = double.NegativeInfinity;
+        HashSet<string> labelled = [];
+        foreach (Attack attack in run.Attacks.OrderBy(attack => attack.Start).DistinctBy(attack => (attack.Start, attack.End)))
         {
-            (double from, double to) = (Math.Max(attack.Start, shadedTo), Math.Min(attack.End, _record.End));
-            if (to > from)
-            {
-                chart.Shade(from, to, chart.Guides.Count == 0 ? "attack" : null);
-                shadedTo = to;
-            }
+            // Each kind is named once, where there is room. Attacks that overlap shade darker.
+            bool isNamed = attack.Start > labelledAt + (0.25 * _record.End) && labelled.Add(AttackWords.Label(attack));
+            labelledAt = isNamed ? attack.Start : labelledAt;
+            chart.Shade(attack.Start, Math.Min(attack.End, _record.End), isNamed ? AttackWords.Label(attack) : null);
         }
 
         return chart;

@@ -9,6 +9,7 @@ namespace Phalanx.Reports.Runs;
 internal static class RunOutcome
 {
     private const int MostNotes = 4;
+    private const int MostAttacks = 3;
     private const double AtLimit = 0.999;
 
     public static string Subtitle(RunSubject subject)
@@ -19,8 +20,8 @@ internal static class RunOutcome
             " · ",
             Count(formation.Followers.Count, "follower"),
             $"controller {kind}{(subject.IsFrozen ? " (saved, frozen)" : "")}",
-            $"{Seconds(formation.Duration)} in steps of {Seconds(formation.Step)}",
-            FormattableString.Invariant($"seed {formation.Seed}"));
+            $"{Instant(formation.Duration)} in steps of {Instant(formation.Step)}",
+            FormattableString.Invariant($"seed\u00A0{formation.Seed}"));
     }
 
     public static Verdict Verdict(RecordedRun run)
@@ -30,12 +31,12 @@ internal static class RunOutcome
         int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
         (Tone tone, string headline, string detail) = result switch
         {
-            { Failure: { } failure } => (Tone.Bad, $"Diverged at {Seconds(failure.Time)}", failure.Message),
+            { Failure: { } failure } => (Tone.Bad, $"Diverged at {Instant(failure.Time)}", failure.Message),
             { SettlingTime: 0 } => (Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
             { SettlingTime: { } time } => (
                 overpowered.Length > 0 ? Tone.Warning : Tone.Good,
-                $"Settled at {Seconds(time)}",
-                $"The team's error ‖χ‖ began at {start}, and was within {radius} from {Seconds(time)} to the end of the run."),
+                $"Settled at {Instant(time)}",
+                $"The team's error ‖χ‖ began at {start}, and was within {radius} from {Instant(time)} to the end of the run."),
             _ => (
                 Tone.Warning,
                 "Did not settle",
@@ -43,16 +44,12 @@ internal static class RunOutcome
         };
 
         List<string> details = [detail];
-        if (run.Attacks.Count > 0)
-        {
-            int[] attacked = [.. Enumerable.Range(1, run.Count).Where(id => run.AttackedFrom(id) is not null)];
-            string when = attacked.DistinctBy(run.AttackedFrom).Count() == 1 ? " at" : ", the first at";
-            details.Add($"{run.NameOf(attacked)} came under attack{when} {Seconds(attacked.Min(run.AttackedFrom))}.");
-        }
-
+        details.AddRange(run.Attacks.Count > MostAttacks
+            ? [$"{Count(run.Attacks.Count, "attack")} were staged, the first at {Instant(run.Attacks.Min(attack => attack.Start))}."]
+            : run.Attacks.Select(attack => Sentence(run, attack)));
         if (overpowered.Length > 0)
         {
-            string first = Seconds(result.Agents.Min(agent => agent.OverpoweredTime));
+            string first = Instant(result.Agents.Min(agent => agent.OverpoweredTime));
             details.Add($"{run.NameOf(overpowered)}: overpowered, first at {first}. The estimated attack went beyond the input limit.");
         }
 
@@ -71,11 +68,13 @@ internal static class RunOutcome
     {
         RunResult result = run.Result;
         IReadOnlyList<ControllerReport> agents = result.Agents;
-        yield return new("Settling time", Seconds(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
+        yield return new("Settling time", Instant(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
-        yield return new(
-            "Peak command", Number(result.PeakInput, 4), share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit");
+        string use = run.Formation.Followers.SelectMany(follower => follower.InputLimit).Distinct().Count() == 1
+            ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
+            : share > AtLimit ? "a limit was all but reached" : $"at most {Percent(share)} of a limit";
+        yield return new("Peak command", Number(result.PeakInput, 4), use);
         yield return new(
             "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt, all followers" : "until it diverged");
         if (agents.Any(agent => agent.AlarmTime is not null) || (run.Attacks.Count > 0 && agents.Count > 0))
@@ -94,6 +93,13 @@ internal static class RunOutcome
     /// <summary>A command stays strictly inside its limit, which rounding to 100% would hide.</summary>
     public static string Share(double share) => share > AtLimit ? "> 99.9%" : Percent(share);
 
+    private static string Sentence(RecordedRun run, Attack attack)
+    {
+        string until = attack.End > run.Record.End ? "on" : $"to {Instant(attack.End)}";
+        string targets = run.TargetsOf(attack).ToLowerInvariant(), what = AttackWords.Describe(attack).ToLowerInvariant();
+        return $"Attack on {targets}, from {Instant(attack.Start)} {until}: {what}.";
+    }
+
     private static KeyFigure Alarms(RecordedRun run)
     {
         IReadOnlyList<ControllerReport> agents = run.Result.Agents;
@@ -104,7 +110,7 @@ internal static class RunOutcome
 
         int alarms = agents.Count(agent => agent.AlarmTime is not null), early = agents.Count(run.AlarmedEarly);
         string note = early > 0 ? $"{Count(early)} while not under attack"
-            : alarms > 0 ? $"first at {Seconds(agents.Min(agent => agent.AlarmTime))}"
+            : alarms > 0 ? $"first at {Instant(agents.Min(agent => agent.AlarmTime))}"
             : "no attack was noticed";
         return new("Alarms", $"{Count(alarms)} of {Count(run.Count)}", note, early > 0 ? Tone.Warning : Tone.Neutral);
     }

@@ -1,6 +1,5 @@
 using Phalanx.Control;
 using Phalanx.Reports.Pages;
-using Phalanx.Simulation;
 using static Phalanx.Reports.Pages.Format;
 
 namespace Phalanx.Reports.Runs;
@@ -55,38 +54,26 @@ internal static class RunTables
     public static Table Attacks(RecordedRun run) => run.Attacks.Aggregate(
         new Table("Attack", "On", "From", "Until"),
         (table, attack) => table.Row(
-            Describe(attack),
-            run.NameOf([.. attack.Targets?.Distinct().Order() ?? Enumerable.Range(1, run.Count)]),
-            Seconds(attack.Start),
-            attack.End > run.Record.End ? "the end" : Seconds(attack.End)));
+            AttackWords.Describe(attack),
+            run.TargetsOf(attack),
+            Instant(attack.Start),
+            attack.End > run.Record.End ? "the end" : Instant(attack.End)));
 
     public static Table Alarms(RecordedRun run)
     {
         Table table = new("Follower", "Attacked from", "First alarm", "Delay", "Overpowered from");
         foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
         {
-            double? attacked = run.AttackedFrom(agent.Id);
+            // An injection is what the detector looks for, so a lossy link before it does not count as a delay.
+            double? injected = run.InjectedFrom(agent.Id);
+            double? attacked = injected is null || agent.AlarmTime < injected ? run.AttackedFrom(agent.Id) : injected;
             Cell delay = run.AlarmedEarly(agent) ? new Cell("not under attack", Tone.Warning)
-                : attacked is not null && agent.AlarmTime is null ? new Cell("no alarm", Tone.Warning)
-                : Seconds(agent.AlarmTime - attacked);
-            Cell overpowered = new(Seconds(agent.OverpoweredTime), agent.OverpoweredTime is null ? Tone.Neutral : Tone.Bad);
-            table.Row(run.CellOf(agent.Id), Seconds(attacked), Seconds(agent.AlarmTime), delay, overpowered);
+                : injected is not null && agent.AlarmTime is null ? new Cell("no alarm", Tone.Warning)
+                : Instant(agent.AlarmTime - attacked);
+            Cell overpowered = new(Instant(agent.OverpoweredTime), agent.OverpoweredTime is null ? Tone.Neutral : Tone.Bad);
+            table.Row(run.CellOf(agent.Id), Instant(attacked), Instant(agent.AlarmTime), delay, overpowered);
         }
 
         return table;
     }
-
-    private static string Describe(Attack attack) => attack switch
-    {
-        ActuatorAttack => "False data in the actuators",
-        WorstCaseAttack worst => $"Worst-case injection, up to {Number(worst.Bound)}",
-        SensorAttack => "False data in the sensors",
-        LinkAttack => "False data in messages",
-        DropoutAttack dropout => $"{Percent(dropout.Probability)} of messages lost",
-        DelayAttack delay => $"Messages {Count(delay.Steps, "step")} late",
-        _ => attack.GetType().Name,
-    } + (attack is MessageAttack { From: { } senders } ? $", from {Senders(senders)}" : "");
-
-    private static string Senders(IReadOnlyList<int> ids) =>
-        ids.Count > 4 ? Count(ids.Count, "agent") : string.Join(", ", ids.Select(id => id == 0 ? "the leader" : $"follower {id}"));
 }
