@@ -201,7 +201,8 @@ const Charts = (() => {
     layout.showlegend = !chart.nameEnds && named.size > 1;
     shortenLegend(data, layout.legend);
     if (chart.equal) {
-      layout.yaxis.scaleanchor = "x";
+      // With equal scales, a margin that follows the ticks also changes them, and never comes to rest.
+      Object.assign(layout.yaxis, { scaleanchor: "x", automargin: false });
       plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
     }
     if (chart.nameEnds) {

@@ -16,8 +16,9 @@ internal sealed class RunCharts(RecordedRun run)
     private readonly IReadOnlyList<string> _inputs = run.Subject.Inputs;
 
     /// <summary>A sentence on the probing, which explains much of how a run begins; empty if there was none.</summary>
-    public string Probing =>
-        _record.ProbedUntil > 0 ? $" Probing went on until {Format.Instant(_record.ProbedUntil + run.Formation.Step)}." : "";
+    public string Probing => _record.ProbedUntil > 0
+        ? $" Probing went on until {Format.Instant(Math.Min(_record.ProbedUntil + run.Formation.Step, _record.End))}."
+        : "";
 
     public Chart TeamError()
     {
