@@ -12,10 +12,10 @@ internal static class ReportFile
 
     public static RunSubject SubjectOf(Scenario scenario) =>
         new(scenario.Name, scenario.Formation, scenario.Model.States, scenario.Model.Inputs)
-    {
-        Positions = scenario.Model.Positions,
-        Notes = scenario.Notes,
-    };
+        {
+            Positions = scenario.Model.Positions,
+            Notes = scenario.Notes,
+        };
 
     public static void Write(OutputFolder folder, Page page)
     {

@@ -46,7 +46,7 @@ const Charts = (() => {
       xaxis: axisLayout(x),
       yaxis: axisLayout(y),
       margin: { l: 60, r: 14, t: 12, b: 44 },
-      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 11.5 }, tracegroupgap: 0 },
+      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 11.5 }, tracegroupgap: 0, bgcolor: "rgba(0,0,0,0)" },
       hovermode: "closest",
       hoverlabel: { namelength: -1 },
       dragmode: isTouch ? false : "zoom",
@@ -202,7 +202,8 @@ const Charts = (() => {
     shortenLegend(data, layout.legend);
     if (chart.equal) {
       // With equal scales, a margin that follows the ticks also changes them, and never comes to rest.
-      Object.assign(layout.yaxis, { scaleanchor: "x", automargin: false });
+      layout.xaxis.automargin = layout.yaxis.automargin = false;
+      layout.yaxis.scaleanchor = "x";
       plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
     }
     if (chart.nameEnds) {

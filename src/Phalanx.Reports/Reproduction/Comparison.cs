@@ -33,7 +33,7 @@ internal static class Comparison
 
         Add("Common bound on settling", Seconds(StatedSettlingTimes.Max()), each => Settling(each.CommonBound(MainRadius)));
         Cell weights = new("Weights constant from") { Note = "ours to within 1%" };
-        Add(weights, "≈ 5.7 s", each => WeightsSettle(each.Nominal) is > 0 and var time ? Seconds(time) : "never move by 1%");
+        Add(weights, "≈ 5.7 s", each => WeightsSettle(each.Nominal) is > 0 and var time ? Seconds(time) : "the start");
         Add("Initial errors along x", "−5 to 6", each => InitialErrors(each.Nominal, 0));
         Add("Initial errors along y", "−4 to 5", each => InitialErrors(each.Nominal, 1));
         Add("Peak command along x", "≈ 39", each => Command(each.Nominal.Record.Peak(Columns.Command)));

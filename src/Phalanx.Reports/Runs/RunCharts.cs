@@ -26,7 +26,7 @@ internal sealed class RunCharts(RecordedRun run)
         double[] shown = [run.Formation.SettlingRadius, .. error.Values.Where(value => value > 0 && double.IsFinite(value))];
         double margin = 1.1 * Math.Pow(shown.Max() / shown.Min(), 0.05);
         Axis axis = Axis.Log("‖χ‖") with { Range = (shown.Min() / margin, shown.Max() * margin) };
-        string caption = "The norm of all coordination errors stacked." + Probing;
+        string caption = "The norm of all χᵢ stacked." + Probing;
         Chart chart = OverTime("Error of the team", _record.Peak(Columns.Chi) > 0 ? axis : "‖χ‖", caption)
             .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 })
             .Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");

@@ -76,7 +76,7 @@ internal static class RunOutcome
             : share > AtLimit ? "a limit was all but reached" : $"at most {Percent(share)} of a limit";
         yield return new("Peak command", Number(result.PeakInput, 4), use);
         yield return new(
-            "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt, all followers" : "until it diverged");
+            "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt" : "until it diverged");
         if (agents.Any(agent => agent.AlarmTime is not null) || (run.Attacks.Count > 0 && agents.Count > 0))
         {
             yield return Alarms(run);
