@@ -46,6 +46,8 @@ internal static class CommandLine
             PlantCommand.Create(terminal),
             CheckCommand.Create(terminal),
             ReproduceCommand.Create(terminal),
+            SweepCommand.Create(terminal),
+            MergeCommand.Create(terminal),
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),
         };

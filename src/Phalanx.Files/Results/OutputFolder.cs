@@ -12,10 +12,12 @@ internal sealed class OutputFolder : IDisposable
 {
     public const string ListName = ".phalanx-files";
     public const string StagingName = ".phalanx-staging";
+    public const string SweepName = "sweep.json";
 
     private readonly string _staging;
     private readonly bool _isNew;
     private readonly FileStream _lockFile;
+    private int _commits;
 
     private OutputFolder(string path)
     {
@@ -35,6 +37,9 @@ internal sealed class OutputFolder : IDisposable
 
     /// <summary>The folder, as the user named it.</summary>
     public string Path { get; }
+
+    /// <summary>Whether it holds files that we wrote.</summary>
+    public bool HasResults => Ours().Any(name => File.Exists(Join(Path, name)));
 
     private string Fresh => Join(_staging, "new");
 
@@ -56,6 +61,7 @@ internal sealed class OutputFolder : IDisposable
             folder = new OutputFolder(path);
             folder.ClearAfterCrash();
             folder.RefuseForeign(names);
+            folder.SpareSweep(names);
             (OutputFolder opened, folder) = (folder, null);
             return opened;
         }
@@ -104,7 +110,7 @@ internal sealed class OutputFolder : IDisposable
                 placed.Add(name);
             }
 
-            Directory.Move(Earlier, Join(Fresh, "replaced"));
+            Directory.Move(Earlier, Join(Fresh, $"replaced-{++_commits}"));
         }
         catch
         {
@@ -160,6 +166,15 @@ internal sealed class OutputFolder : IDisposable
         ? File.ReadAllLines(Join(Path, ListName)).Where(name => name != ListName && name == System.IO.Path.GetFileName(name))
             .Distinct()
         : [];
+
+    // A run's results can be had again in seconds; a sweep's may have taken days.
+    private void SpareSweep(IEnumerable<string> names)
+    {
+        if (!names.Contains(SweepName) && Ours().Contains(SweepName) && File.Exists(Join(Path, SweepName)))
+        {
+            throw new InputException(new Place(Path), "this folder holds a sweep. Choose another with --out, or delete it.");
+        }
+    }
 
     private void RefuseForeign(IEnumerable<string> names)
     {

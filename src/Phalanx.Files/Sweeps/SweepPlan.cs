@@ -1,0 +1,98 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Phalanx.Files.Input;
+using Phalanx.Files.Json;
+using Phalanx.Files.Results;
+
+namespace Phalanx.Files.Sweeps;
+
+/// <summary>What a sweep runs. As sweep.json, it lets a folder be resumed, and shards be merged without the scenario.</summary>
+/// <param name="Name">The scenario's title.</param>
+/// <param name="Scenario">Its file, as the user named it.</param>
+/// <param name="Settings">Each <c>--set</c>.</param>
+/// <param name="Fingerprint">A hash of the scenario so set, and of any saved controllers.</param>
+/// <param name="Grid">The runs.</param>
+/// <param name="FirstSeed">The scenario's own seed.</param>
+/// <param name="Shard">The part that belongs in this folder.</param>
+internal sealed record SweepPlan(
+    string Name, string Scenario, IReadOnlyList<string> Settings, string Fingerprint, SweepGrid Grid, long FirstSeed, Shard Shard)
+{
+    public const string FileName = OutputFolder.SweepName;
+    private const int Format = 1;
+    private const int MostBytes = 16 << 20;
+
+    /// <summary>The version of Phalanx that made the rows.</summary>
+    public string Version { get; init; } = typeof(SweepPlan).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>The runs of this shard, in order.</summary>
+    public IEnumerable<int> Runs => Enumerable.Range(0, Grid.Runs).Where(Shard.Holds);
+
+    /// <summary>The plan that a folder holds; or null.</summary>
+    /// <exception cref="InputException">The file is damaged, or of a newer format.</exception>
+    public static SweepPlan? Find(string folder)
+    {
+        string path = Path.Join(folder, FileName);
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
+        string text = TextFile.Read(path, MostBytes);
+        int format;
+        try
+        {
+            JsonNode? root = JsonNode.Parse(text);
+            JsonNode Member(string name) => root?[name] ?? throw new JsonException();
+            string Text(string name) => Member(name).GetValue<string>();
+            string[] Texts(string name) => [.. Member(name).AsArray().Select(item => (string?)item ?? throw new JsonException())];
+            if ((format = (int)Member("format")) <= Format)
+            {
+                var grid = new SweepGrid(Texts("vary"), (int)Member("seeds"));
+                var shard = Shard.Parse(Text("shard"));
+                return new(Text("name"), Text("scenario"), Texts("set"), Text("fingerprint"), grid, (long)Member("first_seed"), shard)
+                {
+                    Version = Text("phalanx"),
+                };
+            }
+        }
+        catch (Exception e) when (e is JsonException or InvalidOperationException or FormatException or ArgumentException or InputException)
+        {
+            throw new InputException(new Place(path), "this file is damaged, or was not written by 'phalanx sweep'.");
+        }
+
+        throw new InputException(new Place(path), Wording.NewerFormat($"{format}", Format));
+    }
+
+    public long SeedOf(int run) => Grid.SeedOf(run, FirstSeed);
+
+    /// <summary>The arguments with which <c>phalanx</c> repeats one run.</summary>
+    public IEnumerable<string> Replay(int run) =>
+    [
+        "run",
+        Scenario.StartsWith('-') ? Path.Join(".", Scenario) : Scenario,
+        .. Settings.Concat(Grid.Assignments(run)).Append($"seed={SeedOf(run)}").SelectMany(setting => new[] { "--set", setting }),
+    ];
+
+    /// <summary>What keeps another plan's rows from being mixed with this one's, shards apart; or null.</summary>
+    public string? Difference(SweepPlan other) =>
+        !Grid.Vary.SequenceEqual(other.Grid.Vary)
+            ? other.Grid.Vary.Count == 0 ? "it has no --vary" : $"it varies {Wording.List(other.Grid.Vary.Select(Wording.Quote))}"
+        : Grid.Seeds != other.Grid.Seeds ? $"it has {Wording.Count(other.Grid.Seeds, "seed")}"
+        : Fingerprint != other.Fingerprint ? "its scenario, --set or saved controllers differ"
+        : Version != other.Version ? $"it was made by Phalanx {other.Version}"
+        : null;
+
+    public JsonObject ToJson() => new()
+    {
+        ["format"] = Format,
+        ["phalanx"] = Version,
+        ["name"] = Name,
+        ["scenario"] = Scenario,
+        ["set"] = JsonText.Texts(Settings),
+        ["fingerprint"] = Fingerprint,
+        ["vary"] = JsonText.Texts(Grid.Vary),
+        ["seeds"] = Grid.ListsSeeds ? 1 : Grid.Seeds,
+        ["first_seed"] = FirstSeed,
+        ["shard"] = Shard.ToString(),
+    };
+}

@@ -1,0 +1,47 @@
+using Phalanx.Reports.Pages;
+using Phalanx.Simulation;
+
+namespace Phalanx.Reports.Sweeps;
+
+/// <summary>The least, the median and the largest of some numbers; NaN if there are none.</summary>
+internal readonly record struct Spread(double Low, double Median, double High)
+{
+    public static Spread Of(IEnumerable<double?> values) => values.OfType<double>().Order().ToArray() is { Length: > 0 } sorted
+        ? new(sorted[0], (sorted[(sorted.Length - 1) / 2] / 2) + (sorted[sorted.Length / 2] / 2), sorted[^1])
+        : new(double.NaN, double.NaN, double.NaN);
+}
+
+/// <summary>Runs that are judged together. Refused runs never started, so they count neither way.</summary>
+internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
+{
+    /// <summary>The 97.5th percentile of the standard normal distribution.</summary>
+    private const double Z = 1.959963984540054;
+
+    public string Name => name;
+
+    public SweptRun[] Runs { get; } = [.. runs.Where(run => run.Status is not null)];
+
+    public int Settled => Count(RunStatus.Settled);
+
+    public double Success => (double)Settled / Runs.Length;
+
+    public (double Low, double High) Interval => Wilson(Settled, Runs.Length);
+
+    public string IntervalText => Runs.Length == 0 ? Format.None : $"{Format.Percent(Interval.Low)} to {Format.Percent(Interval.High)}";
+
+    public Spread SettlingTime => Spread.Of(Runs.Select(run => run.SettlingTime));
+
+    public Spread SteadyError => Spread.Of(Runs.Select(run => run.SteadyError));
+
+    /// <summary>A diverged run stopped early, so its cost cannot be compared.</summary>
+    public Spread Cost => Spread.Of(Runs.Where(run => run.Status != RunStatus.Diverged).Select(run => run.Cost));
+
+    /// <summary>Wilson's 95% score interval for a success rate. Unlike the normal one, it keeps a width at 0% and 100%.</summary>
+    public static (double Low, double High) Wilson(int successes, int trials)
+    {
+        double n = trials, center = successes + (Z * Z / 2), reach = Z * Math.Sqrt((successes * (n - successes) / n) + (Z * Z / 4));
+        return (successes == 0 ? 0 : (center - reach) / (n + (Z * Z)), successes == trials ? 1 : (center + reach) / (n + (Z * Z)));
+    }
+
+    public int Count(RunStatus status) => Runs.Count(run => run.Status == status);
+}

@@ -1,0 +1,46 @@
+using Phalanx.Simulation;
+
+namespace Phalanx.Reports.Sweeps;
+
+/// <summary>A varied key.</summary>
+/// <param name="Key">Its name.</param>
+/// <param name="Values">Its values as typed.</param>
+/// <param name="Numbers">The same as numbers, if all are finite numbers.</param>
+internal sealed record SweptKey(string Key, IReadOnlyList<string> Values, double[]? Numbers);
+
+/// <summary>One run of a sweep.</summary>
+/// <param name="Run">Its place in the grid, from 0.</param>
+/// <param name="Choices">For each key, the index of its value.</param>
+/// <param name="Status">How it ended; null if it was refused.</param>
+/// <param name="SettlingTime">Null unless it settled.</param>
+/// <param name="SteadyError">Null unless it ran to its end.</param>
+/// <param name="Cost">The cost as far as it got.</param>
+/// <param name="Message">Why it diverged or was refused.</param>
+internal sealed record SweptRun(
+    int Run, int[] Choices, RunStatus? Status, double? SettlingTime, double? SteadyError, double? Cost, string Message);
+
+/// <summary>A finished sweep, or one shard of it.</summary>
+/// <param name="Name">The scenario's title.</param>
+/// <param name="Keys">The varied keys.</param>
+/// <param name="Seeds">The number of runs at each point of the grid.</param>
+/// <param name="Runs">The runs, in the order of the grid.</param>
+/// <param name="Replay">Gives the command that repeats a run.</param>
+internal sealed record SweepSubject(
+    string Name, IReadOnlyList<SweptKey> Keys, int Seeds, IReadOnlyList<SweptRun> Runs, Func<SweptRun, string> Replay)
+{
+    /// <summary>K/N, if this is only a part.</summary>
+    public string? Shard { get; init; }
+
+    /// <summary>The index of the key that chooses the controller; -1 if none does.</summary>
+    public int ControllerKey => Keys.ToList().FindIndex(
+        key => key.Key.ToUpperInvariant() is "CONTROLLER" or "CONTROLLER.KIND" or "CONTROLLER.SAVED");
+
+    /// <summary>The first run that diverged; else the unsettled one with the largest steady error; else the last to settle.</summary>
+    public SweptRun? Worst => Runs.Where(run => run.Status is not null)
+        .MaxBy(run => (run.Status == RunStatus.Diverged, run.Status == RunStatus.Unsettled, run.SettlingTime, run.SteadyError));
+
+    /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>
+    public IReadOnlyList<RunGroup> Groups() => ControllerKey is >= 0 and var key
+        ? [.. Runs.GroupBy(run => run.Choices[key]).OrderBy(runs => runs.Key).Select(runs => new RunGroup(Keys[key].Values[runs.Key], runs))]
+        : [new RunGroup("All runs", Runs)];
+}
