@@ -1,0 +1,67 @@
+using System.Diagnostics;
+using Phalanx.Control;
+
+namespace Phalanx.Bench.Parts;
+
+/// <summary>Times every single <c>irl</c> step of the paper's example, and counts what it allocates.</summary>
+internal static class Latency
+{
+    public static IEnumerable<Figure> Measure(Workbench bench)
+    {
+        var tape = new Tape();
+
+        // The runtime compiles hot code again in the background, for a second or two.
+        for (long start = Stopwatch.GetTimestamp(); !bench.IsQuick && Stopwatch.GetElapsedTime(start).TotalSeconds < 3;)
+        {
+            Play(tape);
+        }
+
+        Sample[] samples = [.. Enumerable.Range(0, bench.IsQuick ? 1 : 20).SelectMany(_ => Play(tape))];
+        double[] learning = [.. samples.Where(sample => sample.IsLearning).Select(sample => sample.Microseconds)];
+        double slowestStep = samples.GroupBy(sample => (sample.Step, sample.Follower))
+            .Max(repeats => Figure.Median(repeats.Select(sample => sample.Microseconds)));
+        yield return Figure.Of("Steps that learn", 100.0 * learning.Length / samples.Length, "%");
+        yield return Figure.Of("`irl` step while learning, median", Figure.Median(learning), "µs");
+        yield return Figure.AtMost("`irl` step while learning, 99th percentile", Figure.Percentile(learning, 0.99), 200, "µs");
+        yield return Figure.Of("`irl` step while learning, maximum", learning.Max(), "µs");
+        yield return Figure.Of("Costliest step, median of its repeats", slowestStep, "µs");
+        yield return Figure.AtMost("Allocated after the warm start", samples.Where(sample => sample.IsWarm).Sum(sample => sample.Bytes), 0, "B");
+    }
+
+    private static List<Sample> Play(Tape tape)
+    {
+        var player = new Player(tape);
+        int count = player.Controllers.Length;
+        List<Sample> samples = new(tape.Frames.Count * count);
+        var observed = new (long Ticks, long Bytes)[count];
+        Action<int, int> observe = player.Observe, command = player.Command;
+        for (int step = 0; step < tape.Frames.Count; step++)
+        {
+            player.Announce(step);
+            for (int index = 0; index < count; index++)
+            {
+                observed[index] = Cost(observe, step, index);
+            }
+
+            for (int index = 0; index < count; index++)
+            {
+                var law = (LearningLaw)player.Controllers[index].Law;
+                (bool wasProbing, bool wasBusy) = (law.IsProbing, law.IsBusy);
+                (long ticks, long bytes) = Cost(command, step, index);
+                double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
+                samples.Add(new(step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || law.IsBusy, !wasProbing));
+            }
+        }
+
+        return samples;
+    }
+
+    private static (long Ticks, long Bytes) Cost(Action<int, int> call, int step, int index)
+    {
+        long bytes = GC.GetAllocatedBytesForCurrentThread(), start = Stopwatch.GetTimestamp();
+        call(step, index);
+        return (Stopwatch.GetTimestamp() - start, GC.GetAllocatedBytesForCurrentThread() - bytes);
+    }
+
+    private readonly record struct Sample(int Step, int Follower, double Microseconds, long Bytes, bool IsLearning, bool IsWarm);
+}

@@ -1,0 +1,65 @@
+using Phalanx.Files.Sweeps;
+
+namespace Phalanx.Bench;
+
+/// <summary>What the parts share: the repository, the published tool, and a scratch folder.</summary>
+internal sealed class Workbench(bool isQuick, string? cli, string python, string compiler) : IDisposable
+{
+    private readonly string _scratch = Directory.CreateTempSubdirectory("phalanx-bench-").FullName;
+    private string? _cli = cli;
+
+    public bool IsQuick => isQuick;
+
+    public string Python => python;
+
+    public string Compiler => compiler;
+
+    /// <summary>How often a short measurement is repeated for its median.</summary>
+    public int Rounds => isQuick ? 1 : 3;
+
+    /// <summary>The runs in a timed sweep.</summary>
+    public int SweepRuns => isQuick ? 4 : 200;
+
+    public static string InRepository(string path)
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Join(folder.FullName, "Phalanx.slnx")))
+        {
+            folder = folder.Parent ?? throw new InvalidOperationException("The bench must be built inside the repository.");
+        }
+
+        return Path.Join(folder.FullName, path);
+    }
+
+    public string Scratch(string name) => Path.Join(_scratch, name);
+
+    /// <summary>Runs a command on an example, into an empty folder.</summary>
+    public (Child Process, string Folder) Phalanx(string command, string example, string[] options, bool watchesMemory = false)
+    {
+        string folder = Scratch("results");
+        if (Directory.Exists(folder))
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+
+        string[] output = command == "check" ? [] : ["--out", folder];
+        return (Child.Run(_cli ??= Publish(), [command, InRepository($"examples/{example}.toml"), .. options, .. output], watchesMemory), folder);
+    }
+
+    /// <summary>Runs <c>phalanx sweep</c> without a report, and reads its rows.</summary>
+    public (Child Process, RunRow[] Rows) Sweep(string example, string[] options, bool watchesMemory = false)
+    {
+        (Child process, string folder) = Phalanx("sweep", example, [.. options, "--no-report"], watchesMemory);
+        return (process, [.. new RunsCsv(SweepPlan.Find(folder)!).Read(folder).Values]);
+    }
+
+    public void Dispose() => Directory.Delete(_scratch, recursive: true);
+
+    private string Publish()
+    {
+        Console.Error.WriteLine("  Publishing the command-line tool");
+        string dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        Child.Run(dotnet, ["publish", InRepository("src/Phalanx.Cli"), "-c", "Release", "-o", Scratch("cli")]);
+        return Path.Join(Scratch("cli"), OperatingSystem.IsWindows() ? "Phalanx.Cli.exe" : "Phalanx.Cli");
+    }
+}
