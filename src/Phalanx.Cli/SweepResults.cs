@@ -70,7 +70,7 @@ internal static class SweepResults
         }
 
         yield return "";
-        yield return $"The worst: {SweepReport.Describe(worst)} To replay it:";
+        yield return $"{SweepReport.Describe(worst)} This replays it, the worst run:";
         yield return $"  {sweep.Replay(worst)}";
     }
 }

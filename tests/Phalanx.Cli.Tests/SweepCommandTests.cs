@@ -73,6 +73,20 @@ public sealed class SweepCommandTests : IDisposable
     }
 
     [Fact]
+    public void AScenarioThatIsKeptBetweenSeedsGivesWhatAFreshOneDoes()
+    {
+        string[] noisy =
+        [
+            "--set", "parameters.start=1", "--set", "parameters.a=sin(t)", "--set", "noise.measurement=0.01", "--set", "controller.kind=irl",
+            "--no-report",
+        ];
+        Sweep("kept", [.. noisy, "--seeds", "3", "--jobs", "1"]);
+        Sweep("fresh", [.. noisy, "--vary", "seed=9"]);
+        Assert.Equal(3, Rows("kept").Select(row => row["cost"]).Distinct().Count());
+        Assert.Equal(Rows("fresh")[0]["cost"], Rows("kept")[2]["cost"]);
+    }
+
+    [Fact]
     public void AnyNumberOfJobsGivesTheSameBytes()
     {
         string[] learning = ["--vary", "controller.kind=irl,linear", "--seeds", "5"];

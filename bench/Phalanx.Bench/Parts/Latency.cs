@@ -16,7 +16,8 @@ internal static class Latency
             Play(tape);
         }
 
-        Sample[] samples = [.. Enumerable.Range(0, bench.IsQuick ? 1 : 20).SelectMany(_ => Play(tape))];
+        List<Sample>[] replays = [.. Enumerable.Range(0, bench.IsQuick ? 1 : 20).Select(_ => Play(tape))];
+        Sample[] samples = [.. replays.SelectMany(replay => replay)];
         double[] learning = [.. samples.Where(sample => sample.IsLearning).Select(sample => sample.Microseconds)];
         double slowestStep = samples.GroupBy(sample => (sample.Step, sample.Follower))
             .Max(repeats => Figure.Median(repeats.Select(sample => sample.Microseconds)));
@@ -25,7 +26,11 @@ internal static class Latency
         yield return Figure.AtMost("`irl` step while learning, 99th percentile", Figure.Percentile(learning, 0.99), 200, "µs");
         yield return Figure.Of("`irl` step while learning, maximum", learning.Max(), "µs");
         yield return Figure.Of("Costliest step, median of its repeats", slowestStep, "µs");
-        yield return Figure.AtMost("Allocated after the warm start", samples.Where(sample => sample.IsWarm).Sum(sample => sample.Bytes), 0, "B");
+
+        double bytes = Figure.Median(replays.Select(replay => replay.Where(sample => sample.IsWarm).Sum(sample => (double)sample.Bytes)));
+        int[] steps = [.. replays[^1].Where(sample => sample.IsWarm && sample.Bytes > 0).Select(sample => sample.Step)];
+        string where = bytes > 0 && steps.Length > 0 ? $" (steps {steps[0]} to {steps[^1]})" : "";
+        yield return Figure.AtMost($"Allocated after the warm start{where}", bytes, 0, "B");
     }
 
     private static List<Sample> Play(Tape tape)

@@ -14,6 +14,9 @@ internal sealed record Scenario(string Name, Model Model, Formation Formation, F
     /// <summary>The saved controllers that run frozen, if any.</summary>
     public ControllerFile? Saved { get; init; }
 
+    /// <summary>Whether an expression draws from the seed. If none does, another seed changes only the formation's own.</summary>
+    public bool HasDraws { get; init; }
+
     /// <summary>Sentences for the user on what is valid, but may not be meant.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 }

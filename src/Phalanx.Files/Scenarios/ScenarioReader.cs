@@ -32,7 +32,8 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
-        var binder = new Binder(Declare(source, sections, (int)count, seed, errors), model, (int)count);
+        Symbols symbols = Declare(source, sections, (int)count, seed, errors);
+        var binder = new Binder(symbols, model, (int)count);
         Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant);
         var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
         Follower[]? followers = followerReader.Read();
@@ -71,6 +72,7 @@ internal static class ScenarioReader
         return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()))
         {
             Saved = saved,
+            HasDraws = symbols.HasDraws,
             Notes = [.. saved?.NotesFor(model) ?? [], .. AttackReader.Notes(formation)],
         };
     }

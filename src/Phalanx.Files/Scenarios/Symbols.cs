@@ -56,6 +56,9 @@ internal sealed class Symbols
 
     public Algebra Algebra { get; } = new();
 
+    /// <summary>Whether an expression bound so far draws random numbers.</summary>
+    public bool HasDraws { get; private set; }
+
     /// <summary>The term of a number or an expression; or null, after an error has been noted.</summary>
     /// <param name="node">The number or expression.</param>
     /// <param name="key">The key that it belongs to.</param>
@@ -171,6 +174,7 @@ internal sealed class Symbols
         public Term Draw(bool normal, int offset)
         {
             // A stream per call and follower: adding a parameter or a follower changes no other draw.
+            symbols.HasDraws = true;
             string purpose = $"{key}/{index}/{_draws++}";
             SeededRandom Stream(int follower) => new(symbols._seed, purpose, follower);
             var draw = new Term.PerFollower(follower => normal ? Stream(follower).Normal() : Stream(follower).Uniform());

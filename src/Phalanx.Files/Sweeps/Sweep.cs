@@ -46,11 +46,12 @@ internal sealed class Sweep
         using var halt = CancellationTokenSource.CreateLinkedTokenSource(stop);
         void Work()
         {
+            (int Point, Scenario Scenario)? loaded = null;
             try
             {
                 for (int next; (next = Interlocked.Increment(ref taken)) < runs.Length && !halt.IsCancellationRequested;)
                 {
-                    finished(Run(runs[next], threadsPerRun, halt.Token));
+                    finished(Run(runs[next], threadsPerRun, ref loaded, halt.Token));
                 }
             }
             catch (OperationCanceledException) when (halt.IsCancellationRequested)
@@ -73,13 +74,20 @@ internal sealed class Sweep
 
     private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
-    private RunRow Run(int run, int threads, CancellationToken stop)
+    private RunRow Run(int run, int threads, ref (int Point, Scenario Scenario)? loaded, CancellationToken stop)
     {
         try
         {
-            var seed = new ScenarioOverride("seed", new NumberNode(new Place("--seeds"), Plan.SeedOf(run)));
-            Scenario scenario = At(Plan.Grid.Assignments(run)).With([seed]).Load();
-            RunResult result = Simulator.Run(scenario.Formation, threads, observe: null, stop);
+            // A job keeps its scenario for the next seed at the same point, unless expressions draw from the seed.
+            (int point, long seed) = (run / Plan.Grid.Seeds, Plan.SeedOf(run));
+            if (loaded is not { Scenario.HasDraws: false } || loaded.Value.Point != point)
+            {
+                var seeded = new ScenarioOverride("seed", new NumberNode(new Place("--seeds"), seed));
+                loaded = (point, At(Plan.Grid.Assignments(run)).With([seeded]).Load());
+            }
+
+            Scenario scenario = loaded.Value.Scenario;
+            RunResult result = Simulator.Run(scenario.Formation with { Seed = seed }, threads, observe: null, stop);
             return new(run, result.Status, result.Failure?.Message ?? "")
             {
                 SettlingTime = result.SettlingTime,
