@@ -26,7 +26,8 @@ internal sealed record Child(double Seconds, double PeakMegabytes, string Output
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         return process.ExitCode == 0
             ? new(seconds, peak / 1e6, output.Result)
-            : throw new InvalidOperationException($"{Path.GetFileName(program)} exited with {process.ExitCode}.\n{error.Result}{output.Result}");
+            : throw new InvalidOperationException(
+                $"{Path.GetFileName(program)} exited with {process.ExitCode}.\n{error.Result}{output.Result}");
     }
 
     private static Process Start(ProcessStartInfo info)

@@ -27,7 +27,8 @@ var python = new Option<string>("--python")
     DefaultValueFactory = _ => File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python",
 };
 var compiler = new Option<string>("--cxx") { Description = "A C++ compiler with GCC's flags.", DefaultValueFactory = _ => "g++" };
-var command = new RootCommand("Measures Phalanx against its targets, and prints a Markdown table.") { chosen, quick, cli, python, compiler };
+var command =
+    new RootCommand("Measures Phalanx against its targets, and prints a Markdown table.") { chosen, quick, cli, python, compiler };
 command.SetAction(parsed =>
 {
     if (typeof(Simulator).Assembly.GetCustomAttribute<DebuggableAttribute>()?.IsJITOptimizerDisabled == true)
@@ -36,7 +37,8 @@ command.SetAction(parsed =>
         return 2;
     }
 
-    using var bench = new Workbench(parsed.GetValue(quick), parsed.GetValue(cli), parsed.GetValue(python)!, parsed.GetValue(compiler)!);
+    using var bench =
+        new Workbench(parsed.GetValue(quick), parsed.GetValue(cli), parsed.GetValue(python)!, parsed.GetValue(compiler)!);
     List<Figure> figures = [];
     foreach (string name in parsed.GetValue(chosen) is { Length: > 0 } names ? names.Distinct() : parts.Keys)
     {
@@ -57,10 +59,12 @@ command.SetAction(parsed =>
         }
     }
 
-    Console.WriteLine($"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, {Environment.ProcessorCount} cores, "
+    Console.WriteLine(
+        $"{RuntimeInformation.OSDescription}, {RuntimeInformation.ProcessArchitecture}, {Environment.ProcessorCount} cores, "
         + $"{RuntimeInformation.FrameworkDescription}{(bench.IsQuick ? "; quick mode" : "")}\n");
     Console.WriteLine("| Figure | Measured | Target | Verdict |\n|---|---|---|---|");
-    Figure[] judged = [.. figures.Select(figure => bench.IsQuick && figure.Verdict != Verdict.Failed ? figure with { Verdict = null } : figure)];
+    Figure[] judged =
+        [.. figures.Select(figure => bench.IsQuick && figure.Verdict != Verdict.Failed ? figure with { Verdict = null } : figure)];
     Array.ForEach(judged, figure => Console.WriteLine(figure.Row()));
     return judged.Any(figure => figure.Verdict is Verdict.Missed or Verdict.Failed) ? 1 : 0;
 });

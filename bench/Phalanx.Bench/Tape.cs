@@ -65,7 +65,8 @@ internal sealed class Player
     public void Observe(int step, int index)
     {
         Frame frame = _tape.Frames[step][index];
-        _messages[index + 1] = Controllers[index].Observe(new(step, frame.State, frame.G) { Offset = frame.Offset, DisturbanceMatrix = frame.D });
+        _messages[index + 1] =
+            Controllers[index].Observe(new(step, frame.State, frame.G) { Offset = frame.Offset, DisturbanceMatrix = frame.D });
     }
 
     public void Command(int step, int index)
@@ -77,7 +78,8 @@ internal sealed class Player
 
         if (!Controllers[index].Step(_heard[index]).SequenceEqual(_tape.Frames[step][index].Command))
         {
-            throw new InvalidOperationException($"At step {step} the replay left the recorded run, so its timing would mean nothing.");
+            throw new InvalidOperationException(
+                $"At step {step} the replay left the recorded run, so its timing would mean nothing.");
         }
     }
 

@@ -10,7 +10,8 @@ internal static class ShellCommand
 
     // PowerShell takes curly quotes for plain ones.
     private static string Quote(string argument, bool isPowerShell) =>
-        argument is [not '=', ..] && argument.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_=./:+".Contains(letter)) ? argument
+        argument is [not '=', ..] && argument.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_=./:+".Contains(letter))
+            ? argument
         : isPowerShell ? $"'{string.Concat(argument.Select(letter => new string(letter, "'‘’‚‛".Contains(letter) ? 2 : 1)))}'"
         : $"'{argument.Replace("'", @"'\''")}'";
 }

@@ -30,7 +30,8 @@ public sealed class SweepCommandTests : IDisposable
         gain = [[2]]
         """;
 
-    private static readonly string[] Grid = ["--vary", "controller.kind=none,linear", "--vary", "parameters.a=-1,-0.1,40", "--seeds", "3"];
+    private static readonly string[] Grid =
+        ["--vary", "controller.kind=none,linear", "--vary", "parameters.a=-1,-0.1,40", "--seeds", "3"];
     private readonly TemporaryFolder _folder = new();
     private readonly string _scenario;
 
@@ -52,7 +53,8 @@ public sealed class SweepCommandTests : IDisposable
         Assert.Equal(3, rows.Select(row => row["initial_error"]).Distinct().Count());
 
         // Without control, x = x(0) exp(-t) enters the radius 0.5 at log(2 x(0)).
-        Assert.All(rows[..3], row => Assert.InRange(Number(row["settling_time"]) - Math.Log(2 * Number(row["initial_error"])), 0, 0.02));
+        Assert.All(
+            rows[..3], row => Assert.InRange(Number(row["settling_time"]) - Math.Log(2 * Number(row["initial_error"])), 0, 0.02));
         Assert.All(rows[3..6], row => Assert.Equal(("unsettled", ""), (row["status"], row["settling_time"])));
         Assert.All(rows[6..9], row => Assert.Equal(("diverged", ""), (row["status"], row["steady_error"])));
         Assert.Contains("Follower 1 diverged", rows[6]["message"]);
@@ -63,9 +65,11 @@ public sealed class SweepCommandTests : IDisposable
     {
         string output = Sweep("out", "--vary", "parameters.a=-1,-0.1", "--seeds", "3", "--set", "time.duration=2").Out;
         Dictionary<string, string> worst = Rows("out").MaxBy(row => Number(row["steady_error"]))!;
-        string command = output.Split('\n', StringSplitOptions.TrimEntries).Single(line => line.StartsWith("phalanx run", StringComparison.Ordinal));
+        string command = output.Split('\n', StringSplitOptions.TrimEntries).Single(
+            line => line.StartsWith("phalanx run", StringComparison.Ordinal));
         Invocation.Succeeds(
-            ["run", _scenario, .. command[command.IndexOf("--set", StringComparison.Ordinal)..].Split(' '), "--no-report", "--out", _folder["one"]]);
+            ["run", _scenario, .. command[command.IndexOf("--set", StringComparison.Ordinal)..].Split(' '), "--no-report",
+                "--out", _folder["one"]]);
 
         JsonObject summary = JsonNode.Parse(File.ReadAllText(_folder["one/summary.json"]))!.AsObject();
         Assert.All(summary.Where(member => member.Value is JsonValue && member.Key != "name"), member =>
@@ -77,7 +81,8 @@ public sealed class SweepCommandTests : IDisposable
     {
         string[] noisy =
         [
-            "--set", "parameters.start=1", "--set", "parameters.a=sin(t)", "--set", "noise.measurement=0.01", "--set", "controller.kind=irl",
+            "--set", "parameters.start=1", "--set", "parameters.a=sin(t)", "--set", "noise.measurement=0.01", "--set",
+                "controller.kind=irl",
             "--no-report",
         ];
         Sweep("kept", [.. noisy, "--seeds", "3", "--jobs", "1"]);
@@ -199,7 +204,8 @@ public sealed class SweepCommandTests : IDisposable
     public void ACombinationFoundInvalidLaterIsARowAndAFailure()
     {
         Invocation invocation = Invocation.Of(
-            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 6)']", "--vary", "parameters.j=0:8:9", "--vary", "parameters.k=0:8:9",
+            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 6)']", "--vary", "parameters.j=0:8:9", "--vary",
+                "parameters.k=0:8:9",
             "--out", _folder["out"]);
         Assert.Equal(1, invocation.ExitCode);
         Assert.Contains("4 more runs could not start", invocation.Out);
@@ -209,10 +215,12 @@ public sealed class SweepCommandTests : IDisposable
     [Fact]
     public void ValuesKeepTheirCommasAndStayText()
     {
-        Sweep("out", "--vary", "parameters.a=-max(1,2),-3", "--vary", "followers.initial=[\"min(4, 5)\"], [2]", "--vary", "cost={R=1,Q=2}");
+        Sweep("out", "--vary", "parameters.a=-max(1,2),-3", "--vary", "followers.initial=[\"min(4, 5)\"], [2]", "--vary",
+            "cost={R=1,Q=2}");
         Dictionary<string, string>[] rows = Rows("out");
         Assert.Equal(["'-max(1,2)", "'-max(1,2)", "-3", "-3"], rows.Select(row => row["parameters.a"]));
-        Assert.Equal(("[\"min(4, 5)\"]", "4", "{R=1,Q=2}"), (rows[0]["followers.initial"], rows[0]["initial_error"], rows[0]["cost.*"]));
+        Assert.Equal(
+            ("[\"min(4, 5)\"]", "4", "{R=1,Q=2}"), (rows[0]["followers.initial"], rows[0]["initial_error"], rows[0]["cost.*"]));
         Assert.Equal("'=1+1, <b>decay</b>", rows[0]["name"]);
         Assert.DoesNotContain("<b>decay", File.ReadAllText(_folder["out/report.html"]));
     }
@@ -246,7 +254,8 @@ public sealed class SweepCommandTests : IDisposable
         string foreign = Shard("3/5", "a", "--set", "cost.R=3"), first = Shard("1/5", "b"), copy = Shard("1/5", "c");
         string unfinished = Shard("2/5", "d"), other = Shard("4/6", "e");
         File.WriteAllLines(_folder["d/runs.csv"], File.ReadAllLines(_folder["d/runs.csv"])[..2]);
-        string error = Refused("shards 3, 4 and 5 of 5 are missing", "merge", foreign, first, copy, unfinished, other, "--out", _folder["out"]);
+        string error = Refused(
+            "shards 3, 4 and 5 of 5 are missing", "merge", foreign, first, copy, unfinished, other, "--out", _folder["out"]);
         Assert.Contains($"{foreign}: this is not the same sweep", error);
         Assert.Contains($"{copy}: shard 1/5 is also in", error);
         Assert.Contains($"{unfinished}: shard 2/5 has finished 1 of 4 runs", error);

@@ -40,7 +40,8 @@ public class SweepPartsTests
         double?[] times = [1, 3, 2, null, 5, 7, null, null];
         SweptRun[] runs = [.. times.Select((time, run) =>
             new SweptRun(run, [run / 4, run / 2 % 2], time is null ? RunStatus.Unsettled : RunStatus.Settled, time, run, 1, ""))];
-        SweepSubject sweep = new("", [new("controller.kind", ["irl", "paper"], null), new("k", ["9", "4"], [9, 4])], 2, runs, _ => "");
+        SweepSubject sweep =
+            new("", [new("controller.kind", ["irl", "paper"], null), new("k", ["9", "4"], [9, 4])], 2, runs, _ => "");
         Chart[] charts = [.. SweepCharts.Against(sweep, 1, sweep.Groups())];
         Assert.Equal(["irl", "paper"], charts[0].Series.Select(series => series.Name));
         Assert.Equal([4, 9], charts[0].Series[0].X);
@@ -61,7 +62,8 @@ public class SweepPartsTests
             clock.Seconds = 90;
             finished();
         });
-        Assert.Equal("Resuming: 10 of 14 runs are done.\n12 of 14 runs, about 0:01:30 left\n", log.ToString().ReplaceLineEndings("\n"));
+        Assert.Equal(
+            "Resuming: 10 of 14 runs are done.\n12 of 14 runs, about 0:01:30 left\n", log.ToString().ReplaceLineEndings("\n"));
     }
 
     private sealed class SetClock : TimeProvider

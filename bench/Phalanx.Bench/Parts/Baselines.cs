@@ -12,11 +12,13 @@ internal static class Baselines
     public static IEnumerable<Figure> Measure(Workbench bench)
     {
         string program = bench.Scratch("printed_law.exe"), script = Workbench.InRepository("bench/baselines/printed_law.py");
-        Child.Run(bench.Compiler, ["-std=c++17", "-O3", "-march=native", Workbench.InRepository("bench/baselines/printed_law.cpp"), "-o", program]);
+        Child.Run(bench.Compiler,
+            ["-std=c++17", "-O3", "-march=native", Workbench.InRepository("bench/baselines/printed_law.cpp"), "-o", program]);
         JsonNode Cpp(int runs) => JsonNode.Parse(Child.Run(program, [$"{runs}"]).Output)!;
         JsonNode NumPy(int runs) => JsonNode.Parse(Child.Run(bench.Python, [script, $"{runs}"]).Output)!;
 
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(Path.Join(bench.Phalanx("run", Example, ["--no-report"]).Folder, "summary.json")))!;
+        JsonNode summary =
+            JsonNode.Parse(File.ReadAllText(Path.Join(bench.Phalanx("run", Example, ["--no-report"]).Folder, "summary.json")))!;
         double[] ours = Results(summary, summary["agents"]!.AsArray().Select(agent => agent!["weights"]));
         double gap = new[] { Cpp(1), NumPy(1) }.Max(theirs => Gap(ours, Results(theirs, theirs["weights"]!.AsArray())));
         yield return gap <= Tolerance
@@ -39,7 +41,8 @@ internal static class Baselines
                 (double)NumPy(bench.IsQuick ? 1 : 5)["seconds_per_run"]!));
         }
 
-        yield return Figure.Of($"Printed law, per run of {bench.SweepRuns}: Phalanx", 1000 * Figure.Median(rounds.Select(r => r.Phalanx)), "ms");
+        yield return Figure.Of(
+            $"Printed law, per run of {bench.SweepRuns}: Phalanx", 1000 * Figure.Median(rounds.Select(r => r.Phalanx)), "ms");
         yield return Figure.Of("The same in C++", 1000 * Figure.Median(rounds.Select(r => r.Cpp)), "ms");
         yield return Figure.Of("The same in NumPy", 1000 * Figure.Median(rounds.Select(r => r.NumPy)), "ms");
         yield return Figure.AtMost("Time of Phalanx over C++", Figure.Median(rounds.Select(r => r.Phalanx / r.Cpp)), 0.75);

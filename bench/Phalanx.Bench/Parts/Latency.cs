@@ -27,7 +27,8 @@ internal static class Latency
         yield return Figure.Of("`irl` step while learning, maximum", learning.Max(), "µs");
         yield return Figure.Of("Costliest step, median of its repeats", slowestStep, "µs");
 
-        double bytes = Figure.Median(replays.Select(replay => replay.Where(sample => sample.IsWarm).Sum(sample => (double)sample.Bytes)));
+        double bytes =
+            Figure.Median(replays.Select(replay => replay.Where(sample => sample.IsWarm).Sum(sample => (double)sample.Bytes)));
         int[] steps = [.. replays[^1].Where(sample => sample.IsWarm && sample.Bytes > 0).Select(sample => sample.Step)];
         string where = bytes > 0 && steps.Length > 0 ? $" (steps {steps[0]} to {steps[^1]})" : "";
         yield return Figure.AtMost($"Allocated after the warm start{where}", bytes, 0, "B");
@@ -54,7 +55,8 @@ internal static class Latency
                 (bool wasProbing, bool wasBusy) = (law.IsProbing, law.IsBusy);
                 (long ticks, long bytes) = Cost(command, step, index);
                 double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
-                samples.Add(new(step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || law.IsBusy, !wasProbing));
+                samples.Add(new(
+                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || law.IsBusy, !wasProbing));
             }
         }
 

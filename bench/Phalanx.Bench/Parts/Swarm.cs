@@ -22,7 +22,8 @@ internal static class Swarm
             (Child process, RunRow[] rows) = bench.Sweep(Example, Options(count, duration), watchesMemory: true);
             string team = $"{count:N0} followers";
             double time = (process.Seconds - empty.Seconds) / count, memory = (process.PeakMegabytes - empty.PeakMegabytes) / count;
-            yield return Figure.AtMost($"{team}: steady error", rows[0].SteadyError ?? double.PositiveInfinity, 0.15 * Math.Sqrt(count));
+            yield return Figure.AtMost(
+                $"{team}: steady error", rows[0].SteadyError ?? double.PositiveInfinity, 0.15 * Math.Sqrt(count));
             yield return Figure.Of($"{team}: time", process.Seconds, "s");
             yield return Figure.Of($"{team}: peak memory", process.PeakMegabytes, "MB");
             yield return Figure.Of($"{team}: time per follower", 1000 * time, "ms");

@@ -11,7 +11,8 @@ internal static class WholeProcess
         (double Seconds, string Rows) Sweep(int jobs)
         {
             (Child process, string folder) = bench.Phalanx(
-                "sweep", "paper-literal", ["--vary", $"followers.initial_scale=0.5:1.5:{bench.SweepRuns}", "--jobs", $"{jobs}", "--no-report"]);
+                "sweep", "paper-literal",
+                    ["--vary", $"followers.initial_scale=0.5:1.5:{bench.SweepRuns}", "--jobs", $"{jobs}", "--no-report"]);
             return (process.Seconds, File.ReadAllText(Path.Join(folder, RunsCsv.FileName)));
         }
 
@@ -19,7 +20,8 @@ internal static class WholeProcess
         for (int round = 0; round < bench.Rounds; round++)
         {
             var (one, two) = (Sweep(1), Sweep(2));
-            ratios.Add(one.Rows == two.Rows ? one.Seconds / two.Seconds : throw new InvalidOperationException("Two jobs gave other rows than one."));
+            ratios.Add(one.Rows == two.Rows ? one.Seconds / two.Seconds
+                : throw new InvalidOperationException("Two jobs gave other rows than one."));
         }
 
         yield return Figure.AtLeast("Speed of two jobs over one, with the same rows", Figure.Median(ratios), 1.7);
@@ -27,7 +29,8 @@ internal static class WholeProcess
 
     public static IEnumerable<Figure> Run(Workbench bench)
     {
-        IEnumerable<double> seconds = Enumerable.Range(0, bench.IsQuick ? 1 : 5).Select(_ => bench.Phalanx("run", "paper", []).Process.Seconds);
+        IEnumerable<double> seconds =
+            Enumerable.Range(0, bench.IsQuick ? 1 : 5).Select(_ => bench.Phalanx("run", "paper", []).Process.Seconds);
         yield return Figure.AtMost("`phalanx run` on the paper's example, with its report", Figure.Median(seconds), 2, "s");
     }
 
@@ -36,7 +39,8 @@ internal static class WholeProcess
         List<double> peaks = [];
         foreach (int duration in bench.IsQuick ? [2, 20] : new[] { 25, 250, 2500 })
         {
-            peaks.Add(bench.Phalanx("run", "paper", ["--set", $"time.duration={duration}"], watchesMemory: true).Process.PeakMegabytes);
+            peaks.Add(
+                bench.Phalanx("run", "paper", ["--set", $"time.duration={duration}"], watchesMemory: true).Process.PeakMegabytes);
             yield return Figure.Of($"Peak memory of `phalanx run`, {duration:N0} s simulated", peaks[^1], "MB");
         }
 

@@ -15,10 +15,12 @@ internal static class SweepCommand
         var shared = new ScenarioOptions();
         var vary = new Option<string[]>("--vary")
         {
-            Description = "A key and its values: KEY=A,B,C, or KEY=FROM:TO:COUNT for evenly spaced ones. May be repeated, for a grid.",
+            Description =
+                "A key and its values: KEY=A,B,C, or KEY=FROM:TO:COUNT for evenly spaced ones. May be repeated, for a grid.",
             HelpName = "KEY=VALUES",
         };
-        Option<int?> seeds = Whole("--seeds", "N", "Runs each point with this many seeds, from the scenario's own.", SweepGrid.MostRuns);
+        Option<int?> seeds =
+            Whole("--seeds", "N", "Runs each point with this many seeds, from the scenario's own.", SweepGrid.MostRuns);
         Option<int?> jobs = Whole("--jobs", "J", "How many runs go side by side. By default, one per core.", MostJobs);
         var shard = new Option<string?>("--shard") { Description = "Does only part K of N, for 'phalanx merge'.", HelpName = "K/N" };
         var command = new Command("sweep", "Runs a scenario over a grid of values and seeds. The same command resumes it.")

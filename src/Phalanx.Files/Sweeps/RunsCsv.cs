@@ -19,7 +19,8 @@ internal sealed class RunsCsv(SweepPlan plan)
         "format", "message", "run",
     ];
 
-    private static readonly Dictionary<string, RunStatus> Statuses = Enum.GetValues<RunStatus>().ToDictionary(each => Keyword.Of(each));
+    private static readonly Dictionary<string, RunStatus> Statuses =
+        Enum.GetValues<RunStatus>().ToDictionary(each => Keyword.Of(each));
 
     /// <summary>A whole table that is varied, such as <c>cost</c>, must not take the name of a result.</summary>
     public string Header => string.Join(
@@ -62,7 +63,8 @@ internal sealed class RunsCsv(SweepPlan plan)
         foreach ((int index, string line) in File.Exists(path) ? WholeLines(path).Index() : [])
         {
             bool isSound = index == 0 ? line == Header
-                : line.Length == 0 || (Parse(line) is { } row && Line(row) == line && (rows.TryAdd(row.Run, row) || rows[row.Run] == row));
+                : line.Length == 0
+                    || (Parse(line) is { } row && Line(row) == line && (rows.TryAdd(row.Run, row) || rows[row.Run] == row));
             if (!isSound)
             {
                 throw new InputException(
@@ -76,7 +78,8 @@ internal sealed class RunsCsv(SweepPlan plan)
 
     private static IEnumerable<string> WholeLines(string path)
     {
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+        using var reader =
+            new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
         var line = new StringBuilder();
         for (int letter; (letter = reader.Read()) >= 0;)
         {
@@ -95,7 +98,8 @@ internal sealed class RunsCsv(SweepPlan plan)
     private static string Number(double? value) =>
         value is { } number && double.IsFinite(number) ? number.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e') : "";
 
-    private static double? Number(string cell) => double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : null;
+    private static double? Number(string cell) =>
+        double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : null;
 
     // A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
     private static string Text(string text)
@@ -124,7 +128,8 @@ internal sealed class RunsCsv(SweepPlan plan)
     }
 
     private RunRow? Parse(string line) =>
-        Cells(line) is [.., var status, var settling, var steady, var initial, var cost, var peak, var controller, var frozen, _, _, var message, var run]
+        Cells(line) is [.., var status, var settling, var steady, var initial, var cost, var peak, var controller, var frozen, _,
+            _, var message, var run]
         && int.TryParse(run, CultureInfo.InvariantCulture, out int number)
         && number >= 1 && number <= plan.Grid.Runs && plan.Shard.Holds(number - 1)
             ? new(number - 1, Statuses.TryGetValue(status, out RunStatus known) ? known : null, message)

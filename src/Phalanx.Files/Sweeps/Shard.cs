@@ -11,7 +11,8 @@ internal readonly record struct Shard(int Number, int Count)
     /// <exception cref="InputException">The text is not K/N.</exception>
     public static Shard Parse(string text) =>
         text.Split('/') is [var k, var n]
-        && int.TryParse(k, CultureInfo.InvariantCulture, out int number) && int.TryParse(n, CultureInfo.InvariantCulture, out int count)
+        && int.TryParse(k, CultureInfo.InvariantCulture, out int number)
+            && int.TryParse(n, CultureInfo.InvariantCulture, out int count)
         && number >= 1 && number <= count && count <= SweepGrid.MostRuns
             ? new(number, count)
             : throw new InputException(

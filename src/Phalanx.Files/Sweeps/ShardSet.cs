@@ -16,7 +16,8 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<RunRow> Rows)
 
         // The odd one out is the one to name, even if it comes first.
         (string reference, SweepPlan plan) = shards
-            .GroupBy(shard => (shard.Plan.Fingerprint, string.Join('\n', shard.Plan.Grid.Vary), shard.Plan.Grid.Seeds, shard.Plan.Shard.Count))
+            .GroupBy(shard =>
+                (shard.Plan.Fingerprint, string.Join('\n', shard.Plan.Grid.Vary), shard.Plan.Grid.Seeds, shard.Plan.Shard.Count))
             .MaxBy(group => group.Count())!
             .MinBy(shard => shard.Plan.Shard.Number);
         List<InputError> errors = [];
@@ -26,8 +27,10 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<RunRow> Rows)
         {
             string? problem =
                 plan.Difference(part) is { } difference ? $"this is not the same sweep as '{reference}': {difference}. Leave it out."
-                : part.Shard.Count != plan.Shard.Count ? $"this is shard {part.Shard}, but '{reference}' is shard {plan.Shard}. Leave it out."
-                : !found.TryAdd(part.Shard.Number, folder) ? $"shard {part.Shard} is also in '{found[part.Shard.Number]}'. Leave one out."
+                : part.Shard.Count != plan.Shard.Count
+                    ? $"this is shard {part.Shard}, but '{reference}' is shard {plan.Shard}. Leave it out."
+                : !found.TryAdd(part.Shard.Number, folder)
+                    ? $"shard {part.Shard} is also in '{found[part.Shard.Number]}'. Leave one out."
                 : Take(folder, part, rows);
             if (problem is not null)
             {
@@ -63,7 +66,8 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<RunRow> Rows)
     {
         if (!Directory.Exists(path))
         {
-            throw new InputException(new Place(path), File.Exists(path) ? "this is a file. Name the shard's folder." : "no such folder.");
+            throw new InputException(
+                new Place(path), File.Exists(path) ? "this is a file. Name the shard's folder." : "no such folder.");
         }
 
         SweepPlan? own = SweepPlan.Find(path);
@@ -79,6 +83,7 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<RunRow> Rows)
         inner.RemoveAll(inner.Any(shard => shard.Plan.Shard.Count > 1) ? shard => shard.Plan.Shard.Count == 1 : _ => false);
         return inner.Count > 0 ? inner
             : own is not null ? [(path, own)]
-            : throw new InputException(new Place(path), $"no shard here: neither this folder nor one in it has a {SweepPlan.FileName}.");
+            : throw new InputException(
+                new Place(path), $"no shard here: neither this folder nor one in it has a {SweepPlan.FileName}.");
     }
 }

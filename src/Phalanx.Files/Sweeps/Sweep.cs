@@ -67,7 +67,8 @@ internal sealed class Sweep
 
         Task.WaitAll(
             Enumerable.Range(0, Math.Min(jobs, runs.Length))
-                .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)),
+                .Select(_ =>
+                    Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)),
             CancellationToken.None);
         stop.ThrowIfCancellationRequested();
     }
@@ -118,7 +119,8 @@ internal sealed class Sweep
         catch (InputException e) when (grid.Keys.Count > 0)
         {
             string point = Wording.List(grid.Assignments(run).Select(Wording.Quote));
-            throw new InputException([.. e.Errors, new InputError(new Place("--vary"), $"this was found with {point}. Nothing was run.")]);
+            throw new InputException(
+                [.. e.Errors, new InputError(new Place("--vary"), $"this was found with {point}. Nothing was run.")]);
         }
     }
 

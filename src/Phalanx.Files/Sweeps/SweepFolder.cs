@@ -25,7 +25,8 @@ internal sealed class SweepFolder : IDisposable
         };
         _rows = obstacle is null
             ? _csv.Read(output.Path)
-            : throw new InputException(new Place(output.Path), $"this folder holds {obstacle}. Choose another with --out, or delete it.");
+            : throw new InputException(
+                new Place(output.Path), $"this folder holds {obstacle}. Choose another with --out, or delete it.");
     }
 
     /// <summary>Takes the files that <see cref="Commit"/> is to add.</summary>

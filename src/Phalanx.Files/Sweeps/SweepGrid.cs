@@ -105,7 +105,9 @@ internal sealed class SweepGrid
         a.Key.Split('.', 2) is not [var table, var name] || !table.Equals("parameters", StringComparison.OrdinalIgnoreCase)
         || b.Key.EndsWith(name, StringComparison.Ordinal);
 
-    private static long ReadSeed(string value) => VariedKey.NumberOf(value) is >= 0 and <= LargestSeed and { } seed && double.IsInteger(seed)
+    private static long ReadSeed(string value) =>
+        VariedKey.NumberOf(value) is >= 0 and <= LargestSeed and { } seed && double.IsInteger(seed)
         ? (long)seed
-        : throw new InputException(new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {LargestSeed}.");
+        : throw new InputException(
+            new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {LargestSeed}.");
 }

@@ -55,7 +55,8 @@ internal sealed record SweepPlan(
                 };
             }
         }
-        catch (Exception e) when (e is JsonException or InvalidOperationException or FormatException or ArgumentException or InputException)
+        catch (Exception e)
+            when (e is JsonException or InvalidOperationException or FormatException or ArgumentException or InputException)
         {
             throw new InputException(new Place(path), "this file is damaged, or was not written by 'phalanx sweep'.");
         }

@@ -75,7 +75,8 @@ internal sealed record VariedKey(string Key, int Count, Func<int, string> ValueA
         return problem is null ? new(key, (int)count, ValueAt) : throw new InputException(place, problem);
     }
 
-    private static string Spell(double value, string format) => value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
+    private static string Spell(double value, string format) =>
+        value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
 
     private static IEnumerable<string> SplitAtOuterCommas(string text)
     {

@@ -27,7 +27,8 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
 
     public (double Low, double High) Interval => Wilson(Settled, Runs.Length);
 
-    public string IntervalText => Runs.Length == 0 ? Format.None : $"{Format.Percent(Interval.Low)} to {Format.Percent(Interval.High)}";
+    public string IntervalText =>
+        Runs.Length == 0 ? Format.None : $"{Format.Percent(Interval.Low)} to {Format.Percent(Interval.High)}";
 
     public Spread SettlingTime => Spread.Of(Runs.Select(run => run.SettlingTime));
 
