@@ -43,8 +43,8 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
         }
 
         string[] output = command == "check" ? [] : ["--out", folder];
-        return (Child.Run(
-            _cli ??= Publish(), [command, InRepository($"examples/{example}.toml"), .. options, .. output], watchesMemory), folder);
+        string[] arguments = [command, InRepository($"examples/{example}.toml"), .. options, .. output];
+        return (Child.Run(_cli ??= Publish(), arguments, watchesMemory), folder);
     }
 
     /// <summary>Runs <c>phalanx sweep</c> without a report, and reads its rows.</summary>

@@ -35,8 +35,8 @@ public class StepBenchmark
     internal static IEnumerable<Figure> Measure(Workbench bench)
     {
         Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithInvocationCount(1).WithUnrollFactor(1)
-            .WithWarmupCount(bench.IsQuick ? 1 : 10).WithIterationCount(bench.IsQuick ? 2 : 30).WithOutlierMode(
-                OutlierMode.DontRemove);
+            .WithWarmupCount(bench.IsQuick ? 1 : 10).WithIterationCount(bench.IsQuick ? 2 : 30)
+            .WithOutlierMode(OutlierMode.DontRemove);
         var log = new AccumulationLogger();
         IConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(log).AddColumnProvider(DefaultColumnProviders.Instance)
             .WithArtifactsPath(bench.Scratch("step"));

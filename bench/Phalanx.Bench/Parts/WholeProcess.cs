@@ -11,8 +11,9 @@ internal static class WholeProcess
         (double Seconds, string Rows) Sweep(int jobs)
         {
             (Child process, string folder) = bench.Phalanx(
-                "sweep", "paper-literal",
-                    ["--vary", $"followers.initial_scale=0.5:1.5:{bench.SweepRuns}", "--jobs", $"{jobs}", "--no-report"]);
+                "sweep",
+                "paper-literal",
+                ["--vary", $"followers.initial_scale=0.5:1.5:{bench.SweepRuns}", "--jobs", $"{jobs}", "--no-report"]);
             return (process.Seconds, File.ReadAllText(Path.Join(folder, RunsCsv.FileName)));
         }
 
@@ -20,7 +21,8 @@ internal static class WholeProcess
         for (int round = 0; round < bench.Rounds; round++)
         {
             var (one, two) = (Sweep(1), Sweep(2));
-            ratios.Add(one.Rows == two.Rows ? one.Seconds / two.Seconds
+            ratios.Add(one.Rows == two.Rows
+                ? one.Seconds / two.Seconds
                 : throw new InvalidOperationException("Two jobs gave other rows than one."));
         }
 

@@ -16,8 +16,10 @@ internal static class MergeCommand
             Description = "The shards' folders, or a folder that holds them.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var command = new Command(
-            "merge", "Joins the shards of a sweep into the result of the whole.") { folders, shared.Out, shared.NoReport };
+        var command = new Command("merge", "Joins the shards of a sweep into the result of the whole.")
+        {
+            folders, shared.Out, shared.NoReport,
+        };
         command.SetAction(parsed =>
         {
             string[] paths = parsed.GetRequiredValue(folders);

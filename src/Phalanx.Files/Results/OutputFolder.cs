@@ -17,7 +17,7 @@ internal sealed class OutputFolder : IDisposable
     private readonly string _staging;
     private readonly bool _isNew;
     private readonly FileStream _lockFile;
-    private int _commits;
+    private bool _hasCommitted;
 
     private OutputFolder(string path)
     {
@@ -44,6 +44,8 @@ internal sealed class OutputFolder : IDisposable
     private string Fresh => Join(_staging, "new");
 
     private string Earlier => Join(_staging, "earlier");
+
+    private string Replaced => Join(Fresh, "replaced");
 
     /// <summary>Makes sure, before any work is done, that the files with these <paramref name="names"/> can be written.</summary>
     /// <exception cref="InputException">The folder cannot be written, or a file of one of these names is not ours.</exception>
@@ -94,6 +96,12 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Replaces all our earlier files by the new ones or, if that fails, none.</summary>
     public void Commit()
     {
+        if (_hasCommitted)
+        {
+            Directory.Delete(Replaced, recursive: true);
+            _hasCommitted = false;
+        }
+
         string[] names = [.. new DirectoryInfo(Fresh).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
         RefuseForeign(names);
         Write(ListName, string.Concat(names.Select(name => name + "\n")));
@@ -110,7 +118,8 @@ internal sealed class OutputFolder : IDisposable
                 placed.Add(name);
             }
 
-            Directory.Move(Earlier, Join(Fresh, $"replaced-{++_commits}"));
+            Directory.Move(Earlier, Replaced);
+            _hasCommitted = true;
         }
         catch
         {

@@ -12,12 +12,12 @@ internal readonly record struct Shard(int Number, int Count)
     public static Shard Parse(string text) =>
         text.Split('/') is [var k, var n]
         && int.TryParse(k, CultureInfo.InvariantCulture, out int number)
-            && int.TryParse(n, CultureInfo.InvariantCulture, out int count)
+        && int.TryParse(n, CultureInfo.InvariantCulture, out int count)
         && number >= 1 && number <= count && count <= SweepGrid.MostRuns
             ? new(number, count)
             : throw new InputException(
                 new Place("--shard"),
-                $"{Wording.Quote(text)} is not K/N, with K from 1 to N and N at most {Wording.Count(SweepGrid.MostRuns, "shard")}, as in 2/8.");
+                $"{Wording.Quote(text)} is not K/N, with K from 1 to N and N at most {SweepGrid.MostRuns:N0}, as in 2/8.");
 
     public bool Holds(int run) => run % Count == Number - 1;
 

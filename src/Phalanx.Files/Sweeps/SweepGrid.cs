@@ -107,7 +107,7 @@ internal sealed class SweepGrid
 
     private static long ReadSeed(string value) =>
         VariedKey.NumberOf(value) is >= 0 and <= LargestSeed and { } seed && double.IsInteger(seed)
-        ? (long)seed
-        : throw new InputException(
-            new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {LargestSeed}.");
+            ? (long)seed
+            : throw new InputException(
+                new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {LargestSeed}.");
 }

@@ -55,7 +55,8 @@ internal sealed record VariedKey(string Key, int Count, Func<int, string> ValueA
             || !double.IsFinite(to - from) || !double.IsInteger(count))
         {
             throw new InputException(
-                place, $"{Wording.Quote(text)} is not FROM:TO:COUNT. Give two finite ends and a whole number of values, as in 0.5:2.5:5.");
+                place,
+                $"{Wording.Quote(text)} is not FROM:TO:COUNT. Give two finite ends and a whole count, as in 0.5:2.5:5.");
         }
 
         double size = Math.Max(Math.Abs(from), Math.Abs(to));

@@ -51,8 +51,8 @@ internal static class SweepReport
     public static Verdict Verdict(SweepSubject sweep)
     {
         RunGroup all = new("", sweep.Runs);
-        int diverged = all.Count(RunStatus.Diverged), unsettled = all.Count(RunStatus.Unsettled), refused =
-            sweep.Runs.Count - all.Runs.Length;
+        int diverged = all.Count(RunStatus.Diverged), unsettled = all.Count(RunStatus.Unsettled);
+        int refused = sweep.Runs.Count - all.Runs.Length;
         List<string> details = [];
         void AddIf(bool holds, string sentence) => details.AddRange(holds ? [sentence] : []);
         AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius.");
@@ -60,7 +60,8 @@ internal static class SweepReport
         AddIf(refused > 0, $"{Count(refused, "more run")} could not start: the scenario is invalid with those values or that seed.");
         AddIf(IsSeedIdle(sweep), "The seed changes nothing here. Its runs are copies, so the confidence intervals are too narrow.");
         AddIf(sweep.Shard is not null, $"This is shard {sweep.Shard} alone. 'phalanx merge' joins the shards.");
-        Tone tone = diverged > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad : unsettled + refused > 0 ? Tone.Warning
+        Tone tone = diverged > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
+            : unsettled + refused > 0 ? Tone.Warning
             : Tone.Good;
         return new(tone, $"{Count(all.Settled)} of {Count(all.Runs.Length, "run")} settled", details);
     }

@@ -41,7 +41,7 @@ internal sealed record SweepSubject(
 
     /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>
     public IReadOnlyList<RunGroup> Groups() => ControllerKey is >= 0 and var key
-        ? [.. Runs.GroupBy(run => run.Choices[key]).OrderBy(runs => runs.Key).Select(
-            runs => new RunGroup(Keys[key].Values[runs.Key], runs))]
+        ? [.. Runs.GroupBy(run => run.Choices[key]).OrderBy(runs => runs.Key)
+            .Select(runs => new RunGroup(Keys[key].Values[runs.Key], runs))]
         : [new RunGroup("All runs", Runs)];
 }
