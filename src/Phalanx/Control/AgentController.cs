@@ -47,7 +47,7 @@ public sealed class AgentController
         _argument = new double[setup.Inputs];
         _policyArgument = new double[setup.Inputs];
         _noEstimate = new double[setup.Inputs];
-        Identifier NeedIdentifier() => Identifier ??= new(View, setup.Inputs, setup.Period);
+        Identifier NeedIdentifier() => Identifier ??= new(Game, View, setup.Period);
         if (saved?.Model is { } model)
         {
             NeedIdentifier().Load(model);
@@ -63,7 +63,7 @@ public sealed class AgentController
     public ReadOnlySpan<double> Weights => ControlLaws.HasCritic(Options.Kind) ? Law.Policy.Weights : [];
 
     /// <summary>Whether an attack alarm is on.</summary>
-    public bool IsAlarmed => _defense?.Detector?.IsAlarmed ?? false;
+    public bool IsAlarmed => View.IsAlarmed;
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _defense?.Detector?.Estimate ?? _noEstimate;
@@ -194,22 +194,21 @@ public sealed class AgentController
     private void Decide(AgentMessage own)
     {
         _defense?.Watch(_odometer.InputMatrix, Clock.TimeOf(_step, Setup.Period), Law.IsProbing);
-        bool isTrusted = !IsAlarmed;
-        if (isTrusted)
+        if (View.IsTrusted)
         {
             Identifier?.Region.Include(View.Chi);
         }
 
         if (_fitsForDefense && Identifier is not null)
         {
-            Identifier.Record(isTrusted, isProbing: false);
+            Identifier.Record(isProbing: false);
             if (Identifier.IsDue)
             {
                 Identifier.Fitting.Complete();
             }
         }
 
-        Law.Act(isTrusted, _argument);
+        Law.Act(_argument);
         _defense?.Correct(_odometer.InputMatrix, _argument, own.Correction);
     }
 

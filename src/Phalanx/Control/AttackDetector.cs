@@ -9,10 +9,12 @@ namespace Phalanx.Control;
 /// the alarm, and its value then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
 /// that fades in slowly cannot be told from unknown drift.
 /// </summary>
-internal sealed class AttackDetector(LocalGame game, LocalView view, TrackingModel model, InputProjection projection)
+internal sealed class AttackDetector(LocalGame game, LocalView view, OperatingRegion region, TrackingModel model, InputProjection projection)
 {
     /// <summary>Changes below this share of the largest command so far are ignored.</summary>
     private const double Resolution = 2e-3;
+    private const double Deviations = 8;
+    private const double HomeRadius = 0.2;
     private const int QuietSteps = 200;
     private const int OverpoweredSteps = 5;
     private static readonly int[] TimeScales = [2, 8, 24];
@@ -25,8 +27,7 @@ internal sealed class AttackDetector(LocalGame game, LocalView view, TrackingMod
     private double _largestEstimate;
     private int _quietFor;
     private int _overpoweredFor;
-
-    public bool IsAlarmed { get; private set; }
+    private bool _hasBeenHome;
 
     /// <summary>Whether the estimated attack has been beyond an input's limit for several steps.</summary>
     public bool IsOverpowered => _overpoweredFor >= OverpoweredSteps;
@@ -54,15 +55,19 @@ internal sealed class AttackDetector(LocalGame game, LocalView view, TrackingMod
         bool hasChanged = false;
         foreach (ChangeTest test in _tests)
         {
-            hasChanged |= test.Update(_sample, model.Drift.Linear, _floor);
+            hasChanged |= test.Update(_sample, model.Drift.Linear, _floor, _hasBeenHome ? Deviations : 3 * Deviations);
         }
 
-        IsAlarmed |= hasChanged && isArmed;
-        if (IsAlarmed)
+        view.IsAlarmed |= hasChanged && isArmed;
+        if (view.IsAlarmed)
         {
             Track(hasChanged);
         }
-        else
+
+        // On the first way to the slot, an alarm may just be new ground. The models go on learning then, or it would never end.
+        _hasBeenHome |= isArmed && !view.IsAlarmed && region.Radius(view.Chi) < HomeRadius;
+        view.IsTrusted = !(view.IsAlarmed && _hasBeenHome);
+        if (view.IsTrusted)
         {
             model.Record();
         }
@@ -86,7 +91,7 @@ internal sealed class AttackDetector(LocalGame game, LocalView view, TrackingMod
         _quietFor = hasChanged || size > 0.25 * _largestEstimate ? 0 : _quietFor + 1;
         if (_quietFor > QuietSteps)
         {
-            (IsAlarmed, _largestEstimate, _quietFor) = (false, 0, 0);
+            (view.IsAlarmed, _largestEstimate, _quietFor) = (false, 0, 0);
             Array.Clear(Estimate);
         }
     }

@@ -8,7 +8,6 @@ namespace Phalanx.Control;
 /// </summary>
 internal sealed class ChangeTest(int states, int inputs, int steps, InputProjection projection)
 {
-    private const double Deviations = 8;
     private readonly BandPass _filter = new((2 * states) + inputs, steps);
     private readonly double[] _explainedRate = new double[states];
     private readonly double[] _explained = new double[inputs];
@@ -17,10 +16,10 @@ internal sealed class ChangeTest(int states, int inputs, int steps, InputProject
     private long _samples;
 
     /// <summary>
-    /// Takes in [state, drift, command], and says whether some input has changed by more than its floor. The model's slope A is
-    /// applied after the filter, so that a new fit does not itself look like a change.
+    /// Takes in [state, drift, command], and says whether some input has changed by more than its floor plus so many standard
+    /// deviations. The model's slope A is applied after the filter, so that a new fit does not itself look like a change.
     /// </summary>
-    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slope, ReadOnlySpan<double> floor)
+    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slope, ReadOnlySpan<double> floor, double deviations)
     {
         ReadOnlySpan<double> filtered = _filter.Next(sample);
         _explainedRate.AsSpan().Clear();
@@ -35,7 +34,7 @@ internal sealed class ChangeTest(int states, int inputs, int steps, InputProject
             double change = _measured[l] - _explained[l];
 
             // While the machine manoeuvres, the model's error looks like a change, so the threshold rises with the activity.
-            hasChanged |= Math.Abs(change) > (Deviations * Math.Sqrt(level.Settled)) + (BandPass.StepResponse * floor[l]) + level.Activity;
+            hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Settled)) + (BandPass.StepResponse * floor[l]) + level.Activity;
             double activity = Math.Abs(_explained[l]) + (Math.Min(0.06 * steps, 0.5) * Math.Abs(filtered[(2 * states) + l]));
             level.Activity = Math.Max(activity, level.Activity * (1 - (0.25 / steps)));
             level.Power += ((change * change) - level.Power) / Math.Min(_samples, 64 + (6 * steps));

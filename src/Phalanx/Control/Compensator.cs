@@ -19,7 +19,8 @@ internal sealed class Compensator(LocalGame game, LocalView view, LocalModel mod
     private const double Share = 0.95;
     private readonly double[] _unexplained = new double[game.States];
     private readonly double[] _estimate = new double[game.States];
-    private readonly double[] _needed = new double[game.States];
+    private readonly double[] _drift = new double[game.States];
+    private readonly double[] _strongestDrift = new double[game.Inputs];
     private readonly double[] _input = new double[game.Inputs];
     private readonly double[] _previous = new double[game.Inputs];
     private readonly double[] _beforePrevious = new double[game.Inputs];
@@ -46,24 +47,34 @@ internal sealed class Compensator(LocalGame game, LocalView view, LocalModel mod
 
             AdaptBandwidth();
             Dense.Blend(_estimate, _estimate, _unexplained, Bandwidth);
+            Dense.Blend(_drift, _drift, view.ChiDrift, Bandwidth);
         }
         else
         {
             Dense.SetScaled(_estimate, 1 - Fastest, _estimate);
         }
 
+        // Far from the slot, a model fitted on the spot can be badly wrong about the slot. So the estimate may not exceed the
+        // strongest drift that has really been measured.
+        projection.Apply(_drift, _input);
+        projection.Apply(_estimate, Correction);
+        for (int l = 0; l < Correction.Length; l++)
+        {
+            _strongestDrift[l] = Math.Max(_strongestDrift[l], 1.1 * Math.Abs(_input[l]));
+            Correction[l] = Math.MinMagnitude(Correction[l], Math.CopySign(_strongestDrift[l], Correction[l]));
+        }
+
         // Cut off from the leader, the joint problem is singular, and a shared correction would last for ever.
-        Dense.SetScaled(_needed, (view.IsRooted ? 1 : 0.95) / view.Coupling, view.NeighborCorrection);
-        Dense.AddScaled(_needed, -1 / view.Coupling, _estimate);
-        projection.Apply(_needed, Correction);
+        projection.Apply(view.NeighborCorrection, _input);
+        for (int l = 0; l < Correction.Length; l++)
+        {
+            double needed = (((view.IsRooted ? 1 : 0.95) * _input[l]) - Correction[l]) / view.Coupling;
+            Correction[l] = Math.Clamp(needed, -Share * game.Limit[l], Share * game.Limit[l]);
+        }
+
         if (!Dense.IsFinite(Correction) || !double.IsFinite(_noisePower + _signalPower))
         {
             Reset();
-        }
-
-        for (int l = 0; l < Correction.Length; l++)
-        {
-            Correction[l] = Math.Clamp(Correction[l], -Share * game.Limit[l], Share * game.Limit[l]);
         }
     }
 
@@ -97,6 +108,8 @@ internal sealed class Compensator(LocalGame game, LocalView view, LocalModel mod
     private void Reset()
     {
         Array.Clear(_estimate);
+        Array.Clear(_drift);
+        Array.Clear(_strongestDrift);
         Array.Clear(Correction);
         Array.Clear(_previous);
         Array.Clear(_beforePrevious);

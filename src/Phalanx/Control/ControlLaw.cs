@@ -23,8 +23,8 @@ internal class ControlLaw(LocalGame game, LocalView view)
 
     protected LocalView View { get; } = view;
 
-    /// <summary>Writes z for this step. Data that are not trusted must not be learned from.</summary>
-    public virtual void Act(bool isTrusted, Span<double> argument) => Game.Argument(Policy, View.Chi, View.G, argument);
+    /// <summary>Writes z for this step.</summary>
+    public virtual void Act(Span<double> argument) => Game.Argument(Policy, View.Chi, View.G, argument);
 
     /// <summary>Adds what the law has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report;

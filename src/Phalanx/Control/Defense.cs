@@ -8,15 +8,16 @@ namespace Phalanx.Control;
 internal sealed class Defense
 {
     private readonly LocalGame _game;
+    private readonly LocalView _view;
     private readonly Identifier _identifier;
     private readonly InputProjection _projection;
 
     public Defense(LocalGame game, LocalView view, Identifier identifier, bool compensates, bool detects)
     {
-        (_game, _identifier) = (game, identifier);
+        (_game, _view, _identifier) = (game, view, identifier);
         _projection = new(game.States, game.Inputs);
         Compensator = compensates ? new(game, view, identifier.Model, _projection) : null;
-        Detector = detects ? new(game, view, new(view, identifier.Region, identifier.Model.Period), _projection) : null;
+        Detector = detects ? new(game, view, identifier.Region, new(view, identifier.Region, identifier.Model.Period), _projection) : null;
     }
 
     public Compensator? Compensator { get; }
@@ -31,7 +32,7 @@ internal sealed class Defense
     {
         _projection.Update(g, _identifier.Model.Version > 0 ? _identifier.Model.Extent : _identifier.Region.Extent);
         Detector?.Update(isArmed: !isProbing);
-        AlarmTime ??= Detector is { IsAlarmed: true } ? time : null;
+        AlarmTime ??= _view.IsAlarmed ? time : null;
         OverpoweredTime ??= Detector is { IsOverpowered: true } ? time : null;
     }
 
@@ -40,8 +41,8 @@ internal sealed class Defense
     {
         effect.Clear();
 
-        // Without a sound model, all of the drift would count as unexplained, the helpful part too.
-        if (Compensator is null || !_identifier.IsInformed)
+        // Without a model, all of the drift would count as unexplained, the helpful part too.
+        if (Compensator is null || !_identifier.IsUsable)
         {
             return;
         }

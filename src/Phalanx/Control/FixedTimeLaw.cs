@@ -25,7 +25,7 @@ internal sealed class FixedTimeLaw : ControlLaw
         _isVelocity = new bool[game.States];
     }
 
-    public override void Act(bool isTrusted, Span<double> argument)
+    public override void Act(Span<double> argument)
     {
         _isReady = _isReady || Prepare();
         for (int j = 0; j < _shaped.Length; j++)

@@ -68,14 +68,14 @@ internal sealed class LearningLaw : ControlLaw
 
     private LocalModel Model => _identifier.Model;
 
-    public override void Act(bool isTrusted, Span<double> argument)
+    public override void Act(Span<double> argument)
     {
         _initialCost = _step == 0 ? Game.StateCost.At(View.Chi) : _initialCost;
-        _identifier.Record(isTrusted, _probe.IsActive || !_hasPolicy);
-        Learner?.Record(View, isTrusted, _identifier.Region);
-        if (_isWarm && Learner is not null && isTrusted)
+        _identifier.Record(_probe.IsActive || !_hasPolicy);
+        Learner?.Record(View, _identifier.Region);
+        if (_isWarm && Learner is not null && View.IsTrusted)
         {
-            Supervise(Learner.Iteration);
+            Supervise(Learner.Referee);
         }
 
         _isInRound |= _identifier.IsDue;
@@ -85,7 +85,7 @@ internal sealed class LearningLaw : ControlLaw
             _isInRound = _round.Advance();
         }
 
-        base.Act(isTrusted, argument);
+        base.Act(argument);
         if (!_isStartGiven && _probe.IsActive && (!_identifier.IsInformed || _step < Probe.UsualSteps))
         {
             Restrain(argument);
@@ -105,8 +105,8 @@ internal sealed class LearningLaw : ControlLaw
 
     public override ControllerReport Complete(ControllerReport report) => report with
     {
-        Accepted = Learner?.Iteration.Accepted ?? 0,
-        Rejected = Learner?.Iteration.Rejected ?? 0,
+        Accepted = Learner?.Referee.Accepted ?? 0,
+        Rejected = Learner?.Referee.Rejected ?? 0,
         FallBacks = _fallBacks,
         MeasuredWindows = Learner?.Windows.Count ?? 0,
         ModelWindows = Learner is { Iteration: { HasEvaluated: true, RestsOnMeasurements: false } } ? Learner.ModelWindows : 0,
@@ -134,7 +134,7 @@ internal sealed class LearningLaw : ControlLaw
                 _fallBacks += _isWarm ? 1 : 0;
                 _hasPolicy = true;
                 Policy.CopyFrom(_safe);
-                _acceptedWhenSafe = Learner?.Iteration.Accepted ?? 0;
+                _acceptedWhenSafe = Learner?.Referee.Accepted ?? 0;
                 yield return _riccati.Work;
             }
 
@@ -171,27 +171,27 @@ internal sealed class LearningLaw : ControlLaw
             return Learner is not null && _guard.GrowthRate(Policy) >= 0;
         }
 
-        // An early model is acted on only if it is near exact, or if waiting would let the error run away.
-        return _hasPolicy || _step >= Probe.UsualSteps || Model.FitError < 1e-4
+        // An early model is acted on only if it is sound or near exact, or if waiting would let the error run away.
+        return _hasPolicy || _step >= Probe.UsualSteps || _identifier.IsInformed || Model.FitError < 1e-4
             || (Model.FitError < 0.1 && Game.StateCost.At(View.Chi) > 2 * _initialCost);
     }
 
     /// <summary>A learned policy becomes the safe one once it has brought χ home. Until then a contradiction takes it back.</summary>
-    private void Supervise(PolicyIteration iteration)
+    private void Supervise(Referee referee)
     {
         if (Model.Radius(View.Chi) < OperatingRegion.TerminalRadius)
         {
             _safe.CopyFrom(Policy);
-            _acceptedWhenSafe = iteration.Accepted;
+            _acceptedWhenSafe = referee.Accepted;
         }
         else if (_mayFallBack && _probation.IsContradicted(View))
         {
             _probation.Restart();
             _identifier.Contradict();
-            if (iteration.Accepted > _acceptedWhenSafe)
+            if (referee.Accepted > _acceptedWhenSafe)
             {
                 Policy.CopyFrom(_safe);
-                (_acceptedWhenSafe, iteration.IsInterrupted) = (iteration.Accepted, true);
+                (_acceptedWhenSafe, referee.IsInterrupted) = (referee.Accepted, true);
                 _fallBacks++;
             }
         }

@@ -96,10 +96,12 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, double[] ne
     private void Add(AgentMessage own, AgentMessage other, double weight, double age)
     {
         ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift;
-        ReadOnlySpan<double> state = other.State, drift = other.Drift, input = other.Input, correction = other.Correction;
+        ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
+
+        // The neighbour's feedback is left out of the extrapolation: carried forward, it would amplify fast motion.
         for (int j = 0; j < state.Length; j++)
         {
-            view.Chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + input[j])));
+            view.Chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + correction[j])));
             view.ChiDrift[j] += weight * (ownDrift[j] - drift[j]);
             view.NeighborCorrection[j] += weight * correction[j];
         }

@@ -61,9 +61,9 @@ internal sealed class PaperLaw : ControlLaw
 
     public override double Excitation => _excitation ??= _selector.Excitation();
 
-    public override void Act(bool isTrusted, Span<double> argument)
+    public override void Act(Span<double> argument)
     {
-        base.Act(isTrusted, argument);
+        base.Act(argument);
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
         double stateCost = Game.StateCost.At(View.Chi);
@@ -80,7 +80,7 @@ internal sealed class PaperLaw : ControlLaw
         _pastCosts[oldest] = _costSoFar;
         if (_step >= _windowSteps && Fault is null)
         {
-            Learn(cost, isTrusted);
+            Learn(cost);
         }
 
         _step++;
@@ -92,9 +92,9 @@ internal sealed class PaperLaw : ControlLaw
         Notes = Excitation > 0 ? report.Notes : [.. report.Notes, "The replay stack does not excite every weight (λmin = 0)."],
     };
 
-    private void Learn(double cost, bool isTrusted)
+    private void Learn(double cost)
     {
-        if (isTrusted && _step % _replaySteps == 0 && _step <= _lastReplayStep && _selector.Offer(_change, cost) >= 0)
+        if (!View.IsAlarmed && _step % _replaySteps == 0 && _step <= _lastReplayStep && _selector.Offer(_change, cost) >= 0)
         {
             _excitation = null;
         }

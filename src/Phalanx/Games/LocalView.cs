@@ -50,6 +50,12 @@ internal sealed class LocalView(int states, int inputs, double coupling)
     /// <summary>Whether every neighbour was heard on time at both ends of the last step.</summary>
     public bool IsComplete { get; set; }
 
+    /// <summary>Whether an attack alarm is on, so that nothing may enter a replay stack.</summary>
+    public bool IsAlarmed { get; set; }
+
+    /// <summary>Whether the models may learn from this step.</summary>
+    public bool IsTrusted { get; set; } = true;
+
     /// <summary>Whether news of the leader still arrives, directly or through neighbours.</summary>
     public bool IsRooted { get; set; }
 }

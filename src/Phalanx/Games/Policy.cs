@@ -14,6 +14,12 @@ internal sealed class Policy(int states, int inputs, int weights)
     /// <summary>K, one row per input.</summary>
     public double[] Gain { get; } = new double[inputs * states];
 
+    public void Clear()
+    {
+        Array.Clear(Weights);
+        Array.Clear(Gain);
+    }
+
     public void CopyFrom(Policy other)
     {
         other.Weights.CopyTo(Weights, 0);

@@ -66,7 +66,8 @@ internal sealed class StateCost
         return sum / extent.Length;
     }
 
-    private double OnAxis(ReadOnlySpan<double> extent, int axis)
+    /// <summary>The mean cost at ± extent on one axis.</summary>
+    public double OnAxis(ReadOnlySpan<double> extent, int axis)
     {
         Span<double> point = stackalloc double[extent.Length];
         point[axis] = extent[axis];

@@ -5,8 +5,9 @@ namespace Phalanx.Identification;
 /// <summary>
 /// Fits the lifted model row by row. A row is linear unless products of states, chosen on the earlier data, predict the latest
 /// data much better: along one trajectory a product can mimic any smooth disturbance, but it cannot foretell one.
+/// A caution above 0 takes the errors as that many times larger than they are, which shrinks doubtful slopes to zero.
 /// </summary>
-internal sealed class DriftFit(int states, DriftStatistics statistics, double period)
+internal sealed class DriftFit(int states, DriftStatistics statistics, double period, double caution = 0)
 {
     /// <summary>How many times a product must cut the squared error of prediction to earn its place.</summary>
     private const double RequiredGain = 10;
@@ -72,7 +73,7 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
 
         // A fit absorbs much of its own error, so how it foretells the latest data is the fairer measure.
         bool canForetell = statistics.Earlier[0] > 0 && statistics.Latest[0] > 0 && _regression.Fit(statistics.Earlier, target, samples);
-        double leastError = canForetell ? 3 * _regression.Error(statistics.Latest) : 0;
+        double leastError = canForetell ? Math.Max(3 * _regression.Error(statistics.Latest), caution * _regression.Error(_all)) : 0;
         if (!_regression.Fit(_all, target, samples, leastError))
         {
             (Error, Doubt) = (double.PositiveInfinity, 1);

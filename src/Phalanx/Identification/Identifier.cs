@@ -12,19 +12,21 @@ internal sealed class Identifier
     private readonly LocalView _view;
     private readonly DriftStatistics _statistics;
     private readonly DriftFit _fit;
+    private readonly InternalStates _internalStates;
     private long _stepsAtFit;
     private int _idleSteps;
     private bool _isContradicted;
     private bool _isLoaded;
 
-    public Identifier(LocalView view, int inputs, double period)
+    public Identifier(LocalGame game, LocalView view, double period)
     {
         int states = view.State.Length;
         _view = view;
         _statistics = new(states, isLifted: true);
         _fit = new(states, _statistics, period);
+        _internalStates = new(game);
         Region = new(states);
-        Model = new(states, inputs, view.Coupling, period);
+        Model = new(states, game.Inputs, view.Coupling, period);
         Fitting = new(Fits());
     }
 
@@ -37,6 +39,9 @@ internal sealed class Identifier
 
     /// <summary>Whether the data behind the model excited every state well above the errors.</summary>
     public bool IsInformed { get; private set; }
+
+    /// <summary>Whether the model is informed, or has had so much data that waiting for a better one is pointless.</summary>
+    public bool IsUsable => IsInformed || (Model.Version > 0 && _stepsAtFit >= 200);
 
     /// <summary>Whether a fit is worth its cost: the data have grown by a third, or have stopped coming.</summary>
     public bool IsDue
@@ -57,10 +62,10 @@ internal sealed class Identifier
     }
 
     /// <summary>Takes in the last step, unless it is untrusted or too near the slot to teach anything.</summary>
-    public void Record(bool isTrusted, bool isProbing)
+    public void Record(bool isProbing)
     {
         double radius = Region.Radius(_view.MidChi);
-        if (isTrusted && _view.HasStateRate && (isProbing || radius > OperatingRegion.TerminalRadius))
+        if (_view.IsTrusted && _view.HasStateRate && (isProbing || radius > OperatingRegion.TerminalRadius))
         {
             _statistics.Add(_view, radius);
             _idleSteps = 0;
@@ -92,7 +97,7 @@ internal sealed class Identifier
             bool isInformed = _fit.Doubt < bearableDoubt && _statistics.Windows >= _view.State.Length + 4;
             if (double.IsFinite(_fit.Error) && (isInformed || !_isLoaded))
             {
-                Model.Update(_fit.Model, _fit.Error, _view, Region);
+                Model.Update(_fit.Model, _fit.Error, _view, Region, _internalStates.Find(_fit.Model, _view, Region.Extent, _statistics));
                 (IsInformed, _isLoaded) = (IsInformed || isInformed, false);
                 yield return 40 * Model.Jacobian.Length * _view.State.Length;
             }

@@ -9,9 +9,14 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class LocalModel(int states, int inputs, double coupling, double period)
 {
+    /// <summary>The design takes an internal state as decaying by this share per step, and as this many times too small to matter.</summary>
+    private const double InternalDecay = 0.01, InternalExtent = 1e4;
+    private readonly bool[] _isInternal = new bool[states];
+    private readonly double[] _designed = new double[states];
     private readonly double[] _center = new double[states];
     private readonly double[] _productsAtCenter = new double[states];
     private readonly double[] _state = new double[states];
+    private bool _hasInternal;
 
     public DriftModel Drift { get; } = new(states);
 
@@ -42,7 +47,7 @@ internal sealed class LocalModel(int states, int inputs, double coupling, double
     /// <summary>See <see cref="IdentifiedModel.FitError"/>.</summary>
     public double FitError { get; private set; }
 
-    public void Update(DriftModel drift, double fitError, LocalView view, OperatingRegion region)
+    public void Update(DriftModel drift, double fitError, LocalView view, OperatingRegion region, ReadOnlySpan<bool> isInternal)
     {
         Drift.CopyFrom(drift);
         FitError = fitError;
@@ -53,18 +58,34 @@ internal sealed class LocalModel(int states, int inputs, double coupling, double
         HasAdversary = Dense.MaxAbs(Exposure) > 0;
         region.Extent.CopyTo(Extent, 0);
         region.Farthest.CopyTo(Farthest, 0);
+        isInternal.CopyTo(_isInternal);
+        _hasInternal = isInternal.Contains(true);
+        for (int j = 0; j < states; j++)
+        {
+            Extent[j] *= isInternal[j] ? InternalExtent : 1;
+        }
+
         Linearize();
     }
 
+    /// <summary>F̂(χ).</summary>
     public void ErrorDrift(ReadOnlySpan<double> chi, Span<double> drift)
     {
-        Dense.SetScaled(drift, -coupling, _productsAtCenter);
-        Dense.AddProduct(drift, 1, Drift.Linear, chi);
-        if (Drift.Terms.Count > 0)
+        if (!_hasInternal)
         {
-            _center.CopyTo(_state, 0);
-            Dense.AddScaled(_state, 1 / coupling, chi);
-            Drift.AddProducts(_state, coupling, drift);
+            FullErrorDrift(chi, drift);
+            return;
+        }
+
+        for (int j = 0; j < states; j++)
+        {
+            _designed[j] = _isInternal[j] ? 0 : chi[j];
+        }
+
+        FullErrorDrift(_designed, drift);
+        for (int j = 0; j < states; j++)
+        {
+            drift[j] = _isInternal[j] ? -InternalDecay / period * chi[j] : drift[j];
         }
     }
 
@@ -148,6 +169,18 @@ internal sealed class LocalModel(int states, int inputs, double coupling, double
         Linearize();
     }
 
+    private void FullErrorDrift(ReadOnlySpan<double> chi, Span<double> drift)
+    {
+        Dense.SetScaled(drift, -coupling, _productsAtCenter);
+        Dense.AddProduct(drift, 1, Drift.Linear, chi);
+        if (Drift.Terms.Count > 0)
+        {
+            _center.CopyTo(_state, 0);
+            Dense.AddScaled(_state, 1 / coupling, chi);
+            Drift.AddProducts(_state, coupling, drift);
+        }
+    }
+
     private void LoadVector(double[] from, double[] to, string key)
     {
         SettingException.RequireVector(from, states, key, "state");
@@ -159,6 +192,12 @@ internal sealed class LocalModel(int states, int inputs, double coupling, double
         Array.Clear(_productsAtCenter);
         Drift.AddProducts(_center, 1, _productsAtCenter);
         Drift.Jacobian(_center, Jacobian);
+        for (int at = 0; at < Jacobian.Length && _hasInternal; at++)
+        {
+            (int i, int j) = Math.DivRem(at, states);
+            Jacobian[at] = !_isInternal[i] && !_isInternal[j] ? Jacobian[at] : i == j ? -InternalDecay / period : 0;
+        }
+
         Loop.SetPlant(Jacobian, G);
         Version++;
     }

@@ -1,4 +1,5 @@
 using Phalanx.Games;
+using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
 
@@ -9,6 +10,9 @@ namespace Phalanx.Identification;
 internal sealed class TrackingModel
 {
     private const int LongestInterval = 250;
+
+    /// <summary>This model is used far from its data, so it keeps only slopes that stand well out of its errors.</summary>
+    private const double Caution = 30;
     private readonly LocalView _view;
     private readonly OperatingRegion _region;
     private readonly DriftStatistics _statistics;
@@ -19,19 +23,24 @@ internal sealed class TrackingModel
     {
         (_view, _region) = (view, region);
         _statistics = new(view.State.Length, isLifted: false);
-        _fit = new(view.State.Length, _statistics, period);
+        _fit = new(view.State.Length, _statistics, period, Caution);
         Drift = new(view.State.Length);
     }
 
     public DriftModel Drift { get; }
 
-    /// <summary>The drift at a state. Far from the data a fitted slope says little, so it is not followed beyond them.</summary>
+    /// <summary>
+    /// The drift at a state. A state that the inputs do not move directly, such as a position, travels far with the formation and
+    /// its slope is local, so that slope is not followed beyond the data.
+    /// </summary>
     public void Predict(ReadOnlySpan<double> state, Span<double> drift)
     {
+        int inputs = _view.LastCommand.Length;
         Span<double> nearest = stackalloc double[state.Length];
         for (int j = 0; j < nearest.Length; j++)
         {
-            nearest[j] = Math.Clamp(state[j], Drift.Low[j], Drift.High[j]);
+            bool isActuated = Dense.MaxAbs(_view.G.AsSpan(j * inputs, inputs)) > 0;
+            nearest[j] = isActuated ? state[j] : Math.Clamp(state[j], Drift.Low[j], Drift.High[j]);
         }
 
         Drift.Evaluate(nearest, drift);
@@ -40,7 +49,8 @@ internal sealed class TrackingModel
     /// <summary>Takes in the last step, and now and then fits again.</summary>
     public void Record()
     {
-        _statistics.Add(_view, _region.Radius(_view.MidChi));
+        // All data weigh alike: slopes taken from a wide range stay true the longest once an alarm has frozen them.
+        _statistics.Add(_view, radius: 1);
         if (_statistics.Steps < _nextFit)
         {
             return;

@@ -8,6 +8,8 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class Coverage
 {
+    /// <summary>A reach at which saturation and the nonlinear terms no longer show.</summary>
+    public const double LeastReach = 1e-3;
     private const double InnermostRadius = 0.1;
     private readonly double[] _points;
     private readonly double[] _point;

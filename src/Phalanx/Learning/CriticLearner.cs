@@ -19,7 +19,13 @@ internal sealed class CriticLearner
         Windows = new(game, options, capacity, model.Period);
         Coverage coverage = new(game.States, rolledOut, random);
         Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options);
-        Iteration = new(game, model, policy, Windows, _pricer, guard, coverage, Evaluation, !options.Without.HasFlag(Ablation.Guard));
+        Referee = new(game, model, policy, Evaluation.Candidate, guard, isGuarded: !options.Without.HasFlag(Ablation.Guard));
+        Iteration = new(
+            Referee,
+            Evaluation,
+            coverage,
+            new DiscountedIteration(Referee, Evaluation, _pricer, coverage, guard, model.Period),
+            new MeasuredIteration(Referee, Evaluation, Windows));
         ModelWindows = rolledOut;
     }
 
@@ -27,10 +33,12 @@ internal sealed class CriticLearner
 
     public PolicyEvaluation Evaluation { get; }
 
+    public Referee Referee { get; }
+
     public PolicyIteration Iteration { get; }
 
     /// <summary>How many windows are rolled out on the model when the measured ones do not suffice.</summary>
     public int ModelWindows { get; }
 
-    public void Record(LocalView view, bool isTrusted, OperatingRegion region) => Windows.Record(view, isTrusted, region, _pricer, _policy);
+    public void Record(LocalView view, OperatingRegion region) => Windows.Record(view, region, _pricer, _policy);
 }

@@ -20,6 +20,9 @@ internal sealed class Guard
     private readonly double[] _directions;
     private readonly double[] _start;
     private readonly double[] _gain;
+    private readonly Policy _subject;
+    private readonly Routine _scoring;
+    private Policy? _opponent;
 
     /// <summary>The network multiplies a follower's gain by the eigenvalues of D⁻¹H, which lie in (0, strongestMode].</summary>
     public Guard(LocalGame game, LocalModel model, double strongestMode, SeededRandom random)
@@ -35,17 +38,9 @@ internal sealed class Guard
 
         _start = new double[game.States];
         _gain = new double[game.Inputs * game.States];
-        Subject = game.NewPolicy();
-        Scoring = new(Passes());
+        _subject = game.NewPolicy();
+        _scoring = new(Passes());
     }
-
-    /// <summary>The policy to score.</summary>
-    public Policy Subject { get; }
-
-    /// <summary>The critic whose worst-case adversary plays against it, if any.</summary>
-    public Policy? Opponent { get; set; }
-
-    public Routine Scoring { get; }
 
     /// <summary>The mean logarithm of the roll-out costs; lower is better.</summary>
     public double Score { get; private set; }
@@ -73,6 +68,14 @@ internal sealed class Guard
         return stable;
     }
 
+    /// <summary>Sets up the scoring of a policy, alone or against the worst-case adversary of another one's critic.</summary>
+    public Routine BeginScoring(Policy policy, Policy? opponent = null)
+    {
+        _subject.CopyFrom(policy);
+        _opponent = opponent;
+        return _scoring;
+    }
+
     private IEnumerable<int> Passes()
     {
         while (true)
@@ -85,8 +88,8 @@ internal sealed class Guard
                     _start[j] = Radii[k] * _directions[(k * _start.Length) + j] * _model.Extent[j];
                 }
 
-                _game.LocalGain(Subject, _model.G, _gain);
-                double cost = _rollOut.Cost(Subject, _gain, Opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
+                _game.LocalGain(_subject, _model.G, _gain);
+                double cost = _rollOut.Cost(_subject, _gain, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
                 Score += Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -LostStart, LostStart) / Radii.Length;
                 yield return _rollOut.Work;
             }

@@ -26,6 +26,8 @@ internal sealed class PolicyEvaluation
     private readonly double[] _gram;
     private readonly double[] _regressor;
     private readonly double[] _weights;
+    private readonly Routine _evaluating;
+    private bool _measuredOnly;
 
     public PolicyEvaluation(
         LocalGame game, LocalModel model, WindowRecorder measured, WindowPricer pricer, Coverage coverage, int capacity, LearningOptions options)
@@ -41,16 +43,11 @@ internal sealed class PolicyEvaluation
         _weights = new double[size];
         Target = game.NewPolicy();
         Candidate = game.NewPolicy();
-        Evaluating = new(Passes());
+        _evaluating = new(Passes());
     }
 
-    /// <summary>The policy to evaluate.</summary>
+    /// <summary>The policy last evaluated.</summary>
     public Policy Target { get; }
-
-    /// <summary>Whether to use the measured windows alone, and all of them.</summary>
-    public bool MeasuredOnly { get; set; }
-
-    public Routine Evaluating { get; }
 
     /// <summary>The stack as the update law last saw it: whitened, unless Γ is given.</summary>
     public ReplayStack Stack { get; }
@@ -72,6 +69,14 @@ internal sealed class PolicyEvaluation
     /// <summary>The root mean square of the model's misfit on the measured windows.</summary>
     public double Misfit { get; private set; }
 
+    /// <summary>Sets up an evaluation, on the model's windows and the measured ones or on the measured ones alone.</summary>
+    public Routine Begin(Policy policy, bool measuredOnly)
+    {
+        Target.CopyFrom(policy);
+        _measuredOnly = measuredOnly;
+        return _evaluating;
+    }
+
     private IEnumerable<int> Passes()
     {
         int size = Stack.Size, nodeWork = 100 + (8 * size) + (6 * _game.States * _game.States);
@@ -87,12 +92,12 @@ internal sealed class PolicyEvaluation
 
                 // Beside the model's windows, one that the model cannot explain is more likely disturbed than revealing.
                 double ratio = _pricer.Misfit / AgreeableMisfit;
-                Add(cost, MeasuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach / (1 + (ratio * ratio)));
+                Add(cost, _measuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach / (1 + (ratio * ratio)));
                 yield return nodeWork * _measured[k].Nodes;
             }
 
             Misfit = Math.Sqrt(misfits / Math.Max(measured, 1));
-            for (int k = 0; k < _coverage.Count && !MeasuredOnly; k++)
+            for (int k = 0; k < _coverage.Count && !_measuredOnly; k++)
             {
                 Add(_pricer.Price(_coverage.Point(k), Target, _regressor), 1);
                 yield return nodeWork;

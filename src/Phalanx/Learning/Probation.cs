@@ -16,6 +16,8 @@ internal sealed class Probation(int states, LocalModel model)
     private double _misfit;
     private double _motion;
     private double _bestRadius = double.PositiveInfinity;
+    private long _pause = 8;
+    private long _pausedFor;
 
     public void Restart()
     {
@@ -37,6 +39,13 @@ internal sealed class Probation(int states, LocalModel model)
         _motion += Memory * (model.Radius(view.StateRate) - _motion);
         double radius = model.Radius(view.Chi);
         _bestRadius = Math.Min(_bestRadius, radius);
-        return radius > Math.Max(2 * _bestRadius, 0.5) && _misfit > 0.3 * _motion;
+        if (--_pausedFor > 0 || !(radius > Math.Max(2 * _bestRadius, 0.5) && _misfit > 0.3 * _motion))
+        {
+            return false;
+        }
+
+        // Noise can contradict any model, so each verdict doubles the pause before the next.
+        _pausedFor = _pause *= 2;
+        return true;
     }
 }

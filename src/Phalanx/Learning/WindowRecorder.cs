@@ -41,10 +41,10 @@ internal sealed class WindowRecorder
 
     public MeasuredWindow this[int slot] => _kept[slot];
 
-    /// <summary>Takes in the last step. A step that is untrusted, incomplete or too near the slot spoils the open window.</summary>
-    public void Record(LocalView view, bool isTrusted, OperatingRegion region, WindowPricer pricer, Policy policy)
+    /// <summary>Takes in the last step. A step that is under alarm, incomplete or too near the slot spoils the open window.</summary>
+    public void Record(LocalView view, OperatingRegion region, WindowPricer pricer, Policy policy)
     {
-        if (_step++ > _lastStep || !isTrusted || region.Radius(view.Chi) < OperatingRegion.TerminalRadius)
+        if (_step++ > _lastStep || view.IsAlarmed || region.Radius(view.Chi) < OperatingRegion.TerminalRadius)
         {
             _openSteps = -1;
             return;

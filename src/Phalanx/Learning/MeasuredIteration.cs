@@ -1,0 +1,71 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Learning;
+
+/// <summary>
+/// Policy iteration on the measured windows alone, away from the actuator. They win if they fit the Bellman equation, allowing
+/// for how weakly they determine the weights, clearly better than the model fits them.
+/// </summary>
+internal sealed class MeasuredIteration
+{
+    private const int MostIterations = 12;
+
+    /// <summary>A model this accurate leaves the measured windows nothing to add.</summary>
+    private const double ExactModel = 2e-3;
+    private const double MostUncertainty = 0.1;
+    private readonly Referee _referee;
+    private readonly PolicyEvaluation _evaluation;
+    private readonly WindowRecorder _windows;
+
+    public MeasuredIteration(Referee referee, PolicyEvaluation evaluation, WindowRecorder windows)
+    {
+        (_referee, _evaluation, _windows) = (referee, evaluation, windows);
+        Iterating = new(Passes());
+    }
+
+    public Routine Iterating { get; }
+
+    /// <summary>Whether the policy in use is the one that the measured windows gave in the last pass.</summary>
+    public bool HasWon { get; private set; }
+
+    private IEnumerable<int> Passes()
+    {
+        while (true)
+        {
+            bool wins = false;
+            double previous = double.PositiveInfinity;
+            for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Stack.Size; iteration++)
+            {
+                for (Routine step = _evaluation.Begin(iteration == 0 ? _referee.InUse : _evaluation.Candidate, measuredOnly: true); step.Advance();)
+                {
+                    yield return step.Work;
+                }
+
+                double uncertainty = _evaluation.Residual / Math.Sqrt(_evaluation.Excitation);
+                bool isStuck = iteration > 1 && uncertainty > Math.Max(0.7 * previous, MostUncertainty);
+                if (!_evaluation.Succeeded || _evaluation.Misfit < ExactModel || isStuck)
+                {
+                    break;
+                }
+
+                if (_referee.DistanceToCandidate(_evaluation.Target) < Referee.Converged)
+                {
+                    wins = uncertainty < Math.Min(0.5 * _evaluation.Misfit, MostUncertainty);
+                    break;
+                }
+
+                previous = uncertainty;
+            }
+
+            if (wins && _referee.DistanceToCandidate(_referee.InUse) >= Referee.Converged)
+            {
+                // The model is known to be off here, so it only vetoes what it finds unstable.
+                yield return _referee.AdoptIfStable();
+                wins = _referee.HasAdopted;
+            }
+
+            HasWon = wins;
+            yield return Routine.End;
+        }
+    }
+}
