@@ -16,7 +16,6 @@ public sealed class AgentController
     private readonly Odometer _odometer;
     private readonly AgentMessage _sent;
     private readonly Neighborhood _neighborhood;
-    private readonly Defense? _defense;
     private readonly bool _fitsForDefense;
     private readonly double[] _argument;
     private readonly double[] _policyArgument;
@@ -55,7 +54,7 @@ public sealed class AgentController
 
         Law = ControlLaws.Create(setup, options, saved is not null, isFrozen, Game, View, NeedIdentifier);
         bool isIrl = options.Kind == ControllerKind.Irl, compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
-        _defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
+        Defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
         _fitsForDefense = compensates && Law is not LearningLaw && saved?.Model is null;
     }
 
@@ -66,7 +65,7 @@ public sealed class AgentController
     public bool IsAlarmed => View.IsAlarmed;
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
-    public ReadOnlySpan<double> AttackEstimate => _defense?.Detector?.Estimate ?? _noEstimate;
+    public ReadOnlySpan<double> AttackEstimate => Defense?.Detector?.Estimate ?? _noEstimate;
 
     /// <summary>Why the law cannot go on, or null. The commands stay finite and inside the limits all the same.</summary>
     public string? Fault => Law.Fault;
@@ -86,6 +85,8 @@ public sealed class AgentController
     internal LocalView View { get; }
 
     internal ControlLaw Law { get; }
+
+    internal Defense? Defense { get; }
 
     internal Identifier? Identifier { get; private set; }
 
@@ -167,8 +168,8 @@ public sealed class AgentController
             Weights = Weights.ToArray(),
             Gain = Dense.ToRows(gain, Setup.Inputs),
             Model = Identifier?.Model.Describe(),
-            AlarmTime = _defense?.AlarmTime,
-            OverpoweredTime = _defense?.OverpoweredTime,
+            AlarmTime = Defense?.AlarmTime,
+            OverpoweredTime = Defense?.OverpoweredTime,
             RefusedMessages = _neighborhood.Refused,
             Notes = [.. Notes()],
         });
@@ -193,7 +194,7 @@ public sealed class AgentController
 
     private void Decide(AgentMessage own)
     {
-        _defense?.Watch(_odometer.InputMatrix, Clock.TimeOf(_step, Setup.Period), Law.IsProbing);
+        Defense?.Watch(_odometer.InputMatrix, Clock.TimeOf(_step, Setup.Period), Law.IsProbing);
         if (View.IsTrusted)
         {
             Identifier?.Region.Include(View.Chi);
@@ -209,12 +210,12 @@ public sealed class AgentController
         }
 
         Law.Act(_argument);
-        _defense?.Correct(_odometer.InputMatrix, _argument, own.Correction);
+        Defense?.Correct(_odometer.InputMatrix, _argument, own.Correction);
     }
 
     private IEnumerable<string> Notes()
     {
-        if (_defense?.OverpoweredTime is not null)
+        if (Defense?.OverpoweredTime is not null)
         {
             yield return "Overpowered: the estimated attack went beyond the input limit, so no command could cancel it.";
         }

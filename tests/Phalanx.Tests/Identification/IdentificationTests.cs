@@ -1,0 +1,68 @@
+using Phalanx.Control;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Identification;
+
+public class IdentificationTests
+{
+    [Fact]
+    public void TheWarmStartIsTheRiccatiSolutionOfALinearPlant()
+    {
+        ControllerReport report = Simulator.Run(
+            KnownAnswers.F16.With(options => options with { Kind = ControllerKind.Riccati, Learning = new() }) with { Duration = 1 }).Agents[0];
+        Assert.InRange(KnownAnswers.GainError(report.Model!.A, KnownAnswers.F16A), 0, 1e-3);
+        Assert.InRange(KnownAnswers.GainError(report.Gain, KnownAnswers.F16Gain), 0, 1e-3);
+        Assert.Equal(0, report.Accepted);
+    }
+
+    [Fact]
+    public void TheLiftingFindsVanDerPolsTerm()
+    {
+        FunctionPlant plant = new(2, 1, x => [x[1], -x[0] + (3 * x[1]) - (3 * x[0] * x[0] * x[1])], _ => [0, 1]);
+        IdentifiedModel model = Simulator.Run(KnownAnswers.Single(plant, [2.5, 0], 20, 20, 0.01, new())).Agents[0].Model!;
+        int term = Array.FindIndex(model.Products, factors => factors is [0, 0, 1]);
+        Assert.Equal([-1, 3, -3], [model.A[1][0], model.A[1][1], model.A[1][2 + term]], (a, b) => Math.Abs(a - b) < 0.02);
+    }
+
+    [Fact]
+    public void NoiseLeavesTheModelUsable()
+    {
+        Formation noisy = KnownAnswers.F16 with { MeasurementNoise = [1e-3, 1e-3, 1e-3] };
+        Assert.InRange(KnownAnswers.GainError(Simulator.Run(noisy).Agents[0].Gain, KnownAnswers.F16Gain), 0, 0.1);
+    }
+
+    [Fact]
+    public void AProductContinuesAlongItsTangentBeyondTheData()
+    {
+        DriftModel model = new(1);
+        (model.Low[0], model.High[0]) = (-1, 2);
+        model.AddTerm(new(0, [0, 0, 0], 0.5));
+        double[] value = new double[1];
+        model.Evaluate([5], value);
+        Assert.Equal(0.5 * (8 + (12 * 3)), value[0]);
+        model.Jacobian([5], value);
+        Assert.Equal(0.5 * 12, value[0]);
+    }
+
+    [Fact]
+    public void AGameWithoutASolutionIsSaidAndPlayedWithoutTheAdversary()
+    {
+        ControllerReport report = Simulator.Run(
+            KnownAnswers.Single(FunctionPlant.Linear([[1]], [[1]]), [1], 1000, 5, 0.01, new() { Cost = new() { Gamma = 0.5 } })).Agents[0];
+        Assert.Equal(1 + Math.Sqrt(2), report.Gain[0][0], 0.02);
+        Assert.Contains("Raise cost.gamma", Assert.Single(report.Notes));
+    }
+
+    [Fact]
+    public void AGainTooHighForThePeriodIsSoftenedAndSaid()
+    {
+        RunResult result = Simulator.Run(KnownAnswers.Single(
+            FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [1, 0], 1e4, 10, 0.05, new() { Cost = new() { R = 1e-4 } }));
+        Assert.Equal(RunStatus.Settled, result.Status);
+        Assert.Contains("too high for this control period", Assert.Single(result.Agents[0].Notes));
+        Assert.InRange(Dense.MaxAbs(result.Agents[0].Gain[0]), 1, 2 / 0.05);
+    }
+}

@@ -1,0 +1,133 @@
+using Phalanx.Control;
+using Phalanx.Learning;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Learning;
+
+public class LearningTests
+{
+    private static readonly FunctionPlant DoubleIntegrator = FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]);
+
+    [Fact]
+    public void WithoutLearningTheWeakGainStays()
+    {
+        RunResult result = Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart with { Learning = new() { Gain = 0 } }));
+        Assert.Equal(41_800, result.Cost, 400.0);
+        Assert.Equal(5.75, result.SteadyError!.Value, 0.01);
+        Assert.All(result.Agents, agent => Assert.Equal(PaperExample.WeakGain, agent.Gain));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void TheCriticTurnsTheWeakGainIntoAGoodOne(int seed)
+    {
+        Formation formation = PaperExample.Create(controller: PaperExample.WeakStart) with { Seed = seed };
+        RunResult learned = Simulator.Run(formation), frozen = Simulator.Run(formation.FrozenAt(learned));
+        Assert.InRange(learned.SteadyError!.Value, 0, 0.3);
+        Assert.InRange(frozen.Cost, 0, 19_000);
+        Assert.Equal(learned.Agents.Select(agent => agent.Weights), frozen.Agents.Select(agent => agent.Weights));
+    }
+
+    [Fact]
+    public void AnUnstableStartIsMendedByTheCritic()
+    {
+        // The regulator of ẍ = x + u has the gain [1 + √2, 1 + √2].
+        Formation upright = KnownAnswers.Single(FunctionPlant.Linear([[0, 1], [1, 0]], [[0], [1]]), [1, 0], 1000, 15, 0.01, new() { Gain = [[0, 0]] });
+        Assert.InRange(KnownAnswers.GainError(Simulator.Run(upright).Agents[0].Gain, [[1 + Math.Sqrt(2), 1 + Math.Sqrt(2)]]), 0, 0.01);
+    }
+
+    [Theory]
+    [InlineData(1024, 1)]
+    [InlineData(1.0 / 1024, 1.0 / 4096)]
+    [InlineData(1, 64)]
+    public void UnitsDoNotMatter(double length, double time)
+    {
+        static RunResult Pendulum(double m, double s) => Simulator.Run(KnownAnswers.Single(
+            new FunctionPlant(2, 1, x => [x[1], (4 * m / (s * s) * Math.Sin(x[0] / m)) - (0.2 * x[1] / s)], _ => [0, 1]),
+            [m, 0], 10 * m / (s * s), 10 * s, 0.01 * s,
+            new() { Cost = new() { Q = Weight.Diagonal(10 / (m * m * s), s / (m * m)), R = s * s * s / (m * m) } }) with
+        { SettlingRadius = 1e9 });
+
+        Assert.Equal(1, Pendulum(length, time).Cost / Pendulum(1, 1).Cost, 0.01);
+    }
+
+    [Fact]
+    public void RandomProblemsSettleWithDefaults()
+    {
+        RunResult[] results = [.. RandomProblem.Solvable(firstSeed: 2000).Take(20).Select(found => Simulator.Run(found.Problem.Formation))];
+        Assert.InRange(results.Count(result => result.Status == RunStatus.Settled), 19, 20);
+    }
+
+    [Fact]
+    public void AStateThatOnlyTurnsTheInputMatrixIsLeftAlone()
+    {
+        FunctionPlant unicycle = new(3, 2, _ => [0.05, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
+        Formation formation = KnownAnswers.Single(
+            unicycle, [-2, 1, 2], 3, 15, 0.02, new() { Cost = new() { Q = Weight.Diagonal(1, 1, 0), R = Weight.Diagonal(1, 0.04) } });
+        double distance = 0;
+        Simulator.Run(formation, now => distance = Dense.Norm(now.Followers[0].State[..2]));
+        Assert.InRange(distance, 0, 0.01);
+    }
+
+    [Fact]
+    public void AStackSmallerThanTheBasisKeepsTheSafePolicyAndSaysSo()
+    {
+        ControllerReport report = Simulator.Run(
+            KnownAnswers.Single(DoubleIntegrator, [1, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ReplaySize = 2 } })).Agents[0];
+        Assert.Equal([[3, 3]], report.Gain);
+        Assert.Contains("fewer windows than the 3 weights", Assert.Single(report.Notes));
+    }
+
+    [Fact]
+    public void DataWithoutExcitationKeepTheSafePolicyAndSaySo()
+    {
+        ControllerReport report = Simulator.Run(
+            KnownAnswers.Single(DoubleIntegrator, [0, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ProbeAmplitude = 0 } })).Agents[0];
+        Assert.Equal([[3, 3]], report.Gain);
+        Assert.Contains("too little excitation", Assert.Single(report.Notes));
+    }
+
+    [Fact]
+    public void TheGuardKeepsTheLoopStableAtItsPeriod()
+    {
+        // The cost asks for a gain of 1,000, and a period of 0.01 bears less than 200.
+        Formation eager = KnownAnswers.Single(
+            FunctionPlant.Linear([[0]], [[1]]), [1], 1e4, 3, 0.01, new() { Gain = [[1]], Cost = new() { R = 1e-6 }, Learning = new() { ProbeAmplitude = 1 } });
+        RunResult guarded = Simulator.Run(eager);
+        RunResult unguarded = Simulator.Run(eager.With(options => options with { Learning = options.Learning with { Without = Ablation.Guard } }));
+        Assert.InRange(guarded.Agents[0].Gain[0][0], 2, 200);
+        Assert.True(guarded.Agents[0].Rejected > 0);
+        Assert.InRange(guarded.SteadyError!.Value, 0, 1e-6);
+        Assert.InRange(unguarded.SteadyError!.Value, 1, double.MaxValue);
+    }
+
+    [Fact]
+    public void AContradictionTakesTheLearnedPolicyBack()
+    {
+        // The plant is stable until the critic has relaxed the gain, and then turns unstable.
+        Formation formation = KnownAnswers.Single(
+            new Turncoat(), [1], 100, 10, 0.01,
+            new() { Gain = [[12]], Cost = new() { R = 10 }, Defense = new() { Compensate = false, Detect = false }, Learning = new() { ProbeAmplitude = 3 } });
+        bool hasRelaxed = false, hasReturned = false;
+        RunResult result = Simulator.Run(formation with { Leader = new([0], (_, _, rate) => rate[0] = 3) }, now =>
+        {
+            double gain = now.Followers[0].Controller!.Report().Gain[0][0];
+            hasReturned |= hasRelaxed && gain == 12;
+            hasRelaxed |= gain < 1;
+        });
+        Assert.True(hasReturned);
+        Assert.True(result.Agents[0].FallBacks > 0);
+    }
+
+    private sealed class Turncoat() : Plant(1, 1)
+    {
+        public override void Drift(double time, ReadOnlySpan<double> state, Span<double> drift) =>
+            drift[0] = (time < 0.6 ? -1 : 4) * state[0];
+
+        public override void InputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) => matrix[0] = 1;
+    }
+}

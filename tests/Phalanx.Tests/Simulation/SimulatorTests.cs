@@ -1,0 +1,87 @@
+using Phalanx.Control;
+using Phalanx.Graphs;
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Simulation;
+
+public class SimulatorTests
+{
+    private static readonly ControllerOptions Idle = new() { Kind = ControllerKind.None };
+
+    [Fact]
+    public void TheMetricsOfAnExponentialDecayMatchTheirClosedForms()
+    {
+        RunResult result = Simulator.Run(KnownAnswers.Single(FunctionPlant.Linear([[-1]], [[1]]), [4], 1, 5, 0.001, Idle));
+        Assert.Equal(Math.Log(4 / 0.5), result.SettlingTime!.Value, 0.001);
+        Assert.Equal(4 * Math.Exp(-3), result.SteadyError!.Value, 1e-9);
+        Assert.Equal(8 * (1 - Math.Exp(-10)), result.Cost, 1e-5);
+    }
+
+    [Fact]
+    public void CommandsAreHeldThroughAStep()
+    {
+        // Held, ẋ = -5x gives x₊ = x/2 at a period of 0.1, where the continuous loop gives 0.61x.
+        Formation formation = KnownAnswers.Single(
+            FunctionPlant.Linear([[0]], [[1]]), [1], 1e9, 1, 0.1, new() { Kind = ControllerKind.Linear, Gain = [[5]] });
+        Simulator.Run(formation, now => Assert.Equal(Math.Pow(0.5, now.Step), now.Followers[0].State[0], 1e-12));
+    }
+
+    [Fact]
+    public void AnAttackIsOnForWholeStepsAndIsAddedAfterTheLimit()
+    {
+        double end = 0;
+        Formation formation = KnownAnswers.Single(FunctionPlant.Linear([[0]], [[1]]), [0], 1, 1, 0.1, Idle);
+        Simulator.Run(
+            formation with { Attacks = [new ActuatorAttack((_, t, _, _, signal) => signal[0] = 100 * t) { Start = 0.3, End = 0.65 }] },
+            now => end = now.Followers[0].State[0]);
+        Assert.Equal(50 * ((0.7 * 0.7) - (0.3 * 0.3)), end, 1e-10);
+    }
+
+    [Fact]
+    public void AMovingOffsetIsTracked()
+    {
+        Formation formation = KnownAnswers.Single(FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [0, 0], 10, 20, 0.01, new() { Cost = new() { Q = 10 } });
+        Follower circling = formation.Followers[0] with { MovingOffset = (t, offset) => (offset[0], offset[1]) = (Math.Cos(t), -Math.Sin(t)) };
+        Assert.InRange(Simulator.Run(formation with { Followers = [circling] }).SteadyError!.Value, 0, 0.03);
+    }
+
+    [Fact]
+    public void TheThreadCountChangesNoBit()
+    {
+        Formation team = PaperExample.Create() with
+        {
+            Duration = 0.8,
+            Followers = [.. Enumerable.Range(0, 100).Select(k => new Follower(new PaperExample.Vehicle(k % 4), [Math.Sin(k), Math.Cos(k), 0, 0], [40, 40]))],
+            Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, 100).Select(k => k % 7 == 0 ? 1.0 : 0)]),
+            MeasurementNoise = [1e-4, 1e-4, 1e-4, 1e-4],
+            Attacks = [new DropoutAttack(0.1)],
+        };
+        RunResult one = Simulator.Run(team, threads: 1, null, default), three = Simulator.Run(team, threads: 3, null, default);
+        Assert.Equal(one.Cost, three.Cost);
+        Assert.Equal(one.Agents.Select(agent => agent.Weights), three.Agents.Select(agent => agent.Weights));
+        Assert.NotEqual(one.Cost, Simulator.Run(team with { Seed = 1 }).Cost);
+    }
+
+    [Fact]
+    public void ARunawayNamesTheAgentTheTimeAndTheCause()
+    {
+        Formation formation = KnownAnswers.Single(FunctionPlant.Linear([[-1]], [[1]]), [1], 1, 30, 0.01, new());
+        RunResult result = Simulator.Run(formation with { Followers = [formation.Followers[0], new(FunctionPlant.Linear([[2]], [[1]]), [5], [1])] });
+        Assert.Equal((RunStatus.Diverged, 2), (result.Status, result.Failure!.Agent));
+        Assert.Equal(7, result.Failure.Time, 0.2);
+        Assert.Matches(@"^Follower 2 diverged at t = \d\.\d+: .*input limit", result.Failure.Message);
+    }
+
+    [Fact]
+    public void AnUndefinedDriftIsToldFromARunaway()
+    {
+        RunResult result = Simulator.Run(KnownAnswers.Single(new FunctionPlant(1, 1, x => [-1 - Math.Sqrt(x[0])], _ => [1]), [1], 1, 5, 0.01, Idle));
+        Assert.Contains("may be undefined", result.Failure!.Message);
+    }
+
+    [Fact]
+    public void AFollowerOutOfReachIsRefused() => Assert.Contains(
+        "follower 2",
+        Assert.Throws<SettingException>(() => Simulator.Run(PaperExample.Create() with { Graph = new([[new(0)], [new(3)], [new(2)], [new(0)]]) })).Message);
+}
