@@ -36,12 +36,7 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         follower.OffsetAt(time, _offset);
 
         // Where a command came late or was lost, learning must be told what really moved the robot.
-        for (int l = 0; l < reading.Applied?.Length; l++)
-        {
-            controller.View.LastCommand[l] = Math.Clamp(reading.Applied[l], -follower.InputLimit[l], follower.InputLimit[l]);
-        }
-
-        Measurement measurement = new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d };
+        Measurement measurement = new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d, AppliedInput = reading.Applied };
         return new(reading.Run, reading.Step, controller.Observe(measurement));
     }
 

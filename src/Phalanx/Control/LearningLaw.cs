@@ -19,10 +19,12 @@ internal sealed class LearningLaw : ControlLaw
     private readonly Guard _guard;
     private readonly Probation _probation;
     private readonly Policy _safe;
+    private readonly Policy _yardstick;
     private readonly Routine _round;
     private readonly double[] _probeSignal;
     private readonly bool _isStartGiven;
     private readonly bool _mayFallBack;
+    private readonly bool _hasFollowerNeighbors;
     private long _step;
     private bool _isInRound;
     private bool _hasPolicy;
@@ -40,6 +42,8 @@ internal sealed class LearningLaw : ControlLaw
         _isStartGiven = _hasPolicy = start is not null;
         _mayFallBack = !options.Without.HasFlag(Ablation.Guard);
         _safe = start ?? game.NewPolicy();
+        _yardstick = game.NewPolicy();
+        _hasFollowerNeighbors = setup.StrongestMode > 1;
         Policy.CopyFrom(_safe);
         SeededRandom random = new(setup.Seed, "controller", setup.Id);
         bool learns = options.Gain != 0, needsNoProbe = _isStartGiven && (!learns || identifier.IsInformed);
@@ -55,9 +59,9 @@ internal sealed class LearningLaw : ControlLaw
 
     public CriticLearner? Learner { get; }
 
-    public override double Residual => Learner?.Evaluation.Residual ?? 0;
+    public override double Residual => Learner?.Iteration.Standing.Residual ?? 0;
 
-    public override double Excitation => Learner?.Evaluation.Excitation ?? 0;
+    public override double Excitation => Learner?.Iteration.Standing.Excitation ?? 0;
 
     public override bool IsProbing => _probe.IsActive;
 
@@ -139,6 +143,13 @@ internal sealed class LearningLaw : ControlLaw
             }
 
             _isWarm |= _hasPolicy && (Learner is null ? !_probe.IsActive : _step >= Probe.UsualSteps && _identifier.IsInformed);
+            if (_isWarm && Learner is not null && _hasFollowerNeighbors)
+            {
+                // The Riccati gain serves only as a yardstick here: the optimum itself has no wider margins.
+                _guard.Sufficient = _riccati.TryDesign(_yardstick) ? _guard.Margins(_yardstick) : null;
+                yield return _riccati.Work + _guard.StabilityWork;
+            }
+
             while (_isWarm && HasRoomToLearn && Learner is not null && Learner.Iteration.Improving.Advance())
             {
                 yield return Learner.Iteration.Improving.Work;

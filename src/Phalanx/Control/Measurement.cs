@@ -18,6 +18,9 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
     /// <summary>The follower's place h relative to the leader, one number per state; empty for zero.</summary>
     public ReadOnlySpan<double> Offset { get; init; }
 
+    /// <summary>The input that really acted through the last period, if it was not the last command; empty if it was.</summary>
+    public ReadOnlySpan<double> AppliedInput { get; init; }
+
     /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix { get; init; }
 }

@@ -29,11 +29,18 @@ internal sealed class Odometer(AgentSetup setup, LocalView view, Adversary adver
                 nameof(measurement));
         }
 
-        if (!(Dense.IsFinite(state) && Dense.IsFinite(offset) && Dense.IsFinite(g) && Dense.IsFinite(d)))
+        ReadOnlySpan<double> applied = measurement.AppliedInput;
+        if (!applied.IsEmpty && applied.Length != view.LastCommand.Length)
+        {
+            throw new ArgumentException($"An applied input needs {view.LastCommand.Length} numbers.", nameof(measurement));
+        }
+
+        if (!(Dense.IsFinite(applied) && Dense.IsFinite(state) && Dense.IsFinite(offset) && Dense.IsFinite(g) && Dense.IsFinite(d)))
         {
             return view.HasStateRate = false;
         }
 
+        applied.CopyTo(view.LastCommand);
         bool isFirst = Message.Step < 0, hasRates = !isFirst && measurement.Step == Message.Step + 1;
         double perTime = hasRates ? 1 / setup.Period : 0;
         Span<double> input = Message.Input, drift = Message.Drift, y = Message.State;

@@ -141,9 +141,9 @@ internal sealed class DriftStatistics
 
     private void CloseWindow()
     {
-        // Weighting by 1/radius² fits relative errors, so the model ends up accurate near the slot.
+        // Nearer windows weigh more, so that the model ends up accurate at the slot.
         double radius = _windowRadius / _windowSteps;
-        double weight = 1 / (_windowSteps * ((radius * radius) + 0.01));
+        double weight = 1 / (_windowSteps * ((radius * radius) + 0.1));
         for (int i = 0; i < Width; i++)
         {
             Dense.AddScaled(_recent.AsSpan(i * Width, i + 1), weight * _window[i], _window);

@@ -13,10 +13,11 @@ internal sealed class Guard
     /// <summary>What a start from which χ is lost counts as, in the logarithm of the cost.</summary>
     private const double LostStart = 1000;
     private static readonly double[] Radii = [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
+    private static readonly double[] WeakModes = [.. Enumerable.Range(0, 15).Select(k => 0.55 * Math.Pow(0.88, k))];
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly RollOut _rollOut;
-    private readonly double[] _multipliers;
+    private readonly double _strongestMode;
     private readonly double[] _directions;
     private readonly double[] _start;
     private readonly double[] _gain;
@@ -27,9 +28,8 @@ internal sealed class Guard
     /// <summary>The network multiplies a follower's gain by the eigenvalues of D⁻¹H, which lie in (0, strongestMode].</summary>
     public Guard(LocalGame game, LocalModel model, double strongestMode, SeededRandom random)
     {
-        (_game, _model) = (game, model);
+        (_game, _model, _strongestMode) = (game, model, strongestMode);
         _rollOut = new(game, model);
-        _multipliers = strongestMode > 1 ? [1, 1.2 * strongestMode, 0.5, 0.2] : [1, 1.2];
         _directions = new double[Radii.Length * game.States];
         for (int k = 0; k < Radii.Length; k++)
         {
@@ -42,11 +42,14 @@ internal sealed class Guard
         _scoring = new(Passes());
     }
 
+    /// <summary>Margins that are enough, so that a candidate need not keep any beyond them; null if none are known.</summary>
+    public GainMargins? Sufficient { get; set; }
+
     /// <summary>The mean logarithm of the roll-out costs; lower is better.</summary>
     public double Score { get; private set; }
 
     /// <summary>The size of a stability test, in the units of <see cref="Routine"/>.</summary>
-    public int StabilityWork => _multipliers.Length * 60 * _game.States * _game.States * _game.States;
+    public int StabilityWork => (_strongestMode > 1 ? 6 : 2) * 60 * _game.States * _game.States * _game.States;
 
     /// <summary>The growth rate of the linearised model under a policy with held commands: negative when it is stable.</summary>
     public double GrowthRate(Policy policy)
@@ -55,17 +58,22 @@ internal sealed class Guard
         return _model.Loop.GrowthRate(_gain);
     }
 
-    /// <summary>One bit for each gain multiplier under which the linearised model is stable.</summary>
-    public int Margins(Policy policy)
+    /// <summary>How far the gain of a policy may be scaled, in the linearised model under held commands.</summary>
+    public GainMargins Margins(Policy policy)
     {
-        _game.LocalGain(policy, _model.G, _gain);
-        int stable = 0;
-        for (int k = 0; k < _multipliers.Length; k++)
+        if (!(GrowthRate(policy) < 0))
         {
-            stable |= _model.Loop.GrowthRate(_gain, _multipliers[k]) < 0 ? 1 << k : 0;
+            return default;
         }
 
-        return stable;
+        int bears = 0;
+        for (int fails = _strongestMode > 1 ? WeakModes.Length + 1 : 1; fails - bears > 1;)
+        {
+            int level = (bears + fails) / 2;
+            (bears, fails) = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0 ? (level, fails) : (bears, level);
+        }
+
+        return new(IsStable: true, _model.Loop.GrowthRate(_gain, 1.2 * _strongestMode) < 0, bears);
     }
 
     /// <summary>Sets up the scoring of a policy, alone or against the worst-case adversary of another one's critic.</summary>

@@ -34,6 +34,15 @@ internal sealed class PolicyIteration
     /// <summary>Whether any stack has determined all the weights.</summary>
     public bool HasEvaluated { get; private set; }
 
+    /// <summary>The residual and the excitation of the last stack that a policy could come from; trials do not count.</summary>
+    public (double Residual, double Excitation) Standing { get; private set; }
+
+    private void NoteEvaluation(bool counts)
+    {
+        HasEvaluated |= counts;
+        Standing = counts ? (_evaluation.Residual, _evaluation.Excitation) : Standing;
+    }
+
     private IEnumerable<int> Passes()
     {
         bool wasFruitful = true;
@@ -50,7 +59,7 @@ internal sealed class PolicyIteration
                 yield return _measured.Iterating.Work;
             }
 
-            HasEvaluated |= RestsOnMeasurements;
+            NoteEvaluation(RestsOnMeasurements);
 
             // After a pass in which every candidate was refused, one refusal is enough to give up.
             int accepted = _referee.Accepted, refusals = wasFruitful ? 0 : MostRefusals - 1;
@@ -63,7 +72,7 @@ internal sealed class PolicyIteration
                     yield return step.Work;
                 }
 
-                HasEvaluated |= _evaluation.Succeeded;
+                NoteEvaluation(_evaluation.Succeeded);
                 double distance = _referee.DistanceToCandidate(_referee.InUse);
                 if (!_evaluation.Succeeded || !(distance >= Referee.Converged))
                 {

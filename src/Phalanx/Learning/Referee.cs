@@ -59,7 +59,7 @@ internal sealed class Referee
     {
         while (true)
         {
-            int margins = _guard.Margins(InUse);
+            GainMargins margins = _guard.Margins(InUse);
             yield return _guard.StabilityWork;
             if (double.IsNaN(_bestScore))
             {
@@ -84,7 +84,7 @@ internal sealed class Referee
                     yield return scoring.Work;
                 }
 
-                // A full step may tie, since it ends at the Bellman equation's solution. A shortened one must gain.
+                // The cost is flat at the optimum, so a full step may tie. A shortened one must gain.
                 double score = isStable ? _guard.Score : double.PositiveInfinity;
                 bool passes = !_isGuarded || score < _bestScore + (share == 1 ? ScoreTolerance : -ScoreTolerance);
                 if (!passes && share == 1 && score < _bestScore + 0.5 && _model.IsAdversaryStrong(_game))
@@ -113,8 +113,7 @@ internal sealed class Referee
         }
     }
 
-    /// <summary>Whether a policy is stable, and stays so under every gain multiplier that the one in use bears.</summary>
-    private bool KeepsMargins(int margins, Policy policy) => ((margins | 1) & ~_guard.Margins(policy)) == 0;
+    private bool KeepsMargins(GainMargins incumbent, Policy policy) => _guard.Margins(policy).Keeps(incumbent, _guard.Sufficient);
 
     private void Decide(bool passes, Policy policy)
     {

@@ -58,8 +58,9 @@ public class LearningTests
     [Fact]
     public void RandomProblemsSettleWithDefaults()
     {
-        RunResult[] results = [.. RandomProblem.Solvable(firstSeed: 2000).Take(20).Select(found => Simulator.Run(found.Problem.Formation))];
-        Assert.InRange(results.Count(result => result.Status == RunStatus.Settled), 19, 20);
+        RunResult[] results = [.. RandomProblem.Solvable(firstSeed: 0).Take(100).Select(found => Simulator.Run(found.Problem.Formation))];
+        Assert.InRange(results.Count(result => result.Status == RunStatus.Settled), 95, 100);
+        Assert.All(results.Where(result => result.Status == RunStatus.Diverged), result => Assert.Matches(@"^Follower \d diverged at t = .+: .+\. .+\.$", result.Failure!.Message));
     }
 
     [Fact]
@@ -111,9 +112,9 @@ public class LearningTests
         // The plant is stable until the critic has relaxed the gain, and then turns unstable.
         Formation formation = KnownAnswers.Single(
             new Turncoat(), [1], 100, 10, 0.01,
-            new() { Gain = [[12]], Cost = new() { R = 10 }, Defense = new() { Compensate = false, Detect = false }, Learning = new() { ProbeAmplitude = 3 } });
+            new() { Gain = [[12]], Cost = new() { R = 10 }, Defense = new() { Compensate = false, Detect = false } });
         bool hasRelaxed = false, hasReturned = false;
-        RunResult result = Simulator.Run(formation with { Leader = new([0], (_, _, rate) => rate[0] = 3) }, now =>
+        RunResult result = Simulator.Run(formation, now =>
         {
             double gain = now.Followers[0].Controller!.Report().Gain[0][0];
             hasReturned |= hasRelaxed && gain == 12;
@@ -126,7 +127,7 @@ public class LearningTests
     private sealed class Turncoat() : Plant(1, 1)
     {
         public override void Drift(double time, ReadOnlySpan<double> state, Span<double> drift) =>
-            drift[0] = (time < 0.6 ? -1 : 4) * state[0];
+            drift[0] = time < 0.6 ? 2 - state[0] : 4 * state[0];
 
         public override void InputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) => matrix[0] = 1;
     }
