@@ -42,7 +42,7 @@ public sealed class AgentController
         View = new(setup.States, setup.Inputs, setup.Coupling);
         _odometer = new(setup, View, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);
-        _neighborhood = new(setup, View, Game.NeighborR, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
+        _neighborhood = new(setup, View, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
         _argument = new double[setup.Inputs];
         _policyArgument = new double[setup.Inputs];
         _noEstimate = new double[setup.Inputs];
@@ -140,7 +140,7 @@ public sealed class AgentController
         {
             double argument = double.IsNaN(_argument[l]) ? 0 : _argument[l];
             View.LastCommand[l] = Saturation.Command(argument, Game.Limit[l]);
-            own.Effort[l] = Saturation.Effort(argument, Game.Limit[l]);
+            own.Effort[l] = Saturation.Effort(argument, View.LastCommand[l], Game.Limit[l]);
         }
 
         return View.LastCommand;

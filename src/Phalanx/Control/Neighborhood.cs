@@ -9,7 +9,7 @@ namespace Phalanx.Control;
 /// forward at its rate. A neighbour that stays silent is left out, and the others weigh more so that the loop gain is kept. If
 /// all are silent, the follower holds its place relative to where it last heard them.
 /// </summary>
-internal sealed class Neighborhood(AgentSetup setup, LocalView view, double[] neighborR, long timeout)
+internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame game, long timeout)
 {
     /// <summary>How many periods a sender's clock may be ahead.</summary>
     private const int Lead = 2;
@@ -65,7 +65,7 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, double[] ne
         view.Chi.AsSpan().Clear();
         view.ChiDrift.AsSpan().Clear();
         view.NeighborCorrection.AsSpan().Clear();
-        view.NeighborUtility = 0;
+        view.InputCost = Dense.Dot(game.R, own.Effort);
         Dense.SetScaled(view.Exposure, view.Coupling * view.Coupling, own.Exposure);
         for (int k = 0; k < _links.Length; k++)
         {
@@ -107,7 +107,7 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, double[] ne
         }
 
         Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
-        view.NeighborUtility += Dense.Dot(neighborR, other.Effort);
+        view.InputCost += Dense.Dot(game.NeighborR, other.Effort);
     }
 
     private int SlotOf(int sender)

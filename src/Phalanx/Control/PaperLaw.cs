@@ -25,7 +25,7 @@ internal sealed class PaperLaw : ControlLaw
     private long _step;
     private double _costSoFar;
     private double _lastStateCost;
-    private double _lastPlayCost;
+    private double _lastCharge;
     private double _residual;
     private double? _excitation;
 
@@ -67,8 +67,8 @@ internal sealed class PaperLaw : ControlLaw
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
         double stateCost = Game.StateCost.At(View.Chi);
-        _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + _lastPlayCost + View.NeighborUtility);
-        (_lastStateCost, _lastPlayCost) = (stateCost, Game.Utility(argument) - Dense.QuadraticForm(View.Exposure, Game.Gradient));
+        _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + View.InputCost - _lastCharge);
+        (_lastStateCost, _lastCharge) = (stateCost, Dense.QuadraticForm(View.Exposure, Game.Gradient));
 
         int oldest = (int)(_step % _windowSteps);
         Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);

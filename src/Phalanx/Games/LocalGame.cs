@@ -68,13 +68,15 @@ internal sealed class LocalGame
     public double PlayDefender(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Span<double> rate)
     {
         Argument(policy, chi, g, _argument);
+        double utility = 0;
         for (int l = 0; l < _command.Length; l++)
         {
             _command[l] = Saturation.Command(_argument[l], Limit[l]);
+            utility += R[l] * Saturation.Effort(_argument[l], _command[l], Limit[l]);
         }
 
         Dense.AddProduct(rate, 1, g, _command);
-        return Utility(_argument);
+        return utility;
     }
 
     /// <summary>Adds the worst-case adversaries' 2S∇V to a rate of χ, and returns their charge γ²ΣϖᵀTϖ = ∇VᵀS∇V.</summary>
@@ -82,18 +84,6 @@ internal sealed class LocalGame
     {
         Dense.AddProduct(rate, 2, exposure, gradient);
         return Dense.QuadraticForm(exposure, gradient);
-    }
-
-    /// <summary>𝒰(u) for u = -Ū tanh z.</summary>
-    public double Utility(ReadOnlySpan<double> argument)
-    {
-        double sum = 0;
-        for (int l = 0; l < argument.Length; l++)
-        {
-            sum += R[l] * Saturation.Effort(argument[l], Limit[l]);
-        }
-
-        return sum;
     }
 
     /// <summary>-∂u/∂χ at χ = 0, one row per input.</summary>

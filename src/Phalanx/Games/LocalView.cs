@@ -38,8 +38,8 @@ internal sealed class LocalView(int states, int inputs, double coupling)
     /// <summary>Σⱼ aᵢⱼ gⱼcⱼ, the neighbours' last corrections.</summary>
     public double[] NeighborCorrection { get; } = new double[states];
 
-    /// <summary>Σⱼ 𝒰ᵢⱼ(uⱼ) through the last step.</summary>
-    public double NeighborUtility { get; set; }
+    /// <summary>𝒰(u) + Σⱼ 𝒰ᵢⱼ(uⱼ) through the last step.</summary>
+    public double InputCost { get; set; }
 
     /// <summary>Whether the state was measured at both ends of the last step.</summary>
     public bool HasStateRate { get; set; }

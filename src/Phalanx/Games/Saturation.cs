@@ -8,17 +8,17 @@ internal static class Saturation
 {
     /// <summary>tanh rounds to 1 from z ≈ 19 on; this keeps the command strictly inside the limit, also once printed.</summary>
     private const double Inside = 1 - 1e-12;
+    private const double SeriesReach = 0.15;
 
     public static double Command(double argument, double limit) => 0 - (limit * Math.Clamp(Math.Tanh(argument), -Inside, Inside));
 
-    /// <summary>2ū²(z tanh z - log cosh z), which rises to 2ū² log 2.</summary>
-    public static double Effort(double argument, double limit)
+    /// <summary>2ū²(z tanh z - log cosh z), which rises to 2ū² log 2, given the command that belongs to z.</summary>
+    public static double Effort(double argument, double command, double limit)
     {
         double z = Math.Min(Math.Abs(argument), 40);
-        if (z < 0.02)
+        if (z < SeriesReach)
         {
-            double square = z * z, linear = limit * z;
-            return linear * linear * (1 - (square * (0.5 - (square * ((2.0 / 9) - (square * 17 / 180))))));
+            return SmallEffort(command, limit);
         }
 
         double decay = Math.Exp(-2 * z);
@@ -32,12 +32,14 @@ internal static class Saturation
     public static double EffortOfCommand(double command, double limit)
     {
         double a = Math.Min(Math.Abs(command) / limit, Inside);
-        if (a < 0.02)
-        {
-            double square = a * a;
-            return command * command * (1 + (square * ((1.0 / 6) + (square * ((1.0 / 15) + (square / 28))))));
-        }
+        return a < SeriesReach ? SmallEffort(command, limit) : limit * limit * (((1 + a) * Math.Log(1 + a)) + ((1 - a) * Math.Log(1 - a)));
+    }
 
-        return limit * limit * (((1 + a) * Math.Log(1 + a)) + ((1 - a) * Math.Log(1 - a)));
+    /// <summary>u² Σₖ a^(2k-2)/(k(2k - 1)), which is faster than the closed forms and keeps its digits near zero.</summary>
+    private static double SmallEffort(double command, double limit)
+    {
+        double a2 = command / limit * (command / limit), a4 = a2 * a2;
+        double high = (1.0 / 45) + (a2 * (1.0 / 66)) + (a4 * ((1.0 / 91) + (a2 * (1.0 / 120))));
+        return command * command * (1 + (a2 * (1.0 / 6)) + (a4 * ((1.0 / 15) + (a2 * (1.0 / 28)) + (a4 * high))));
     }
 }

@@ -1,5 +1,6 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Learning;
 
@@ -13,15 +14,17 @@ internal sealed class ReplayStack
     private readonly double[] _costs;
     private readonly double[] _inverseNorms;
     private readonly double[] _work;
+    private readonly double[] _squares;
 
     public ReplayStack(int size, int capacity)
     {
         (Size, Capacity) = (size, capacity);
-        Stride = Padded(capacity);
+        Stride = Wide.Padded(capacity);
         _regressors = new double[size * Stride];
         _costs = new double[Stride];
         _inverseNorms = new double[Stride];
         _work = new double[Stride];
+        _squares = new double[Stride];
     }
 
     /// <summary>The number of weights.</summary>
@@ -35,10 +38,14 @@ internal sealed class ReplayStack
     public int Stride { get; }
 
     /// <summary>1/μₖ = 1/(1 + ΔφₖᵀΔφₖ), so that ψₖ = Δφₖ/μₖ.</summary>
-    public ReadOnlySpan<double> InverseNorms => _inverseNorms.AsSpan(0, Padded(Count));
+    public Span<double> InverseNorms => _inverseNorms.AsSpan(0, Wide.Padded(Count));
 
     /// <summary>One component of Δφ, for all records.</summary>
-    public Span<double> Component(int index) => _regressors.AsSpan(index * Stride, Padded(Count));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> Component(int index) => _regressors.AsSpan(index * Stride, Wide.Padded(Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Lanes> WideComponent(int index) => Wide.AsLanes(Component(index));
 
     public void Clear()
     {
@@ -69,27 +76,29 @@ internal sealed class ReplayStack
     }
 
     /// <summary>All δₖ, padded; valid until the next call on this stack.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<double> Residuals(ReadOnlySpan<double> weights)
     {
-        Span<double> residuals = _work.AsSpan(0, Padded(Count));
+        Span<double> residuals = _work.AsSpan(0, Wide.Padded(Count));
         _costs.AsSpan(0, residuals.Length).CopyTo(residuals);
         for (int i = 0; i < Size; i++)
         {
-            Dense.AddScaled(residuals, weights[i], Component(i));
+            Wide.AddScaled(Wide.AsLanes(residuals), weights[i], WideComponent(i));
         }
 
         return residuals;
     }
 
     /// <summary>The lower triangle of Σ factorₖ·ΔφₖΔφₖᵀ; without factors, of Σ ΔφₖΔφₖᵀ.</summary>
-    public void Gram(ReadOnlySpan<double> factors, Span<double> gram)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gram(Span<double> factors, Span<double> gram)
     {
         for (int i = 0; i < Size; i++)
         {
-            ReadOnlySpan<double> row = factors.IsEmpty ? Component(i) : Times(Component(i), factors);
+            Span<Lanes> row = factors.IsEmpty ? WideComponent(i) : Times(WideComponent(i), Wide.AsLanes(factors));
             for (int j = 0; j <= i; j++)
             {
-                gram[(i * Size) + j] = Dense.WideDot(row, Component(j));
+                gram[(i * Size) + j] = Wide.Dot(row, WideComponent(j));
             }
         }
     }
@@ -97,43 +106,50 @@ internal sealed class ReplayStack
     /// <summary>The lower triangle of Ψ = Σ ψₖψₖᵀ, whose λmin is the excitation level.</summary>
     public void ExcitationMatrix(Span<double> gram)
     {
-        Span<double> squares = Stride <= 1024 ? stackalloc double[Padded(Count)] : new double[Padded(Count)];
-        Times(InverseNorms, InverseNorms).CopyTo(squares);
-        Gram(squares, gram);
+        for (int k = 0; k < Count; k++)
+        {
+            _squares[k] = _inverseNorms[k] * _inverseNorms[k];
+        }
+
+        Gram(_squares, gram);
     }
 
     /// <summary>Replaces each Δφ by L⁻¹Δφ. The residuals stay the same for the weights LᵀW.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Whiten(Cholesky factor)
     {
-        Span<double> norms = _inverseNorms.AsSpan(0, Padded(Count));
-        norms.Fill(1);
+        Span<Lanes> norms = Wide.AsLanes(InverseNorms);
+        InverseNorms.Fill(1);
         for (int i = 0; i < Size; i++)
         {
-            Span<double> row = Component(i);
+            Span<Lanes> row = WideComponent(i);
             for (int j = 0; j < i; j++)
             {
-                Dense.AddScaled(row, -factor[i, j], Component(j));
+                Wide.AddScaled(row, -factor[i, j], WideComponent(j));
             }
 
-            Dense.SetScaled(row, 1 / factor[i, i], row);
-            Dense.AddScaled(norms, 1, Times(row, row));
+            for (int k = 0; k < row.Length; k++)
+            {
+                row[k] /= factor[i, i];
+                norms[k] = Wide.MultiplyAdd(row[k], row[k], norms[k]);
+            }
         }
 
-        foreach (ref double norm in norms)
+        foreach (ref Lanes norm in norms)
         {
-            norm = 1 / norm;
+            norm = Lanes.One / norm;
         }
     }
 
-    private static int Padded(int count) => (count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
-
-    private Span<double> Times(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Lanes> Times(Span<Lanes> a, Span<Lanes> b)
     {
-        for (int k = 0; k < a.Length; k += Vector<double>.Count)
+        Span<Lanes> product = Wide.AsLanes(_work)[..a.Length];
+        for (int k = 0; k < product.Length; k++)
         {
-            (new Vector<double>(a[k..]) * new Vector<double>(b[k..])).CopyTo(_work, k);
+            product[k] = a[k] * b[k];
         }
 
-        return _work.AsSpan(0, a.Length);
+        return product;
     }
 }

@@ -1,5 +1,6 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Learning;
 
@@ -12,21 +13,21 @@ internal sealed class TwoPowerFlow(ReplayStack stack, TwoPowers powers, double l
     private readonly Cholesky _cholesky = new(stack.Size);
 
     /// <summary>Σₖ ψₖ s(δₖ) + σW, the gradient of the residual objective; valid until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<double> Slope(ReadOnlySpan<double> weights)
     {
-        Span<double> signals = stack.Residuals(weights);
-        ReadOnlySpan<double> inverseNorms = stack.InverseNorms;
-        for (int k = 0; k < signals.Length; k += Vector<double>.Count)
+        Span<Lanes> signals = Wide.AsLanes(stack.Residuals(weights)), inverseNorms = Wide.AsLanes(stack.InverseNorms);
+        Span<Lanes> stiffnesses = Wide.AsLanes(_stiffness);
+        TwoPowers local = powers;
+        for (int k = 0; k < signals.Length; k++)
         {
-            (Vector<double> signal, Vector<double> stiffness) = powers.Evaluate(new Vector<double>(signals[k..]));
-            Vector<double> inverseNorm = new(inverseNorms[k..]);
-            (signal * inverseNorm).CopyTo(signals[k..]);
-            (stiffness * inverseNorm).CopyTo(_stiffness, k);
+            signals[k] = local.Signal(signals[k], out Lanes stiffness) * inverseNorms[k];
+            stiffnesses[k] = stiffness * inverseNorms[k];
         }
 
         for (int i = 0; i < _slope.Length; i++)
         {
-            _slope[i] = Dense.WideDot(signals, stack.Component(i)) + (leakage * weights[i]);
+            _slope[i] = Wide.Dot(signals, stack.WideComponent(i)) + (leakage * weights[i]);
         }
 
         return _slope;

@@ -1,4 +1,7 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Phalanx.Numerics;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Learning;
 
@@ -17,10 +20,12 @@ internal readonly record struct TwoPowers(double P, double Q, double K1, double 
     /// The signal, and a stiffness for an implicit step: the secant of the low power and the tangent of the high one, so that
     /// the step overshoots with neither.
     /// </summary>
-    public (Vector<double> Signal, Vector<double> Stiffness) Evaluate(Vector<double> residual)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes Signal(Lanes residual, out Lanes stiffness)
     {
-        Vector<double> log = Vector.Log(Vector.MaxNative(Vector.Abs(residual), new Vector<double>(Smallest)));
-        Vector<double> low = K1 * Vector.Exp((P - 1) * log), high = K2 * Vector.Exp((Q - 1) * log);
-        return ((low + high) * residual, low + (Q * high));
+        Lanes log = Wide.Log(Vector512.MaxNative(Vector512.Abs(residual), Wide.All(Smallest)));
+        Lanes low = Wide.Exp(log * (P - 1)) * K1, high = Wide.Exp(log * (Q - 1)) * K2;
+        stiffness = Wide.MultiplyAdd(high, Wide.All(Q), low);
+        return (low + high) * residual;
     }
 }

@@ -87,12 +87,7 @@ internal sealed class WindowRecorder
         _game.Basis.AddRate(view.MidChi, view.ChiDrift, _period, _open.DriftShare);
         Dense.AddScaled(_open.Drift, _period, view.ChiDrift);
         _open.StateCost += _period * _game.StateCost.At(view.MidChi);
-        _open.InputCost += _period * view.NeighborUtility;
-        for (int l = 0; l < _game.Inputs; l++)
-        {
-            _open.InputCost += _period * _game.R[l] * Saturation.EffortOfCommand(view.LastCommand[l], _game.Limit[l]);
-        }
-
+        _open.InputCost += _period * view.InputCost;
         _open.Duration += _period;
         if (++_openSteps % _nodeSteps == 0)
         {

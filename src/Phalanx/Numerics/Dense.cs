@@ -1,9 +1,8 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Phalanx.Numerics;
 
-/// <summary>Allocation-free kernels on vectors and row-major matrices.</summary>
+/// <summary>Allocation-free kernels on short vectors and small row-major matrices.</summary>
 internal static class Dense
 {
     /// <summary>aᵀb over the length of <paramref name="a"/>.</summary>
@@ -20,31 +19,12 @@ internal static class Dense
         return sum;
     }
 
-    /// <summary><see cref="Dot"/> for long vectors.</summary>
-    public static double WideDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        Vector<double> sum = Vector<double>.Zero;
-        int i = 0;
-        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            sum += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
-        }
-
-        return Vector.Sum(sum) + Dot(a[i..], b[i..]);
-    }
-
     /// <summary>y += factor·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
         x = x[..y.Length];
-        int i = 0;
-        for (; i <= y.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            (new Vector<double>(y[i..]) + (new Vector<double>(x[i..]) * factor)).CopyTo(y[i..]);
-        }
-
-        for (; i < y.Length; i++)
+        for (int i = 0; i < y.Length; i++)
         {
             y[i] += factor * x[i];
         }
@@ -127,11 +107,21 @@ internal static class Dense
     public static void AddCongruence(Span<double> s, double factor, ReadOnlySpan<double> b, ReadOnlySpan<double> w, int rows)
     {
         int inner = b.Length / rows;
-        Span<double> weighted = stackalloc double[inner];
-        for (int i = 0; i < rows; i++)
+        for (int c = 0; c < inner; c++)
         {
-            TransposedProduct(weighted, w, b.Slice(i * inner, inner));
-            AddProduct(s.Slice(i * rows, rows), factor, b, weighted);
+            for (int other = 0; other < inner; other++)
+            {
+                // W is mostly diagonal and B mostly zero.
+                double weight = factor * w[(c * inner) + other];
+                for (int i = 0; i < rows && weight != 0; i++)
+                {
+                    double left = weight * b[(i * inner) + c];
+                    for (int j = 0; j < rows && left != 0; j++)
+                    {
+                        s[(i * rows) + j] += left * b[(j * inner) + other];
+                    }
+                }
+            }
         }
     }
 
@@ -186,24 +176,18 @@ internal static class Dense
         return largest;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsFinite(ReadOnlySpan<double> x)
     {
-        // x - x is 0 for a finite x and NaN for any other.
-        Vector<double> wide = Vector<double>.Zero;
-        int i = 0;
-        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        foreach (double value in x)
         {
-            Vector<double> values = new(x[i..]);
-            wide += values - values;
+            if (!double.IsFinite(value))
+            {
+                return false;
+            }
         }
 
-        double sum = Vector.Sum(wide);
-        for (; i < x.Length; i++)
-        {
-            sum += x[i] - x[i];
-        }
-
-        return sum == 0;
+        return true;
     }
 
     public static double[] Flatten(double[][] rows) => [.. rows.SelectMany(row => row)];

@@ -52,6 +52,18 @@ public class KernelTests
     }
 
     [Fact]
+    public void TheWideExponentialAndLogarithmAgreeWithTheRuntimes()
+    {
+        SeededRandom random = new(0, "wide");
+        for (int k = 0; k < 20_000; k++)
+        {
+            double x = random.Uniform(-1, 1) * (k % 2 == 0 ? 690 : 2);
+            Assert.Equal(1, Wide.Exp(Wide.All(x))[k % Wide.Count] / Math.Exp(x), 1e-13);
+            Assert.Equal(x, Wide.Log(Wide.All(Math.Exp(x)))[k % Wide.Count], 2e-15 * (1 + Math.Abs(x)));
+        }
+    }
+
+    [Fact]
     public void RungeKuttaIsOfFourthOrder()
     {
         static double Error(int substeps)
