@@ -13,7 +13,7 @@ public sealed class AgentMessage
     public AgentMessage(int states, int inputs)
     {
         (_states, _inputs) = (states, inputs);
-        _values = new double[(states * (4 + states)) + inputs];
+        _values = new double[Wide.Padded((states * (4 + states)) + inputs)];
     }
 
     /// <summary>The sender's number; 0 is the leader.</summary>
@@ -44,7 +44,7 @@ public sealed class AgentMessage
     public Span<double> Exposure => _values.AsSpan(4 * _states, _states * _states);
 
     /// <summary>The saturation utility of each last input, for a weight of 1.</summary>
-    public Span<double> Effort => _values.AsSpan(_values.Length - _inputs);
+    public Span<double> Effort => _values.AsSpan(_states * (4 + _states), _inputs);
 
     /// <summary>Makes this message a copy of another of the same size.</summary>
     public void CopyFrom(AgentMessage other)
@@ -60,5 +60,5 @@ public sealed class AgentMessage
 
     internal bool HasSizeOf(AgentMessage other) => _states == other._states && _inputs == other._inputs;
 
-    internal bool IsFinite() => Dense.IsFinite(_values);
+    internal bool IsFinite() => Wide.IsFinite(_values);
 }

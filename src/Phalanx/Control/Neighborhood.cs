@@ -61,10 +61,12 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
             isWhole &= IsLive(k, step);
         }
 
-        view.Chi.CopyTo(view.MidChi, 0);
-        view.Chi.AsSpan().Clear();
-        view.ChiDrift.AsSpan().Clear();
-        view.NeighborCorrection.AsSpan().Clear();
+        for (int j = 0; j < view.Chi.Length; j++)
+        {
+            view.MidChi[j] = view.Chi[j];
+            view.Chi[j] = view.ChiDrift[j] = view.NeighborCorrection[j] = 0;
+        }
+
         view.InputCost = Dense.Dot(game.R, own.Effort);
         Dense.SetScaled(view.Exposure, view.Coupling * view.Coupling, own.Exposure);
         for (int k = 0; k < _links.Length; k++)
@@ -97,17 +99,21 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
     {
         ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift;
         ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
+        Span<double> chi = view.Chi, chiDrift = view.ChiDrift, corrections = view.NeighborCorrection;
 
         // The neighbour's feedback is left out of the extrapolation: carried forward, it would amplify fast motion.
-        for (int j = 0; j < state.Length; j++)
+        for (int j = 0; j < chi.Length; j++)
         {
-            view.Chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + correction[j])));
-            view.ChiDrift[j] += weight * (ownDrift[j] - drift[j]);
-            view.NeighborCorrection[j] += weight * correction[j];
+            chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + correction[j])));
+            chiDrift[j] += weight * (ownDrift[j] - drift[j]);
+            corrections[j] += weight * correction[j];
         }
 
-        Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
-        view.InputCost += Dense.Dot(game.NeighborR, other.Effort);
+        if (other.Sender != 0)
+        {
+            Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
+            view.InputCost += Dense.Dot(game.NeighborR, other.Effort);
+        }
     }
 
     private int SlotOf(int sender)

@@ -13,29 +13,54 @@ internal sealed class Adversary
     private readonly int _inputs;
     private readonly int _disturbances;
     private readonly int _channelCount;
-    private readonly double _gamma;
+    private readonly double _price;
     private readonly double[] _inverseT;
     private readonly double[] _channels;
+    private readonly double[] _weighted;
+    private readonly int[] _movedRows;
 
     public Adversary(CostOptions cost, int states, int inputs, int disturbances)
     {
         SettingException.Require(cost.Gamma > 0, "cost.gamma", "must be above 0, or inf for no adversary");
-        (_states, _inputs, _disturbances, _gamma) = (states, inputs, disturbances, cost.Gamma);
+        (_states, _inputs, _disturbances, _price) = (states, inputs, disturbances, 1 / (4 * cost.Gamma * cost.Gamma));
         _channelCount = disturbances + (cost.AttackChannel ? inputs : 0);
         _inverseT = _channelCount > 0 ? cost.T.ToInverse(_channelCount, "cost.T") : [];
         _channels = new double[states * _channelCount];
+        _weighted = new double[_channelCount];
+        _movedRows = new int[states];
     }
 
-    public bool IsPresent => double.IsFinite(_gamma) && _channelCount > 0;
+    public bool IsPresent => _price > 0 && _channelCount > 0;
 
     /// <summary>One agent's BT⁻¹Bᵀ/(4γ²).</summary>
     public void Exposure(ReadOnlySpan<double> g, ReadOnlySpan<double> d, Span<double> exposure)
     {
         exposure.Clear();
-        if (IsPresent)
+        Span<double> channels = _channels, weighted = _weighted;
+        for (int i = 0, moved = 0; i < _states && IsPresent; i++)
         {
-            Gather(g, d);
-            Dense.AddCongruence(exposure, 1 / (4 * _gamma * _gamma), _channels, _inverseT, _states);
+            // Only the rows that some channel moves take part, and most plants have few.
+            Span<double> row = channels.Slice(moved * _channelCount, _channelCount);
+            bool isMoved = false;
+            for (int c = 0; c < row.Length; c++)
+            {
+                row[c] = c < _disturbances ? d[(i * _disturbances) + c] : g[(i * _inputs) + c - _disturbances];
+                isMoved |= row[c] != 0;
+            }
+
+            if (!isMoved)
+            {
+                continue;
+            }
+
+            _movedRows[moved++] = i;
+            weighted.Clear();
+            Dense.AddProduct(weighted, _price, _inverseT, row);
+            for (int k = 0; k < moved; k++)
+            {
+                int j = _movedRows[k];
+                exposure[(i * _states) + j] = exposure[(j * _states) + i] = Dense.Dot(weighted, channels[(k * _channelCount)..]);
+            }
         }
     }
 
@@ -52,17 +77,6 @@ internal sealed class Adversary
 
             ReadOnlySpan<double> row = _inverseT.AsSpan((_disturbances + l) * _channelCount);
             direction[l] = Dense.Dot(alongD, row) + Dense.Dot(alongG, row[_disturbances..]);
-        }
-    }
-
-    private void Gather(ReadOnlySpan<double> g, ReadOnlySpan<double> d)
-    {
-        for (int i = 0; i < _states; i++)
-        {
-            for (int c = 0; c < _channelCount; c++)
-            {
-                _channels[(i * _channelCount) + c] = c < _disturbances ? d[(i * _disturbances) + c] : g[(i * _inputs) + c - _disturbances];
-            }
         }
     }
 }

@@ -80,10 +80,16 @@ internal sealed class ReplayStack
     public Span<double> Residuals(ReadOnlySpan<double> weights)
     {
         Span<double> residuals = _work.AsSpan(0, Wide.Padded(Count));
-        _costs.AsSpan(0, residuals.Length).CopyTo(residuals);
-        for (int i = 0; i < Size; i++)
+        Span<Lanes> sums = Wide.AsLanes(residuals), costs = Wide.AsLanes(_costs), regressors = Wide.AsLanes(_regressors);
+        for (int k = 0; k < sums.Length; k++)
         {
-            Wide.AddScaled(Wide.AsLanes(residuals), weights[i], WideComponent(i));
+            Lanes sum = costs[k];
+            for (int i = 0, at = k; i < weights.Length; i++, at += costs.Length)
+            {
+                sum = Wide.MultiplyAdd(regressors[at], Wide.All(weights[i]), sum);
+            }
+
+            sums[k] = sum;
         }
 
         return residuals;

@@ -16,15 +16,8 @@ internal sealed class TwoPowerFlow(ReplayStack stack, TwoPowers powers, double l
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<double> Slope(ReadOnlySpan<double> weights)
     {
-        Span<Lanes> signals = Wide.AsLanes(stack.Residuals(weights)), inverseNorms = Wide.AsLanes(stack.InverseNorms);
-        Span<Lanes> stiffnesses = Wide.AsLanes(_stiffness);
-        TwoPowers local = powers;
-        for (int k = 0; k < signals.Length; k++)
-        {
-            signals[k] = local.Signal(signals[k], out Lanes stiffness) * inverseNorms[k];
-            stiffnesses[k] = stiffness * inverseNorms[k];
-        }
-
+        Span<Lanes> signals = Wide.AsLanes(stack.Residuals(weights));
+        powers.ToSignals(signals, Wide.AsLanes(stack.InverseNorms), Wide.AsLanes(_stiffness));
         for (int i = 0; i < _slope.Length; i++)
         {
             _slope[i] = Wide.Dot(signals, stack.WideComponent(i)) + (leakage * weights[i]);

@@ -17,15 +17,25 @@ internal readonly record struct TwoPowers(double P, double Q, double K1, double 
     }
 
     /// <summary>
-    /// The signal, and a stiffness for an implicit step: the secant of the low power and the tangent of the high one, so that
-    /// the step overshoots with neither.
+    /// Replaces each residual by its signal times a factor, and writes a stiffness for an implicit step, times the same factor.
+    /// That is the secant of the low power and the tangent of the high one, so that the step overshoots with neither.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Signal(Lanes residual, out Lanes stiffness)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void ToSignals(Span<Lanes> residuals, Span<Lanes> factors, Span<Lanes> stiffnesses)
     {
-        Lanes log = Wide.Log(Vector512.MaxNative(Vector512.Abs(residual), Wide.All(Smallest)));
-        Lanes low = Wide.Exp(log * (P - 1)) * K1, high = Wide.Exp(log * (Q - 1)) * K2;
-        stiffness = Wide.MultiplyAdd(high, Wide.All(Q), low);
-        return (low + high) * residual;
+        // Two short loops overlap their iterations better than one long one.
+        Span<Lanes> logs = stiffnesses[..residuals.Length];
+        for (int k = 0; k < logs.Length; k++)
+        {
+            logs[k] = Wide.Log(Vector512.MaxNative(Vector512.Abs(residuals[k]), Wide.All(Smallest)));
+        }
+
+        (Lanes lowPower, Lanes highPower, Lanes k1, Lanes k2, Lanes q) = (Wide.All(P - 1), Wide.All(Q - 1), Wide.All(K1), Wide.All(K2), Wide.All(Q));
+        for (int k = 0; k < logs.Length; k++)
+        {
+            Lanes low = Wide.Exp(logs[k] * lowPower) * (k1 * factors[k]), high = Wide.Exp(logs[k] * highPower) * (k2 * factors[k]);
+            stiffnesses[k] = Wide.MultiplyAdd(high, q, low);
+            residuals[k] *= low + high;
+        }
     }
 }

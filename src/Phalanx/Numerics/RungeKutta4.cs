@@ -9,8 +9,10 @@ internal interface IVectorField
 /// <summary>The classical fourth-order Runge-Kutta method.</summary>
 internal sealed class RungeKutta4(int size)
 {
-    private readonly double[] _rate = new double[size];
-    private readonly double[] _sum = new double[size];
+    private readonly double[] _first = new double[size];
+    private readonly double[] _second = new double[size];
+    private readonly double[] _third = new double[size];
+    private readonly double[] _fourth = new double[size];
     private readonly double[] _stage = new double[size];
 
     /// <summary>Moves the state from one time to another in equal substeps.</summary>
@@ -20,23 +22,25 @@ internal sealed class RungeKutta4(int size)
         for (int k = 0; k < substeps; k++)
         {
             double start = from + (k * step);
-            field.Evaluate(start, state, _sum);
-            _sum.CopyTo(_rate, 0);
-            Stage(field, start + (step / 2), state, step / 2, 2);
-            Stage(field, start + (step / 2), state, step / 2, 2);
-            Stage(field, k == substeps - 1 ? to : from + ((k + 1) * step), state, step, 1);
-            Dense.AddScaled(state, step / 6, _sum);
+            field.Evaluate(start, state, _first);
+            Stage(field, start + (step / 2), state, step / 2, _first, _second);
+            Stage(field, start + (step / 2), state, step / 2, _second, _third);
+            Stage(field, k == substeps - 1 ? to : from + ((k + 1) * step), state, step, _third, _fourth);
+            for (int i = 0; i < state.Length; i++)
+            {
+                state[i] += step / 6 * (_first[i] + (2 * (_second[i] + _third[i])) + _fourth[i]);
+            }
         }
     }
 
-    private void Stage(IVectorField field, double time, ReadOnlySpan<double> state, double reach, double weight)
+    private void Stage(IVectorField field, double time, ReadOnlySpan<double> state, double reach, double[] slope, double[] rate)
     {
-        for (int i = 0; i < size; i++)
+        Span<double> stage = _stage;
+        for (int i = 0; i < stage.Length; i++)
         {
-            _stage[i] = state[i] + (reach * _rate[i]);
+            stage[i] = state[i] + (reach * slope[i]);
         }
 
-        field.Evaluate(time, _stage, _rate);
-        Dense.AddScaled(_sum, weight, _rate);
+        field.Evaluate(time, stage, rate);
     }
 }

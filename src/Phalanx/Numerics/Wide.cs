@@ -52,6 +52,19 @@ internal static class Wide
         }
     }
 
+    /// <summary>Whether a padded row is finite: x - x is 0 for a finite x, and NaN for any other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool IsFinite(Span<double> row)
+    {
+        Lanes sum = Lanes.Zero;
+        foreach (Lanes values in AsLanes(row))
+        {
+            sum += values - values;
+        }
+
+        return sum == Lanes.Zero;
+    }
+
     /// <summary>eˣ to about 1e-14, with x cut off at ±700.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x)

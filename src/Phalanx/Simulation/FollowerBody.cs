@@ -100,7 +100,11 @@ internal sealed class FollowerBody : IVectorField
     }
 
     /// <summary>Writes the signal that is injected into the actuators at the start of this step.</summary>
-    public void Injection(Span<double> injection) => Inject(_time, State, injection);
+    public void Injection(Span<double> injection)
+    {
+        injection.Clear();
+        AddInjection(_time, State, injection);
+    }
 
     /// <summary>Adds an attack's signal, as it is at the start of this step, to a vector.</summary>
     public void AddSignal(AttackSignal signal, Span<double> sum) => AddSignal(signal, _time, State, sum);
@@ -118,14 +122,14 @@ internal sealed class FollowerBody : IVectorField
 
     void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
-        Inject(time, state, _applied);
-        Dense.AddScaled(_applied, 1, Command);
+        Dense.SetScaled(_applied, 1, Command);
+        AddInjection(time, state, _applied);
         _plant.Derivative(time, state, _applied, rate);
     }
 
-    private void Inject(double time, ReadOnlySpan<double> state, Span<double> injection)
+    private void AddInjection(double time, ReadOnlySpan<double> state, Span<double> injection)
     {
-        _heldInjection.CopyTo(injection);
+        Dense.AddScaled(injection, 1, _heldInjection);
         foreach (ScheduledAttack attack in _attacks)
         {
             if (attack.Attack is ActuatorAttack actuator && attack.IsOn(_step))
