@@ -10,8 +10,10 @@ public sealed class AgentMessage
     private readonly double[] _values;
 
     /// <summary>An empty message, for a transport to fill in.</summary>
+    /// <exception cref="SettingException">A size is out of range.</exception>
     public AgentMessage(int states, int inputs)
     {
+        AgentSetup.RequireSizes(states, inputs);
         (_states, _inputs) = (states, inputs);
         _values = new double[Wide.Padded((states * (4 + states)) + inputs)];
     }

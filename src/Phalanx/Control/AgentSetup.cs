@@ -15,7 +15,7 @@ public sealed record AgentSetup
     public required int States { get; init; }
 
     /// <summary>The limit ū of each input.</summary>
-    public required IReadOnlyList<double> InputLimit { get; init; }
+    public required double[] InputLimit { get; init; }
 
     /// <summary>The number of columns of the disturbance matrix d.</summary>
     public int Disturbances { get; init; }
@@ -29,7 +29,7 @@ public sealed record AgentSetup
     /// <summary>Seeds the probe and the points at which the model is sampled.</summary>
     public long Seed { get; init; }
 
-    internal int Inputs => InputLimit.Count;
+    internal int Inputs => InputLimit.Length;
 
     /// <summary>κ, the sum of the link weights.</summary>
     internal double Coupling => Neighbors.Sum(link => link.Weight);
@@ -37,11 +37,16 @@ public sealed record AgentSetup
     /// <summary>Gershgorin's bound, from this follower's row, on the eigenvalues of D⁻¹H.</summary>
     internal double StrongestMode => 1 + (Neighbors.Where(link => link.From != 0).Sum(link => link.Weight) / Coupling);
 
+    internal static void RequireSizes(int states, int inputs)
+    {
+        SettingException.Require(states is >= 1 and <= MaxStates, "model.states", $"must have 1 to {MaxStates} entries");
+        SettingException.Require(inputs is >= 1 and <= MaxInputs, "model.inputs", $"must have 1 to {MaxInputs} entries");
+    }
+
     internal void Validate()
     {
         SettingException.Require(Id >= 1, "follower.id", "must be 1 or more");
-        SettingException.Require(States is >= 1 and <= MaxStates, "model.states", $"must have 1 to {MaxStates} entries");
-        SettingException.Require(Inputs is >= 1 and <= MaxInputs, "model.inputs", $"must have 1 to {MaxInputs} entries");
+        RequireSizes(States, Inputs);
         SettingException.Require(
             Disturbances is >= 0 and <= MaxInputs, "followers.disturbance_matrix", $"must have at most {MaxInputs} columns");
         SettingException.Require(

@@ -1,20 +1,32 @@
 namespace Phalanx.Control;
 
 /// <summary>Turns the leader's states into the messages that pinned followers hear.</summary>
-/// <param name="states">The number of states.</param>
-/// <param name="inputs">The followers' number of inputs.</param>
-/// <param name="period">The control period.</param>
-public sealed class LeaderBeacon(int states, int inputs, double period)
+public sealed class LeaderBeacon
 {
-    private readonly AgentMessage _message = new(states, inputs);
+    private readonly AgentMessage _message;
+    private readonly double _period;
+
+    /// <summary>A beacon for followers with so many states and inputs, and this control period.</summary>
+    /// <exception cref="SettingException">A size or the period is out of range.</exception>
+    public LeaderBeacon(int states, int inputs, double period)
+    {
+        SettingException.RequirePositive(period, "time.step");
+        (_message, _period) = (new(states, inputs), period);
+    }
 
     /// <summary>The leader's message for a period; the same object is filled in anew on each call.</summary>
+    /// <exception cref="ArgumentException">The state has the wrong size.</exception>
     public AgentMessage Announce(long step, ReadOnlySpan<double> state)
     {
-        _message.HasRates = _message.Step >= 0 && step == _message.Step + 1;
-        for (int j = 0; j < states; j++)
+        if (state.Length != _message.State.Length)
         {
-            _message.Drift[j] = _message.HasRates ? (state[j] - _message.State[j]) / period : 0;
+            throw new ArgumentException($"The leader's state has {state.Length} numbers; give {_message.State.Length}.", nameof(state));
+        }
+
+        _message.HasRates = _message.Step >= 0 && step == _message.Step + 1;
+        for (int j = 0; j < state.Length; j++)
+        {
+            _message.Drift[j] = _message.HasRates ? (state[j] - _message.State[j]) / _period : 0;
             _message.State[j] = state[j];
         }
 

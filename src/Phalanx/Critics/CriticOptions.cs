@@ -26,16 +26,16 @@ public sealed record CriticOptions
     public IReadOnlyList<int> Degrees { get; init; } = [2];
 
     /// <summary>What χ is divided by before the basis sees it: one number, or one per state.</summary>
-    public IReadOnlyList<double> Scale { get; init; } = [1];
+    public double[] Scale { get; init; } = [1];
 
     /// <summary>The centres of a Gaussian basis, in scaled coordinates, one row each.</summary>
     public double[][]? Centers { get; init; }
 
     /// <summary>The widths σ of a Gaussian basis: one number, or one per centre.</summary>
-    public IReadOnlyList<double> Widths { get; init; } = [1];
+    public double[] Widths { get; init; } = [1];
 
     /// <summary>The weights to start from: one number, or one per weight. Null leaves the start to the controller.</summary>
-    public IReadOnlyList<double>? InitialWeights { get; init; }
+    public double[]? InitialWeights { get; init; }
 
     /// <summary>Builds the basis. An anchored one has V(0) = 0 and ∇V(0) = 0 for any weights.</summary>
     internal Basis CreateBasis(int states, bool anchored)
@@ -64,15 +64,15 @@ public sealed record CriticOptions
     internal double[]? StartingWeights(int size) =>
         InitialWeights is null ? null : Broadcast(InitialWeights, size, "critic.initial_weights", "weight");
 
-    private static double[] Positive(IReadOnlyList<double> values, int length, string key, string each)
+    private static double[] Positive(double[] values, int length, string key, string each)
     {
         SettingException.Require(values.All(value => value > 0), key, "must hold numbers above 0");
         return Broadcast(values, length, key, each);
     }
 
-    private static double[] Broadcast(IReadOnlyList<double> values, int length, string key, string each)
+    private static double[] Broadcast(double[] values, int length, string key, string each)
     {
-        double[] all = values.Count == 1 ? [.. Enumerable.Repeat(values[0], length)] : [.. values];
+        double[] all = values.Length == 1 ? [.. Enumerable.Repeat(values[0], length)] : [.. values];
         SettingException.RequireVector(all, length, key, each);
         return all;
     }

@@ -35,19 +35,19 @@ public sealed class Graph
     public int Count => _links.Length;
 
     /// <summary>Every follower hears the leader alone, with gain 1.</summary>
-    public static Graph LeaderOnly(int count) => new(Enumerable.Repeat<Link[]>([new(0)], count));
+    internal static Graph LeaderOnly(int count) => new(Enumerable.Repeat<Link[]>([new(0)], count));
 
     /// <summary>A graph from the matrix whose row i lists whom follower i hears, and the pinning gains.</summary>
-    public static Graph FromAdjacency(double[][] adjacency, IReadOnlyList<double> pinning)
+    public static Graph FromAdjacency(double[][] adjacency, double[] pinning)
     {
-        SettingException.RequireMatrix(adjacency, pinning.Count, pinning.Count, "graph.adjacency");
+        SettingException.RequireMatrix(adjacency, pinning.Length, pinning.Length, "graph.adjacency");
         return new(adjacency.Select((row, i) => row.Select((weight, j) => new Link(j + 1, weight)).Append(new(0, pinning[i]))));
     }
 
     /// <summary>A regular graph with links of weight 1, and one pinning gain per follower.</summary>
-    public static Graph FromShape(GraphShape shape, IReadOnlyList<double> pinning)
+    public static Graph FromShape(GraphShape shape, double[] pinning)
     {
-        int count = pinning.Count, columns = (int)Math.Ceiling(Math.Sqrt(count));
+        int count = pinning.Length, columns = (int)Math.Ceiling(Math.Sqrt(count));
         IEnumerable<int> Heard(int i) => shape switch
         {
             GraphShape.Ring => [(i + 1) % count, (i + count - 1) % count],
