@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.CommandLine.Parsing;
 using Phalanx.Cli.Commands;
 using Phalanx.Files.Input;
 
@@ -9,14 +8,19 @@ namespace Phalanx.Cli;
 /// <summary>Parses the arguments, runs a command, and turns whatever it throws into a message and an exit code.</summary>
 internal static class CommandLine
 {
+    private const string Description =
+        "Keeps a team of machines in formation under unknown dynamics, saturation and false-data injection.\n"
+        + "Start with 'phalanx run' for the paper's example, or 'phalanx new my.toml' for a plant of your own.";
+
     public static async Task<int> RunAsync(IReadOnlyList<string> arguments, Terminal terminal)
     {
         try
         {
+            IReadOnlyList<string> words = arguments is [] or ["help", ..] ? [.. arguments.Skip(1), "--help"] : arguments;
+
             // Without response files, an argument that starts with '@' is just an argument.
-            ParseResult parsed = Root(terminal).Parse(
-                arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            if (parsed.Action is not HelpAction && UsageError(parsed) is { } problem)
+            ParseResult parsed = Root(terminal).Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            if (parsed.Action is not HelpAction && UsageError.Of(parsed) is { } problem)
             {
                 string command = parsed.CommandResult.Parent is null ? "phalanx" : $"phalanx {parsed.CommandResult.Command.Name}";
                 throw new InputException(new Place(command), $"{problem} See '{command} --help'.");
@@ -36,7 +40,7 @@ internal static class CommandLine
     }
 
     private static Command Root(Terminal terminal) =>
-        new("phalanx", "Keeps a team of machines in formation under unknown dynamics, saturation and false-data injection.")
+        new("phalanx", Description)
         {
             new HelpOption(),
             new VersionOption(),
@@ -51,27 +55,6 @@ internal static class CommandLine
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),
         };
-
-    private static string? UsageError(ParseResult parsed)
-    {
-        Command command = parsed.CommandResult.Command;
-
-        // The parser would take a misspelt option for a file name.
-        IEnumerable<string> operands =
-            parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(a => a.Tokens).Select(t => t.Value);
-        if (operands.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token is ['-', '-', ..]) is { } option)
-        {
-            IEnumerable<string> options = command.Options.Select(known => known.Name).Union(["--help"]);
-            return $"unknown option {Wording.Quote(option)}. {Suggestion.For(option.Split('=')[0], options)}";
-        }
-
-        if (command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var name, ..])
-        {
-            return $"unknown command {Wording.Quote(name)}. {Suggestion.For(name, command.Subcommands.Select(known => known.Name))}";
-        }
-
-        return parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null;
-    }
 
     private static (string Message, int ExitCode) Explain(Exception failure, Terminal terminal) => failure switch
     {

@@ -9,7 +9,12 @@ public class CommandLineTests
     [InlineData("run a.toml b.toml", "b.toml")]
     [InlineData("run @missing", "@missing: no such file.")]
     [InlineData("run --controller missing.json", "missing.json: no such file.")]
-    [InlineData("new", "new --help")]
+    [InlineData("new", "<file> is missing.")]
+    [InlineData("mine.toml", "Did you mean 'run mine.toml'?")]
+    [InlineData("run --seed 3", "Write --set seed=N.")]
+    [InlineData("run a.toml -o x", "unknown option '-o'.")]
+    [InlineData("run a.toml --set cost.R=1 cost.Q=2", "unexpected 'cost.Q=2'. Each key needs its own --set")]
+    [InlineData("run platoon", "phalanx new platoon.toml --from platoon")]
     public void UsageErrorsExitWithTwo(string line, string message)
     {
         Invocation invocation = Invocation.Of(line.Split(' '));
@@ -20,6 +25,7 @@ public class CommandLineTests
     [Theory]
     [InlineData("", "phalanx [command]")]
     [InlineData("run --help", "--controller <FILE>")]
+    [InlineData("help run", "--controller <FILE>")]
     [InlineData("new -h", "paper-literal")]
     [InlineData("schema", "\"$schema\"")]
     public void HelpIsNoError(string line, string text) =>

@@ -15,7 +15,11 @@ internal static class RunCommand
     public static Command Create(Terminal terminal)
     {
         var shared = new ScenarioOptions(isOptional: true);
-        var controller = new Option<string?>("--controller") { Description = "Runs saved controllers, frozen.", HelpName = "FILE" };
+        var controller = new Option<string?>("--controller")
+        {
+            Description = "Runs the controllers of an earlier run's controller.json, frozen.",
+            HelpName = "FILE",
+        };
         var command = new Command("run", "Simulates a scenario, learns, and writes the results.")
         {
             shared.Scenario, shared.Out, shared.Set, controller, shared.NoReport,

@@ -33,7 +33,7 @@ internal sealed class ScenarioOptions
     public ScenarioSource Source(ParseResult parsed)
     {
         ScenarioSource source = parsed.GetValue(Scenario) is { } path
-            ? ScenarioSource.FromFile(path)
+            ? Read(path)
             : ScenarioSource.FromExample(Examples.Paper);
         foreach (InputError warning in source.Warnings)
         {
@@ -45,4 +45,14 @@ internal sealed class ScenarioOptions
 
     /// <summary>The folder that --out names, or else results/<paramref name="name"/>.</summary>
     public string Folder(ParseResult parsed, string name) => parsed.GetValue(Out) ?? Path.Join("results", name);
+
+    private static ScenarioSource Read(string path)
+    {
+        string? hint =
+            Path.Exists(path) ? null
+            : File.Exists(path + ".toml") ? $"Did you mean {Wording.Quote(path + ".toml")}?"
+            : Examples.Names.Contains(path) ? $"To get the example of this name: phalanx new {path}.toml --from {path}"
+            : null;
+        return hint is null ? ScenarioSource.FromFile(path) : throw new InputException(new Place(path), $"no such file. {hint}");
+    }
 }
