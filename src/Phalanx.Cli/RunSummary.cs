@@ -23,7 +23,8 @@ internal static class RunSummary
             $"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
         terminal.Out.WriteLine();
         (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
-        IEnumerable<(string, string)> rows = [.. Outcome(formation, result), .. Controllers(result), .. certificates, .. Notes(scenario, result)];
+        IEnumerable<(string, string)> rows =
+            [.. Outcome(formation, result), .. Controllers(result), .. certificates, .. Notes(scenario, result), .. Hints(scenario, result)];
         foreach ((string label, string text) in rows)
         {
             terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");
@@ -96,6 +97,30 @@ internal static class RunSummary
         string[] notes = [.. scenario.Notes, .. result.Notes, .. ofAgents];
         string[] rest = notes.Length > MostNotes ? [$"{notes.Length - MostNotes} more are in {Summary.Name}."] : [];
         return notes.Take(MostNotes).Concat(rest).Select(note => ("Note", note));
+    }
+
+    private static IEnumerable<(string, string)> Hints(Scenario scenario, RunResult result)
+    {
+        Formation formation = scenario.Formation;
+        if (result.SettlingTime > 0.95 * formation.Duration)
+        {
+            yield return ("Hint", "It settled only in the last 5% of the run. Raise time.duration to see whether it stays.");
+        }
+
+        if (result.Status == RunStatus.Settled
+            || scenario.Saved is not null
+            || formation.Controller.Kind is not (ControllerKind.Irl or ControllerKind.Riccati))
+        {
+            yield break;
+        }
+
+        double leastLimit = formation.Followers.SelectMany(follower => follower.InputLimit).Min();
+        if (result.Failure is null && result.PeakInput < leastLimit / 2 && result.Agents.All(agent => agent.Notes.Count == 0))
+        {
+            yield return ("Hint", "No command reached half of its limit. A lower cost.R asks for stronger ones.");
+        }
+
+        yield return ("Hint", "'phalanx check' tests the limits, the step and the graph. The manual's troubleshooting page has more.");
     }
 
     private static string? Events(IReadOnlyList<ControllerReport> agents, Func<ControllerReport, double?> timeOf)

@@ -29,6 +29,20 @@ public sealed class RunCommandTests : IDisposable
     }
 
     [Fact]
+    public void ARunThatFallsShortSaysWhatToTry()
+    {
+        string[] brief = [.. Short, "--no-report"];
+        Assert.Contains("'phalanx check' tests", Run("out", brief).Out);
+        string[] gentle = ["--set", "controller.kind=riccati", "--set", "cost.R=100", "--set", "cost.gamma=inf"];
+        Assert.Contains("A lower cost.R", Run("out", [.. brief, .. gentle, "--set", "followers.input_limit=400"]).Out);
+        Assert.DoesNotContain("Hint", Run("out", [.. brief, "--set", "metrics.settling_radius=1000"]).Out);
+
+        Run("out", "--set", "attack=[]", "--set", "time.duration=6", "--no-report");
+        string end = FormattableString.Invariant($"time.duration={(double)Summary("out")["settling_time"] + 0.05:F2}");
+        Assert.Contains("only in the last 5%", Run("out", "--set", "attack=[]", "--set", end, "--no-report").Out);
+    }
+
+    [Fact]
     public void ThePrintedLawEndsWithTheWeightsInItsHeader()
     {
         Invocation.Succeeds("new", _folder["literal.toml"], "--from", "paper-literal");
