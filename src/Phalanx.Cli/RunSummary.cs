@@ -24,7 +24,10 @@ internal static class RunSummary
         terminal.Out.WriteLine();
         (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
         IEnumerable<(string, string)> rows =
-            [.. Outcome(formation, result), .. Controllers(result), .. certificates, .. Notes(scenario, result), .. Hints(scenario, result)];
+        [
+            .. Outcome(formation, result), .. Controllers(result), .. certificates,
+            .. Notes(scenario, result), .. Hints(scenario, result),
+        ];
         foreach ((string label, string text) in rows)
         {
             terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");
