@@ -19,7 +19,8 @@ public sealed class AgentController
     private readonly bool _fitsForDefense;
     private readonly double[] _argument;
     private readonly double[] _policyArgument;
-    private readonly double[] _noEstimate;
+    private readonly double[] _attackEstimate;
+    private readonly double[] _weights;
     private long _step = -1;
     private bool _isMeasured;
     private long _lostMeasurements;
@@ -45,7 +46,6 @@ public sealed class AgentController
         _neighborhood = new(setup, View, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
         _argument = new double[setup.Inputs];
         _policyArgument = new double[setup.Inputs];
-        _noEstimate = new double[setup.Inputs];
         Identifier NeedIdentifier() => Identifier ??= new(Game, View, setup.Period);
         if (saved?.Model is { } model)
         {
@@ -55,17 +55,19 @@ public sealed class AgentController
         Law = ControlLaws.Create(setup, options, saved is not null, isFrozen, Game, View, NeedIdentifier);
         bool isIrl = options.Kind == ControllerKind.Irl, compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
         Defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
+        _attackEstimate = Defense?.Detector?.Estimate ?? new double[setup.Inputs];
+        _weights = ControlLaws.HasCritic(options.Kind) ? Law.Policy.Weights : [];
         _fitsForDefense = compensates && Law is not LearningLaw && saved?.Model is null;
     }
 
     /// <summary>The critic's weights in use; empty for a law without a critic.</summary>
-    public ReadOnlySpan<double> Weights => ControlLaws.HasCritic(Options.Kind) ? Law.Policy.Weights : [];
+    public ReadOnlySpan<double> Weights => _weights;
 
     /// <summary>Whether an attack alarm is on.</summary>
     public bool IsAlarmed => View.IsAlarmed;
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
-    public ReadOnlySpan<double> AttackEstimate => Defense?.Detector?.Estimate ?? _noEstimate;
+    public ReadOnlySpan<double> AttackEstimate => _attackEstimate;
 
     /// <summary>Why the law cannot go on, or null. The commands stay finite and inside the limits all the same.</summary>
     public string? Fault => Law.Fault;

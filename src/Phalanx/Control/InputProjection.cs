@@ -6,10 +6,10 @@ namespace Phalanx.Control;
 internal sealed class InputProjection(int states, int inputs)
 {
     private readonly Cholesky _cholesky = new(inputs);
-    private readonly double[] _weighted = new double[states * inputs];
+    private readonly double[] _transposed = new double[states * inputs];
     private readonly double[] _normal = new double[inputs * inputs];
-    private bool _isValid;
 
+    /// <summary>Computes the transpose of (gᵀWg)⁻¹gᵀW, with W = diag(1/extent²).</summary>
     public void Update(ReadOnlySpan<double> g, ReadOnlySpan<double> extent)
     {
         _normal.AsSpan().Clear();
@@ -18,7 +18,7 @@ internal sealed class InputProjection(int states, int inputs)
             double weight = 1 / (extent[i] * extent[i]);
             for (int l = 0; l < inputs; l++)
             {
-                double entry = _weighted[(i * inputs) + l] = weight * g[(i * inputs) + l];
+                double entry = _transposed[(i * inputs) + l] = weight * g[(i * inputs) + l];
                 for (int other = 0; other <= l; other++)
                 {
                     _normal[(l * inputs) + other] += entry * g[(i * inputs) + other];
@@ -27,19 +27,20 @@ internal sealed class InputProjection(int states, int inputs)
         }
 
         Dense.AddToDiagonal(_normal, inputs, 1e-300);
-        _isValid = _cholesky.Factor(_normal, inputs, jitter: 1e-9);
+        if (!_cholesky.Factor(_normal, inputs, jitter: 1e-9))
+        {
+            _transposed.AsSpan().Clear();
+            return;
+        }
+
+        for (int i = 0; i < states; i++)
+        {
+            if (Dense.MaxAbs(g.Slice(i * inputs, inputs)) > 0)
+            {
+                _cholesky.Solve(_transposed.AsSpan(i * inputs, inputs));
+            }
+        }
     }
 
-    public void Apply(ReadOnlySpan<double> rate, Span<double> input)
-    {
-        if (_isValid)
-        {
-            Dense.TransposedProduct(input, _weighted, rate);
-            _cholesky.Solve(input);
-        }
-        else
-        {
-            input.Clear();
-        }
-    }
+    public void Apply(ReadOnlySpan<double> rate, Span<double> input) => Dense.TransposedProduct(input, _transposed, rate);
 }

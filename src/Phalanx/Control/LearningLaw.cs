@@ -33,6 +33,7 @@ internal sealed class LearningLaw : ControlLaw
     private int _acceptedWhenSafe;
     private int _fallBacks;
     private double _initialCost;
+    private (double Residual, double Excitation) _standing;
 
     /// <summary>With a start policy, the law never jumps to a Riccati solution.</summary>
     public LearningLaw(LocalGame game, LocalView view, Identifier identifier, AgentSetup setup, LearningOptions options, Policy? start)
@@ -59,9 +60,9 @@ internal sealed class LearningLaw : ControlLaw
 
     public CriticLearner? Learner { get; }
 
-    public override double Residual => Learner?.Iteration.Standing.Residual ?? 0;
+    public override double Residual => _standing.Residual;
 
-    public override double Excitation => Learner?.Iteration.Standing.Excitation ?? 0;
+    public override double Excitation => _standing.Excitation;
 
     public override bool IsProbing => _probe.IsActive;
 
@@ -83,10 +84,11 @@ internal sealed class LearningLaw : ControlLaw
         }
 
         _isInRound |= _identifier.IsDue;
-        Learner?.Iteration.IsStale = _identifier.IsDue;
         for (int work = 0; _isInRound && work < WorkPerStep; work += _round.Work)
         {
+            Learner?.Iteration.IsStale = _identifier.IsDue;
             _isInRound = _round.Advance();
+            _standing = Learner?.Iteration.Standing ?? default;
         }
 
         base.Act(argument);
@@ -190,12 +192,13 @@ internal sealed class LearningLaw : ControlLaw
     /// <summary>A learned policy becomes the safe one once it has brought χ home. Until then a contradiction takes it back.</summary>
     private void Supervise(Referee referee)
     {
-        if (Model.Radius(View.Chi) < OperatingRegion.TerminalRadius)
+        bool isHome = Model.Radius(View.Chi) < OperatingRegion.TerminalRadius;
+        if (isHome && referee.Accepted > _acceptedWhenSafe)
         {
             _safe.CopyFrom(Policy);
             _acceptedWhenSafe = referee.Accepted;
         }
-        else if (_mayFallBack && _probation.IsContradicted(View))
+        else if (!isHome && _mayFallBack && _probation.IsContradicted(View))
         {
             _probation.Restart();
             _identifier.Contradict();

@@ -165,6 +165,7 @@ internal static class Dense
         return Math.Sqrt(sum);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double MaxAbs(ReadOnlySpan<double> x)
     {
         double largest = 0;

@@ -1,0 +1,50 @@
+using Phalanx.Control;
+using Phalanx.Learning;
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Studies;
+
+/// <summary>What each part of <c>irl</c> contributes: the same problems with that part left out.</summary>
+internal static class AblationStudy
+{
+    public static void Print()
+    {
+        (int Seed, RandomProblem Problem, RunResult Informed)[] problems = [.. RandomProblem.Solvable(RandomStudy.FirstSeed).Take(200)];
+        (string, Func<Formation, Formation>)[] variants =
+        [
+            ("Nothing", formation => formation),
+            ("Warm start", formation => formation.With(options => options with { Gain = options.Gain ?? ZeroGain(formation) })),
+            ("Relabelling", formation => Without(formation, Ablation.Relabelling)),
+            ("Coverage", formation => Without(formation, Ablation.Coverage)),
+            ("Guard", formation => Without(formation, Ablation.Guard)),
+            ("Two powers", formation => formation.With(options => options with { Learning = options.Learning with { P = 1, Q = 1 } })),
+            ("The critic", formation => formation.With(options => options with { Learning = options.Learning with { ReplaySize = 0 } })),
+        ];
+        Table.Head("Left out", $"Settled, of {problems.Length}", "Cost while learning", "Weak gain: saved cost", "nonlinear-hji: error", "Slow flow: gain error");
+        foreach ((string name, Func<Formation, Formation> change) in variants)
+        {
+            double[] ratios = [.. problems.AsParallel()
+                .Select(found => (Result: Simulator.Run(change(found.Problem.Formation)), found.Informed))
+                .Where(run => run.Result.Status == RunStatus.Settled)
+                .Select(run => run.Result.Cost / run.Informed.Cost)];
+            Formation weak = change(PaperExample.Create(controller: PaperExample.WeakStart));
+            Table.Row(
+                name,
+                $"{ratios.Length}",
+                $"{Table.Quantile(ratios, 0.5):F2} ({Table.Quantile(ratios, 0.9):F2})",
+                $"{Simulator.Run(weak.FrozenAt(Simulator.Run(weak))).Cost:N0}",
+                $"{Table.Short(100 * KnownAnswers.PolicyError(Simulator.Run(change(KnownAnswers.NonlinearHji)).Controllers[0], 0.5))}%",
+                $"{Table.Short(100 * KnownAnswers.GainError(Simulator.Run(change(SlowFlow)).Agents[0].Gain, KnownAnswers.F16Gain))}%");
+        }
+    }
+
+    /// <summary>The F-16 from a zero gain under a small given Γ, so that the speed of the update law decides how far it gets.</summary>
+    private static Formation SlowFlow =>
+        KnownAnswers.F16.With(options => options with { Gain = [[0, 0, 0]], Learning = options.Learning with { Gain = 0.3 } });
+
+    private static double[][] ZeroGain(Formation formation) => [.. Enumerable.Repeat(new double[formation.States], formation.Inputs)];
+
+    private static Formation Without(Formation formation, Ablation part) =>
+        formation.With(options => options with { Learning = options.Learning with { Without = part } });
+}

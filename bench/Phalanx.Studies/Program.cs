@@ -1,0 +1,23 @@
+using Phalanx.Studies;
+
+// Prints the tables of docs/learning.md and docs/threats.md. Nothing here is timed, so the load on the machine does not matter.
+Dictionary<string, Action> studies = new()
+{
+    ["paper"] = PaperStudy.Print,
+    ["known"] = KnownAnswerStudy.Print,
+    ["random"] = RandomStudy.Print,
+    ["ablation"] = AblationStudy.Print,
+    ["threats"] = ThreatStudy.Print,
+};
+if (args.FirstOrDefault(name => !studies.ContainsKey(name)) is { } unknown)
+{
+    Console.Error.WriteLine($"There is no study '{unknown}'. Choose from: {string.Join(", ", studies.Keys)}.");
+    return 2;
+}
+
+foreach (string name in args.Length > 0 ? args : [.. studies.Keys])
+{
+    studies[name]();
+}
+
+return 0;
