@@ -26,6 +26,7 @@ internal sealed record Broadcast(string Run, long Step, AgentMessage Message)
         Fill("correction", message.Correction);
         Fill("exposure", message.Exposure);
         Fill("effort", message.Effort);
+        Fill("depth", message.Depth);
         return new(fields.Text("run") ?? "", step, message);
     }
 
@@ -43,6 +44,7 @@ internal sealed record Broadcast(string Run, long Step, AgentMessage Message)
         payload.AddNumbers("correction", Message.Correction);
         payload.AddNumbers("exposure", Message.Exposure);
         payload.AddNumbers("effort", Message.Effort);
+        payload.AddNumbers("depth", Message.Depth);
         return payload.Finish();
     }
 }

@@ -5,6 +5,7 @@ namespace Phalanx.Control;
 /// <summary>What an agent tells those that hear it, once a period. Rates are means over the period that has just ended.</summary>
 public sealed class AgentMessage
 {
+    private const int DepthOrders = 4;
     private readonly int _states;
     private readonly int _inputs;
     private readonly double[] _values;
@@ -15,7 +16,7 @@ public sealed class AgentMessage
     {
         AgentSetup.RequireSizes(states, inputs);
         (_states, _inputs) = (states, inputs);
-        _values = new double[Wide.Padded((states * (4 + states)) + inputs)];
+        _values = new double[Wide.Padded((states * (4 + states)) + inputs + DepthOrders)];
     }
 
     /// <summary>The sender's number; 0 is the leader.</summary>
@@ -47,6 +48,12 @@ public sealed class AgentMessage
 
     /// <summary>The saturation utility of each last input, for a weight of 1.</summary>
     public Span<double> Effort => _values.AsSpan(_states * (4 + _states), _inputs);
+
+    /// <summary>
+    /// The sender's entries of M⁻¹1, M⁻²1, M⁻³1 and M⁻⁴1 for M = D⁻¹H, so far as they have converged; zero for the leader. The first
+    /// is how many hops a message takes on average to reach it, and the ratio of the last two estimates the network's weakest mode.
+    /// </summary>
+    public Span<double> Depth => _values.AsSpan((_states * (4 + _states)) + _inputs, DepthOrders);
 
     /// <summary>Makes this message a copy of another of the same size.</summary>
     public void CopyFrom(AgentMessage other)

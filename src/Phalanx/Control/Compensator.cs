@@ -54,13 +54,14 @@ internal sealed class Compensator(LocalGame game, LocalView view, LocalModel mod
             Dense.SetScaled(_estimate, 1 - Fastest, _estimate);
         }
 
-        // Far from the slot, a model fitted on the spot can be badly wrong about the slot. So the estimate may not exceed the
-        // strongest drift that has really been measured.
+        // Far from the slot, a model fitted on the spot can be badly wrong about the slot. So the estimate may exceed the
+        // strongest drift that has really been measured only slowly, while the model catches up.
         projection.Apply(_drift, _input);
         projection.Apply(_estimate, Correction);
         for (int l = 0; l < Correction.Length; l++)
         {
-            _strongestDrift[l] = Math.Max(_strongestDrift[l], 1.1 * Math.Abs(_input[l]));
+            double growth = Math.Abs(Correction[l]) > _strongestDrift[l] ? 1.01 : 1;
+            _strongestDrift[l] = Math.Max(growth * _strongestDrift[l], 1.1 * Math.Abs(_input[l]));
             Correction[l] = Math.MinMagnitude(Correction[l], Math.CopySign(_strongestDrift[l], Correction[l]));
         }
 

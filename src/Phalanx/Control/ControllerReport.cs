@@ -23,10 +23,10 @@ public sealed record ControllerReport
     /// <summary>When the estimated attack first went beyond an input's limit, if it did.</summary>
     public double? OverpoweredTime { get; init; }
 
-    /// <summary>How many candidate policies the guard let through.</summary>
+    /// <summary>How many candidate policies, or shortened steps toward them, the guard let through.</summary>
     public int Accepted { get; init; }
 
-    /// <summary>How many it turned down.</summary>
+    /// <summary>How many candidates it turned down as they stood.</summary>
     public int Rejected { get; init; }
 
     /// <summary>How often measurements contradicted the model and the controller went back to a safe policy.</summary>

@@ -14,12 +14,13 @@ internal sealed class LearningLaw : ControlLaw
     /// <summary>The work of a round that one step takes on, in the units of <see cref="Routine"/>.</summary>
     private const int WorkPerStep = 60_000;
     private readonly Identifier _identifier;
+    private readonly InputScale _scale;
     private readonly Probe _probe;
     private readonly RiccatiStart _riccati;
     private readonly Guard _guard;
     private readonly Probation _probation;
     private readonly Policy _safe;
-    private readonly Policy _yardstick;
+    private readonly Policy _design;
     private readonly Routine _round;
     private readonly double[] _probeSignal;
     private readonly bool _isStartGiven;
@@ -32,7 +33,7 @@ internal sealed class LearningLaw : ControlLaw
     private bool _isGameUnsolvable;
     private int _acceptedWhenSafe;
     private int _fallBacks;
-    private double _initialCost;
+    private double _firming = 1;
     private (double Residual, double Excitation) _standing;
 
     /// <summary>With a start policy, the law never jumps to a Riccati solution.</summary>
@@ -43,12 +44,13 @@ internal sealed class LearningLaw : ControlLaw
         _isStartGiven = _hasPolicy = start is not null;
         _mayFallBack = !options.Without.HasFlag(Ablation.Guard);
         _safe = start ?? game.NewPolicy();
-        _yardstick = game.NewPolicy();
+        _design = game.NewPolicy();
         _hasFollowerNeighbors = setup.StrongestMode > 1;
         Policy.CopyFrom(_safe);
         SeededRandom random = new(setup.Seed, "controller", setup.Id);
         bool learns = options.Gain != 0, needsNoProbe = _isStartGiven && (!learns || identifier.IsInformed);
-        _probe = new(game, LearningOptions.Steps(options.ProbeDuration, setup.Period) ?? (needsNoProbe ? 0 : null), options.ProbeAmplitude, random);
+        _scale = new(game, view, identifier.Region);
+        _probe = new(game, _scale, LearningOptions.Steps(options.ProbeDuration, setup.Period) ?? (needsNoProbe ? 0 : null), options.ProbeAmplitude, random);
         _probeSignal = new double[game.Inputs];
         _riccati = new(game, Model, setup.StrongestMode);
         _guard = new(game, Model, setup.StrongestMode, random);
@@ -75,7 +77,11 @@ internal sealed class LearningLaw : ControlLaw
 
     public override void Act(Span<double> argument)
     {
-        _initialCost = _step == 0 ? Game.StateCost.At(View.Chi) : _initialCost;
+        if (_probe.IsActive || !_hasPolicy)
+        {
+            _scale.Update();
+        }
+
         _identifier.Record(_probe.IsActive || !_hasPolicy);
         Learner?.Record(View, _identifier.Region);
         if (_isWarm && Learner is not null && View.IsTrusted)
@@ -99,7 +105,7 @@ internal sealed class LearningLaw : ControlLaw
 
         if (_probe.IsActive)
         {
-            _probe.Next(View.Chi, _hasPolicy && _identifier.IsInformed, _probeSignal);
+            _probe.Next(_hasPolicy && _identifier.IsInformed, _probeSignal);
             for (int l = 0; l < argument.Length; l++)
             {
                 argument[l] -= _probeSignal[l] / Game.Limit[l];
@@ -135,23 +141,21 @@ internal sealed class LearningLaw : ControlLaw
                 yield return _riccati.Work;
             }
 
-            if (WantsRiccatiStart() && _riccati.TryDesign(_safe))
+            // For a given start, the Riccati gain is only a yardstick: learning need keep no wider margins than it has.
+            bool wantsStart = WantsRiccatiStart();
+            if (wantsStart || (_isWarm && Learner is not null && _hasFollowerNeighbors))
             {
-                _fallBacks += _isWarm ? 1 : 0;
-                _hasPolicy = true;
-                Policy.CopyFrom(_safe);
-                _acceptedWhenSafe = Learner?.Referee.Accepted ?? 0;
-                yield return _riccati.Work;
-            }
+                bool isDesigned = _riccati.TryDesign(_design, View.WeakestMode);
+                _guard.Sufficient = isDesigned ? _guard.Margins(_design) : null;
+                if (isDesigned && (wantsStart || NeedsFirming()))
+                {
+                    Restart();
+                }
 
-            _isWarm |= _hasPolicy && (Learner is null ? !_probe.IsActive : _step >= Probe.UsualSteps && _identifier.IsInformed);
-            if (_isWarm && Learner is not null && _hasFollowerNeighbors)
-            {
-                // The Riccati gain serves only as a yardstick here: the optimum itself has no wider margins.
-                _guard.Sufficient = _riccati.TryDesign(_yardstick) ? _guard.Margins(_yardstick) : null;
                 yield return _riccati.Work + _guard.StabilityWork;
             }
 
+            _isWarm |= _hasPolicy && (Learner is null ? !_probe.IsActive : _step >= Probe.UsualSteps && _identifier.IsInformed);
             while (_isWarm && HasRoomToLearn && Learner is not null && Learner.Iteration.Improving.Advance())
             {
                 yield return Learner.Iteration.Improving.Work;
@@ -161,16 +165,27 @@ internal sealed class LearningLaw : ControlLaw
         }
     }
 
-    /// <summary>A rough model can ask for a wild gain, so until it is sound the input may cost at most ten times the error.</summary>
+    /// <summary>A rough model can ask for a wild gain, so until it is sound the input stays near what error and drift call for.</summary>
     private void Restrain(Span<double> argument)
     {
-        double cost = Math.Max(_initialCost, Game.StateCost.At(View.Chi));
+        double cost = 10 * Math.Max(_scale.InitialCost, _scale.Cost);
         for (int l = 0; l < argument.Length; l++)
         {
-            double most = Math.Sqrt(10 * Math.Max(cost, 0) / Game.R[l]) / Game.Limit[l];
+            double most = Math.Max(_scale.Costing(cost, l), 8 * _scale.Holding(l)) / Game.Limit[l];
             argument[l] = Math.Min(Math.Max(argument[l], -most), most);
         }
     }
+
+    private void Restart()
+    {
+        _fallBacks += _isWarm ? 1 : 0;
+        _hasPolicy = true;
+        _safe.CopyFrom(_design);
+        Policy.CopyFrom(_design);
+        (_acceptedWhenSafe, _firming) = (Learner?.Referee.Accepted ?? 0, _riccati.Firming);
+    }
+
+    private bool NeedsFirming() => !_isStartGiven && _riccati.Firming > 1 && _guard.GrowthRate(Policy, View.WeakestMode) >= 0;
 
     private bool WantsRiccatiStart()
     {
@@ -186,7 +201,7 @@ internal sealed class LearningLaw : ControlLaw
 
         // An early model is acted on only if it is sound or near exact, or if waiting would let the error run away.
         return _hasPolicy || _step >= Probe.UsualSteps || _identifier.IsInformed || Model.FitError < 1e-4
-            || (Model.FitError < 0.1 && Game.StateCost.At(View.Chi) > 2 * _initialCost);
+            || (Model.FitError < 0.1 && _scale.Cost > 2 * _scale.InitialCost);
     }
 
     /// <summary>A learned policy becomes the safe one once it has brought χ home. Until then a contradiction takes it back.</summary>
@@ -233,6 +248,11 @@ internal sealed class LearningLaw : ControlLaw
         if (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0)
         {
             yield return "The policy is unstable on the identified model.";
+        }
+
+        if (_firming > 1)
+        {
+            yield return "The gain was raised above what the cost asks, to hold the weakest mode of the network. More pinning would spare that.";
         }
 
         if (_isGameUnsolvable)

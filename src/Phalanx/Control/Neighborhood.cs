@@ -68,6 +68,7 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
         }
 
         view.InputCost = Dense.Dot(game.R, own.Effort);
+        own.Depth.Clear();
         Dense.SetScaled(view.Exposure, view.Coupling * view.Coupling, own.Exposure);
         for (int k = 0; k < _links.Length; k++)
         {
@@ -89,8 +90,20 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
         view.HasChiRate = hasRates && live > 0;
         view.IsComplete = hasRates && isOnTime && _lastCompleteStep == step - 1;
         view.IsRooted = own.LeaderStep >= 0 && step - _leaderHeardAt <= timeout;
+        UpdateDepth(own.Depth);
         _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
         StepsShortHanded += isWhole || step <= timeout ? 0 : 1;
+    }
+
+    /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths.</summary>
+    private void UpdateDepth(Span<double> depth)
+    {
+        for (int k = 0; k < depth.Length; k++)
+        {
+            depth[k] = Math.Clamp(depth[k], 0, 1e30) + (k == 0 ? 1 : depth[k - 1]);
+        }
+
+        view.WeakestMode = view.IsRooted ? depth[^2] / depth[^1] : view.WeakestMode;
     }
 
     private bool IsLive(int slot, long step) => _last[slot].Step >= 0 && step - _heardAt[slot] <= timeout;
@@ -112,6 +125,7 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
         if (other.Sender != 0)
         {
             Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
+            Dense.AddScaled(own.Depth, weight / view.Coupling, other.Depth);
             view.InputCost += Dense.Dot(game.NeighborR, other.Effort);
         }
     }

@@ -50,6 +50,9 @@ internal sealed class LocalView(int states, int inputs, double coupling)
     /// <summary>Whether every neighbour was heard on time at both ends of the last step.</summary>
     public bool IsComplete { get; set; }
 
+    /// <summary>An estimate of the smallest eigenvalue of D⁻¹H, by which the network scales the gain in its weakest mode.</summary>
+    public double WeakestMode { get; set; } = 1;
+
     /// <summary>Whether an attack alarm is on, so that nothing may enter a replay stack.</summary>
     public bool IsAlarmed { get; set; }
 

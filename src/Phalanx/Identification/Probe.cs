@@ -11,6 +11,7 @@ internal sealed class Probe
     private const int MostSteps = 20 * UsualSteps;
     private const int Tones = 10;
     private readonly LocalGame _game;
+    private readonly InputScale _scale;
     private readonly double? _givenAmplitude;
     private readonly long? _givenSteps;
     private readonly double[] _frequencies;
@@ -19,9 +20,9 @@ internal sealed class Probe
     private long _step;
 
     /// <summary>The length and the amplitude are derived where they are null.</summary>
-    public Probe(LocalGame game, long? steps, double? amplitude, SeededRandom random)
+    public Probe(LocalGame game, InputScale scale, long? steps, double? amplitude, SeededRandom random)
     {
-        (_game, _givenSteps, _givenAmplitude) = (game, steps, amplitude);
+        (_game, _scale, _givenSteps, _givenAmplitude) = (game, scale, steps, amplitude);
         IsActive = steps != 0 && amplitude != 0;
         double longest = Math.Max(2 * UsualSteps, (steps ?? 0) / 2.0), shortest = Math.Max(6, longest / 200);
         _frequencies = new double[Tones * game.Inputs];
@@ -36,7 +37,7 @@ internal sealed class Probe
     public bool IsActive { get; private set; }
 
     /// <summary>Writes this step's signal. A probe without a given length goes on until the controller knows enough.</summary>
-    public void Next(ReadOnlySpan<double> chi, bool knowsEnough, Span<double> signal)
+    public void Next(bool knowsEnough, Span<double> signal)
     {
         IsActive &= _givenSteps is { } steps ? _step < steps : _step < UsualSteps || (!knowsEnough && _step < MostSteps);
         if (!IsActive)
@@ -46,8 +47,7 @@ internal sealed class Probe
         }
 
         // A probe that goes on fades with the error, so that it never dominates the cost.
-        double cost = _game.StateCost.At(chi);
-        _cost = _step < UsualSteps ? Math.Max(_cost, cost) : _givenSteps is null ? Math.Min(_cost, cost) : _cost;
+        _cost = _step < UsualSteps ? Math.Max(_cost, _scale.Cost) : _givenSteps is null ? Math.Min(_cost, _scale.Cost) : _cost;
         for (int l = 0; l < signal.Length; l++)
         {
             double sum = 0;
@@ -62,10 +62,14 @@ internal sealed class Probe
         _step++;
     }
 
-    /// <summary>Twice the signal's root mean square. Unless given, it is an input that costs less than the error does.</summary>
+    /// <summary>
+    /// Twice the signal's root mean square. Unless given, it is an input that costs less than the error does, and at first also
+    /// one that stands out of the drift and the noise.
+    /// </summary>
     private double Amplitude(int input)
     {
-        double limit = _game.Limit[input], affordable = 0.5 * Math.Sqrt(_cost / _game.R[input]);
-        return _givenAmplitude ?? Math.Min(affordable > 0 ? affordable : 1e-4 * limit, 0.25 * limit);
+        double telling = _step < 2 * UsualSteps ? Math.Max(_scale.Holding(input), 30 * _scale.Noise(input)) : 0;
+        double wanted = Math.Max(0.5 * _scale.Costing(_cost, input), telling), limit = _game.Limit[input];
+        return _givenAmplitude ?? Math.Min(wanted > 0 ? wanted : 1e-4 * limit, 0.25 * limit);
     }
 }

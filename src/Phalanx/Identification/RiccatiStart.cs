@@ -12,12 +12,16 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     private readonly double[] _p = new double[game.States * game.States];
     private readonly double[] _inverseR = new double[game.Inputs * game.Inputs];
     private readonly double[] _gain = new double[game.Inputs * game.States];
+    private int _lastAttempt;
 
     /// <summary>The size of one solution, in the units of <see cref="Routine"/>.</summary>
     public int Work { get; } = 600 * game.States * game.States * game.States;
 
     /// <summary>Whether the last design had to be softer than the cost asks, to stay stable at this control period.</summary>
-    public bool WasSoftened { get; private set; }
+    public bool WasSoftened => _lastAttempt > 0;
+
+    /// <summary>The factor by which the last design's gain was raised for the network's weakest mode.</summary>
+    public double Firming { get; private set; } = 1;
 
     /// <summary>Whether the game has a solution on the model. If it has none, the adversary is taken out of the model.</summary>
     public bool EnsureSolvable()
@@ -32,9 +36,9 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     }
 
     /// <summary>Writes a policy that is stable on the model under held commands; false if there is none.</summary>
-    public bool TryDesign(Policy policy)
+    public bool TryDesign(Policy policy, double weakestMode = 1)
     {
-        for (int attempt = 0; attempt < 8; attempt++)
+        for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < 40; attempt++)
         {
             double softening = Math.Pow(4, attempt);
             if (!TrySolve(softening, withAdversary: attempt == 0) && !TrySolve(softening, withAdversary: false))
@@ -46,6 +50,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
             game.QuadraticGain(_p, model.G, _gain);
             if (model.Loop.GrowthRate(_gain, 1.2 * strongestMode) < 0 && model.Loop.GrowthRate(_gain) < 0)
             {
+                Firm(weakestMode);
                 Array.Clear(policy.Gain);
                 if (!game.Basis.TryRepresentQuadratic(_p, policy.Weights))
                 {
@@ -53,12 +58,31 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
                     _gain.CopyTo(policy.Gain, 0);
                 }
 
-                WasSoftened = attempt > 0;
+                _lastAttempt = attempt;
                 return true;
             }
         }
 
         return false;
+    }
+
+    /// <summary>
+    /// A Riccati gain may be halved, or raised at will, but an unstable plant may not bear the smaller share that a weakly pinned
+    /// network leaves of it. So it is raised until that mode is stable with room to spare, if the control period allows.
+    /// </summary>
+    private void Firm(double weakestMode)
+    {
+        Firming = 1;
+        for (double factor = 1; weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0; factor *= 1.25)
+        {
+            if (model.Loop.GrowthRate(_gain, factor * weakestMode / 1.25) < 0)
+            {
+                Firming = factor;
+                Dense.SetScaled(_p, factor, _p);
+                Dense.SetScaled(_gain, factor, _gain);
+                return;
+            }
+        }
     }
 
     private bool TrySolve(double softening, bool withAdversary)

@@ -13,7 +13,7 @@ internal sealed class Guard
     /// <summary>What a start from which χ is lost counts as, in the logarithm of the cost.</summary>
     private const double LostStart = 1000;
     private static readonly double[] Radii = [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
-    private static readonly double[] WeakModes = [.. Enumerable.Range(0, 15).Select(k => 0.55 * Math.Pow(0.88, k))];
+    private static readonly double[] WeakModes = [.. Enumerable.Range(0, 31).Select(k => 0.55 * Math.Pow(0.88, k))];
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly RollOut _rollOut;
@@ -49,13 +49,13 @@ internal sealed class Guard
     public double Score { get; private set; }
 
     /// <summary>The size of a stability test, in the units of <see cref="Routine"/>.</summary>
-    public int StabilityWork => (_strongestMode > 1 ? 6 : 2) * 60 * _game.States * _game.States * _game.States;
+    public int StabilityWork => (_strongestMode > 1 ? 7 : 2) * 60 * _game.States * _game.States * _game.States;
 
     /// <summary>The growth rate of the linearised model under a policy with held commands: negative when it is stable.</summary>
-    public double GrowthRate(Policy policy)
+    public double GrowthRate(Policy policy, double multiplier = 1)
     {
         _game.LocalGain(policy, _model.G, _gain);
-        return _model.Loop.GrowthRate(_gain);
+        return _model.Loop.GrowthRate(_gain, multiplier);
     }
 
     /// <summary>How far the gain of a policy may be scaled, in the linearised model under held commands.</summary>

@@ -105,7 +105,7 @@ internal sealed class Referee
                     _bestScore = passes ? score : _bestScore;
                 }
 
-                Decide(passes, _trial);
+                Decide(passes, _trial, isShortened: share < 1);
                 _bestScore = passes ? Math.Min(_bestScore, score) : _bestScore;
             }
 
@@ -115,7 +115,7 @@ internal sealed class Referee
 
     private bool KeepsMargins(GainMargins incumbent, Policy policy) => _guard.Margins(policy).Keeps(incumbent, _guard.Sufficient);
 
-    private void Decide(bool passes, Policy policy)
+    private void Decide(bool passes, Policy policy, bool isShortened = false)
     {
         HasAdopted = passes && !IsInterrupted;
         if (HasAdopted)
@@ -123,7 +123,7 @@ internal sealed class Referee
             InUse.CopyFrom(policy);
             Accepted++;
         }
-        else
+        else if (!isShortened)
         {
             Rejected++;
         }

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Graphs;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
@@ -64,6 +65,27 @@ public class LearningTests
     }
 
     [Fact]
+    public void ANoisyCartPoleIsCaught()
+    {
+        for (int seed = 0; seed < 5; seed++)
+        {
+            Assert.Equal(RunStatus.Settled, Simulator.Run(CartPoles(1) with { Seed = seed, MeasurementNoise = [1e-3, 1e-3, 1e-3, 1e-3] }).Status);
+        }
+    }
+
+    [Fact]
+    public void TheGainIsRaisedForAWeakModeOfTheNetwork()
+    {
+        // D⁻¹H = [1 -½; -1 1] has the eigenvalues 1 ± √½, and a Riccati gain is only sure to bear ½.
+        AgentController? second = null;
+        RunResult result = Simulator.Run(
+            CartPoles(2) with { Graph = Graph.FromShape(GraphShape.Chain, [1, 0]) }, now => second = now.Followers[1].Controller);
+        Assert.Equal(1 - Math.Sqrt(0.5), second!.View.WeakestMode, 0.005);
+        Assert.Equal(RunStatus.Settled, result.Status);
+        Assert.Contains("weakest mode", Assert.Single(result.Agents[1].Notes));
+    }
+
+    [Fact]
     public void AStateThatOnlyTurnsTheInputMatrixIsLeftAlone()
     {
         FunctionPlant unicycle = new(3, 2, _ => [0.05, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
@@ -122,6 +144,29 @@ public class LearningTests
         });
         Assert.True(hasReturned);
         Assert.True(result.Agents[0].FallBacks > 0);
+    }
+
+    private static Formation CartPoles(int count)
+    {
+        static double Mass(double[] x) => 1 + (0.2 * Math.Pow(Math.Sin(x[1]), 2));
+        FunctionPlant plant = new(
+            4,
+            1,
+            x =>
+            [
+                x[2],
+                x[3],
+                0.2 * Math.Sin(x[1]) * ((0.5 * x[3] * x[3]) - (9.81 * Math.Cos(x[1]))) / Mass(x),
+                Math.Sin(x[1]) * ((1.2 * 9.81) - (0.1 * x[3] * x[3] * Math.Cos(x[1]))) / (0.5 * Mass(x)),
+            ],
+            x => [0, 0, 1 / Mass(x), -Math.Cos(x[1]) / (0.5 * Mass(x))]);
+        return new()
+        {
+            Duration = 12,
+            Step = 0.005,
+            SettlingRadius = 0.1,
+            Followers = [.. Enumerable.Range(0, count).Select(k => new Follower(plant, [0.3, 0.1 - (0.2 * k), 0, 0], [20]))],
+        };
     }
 
     private sealed class Turncoat() : Plant(1, 1)
