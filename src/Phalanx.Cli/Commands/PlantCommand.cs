@@ -4,7 +4,6 @@ using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Plants;
 using Phalanx.Mqtt.Transport;
-using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
@@ -45,31 +44,15 @@ internal static class PlantCommand
     private static int Run(
         Scenario scenario, PlantOptions options, NetworkOptions link, string path, bool hasReport, Terminal terminal)
     {
-        string[] names = [.. RunFiles.Names, NetworkSummary.Name];
-        using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. names, ReportFile.Name] : names);
-        using var files = new RunFiles(scenario, folder);
-        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
-        Certifier certifier = new();
-        void Observe(Snapshot snapshot)
-        {
-            files.Observe(snapshot);
-            report?.Observe(snapshot);
-            certifier.Observe(snapshot);
-        }
-
+        using OutputFolder folder = OutputFolder.Open(path, [.. RunOutput.Names(hasReport), NetworkSummary.Name]);
+        using RunOutput output = new(scenario, folder, hasReport);
         (RunResult result, NetworkSummary network) =
-            PlantProcess.Run(scenario, options, link, Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
-        Certification certification = certifier.Certify(result);
-        files.Finish(result, Summary.Of(scenario, result, certification));
+            PlantProcess.Run(scenario, options, link, output.Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
+        Certification certification = output.Finish(result, hasAllAgents: network.IsWhole);
         folder.Write(NetworkSummary.Name, network.ToJson());
         if (result.Controllers.Count == 0 && scenario.Saved is null)
         {
             File.Delete(folder.Staged(ControllerFile.Name));
-        }
-
-        if (report is not null)
-        {
-            ReportFile.Write(folder, report.Build(network.IsWhole ? result : result with { Agents = [] }, certification));
         }
 
         folder.Commit();

@@ -4,7 +4,6 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
-using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
@@ -42,29 +41,19 @@ internal static class RunCommand
 
     private static int Run(Scenario scenario, string path, bool hasReport, Terminal terminal)
     {
-        using OutputFolder folder = OutputFolder.Open(path, hasReport ? [.. RunFiles.Names, ReportFile.Name] : RunFiles.Names);
-        using var files = new RunFiles(scenario, folder);
-        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
-        Certifier certifier = new();
+        using OutputFolder folder = OutputFolder.Open(path, RunOutput.Names(hasReport));
+        using RunOutput output = new(scenario, folder, hasReport);
         double steps = scenario.Formation.Steps;
         RunResult result = terminal.WithProgress("Simulating", progress => Simulator.Run(
             scenario.Formation,
             snapshot =>
             {
-                files.Observe(snapshot);
-                report?.Observe(snapshot);
-                certifier.Observe(snapshot);
+                output.Observe(snapshot);
                 progress(snapshot.Step / steps);
             },
             terminal.Stop));
 
-        Certification certification = certifier.Certify(result);
-        files.Finish(result, Summary.Of(scenario, result, certification));
-        if (report is not null)
-        {
-            ReportFile.Write(folder, report.Build(result, certification));
-        }
-
+        Certification certification = output.Finish(result);
         terminal.Stop.ThrowIfCancellationRequested();
         folder.Commit();
         return RunSummary.Print(scenario, result, folder.Path, terminal, certification);

@@ -31,6 +31,10 @@ internal static class Wording
         return value.ToString(format, CultureInfo.InvariantCulture);
     }
 
+    /// <summary>A finite number as files hold it, with a small e. By default it reads back exactly.</summary>
+    public static string Literal(double value, string format = "R") =>
+        value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
+
     /// <summary>"a, b and c", or the first few and how many more.</summary>
     public static string List<T>(IEnumerable<T> items, string conjunction = "and", int most = 12)
     {

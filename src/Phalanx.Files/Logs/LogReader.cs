@@ -22,13 +22,7 @@ internal sealed class LogReader
     private readonly int[] _wanted;
     private readonly double[] _values;
     private readonly OrderedDictionary<string, Machine> _machines = [];
-    private readonly Tally[] _missing;
-    private readonly Tally _words = new();
-    private readonly Tally _cutShort = new();
-    private readonly Tally _copies = new();
-    private readonly Tally _sameTime = new();
-    private readonly Tally _backward = new();
-    private readonly Tally _alarmed = new();
+    private readonly Blemishes _blemishes;
     private int _line;
     private int _usualCells;
     private int _dataRows;
@@ -42,14 +36,14 @@ internal sealed class LogReader
         _columns = [.. _header.Signals.Select(cell => new NumberColumn(_header.NameOf(cell).Written, cell))];
         _wanted = _time is null ? _header.Signals : [.. _header.Signals, _header.Time];
         _values = new double[_columns.Length + 1];
-        _missing = [.. _wanted.Select(_ => new Tally())];
+        _blemishes = new([.. _wanted.Select(cell => _header.NameOf(cell).Written)]);
     }
 
     /// <exception cref="InputException">The log is unreadable, lacks a column, is ambiguous or holds no usable row.</exception>
-    public static LogFile Read(string _path, LogRequest _request, CancellationToken stop = default)
+    public static LogFile Read(string path, LogRequest request, CancellationToken stop = default)
     {
-        using StreamReader _reader = TextFile.Open(_path);
-        var log = new LogReader(_reader, _path, _request);
+        using StreamReader reader = TextFile.Open(path);
+        var log = new LogReader(reader, path, request);
         while (log.NextRow())
         {
             stop.ThrowIfCancellationRequested();
@@ -95,7 +89,7 @@ internal sealed class LogReader
         if (!HasNumbers())
         {
             RefuseNewOrder();
-            _words.Add(_row, 0);
+            _blemishes.Words.Add(_row, 0);
             return;
         }
 
@@ -111,7 +105,7 @@ internal sealed class LogReader
         _usualCells = _dataRows++ == 0 ? CellsUpToLastNumber() : _usualCells;
         if (_row.Count < _usualCells)
         {
-            _cutShort.Add(_row, _row.Count);
+            _blemishes.CutShort.Add(_row, _row.Count);
         }
         else if (MachineOfRow() is { } machine && TryReadValues(machine))
         {
@@ -183,7 +177,7 @@ internal sealed class LogReader
         catch (InputException) when (_dataRows > 1 && _reader.Peek() < 0 && _row[_row.Count - 1] is [.., 'e' or 'E' or '+' or '-'])
         {
             // The logger stopped in the middle of a number.
-            _cutShort.Add(_row, _row.Count - 1);
+            _blemishes.CutShort.Add(_row, _row.Count - 1);
             return false;
         }
 
@@ -192,7 +186,7 @@ internal sealed class LogReader
         {
             if (double.IsNaN(_values[k]))
             {
-                _missing[k].Add(_row, _wanted[k]);
+                _blemishes.Missing[k].Add(_row, _wanted[k]);
                 isWhole = false;
             }
         }
@@ -205,7 +199,7 @@ internal sealed class LogReader
         if (_header.Alarm >= 0 && _row[_header.Alarm] is ['1', ..])
         {
             // The logged command is then not what moved the machine.
-            _alarmed.Add(_row, _header.Alarm);
+            _blemishes.Alarmed.Add(_row, _header.Alarm);
             return;
         }
 
@@ -213,11 +207,11 @@ internal sealed class LogReader
         double step = track.Count == 0 ? 1 : _values[^1] - track.Time(track.Count - 1);
         if (step == 0 && signals.SequenceEqual(track.Values(track.Count - 1)))
         {
-            _copies.Add(_row, 0);
+            _blemishes.Copies.Add(_row, 0);
             return;
         }
 
-        (step == 0 ? _sameTime : step < 0 ? _backward : null)?.Add(_row, _header.Time);
+        (step == 0 ? _blemishes.SameTime : step < 0 ? _blemishes.Backward : null)?.Add(_row, _header.Time);
         track.Add(_values[^1], _row.Line, signals);
     }
 
@@ -242,14 +236,15 @@ internal sealed class LogReader
             [.. agents.Select(agent => _machines[agent].Track)],
             _header.Agent < 0 ? [] : agents,
             _header.IsTrajectory,
-            [.. Assumptions(dropsLeader), .. Blemishes()]);
+            [.. Assumptions(dropsLeader), .. _blemishes.Notes()]);
     }
 
     private void RefuseUnusable(int rows)
     {
         if (rows == 0)
         {
-            int empty = Array.FindIndex(_missing, tally => tally.Count > 0 && tally.Count >= _dataRows - _cutShort.Count);
+            int empty = Array.FindIndex(
+                _blemishes.Missing, tally => tally.Count > 0 && tally.Count >= _dataRows - _blemishes.CutShort.Count);
             throw new InputException(
                 _header.PlaceOf(empty < 0 ? 0 : _wanted[empty]),
                 _dataRows == 0 ? "there are no rows of numbers under this header."
@@ -259,21 +254,7 @@ internal sealed class LogReader
                 : "no row has a value in every wanted column. Resample the signals onto one clock.");
         }
 
-        if (_sameTime.Count > 2 && 5 * _sameTime.Count > rows)
-        {
-            throw new InputException(
-                _sameTime.First,
-                $"the time stamp repeats with other values, here and in {Wording.Count(_sameTime.Count - 1, "other row")}. "
-                + "If the clock is too coarse and the rows are evenly spaced, give --sample-period. "
-                + "If they are of several machines, name the column that says which 'agent'.");
-        }
-
-        if (_backward.Count > 2 && 5 * _backward.Count > rows)
-        {
-            throw new InputException(
-                _backward.First,
-                $"time goes back, here and in {Wording.Count(_backward.Count - 1, "other row")}. Sort the rows, earliest first.");
-        }
+        _blemishes.RefuseBadClock(rows);
     }
 
     private IEnumerable<InputError> Assumptions(bool dropsLeader)
@@ -288,17 +269,6 @@ internal sealed class LogReader
             yield return new(_header.PlaceOf(_header.Agent), "agent 0 is taken for the leader, and left out. Choose with --agent.");
         }
     }
-
-    private IEnumerable<InputError> Blemishes() =>
-    [
-        .. _words.Note("a row without numbers is left out"),
-        .. _cutShort.Note("a row that is cut short is left out"),
-        .. _missing.SelectMany((tally, k) =>
-            tally.Note($"a row without {Wording.Quote(_header.NameOf(_wanted[k]).Written)} is left out")),
-        .. _copies.Note("a row that repeats the one before is left out"),
-        .. _sameTime.Note("a time stamp repeats with other values; both rows are kept, with no time between them"),
-        .. _alarmed.Note("a row under an attack alarm is left out"),
-    ];
 
     private sealed class Machine(Track track)
     {

@@ -96,7 +96,7 @@ internal sealed class RunsCsv(SweepPlan plan)
     }
 
     private static string Number(double? value) =>
-        value is { } number && double.IsFinite(number) ? number.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e') : "";
+        value is { } number && double.IsFinite(number) ? Wording.Literal(number) : "";
 
     private static double? Number(string cell) =>
         double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : null;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
@@ -68,16 +67,13 @@ internal sealed record VariedKey(string Key, int Count, Func<int, string> ValueA
         string ValueAt(int index)
         {
             double inner = from + ((to - from) * (index / (count - 1)));
-            return index == 0 ? Spell(from, "R")
-                : index == count - 1 ? Spell(to, "R")
-                : Spell(Math.Abs(inner) < 1e-14 * size ? 0 : inner, Math.Abs(inner) < size / 10 ? "G13" : "G15");
+            return index == 0 ? Wording.Literal(from)
+                : index == count - 1 ? Wording.Literal(to)
+                : Wording.Literal(Math.Abs(inner) < 1e-14 * size ? 0 : inner, Math.Abs(inner) < size / 10 ? "G13" : "G15");
         }
 
         return problem is null ? new(key, (int)count, ValueAt) : throw new InputException(place, problem);
     }
-
-    private static string Spell(double value, string format) =>
-        value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
 
     private static IEnumerable<string> SplitAtOuterCommas(string text)
     {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using Phalanx.Files.Input;
 
@@ -62,7 +61,7 @@ internal static class TomlWriter
     {
         _ when !double.IsFinite(value) => Wording.Number(value),
         0 when double.IsNegative(value) => "-0.0",
-        _ => value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e'),
+        _ => Wording.Literal(value),
     };
 
     private static string Quoted(string text) => '"' + string.Concat(text.Select(c => c switch
