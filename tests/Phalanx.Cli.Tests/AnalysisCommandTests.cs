@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Phalanx.Files.Tests;
 
 namespace Phalanx.Cli.Tests;
 

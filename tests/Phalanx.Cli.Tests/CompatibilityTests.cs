@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Phalanx.Files.Tests;
 
 namespace Phalanx.Cli.Tests;
 
@@ -31,6 +30,22 @@ public sealed class CompatibilityTests : IDisposable
         }
 
         AssertKeepsMembers(then, now, "summary");
+    }
+
+    [Theory]
+    [InlineData("scenario.toml", "format = ")]
+    [InlineData("controller.json", "\"format\": ")]
+    public void ANewerFormatIsRefused(string newer, string key)
+    {
+        foreach (string name in new[] { "scenario.toml", "controller.json" })
+        {
+            string text = File.ReadAllText(Path.Join(Fixtures, name));
+            _folder.Write(name, name == newer ? text.Replace(key + "1", key + "2") : text);
+        }
+
+        var refusal = Invocation.Of("run", _folder["scenario.toml"], "--out", _folder["out"]);
+        Assert.Equal(2, refusal.ExitCode);
+        Assert.Matches($@"{newer}:\d+:\d+: this file is in format 2, and this Phalanx reads format 1\. Update Phalanx\.", refusal.Error);
     }
 
     private static void AssertKeepsMembers(JsonNode then, JsonNode now, string path)

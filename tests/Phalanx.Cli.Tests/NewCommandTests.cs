@@ -1,5 +1,3 @@
-using Phalanx.Files.Tests;
-
 namespace Phalanx.Cli.Tests;
 
 public sealed class NewCommandTests : IDisposable

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Phalanx.Files.Scenarios;
-using Phalanx.Files.Tests;
 
 namespace Phalanx.Cli.Tests;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Microsoft.VisualBasic.FileIO;
-using Phalanx.Files.Tests;
 
 namespace Phalanx.Cli.Tests;
 

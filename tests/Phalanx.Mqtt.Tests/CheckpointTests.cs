@@ -1,6 +1,5 @@
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
-using Phalanx.Files.Tests;
 using Phalanx.Mqtt.Agents;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;

@@ -3,7 +3,6 @@ using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Phalanx.Files.Tests;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Transport;
 

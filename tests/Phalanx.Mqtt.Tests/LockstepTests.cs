@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Phalanx.Files.Tests;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Transport;

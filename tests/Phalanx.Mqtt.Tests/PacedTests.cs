@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Phalanx.Files.Tests;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;
 

@@ -1,5 +1,4 @@
 using Phalanx.Files.Input;
-using Phalanx.Files.Tests;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Transport;
 

@@ -8,7 +8,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     private const string Undrawn =
         "[...document.querySelectorAll('figure')].filter(f => !f.closest('details') && !f.querySelector('.trace')).length";
 
-    [ChromiumFact]
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task ThePaperExampleOpensCleanlyAndTheSliderMovesTheAgents()
     {
         await using IPage page = await chromium.Open(Reported.Paper($"name=\"{Reported.HostileName}\"").Page());
@@ -28,7 +28,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         Assert.Empty(chromium.Complaints);
     }
 
-    [ChromiumFact]
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task TextStaysTextInChartsAndInTheSavedSvg()
     {
         await using IPage page = await chromium.Open(PageTests.Everywhere(Reported.HostileName));
@@ -52,7 +52,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         Assert.Empty(chromium.Complaints);
     }
 
-    [ChromiumFact]
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task ChartsZoomTogetherAndReset()
     {
         const string Plots = "document.querySelectorAll('#section-2 div.plot')", Reset = "button[title='Undo the zoom']";
@@ -74,7 +74,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         Assert.Empty(chromium.Complaints);
     }
 
-    [ChromiumFact]
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task OtherKindsOfRunFitAPhone()
     {
         Files.Scenarios.ScenarioSource[] runs =

@@ -3,21 +3,13 @@ using PuppeteerSharp;
 
 namespace Phalanx.Reports.Tests;
 
-/// <summary>A test that is skipped unless PHALANX_CHROMIUM names a browser.</summary>
-public sealed class ChromiumFactAttribute : FactAttribute
-{
-    public ChromiumFactAttribute() =>
-        Skip = string.IsNullOrEmpty(Chromium.Executable) ? "Set PHALANX_CHROMIUM to Chromium's path." : null;
-}
-
 /// <summary>One headless browser for a class of tests, started when the first needs it.</summary>
-public sealed class Chromium : IAsyncLifetime
+public sealed class Chromium : IAsyncLifetime, IDisposable
 {
+    public const string Variable = "PHALANX_CHROMIUM", What = "Chromium's path";
     private const int PatienceInMilliseconds = 120_000;
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("phalanx-");
+    private readonly TemporaryFolder _folder = new();
     private IBrowser _browser;
-
-    public static string Executable => Environment.GetEnvironmentVariable("PHALANX_CHROMIUM");
 
     /// <summary>
     /// The console's errors and warnings, and every request for anything but the page, since the last page was opened.
@@ -26,18 +18,16 @@ public sealed class Chromium : IAsyncLifetime
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public async Task DisposeAsync()
-    {
-        await (_browser?.CloseAsync() ?? Task.CompletedTask);
-        _folder.Delete(recursive: true);
-    }
+    public Task DisposeAsync() => _browser?.CloseAsync() ?? Task.CompletedTask;
+
+    public void Dispose() => _folder.Dispose();
 
     /// <summary>Opens a page from a file, and waits until its figures are drawn.</summary>
     internal async Task<IPage> Open(Pages.Page report, int width = 1280)
     {
         _browser ??= await Puppeteer.LaunchAsync(new()
         {
-            ExecutablePath = Executable,
+            ExecutablePath = Environment.GetEnvironmentVariable(Variable),
             Timeout = PatienceInMilliseconds,
             Args =
             [
@@ -48,7 +38,7 @@ public sealed class Chromium : IAsyncLifetime
                 .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
             ],
         });
-        string path = Path.Join(_folder.FullName, Path.GetRandomFileName() + ".html"), address = new Uri(path).AbsoluteUri;
+        string path = _folder[Path.GetRandomFileName() + ".html"], address = new Uri(path).AbsoluteUri;
         await File.WriteAllBytesAsync(path, report.Bytes());
         Complaints.Clear();
         IPage page = await _browser.NewPageAsync();

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Phalanx.Cli;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
 
@@ -7,25 +6,25 @@ namespace Phalanx.Reports.Tests;
 
 public sealed class CommandTests : IDisposable
 {
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("phalanx-");
+    private readonly TemporaryFolder _folder = new();
 
-    private string Report => Path.Join(_folder.FullName, "report.html");
+    private string Report => _folder["report.html"];
 
-    public void Dispose() => _folder.Delete(recursive: true);
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public async Task RunWritesAReportAndLeavesNoStaleOne()
+    public void RunWritesAReportAndLeavesNoStaleOne()
     {
-        await Succeeds("run", "--set", "time.duration=2");
-        Assert.Contains("<h2>Certificates</h2>", await File.ReadAllTextAsync(Report));
-        await Succeeds("run", "--set", "time.duration=1", "--no-report");
+        Succeeds("run", "--set", "time.duration=2");
+        Assert.Contains("<h2>Certificates</h2>", File.ReadAllText(Report));
+        Succeeds("run", "--set", "time.duration=1", "--no-report");
         Assert.False(File.Exists(Report));
     }
 
     [Fact]
-    public async Task ReproduceSetsOurNumbersBesideThePapers()
+    public void ReproduceSetsOurNumbersBesideThePapers()
     {
-        string output = await Succeeds("reproduce"), html = await File.ReadAllTextAsync(Report);
+        string output = Succeeds("reproduce"), html = File.ReadAllText(Report);
         Assert.All(Enumerable.Range(1, 8), figure => Assert.Contains($"<h3>Figure {figure}:", html));
 
         // These follow from the paper's own initial states and signals, whatever the controller.
@@ -35,7 +34,7 @@ public sealed class CommandTests : IDisposable
         Assert.Matches(@"attack +≈ 0\.67( +0\.6[67]\d?){3}", output);
         Assert.Matches(@"disturbance +≈ 0\.063( +0\.06[23]\d?){3}", output);
 
-        JsonNode summary = JsonNode.Parse(await File.ReadAllTextAsync(Path.Join(_folder.FullName, "summary.json")));
+        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["summary.json"]));
         ILookup<string, JsonNode> runs = summary["runs"].AsArray().ToLookup(run => (string)run["controller"]);
         Assert.Equal(1.61, (double)runs["paper-literal"].ElementAt(1)["steady_error"], 0.005);
         Assert.All(runs["paper-best"], run => Assert.InRange((double)run["steady_error"], 0, 0.38));
@@ -60,11 +59,5 @@ public sealed class CommandTests : IDisposable
         Assert.Equal((0.25, 0.05, 80, 8.0), (learning.Window, learning.ReplayPeriod, learning.ReplaySize, learning.ReplayUntil));
     }
 
-    private async Task<string> Succeeds(params string[] arguments)
-    {
-        using StringWriter output = new(), error = new();
-        int exitCode = await CommandLine.RunAsync([.. arguments, "--out", _folder.FullName], new Terminal(output, error));
-        Assert.Equal((0, ""), (exitCode, error.ToString()));
-        return output.ToString();
-    }
+    private string Succeeds(params string[] arguments) => Invocation.Succeeds([.. arguments, "--out", _folder.Path]).Out;
 }

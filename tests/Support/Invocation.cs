@@ -1,4 +1,6 @@
-namespace Phalanx.Cli.Tests;
+using Phalanx.Cli;
+
+namespace Phalanx.Testing;
 
 /// <summary>What a command line gave, run in this process.</summary>
 internal sealed record Invocation(int ExitCode, string Out, string Error)

@@ -1,4 +1,4 @@
-namespace Phalanx.Mqtt.Tests.Support;
+namespace Phalanx.Testing;
 
 /// <summary>A test that is skipped unless an environment variable points at what it needs.</summary>
 [AttributeUsage(AttributeTargets.Method)]

@@ -1,4 +1,4 @@
-namespace Phalanx.Files.Tests;
+namespace Phalanx.Testing;
 
 /// <summary>A folder that lasts as long as a test.</summary>
 internal sealed class TemporaryFolder : IDisposable

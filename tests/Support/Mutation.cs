@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Phalanx.Files.Tests;
+namespace Phalanx.Testing;
 
 /// <summary>Seeded damage to text, of the kinds that hands and tools do.</summary>
 internal static partial class Mutation
