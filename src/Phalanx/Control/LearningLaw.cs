@@ -242,7 +242,7 @@ internal sealed class LearningLaw : ControlLaw
         else if (Learner is { Iteration.HasEvaluated: false })
         {
             yield return "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
-                + "Raise learning.probe_duration or learning.probe_amplitude.";
+                + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
         }
 
         if (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0)
