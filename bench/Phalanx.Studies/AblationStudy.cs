@@ -21,7 +21,8 @@ internal static class AblationStudy
             ("Two powers", formation => formation.With(options => options with { Learning = options.Learning with { P = 1, Q = 1 } })),
             ("The critic", formation => formation.With(options => options with { Learning = options.Learning with { ReplaySize = 0 } })),
         ];
-        Table.Head("Left out", $"Settled, of {problems.Length}", "Cost while learning", "Weak gain: saved cost", "nonlinear-hji: error", "Slow flow: gain error");
+        Table.Head("Left out", $"Settled, of {problems.Length}", "Cost while learning", "Weak gain: saved cost",
+            "nonlinear-hji: error", "Slow flow: gain error");
         foreach ((string name, Func<Formation, Formation> change) in variants)
         {
             double[] ratios = [.. problems.AsParallel()

@@ -22,7 +22,8 @@ internal static class KnownAnswerStudy
         Table.Head("Example", "Error, seed 0", $"Worst of {Seeds} seeds");
         foreach ((string name, Formation formation, Func<RunResult, double> error) in problems)
         {
-            double[] errors = [.. Enumerable.Range(0, Seeds).AsParallel().AsOrdered().Select(seed => error(Simulator.Run(formation with { Seed = seed })))];
+            double[] errors = [.. Enumerable.Range(0, Seeds).AsParallel().AsOrdered().Select(seed =>
+                error(Simulator.Run(formation with { Seed = seed })))];
             Table.Row(name, $"{100 * errors[0]:F3}%", $"{100 * errors.Max():F3}%");
         }
     }

@@ -14,7 +14,8 @@ internal static class RandomStudy
         (int Seed, RandomProblem Problem, RunResult Informed)[] all = [.. RandomProblem.Solvable(FirstSeed).Take(1000)];
         Console.WriteLine($"\nOf {all[^1].Seed - FirstSeed + 1} problems drawn, the informed gain settles {all.Length}.");
         Outcome[] clean = [.. all.AsParallel().AsOrdered().Select(found => Solve(found.Problem, found.Problem.Formation, found.Informed))];
-        Outcome[] noisy = [.. all.Take(300).AsParallel().AsOrdered().Select(found => Solve(found.Problem, Noisy(found.Problem.Formation), found.Informed))];
+        Outcome[] noisy = [.. all.Take(300).AsParallel().AsOrdered().Select(found =>
+            Solve(found.Problem, Noisy(found.Problem.Formation), found.Informed))];
         Table.Head("Problems", "Settled", "Diverged", "False alarm", "Cost while learning", "Cost of the saved controllers");
         Row("The first 100", clean[..100]);
         Row("All", clean);
@@ -26,7 +27,8 @@ internal static class RandomStudy
     /// <summary>Noise of a thousandth of each state's largest initial value.</summary>
     private static Formation Noisy(Formation formation) => formation with
     {
-        MeasurementNoise = [.. Enumerable.Range(0, formation.States).Select(j => 1e-3 * formation.Followers.Max(one => Math.Abs(one.Initial[j])))],
+        MeasurementNoise =
+            [.. Enumerable.Range(0, formation.States).Select(j => 1e-3 * formation.Followers.Max(one => Math.Abs(one.Initial[j])))],
     };
 
     private static Outcome Solve(RandomProblem problem, Formation formation, RunResult informed)
@@ -38,7 +40,8 @@ internal static class RandomStudy
     private static void Row(string name, Outcome[] outcomes)
     {
         Outcome[] settled = [.. outcomes.Where(outcome => outcome.Result.Status == RunStatus.Settled)];
-        string Ratio(Func<Outcome, double> of) => $"{Table.Quantile(settled.Select(of), 0.5):F2} ({Table.Quantile(settled.Select(of), 0.9):F2})";
+        string Ratio(Func<Outcome, double> of) =>
+            $"{Table.Quantile(settled.Select(of), 0.5):F2} ({Table.Quantile(settled.Select(of), 0.9):F2})";
         Table.Row(
             name,
             $"{settled.Length} of {outcomes.Length}",

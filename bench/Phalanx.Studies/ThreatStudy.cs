@@ -16,13 +16,16 @@ internal static class ThreatStudy
             ("None", []),
             ("`actuator`: the paper's", [papers]),
             ("`actuator`: ten times the paper's", [PaperExample.Injection(10)]),
-            ("`actuator`: 60% loss of effect", [new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) = (-0.6 * u[0], -0.6 * u[1])) { Start = 8 }]),
+            ("`actuator`: 60% loss of effect",
+                [new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) = (-0.6 * u[0], -0.6 * u[1])) { Start = 8 }]),
             ("`actuator`: a ramp of 0.3 per second", [new ActuatorAttack((_, t, _, _, signal) => signal[0] = 0.3 * (t - 8)) { Start = 8 }]),
-            ("`actuator`: 60 on follower 2, for 2 s", [new ActuatorAttack((_, _, _, _, signal) => signal[0] = 60) { Start = 8, End = 10, Targets = [2] }]),
+            ("`actuator`: 60 on follower 2, for 2 s",
+                [new ActuatorAttack((_, _, _, _, signal) => signal[0] = 60) { Start = 8, End = 10, Targets = [2] }]),
             ("`worst-case`: bound 5, `gamma` 10", [new WorstCaseAttack(5) { Start = 8, Gamma = 10 }]),
             ("`worst-case`: the whole bound of 5", [new WorstCaseAttack(5) { Start = 8 }]),
             ("`sensor`: follower 2 reads px + 2", [new SensorAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2] }]),
-            ("`link`: 2 hears px + 2 from 1", [new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }]),
+            ("`link`: 2 hears px + 2 from 1",
+                [new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }]),
             ("The paper's, and `dropout` of 30%", [papers, new DropoutAttack(0.3)]),
             ("The paper's, and 2 never hears 1", [papers, new DropoutAttack { Targets = [2], From = [1] }]),
             ("The paper's, and no leader from 8 s on", [papers, new DropoutAttack { Start = 8, From = [0] }]),
@@ -34,17 +37,20 @@ internal static class ThreatStudy
         {
             Formation formation = PaperExample.Create() with { Attacks = staged };
             RunResult result = Simulator.Run(formation);
-            Table.Row(name, Table.Steady(result), Table.Steady(Simulator.Run(Uncompensated(formation))), Table.Settling(result), Alarms([result]));
+            Table.Row(name, Table.Steady(result), Table.Steady(Simulator.Run(Uncompensated(formation))), Table.Settling(result),
+                Alarms([result]));
         }
 
-        Table.Head($"Noise of 0.01, {Seeds} seeds", "Steady error", "Without compensation", "Seeds in which compensation is better", "Alarms");
+        Table.Head(
+            $"Noise of 0.01, {Seeds} seeds", "Steady error", "Without compensation", "Seeds in which compensation is better", "Alarms");
         foreach ((string name, double size) in new[] { ("No attack", 0), ("The paper's", 1), ("Ten times the paper's", 10.0) })
         {
             Formation[] noisy = [.. Enumerable.Range(0, Seeds)
                 .Select(seed => PaperExample.Create(attackSize: size) with { Seed = seed, MeasurementNoise = [0.01, 0.01, 0.01, 0.01] })];
             RunResult[] with = [.. noisy.Select(formation => Simulator.Run(formation))];
             RunResult[] without = [.. noisy.Select(formation => Simulator.Run(Uncompensated(formation)))];
-            Table.Row(name, Span(with), Span(without), $"{with.Zip(without).Count(pair => pair.First.SteadyError < pair.Second.SteadyError)}", Alarms(with));
+            Table.Row(name, Span(with), Span(without),
+                $"{with.Zip(without).Count(pair => pair.First.SteadyError < pair.Second.SteadyError)}", Alarms(with));
         }
 
         Table.Head("Attack", "Its root mean square", "That of the estimate's error");
@@ -69,7 +75,8 @@ internal static class ThreatStudy
         Table.Row(name, Table.Short(Math.Sqrt(signal / count)), Table.Short(Math.Sqrt(error / count)));
     }
 
-    private static Formation Uncompensated(Formation formation) => formation.With(options => options with { Defense = new() { Compensate = false } });
+    private static Formation Uncompensated(Formation formation) =>
+        formation.With(options => options with { Defense = new() { Compensate = false } });
 
     private static string Span(RunResult[] results) =>
         $"{Table.Steady(results.MinBy(result => result.SteadyError)!)} to {Table.Steady(results.MaxBy(result => result.SteadyError)!)}";

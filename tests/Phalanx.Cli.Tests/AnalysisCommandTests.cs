@@ -48,7 +48,8 @@ public sealed class AnalysisCommandTests : IDisposable
         JsonNode bound = summary["certificate"]["formation_error"], follower = summary["agents"][3]["certificate"];
         Assert.Equal((double)summary["steady_error"] / 0.45666, (double)bound["steady_bound"], 1e-3);
         Assert.Equal(["critic", "koopman", "value", "settling", "inverse_optimal"], follower.AsObject().Select(member => member.Key));
-        Assert.Equal(("proven", "not-certified"), ((string)follower["critic"]["standing"], (string)follower["inverse_optimal"]["standing"]));
+        Assert.Equal(
+            ("proven", "not-certified"), ((string)follower["critic"]["standing"], (string)follower["inverse_optimal"]["standing"]));
         Assert.NotEmpty((string)follower["inverse_optimal"]["reason"]);
     }
 }

@@ -186,7 +186,7 @@ internal sealed class Symbols
             Dependence excess = term.Dependence & ~allowed;
             string why = excess switch
             {
-                >= Dependence.Input => "depends on the command",
+                >= Dependence.Input => "depends on the command. Commands act through followers.input_matrix",
                 >= Dependence.State => "depends on the state",
                 >= Dependence.Time => "changes with time",
                 _ => "differs between followers",

@@ -36,7 +36,8 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         follower.OffsetAt(time, _offset);
 
         // Where a command came late or was lost, learning must be told what really moved the robot.
-        Measurement measurement = new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d, AppliedInput = reading.Applied };
+        Measurement measurement =
+            new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d, AppliedInput = reading.Applied };
         return new(reading.Run, reading.Step, controller.Observe(measurement));
     }
 

@@ -41,6 +41,7 @@ public sealed class Certifier
 
         var followers = new IReadOnlyList<Certificate>[world.Followers.Length];
         world.Workers.ForEach(index => followers[index] = watch.Certify(index, result));
-        return new([TeamCertificates.OfFormationError(world.Graph, result), TeamCertificates.OfNetwork(world, result, watch.Extent)], followers);
+        return new([TeamCertificates.OfFormationError(world.Graph, result), TeamCertificates.OfNetwork(world, result, watch.Extent)],
+            followers);
     }
 }

@@ -33,7 +33,9 @@ internal sealed record Linearization(double[] A, double[] B, double[] D)
         return result;
     }
 
-    /// <summary>The largest magnitude of each component of χ in a team. One that is zero throughout takes the largest of the others.</summary>
+    /// <summary>
+    /// The largest magnitude of each component of χ in a team. One that is zero throughout takes the largest of the others.
+    /// </summary>
     public static double[] ExtentOf(World world)
     {
         double[] peak = [.. Enumerable.Range(0, world.Leader.Length).Select(j => world.Followers.Max(body => Math.Abs(body.Chi[j])))];
@@ -42,5 +44,6 @@ internal sealed record Linearization(double[] A, double[] B, double[] D)
     }
 
     /// <summary>x₀ + h of a follower, at the world's present step.</summary>
-    public static double[] SlotOf(World world, FollowerBody body) => [.. world.Leader.Zip(body.Offset, (leader, offset) => leader + offset)];
+    public static double[] SlotOf(World world, FollowerBody body) =>
+        [.. world.Leader.Zip(body.Offset, (leader, offset) => leader + offset)];
 }

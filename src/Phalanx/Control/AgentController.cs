@@ -1,3 +1,4 @@
+using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
@@ -39,7 +40,8 @@ public sealed class AgentController
         options.Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
         (Setup, Options) = (setup, options);
-        Game = new(options.Cost, options.Critic.CreateBasis(setup.States, options.Kind != ControllerKind.Paper), setup.InputLimit, setup.Disturbances);
+        Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
+        Game = new(options.Cost, basis, setup.InputLimit, setup.Disturbances);
         View = new(setup.States, setup.Inputs, setup.Coupling);
         _odometer = new(setup, View, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);
@@ -53,7 +55,8 @@ public sealed class AgentController
         }
 
         Law = ControlLaws.Create(setup, options, saved is not null, isFrozen, Game, View, NeedIdentifier);
-        bool isIrl = options.Kind == ControllerKind.Irl, compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
+        bool isIrl = options.Kind == ControllerKind.Irl;
+        bool compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
         Defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
         _attackEstimate = Defense?.Detector?.Estimate ?? new double[setup.Inputs];
         _weights = ControlLaws.HasCritic(options.Kind) ? Law.Policy.Weights : [];

@@ -53,7 +53,8 @@ public sealed record AgentSetup
             InputLimit.All(limit => limit is > 0 and <= 1e150), "followers.input_limit", "must hold finite numbers above 0");
         SettingException.RequirePositive(Period, "time.step");
         SettingException.Require(
-            Neighbors.Count > 0 && Neighbors.All(link => link.From >= 0 && link.From != Id && link.Weight > 0 && double.IsFinite(link.Weight))
+            Neighbors.Count > 0
+                && Neighbors.All(link => link.From >= 0 && link.From != Id && link.Weight > 0 && double.IsFinite(link.Weight))
                 && Neighbors.DistinctBy(link => link.From).Count() == Neighbors.Count,
             "graph",
             $"must give follower {Id} at least one other agent to hear, each once and with a weight above 0");

@@ -9,7 +9,8 @@ namespace Phalanx.Control;
 /// the alarm, and its value then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
 /// that fades in slowly cannot be told from unknown drift.
 /// </summary>
-internal sealed class AttackDetector(LocalGame game, LocalView view, OperatingRegion region, TrackingModel model, InputProjection projection)
+internal sealed class AttackDetector(
+    LocalGame game, LocalView view, OperatingRegion region, TrackingModel model, InputProjection projection)
 {
     /// <summary>Changes below this share of the largest command so far are ignored.</summary>
     private const double Resolution = 2e-3;

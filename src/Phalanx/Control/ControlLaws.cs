@@ -19,7 +19,8 @@ internal static class ControlLaws
     };
 
     public static ControlLaw Create(
-        AgentSetup setup, ControllerOptions options, bool isSaved, bool isFrozen, LocalGame game, LocalView view, Func<Identifier> identifier)
+        AgentSetup setup, ControllerOptions options, bool isSaved, bool isFrozen, LocalGame game, LocalView view,
+        Func<Identifier> identifier)
     {
         ControllerKind kind = options.Kind;
         Policy start = game.NewPolicy();
@@ -41,7 +42,8 @@ internal static class ControlLaws
 
         SettingException.Require(
             kind != ControllerKind.Linear || options.Gain is not null, "controller.gain", "is needed by the linear controller");
-        bool hasStart = isSaved ? Dense.MaxAbs(start.Gain) + Dense.MaxAbs(start.Weights) > 0 : options.Gain is not null || weights is not null;
+        bool hasStart =
+            isSaved ? Dense.MaxAbs(start.Gain) + Dense.MaxAbs(start.Weights) > 0 : options.Gain is not null || weights is not null;
         switch (kind)
         {
             case ControllerKind.Irl when !isFrozen:

@@ -50,7 +50,8 @@ internal sealed class LearningLaw : ControlLaw
         SeededRandom random = new(setup.Seed, "controller", setup.Id);
         bool learns = options.Gain != 0, needsNoProbe = _isStartGiven && (!learns || identifier.IsInformed);
         _scale = new(game, view, identifier.Region);
-        _probe = new(game, _scale, LearningOptions.Steps(options.ProbeDuration, setup.Period) ?? (needsNoProbe ? 0 : null), options.ProbeAmplitude, random);
+        long? probeSteps = LearningOptions.Steps(options.ProbeDuration, setup.Period) ?? (needsNoProbe ? 0 : null);
+        _probe = new(game, _scale, probeSteps, options.ProbeAmplitude, random);
         _probeSignal = new double[game.Inputs];
         _riccati = new(game, Model, setup.StrongestMode);
         _guard = new(game, Model, setup.StrongestMode, random);
@@ -228,41 +229,16 @@ internal sealed class LearningLaw : ControlLaw
 
     private IEnumerable<string> Notes()
     {
-        if (!_hasPolicy)
-        {
-            yield return _identifier.IsInformed
-                ? "No gain stabilises the identified model, so there was no feedback. Check that the inputs reach every unstable state."
-                : "Too little excitation to identify a model, so there was no feedback. Probe longer or harder, or give controller.gain.";
-        }
-        else if (Learner is not null && !HasRoomToLearn)
-        {
-            yield return $"Nothing was learned: there are fewer windows than the {Game.Basis.Size} weights, so the starting policy was kept. "
-                + "Raise learning.replay_size.";
-        }
-        else if (Learner is { Iteration.HasEvaluated: false })
-        {
-            yield return "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
-                + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
-        }
-
-        if (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0)
-        {
-            yield return "The policy is unstable on the identified model.";
-        }
-
-        if (_firming > 1)
-        {
-            yield return "The gain was raised above what the cost asks, to hold the weakest mode of the network. More pinning would spare that.";
-        }
-
-        if (_isGameUnsolvable)
-        {
-            yield return "The game has no solution on the identified model, so the adversary was left out. Raise cost.gamma.";
-        }
-
-        if (_riccati.WasSoftened)
-        {
-            yield return "The gain that the cost asks for is too high for this control period and was lowered. Shorten time.step or raise cost.R.";
-        }
+        (bool Applies, string Note)[] notes =
+        [
+            (!_hasPolicy, _identifier.IsInformed ? LearningNotes.NoGain : LearningNotes.NoModel),
+            (_hasPolicy && Learner is not null && !HasRoomToLearn, LearningNotes.TooFewWindows(Game.Basis.Size)),
+            (_hasPolicy && HasRoomToLearn && Learner is { Iteration.HasEvaluated: false }, LearningNotes.TooLittleExcitation),
+            (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0, LearningNotes.Unstable),
+            (_firming > 1, LearningNotes.GainRaised),
+            (_isGameUnsolvable, LearningNotes.NoGameSolution),
+            (_riccati.WasSoftened, LearningNotes.GainLowered),
+        ];
+        return notes.Where(note => note.Applies).Select(note => note.Note);
     }
 }

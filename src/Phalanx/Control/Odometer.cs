@@ -21,7 +21,8 @@ internal sealed class Odometer(AgentSetup setup, LocalView view, Adversary adver
     /// <summary>Takes in a measurement; false, with the message left as it was, if it is not finite.</summary>
     public bool Read(in Measurement measurement)
     {
-        ReadOnlySpan<double> state = measurement.State, offset = measurement.Offset, g = measurement.InputMatrix, d = measurement.DisturbanceMatrix;
+        ReadOnlySpan<double> state = measurement.State, offset = measurement.Offset;
+        ReadOnlySpan<double> g = measurement.InputMatrix, d = measurement.DisturbanceMatrix;
         if (state.Length != _states || g.Length != _g.Length || d.Length != _d.Length || (!offset.IsEmpty && offset.Length != _states))
         {
             throw new ArgumentException(

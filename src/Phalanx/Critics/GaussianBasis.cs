@@ -131,7 +131,8 @@ internal sealed class GaussianBasis : Basis
             bells[k] = Wide.Exp(-exponent) & Vector512.LessThan(exponent, Wide.All(300));
             for (int at = k; at < slopes.Length; at += bells.Length)
             {
-                slopes[at] = (slopes[at] * sharpness * bells[k] * -2) - (_anchorSlopes is null ? Lanes.Zero : Wide.AsLanes(_anchorSlopes)[at]);
+                slopes[at] =
+                    (slopes[at] * sharpness * bells[k] * -2) - (_anchorSlopes is null ? Lanes.Zero : Wide.AsLanes(_anchorSlopes)[at]);
             }
         }
     }

@@ -14,7 +14,8 @@ internal sealed class DriftFit(int states, DriftStatistics statistics, double pe
 
     /// <summary>Before any data, a state at its usual size is expected to add up to this many typical rates to a row.</summary>
     private const double PriorWidth = 2;
-    private readonly RidgeRegression _regression = new(statistics.Width, 1 + states + DriftModel.ProductsPerRow, statistics.FirstRate, states);
+    private readonly RidgeRegression _regression =
+        new(statistics.Width, 1 + states + DriftModel.ProductsPerRow, statistics.FirstRate, states);
     private readonly double[] _bias = new double[states * states];
     private readonly double[] _jacobian = new double[states * states];
     private readonly double[] _all = new double[statistics.Width * statistics.Width];

@@ -9,7 +9,9 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class LocalModel(int states, int inputs, double coupling, double period)
 {
-    /// <summary>The design takes an internal state as decaying by this share per step, and as this many times too small to matter.</summary>
+    /// <summary>
+    /// The design takes an internal state as decaying by this share per step, and as this many times too small to matter.
+    /// </summary>
     private const double InternalDecay = 0.01, InternalExtent = 1e4;
     private readonly bool[] _isInternal = new bool[states];
     private readonly double[] _designed = new double[states];

@@ -73,7 +73,8 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     private void Firm(double weakestMode)
     {
         Firming = 1;
-        for (double factor = 1; weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0; factor *= 1.25)
+        for (double factor =
+            1; weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0; factor *= 1.25)
         {
             if (model.Loop.GrowthRate(_gain, factor * weakestMode / 1.25) < 0)
             {

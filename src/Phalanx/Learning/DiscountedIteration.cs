@@ -16,7 +16,8 @@ internal sealed class DiscountedIteration
     private readonly Guard _guard;
     private readonly double _period;
 
-    public DiscountedIteration(Referee referee, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
+    public DiscountedIteration(
+        Referee referee, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
     {
         (_referee, _evaluation, _pricer, _coverage, _guard, _period) = (referee, evaluation, pricer, coverage, guard, period);
         Iterating = new(Passes());

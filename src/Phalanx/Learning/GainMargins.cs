@@ -7,5 +7,6 @@ namespace Phalanx.Learning;
 internal readonly record struct GainMargins(bool IsStable, bool BearsStrongest, int WeakLevels)
 {
     public bool Keeps(GainMargins incumbent, GainMargins? sufficient) =>
-        IsStable && (BearsStrongest || !incumbent.BearsStrongest) && WeakLevels >= Math.Min(incumbent.WeakLevels, sufficient?.WeakLevels ?? int.MaxValue);
+        IsStable && (BearsStrongest || !incumbent.BearsStrongest)
+            && WeakLevels >= Math.Min(incumbent.WeakLevels, sufficient?.WeakLevels ?? int.MaxValue);
 }

@@ -97,7 +97,8 @@ internal sealed class Guard
                 }
 
                 _game.LocalGain(_subject, _model.G, _gain);
-                double cost = _rollOut.Cost(_subject, _gain, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
+                double cost =
+                    _rollOut.Cost(_subject, _gain, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
                 Score += Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -LostStart, LostStart) / Radii.Length;
                 yield return _rollOut.Work;
             }

@@ -82,7 +82,8 @@ public sealed record LearningOptions
         SettingException.RequirePositive(Window, "learning.window");
         SettingException.Require(!(Window > MaxWindowSteps * period), "learning.window", $"must be at most {MaxWindowSteps} steps long");
         SettingException.RequirePositive(ReplayPeriod, "learning.replay_period");
-        SettingException.Require(ReplaySize is null or (>= 0 and <= MaxReplaySize), "learning.replay_size", $"must be 0 to {MaxReplaySize}");
+        SettingException.Require(
+            ReplaySize is null or (>= 0 and <= MaxReplaySize), "learning.replay_size", $"must be 0 to {MaxReplaySize}");
         SettingException.Require(ReplayUntil is null or >= 0, "learning.replay_until", "must be 0 or more");
         SettingException.Require(P is > 0 and <= 1, "learning.p", "must be above 0 and at most 1");
         SettingException.Require(Q >= 1 && double.IsFinite(Q), "learning.q", "must be a finite number, 1 or more");

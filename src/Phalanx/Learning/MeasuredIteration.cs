@@ -36,7 +36,8 @@ internal sealed class MeasuredIteration
             double previous = double.PositiveInfinity;
             for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Stack.Size; iteration++)
             {
-                for (Routine step = _evaluation.Begin(iteration == 0 ? _referee.InUse : _evaluation.Candidate, measuredOnly: true); step.Advance();)
+                Routine step = _evaluation.Begin(iteration == 0 ? _referee.InUse : _evaluation.Candidate, measuredOnly: true);
+                while (step.Advance())
                 {
                     yield return step.Work;
                 }

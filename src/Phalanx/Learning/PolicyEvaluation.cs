@@ -30,7 +30,8 @@ internal sealed class PolicyEvaluation
     private bool _measuredOnly;
 
     public PolicyEvaluation(
-        LocalGame game, LocalModel model, WindowRecorder measured, WindowPricer pricer, Coverage coverage, int capacity, LearningOptions options)
+        LocalGame game, LocalModel model, WindowRecorder measured, WindowPricer pricer, Coverage coverage, int capacity,
+        LearningOptions options)
     {
         (_game, _model, _measured, _pricer, _coverage, _givenGain) = (game, model, measured, pricer, coverage, options.Gain);
         int size = game.Basis.Size;

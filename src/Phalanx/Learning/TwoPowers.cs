@@ -30,7 +30,8 @@ internal readonly record struct TwoPowers(double P, double Q, double K1, double 
             logs[k] = Wide.Log(Vector512.MaxNative(Vector512.Abs(residuals[k]), Wide.All(Smallest)));
         }
 
-        (Lanes lowPower, Lanes highPower, Lanes k1, Lanes k2, Lanes q) = (Wide.All(P - 1), Wide.All(Q - 1), Wide.All(K1), Wide.All(K2), Wide.All(Q));
+        (Lanes lowPower, Lanes highPower, Lanes k1, Lanes k2, Lanes q) =
+            (Wide.All(P - 1), Wide.All(Q - 1), Wide.All(K1), Wide.All(K2), Wide.All(Q));
         for (int k = 0; k < logs.Length; k++)
         {
             Lanes low = Wide.Exp(logs[k] * lowPower) * (k1 * factors[k]), high = Wide.Exp(logs[k] * highPower) * (k2 * factors[k]);

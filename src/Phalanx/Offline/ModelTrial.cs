@@ -54,7 +54,8 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
 
             // 𝒰(u) less its tangent at u₀: holding the point is free.
             double held = point.HoldingInput[l];
-            cost += game.R[l] * (Saturation.EffortOfCommand(_input[l], limit[l]) - Saturation.Effort(_bias[l], Saturation.Command(_bias[l], limit[l]), limit[l])
+            cost += game.R[l] * (Saturation.EffortOfCommand(_input[l], limit[l]) - Saturation.Effort(_bias[l],
+                Saturation.Command(_bias[l], limit[l]), limit[l])
                 - (2 * limit[l] * _bias[l] * (_input[l] - held)));
         }
 

@@ -1,6 +1,8 @@
 namespace Phalanx.Simulation;
 
-/// <summary>Writes an attack's signal on a follower, given its true state and its held command. It may be called from several threads.</summary>
+/// <summary>
+/// Writes an attack's signal on a follower, given its true state and its held command. It may be called from several threads.
+/// </summary>
 public delegate void AttackSignal(int follower, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> command, Span<double> signal);
 
 /// <summary>An attack. It is on for the whole of each step that starts in [Start, End).</summary>
@@ -23,7 +25,8 @@ public abstract record Attack
     {
         SettingException.RequireNonNegative(Start, "attack.start");
         SettingException.Require(End >= Start, "attack.end", "must not come before the start");
-        SettingException.Require(Targets?.All(id => id >= 1 && id <= followers) ?? true, "attack.targets", $"must be followers, 1 to {followers}");
+        SettingException.Require(
+            Targets?.All(id => id >= 1 && id <= followers) ?? true, "attack.targets", $"must be followers, 1 to {followers}");
     }
 }
 

@@ -86,8 +86,10 @@ internal sealed class Watchdog(World world, ITeam team)
         bool isFinite = Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
         string likely =
             _saturated[index] > 0.5 ? "Its command was at the input limit: the input is too weak for this error, drift or attack."
-            : !isFinite && _growth[index] < 1.5 ? "Its equations may be undefined there, as with a division by zero or the root of a negative number."
-            : _growth[index] > 1.5 ? "It grew faster than the step can follow: shorten time.step, raise time.substeps, or start nearer the slot."
+            : !isFinite && _growth[index] < 1.5
+                ? "Its equations may be undefined there, as with a division by zero or the root of a negative number."
+            : _growth[index] > 1.5
+                ? "It grew faster than the step can follow: shorten time.step, raise time.substeps, or start nearer the slot."
             : controller?.Options.Kind == ControllerKind.None ? "It has no controller."
             : controller?.Report().Notes is [string note, ..] ? note
             : "Its command was inside the limit, so the closed loop itself is unstable; try more pinning or a shorter time.step.";

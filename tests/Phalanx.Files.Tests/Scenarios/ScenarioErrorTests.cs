@@ -16,7 +16,8 @@ public class ScenarioErrorTests
     [InlineData("[[0], [1]]", "[[0], [1, 2]]", "11:22: followers.input_matrix has a row of 2 entries. Give 1, one per input (u).")]
     [InlineData("[1, 0]", "[[1, 0], [2, 0]]", "13:11: followers.initial has 2 rows. Give 3, one per follower, or one row for all.")]
     [InlineData("[1, 0]", "['1/(i-2)', 0]", "13:11: followers.initial comes to inf for follower 2.")]
-    [InlineData("-0.5*x", "u", "10:16: followers.drift cannot use 'u', which depends on the command.")]
+    [InlineData("-0.5*x", "u",
+        "10:16: followers.drift cannot use 'u', which depends on the command. Commands act through followers.input_matrix.")]
     [InlineData("0.01", "'0.01'", "4:8: time.step must be a positive number, not the text '0.01'. Remove the quotes.")]
     [InlineData("0.01", "0,01", "4:9: write decimals with a point")]
     [InlineData("0.01", ".01", "4:8: a decimal point needs a digit on each side")]

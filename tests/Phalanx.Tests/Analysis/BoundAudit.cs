@@ -51,7 +51,8 @@ internal sealed class BoundAudit
             foreach (double[] chi in path.Select(row => row.Chi).Where(chi => Dense.Norm(chi) > 1e-100))
             {
                 controller.Game.Basis.Gradient(chi, controller.Weights, gradient);
-                Assert.InRange(Value(chi) / Dense.Dot(chi, chi), Number(value, "c_lower") * (1 - 1e-6), Number(value, "c_upper") * (1 + 1e-6));
+                Assert.InRange(
+                    Value(chi) / Dense.Dot(chi, chi), Number(value, "c_lower") * (1 - 1e-6), Number(value, "c_upper") * (1 + 1e-6));
                 Assert.InRange(Dense.Norm(gradient) / Dense.Norm(chi), 0, Number(value, "c_gradient") * (1 + 1e-6));
             }
         }
@@ -62,7 +63,8 @@ internal sealed class BoundAudit
         }
 
         double from = Number(settling, "from"), deadline = from + Number(settling, "time_bound");
-        (double level, double residual, double radius) = (Number(settling, "level"), Number(settling, "residual_level"), Number(settling, "radius"));
+        (double level, double residual, double radius) =
+            (Number(settling, "level"), Number(settling, "residual_level"), Number(settling, "radius"));
         bool isHome = false;
         foreach ((double time, double[] chi) in path.Where(row => row.Time >= from))
         {

@@ -28,7 +28,8 @@ public class BoundsHoldTests(ITestOutputHelper output)
     public void OnATeamThatIsWatchedThinly()
     {
         ControllerOptions controller = new() { Kind = ControllerKind.Riccati, Cost = new() { Kappa1 = 0.3, Kappa2 = 0.01 } };
-        Certification claims = _audit.Run(Rigs.Scalar(-0.2, controller, Phalanx.Graphs.Graph.LeaderOnly(70), limit: 1000) with { Duration = 6 });
+        Certification claims =
+            _audit.Run(Rigs.Scalar(-0.2, controller, Phalanx.Graphs.Graph.LeaderOnly(70), limit: 1000) with { Duration = 6 });
         Assert.Equal(70, _audit.SettlingBounds);
         Assert.Equal(3.6, claims.Find("settling").Number("from"), 1e-9);
         Assert.InRange(claims.Find("koopman").Number("rho"), 0, 0.01);

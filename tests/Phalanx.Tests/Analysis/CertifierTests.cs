@@ -22,7 +22,8 @@ public class CertifierTests
     [Fact]
     public void AValueThatIsNoLyapunovFunctionIsWithheld()
     {
-        Rigs.Certify(Frozen(FunctionPlant.Linear([[-1, 0], [0, -1]], [[0], [1]]), [1, 1], [-1, 0, 1])).Find("value").AssertWithheld("not positive");
+        Rigs.Certify(Frozen(FunctionPlant.Linear([[-1, 0], [0, -1]], [[0], [1]]), [1, 1], [-1, 0, 1])).Find("value").AssertWithheld(
+            "not positive");
         Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 })
             .Find("value").AssertWithheld("not zero at χ = 0");
     }
@@ -43,7 +44,8 @@ public class CertifierTests
     {
         Rigs.Certify(Integrator(kappa: 0)).Find("settling").AssertWithheld("no two-power terms");
         Rigs.Certify(Integrator(kappa: 0.5) with { Duration = 0.1 }).Find("settling").AssertWithheld("Run for longer");
-        Formation shaken = Integrator(kappa: 0.5) with { Attacks = [new ActuatorAttack((_, t, _, _, signal) => signal[0] = 20 * Math.Sin(9 * t))] };
+        Formation shaken =
+            Integrator(kappa: 0.5) with { Attacks = [new ActuatorAttack((_, t, _, _, signal) => signal[0] = 20 * Math.Sin(9 * t))] };
         Rigs.Certify(shaken).Find("settling").AssertWithheld("outweighs");
     }
 
@@ -158,7 +160,9 @@ public class CertifierTests
 
     /// <summary>ẋ = u under the frozen value 2x², so u ≈ -2x.</summary>
     private static Formation Integrator(double kappa) =>
-        Frozen(FunctionPlant.Linear([[0]], [[1]]), [2], [2]) with { Controller = new() { Cost = new() { Kappa1 = kappa, Kappa2 = kappa } } };
+        Frozen(FunctionPlant.Linear([[0]], [[1]]), [2],
+            [2]) with
+        { Controller = new() { Cost = new() { Kappa1 = kappa, Kappa2 = kappa } } };
 
     private static Formation Frozen(Plant plant, double[] initial, double[] weights) => new()
     {

@@ -94,7 +94,8 @@ public class CriticBoundTests(ITestOutputHelper output)
     }
 
     /// <summary>Follows the flow in steps that move the weights by at most 1% of their error, until they are within the radius.</summary>
-    private static double TimeToReach(ReplayStack stack, TwoPowers powers, double gain, double leakage, CriticBound bound, double error, int seed)
+    private static double TimeToReach(
+        ReplayStack stack, TwoPowers powers, double gain, double leakage, CriticBound bound, double error, int seed)
     {
         double[] weights = new double[stack.Size];
         new SeededRandom(seed, "start").Direction(weights);

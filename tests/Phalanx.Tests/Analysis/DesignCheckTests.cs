@@ -23,7 +23,8 @@ public class DesignCheckTests
 
     [Fact]
     public void AFollowerOutOfReachIsAnError() => Assert.Equal(
-        "graph", Assert.Throws<SettingException>(() => DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])), [])).Key);
+        "graph", Assert.Throws<SettingException>(() =>
+            DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])), [])).Key);
 
     [Fact]
     public void AWeakPinIsFlagged() =>
@@ -77,7 +78,8 @@ public class DesignCheckTests
     [Fact]
     public void AModeThatTheInputMissesIsFlagged()
     {
-        Formation WithMode(double rate) => KnownAnswers.Single(FunctionPlant.Linear([[rate, 0], [0, 1]], [[0], [1]]), [1, 1], 10, 1, 0.01, new());
+        Formation WithMode(double rate) =>
+            KnownAnswers.Single(FunctionPlant.Linear([[rate, 0], [0, 1]], [[0], [1]]), [1, 1], 10, 1, 0.01, new());
         Warns(WithMode(0.5), "stabilisable", "follower 1", "input_matrix");
         Passes(WithMode(-0.5), "stabilisable");
     }
@@ -123,7 +125,8 @@ public class DesignCheckTests
     [Fact]
     public void ChecksThatDoNotApplyAreSkipped() => Assert.Equal(
         ["powers", "separation", "attack", "gamma", "network"],
-        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None }), []).Where(f => f.Verdict == Verdict.Skipped).Select(f => f.Key));
+        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None }), []).Where(f => f.Verdict == Verdict.Skipped).Select(
+            f => f.Key));
 
     private static Finding Find(Formation formation, string key) =>
         DesignCheck.Run(formation, formation.States == 4 ? [0, 1] : []).Single(finding => finding.Key == key);

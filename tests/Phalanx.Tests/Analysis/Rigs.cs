@@ -14,7 +14,8 @@ internal static class Rigs
     {
         Duration = 4,
         Step = 0.01,
-        Followers = [.. Enumerable.Range(1, graph?.Count ?? 1).Select(id => new Follower(FunctionPlant.Linear([[a]], [[1]]), [1 + id], [limit]))],
+        Followers = [.. Enumerable.Range(1, graph?.Count ?? 1).Select(id =>
+            new Follower(FunctionPlant.Linear([[a]], [[1]]), [1 + id], [limit]))],
         Graph = graph,
         Controller = controller ?? new(),
     };

@@ -8,7 +8,8 @@ namespace Phalanx.Tests.Control;
 
 public class AgentControllerTests
 {
-    private static readonly AgentSetup Setup = new() { Id = 3, States = 1, InputLimit = [1e6], Period = 0.1, Neighbors = [new(0, 1), new(2, 3)] };
+    private static readonly AgentSetup Setup =
+        new() { Id = 3, States = 1, InputLimit = [1e6], Period = 0.1, Neighbors = [new(0, 1), new(2, 3)] };
     private static readonly ControllerOptions Proportional = new() { Kind = ControllerKind.Linear, Gain = [[1]] };
 
     [Fact]
@@ -41,7 +42,8 @@ public class AgentControllerTests
     {
         AgentController controller = new(Setup, Proportional);
         controller.Observe(new(0, [5], [1]) { Offset = [1] });
-        Assert.Equal(-((1 * (4 - 1)) + (3 * (4 - 2))), controller.Step(Message(7, 0, 100), Message(2, 0, 2), null, Message(0, 0, 1))[0], 1e-6);
+        Assert.Equal(
+            -((1 * (4 - 1)) + (3 * (4 - 2))), controller.Step(Message(7, 0, 100), Message(2, 0, 2), null, Message(0, 0, 1))[0], 1e-6);
         Assert.Equal(1, controller.Report().RefusedMessages);
     }
 
@@ -75,11 +77,13 @@ public class AgentControllerTests
         {
             SeededRandom random = new(seed, "nasty");
             double Draw() => random.Uniform() < 0.002 * seed ? nasty[(int)random.Uniform(0, nasty.Length)] : random.Normal();
-            AgentController controller = new(Setup with { States = 2, InputLimit = [2] }, new() { Kind = kind, Cost = new() { Gamma = 5, Kappa1 = 1 } });
+            AgentController controller =
+                new(Setup with { States = 2, InputLimit = [2] }, new() { Kind = kind, Cost = new() { Gamma = 5, Kappa1 = 1 } });
             for (int step = 0; step < 300; step++)
             {
                 AgentMessage heard = new(2, 1) { Sender = 2 * (step % 2), Step = step, LeaderStep = step, HasRates = true };
-                (heard.State[0], heard.Drift[1], heard.Correction[1], heard.Exposure[3], heard.Effort[0]) = (Draw(), Draw(), Draw(), Draw(), Draw());
+                (heard.State[0], heard.Drift[1], heard.Correction[1], heard.Exposure[3], heard.Effort[0]) =
+                    (Draw(), Draw(), Draw(), Draw(), Draw());
                 controller.Observe(new(step, [Draw(), Draw()], [0, Draw()]));
                 Assert.InRange(controller.Step(heard)[0], Math.BitIncrement(-2.0), Math.BitDecrement(2.0));
             }

@@ -41,7 +41,8 @@ public class DefenseTests
 
     [Fact]
     public void UnderNoiseALargeAttackIsStillDetected() =>
-        Assert.All(Simulator.Run(Noisy(PaperExample.Create(attackSize: 10), 0)).Agents, agent => Assert.InRange(agent.AlarmTime!.Value, 8, 8.5));
+        Assert.All(Simulator.Run(Noisy(PaperExample.Create(attackSize: 10), 0)).Agents, agent =>
+            Assert.InRange(agent.AlarmTime!.Value, 8, 8.5));
 
     [Fact]
     public void TheObserverSlowsDownAsTheNoiseGrows()
@@ -49,7 +50,8 @@ public class DefenseTests
         static double Bandwidth(double noise)
         {
             AgentController? controller = null;
-            Simulator.Run(PaperExample.Create() with { Duration = 7, MeasurementNoise = [noise, noise, noise, noise] }, now => controller = now.Followers[0].Controller);
+            Simulator.Run(PaperExample.Create() with { Duration = 7, MeasurementNoise = [noise, noise, noise, noise] }, now =>
+                controller = now.Followers[0].Controller);
             return controller!.Defense!.Compensator!.Bandwidth;
         }
 
@@ -100,7 +102,9 @@ public class DefenseTests
 
     [Fact]
     public void LossOfEffectIsCancelled() => Assert.InRange(
-        Simulator.Run(Under(new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) = (-0.6 * u[0], -0.6 * u[1])) { Start = 8 })).SteadyError!.Value,
+        Simulator.Run(Under(new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) =
+            (-0.6 * u[0], -0.6 * u[1]))
+        { Start = 8 })).SteadyError!.Value,
         0,
         0.03);
 
@@ -119,7 +123,8 @@ public class DefenseTests
     {
         double chi = 0;
         RunResult result = Simulator.Run(
-            Under(new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }), now => chi = now.Followers[1].Chi[0]);
+            Under(new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }), now => chi =
+                now.Followers[1].Chi[0]);
         Assert.Equal(2, chi, 0.02);
         Assert.All(result.Agents, agent => Assert.Null(agent.AlarmTime));
     }
@@ -137,5 +142,6 @@ public class DefenseTests
 
     private static Formation Under(params Attack[] attacks) => PaperExample.Create() with { Attacks = attacks };
 
-    private static Formation Noisy(Formation formation, int seed) => formation with { Seed = seed, MeasurementNoise = [0.01, 0.01, 0.01, 0.01] };
+    private static Formation Noisy(Formation formation, int seed) =>
+        formation with { Seed = seed, MeasurementNoise = [0.01, 0.01, 0.01, 0.01] };
 }

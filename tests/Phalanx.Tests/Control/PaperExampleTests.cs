@@ -59,13 +59,15 @@ public class PaperExampleTests
     [InlineData(ControllerKind.Riccati)]
     [InlineData(ControllerKind.FixedTime)]
     public void TheBaselinesSettleToo(ControllerKind kind) =>
-        Assert.InRange(Simulator.Run(PaperExample.Create(controller: PaperExample.Controller with { Kind = kind })).SettlingTime!.Value, 0, 4);
+        Assert.InRange(
+            Simulator.Run(PaperExample.Create(controller: PaperExample.Controller with { Kind = kind })).SettlingTime!.Value, 0, 4);
 
     [Fact]
     public void TheFixedTimeProtocolsSettlingTimeLevelsOff()
     {
         static double Settling(ControllerKind kind, double start) => Simulator.Run(KnownAnswers.Single(
-            FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [start, 0], 1e30, 40, 0.002, new() { Kind = kind, Gain = [[1, 1.732]] }) with
+            FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [start, 0], 1e30, 40, 0.002,
+                new() { Kind = kind, Gain = [[1, 1.732]] }) with
         { SettlingRadius = 1e-3 }).SettlingTime!.Value;
 
         double Growth(ControllerKind kind) => Settling(kind, 1e8) - Settling(kind, 1e5);

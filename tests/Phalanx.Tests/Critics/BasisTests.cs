@@ -19,7 +19,8 @@ public class BasisTests
     [InlineData("anchored")]
     public void DerivativesMatchFiniteDifferences(string kind)
     {
-        Basis basis = (kind == "polynomial" ? new() { Degrees = [4, 2, 3], Scale = [2, 1, 0.5] } : Gaussians).CreateBasis(3, kind == "anchored");
+        Basis basis =
+            (kind == "polynomial" ? new() { Degrees = [4, 2, 3], Scale = [2, 1, 0.5] } : Gaussians).CreateBasis(3, kind == "anchored");
         SeededRandom random = new(0, "basis");
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Uniform(-1, 1))];
         double[] weights = Draw(basis.Size), chi = Draw(3), direction = Draw(3), rate = new double[basis.Size], gradient = new double[3];
@@ -33,7 +34,8 @@ public class BasisTests
 
         double[] origin = new double[3], hessian = new double[9];
         basis.Curvature(weights, hessian);
-        Assert.Equal((Along(origin, 1e-4) - (2 * Along(origin, 0)) + Along(origin, -1e-4)) / 1e-8, Dense.QuadraticForm(hessian, direction), 1e-5);
+        Assert.Equal((Along(origin, 1e-4) - (2 * Along(origin, 0)) + Along(origin, -1e-4)) / 1e-8,
+            Dense.QuadraticForm(hessian, direction), 1e-5);
     }
 
     [Fact]
@@ -57,5 +59,6 @@ public class BasisTests
 
     [Fact]
     public void ABasisThatIsTooLargeIsRefusedBeforeItIsBuilt() =>
-        Assert.Equal("critic.degrees", Assert.Throws<SettingException>(() => new CriticOptions { Degrees = [10] }.CreateBasis(30, true)).Key);
+        Assert.Equal(
+            "critic.degrees", Assert.Throws<SettingException>(() => new CriticOptions { Degrees = [10] }.CreateBasis(30, true)).Key);
 }

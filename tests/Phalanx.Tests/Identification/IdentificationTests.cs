@@ -12,7 +12,9 @@ public class IdentificationTests
     public void TheWarmStartIsTheRiccatiSolutionOfALinearPlant()
     {
         ControllerReport report = Simulator.Run(
-            KnownAnswers.F16.With(options => options with { Kind = ControllerKind.Riccati, Learning = new() }) with { Duration = 1 }).Agents[0];
+            KnownAnswers.F16.With(
+                options => options with { Kind = ControllerKind.Riccati, Learning = new() }) with
+            { Duration = 1 }).Agents[0];
         Assert.InRange(KnownAnswers.GainError(report.Model!.A, KnownAnswers.F16A), 0, 1e-3);
         Assert.InRange(KnownAnswers.GainError(report.Gain, KnownAnswers.F16Gain), 0, 1e-3);
         Assert.Equal(0, report.Accepted);

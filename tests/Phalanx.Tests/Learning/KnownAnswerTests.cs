@@ -48,7 +48,8 @@ public class KnownAnswerTests
     [Fact]
     public void WithoutRelabellingTheExactPolicyIsMissed()
     {
-        Formation unlabelled = KnownAnswers.NonlinearHji.With(options => options with { Learning = options.Learning with { Without = Ablation.Relabelling } });
+        Formation unlabelled = KnownAnswers.NonlinearHji.With(
+            options => options with { Learning = options.Learning with { Without = Ablation.Relabelling } });
         Assert.InRange(KnownAnswers.PolicyError(Simulator.Run(unlabelled).Controllers[0], 0.5), 0.02, double.MaxValue);
     }
 }

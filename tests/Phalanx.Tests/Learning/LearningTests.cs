@@ -37,7 +37,8 @@ public class LearningTests
     public void AnUnstableStartIsMendedByTheCritic()
     {
         // The regulator of ẍ = x + u has the gain [1 + √2, 1 + √2].
-        Formation upright = KnownAnswers.Single(FunctionPlant.Linear([[0, 1], [1, 0]], [[0], [1]]), [1, 0], 1000, 15, 0.01, new() { Gain = [[0, 0]] });
+        Formation upright =
+            KnownAnswers.Single(FunctionPlant.Linear([[0, 1], [1, 0]], [[0], [1]]), [1, 0], 1000, 15, 0.01, new() { Gain = [[0, 0]] });
         Assert.InRange(KnownAnswers.GainError(Simulator.Run(upright).Agents[0].Gain, [[1 + Math.Sqrt(2), 1 + Math.Sqrt(2)]]), 0, 0.01);
     }
 
@@ -61,7 +62,8 @@ public class LearningTests
     {
         RunResult[] results = [.. RandomProblem.Solvable(firstSeed: 0).Take(100).Select(found => Simulator.Run(found.Problem.Formation))];
         Assert.InRange(results.Count(result => result.Status == RunStatus.Settled), 95, 100);
-        Assert.All(results.Where(result => result.Status == RunStatus.Diverged), result => Assert.Matches(@"^Follower \d diverged at t = .+: .+\. .+\.$", result.Failure!.Message));
+        Assert.All(results.Where(result => result.Status == RunStatus.Diverged), result =>
+            Assert.Matches(@"^Follower \d diverged at t = .+: .+\. .+\.$", result.Failure!.Message));
     }
 
     [Fact]
@@ -69,7 +71,8 @@ public class LearningTests
     {
         for (int seed = 0; seed < 5; seed++)
         {
-            Assert.Equal(RunStatus.Settled, Simulator.Run(CartPoles(1) with { Seed = seed, MeasurementNoise = [1e-3, 1e-3, 1e-3, 1e-3] }).Status);
+            Assert.Equal(RunStatus.Settled,
+                Simulator.Run(CartPoles(1) with { Seed = seed, MeasurementNoise = [1e-3, 1e-3, 1e-3, 1e-3] }).Status);
         }
     }
 
@@ -88,7 +91,8 @@ public class LearningTests
     [Fact]
     public void AStateThatOnlyTurnsTheInputMatrixIsLeftAlone()
     {
-        FunctionPlant unicycle = new(3, 2, _ => [0.05, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
+        FunctionPlant unicycle =
+            new(3, 2, _ => [0.05, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
         Formation formation = KnownAnswers.Single(
             unicycle, [-2, 1, 2], 3, 15, 0.02, new() { Cost = new() { Q = Weight.Diagonal(1, 1, 0), R = Weight.Diagonal(1, 0.04) } });
         double distance = 0;
@@ -100,7 +104,8 @@ public class LearningTests
     public void AStackSmallerThanTheBasisKeepsTheSafePolicyAndSaysSo()
     {
         ControllerReport report = Simulator.Run(
-            KnownAnswers.Single(DoubleIntegrator, [1, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ReplaySize = 2 } })).Agents[0];
+            KnownAnswers.Single(
+                DoubleIntegrator, [1, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ReplaySize = 2 } })).Agents[0];
         Assert.Equal([[3, 3]], report.Gain);
         Assert.Contains("fewer windows than the 3 weights", Assert.Single(report.Notes));
     }
@@ -109,7 +114,8 @@ public class LearningTests
     public void DataWithoutExcitationKeepTheSafePolicyAndSaySo()
     {
         ControllerReport report = Simulator.Run(
-            KnownAnswers.Single(DoubleIntegrator, [0, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ProbeAmplitude = 0 } })).Agents[0];
+            KnownAnswers.Single(
+                DoubleIntegrator, [0, 0], 10, 5, 0.01, new() { Gain = [[3, 3]], Learning = new() { ProbeAmplitude = 0 } })).Agents[0];
         Assert.Equal([[3, 3]], report.Gain);
         Assert.Contains("too little excitation", Assert.Single(report.Notes));
     }
@@ -119,9 +125,11 @@ public class LearningTests
     {
         // The cost asks for a gain of 1,000, and a period of 0.01 bears less than 200.
         Formation eager = KnownAnswers.Single(
-            FunctionPlant.Linear([[0]], [[1]]), [1], 1e4, 3, 0.01, new() { Gain = [[1]], Cost = new() { R = 1e-6 }, Learning = new() { ProbeAmplitude = 1 } });
+            FunctionPlant.Linear([[0]], [[1]]), [1], 1e4, 3, 0.01,
+                new() { Gain = [[1]], Cost = new() { R = 1e-6 }, Learning = new() { ProbeAmplitude = 1 } });
         RunResult guarded = Simulator.Run(eager);
-        RunResult unguarded = Simulator.Run(eager.With(options => options with { Learning = options.Learning with { Without = Ablation.Guard } }));
+        RunResult unguarded =
+            Simulator.Run(eager.With(options => options with { Learning = options.Learning with { Without = Ablation.Guard } }));
         Assert.InRange(guarded.Agents[0].Gain[0][0], 2, 200);
         Assert.True(guarded.Agents[0].Rejected > 0);
         Assert.InRange(guarded.SteadyError!.Value, 0, 1e-6);

@@ -46,7 +46,8 @@ public class UpdateLawTests
     public void TheExcitationIsTheSmallestEigenvalueOfPsi()
     {
         (ReplayStack stack, double[][] records) = Record(9);
-        var psi = CreateMatrix.DenseOfRowArrays(records.Select(record => record.Select(x => x / (1 + Dense.Dot(record, record))).ToArray()));
+        var psi =
+            CreateMatrix.DenseOfRowArrays(records.Select(record => record.Select(x => x / (1 + Dense.Dot(record, record))).ToArray()));
         double smallest = psi.TransposeThisAndMultiply(psi).Evd().EigenValues.Min(value => value.Real);
         Assert.Equal(1, new ReplaySelector(stack, Retention.First).Excitation() / smallest, 1e-2);
         Assert.Equal(0, new ReplaySelector(Record(2).Stack, Retention.First).Excitation());

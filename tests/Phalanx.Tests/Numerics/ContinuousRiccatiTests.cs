@@ -22,7 +22,8 @@ public class ContinuousRiccatiTests
     {
         const double e = 1e-6;
         double s = Math.Sqrt(1 + (e * e)), cross = 1 / (2 + s);
-        AssertSolves([[1, 0], [0, -2]], [[e], [0]], [[1, 1], [1, 1]], [[(1 + s) / (e * e), cross], [cross, (1 - (e * e * cross * cross)) / 4]]);
+        AssertSolves(
+            [[1, 0], [0, -2]], [[e], [0]], [[1, 1], [1, 1]], [[(1 + s) / (e * e), cross], [cross, (1 - (e * e * cross * cross)) / 4]]);
     }
 
     [Fact]
@@ -92,7 +93,8 @@ public class ContinuousRiccatiTests
     public void AWeightMayBeUnsymmetricByRoundOffOnly()
     {
         Assert.Equal(2, ContinuousRiccati.Solve([[0, 1], [0, 0]], [[0], [1]], Weight.Full([1, 1e-15], [0, 2]), 1)[0][0], 1e-12);
-        var error = Assert.Throws<SettingException>(() => ContinuousRiccati.Solve([[0, 1], [0, 0]], [[0], [1]], Weight.Full([1, 0.1], [0, 2]), 1));
+        var error = Assert.Throws<SettingException>(() =>
+            ContinuousRiccati.Solve([[0, 1], [0, 0]], [[0], [1]], Weight.Full([1, 0.1], [0, 2]), 1));
         Assert.Equal("Q must be symmetric", error.Message);
     }
 
@@ -100,7 +102,8 @@ public class ContinuousRiccatiTests
     {
         double[][] x = ContinuousRiccati.Solve(a, b, Weight.Full(q), 1);
         Assert.All(Dense.Flatten(x).Zip(Dense.Flatten(exact)), pair => Assert.Equal(1, pair.First / pair.Second, 1e-10));
-        AssertProperties(CreateMatrix.DenseOfRowArrays(a), CreateMatrix.DenseOfRowArrays(b), CreateMatrix.DenseOfRowArrays(q), CreateMatrix.DenseOfRowArrays(x));
+        AssertProperties(CreateMatrix.DenseOfRowArrays(a), CreateMatrix.DenseOfRowArrays(b), CreateMatrix.DenseOfRowArrays(q),
+            CreateMatrix.DenseOfRowArrays(x));
     }
 
     private static void AssertProperties(Matrix<double> a, Matrix<double> b, Matrix<double> q, Matrix<double> x)

@@ -19,5 +19,6 @@ internal sealed class FunctionPlant(int states, int inputs, Func<double[], doubl
 
     public override void InputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) => g(state.ToArray()).CopyTo(matrix);
 
-    public override void DisturbanceMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) => D(state.ToArray()).CopyTo(matrix);
+    public override void DisturbanceMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) =>
+        D(state.ToArray()).CopyTo(matrix);
 }

@@ -42,7 +42,8 @@ internal static class KnownAnswers
     /// <summary>V = x₁⁴/4 + x₂²/2, u = -(cos 2x₁ + 2)x₂/2.</summary>
     public static Formation NonlinearHji => Single(
         new FunctionPlant(
-            2, 1, x => [-x[0] + x[1], -Pow(x[0], 3) - Pow(x[1], 3) + (x[1] * Pow(G(x), 2) / 4) - (x[1] * Pow(D(x), 2) / 256)], x => [0, G(x)], 1)
+            2, 1, x => [-x[0] + x[1], -Pow(x[0], 3) - Pow(x[1], 3) + (x[1] * Pow(G(x), 2) / 4) - (x[1] * Pow(D(x), 2) / 256)], x =>
+                [0, G(x)], 1)
         {
             D = x => [0, D(x)],
         },
@@ -55,13 +56,14 @@ internal static class KnownAnswers
             Learning = new() { ProbeDuration = 8, ProbeAmplitude = 6 },
         });
 
-    public static Formation Single(Plant plant, double[] initial, double limit, double duration, double step, ControllerOptions controller) => new()
-    {
-        Duration = duration,
-        Step = step,
-        Followers = [new(plant, initial, [.. Enumerable.Repeat(limit, plant.Inputs)])],
-        Controller = controller,
-    };
+    public static Formation Single(
+        Plant plant, double[] initial, double limit, double duration, double step, ControllerOptions controller) => new()
+        {
+            Duration = duration,
+            Step = step,
+            Followers = [new(plant, initial, [.. Enumerable.Repeat(limit, plant.Inputs)])],
+            Controller = controller,
+        };
 
     /// <summary>The relative error in the Frobenius norm.</summary>
     public static double GainError(double[][] gain, double[][] exact) =>

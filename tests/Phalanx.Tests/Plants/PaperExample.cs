@@ -27,7 +27,8 @@ internal static class PaperExample
         {
             Basis = BasisKind.Gaussian,
             Scale = [5, 5, 3, 3],
-            Centers = [.. Enumerable.Range(0, 6).Select(k => k * PI / 3).Select(a => new[] { 2.5 * Cos(a), 2.5 * Sin(a), 6 * Cos(a), 6 * Sin(a) })],
+            Centers = [.. Enumerable.Range(0, 6).Select(k => k * PI / 3).Select(a =>
+                new[] { 2.5 * Cos(a), 2.5 * Sin(a), 6 * Cos(a), 6 * Sin(a) })],
             Widths = [3.5],
         },
     };
@@ -46,7 +47,8 @@ internal static class PaperExample
                 rate[2] = (-0.035 * x[0]) - (0.16 * x[2]) + (0.48 * Cos(0.32 * t));
                 rate[3] = (-0.03 * x[1]) - (0.18 * x[3]) + (0.42 * Sin(0.28 * t));
             }),
-            Followers = [.. starts.Select((start, k) => new Follower(new Vehicle(k), start, [40, 40]) { Offset = offsets[k], InitialScale = scale })],
+            Followers = [.. starts.Select((start, k) =>
+                new Follower(new Vehicle(k), start, [40, 40]) { Offset = offsets[k], InitialScale = scale })],
             Graph = Graph.FromShape(GraphShape.Ring, [1.4, 0, 0, 1.2]),
             Controller = controller ?? Controller,
             Attacks = attackSize == 0 ? [] : [Injection(attackSize)],
@@ -55,8 +57,10 @@ internal static class PaperExample
 
     public static ActuatorAttack Injection(double size)
     {
-        double[] ax1 = [0.32, 0.46, 0.39, 0.54], ax2 = [0.15, 0.11, 0.18, 0.13], ay1 = [0.41, 0.34, 0.52, 0.47], ay2 = [0.12, 0.19, 0.14, 0.17];
-        double[] wx1 = [0.83, 1.07, 0.76, 1.23], wx2 = [1.64, 1.41, 1.89, 1.52], wy1 = [0.91, 1.18, 0.87, 1.31], wy2 = [1.72, 1.55, 1.96, 1.63];
+        double[] ax1 = [0.32, 0.46, 0.39, 0.54], ax2 = [0.15, 0.11, 0.18, 0.13], ay1 = [0.41, 0.34, 0.52, 0.47], ay2 =
+            [0.12, 0.19, 0.14, 0.17];
+        double[] wx1 = [0.83, 1.07, 0.76, 1.23], wx2 = [1.64, 1.41, 1.89, 1.52], wy1 = [0.91, 1.18, 0.87, 1.31], wy2 =
+            [1.72, 1.55, 1.96, 1.63];
         return new((id, t, _, _, signal) =>
         {
             int k = id - 1;

@@ -36,7 +36,8 @@ internal sealed class RandomProblem
             : i < _n - _m ? (j == i + _m ? 1 : 0) : 0.5 * _random.Normal());
         _b = Table(_n, _m, (i, l) => !isChain ? _random.Normal() : i == _n - _m + l ? Draw(0.5, 2) : 0);
         _terms = [.. Enumerable.Range(0, isNonlinear ? Whole(1, _n) : 0)
-            .Select(_ => new Term(isChain ? Whole(_n - _m, _n - 1) : Whole(0, _n - 1), Whole(0, _n - 1), Whole(0, _n - 1), Whole(0, 4), Draw(-1, 1)))];
+            .Select(_ => new Term(isChain ? Whole(_n - _m, _n - 1) : Whole(0, _n - 1), Whole(0, _n - 1), Whole(0, _n - 1),
+                Whole(0, 4), Draw(-1, 1)))];
         _gainRipple = isNonlinear ? Draw(0, 0.3) : 0;
         _disturbance = Chance(0.5) ? Draw(0, 0.03) : 0;
         _unit = [.. Enumerable.Range(0, _n).Select(_ => Decades(3))];
@@ -52,7 +53,8 @@ internal sealed class RandomProblem
             Duration = Horizon * _timeUnit,
             Step = 0.01 * Decades(0.8) * _timeUnit,
             Followers = [.. Enumerable.Range(1, count).Select(id =>
-                new Follower(new Machine(this, id), [.. _unit.Select(unit => unit * Draw(-1.5, 1.5))], [.. _inputUnit.Select(unit => unit * limit)]))],
+                new Follower(new Machine(this, id), [.. _unit.Select(unit => unit * Draw(-1.5, 1.5))],
+                    [.. _inputUnit.Select(unit => unit * limit)]))],
             Graph = graph,
             Controller = new() { Cost = new() { Q = Weight.Diagonal(q), R = Weight.Diagonal(r) } },
             Seed = seed,
@@ -113,7 +115,8 @@ internal sealed class RandomProblem
     private Graph DirectedGraph(int count) => new([.. Enumerable.Range(1, count).Select(id =>
     {
         int parent = Whole(0, id - 1);
-        return Enumerable.Range(0, count + 1).Where(from => from == parent || (from != id && Chance(0.2))).Select(from => new Link(from, Draw(0.5, 1.5))).ToArray();
+        return Enumerable.Range(0, count + 1).Where(from => from == parent || (from != id && Chance(0.2))).Select(
+            from => new Link(from, Draw(0.5, 1.5))).ToArray();
     })]);
 
     private static double[][] Table(int rows, int columns, Func<int, int, double> entry) =>

@@ -41,8 +41,10 @@ public class SimulatorTests
     [Fact]
     public void AMovingOffsetIsTracked()
     {
-        Formation formation = KnownAnswers.Single(FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [0, 0], 10, 20, 0.01, new() { Cost = new() { Q = 10 } });
-        Follower circling = formation.Followers[0] with { MovingOffset = (t, offset) => (offset[0], offset[1]) = (Math.Cos(t), -Math.Sin(t)) };
+        Formation formation = KnownAnswers.Single(
+            FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [0, 0], 10, 20, 0.01, new() { Cost = new() { Q = 10 } });
+        Follower circling =
+            formation.Followers[0] with { MovingOffset = (t, offset) => (offset[0], offset[1]) = (Math.Cos(t), -Math.Sin(t)) };
         Assert.InRange(Simulator.Run(formation with { Followers = [circling] }).SteadyError!.Value, 0, 0.03);
     }
 
@@ -52,7 +54,8 @@ public class SimulatorTests
         Formation team = PaperExample.Create() with
         {
             Duration = 0.8,
-            Followers = [.. Enumerable.Range(0, 100).Select(k => new Follower(new PaperExample.Vehicle(k % 4), [Math.Sin(k), Math.Cos(k), 0, 0], [40, 40]))],
+            Followers = [.. Enumerable.Range(0, 100).Select(k =>
+                new Follower(new PaperExample.Vehicle(k % 4), [Math.Sin(k), Math.Cos(k), 0, 0], [40, 40]))],
             Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, 100).Select(k => k % 7 == 0 ? 1.0 : 0)]),
             MeasurementNoise = [1e-4, 1e-4, 1e-4, 1e-4],
             Attacks = [new DropoutAttack(0.1)],
@@ -67,7 +70,8 @@ public class SimulatorTests
     public void ARunawayNamesTheAgentTheTimeAndTheCause()
     {
         Formation formation = KnownAnswers.Single(FunctionPlant.Linear([[-1]], [[1]]), [1], 1, 30, 0.01, new());
-        RunResult result = Simulator.Run(formation with { Followers = [formation.Followers[0], new(FunctionPlant.Linear([[2]], [[1]]), [5], [1])] });
+        RunResult result =
+            Simulator.Run(formation with { Followers = [formation.Followers[0], new(FunctionPlant.Linear([[2]], [[1]]), [5], [1])] });
         Assert.Equal((RunStatus.Diverged, 2), (result.Status, result.Failure!.Agent));
         Assert.Equal(7, result.Failure.Time, 0.2);
         Assert.Matches(@"^Follower 2 diverged at t = \d\.\d+: .*input limit", result.Failure.Message);
@@ -76,12 +80,14 @@ public class SimulatorTests
     [Fact]
     public void AnUndefinedDriftIsToldFromARunaway()
     {
-        RunResult result = Simulator.Run(KnownAnswers.Single(new FunctionPlant(1, 1, x => [-1 - Math.Sqrt(x[0])], _ => [1]), [1], 1, 5, 0.01, Idle));
+        RunResult result =
+            Simulator.Run(KnownAnswers.Single(new FunctionPlant(1, 1, x => [-1 - Math.Sqrt(x[0])], _ => [1]), [1], 1, 5, 0.01, Idle));
         Assert.Contains("may be undefined", result.Failure!.Message);
     }
 
     [Fact]
     public void AFollowerOutOfReachIsRefused() => Assert.Contains(
         "follower 2",
-        Assert.Throws<SettingException>(() => Simulator.Run(PaperExample.Create() with { Graph = new([[new(0)], [new(3)], [new(2)], [new(0)]]) })).Message);
+        Assert.Throws<SettingException>(() =>
+            Simulator.Run(PaperExample.Create() with { Graph = new([[new(0)], [new(3)], [new(2)], [new(0)]]) })).Message);
 }

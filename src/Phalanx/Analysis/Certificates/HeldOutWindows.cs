@@ -55,7 +55,8 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
     }
 
     public Certificate Certify() => _lemma?.Certify() ?? KoopmanLemma.Claim.Withheld(
-        controller.Identifier is null ? "This controller identifies no model." : "The run ended before probing had given a well-excited model.");
+        controller.Identifier is null ? "This controller identifies no model."
+            : "The run ended before probing had given a well-excited model.");
 
     private void Open()
     {

@@ -28,7 +28,8 @@ internal sealed class KoopmanLemma
     private double _highest;
 
     /// <summary>Matrices are flat, row by row. R is given by its diagonal; a limit may be infinite.</summary>
-    public KoopmanLemma(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> q, ReadOnlySpan<double> r, ReadOnlySpan<double> limit)
+    public KoopmanLemma(
+        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> q, ReadOnlySpan<double> r, ReadOnlySpan<double> limit)
     {
         int m = r.Length, n = b.Length / m;
         (_a, _b, _p) = ([.. a], [.. b], new double[n * n]);

@@ -26,7 +26,8 @@ internal static class ValueCertificates
         Quantity count = new("samples", "samples", samples.Count), lower = new("c_lower", "min V/‖χ‖²", samples.Lower);
         if (!(samples.Lower > 0))
         {
-            const string Indefinite = "The learned value is not positive at every sample, so it is no Lyapunov function on the run's region.";
+            const string Indefinite =
+                "The learned value is not positive at every sample, so it is no Lyapunov function on the run's region.";
             return [Value.Withheld(Indefinite, count, lower), Settling.Withheld(Indefinite), InverseOptimal.Withheld(Indefinite)];
         }
 

@@ -81,7 +81,8 @@ internal sealed class ValueSamples
         foreach (ValueSample sample in All)
         {
             double ratio = sample.Value / (sample.Norm * sample.Norm);
-            (Lower, Upper, Slope) = (Math.Min(Lower, ratio), Math.Max(Upper, ratio), Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm));
+            (Lower, Upper, Slope) =
+                (Math.Min(Lower, ratio), Math.Max(Upper, ratio), Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm));
         }
     }
 
@@ -119,7 +120,8 @@ internal sealed class ValueSamples
         double reach = Enumerable.Range(0, n).Sum(j => box[j] * Math.Sqrt(shape[(j * n) + j]));
         var decomposition = Spectra.Decompose(shape, n);
         Matrix<double> vectors = decomposition.EigenVectors;
-        return [.. Enumerable.Range(0, n * n).Select(at => reach * vectors[at / n, at % n] / Math.Sqrt(decomposition.EigenValues[at % n].Real))];
+        return [.. Enumerable.Range(0, n * n).Select(at =>
+            reach * vectors[at / n, at % n] / Math.Sqrt(decomposition.EigenValues[at % n].Real))];
     }
 
     /// <summary>Where higher terms rule at the edge, the curvature's level sets would reach far beyond anything that was learned.</summary>

@@ -150,7 +150,9 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
         Dense.AddScaled(slot, 1, leader.State);
     }
 
-    /// <summary>Notes the part of the slot's rate that neither the drift nor any input supplies. A disturbance there is no design fault.</summary>
+    /// <summary>
+    /// Notes the part of the slot's rate that neither the drift nor any input supplies. A disturbance there is no design fault.
+    /// </summary>
     private void FindMiss(ReadOnlySpan<double> g, ReadOnlySpan<double> slotRate, ReadOnlySpan<double> drift)
     {
         Span<double> miss = stackalloc double[slotRate.Length], input = stackalloc double[_formation.Inputs];

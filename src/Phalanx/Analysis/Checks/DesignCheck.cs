@@ -5,7 +5,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Checks;
 
-/// <summary>Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower and no controller.</summary>
+/// <summary>
+/// Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower and no controller.
+/// </summary>
 internal static class DesignCheck
 {
     /// <summary>The positions are the states in which slots must differ.</summary>
@@ -29,7 +31,8 @@ internal static class DesignCheck
             }
         }
 
-        return [.. Findings().Select(finding => cancellation.IsCancellationRequested ? throw new OperationCanceledException(cancellation) : finding)];
+        return [.. Findings().Select(finding =>
+            cancellation.IsCancellationRequested ? throw new OperationCanceledException(cancellation) : finding)];
     }
 
     /// <summary>The closed-loop theorem adds the plant's and the critic's inequalities, so they must share their powers.</summary>
@@ -44,7 +47,8 @@ internal static class DesignCheck
 
         if (cost.StateCost is not null || cost is { Kappa1: 0, Kappa2: 0 })
         {
-            return Finding.Skipped(Key, "The cost has no two-power terms, so no fixed settling time is claimed. cost.kappa1 and kappa2 add them.");
+            return Finding.Skipped(
+                Key, "The cost has no two-power terms, so no fixed settling time is claimed. cost.kappa1 and kappa2 add them.");
         }
 
         if (cost.Kappa1 == 0 || cost.Kappa2 == 0)

@@ -22,7 +22,8 @@ internal static class GraphChecks
     {
         const string Key = "spectrum";
         GraphSpectrum spectrum = new(graph);
-        double norm = spectrum.InverseNorm(), coupling = Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
+        double norm = spectrum.InverseNorm(), coupling =
+            Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
         FormattableString advice = $"Pin more followers or raise graph.pinning, above all for those far from the leader.";
         if (!double.IsFinite(norm))
         {
@@ -35,7 +36,8 @@ internal static class GraphChecks
         string figures = $"{Eigenvalues(spectrum)} {symmetrizer} ‖H⁻¹‖ {(spectrum.IsExact ? "=" : "≤")} {Number(norm)}.";
         return norm * coupling <= WeakPinning
             ? Finding.Passed(Key, $"{figures}")
-            : Finding.Warning(Key, $"{figures} The leader's pull is weak: a small χ can hide a large formation error, which fades slowly.", advice);
+            : Finding.Warning(
+                Key, $"{figures} The leader's pull is weak: a small χ can hide a large formation error, which fades slowly.", advice);
     }
 
     private static string Eigenvalues(GraphSpectrum spectrum)
@@ -56,7 +58,8 @@ internal static class GraphChecks
         : pi.Length <= MostListed ? $"Π = diag({string.Join(", ", pi.Select(Number))})"
         : $"Π, with entries from {Number(pi.Min())} to {Number(pi.Max())},";
 
-    private static string Number(double value) => Math.Abs(value) is >= 0.01 and < 1e4 ? Invariant($"{value:F4}") : Invariant($"{value:G4}");
+    private static string Number(double value) =>
+        Math.Abs(value) is >= 0.01 and < 1e4 ? Invariant($"{value:F4}") : Invariant($"{value:G4}");
 
     private static string Number(Complex value) => Math.Abs(value.Imaginary) <= 1e-7 * value.Magnitude
         ? Number(value.Real)

@@ -4,7 +4,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Checks;
 
-/// <summary>Each follower's Riccati problem on its true linearisation at t = 0: the design that a perfect identification would give.</summary>
+/// <summary>
+/// Each follower's Riccati problem on its true linearisation at t = 0: the design that a perfect identification would give.
+/// </summary>
 internal sealed class LocalDesign
 {
     private readonly World _world;

@@ -133,7 +133,9 @@ internal sealed class LoopChecks(World world, LocalDesign design)
                 $"Set time.step to {longest / 2:G2} or less, or {(IsLinear ? "lower controller.gain" : "raise cost.R")}.");
     }
 
-    /// <summary>The factors on a follower's gain when it moves alone, and when its neighbours move against it as hard as the graph allows.</summary>
+    /// <summary>
+    /// The factors on a follower's gain when it moves alone, and when its neighbours move against it as hard as the graph allows.
+    /// </summary>
     private IEnumerable<double> Multipliers(int id) =>
         new[] { 1, _formation.SetupOf(id).StrongestMode }.Distinct().Select(mode => mode * design.Coupling(id));
 

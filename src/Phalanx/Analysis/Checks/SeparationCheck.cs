@@ -12,7 +12,8 @@ internal static class SeparationCheck
         int count = formation.Followers.Count;
         if (count < 2 || positions.Count == 0)
         {
-            return Finding.Skipped(Key, count < 2 ? "There is only one follower." : "model.positions names no states, so slots have no place.");
+            return Finding.Skipped(
+                Key, count < 2 ? "There is only one follower." : "model.positions names no states, so slots have no place.");
         }
 
         bool moves = formation.Followers.Any(follower => follower.MovingOffset is not null);

@@ -25,7 +25,8 @@ internal sealed class SlotPath : IVectorField
             cancellation.ThrowIfCancellationRequested();
             for (; _drift is not null && reached < step; reached++)
             {
-                integrator.Advance(this, Clock.TimeOf(reached, formation.Step), Clock.TimeOf(reached + 1, formation.Step), formation.Substeps, state);
+                integrator.Advance(
+                    this, Clock.TimeOf(reached, formation.Step), Clock.TimeOf(reached + 1, formation.Step), formation.Substeps, state);
             }
 
             LeaderSample sample = new(step, Clock.TimeOf(step, formation.Step), [.. state], new double[state.Length]);

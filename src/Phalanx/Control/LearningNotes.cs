@@ -1,0 +1,30 @@
+namespace Phalanx.Control;
+
+/// <summary>What a learning controller tells its user when something held it back, and what to change.</summary>
+internal static class LearningNotes
+{
+    public const string NoGain =
+        "No gain stabilises the identified model, so there was no feedback. Check that the inputs reach every unstable state.";
+
+    public const string NoModel =
+        "Too little excitation to identify a model, so there was no feedback. Probe longer or harder, or give controller.gain.";
+
+    public const string TooLittleExcitation =
+        "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
+        + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
+
+    public const string Unstable = "The policy is unstable on the identified model.";
+
+    public const string GainRaised =
+        "The gain was raised above what the cost asks, to hold the weakest mode of the network. More pinning would spare that.";
+
+    public const string GainLowered =
+        "The gain that the cost asks for is too high for this control period and was lowered. Shorten time.step or raise cost.R.";
+
+    public const string NoGameSolution =
+        "The game has no solution on the identified model, so the adversary was left out. Raise cost.gamma.";
+
+    public static string TooFewWindows(int weights) =>
+        $"Nothing was learned: there are fewer windows than the {weights} weights, so the starting policy was kept. "
+        + "Raise learning.replay_size.";
+}
