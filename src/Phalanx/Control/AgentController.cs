@@ -163,10 +163,15 @@ public sealed class AgentController
     };
 
     /// <summary>What the controller has learned and noticed so far.</summary>
-    public ControllerReport Report()
+    public ControllerReport Report() => Report(_odometer.InputMatrix);
+
+    /// <summary>The report, with the gain for a given g.</summary>
+    internal ControllerReport Report(ReadOnlySpan<double> inputMatrix)
     {
+        double[] g = new double[inputMatrix.Length];
+        Dense.SetScaled(g, View.Coupling, inputMatrix);
         double[] gain = new double[Setup.Inputs * Setup.States];
-        Game.LocalGain(Law.Policy, View.G, gain);
+        Game.LocalGain(Law.Policy, g, gain);
         return Law.Complete(new()
         {
             Id = Setup.Id,
@@ -202,7 +207,7 @@ public sealed class AgentController
         Defense?.Watch(_odometer.InputMatrix, Clock.TimeOf(_step, Setup.Period), Law.IsProbing);
         if (View.IsTrusted)
         {
-            Identifier?.Region.Include(View.Chi);
+            Identifier?.Region.Observe(View.Chi);
         }
 
         if (_fitsForDefense && Identifier is not null)
@@ -222,7 +227,7 @@ public sealed class AgentController
     {
         if (Defense?.OverpoweredTime is not null)
         {
-            yield return "Overpowered: the estimated attack went beyond the input limit, so no command could cancel it.";
+            yield return "Overpowered: an attack, or the drift itself, pushed harder than the input limit, so no command could cancel it.";
         }
 
         if (_neighborhood.StepsShortHanded > 0)

@@ -17,7 +17,6 @@ internal sealed class AttackDetector(
     private const double Deviations = 8;
     private const double HomeRadius = 0.2;
     private const int QuietSteps = 200;
-    private const int OverpoweredSteps = 5;
     private static readonly int[] TimeScales = [2, 8, 24];
     private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps, projection))];
     private readonly double[] _sample = new double[(2 * game.States) + game.Inputs];
@@ -27,11 +26,10 @@ internal sealed class AttackDetector(
     private double _largestCommand;
     private double _largestEstimate;
     private int _quietFor;
-    private int _overpoweredFor;
+    private int _lowFor;
+    private long _alarmedFor;
+    private long _sinceLateChange;
     private bool _hasBeenHome;
-
-    /// <summary>Whether the estimated attack has been beyond an input's limit for several steps.</summary>
-    public bool IsOverpowered => _overpoweredFor >= OverpoweredSteps;
 
     /// <summary>The estimated attack in input units; zero without an alarm.</summary>
     public double[] Estimate { get; } = new double[game.Inputs];
@@ -65,16 +63,18 @@ internal sealed class AttackDetector(
             Track(hasChanged);
         }
 
-        // On the first way to the slot, an alarm may just be new ground. The models go on learning then, or it would never end.
-        _hasBeenHome |= isArmed && !view.IsAlarmed && region.Radius(view.Chi) < HomeRadius;
-        view.IsTrusted = !(view.IsAlarmed && _hasBeenHome);
+        // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its models go on learning.
+        _hasBeenHome |= isArmed && region.Radius(view.Chi) < HomeRadius;
+        view.IsTrusted = !view.IsAlarmed || (!_hasBeenHome && _alarmedFor > QuietSteps);
         if (view.IsTrusted)
         {
             model.Record();
         }
     }
 
-    /// <summary>Follows the attack, and ends the alarm once it has stayed at a small share of its peak for a while.</summary>
+    /// <summary>
+    /// Follows the attack. The alarm ends once the estimate has long been small, or soon after a second change has made it low.
+    /// </summary>
     private void Track(bool hasChanged)
     {
         model.Predict(view.MidState, _unexplained);
@@ -88,11 +88,13 @@ internal sealed class AttackDetector(
         }
 
         _largestEstimate = Math.Max(_largestEstimate, size);
-        _overpoweredFor = size >= 1 ? _overpoweredFor + 1 : 0;
+        _sinceLateChange = hasChanged && _alarmedFor > QuietSteps / 2 ? 0 : _sinceLateChange + 1;
+        _alarmedFor++;
         _quietFor = hasChanged || size > 0.25 * _largestEstimate ? 0 : _quietFor + 1;
-        if (_quietFor > QuietSteps)
+        _lowFor = size > 0.5 * _largestEstimate ? 0 : _lowFor + 1;
+        if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
         {
-            (view.IsAlarmed, _largestEstimate, _quietFor) = (false, 0, 0);
+            (view.IsAlarmed, _largestEstimate, _quietFor, _alarmedFor, _sinceLateChange) = (false, 0, 0, 0, 0);
             Array.Clear(Estimate);
         }
     }

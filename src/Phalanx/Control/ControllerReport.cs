@@ -11,7 +11,7 @@ public sealed record ControllerReport
     /// <summary>The critic's weights; empty for a law without a critic.</summary>
     public required double[] Weights { get; init; }
 
-    /// <summary>-∂u/∂χ of the policy at χ = 0, one row per input, for the last measured g.</summary>
+    /// <summary>-∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g.</summary>
     public required double[][] Gain { get; init; }
 
     /// <summary>The identified model, if there is one.</summary>
@@ -20,7 +20,7 @@ public sealed record ControllerReport
     /// <summary>When the first alarm was raised, if one was.</summary>
     public double? AlarmTime { get; init; }
 
-    /// <summary>When the estimated attack first went beyond an input's limit, if it did.</summary>
+    /// <summary>When an attack or the drift first pushed harder than an input's limit, if it did.</summary>
     public double? OverpoweredTime { get; init; }
 
     /// <summary>How many candidate policies, or shortened steps toward them, the guard let through.</summary>

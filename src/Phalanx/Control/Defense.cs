@@ -11,11 +11,13 @@ internal sealed class Defense
     private readonly LocalView _view;
     private readonly Identifier _identifier;
     private readonly InputProjection _projection;
+    private readonly OverpowerWatch _overpower;
 
     public Defense(LocalGame game, LocalView view, Identifier identifier, bool compensates, bool detects)
     {
         (_game, _view, _identifier) = (game, view, identifier);
         _projection = new(game.States, game.Inputs);
+        _overpower = new(game, view, identifier, _projection);
         Compensator = compensates ? new(game, view, identifier.Model, _projection) : null;
         Detector = detects ? new(game, view, identifier.Region, new(view, identifier.Region, identifier.Model.Period), _projection) : null;
     }
@@ -31,9 +33,9 @@ internal sealed class Defense
     public void Watch(ReadOnlySpan<double> g, double time, bool isProbing)
     {
         _projection.Update(g, _identifier.Model.Version > 0 ? _identifier.Model.Extent : _identifier.Region.Extent);
-        Detector?.Update(isArmed: !isProbing);
+        Detector?.Update(isArmed: !isProbing || _identifier.IsInformed);
         AlarmTime ??= _view.IsAlarmed ? time : null;
-        OverpoweredTime ??= Detector is { IsOverpowered: true } ? time : null;
+        OverpoweredTime ??= Detector is not null && _overpower.IsOverpowered(Detector.Estimate) ? time : null;
     }
 
     /// <summary>Adds the correction to the argument of tanh, and writes it as it acts on the state.</summary>

@@ -235,6 +235,7 @@ internal sealed class LearningLaw : ControlLaw
             (_hasPolicy && Learner is not null && !HasRoomToLearn, LearningNotes.TooFewWindows(Game.Basis.Size)),
             (_hasPolicy && HasRoomToLearn && Learner is { Iteration.HasEvaluated: false }, LearningNotes.TooLittleExcitation),
             (_hasPolicy && Model.Version > 0 && _identifier.IsInformed && _guard.GrowthRate(Policy) >= 0, LearningNotes.Unstable),
+            (Learner is { Iteration.HasEvaluated: true } && Learner.Windows.Count < Game.Basis.Size, LearningNotes.ModelAlone),
             (_firming > 1, LearningNotes.GainRaised),
             (_isGameUnsolvable, LearningNotes.NoGameSolution),
             (_riccati.WasSoftened, LearningNotes.GainLowered),

@@ -13,6 +13,10 @@ internal static class LearningNotes
         "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
         + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
 
+    public const string ModelAlone =
+        "Fewer windows were measured than there are weights, so the critic learned from the identified model. "
+        + "Lost or late messages, or a long learning.window, cause that.";
+
     public const string Unstable = "The policy is unstable on the identified model.";
 
     public const string GainRaised =

@@ -21,7 +21,7 @@ internal sealed class Adversary
 
     public Adversary(CostOptions cost, int states, int inputs, int disturbances)
     {
-        SettingException.Require(cost.Gamma > 0, "cost.gamma", "must be above 0, or inf for no adversary");
+        SettingException.Require(cost.Gamma > 1e-100, "cost.gamma", "must be above 0, or inf for no adversary");
         (_states, _inputs, _disturbances, _price) = (states, inputs, disturbances, 1 / (4 * cost.Gamma * cost.Gamma));
         _channelCount = disturbances + (cost.AttackChannel ? inputs : 0);
         _inverseT = _channelCount > 0 ? cost.T.ToInverse(_channelCount, "cost.T") : [];

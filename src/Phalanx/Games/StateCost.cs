@@ -16,6 +16,15 @@ internal sealed class StateCost
         SettingException.Require(options.Beta > 1 && double.IsFinite(options.Beta), "cost.beta", "must be a finite number above 1");
         _options = options;
         _quadratic = options.Q.ToSemidefinite(states, "cost.Q");
+        for (int k = 0; k < 2 * states && options.StateCost is not null; k++)
+        {
+            double[] nearby = new double[states];
+            nearby[k / 2] = k % 2 == 0 ? 1e-3 : -1e-3;
+            SettingException.Require(
+                At(nearby) is > -1e-14 and < double.PositiveInfinity,
+                "cost.state_cost",
+                $"is negative or undefined for a small error in state {(k / 2) + 1}; use even powers or abs");
+        }
     }
 
     public double At(ReadOnlySpan<double> chi)

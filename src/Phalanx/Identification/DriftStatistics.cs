@@ -26,6 +26,7 @@ internal sealed class DriftStatistics
     private double _windowRadius;
     private int _windowSteps;
     private int _recentWindows;
+    private int _glitches;
 
     public DriftStatistics(int states, bool isLifted)
     {
@@ -79,6 +80,12 @@ internal sealed class DriftStatistics
 
     public void Add(LocalView view, double radius)
     {
+        _glitches = IsGlitch(view) ? _glitches + 1 : 0;
+        if (_glitches is 1 or 2)
+        {
+            return;
+        }
+
         if (Steps++ == 0)
         {
             view.MidState.CopyTo(Origin, 0);
@@ -137,6 +144,18 @@ internal sealed class DriftStatistics
         }
 
         return Steps <= 2 ? 0.05 : Math.Clamp(BearableNoise / Math.Sqrt(noisiest), 0.02, 1);
+    }
+
+    /// <summary>One wild reading spoils the two steps around it. Anything that lasts longer is taken as real.</summary>
+    private bool IsGlitch(LocalView view)
+    {
+        bool isWild = false;
+        for (int j = 0; j < _states && Steps > 3; j++)
+        {
+            isWild |= view.StateDrift[j] * view.StateDrift[j] * Steps > 2500 * _rateSquares[j];
+        }
+
+        return isWild;
     }
 
     private void CloseWindow()

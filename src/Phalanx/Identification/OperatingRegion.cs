@@ -11,11 +11,26 @@ internal sealed class OperatingRegion(int states)
     /// <summary>Inside this share of the region, disturbances and noise drown what χ says about the dynamics.</summary>
     public const double TerminalRadius = 0.03;
     private readonly double[] _peak = new double[states];
+    private readonly double[] _last = [.. Enumerable.Repeat(double.NaN, states)];
+    private readonly double[] _beforeLast = [.. Enumerable.Repeat(double.NaN, states)];
 
     /// <summary>The half-axes; always above 0.</summary>
     public double[] Extent { get; } = [.. Enumerable.Repeat(1.0, states)];
 
     public double[] Farthest { get; } = new double[states];
+
+    /// <summary>Takes in a measured χ. Only what is reached three times in a row counts, so one false sample does not.</summary>
+    public void Observe(ReadOnlySpan<double> chi)
+    {
+        Span<double> lasting = stackalloc double[states];
+        for (int j = 0; j < states; j++)
+        {
+            lasting[j] = double.MinMagnitudeNumber(chi[j], double.MinMagnitudeNumber(_last[j], _beforeLast[j]));
+            (_beforeLast[j], _last[j]) = (_last[j], chi[j]);
+        }
+
+        Include(lasting);
+    }
 
     public void Include(ReadOnlySpan<double> chi)
     {

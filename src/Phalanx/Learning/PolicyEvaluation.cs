@@ -59,6 +59,10 @@ internal sealed class PolicyEvaluation
     /// <summary>The result, if the evaluation <see cref="Succeeded"/>.</summary>
     public Policy Candidate { get; }
 
+    /// <summary>Whether the stack determined all the weights.</summary>
+    public bool IsDetermined { get; private set; }
+
+    /// <summary>Whether, besides, the flow has got somewhere. Weights that explain nothing are no candidate.</summary>
     public bool Succeeded { get; private set; }
 
     /// <summary>The root mean square of the relative residuals at the candidate.</summary>
@@ -105,7 +109,7 @@ internal sealed class PolicyEvaluation
             }
 
             int gramWork = Stack.Count * (20 + (size * size / 4));
-            Succeeded = BeginFlow();
+            Succeeded = IsDetermined = BeginFlow();
             yield return (2 * gramWork) + (20 * size * size);
             double travelled = 0;
             for (int step = 0; step < MostFlowSteps && Succeeded; step++)
@@ -175,7 +179,10 @@ internal sealed class PolicyEvaluation
 
     private void EndFlow()
     {
-        Residual = Dense.Norm(Stack.Residuals(_weights)) / Math.Sqrt(Math.Max(Stack.Count - Stack.Size, 1));
+        Array.Clear(_regressor);
+        double untaught = Dense.Norm(Stack.Residuals(_regressor)), left = Dense.Norm(Stack.Residuals(_weights));
+        Succeeded = left < 0.95 * untaught;
+        Residual = left / Math.Sqrt(Math.Max(Stack.Count - Stack.Size, 1));
         if (_givenGain is null)
         {
             _whitening.SolveUpper(_weights);

@@ -72,7 +72,7 @@ internal sealed class PolicyIteration
                     yield return step.Work;
                 }
 
-                NoteEvaluation(_evaluation.Succeeded);
+                NoteEvaluation(_evaluation.IsDetermined);
                 double distance = _referee.DistanceToCandidate(_referee.InUse);
                 if (!_evaluation.Succeeded || !(distance >= Referee.Converged))
                 {

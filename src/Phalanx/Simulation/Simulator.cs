@@ -45,7 +45,7 @@ public static class Simulator
         return result with
         {
             Notes = result.Status == RunStatus.Unsettled ? [.. watchdog.Notes()] : [],
-            Agents = [.. controllers.Select(controller => controller.Report())],
+            Agents = [.. controllers.Select(controller => controller.Report(world.InputMatrixAtSlot(controller.Setup.Id)))],
             Controllers = [.. controllers.Select(controller => controller.Save())],
         };
     }

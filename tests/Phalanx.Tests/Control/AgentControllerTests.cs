@@ -124,6 +124,7 @@ public class AgentControllerTests
         Assert.Equal("controller.gain", Key(new() { Gain = [[1, 2]] }));
         Assert.Equal("controller.kind", Key(new() { Kind = ControllerKind.FixedTime }));
         Assert.Equal("cost.R", Key(new() { Cost = new() { R = 0 } }));
+        Assert.Equal("cost.state_cost", Key(new() { Cost = new() { StateCost = chi => Math.Pow(chi[0], 1.3) } }));
         Assert.Equal("cost.Q", Key(new() { Cost = new() { Q = -1 } }));
         Assert.Equal("critic.initial_weights", Key(new() { Critic = new() { InitialWeights = [1, 2] } }));
         Assert.Equal("learning.p", Key(new() { Learning = new() { P = 1.5 } }));

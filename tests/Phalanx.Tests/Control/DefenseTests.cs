@@ -100,6 +100,31 @@ public class DefenseTests
         Assert.Equal(before.Weights, result.Agents[1].Weights);
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData(8.0)]
+    public void AnAttackOnTheFirstApproachOrDuringALongProbeLeavesTheGainTrue(double? probe)
+    {
+        // The regulator of ẍ = x + u has the gain [1 + √2, 1 + √2].
+        Formation upright = KnownAnswers.Single(
+            FunctionPlant.Linear([[0, 1], [1, 0]], [[0], [1]]), [1, 0], 50, 10, 0.01, new() { Learning = new() { ProbeDuration = probe } });
+        ControllerReport report = Simulator.Run(
+            upright with { Attacks = [new ActuatorAttack((_, _, _, _, signal) => signal[0] = 5) { Start = 1.5 }] }).Agents[0];
+        Assert.InRange(report.AlarmTime!.Value, 1.5, 1.6);
+        Assert.InRange(KnownAnswers.GainError(report.Gain, [[1 + Math.Sqrt(2), 1 + Math.Sqrt(2)]]), 0, 0.02);
+    }
+
+    [Fact]
+    public void AnOverpoweringAttackIsReportedEvenIfItRaisedNoAlarm() => Assert.InRange(
+        Simulator.Run(Under(new ActuatorAttack((_, _, _, _, signal) => signal[0] = 45) { Targets = [2] })).Agents[1].OverpoweredTime!.Value, 0, 3);
+
+    [Fact]
+    public void OneWildMessageDoesNotStopLearning()
+    {
+        LinkAttack spike = new((_, _, _, _, signal) => signal[0] = 1e4) { Start = 0.1, End = 0.11 };
+        Assert.InRange(Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart) with { Attacks = [spike] }).SteadyError!.Value, 0, 0.3);
+    }
+
     [Fact]
     public void LossOfEffectIsCancelled() => Assert.InRange(
         Simulator.Run(Under(new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) =
