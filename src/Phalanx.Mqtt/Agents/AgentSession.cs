@@ -183,7 +183,7 @@ internal sealed class AgentSession
         }
 
         (HasEnded, _open, Deadline) = (true, null, double.PositiveInfinity);
-        FinalReport report = new(Run, _pilot!.Controller.Report(), _pilot.Controller.Save());
+        FinalReport report = new(Run, _pilot!.Report(), _pilot.Controller.Save());
         Changed?.Invoke();
         _publish(new(Own(Subject.Report), report.ToPayload(_scenario.Model)));
     }

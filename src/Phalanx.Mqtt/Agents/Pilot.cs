@@ -25,6 +25,8 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     public bool HasLearned => _steps > 0 && !controller.Law.IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
+    public ControllerReport Report() => SlotReport.Of(controller, follower.Plant);
+
     /// <summary>The first phase of a step.</summary>
     public Broadcast Observe(Reading reading)
     {

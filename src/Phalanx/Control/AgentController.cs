@@ -81,6 +81,9 @@ public sealed class AgentController
     /// <summary>λmin of the replay stack: of Ψ for <c>paper</c>, of the Gram matrix scaled to a unit diagonal for <c>irl</c>.</summary>
     internal double Excitation => Law.Excitation;
 
+    /// <summary>The time of the last measurement.</summary>
+    internal double Time => Clock.TimeOf(_step, Setup.Period);
+
     internal AgentSetup Setup { get; }
 
     internal ControllerOptions Options { get; }
@@ -204,7 +207,7 @@ public sealed class AgentController
 
     private void Decide(AgentMessage own)
     {
-        Defense?.Watch(_odometer.InputMatrix, Clock.TimeOf(_step, Setup.Period), Law.IsProbing);
+        Defense?.Watch(_odometer.InputMatrix, Time, Law.IsProbing);
         if (View.IsTrusted)
         {
             Identifier?.Region.Observe(View.Chi);

@@ -60,21 +60,6 @@ internal sealed class World : IVectorField
         UpdateErrors();
     }
 
-    /// <summary>A follower's g where it should be now, or where it is if that is not finite.</summary>
-    public double[] InputMatrixAtSlot(int id)
-    {
-        FollowerBody body = Followers[id - 1];
-        double[] At(double[] state)
-        {
-            double[] g = new double[state.Length * body.Command.Length];
-            body.Plant.InputMatrix(Time, state, g);
-            return g;
-        }
-
-        double[] atSlot = At([.. Leader.Zip(body.Offset, (leader, offset) => leader + offset)]);
-        return Dense.IsFinite(atSlot) ? atSlot : At(body.State);
-    }
-
     void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
         rate.Clear();

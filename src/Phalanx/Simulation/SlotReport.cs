@@ -1,0 +1,17 @@
+using Phalanx.Control;
+using Phalanx.Numerics;
+
+namespace Phalanx.Simulation;
+
+/// <summary>A controller knows g only where it has been, but its reported gain is defined at χ = 0. The plant knows g there.</summary>
+internal static class SlotReport
+{
+    /// <summary>The controller's report, with the gain for g at the state where its last χ would have been 0.</summary>
+    public static ControllerReport Of(AgentController controller, Plant plant)
+    {
+        double[] slot = [.. controller.View.State], g = new double[plant.States * plant.Inputs];
+        Dense.AddScaled(slot, -1 / controller.View.Coupling, controller.View.Chi);
+        plant.InputMatrix(controller.Time, slot, g);
+        return Dense.IsFinite(g) ? controller.Report(g) : controller.Report();
+    }
+}
