@@ -8,25 +8,30 @@ internal static class WholeProcess
     public static IEnumerable<Figure> Jobs(Workbench bench)
     {
         // A varied key makes every row different, so that a mix-up would show.
-        (double Seconds, string Rows) Sweep(int jobs)
+        (double Seconds, string Rows) Sweep(int runs, int jobs)
         {
             (Child process, string folder) = bench.Phalanx(
                 "sweep",
                 "paper-literal",
-                ["--vary", $"followers.initial_scale=0.5:1.5:{bench.SweepRuns}", "--jobs", $"{jobs}", "--no-report"]);
+                ["--vary", $"followers.initial_scale=0.5:1.5:{runs}", "--jobs", $"{jobs}", "--no-report"]);
             return (process.Seconds, File.ReadAllText(Path.Join(folder, RunsCsv.FileName)));
         }
 
-        List<double> ratios = [];
-        for (int round = 0; round < bench.Rounds; round++)
+        double Ratio(int runs)
         {
-            var (one, two) = (Sweep(1), Sweep(2));
-            ratios.Add(one.Rows == two.Rows
+            var (one, two) = (Sweep(runs, 1), Sweep(runs, 2));
+            return one.Rows == two.Rows
                 ? one.Seconds / two.Seconds
-                : throw new InvalidOperationException("Two jobs gave other rows than one."));
+                : throw new InvalidOperationException("Two jobs gave other rows than one.");
         }
 
-        yield return Figure.AtLeast("Speed of two jobs over one, with the same rows", Figure.Median(ratios), 1.7);
+        foreach (int runs in new[] { bench.SweepRuns, 10 * bench.SweepRuns })
+        {
+            yield return Figure.AtLeast(
+                $"Speed of two jobs over one, with the same rows: {runs:N0} runs",
+                Figure.Median(Enumerable.Range(0, bench.Rounds).Select(_ => Ratio(runs))),
+                1.7);
+        }
     }
 
     public static IEnumerable<Figure> Run(Workbench bench)
