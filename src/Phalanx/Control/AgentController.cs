@@ -19,7 +19,6 @@ public sealed class AgentController
     private readonly Neighborhood _neighborhood;
     private readonly bool _fitsForDefense;
     private readonly double[] _argument;
-    private readonly double[] _policyArgument;
     private readonly double[] _attackEstimate;
     private readonly double[] _weights;
     private long _step = -1;
@@ -47,7 +46,6 @@ public sealed class AgentController
         _sent = new(setup.States, setup.Inputs);
         _neighborhood = new(setup, View, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
         _argument = new double[setup.Inputs];
-        _policyArgument = new double[setup.Inputs];
         Identifier NeedIdentifier() => Identifier ??= new(Game, View, setup.Period);
         if (saved?.Model is { } model)
         {
@@ -193,13 +191,14 @@ public sealed class AgentController
     {
         Span<double> alongD = stackalloc double[Setup.Disturbances];
         Span<double> alongG = stackalloc double[Setup.Inputs];
-        Game.Argument(Law.Policy, View.Chi, View.G, _policyArgument);
+        Span<double> argument = stackalloc double[Setup.Inputs];
+        Game.Argument(Law.Policy, View.Chi, View.G, argument);
         Dense.TransposedProduct(alongD, _odometer.DisturbanceMatrix, Game.Gradient);
         Dense.SetScaled(alongD, View.Coupling, alongD);
         for (int l = 0; l < alongG.Length; l++)
         {
             // At the policy's command, Gᵀ∇V = -∂𝒰/∂u. This also serves a law that has a gain but no critic.
-            alongG[l] = -Game.R[l] * Saturation.EffortGradient(_policyArgument[l], Game.Limit[l]);
+            alongG[l] = -Game.R[l] * Saturation.EffortGradient(argument[l], Game.Limit[l]);
         }
 
         Game.Adversary.InjectionDirection(alongD, alongG, direction);

@@ -40,8 +40,15 @@ internal sealed class StateCost
             return cost;
         }
 
-        double logSquare = Math.Log(Dense.Dot(chi, chi));
-        return cost + (_options.Kappa1 * Math.Exp(_options.Alpha * logSquare)) + (_options.Kappa2 * Math.Exp(_options.Beta * logSquare));
+        (double low, double high) = Powers(_options, Dense.Dot(chi, chi));
+        return cost + low + high;
+    }
+
+    /// <summary>κ₁‖χ‖^2α and κ₂‖χ‖^2β, given ‖χ‖².</summary>
+    public static (double Low, double High) Powers(CostOptions cost, double square)
+    {
+        double log = Math.Log(square);
+        return (cost.Kappa1 * Math.Exp(cost.Alpha * log), cost.Kappa2 * Math.Exp(cost.Beta * log));
     }
 
     /// <summary>

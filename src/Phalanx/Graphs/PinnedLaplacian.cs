@@ -56,8 +56,8 @@ internal sealed class PinnedLaplacian
         Vector<double> residual = b - Times(x);
         for (int round = 0; round < MostRounds && residual.InfinityNorm() > Tolerance * b.InfinityNorm(); round++)
         {
-            Vector<double> refined = x + Correction(residual, Tolerance * b.InfinityNorm() / residual.InfinityNorm()), left =
-                b - Times(refined);
+            Vector<double> refined = x + Correction(residual, Tolerance * b.InfinityNorm() / residual.InfinityNorm());
+            Vector<double> left = b - Times(refined);
             if (!(left.InfinityNorm() < residual.InfinityNorm()))
             {
                 break;

@@ -5,7 +5,7 @@ namespace Phalanx.Identification;
 
 /// <summary>
 /// Keeps a follower's model up to date. It fits the agent's own state rather than χ, because χ̇ depends on the neighbours'
-/// states too, and because no lost or false message can then corrupt the model.
+/// states too, and because lost or false messages then stay out of the fitted equations.
 /// </summary>
 internal sealed class Identifier
 {

@@ -40,8 +40,8 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
     /// <summary>κ₁‖χ‖^2α + κ₂‖χ‖^2β.</summary>
     public static double Powers(CostOptions cost, double square)
     {
-        double log = Math.Log(square);
-        return (cost.Kappa1 * Math.Exp(cost.Alpha * log)) + (cost.Kappa2 * Math.Exp(cost.Beta * log));
+        (double low, double high) = StateCost.Powers(cost, square);
+        return low + high;
     }
 
     public void RecordPeak()

@@ -22,8 +22,8 @@ internal static class GraphChecks
     {
         const string Key = "spectrum";
         GraphSpectrum spectrum = new(graph);
-        double norm = spectrum.InverseNorm(), coupling =
-            Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
+        double norm = spectrum.InverseNorm();
+        double coupling = Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
         FormattableString advice = $"Pin more followers or raise graph.pinning, above all for those far from the leader.";
         if (!double.IsFinite(norm))
         {
