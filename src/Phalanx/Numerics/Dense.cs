@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Phalanx.Numerics;
 
@@ -65,7 +66,19 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void TransposedProduct(Span<double> y, ReadOnlySpan<double> a, ReadOnlySpan<double> x)
     {
-        for (int j = 0; j < y.Length; j++)
+        int j = 0;
+        for (; j + Vector256<double>.Count <= y.Length; j += Vector256<double>.Count)
+        {
+            Vector256<double> sums = Vector256<double>.Zero;
+            for (int i = 0; i < x.Length; i++)
+            {
+                sums += Vector256.Create(a.Slice((i * y.Length) + j, Vector256<double>.Count)) * x[i];
+            }
+
+            sums.CopyTo(y[j..]);
+        }
+
+        for (; j < y.Length; j++)
         {
             double sum = 0;
             for (int i = 0; i < x.Length; i++)
@@ -93,13 +106,9 @@ internal static class Dense
     public static void Multiply(Span<double> c, ReadOnlySpan<double> a, ReadOnlySpan<double> b, int rows, int columns)
     {
         int inner = a.Length / rows;
-        c.Clear();
         for (int i = 0; i < rows; i++)
         {
-            for (int k = 0; k < inner; k++)
-            {
-                AddScaled(c.Slice(i * columns, columns), a[(i * inner) + k], b[(k * columns)..]);
-            }
+            TransposedProduct(c.Slice(i * columns, columns), b, a.Slice(i * inner, inner));
         }
     }
 

@@ -23,11 +23,7 @@ internal sealed class Lu(int size)
             }
 
             _pivots[k] = pivot;
-            for (int j = 0; pivot != k && j < size; j++)
-            {
-                (a[(k * size) + j], a[(pivot * size) + j]) = (a[(pivot * size) + j], a[(k * size) + j]);
-            }
-
+            SwapRows(a, k, pivot);
             double diagonal = a[(k * size) + k];
             if (diagonal == 0 || !double.IsFinite(diagonal))
             {
@@ -64,17 +60,29 @@ internal sealed class Lu(int size)
         }
     }
 
+    /// <summary>Solves for all columns of the identity at once: whole rows vectorise, and single columns do not.</summary>
     public void Invert(Span<double> inverse)
     {
-        Span<double> column = stackalloc double[size];
-        for (int j = 0; j < size; j++)
+        ReadOnlySpan<double> a = _factors;
+        Span<double> known = stackalloc double[size];
+        Dense.SetIdentity(inverse, size);
+        for (int i = 0; i < size; i++)
         {
-            column.Clear();
-            column[j] = 1;
-            Solve(column);
-            for (int i = 0; i < size; i++)
+            SwapRows(inverse, i, _pivots[i]);
+        }
+
+        for (int i = 1; i < size; i++)
+        {
+            Dense.TransposedProduct(known, inverse, a.Slice(i * size, i));
+            Dense.AddScaled(inverse.Slice(i * size, size), -1, known);
+        }
+
+        for (int i = size - 1; i >= 0; i--)
+        {
+            Dense.TransposedProduct(known, inverse[((i + 1) * size)..], a.Slice((i * size) + i + 1, size - i - 1));
+            for (int j = 0; j < size; j++)
             {
-                inverse[(i * size) + j] = column[i];
+                inverse[(i * size) + j] = (inverse[(i * size) + j] - known[j]) / a[(i * size) + i];
             }
         }
     }
@@ -89,5 +97,13 @@ internal sealed class Lu(int size)
         }
 
         return sum;
+    }
+
+    private void SwapRows(Span<double> a, int first, int second)
+    {
+        for (int j = 0; first != second && j < size; j++)
+        {
+            (a[(first * size) + j], a[(second * size) + j]) = (a[(second * size) + j], a[(first * size) + j]);
+        }
     }
 }
