@@ -40,7 +40,7 @@ public sealed class AgentController
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
         (Setup, Options) = (setup, options);
         Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
-        Game = new(options.Cost, basis, setup.InputLimit, setup.Disturbances);
+        Game = new(options.Cost, basis, [.. setup.Ranges.Select(range => range.Limit)], setup.Disturbances);
         View = new(setup.States, setup.Inputs, setup.Coupling);
         _odometer = new(setup, View, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);

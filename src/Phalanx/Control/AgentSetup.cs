@@ -1,8 +1,10 @@
+using Phalanx.Games;
 using Phalanx.Graphs;
+using Phalanx.Identification;
 
 namespace Phalanx.Control;
 
-/// <summary>All that a controller is told about its machine and its place in the team. The drift is not among it.</summary>
+/// <summary>All that a controller is told about its machine and its place in the team. The true drift is not among it.</summary>
 public sealed record AgentSetup
 {
     internal const int MaxStates = 30;
@@ -14,8 +16,17 @@ public sealed record AgentSetup
     /// <summary>The number of states.</summary>
     public required int States { get; init; }
 
-    /// <summary>The limit ū of each input.</summary>
-    public required double[] InputLimit { get; init; }
+    /// <summary>The limit ū of each input, which is then kept between -ū and ū. Give this or <see cref="InputRange"/>.</summary>
+    public double[] InputLimit { get; init; } = [];
+
+    /// <summary>The range of each input; it takes the place of <see cref="InputLimit"/>.</summary>
+    public IReadOnlyList<InputRange>? InputRange { get; init; }
+
+    /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
+    public IReadOnlyList<int> Angles { get; init; } = [];
+
+    /// <summary>What is known of the drift beforehand; data may overrule it. Null for nothing.</summary>
+    public KnownDrift? NominalDrift { get; init; }
 
     /// <summary>The number of columns of the disturbance matrix d.</summary>
     public int Disturbances { get; init; }
@@ -29,7 +40,10 @@ public sealed record AgentSetup
     /// <summary>Seeds the probe and the points at which the model is sampled.</summary>
     public long Seed { get; init; }
 
-    internal int Inputs => InputLimit.Length;
+    internal int Inputs => InputRange?.Count ?? InputLimit.Length;
+
+    /// <summary>The range of each input, however it was given.</summary>
+    internal InputRange[] Ranges => [.. InputRange ?? InputLimit.Select(limit => new InputRange(-limit, limit))];
 
     /// <summary>κ, the sum of the link weights.</summary>
     internal double Coupling => Neighbors.Sum(link => link.Weight);
@@ -50,7 +64,17 @@ public sealed record AgentSetup
         SettingException.Require(
             Disturbances is >= 0 and <= MaxInputs, "followers.disturbance_matrix", $"must have at most {MaxInputs} columns");
         SettingException.Require(
-            InputLimit.All(limit => limit is > 0 and <= 1e150), "followers.input_limit", "must hold finite numbers above 0");
+            InputRange is not null || InputLimit.All(limit => limit is > 0 and <= 1e150),
+            "followers.input_limit",
+            "must hold finite numbers above 0");
+        SettingException.Require(
+            Ranges.All(range => range.Low < range.High && range.Limit <= 1e150),
+            "followers.input_range",
+            "must hold finite numbers, with each low end below its high end");
+        SettingException.Require(
+            Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
+            "model.angles",
+            "must list states by their place, from 0, each once");
         SettingException.RequirePositive(Period, "time.step");
         SettingException.Require(
             Neighbors.Count > 0

@@ -1,0 +1,17 @@
+namespace Phalanx.Games;
+
+/// <summary>The commands that one actuator accepts, such as a thrust from 0 to 0.575.</summary>
+/// <param name="Low">The least command.</param>
+/// <param name="High">The greatest command.</param>
+public readonly record struct InputRange(double Low, double High)
+{
+    /// <summary>The largest magnitude of a command.</summary>
+    internal double Limit => Math.Max(-Low, High);
+
+    internal double Middle => (Low + High) / 2;
+
+    internal double HalfWidth => (High - Low) / 2;
+
+    /// <summary>How far toward an end a command lies: 0 in the middle, and 1 at either end.</summary>
+    internal double Use(double command) => Math.Abs(command - Middle) / HalfWidth;
+}
