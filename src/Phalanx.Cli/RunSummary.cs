@@ -4,6 +4,7 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
+using Phalanx.Games;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli;
@@ -59,12 +60,13 @@ internal static class RunSummary
             yield return ("Cost", Number(result.Cost));
         }
 
-        double[] limits = [.. formation.Followers.SelectMany(follower => follower.InputLimit).Distinct()];
-        yield return ("Peak input", limits switch
+        InputRange[] ranges = [.. formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
+        yield return ("Peak input", ranges switch
         {
-            [var limit] when Number(result.PeakInput) == Number(limit) && result.PeakInput < limit =>
+            [var (low, high)] when low != -high => $"{Number(result.PeakInput)} (range {Number(low)} to {Number(high)})",
+            [var (_, limit)] when Number(result.PeakInput) == Number(limit) && result.PeakInput < limit =>
                 $"just under the limit of {Number(limit)}",
-            [var limit] => $"{Number(result.PeakInput)} (limit {Number(limit)})",
+            [var (_, limit)] => $"{Number(result.PeakInput)} (limit {Number(limit)})",
             _ => Number(result.PeakInput),
         });
     }
@@ -117,7 +119,7 @@ internal static class RunSummary
             yield break;
         }
 
-        double leastLimit = formation.Followers.SelectMany(follower => follower.InputLimit).Min();
+        double leastLimit = formation.Followers.SelectMany(follower => follower.Ranges).Min(range => Math.Min(-range.Low, range.High));
         if (result.Failure is null && result.PeakInput < leastLimit / 2 && result.Agents.All(agent => agent.Notes.Count == 0))
         {
             yield return ("Hint", "No command reached half of its limit. A lower cost.R asks for stronger ones.");

@@ -2,6 +2,8 @@ using Phalanx.Files.Expressions;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
+using Phalanx.Games;
+using Phalanx.Identification;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
@@ -15,6 +17,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     private readonly Section _shared = sections[ScenarioFormat.Followers];
     private readonly Dictionary<int, Section> _own = [];
     private readonly Dictionary<Section, PlantKernels?> _plants = [];
+    private readonly Dictionary<Section, Kernel?> _nominalDrifts = [];
+    private readonly Dictionary<Section, FixedValues?> _rangeEnds = [];
     private readonly Dictionary<(Section, string), Row[]?> _rows = [];
 
     /// <summary>The lengths of ω among the plants that were read.</summary>
@@ -40,6 +44,9 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         return followers.All(follower => follower is not null) ? [.. followers.OfType<Follower>()] : null;
     }
 
+    // Static, so that the delegate that a controller is given captures this evaluator and nothing else.
+    private static KnownDrift DriftOf(Evaluator evaluator) => (time, state, drift) => evaluator.Evaluate(time, state, [], drift);
+
     private Follower? Read(int id)
     {
         Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
@@ -48,13 +55,16 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
             kernels = _plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant);
         }
 
-        double[]? limit = Limit(id);
+        bool hasRange = Home(id, "input_range").Has("input_range") && section?.Has("input_limit") != true;
+        InputRange[]? ranges = hasRange ? Ranges(id) : null;
+        double[]? limit = hasRange ? [] : Limit(id);
+        KnownDrift? nominalDrift = NominalDrift(id);
         double[]? offset = Values(id, "offset", binder.States, Placement);
         double[]? scale = Values(id, "initial_scale", new Size(1, "follower"), Dependence.Follower);
         double[]? initial = Home(id, "initial").Has("initial")
             ? Values(id, "initial", binder.States, Placement)
             : offset?.Zip(leader.Initial, (place, origin) => origin + place).ToArray();
-        if (kernels is null || limit is null || offset is null || scale is null || initial is null)
+        if (kernels is null || limit is null || (hasRange && ranges is null) || offset is null || scale is null || initial is null)
         {
             return null;
         }
@@ -62,6 +72,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         Evaluator? path = RowOf(id, "offset", binder.States, Placement)?.Moving?.For(id);
         return new Follower(new CompiledPlant(kernels, id, binder.States.Count, binder.Inputs.Count), initial, limit)
         {
+            InputRange = ranges,
+            NominalDrift = nominalDrift,
             Offset = offset,
             MovingOffset = path is { } moving ? (time, place) => moving.Evaluate(time, [], [], place) : null,
             InitialScale = scale[0],
@@ -82,6 +94,51 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         }
 
         return limit;
+    }
+
+    private InputRange[]? Ranges(int id)
+    {
+        const string Key = "input_range";
+        Section home = Home(id, Key);
+        if (!_rangeEnds.TryGetValue(home, out FixedValues? terms))
+        {
+            var pair = new Size(2, "end, as [low, high]");
+            Term[][]? rows = home.Items(Key) is [ListNode, ..] list
+                ? binder.Matrix(home, Key, list.Count == 1 ? new Size(1, "") : binder.Inputs, pair, Dependence.Follower)
+                : binder.Vector(home, Key, pair, Dependence.Follower) is { } both ? [both] : null;
+            terms = rows is null ? null : new FixedValues([.. rows.SelectMany(row => row)]);
+            _rangeEnds[home] = terms;
+        }
+
+        if (terms is null || home.Faulty.Contains(Key) || Binder.Values(home, Key, terms, id) is not { } ends)
+        {
+            return null;
+        }
+
+        InputRange[] ranges = [.. ends.Chunk(2).Select(row => new InputRange(row[0], row[1]))];
+        if (Array.FindIndex(ranges, range => range.Low >= range.High || range.Limit > LargestLimit) is >= 0 and var wrong)
+        {
+            (double low, double high) = ranges[wrong];
+            string rule = low >= high ? "The low end comes first, and must be below the high end." : "Each end must be within ±1e150.";
+            var place = home.Items(Key)![wrong] as ListNode;
+            home.Fail(Key, $"is [{Wording.Number(low)}, {Wording.Number(high)}] for follower {id}. {rule}", place);
+            return null;
+        }
+
+        return ranges.Length == 1 ? [.. Enumerable.Repeat(ranges[0], binder.Inputs.Count)] : ranges;
+    }
+
+    private KnownDrift? NominalDrift(int id)
+    {
+        const string Key = "nominal_drift";
+        Section home = Home(id, Key);
+        if (!_nominalDrifts.TryGetValue(home, out Kernel? kernel))
+        {
+            kernel = home.Items(Key) is [] ? null : Binder.Compile(home, Key, binder.Vector(home, Key, binder.States, Binder.Dynamics));
+            _nominalDrifts[home] = kernel;
+        }
+
+        return kernel is null ? null : DriftOf(kernel.For(id));
     }
 
     private double[]? Values(int id, string key, Size size, Dependence allowed) =>

@@ -19,8 +19,7 @@ internal static class Layers
     {
         Entry WithoutDisplaced(Entry entry) =>
             (ScenarioFormat.Find(entry.Name), entry.Value, upper[entry.Name]) is ({ } table, TableNode old, TableNode changes)
-            && table.Alternatives.Any(name => changes[name] is { } value && !Key.IsAuto(value))
-                ? entry with { Value = table.Alternatives.Aggregate(old, (rest, name) => rest.Without(name)) }
+                ? entry with { Value = Displace(table, old, changes) }
                 : entry;
 
         return (lower with { Entries = [.. lower.Entries.Select(WithoutDisplaced)] }).Merge(upper);
@@ -48,7 +47,8 @@ internal static class Layers
         {
             List<Node> tables = root[table.Name] switch { ListNode list => [.. list.Items], TableNode one => [one], _ => [] };
             int index = Pick(table, tables.Count, parts.Length == 3 ? parts[1] : null, place);
-            tables[index] = (tables[index] as TableNode)?.Merge((TableNode)InStandardCase(value, table)) ?? tables[index];
+            var changes = (TableNode)InStandardCase(value, table);
+            tables[index] = tables[index] is TableNode old ? Displace(table, old, changes).Merge(changes) : tables[index];
             value = new ListNode(root[table.Name]!.Place, tables);
         }
 
@@ -57,6 +57,11 @@ internal static class Layers
             ? Merge(root, layer)
             : throw new InputException(place, "extends can be given only in a file.");
     }
+
+    private static TableNode Displace(Table table, TableNode old, TableNode changes) =>
+        table.Alternatives.Any(name => changes[name] is { } value && !Key.IsAuto(value))
+            ? table.Alternatives.Aggregate(old, (rest, name) => rest.Without(name))
+            : old;
 
     private static int Pick(Table table, int count, string? number, Place place)
     {

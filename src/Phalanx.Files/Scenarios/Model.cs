@@ -8,6 +8,9 @@ internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string>
     /// <summary>The states that are drawn and measured for separation, by index from 0; empty if the scenario names none.</summary>
     public IReadOnlyList<int> Positions { get; init; } = [];
 
+    /// <summary>The states whose errors wrap, by index from 0.</summary>
+    public IReadOnlyList<int> Angles { get; init; } = [];
+
     /// <summary>The columns of trajectory.csv.</summary>
     public IReadOnlyList<string> Columns =>
     [

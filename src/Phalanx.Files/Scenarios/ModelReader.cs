@@ -16,20 +16,11 @@ internal static class ModelReader
             return null;
         }
 
-        var positions = new List<int>();
-        foreach (TextNode name in (section.Items("positions") ?? []).Cast<TextNode>())
+        var model = new Model(states, inputs)
         {
-            int index = Array.IndexOf(states, name.Value);
-            if (index < 0 || positions.Contains(index))
-            {
-                string why = index < 0 ? $", which is not a state. {Suggestion.For(name.Value, states)}" : " twice. Name it once.";
-                section.Fail("positions", $"names {Wording.Quote(name.Value)}{why}", name);
-            }
-
-            positions.Add(index);
-        }
-
-        var model = new Model(states, inputs) { Positions = positions };
+            Positions = Indices(section, "positions", states),
+            Angles = Indices(section, "angles", states),
+        };
         string[] names = [.. states, .. inputs];
         string[] added = ["agent", .. model.Columns.Skip(2 + names.Length)];
         if (names.Intersect(added).FirstOrDefault() is { } taken)
@@ -41,6 +32,24 @@ internal static class ModelReader
         }
 
         return model;
+    }
+
+    private static List<int> Indices(Section section, string key, string[] states)
+    {
+        var indices = new List<int>();
+        foreach (TextNode name in (section.Items(key) ?? []).Cast<TextNode>())
+        {
+            int index = Array.IndexOf(states, name.Value);
+            if (index < 0 || indices.Contains(index))
+            {
+                string why = index < 0 ? $", which is not a state. {Suggestion.For(name.Value, states)}" : " twice. Name it once.";
+                section.Fail(key, $"names {Wording.Quote(name.Value)}{why}", name);
+            }
+
+            indices.Add(index);
+        }
+
+        return indices;
     }
 
     private static string[]? Names(Section section, string key, int most)

@@ -57,6 +57,7 @@ internal static class ScenarioReader
                 ? followers
                 : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
             Graph = graph,
+            Angles = model.Angles,
             Controller = options,
             Attacks = attacks,
             MeasurementNoise = noise,

@@ -61,7 +61,7 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
         }
     }
 
-    /// <summary>Sets the actuators for a step: the newest command until it expires, and then zero.</summary>
+    /// <summary>Sets the actuators for a step: the newest command until it expires, and then the one nearest to zero.</summary>
     public void Actuate(long step)
     {
         bool isValid = step < _held?.Expires;
@@ -69,7 +69,7 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
         StepsExpired += isValid ? 0 : 1;
         for (int l = 0; l < body.Command.Length; l++)
         {
-            body.Command[l] = isValid ? Math.Clamp(_held!.Command[l], -body.InputLimit[l], body.InputLimit[l]) : 0;
+            body.Command[l] = Math.Clamp(isValid ? _held!.Command[l] : 0, body.Ranges[l].Low, body.Ranges[l].High);
         }
 
         // The table of weights has as many columns as at the first step.

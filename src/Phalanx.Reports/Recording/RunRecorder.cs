@@ -141,7 +141,7 @@ internal sealed class RunRecorder
         {
             // Single precision would lose the metres of a map coordinate, so states are kept from an origin nearby.
             row[at.State + j] = (float)(state[j] - _origin[j]);
-            row[at.Error + j] = (float)(state[j] - leader[j] - offset[j]);
+            row[at.Error + j] = (float)_snapshot.World.Formation.ErrorIn(j, state[j] - leader[j] - offset[j]);
         }
 
         ReadOnlySpan<double> weights = follower.Weights;

@@ -65,9 +65,12 @@ internal sealed class RecordedRun
     /// <summary>Whether a follower raised an alarm before any attack on it.</summary>
     public bool AlarmedEarly(ControllerReport agent) => agent.AlarmTime is { } alarm && !(alarm >= AttackedFrom(agent.Id));
 
-    /// <summary>A follower's largest command, as a share of its limit.</summary>
-    public double PeakShare(int id) =>
-        Formation.Followers[id - 1].InputLimit.Select((limit, input) => Record.Peak(id, Columns.Command + input) / limit).Max();
+    /// <summary>How far toward an end of its range a follower's command went: 0 is the middle, and 1 an end.</summary>
+    public double PeakShare(int id) => Formation.Followers[id - 1].Ranges
+        .Select((range, input) => range.Middle == 0
+            ? range.Use(Record.Peak(id, Columns.Command + input))
+            : Record.Of(id, Columns.Command + input)!.Values.Where(double.IsFinite).Select(range.Use).Append(0).Max())
+        .Max();
 
     private static double? FirstStart(IEnumerable<Attack> attacks, int id) =>
         attacks.Where(attack => attack.Targets?.Contains(id) ?? true).Min(attack => (double?)attack.Start);

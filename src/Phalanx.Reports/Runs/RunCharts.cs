@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Critics;
+using Phalanx.Games;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Recording;
 using Phalanx.Simulation;
@@ -53,24 +54,28 @@ internal sealed class RunCharts(RecordedRun run)
 
     public IEnumerable<Chart> Commands() => _inputs.Select((input, l) =>
     {
-        double[] limits = [.. run.Featured.Select(id => run.Formation.Followers[id - 1].InputLimit[l]).Distinct().Order()];
+        InputRange RangeOf(int id) => run.Formation.Followers[id - 1].Ranges[l];
+        InputRange[] ranges = [.. run.Featured.Select(RangeOf).Distinct().OrderBy(range => range.Limit)];
         double peak = _record.Peak(Columns.Command + l);
 
         // A limit far above every command would flatten the lines.
-        double[] near = [.. limits.Where(limit => limit <= 8 * peak)];
-        string limitText = limits is [var only] ? Format.Number(only) : $"{Format.Number(limits[0])} to {Format.Number(limits[^1])}";
-        string caption = Format.Number(peak, 4) == limitText
-            ? $"The largest magnitude is just under the limit of {limitText}."
-            : $"Largest magnitude {Format.Number(peak, 4)}; limit {limitText}{(near.Length == 0 ? ", off the scale" : "")}.";
-        double reach = 1.25 * Math.Max(peak, near.LastOrDefault());
-        Axis axis = new(input) { Range = near.Length > 0 ? (-reach, reach) : null };
+        InputRange[] near = [.. ranges.Where(range => range.Limit <= 8 * peak)];
+        bool isSymmetric = ranges.All(range => range.Middle == 0);
+        string limits = isSymmetric
+            ? string.Join(" to ", new[] { ranges[0], ranges[^1] }.Distinct().Select(range => Format.Number(range.High)))
+            : string.Join(", ", ranges.Select(range => $"{Format.Number(range.Low)} to {Format.Number(range.High)}"));
+        string scale = near.Length == 0 ? ", off the scale" : "";
+        string caption = Format.Number(peak, 4) == limits
+            ? $"The largest magnitude is just under the limit of {limits}."
+            : $"Largest magnitude {Format.Number(peak, 4)}; {(isSymmetric ? "limit" : "range")} {limits}{scale}.";
+        Axis axis = new(input) { Range = near.Length > 0 ? Around(near, Columns.Command + l) : null };
         Chart chart = Followers(OverTime($"Command {input}", axis, caption), Columns.Command + l);
-        foreach (double limit in near)
+        foreach (InputRange range in near)
         {
-            int[] owners = [.. run.Featured.Where(id => run.Formation.Followers[id - 1].InputLimit[l] == limit)];
-            Color? color = limits.Length > 1 && owners is [int owner] ? run.ColorOf(owner) : null;
+            int[] owners = [.. run.Featured.Where(id => RangeOf(id) == range)];
+            Color? color = ranges.Length > 1 && owners is [int owner] ? run.ColorOf(owner) : null;
             chart.Guides.AddRange(
-                [new(false, limit, limits.Length == 1 ? "limit" : null, Color: color), new(false, -limit, null, Color: color)]);
+                [new(false, range.High, ranges.Length == 1 ? "limit" : null, Color: color), new(false, range.Low, null, Color: color)]);
         }
 
         return chart;
@@ -118,6 +123,16 @@ internal sealed class RunCharts(RecordedRun run)
                 + " No line is drawn while it is 0.";
             yield return Followers(OverTime("Excitation of the replay stack", Axis.Log("λmin"), caption), _at.Excitation);
         }
+    }
+
+    /// <summary>An axis that holds some ranges and every value of a signal, with a margin.</summary>
+    private (double, double) Around(InputRange[] ranges, int column)
+    {
+        (_, double[] lows, double[] highs) = _record.Envelope(column);
+        double low = ranges.Select(range => range.Low).Concat(lows.Where(double.IsFinite)).Min();
+        double high = ranges.Select(range => range.High).Concat(highs.Where(double.IsFinite)).Max();
+        double margin = (high - low) / 8;
+        return (low - margin, high + margin);
     }
 
     private Chart Weights(int id)

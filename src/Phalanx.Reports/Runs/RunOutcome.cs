@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Games;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
 using static Phalanx.Reports.Pages.Format;
@@ -71,8 +72,10 @@ internal static class RunOutcome
         yield return new("Settling time", Instant(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
-        string use = run.Formation.Followers.SelectMany(follower => follower.InputLimit).Distinct().Count() == 1
-            ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
+        InputRange[] ranges = [.. run.Formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
+        string use = ranges.Any(range => range.Middle != 0)
+            ? share > AtLimit ? "an end of a range was all but reached" : $"at most {Percent(share)} of the way from mid-range to an end"
+            : ranges.Length == 1 ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
             : share > AtLimit ? "a limit was all but reached" : $"at most {Percent(share)} of a limit";
         yield return new("Peak command", Number(result.PeakInput, 4), use);
         yield return new(

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Graphs;
 
 /// <summary>Who hears whom: a sparse, directed, weighted graph. Followers count from 1, and 0 is the leader.</summary>
@@ -83,8 +85,10 @@ public sealed class Graph
         return [.. Enumerable.Range(1, Count).Where(id => !reached.Contains(id))];
     }
 
-    /// <summary>χᵢ = Σⱼ aᵢⱼ(yᵢ - yⱼ) + bᵢ₀(yᵢ - y₀), where y, a state less its offset, holds one row per agent.</summary>
-    internal void CoordinationError(int id, ReadOnlySpan<double> y, Span<double> chi)
+    /// <summary>
+    /// χᵢ = Σⱼ aᵢⱼ(yᵢ - yⱼ) + bᵢ₀(yᵢ - y₀), where y, a state less its offset, holds one row per agent. Angles wrap link by link.
+    /// </summary>
+    internal void CoordinationError(int id, ReadOnlySpan<double> y, ReadOnlySpan<bool> isAngle, Span<double> chi)
     {
         int n = chi.Length;
         chi.Clear();
@@ -92,7 +96,8 @@ public sealed class Graph
         {
             for (int j = 0; j < n; j++)
             {
-                chi[j] += weight * (y[(id * n) + j] - y[(from * n) + j]);
+                double difference = y[(id * n) + j] - y[(from * n) + j];
+                chi[j] += weight * (isAngle[j] ? Angle.Wrap(difference) : difference);
             }
         }
     }

@@ -1,4 +1,6 @@
 using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Identification;
 
 namespace Phalanx.Simulation;
 
@@ -8,9 +10,15 @@ public delegate void OffsetPath(double time, Span<double> offset);
 /// <summary>One simulated follower.</summary>
 /// <param name="Plant">Its true dynamics.</param>
 /// <param name="Initial">Its state at t = 0.</param>
-/// <param name="InputLimit">The limit ū of each input.</param>
+/// <param name="InputLimit">The limit ū of each input; it may be empty if <see cref="InputRange"/> is given.</param>
 public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit)
 {
+    /// <summary>The range of each input; it takes the place of <see cref="InputLimit"/>.</summary>
+    public IReadOnlyList<InputRange>? InputRange { get; init; }
+
+    /// <summary>What its controller is told of the drift, right or wrong; null for nothing.</summary>
+    public KnownDrift? NominalDrift { get; init; }
+
     /// <summary>Its fixed place relative to the leader, one number per state; null for zero.</summary>
     public double[]? Offset { get; init; }
 
@@ -22,6 +30,9 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
 
     /// <summary>A saved controller to run, frozen, instead of a fresh one.</summary>
     public SavedController? Saved { get; init; }
+
+    /// <summary>The range of each input, however it was given.</summary>
+    internal InputRange[] Ranges => [.. InputRange ?? InputLimit.Select(limit => new InputRange(-limit, limit))];
 
     internal void OffsetAt(double time, Span<double> offset)
     {

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Games;
 using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
@@ -26,6 +27,7 @@ internal sealed class FollowerBody : IVectorField
         Id = id;
         _follower = formation.Followers[id - 1];
         _plant = _follower.Plant;
+        Ranges = _follower.Ranges;
         int n = _plant.States, m = _plant.Inputs;
         _attacks = [.. attacks.Where(attack => attack.Attack is not MessageAttack && attack.Hits(id))];
         _noise = formation.MeasurementNoise is { } noise && Dense.MaxAbs(noise) > 0 ? noise : null;
@@ -37,7 +39,7 @@ internal sealed class FollowerBody : IVectorField
         _follower.OffsetAt(0, Offset);
         for (int j = 0; j < n && _follower.InitialScale != 1; j++)
         {
-            State[j] = leader[j] + Offset[j] + (_follower.InitialScale * (State[j] - leader[j] - Offset[j]));
+            State[j] = leader[j] + Offset[j] + (_follower.InitialScale * formation.ErrorIn(j, State[j] - leader[j] - Offset[j]));
         }
     }
 
@@ -53,7 +55,7 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>The command to hold through this step.</summary>
     public double[] Command { get; }
 
-    public double[] InputLimit => _follower.InputLimit;
+    public InputRange[] Ranges { get; }
 
     public Plant Plant => _plant;
 

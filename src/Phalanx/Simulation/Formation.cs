@@ -25,6 +25,9 @@ public sealed record Formation
     /// <summary>Who hears whom; null if every follower hears the leader alone.</summary>
     public Graph? Graph { get; init; }
 
+    /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
+    public IReadOnlyList<int> Angles { get; init; } = [];
+
     /// <summary>How the followers are controlled.</summary>
     public ControllerOptions Controller { get; init; } = new();
 
@@ -53,11 +56,18 @@ public sealed record Formation
         Id = id,
         States = States,
         InputLimit = Followers[id - 1].InputLimit,
+        InputRange = Followers[id - 1].InputRange,
+        NominalDrift = Followers[id - 1].NominalDrift,
+        Angles = Angles,
         Disturbances = Followers[id - 1].Plant.Disturbances,
         Period = Step,
         Neighbors = Graph?.HeardBy(id) ?? [new(0)],
         Seed = Seed,
     };
+
+    /// <summary>One state's part of the formation error x - x₀ - h, taken the short way round if it is an angle.</summary>
+    internal double ErrorIn(int state, double difference) =>
+        Angles.Count > 0 && Angles.Contains(state) ? Angle.Wrap(difference) : difference;
 
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);
@@ -79,13 +89,26 @@ public sealed record Formation
         SettingException.RequireVector(Leader?.Initial ?? new double[States], States, "leader.initial", "state");
         SettingException.RequireVector(MeasurementNoise ?? new double[States], States, "noise.measurement", "state");
         SettingException.Require(MeasurementNoise?.All(deviation => deviation >= 0) ?? true, "noise.measurement", "must be 0 or more");
+        SettingException.Require(
+            Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
+            "model.angles",
+            "must list states by their place, from 0, each once");
         foreach (Follower follower in Followers)
         {
             SettingException.Require(
                 follower.Plant.States == States && follower.Plant.Inputs == Inputs, "followers", "must all have as many states and inputs");
             SettingException.RequireVector(follower.Initial, States, "followers.initial", "state");
             SettingException.RequireVector(follower.Offset ?? follower.Initial, States, "followers.offset", "state");
-            SettingException.RequireVector(follower.InputLimit, Inputs, "followers.input_limit", "input");
+            if (follower.InputRange is { } ranges)
+            {
+                SettingException.Require(
+                    ranges.Count == Inputs, "followers.input_range", $"has {ranges.Count} ranges; give {Inputs}, one per input");
+            }
+            else
+            {
+                SettingException.RequireVector(follower.InputLimit, Inputs, "followers.input_limit", "input");
+            }
+
             SettingException.Require(double.IsFinite(follower.InitialScale), "followers.initial_scale", "must be finite");
         }
 

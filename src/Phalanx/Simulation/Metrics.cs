@@ -26,7 +26,7 @@ internal sealed class Metrics(World world)
             stateCost += _stateCost.At(follower.Chi);
             for (int l = 0; l < _r.Length; l++)
             {
-                utility += _r[l] * Saturation.EffortOfCommand(follower.Command[l], follower.InputLimit[l]);
+                utility += _r[l] * Effort(follower.Command[l], follower.Ranges[l]);
                 _peakInput = Math.Max(_peakInput, Math.Abs(follower.Command[l]));
             }
         }
@@ -48,4 +48,8 @@ internal sealed class Metrics(World world)
         PeakInput = _peakInput,
         Failure = failure,
     };
+
+    /// <summary>ū is the end of the range on the command's own side of zero.</summary>
+    private static double Effort(double command, InputRange range) =>
+        command == 0 ? 0 : Saturation.EffortOfCommand(command, command > 0 ? range.High : -range.Low);
 }

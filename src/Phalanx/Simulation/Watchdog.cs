@@ -50,7 +50,7 @@ internal sealed class Watchdog(World world, ITeam team)
             bool isSaturated = false;
             for (int l = 0; l < follower.Command.Length; l++)
             {
-                isSaturated |= Math.Abs(follower.Command[l]) > AtLimit * follower.InputLimit[l];
+                isSaturated |= follower.Ranges[l].Use(follower.Command[l]) > AtLimit;
             }
 
             _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, 50);
@@ -77,7 +77,7 @@ internal sealed class Watchdog(World world, ITeam team)
     }
 
     private double Distance(FollowerBody follower) =>
-        follower.State.Select((value, j) => Math.Abs(value - follower.Offset[j] - world.Leader[j])).Max();
+        follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Offset[j] - world.Leader[j]))).Max();
 
     private string Cause(FollowerBody follower)
     {

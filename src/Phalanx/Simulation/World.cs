@@ -8,6 +8,7 @@ internal sealed class World : IVectorField
 {
     private readonly RungeKutta4 _integrator;
     private readonly double[] _relative;
+    private readonly bool[] _isAngle;
     private readonly Action<int> _advanceFollower;
     private double _nextTime;
 
@@ -23,6 +24,7 @@ internal sealed class World : IVectorField
         Workers = new(count, threads);
         _integrator = new(formation.States);
         _relative = new double[(count + 1) * formation.States];
+        _isAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
         _advanceFollower = index => Followers[index].Advance(_nextTime, formation.Substeps);
         UpdateErrors();
     }
@@ -81,7 +83,7 @@ internal sealed class World : IVectorField
         double sum = 0;
         foreach (FollowerBody follower in Followers)
         {
-            Graph.CoordinationError(follower.Id, _relative, follower.Chi);
+            Graph.CoordinationError(follower.Id, _relative, _isAngle, follower.Chi);
             sum += Dense.Dot(follower.Chi, follower.Chi);
         }
 

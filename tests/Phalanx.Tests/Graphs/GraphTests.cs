@@ -12,7 +12,7 @@ public class GraphTests
         double[] chi = new double[3];
         for (int id = 1; id <= 3; id++)
         {
-            graph.CoordinationError(id, [10, 11, 13, 8], chi.AsSpan(id - 1, 1));
+            graph.CoordinationError(id, [10, 11, 13, 8], [false], chi.AsSpan(id - 1, 1));
         }
 
         Assert.Equal([-3, 2.5, -3], chi);

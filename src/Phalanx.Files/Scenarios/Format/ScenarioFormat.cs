@@ -42,6 +42,7 @@ internal static class ScenarioFormat
         new("states", Names, "The names of the states."),
         new("inputs", Names, "The names of the inputs."),
         new("positions", Names, "The states that are drawn and measured for separation.", ListNode.Empty),
+        new("angles", Names, "The states, in radians, whose errors wrap to (-pi, pi]."),
     ]);
 
     public static Table Parameters { get; } = new("parameters", "Named numbers, expressions, or lists by follower.", [])
@@ -59,11 +60,16 @@ internal static class ScenarioFormat
     [
         new("count", FollowerId, "The number of followers.", Is(1)),
         new("drift", ExpressionList, "f, one expression per state. Controllers never see it."),
+        new("nominal_drift", ExpressionList, "What controllers are told of f, right or wrong: one expression per state; [] for nothing."),
         new("input_matrix", ExpressionRows, "g, one row per state and one column per input."),
         new(
             "input_limit",
             Either("a number, or a list with one per input", Expression, ExpressionList, ExpressionRows),
             "The limit of each input."),
+        new(
+            "input_range",
+            Either("[low, high], or a list with one such row per input", ExpressionList, ExpressionRows),
+            "[low, high] for all inputs, or one such row for each, in place of input_limit."),
         new(
             "disturbance_matrix",
             ExpressionRows,
@@ -73,14 +79,15 @@ internal static class ScenarioFormat
         new("offset", PerFollower, "The place to hold relative to the leader, one entry per state. It may depend on t."),
         new("initial", PerFollower, "The state at t = 0. By default, the follower's place in the formation.", Key.Auto),
         new("initial_scale", Expression, "Multiplies the initial formation error.", Is(1)),
-    ]);
+    ])
+    { Alternatives = ["input_limit", "input_range"] };
 
     public static Table Follower { get; } = new("follower", "Keys of [followers] for one follower alone.",
     [
         new("id", FollowerId, "The follower's number, from 1."),
         .. Followers.Keys.Where(key => key.Name != "count").Select(key => key with { Default = null }),
     ])
-    { Repeats = true };
+    { Repeats = true, Alternatives = Followers.Alternatives };
 
     public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
     [

@@ -126,9 +126,10 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
 
         for (int l = 0; l < m; l++)
         {
-            _holding.Raise(Math.Abs(input[l]) / body.InputLimit[l], body.Id, l, time);
-            _injection.Raise((Math.Abs(injection[l]) + bound) / body.InputLimit[l], body.Id, l, time);
-            _combined.Raise(isAttacked ? (Math.Abs(input[l] - injection[l]) + bound) / body.InputLimit[l] : 0, body.Id, l, time);
+            _holding.Raise(body.Ranges[l].Use(input[l]), body.Id, l, time);
+            _injection.Raise((Math.Abs(injection[l]) + bound) / body.Ranges[l].HalfWidth, body.Id, l, time);
+            double combined = body.Ranges[l].Use(input[l] - injection[l]) + (bound / body.Ranges[l].HalfWidth);
+            _combined.Raise(isAttacked ? combined : 0, body.Id, l, time);
         }
     }
 
