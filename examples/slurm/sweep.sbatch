@@ -2,8 +2,9 @@
 # One sweep as a Slurm job array. Submit it from the root of the repository, with phalanx on the PATH of every node:
 #
 #   job=$(sbatch --parsable examples/slurm/sweep.sbatch)
-#   sbatch --dependency=afterok:$job --wrap 'phalanx merge results/study'
+#   sbatch --dependency=afterany:$job --wrap 'phalanx merge results/study'
 #
+# With afterany the merge starts even if a shard exits with 1, as after an invalid run. It names any unfinished shard.
 # A shard that ran out of time resumes when it is submitted again: sbatch --array=3,7 examples/slurm/sweep.sbatch
 #SBATCH --job-name=phalanx-sweep
 #SBATCH --array=1-16

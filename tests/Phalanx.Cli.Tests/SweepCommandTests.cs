@@ -212,6 +212,19 @@ public sealed class SweepCommandTests : IDisposable
     }
 
     [Fact]
+    public void AShardThatExitsWithOneIsMergedAndTheSlurmScriptWaitsForNoSuccess()
+    {
+        int Shard(int k) => Invocation.Of(
+            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 1)']", "--vary", "parameters.j=0:8:9", "--vary",
+            "parameters.k=0:8:9", "--set", "time.duration=0.1", "--shard", $"{k}/2", "--no-report", "--out", _folder[$"out/{k}"]).ExitCode;
+        Assert.Equal([1, 0], new[] { Shard(1), Shard(2) });
+        Invocation.Of("merge", _folder["out"], "--no-report");
+
+        Assert.Equal(81, Rows("out").Length);
+        Assert.Contains("--dependency=afterany:", File.ReadAllText(Path.Join(AppContext.BaseDirectory, "sweep.sbatch")));
+    }
+
+    [Fact]
     public void ValuesKeepTheirCommasAndStayText()
     {
         Sweep("out", "--vary", "parameters.a=-max(1,2),-3", "--vary", "followers.initial=[\"min(4, 5)\"], [2]", "--vary",

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Phalanx.Files.Input;
+using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 
 namespace Phalanx.Cli.Commands;
@@ -37,9 +38,9 @@ internal static class NewCommand
         string draft = $"{path}.{Path.GetRandomFileName()}";
         try
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            Disk.Real.CreateFolder(Disk.FolderOf(path));
             File.WriteAllText(draft, text);
-            File.Move(draft, path, overwrite: false);
+            Disk.Real.Publish(draft, path, overwrite: false);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -14,15 +14,18 @@ internal sealed class OutputFolder : IDisposable
     public const string StagingName = ".phalanx-staging";
     public const string SweepName = "sweep.json";
 
+    private readonly Disk _disk;
     private readonly string _staging;
     private readonly bool _isNew;
     private readonly FileStream _lockFile;
     private bool _hasCommitted;
 
-    private OutputFolder(string path)
+    private OutputFolder(Disk disk, string path)
     {
+        _disk = disk;
         Path = path;
         _isNew = !Directory.Exists(path);
+        disk.CreateFolder(path);
         _staging = Directory.CreateDirectory(Join(path, StagingName)).FullName;
         try
         {
@@ -49,7 +52,9 @@ internal sealed class OutputFolder : IDisposable
 
     /// <summary>Makes sure, before any work is done, that the files with these <paramref name="names"/> can be written.</summary>
     /// <exception cref="InputException">The folder cannot be written, or a file of one of these names is not ours.</exception>
-    public static OutputFolder Open(string path, params IEnumerable<string> names)
+    public static OutputFolder Open(string path, params IEnumerable<string> names) => Open(Disk.Real, path, names);
+
+    public static OutputFolder Open(Disk disk, string path, params IEnumerable<string> names)
     {
         OutputFolder? folder = null;
         try
@@ -60,7 +65,7 @@ internal sealed class OutputFolder : IDisposable
                     new Place(path.Length == 0 ? "--out" : path), "this is not a folder. Name a folder with --out.");
             }
 
-            folder = new OutputFolder(path);
+            folder = new OutputFolder(disk, path);
             folder.ClearAfterCrash();
             folder.RefuseForeign(names);
             folder.SpareSweep(names);
@@ -83,6 +88,10 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>A new, unbuffered file, to be closed before the commit.</summary>
     public FileStream Create(string name) => new(Staged(name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
 
+    /// <summary>A file to write and read back, which is no result and goes when it is closed.</summary>
+    public FileStream CreateScratch() =>
+        new(Join(_staging, "scratch"), FileMode.Create, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+
     /// <summary>Writes a whole file, in UTF-8.</summary>
     public void Write(string name, string text) => File.WriteAllText(Staged(name), text);
 
@@ -93,7 +102,7 @@ internal sealed class OutputFolder : IDisposable
         JsonText.Write(file, json);
     }
 
-    /// <summary>Replaces all our earlier files by the new ones or, if that fails, none.</summary>
+    /// <summary>Replaces all our earlier files by the new ones or, if that fails, none. The old go once the new are on the disk.</summary>
     public void Commit()
     {
         if (_hasCommitted)
@@ -105,19 +114,22 @@ internal sealed class OutputFolder : IDisposable
         string[] names = [.. new DirectoryInfo(Fresh).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
         RefuseForeign(names);
         Write(ListName, string.Concat(names.Select(name => name + "\n")));
+        Array.ForEach([.. names, ListName], name => _disk.Flush(Staged(name)));
 
         string[] earlier = [.. Ours().Append(ListName).Where(name => File.Exists(Join(Path, name)))];
         var placed = new List<string>();
         Directory.CreateDirectory(Earlier);
         try
         {
-            Array.ForEach(earlier, name => File.Move(Join(Path, name), Join(Earlier, name)));
+            Array.ForEach(earlier, name => _disk.Move(Join(Path, name), Join(Earlier, name)));
+            Array.ForEach([Earlier, _staging], _disk.Flush);
             foreach (string name in names.Prepend(ListName))
             {
-                File.Move(Staged(name), Join(Path, name));
+                _disk.Move(Staged(name), Join(Path, name));
                 placed.Add(name);
             }
 
+            _disk.Flush(Path);
             Directory.Move(Earlier, Replaced);
             _hasCommitted = true;
         }
@@ -127,6 +139,9 @@ internal sealed class OutputFolder : IDisposable
             RestoreEarlier();
             throw;
         }
+
+        // Otherwise the next run could find the earlier files still set aside, and put them back.
+        _disk.Flush(_staging);
     }
 
     /// <summary>Discards whatever was not committed.</summary>
@@ -166,6 +181,7 @@ internal sealed class OutputFolder : IDisposable
         if (Directory.Exists(Earlier))
         {
             Array.ForEach(new DirectoryInfo(Earlier).GetFiles(), file => file.MoveTo(Join(Path, file.Name), overwrite: true));
+            _disk.Flush(Path);
             Directory.Delete(Earlier);
         }
     }

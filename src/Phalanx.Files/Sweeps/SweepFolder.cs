@@ -85,7 +85,6 @@ internal sealed class SweepFolder : IDisposable
         using (FileStream file = Output.Create(RunsCsv.FileName))
         {
             _csv.Write(file, Rows);
-            file.Flush(flushToDisk: true);
         }
 
         Output.Commit();

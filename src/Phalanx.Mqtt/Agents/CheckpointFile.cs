@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
+using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
 using Phalanx.Mqtt.Protocol;
@@ -17,6 +18,8 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
     private string? _runOnDisk;
 
     public string Path => path;
+
+    public Disk Disk { get; init; } = Disk.Real;
 
     private string Draft => $"{path}.phalanx-draft";
 
@@ -99,20 +102,22 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
             ["step"] = checkpoint.Step,
             ["design"] = design.ToJson(),
         };
-        using (FileStream draft = CreateDraft(FileOptions.None))
-        {
-            JsonText.Write(draft, json);
-            draft.Flush(flushToDisk: true);
-        }
 
         string previous = $"{path}.previous";
         if (_runOnDisk is not null && _runOnDisk != checkpoint.Run && File.Exists(path)
             && (!System.IO.Path.Exists(previous) || ReadOurs(previous) is not null))
         {
-            File.Move(path, previous, overwrite: true);
+            // A copy, since a move would leave no checkpoint until the next.
+            File.Copy(path, Draft, overwrite: true);
+            Disk.Publish(Draft, previous, overwrite: true);
         }
 
-        File.Move(Draft, path, overwrite: true);
+        using (FileStream draft = CreateDraft(FileOptions.None))
+        {
+            JsonText.Write(draft, json);
+        }
+
+        Disk.Publish(Draft, path, overwrite: true);
         _runOnDisk = checkpoint.Run;
     }
 
@@ -137,7 +142,7 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
             throw new IOException("This is not the name of a file.");
         }
 
-        Directory.CreateDirectory(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!);
+        Disk.CreateFolder(Disk.FolderOf(path));
         return new(Draft, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0, options);
     }
 

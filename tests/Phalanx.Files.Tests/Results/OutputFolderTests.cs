@@ -10,6 +10,26 @@ public sealed class OutputFolderTests : IDisposable
     public void Dispose() => _temporary.Dispose();
 
     [Fact]
+    public void EveryFileIsFlushedBeforeItGetsItsNameAndItsFolderAfterwards()
+    {
+        WatchedDisk disk = new(_temporary.Path);
+        string[] names = [OutputFolder.SweepName, "runs.csv"];
+        using (OutputFolder folder = OutputFolder.Open(disk, _temporary["a/b"], names))
+        {
+            Assert.Equal(["flush .", "flush a"], disk.Steps);
+            Array.ForEach(names, name => folder.Write(name, "text"));
+            folder.Commit();
+        }
+
+        foreach (string name in names.Append(OutputFolder.ListName))
+        {
+            int moved = disk.Steps.IndexOf($"move a/b/{name}");
+            Assert.Contains($"flush a/b/{OutputFolder.StagingName}/new/{name}", disk.Steps[..moved]);
+            Assert.Contains("flush a/b", disk.Steps[moved..]);
+        }
+    }
+
+    [Fact]
     public void NewResultsReplaceAllTheOldAndNothingElse()
     {
         Publish("first", "a.csv", "b.html");
