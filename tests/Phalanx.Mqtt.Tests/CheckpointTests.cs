@@ -78,13 +78,28 @@ public sealed class CheckpointTests : IDisposable
         string before = File.ReadAllText(_folder["agent.json"]);
         Directory.CreateDirectory(_folder["agent.json.phalanx-draft"]);
         List<string> log = [];
-        using (CheckpointWriter writer = new(FileOf(Pair()), log.Add))
+        CheckpointFile file = FileOf(Pair());
+        using (Keeper<Checkpoint> writer = new("a checkpoint", file.Path, file.Write, log.Add))
         {
             writer.Offer(_learned with { Step = 500 });
         }
 
         Assert.StartsWith("warning: cannot write", Assert.Single(log));
         Assert.Equal(before, File.ReadAllText(_folder["agent.json"]));
+    }
+
+    [Fact]
+    public void ACrashAtAnyPointOfANewRunsFirstWriteLeavesACheckpoint()
+    {
+        List<string> runs = [];
+        WatchedDisk disk = new(_folder.Path, () => runs.Add(FileOf(Pair()).Read()?.Run));
+        CheckpointFile file = new(_folder["agent.json"], Pair(), 1, Design.Of(Pair())(1)) { Disk = disk };
+        file.Read();
+        file.Write(_learned with { Run = "second" });
+
+        Assert.Equal(["first", "second"], runs.Distinct());
+        Assert.Equal(["flush agent.json.phalanx-draft", "move agent.json", "flush ."], disk.Steps[^3..]);
+        Assert.Contains("\"first\"", File.ReadAllText(_folder["agent.json.previous"]));
     }
 
     private static Scenario Pair(params string[] changes) =>

@@ -1,8 +1,6 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Transport;
 
@@ -47,6 +45,26 @@ public sealed class ConnectionTests : IDisposable
         Assert.DoesNotContain(Password, plant.Exits() + agent.Output);
     }
 
+    [Needs("PHALANX_MOSQUITTO", "anything, with mosquitto on the PATH")]
+    public void MosquittoIsSentTheClientsIntermediateAndItsRefusalEndsTheProcess()
+    {
+        Array.ForEach(["broker", "client", "stranger"], name => MakeCertificate(name, IPAddress.Loopback));
+        using Mosquitto broker = new(
+            _folder, $"cafile {_folder["client-ca.pem"]}", $"certfile {_folder["broker.pem"]}", $"keyfile {_folder["broker.key"]}",
+            "require_certificate true");
+        string[] Showing(string certificate, string key) =>
+            Agent(broker.Address, "--ca-file", _folder["broker-ca.pem"], "--certificate", _folder[certificate], "--key", _folder[key]);
+
+        using (Invoked admitted = new(Showing("client.pem", "client.key")))
+        {
+            admitted.Says("connected to the broker");
+        }
+
+        Assert.Contains("refused the client certificate", Invoked.Run(2, Showing("stranger.pem", "stranger.key")));
+        Assert.Contains("refused the client certificate", Invoked.Run(2, Showing("client-alone.pem", "client.key")));
+        Assert.Contains("asks for a client certificate", Invoked.Run(2, Agent(broker.Address, "--ca-file", _folder["broker-ca.pem"])));
+    }
+
     [Fact]
     public void ACertificateForAnotherHostIsRefused()
     {
@@ -86,12 +104,12 @@ public sealed class ConnectionTests : IDisposable
         Waiting.Until(listener.Pending, () => agent.Output);
         using Socket mute = listener.AcceptSocket();
 
-        // It accepts the connection and both subscriptions, as MQTT 5 spells that, and then never speaks again.
+        // It accepts the connection and all three subscriptions, as MQTT 5 spells that, and then never speaks again.
         byte[] packet = new byte[4096];
         mute.Receive(packet);
         mute.Send([0x20, 3, 0, 0, 0]);
         mute.Receive(packet);
-        mute.Send([0x90, 5, packet[2], packet[3], 0, 0, 0]);
+        mute.Send([0x90, 6, packet[2], packet[3], 0, 0, 0, 0]);
 
         agent.Says("(?s)connected to the broker.*lost the broker");
         Waiting.Until(listener.Pending, () => agent.Output);
@@ -125,22 +143,5 @@ public sealed class ConnectionTests : IDisposable
     private string[] Agent(string broker, params string[] arguments) =>
         ["agent", .. _scenario, "--id", "1", "--broker", broker, "--no-checkpoint", .. arguments];
 
-    private void MakeCertificate(string name, IPAddress host)
-    {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        CertificateRequest root = new($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
-        root.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        using X509Certificate2 authority =
-            root.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
-
-        CertificateRequest request = new($"CN={name}", key, HashAlgorithmName.SHA256);
-        SubjectAlternativeNameBuilder names = new();
-        names.AddIpAddress(host);
-        request.CertificateExtensions.Add(names.Build());
-        using X509Certificate2 leaf =
-            request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
-        _folder.Write($"{name}-ca.pem", authority.ExportCertificatePem());
-        _folder.Write($"{name}.pem", leaf.ExportCertificatePem());
-        _folder.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
-    }
+    private void MakeCertificate(string name, IPAddress host) => Certificates.Make(_folder, name, host);
 }

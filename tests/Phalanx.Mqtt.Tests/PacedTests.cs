@@ -119,6 +119,28 @@ public sealed class PacedTests : IDisposable
         Array.ForEach(agents, agent => agent.Exits());
     }
 
+    [Needs("PHALANX_PYTHON", "a Python interpreter that has paho-mqtt")]
+    public void ThePythonRobotObeysItsCommandsKeepsTimeThroughAnOutageAndEndsWithoutABroker()
+    {
+        string python = Environment.GetEnvironmentVariable("PHALANX_PYTHON");
+        using (Child tests = new(python, _folder.Path, ["-B", Child.Beside("robot_test.py")]))
+        {
+            tests.Exits();
+        }
+
+        _broker.Stop();
+        using Child brief = new(python, _folder.Path, [Child.Beside("robot.py"), _broker.Address, "0.1", "other"]);
+        using Child robot = new(python, _folder.Path, [Child.Beside("robot.py"), _broker.Address, "600"]);
+        brief.Says("the broker is away");
+        brief.Exits();
+
+        // By now paho's own pauses would be of 8 s, or 160 steps. The robot's are of 10.
+        robot.Says("t = 6 s");
+        _broker.Start();
+        int before = 20 * (robot.Output.Split('\n').Length - 1);
+        Assert.InRange((int)_broker.Until((_, _) => true, () => robot.Output)["step"], 120, before + 100);
+    }
+
     private static double[] Weights(JsonNode json) => [.. json["weights"].AsArray().Select(weight => (double)weight)];
 
     private string Logs() => string.Join("\n\n", _children.Select(child => child.Output));

@@ -150,7 +150,24 @@ public sealed class SessionTests
         Assert.Equal("[0,-3]", bench.Of(Subject.Message)[1]["input"].ToJsonString());
     }
 
+    [Fact]
+    public void ARobotsOwnOffsetAndInputMatrixTakeThePlaceOfTheScenarios()
+    {
+        Bench bench = new(Linear, new(1));
+        for (int step = 0; step < 2; step++)
+        {
+            bench.Lead(step);
+            bench.Measure(step, ""","offset":[4,0],"input_matrix":[[0.5],[2]],"applied":[-3]""", "[5,1]");
+        }
+
+        // χ = (5 - 4, 1), so Kχ = 3.
+        Assert.Equal(-20 * Math.Tanh(3.0 / 20), (double)bench.Commands[0]["command"][0], 1e-12);
+        Assert.Equal("[-1.5,-6]", bench.Of(Subject.Message)[1]["input"].ToJsonString());
+    }
+
     [Theory]
+    [InlineData("""{"step":0,"state":[1,0],"input_matrix":[0,1]}""", "'input_matrix' must be a list of 1")]
+    [InlineData("""{"step":0,"state":[1,0],"offset":[1]}""", "'offset' must be a list of 2")]
     [InlineData("", "not JSON")]
     [InlineData("[1]", "must be a JSON object")]
     [InlineData("""{"state":[1,0]}""", "no 'step'")]

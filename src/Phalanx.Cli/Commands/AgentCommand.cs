@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using Phalanx.Mqtt.Agents;
 
 namespace Phalanx.Cli.Commands;
@@ -17,9 +18,10 @@ internal static class AgentCommand
         var wait = NetworkFlags.Seconds("--wait", "How long a step waits for its neighbours. By default, half a period.");
         var expiry = NetworkFlags.Seconds("--expiry", "How long a command stays valid. By default, five periods.");
         var timeout = NetworkFlags.Seconds("--timeout", "Gives up after this long without a measurement. By default, never.");
+        var fence = NetworkFlags.Text("--fence", "BOUND[,...]", "Stops commanding past this error: one bound, or one per state.");
         var command = new Command("agent", "Controls one robot over MQTT.")
         {
-            shared.Scenario, id, network.Broker, shared.Set, checkpoint, noCheckpoint, wait, expiry, timeout,
+            shared.Scenario, id, network.Broker, shared.Set, checkpoint, noCheckpoint, wait, expiry, timeout, fence,
         };
         network.AddTo(command);
         command.SetAction(parsed =>
@@ -31,6 +33,7 @@ internal static class AgentCommand
                 Wait = parsed.GetValue(wait),
                 Expiry = parsed.GetValue(expiry),
                 Timeout = parsed.GetValue(timeout),
+                Fence = [.. parsed.GetValue(fence)?.Split(',', StringSplitOptions.TrimEntries).Select(BoundOf) ?? []],
             };
             Action<string> log = NetworkFlags.Log(terminal, $"agent {options.Id}");
             terminal.Out.WriteLine(AgentProcess.Run(shared.Source(parsed), options, network.Read(parsed), log, terminal.Stop));
@@ -38,4 +41,10 @@ internal static class AgentCommand
         });
         return command;
     }
+
+    // What is not a number is refused with the other bounds that are not above 0.
+    private static double BoundOf(string text) =>
+        text == "inf" ? double.PositiveInfinity
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double bound) ? bound
+        : double.NaN;
 }

@@ -4,7 +4,7 @@ using Phalanx.Mqtt.Transport;
 
 namespace Phalanx.Cli.Commands;
 
-/// <summary>The options that <c>agent</c> and <c>plant</c> share. Making them loads nothing of MQTT.</summary>
+/// <summary>The options that the commands on MQTT share. Making them loads nothing of MQTT.</summary>
 internal sealed class NetworkFlags
 {
     private readonly Option<string?> _prefix = Text("--prefix", "TOPIC", "What the team's topics start with. By default, phalanx.");
@@ -30,8 +30,12 @@ internal sealed class NetworkFlags
     public static Action<string> Log(Terminal terminal, string who)
     {
         TextWriter error = TextWriter.Synchronized(terminal.Error);
-        return line => error.WriteLine(Wording.Printable($"{who}: {line}"));
+        return line => error.WriteLine(Stamped(who, line));
     }
+
+    /// <summary>A line of a log, with the time in UTC, so that the logs of several machines can be merged by sorting.</summary>
+    public static string Stamped(string who, string line) =>
+        Wording.Printable(FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss.fff'Z'} {who}: {line}"));
 
     /// <summary>Adds the options but <see cref="Broker"/>, which a command lists earlier.</summary>
     public void AddTo(Command command) =>

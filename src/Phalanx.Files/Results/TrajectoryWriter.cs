@@ -14,10 +14,19 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
 
     public void Observe(Snapshot snapshot)
     {
-        Start(snapshot.Time, 0, snapshot.Leader);
+        if (snapshot.Unmeasured?[0] != true)
+        {
+            Start(snapshot.Time, 0, snapshot.Leader);
+        }
+
         for (int index = 0; index < snapshot.Followers.Count; index++)
         {
             FollowerSnapshot follower = snapshot.Followers[index];
+            if (snapshot.Unmeasured?[follower.Id] == true)
+            {
+                continue;
+            }
+
             Span<double> rest = Start(snapshot.Time, follower.Id, follower.State);
             follower.Command.CopyTo(rest);
             follower.Chi.CopyTo(rest[_inputs..]);

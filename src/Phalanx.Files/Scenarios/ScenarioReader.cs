@@ -15,7 +15,7 @@ internal static class ScenarioReader
 {
     private const string Preface = "# The scenario as it ran, with every default filled in. \"auto\" is derived when it runs.\n";
 
-    public static Scenario Read(ScenarioSource source, bool needsPlant)
+    public static Scenario Read(ScenarioSource source, bool needsPlant, bool needsLeader = false)
     {
         var errors = new ErrorList();
         var sections = new Sections(source.Root, errors);
@@ -34,7 +34,7 @@ internal static class ScenarioReader
 
         Symbols symbols = Declare(source, sections, (int)count, seed, errors);
         var binder = new Binder(symbols, model, (int)count);
-        Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant);
+        Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader);
         var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
         Follower[]? followers = followerReader.Read();
         Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);

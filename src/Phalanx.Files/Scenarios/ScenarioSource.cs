@@ -75,6 +75,10 @@ internal sealed class ScenarioSource
     /// <exception cref="InputException">With every error found.</exception>
     public Scenario LoadWithoutPlant() => ScenarioReader.Read(this, needsPlant: false);
 
+    /// <summary>As <see cref="LoadWithoutPlant"/>, but with the leader's drift.</summary>
+    /// <exception cref="InputException">With every error found.</exception>
+    public Scenario LoadLeader() => ScenarioReader.Read(this, needsPlant: false, needsLeader: true);
+
     /// <summary>A path written in a scenario starts from the folder of the file that holds it.</summary>
     public static string Resolve(TextNode path)
     {

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Mqtt.Agents;
 
 /// <summary>What <c>phalanx agent</c> is told beside its scenario. Times are in seconds.</summary>
@@ -18,4 +20,9 @@ internal sealed record AgentOptions(int Id)
     public string? Checkpoint { get; init; }
 
     public bool NoCheckpoint { get; init; }
+
+    /// <summary>The error past which the agent stops commanding: one bound for all states, one for each, or none.</summary>
+    public double[] Fence { get; init; } = [];
+
+    public long ExpirySteps(double period) => Expiry is { } time ? Math.Max(1, Clock.FirstStepFrom(time, period)) : UsualExpirySteps;
 }

@@ -14,13 +14,14 @@ internal sealed class AgentProcess
     /// <summary>The seconds of waiting after which the user is told for what.</summary>
     private const double Patience = 5;
 
-    private readonly string _instance = Guid.NewGuid().ToString("N")[..12];
+    private readonly string _instance = Identity.NewInstance();
     private readonly AgentOptions _options;
     private readonly Action<string> _log;
     private readonly Topics _topics;
     private readonly Design _design;
     private readonly Drops _drops;
     private readonly CheckpointFile? _checkpoints;
+    private readonly ArmingFile _armingFile;
     private readonly AgentSession _session;
     private readonly Inbox _inbox;
     private readonly ILink _link;
@@ -38,17 +39,24 @@ internal sealed class AgentProcess
         }
 
         _session = new(scenario, options, _checkpoints?.Read(), _drops, packet => _link!.Publish(packet), log);
+        _armingFile = new(ArmingFile.PathFor(options, source.Stem, _topics));
+        _session.Interlock.Adopt(_armingFile.Read());
         _session.Changed += () => _link!.Publish(StatusPacket(isOnline: true));
         if (options.Checkpoint is not null)
         {
             _checkpoints?.RequireWritable();
         }
 
-        _inbox = new(_topics, _session.Addresses, _drops);
+        // The arming comes first, so that the broker hands it over before any measurement.
+        Address[] addresses = [Arming.Address, .. _session.Addresses];
+        _inbox = new(_topics, addresses, _drops);
         Identity identity = new(
             $"agent-{options.Id}",
-            [.. _session.Addresses.Select(address => _topics.Of(address.Agent, address.Subject))],
-            Will: new(new(options.Id, Subject.Status), new Status(IsOnline: false, _instance).ToPayload()));
+            [.. addresses.Select(_topics.Of)],
+            Will: new(new(options.Id, Subject.Status), new Status(IsOnline: false, _instance).ToPayload()))
+        {
+            Optional = _topics.Of(Arming.Address),
+        };
         _link = network.CreateLink(_topics, _inbox, identity, log);
     }
 
@@ -91,6 +99,13 @@ internal sealed class AgentProcess
                 : "saved controllers run frozen, so there is nothing to keep. Leave this out.");
         }
 
+        IReadOnlyList<string> states = scenario.Model.States;
+        if ((options.Fence.Length > 1 && options.Fence.Length != states.Count) || !options.Fence.All(bound => bound > 0))
+        {
+            throw new InputException(
+                new Place("--fence"), $"give one bound above 0 for all states, or one each for {Wording.List(states)}, with inf for none.");
+        }
+
         WallClock.RequirePositive(options.Wait, "--wait");
         WallClock.RequirePositive(options.Expiry, "--expiry");
         WallClock.RequirePositive(options.Timeout, "--timeout");
@@ -98,13 +113,16 @@ internal sealed class AgentProcess
 
     private void Serve(CancellationToken stop)
     {
-        using CheckpointWriter? writer = _checkpoints is null ? null : new(_checkpoints, _log);
-        long savedAt = 0;
+        using Keeper<Checkpoint>? writer = _checkpoints is null ? null : new("a checkpoint", _checkpoints.Path, _checkpoints.Write, _log);
+        using Keeper<Arming> armingWriter = new("the team's arming", _armingFile.Path, _armingFile.Write, _log);
+        Arming savedArming = _session.Interlock.Arming;
+        long? savedAt = null;
+        int connections = 0;
         void Keep()
         {
-            if (writer is not null && _session.StepsTaken > savedAt && _session.Capture() is { } checkpoint)
+            if (writer is not null && _session.Capture() is { } checkpoint && checkpoint.Step != savedAt)
             {
-                savedAt = _session.StepsTaken;
+                savedAt = checkpoint.Step;
                 writer.Offer(checkpoint);
             }
         }
@@ -120,14 +138,27 @@ internal sealed class AgentProcess
                 Array.ForEach(_inbox.Take(_session.Deadline - WallClock.Now), packet => _session.Receive(packet, WallClock.Now));
                 double now = WallClock.Now;
                 _session.Poll(now);
+                if (_session.Interlock.Arming != savedArming)
+                {
+                    savedArming = _session.Interlock.Arming;
+                    armingWriter.Offer(savedArming);
+                }
+
+                if (_link.Connections != connections)
+                {
+                    connections = _link.Connections;
+                    _session.Interlock.Announce();
+                    _link.Publish(StatusPacket(isOnline: true));
+                }
+
                 (steppedAt, steps) = _session.StepsTaken > steps ? (now, _session.StepsTaken) : (steppedAt, steps);
                 // Chores wait for the gap after a command, unless there never is one.
                 if (now >= due + (double.IsInfinity(_session.Deadline) ? 0 : Interval))
                 {
                     due = now + Interval;
+                    ExplainWait(now - steppedAt);
                     _link.Publish(StatusPacket(isOnline: true));
                     Keep();
-                    ExplainWait(now - steppedAt);
                 }
 
                 if (now - Math.Max(started, _session.HeardAt) > _options.Timeout)
@@ -167,12 +198,10 @@ internal sealed class AgentProcess
     private string Tally() => $"{Wording.Count(_session.StepsTaken, "step")}, {_session.StepsIncomplete} without every neighbour. "
         + $"Dropped messages: {Drops.Describe(_drops.ToDictionary())}.";
 
-    private Packet StatusPacket(bool isOnline) => new(new(_options.Id, Subject.Status), new Status(isOnline, _instance)
+    private Packet StatusPacket(bool isOnline) => new(new(_options.Id, Subject.Status), _session.Describe(new(isOnline, _instance)
     {
-        Run = _session.Run,
-        Step = _session.Step,
-        ResumedFrom = _session.ResumedFrom,
+        Warnings = _lastWait is null ? [] : [_lastWait.TrimEnd('.')],
         Design = _design,
         Dropped = _drops.ToDictionary(),
-    }.ToPayload());
+    }).ToPayload());
 }

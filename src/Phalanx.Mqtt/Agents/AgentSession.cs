@@ -1,7 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Protocol;
-using Phalanx.Numerics;
 using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Agents;
@@ -9,6 +8,7 @@ namespace Phalanx.Mqtt.Agents;
 /// <summary>
 /// An agent's side of the protocol, without a network or a clock of its own. A measurement opens a step and sends the agent's
 /// message. The step closes with a command once the neighbours have been heard, the wait is over or the next measurement comes.
+/// While the agent is disarmed or fenced, its pilot stands still, and one that neither acts nor learns takes the steps.
 /// </summary>
 internal sealed class AgentSession
 {
@@ -20,11 +20,17 @@ internal sealed class AgentSession
     private readonly Action<string> _log;
     private readonly Timeline _timeline;
     private readonly Dictionary<Address, Neighbor> _neighbors;
+    private readonly Fence _fence;
+    private readonly Warnings _warnings;
+    private readonly long _expiry;
     private Checkpoint? _kept;
     private Pilot? _pilot;
-    private Reading? _open;
+    private Pilot? _standIn;
+    private (Reading Reading, AgentMessage Sent)? _open;
     private Packet? _lastMessage;
     private Packet? _lastCommand;
+    private long? _resumedFrom;
+    private double[]? _error;
 
     public AgentSession(
         Scenario scenario, AgentOptions options, Checkpoint? checkpoint, Drops drops, Action<Packet> publish, Action<string> log)
@@ -32,14 +38,22 @@ internal sealed class AgentSession
         (_scenario, _options, _kept, _drops, _publish, _log) = (scenario, options, checkpoint, drops, publish, log);
         _setup = scenario.Formation.SetupOf(options.Id);
         _timeline = new(_setup.Period);
-        _neighbors =
-            _setup.Neighbors.Select(link => new Neighbor(link.From, _setup, drops)).ToDictionary(neighbor => neighbor.Address);
+        _expiry = options.ExpirySteps(_setup.Period);
+        _fence = new(_setup, scenario.Model.States, options.Fence);
+        _warnings = new(log);
+        Interlock = new(drops, publish, log);
+
+        // A command must get round its loop of four hops before it expires, and a neighbour's message goes two hops further than ours.
+        double transit = Math.Max(_expiry, AgentOptions.UsualExpirySteps) / 2.0;
+        _neighbors = _setup.Neighbors.Select(link => new Neighbor(link, _setup, transit, drops, log)).ToDictionary(one => one.Address);
     }
 
-    /// <summary>Raised when a run begins or ends, before its first message or its report is sent.</summary>
+    /// <summary>Raised when the status has news. When a run begins or ends, that is before its first message or its report.</summary>
     public event Action? Changed;
 
-    /// <summary>The topics that this agent needs: its robot's measurement and its neighbours.</summary>
+    public Interlock Interlock { get; }
+
+    /// <summary>The topics that this agent needs, beside the team's arming: its robot's measurement and its neighbours.</summary>
     public IEnumerable<Address> Addresses => _neighbors.Keys.Prepend(Own(Subject.Measurement));
 
     public string Run => _timeline.Last?.Run ?? "";
@@ -52,8 +66,6 @@ internal sealed class AgentSession
     /// <summary>The steps that closed without every neighbour's message.</summary>
     public long StepsIncomplete { get; private set; }
 
-    public long? ResumedFrom { get; private set; }
-
     /// <summary>When <see cref="Poll"/> must be called at the latest.</summary>
     public double Deadline { get; private set; } = double.PositiveInfinity;
 
@@ -64,8 +76,10 @@ internal sealed class AgentSession
 
     /// <summary>The neighbours that hold up the open step.</summary>
     public IEnumerable<int> Awaited => _neighbors.Values
-        .Where(neighbor => _open is not null && !neighbor.Has(_open.Step) && (_open.IsLockstep || neighbor.IsExpected(_open.Step)))
+        .Where(neighbor => _open is ({ } open, _) && !neighbor.Has(open.Step) && (open.IsLockstep || neighbor.IsExpected(open.Step)))
         .Select(neighbor => neighbor.Address.Agent);
+
+    private string Phase => Interlock.Phase ?? (_standIn is null ? _pilot?.Phase : null) ?? "waiting";
 
     public void Receive(Packet packet, double now)
     {
@@ -74,9 +88,16 @@ internal sealed class AgentSession
             return;
         }
 
-        if (_neighbors.TryGetValue(packet.Address, out Neighbor? neighbor))
+        if (packet.Address == Arming.Address)
         {
-            neighbor.Receive(packet, _timeline.Last);
+            if (Interlock.Receive(packet))
+            {
+                Changed?.Invoke();
+            }
+        }
+        else if (_neighbors.TryGetValue(packet.Address, out Neighbor? neighbor))
+        {
+            neighbor.Receive(packet, _timeline.Last, _timeline.PositionAt(now));
         }
         else if (Fields.Read(packet, _drops, fields => Reading.From(fields, _setup.States, _setup.Inputs)) is { } reading)
         {
@@ -87,15 +108,28 @@ internal sealed class AgentSession
     /// <summary>Closes the open step if there is no more to wait for.</summary>
     public void Poll(double now)
     {
-        if (now >= Deadline || !Awaited.Any())
+        if (now >= Deadline || !Awaited.Any() || (!Interlock.MayCommand && _standIn is null))
         {
             Close();
         }
     }
 
     /// <summary>The policy as it stands; null if there is nothing worth resuming.</summary>
-    public Checkpoint? Capture() =>
-        _pilot is { HasLearned: true } && Step is { } step ? new(Run, step, _pilot.Controller.Save()) : null;
+    public Checkpoint? Capture() => _pilot?.Capture();
+
+    /// <summary>Fills in what the session knows of a status.</summary>
+    public Status Describe(Status status) => status with
+    {
+        Run = Run,
+        Step = Step,
+        ResumedFrom = _resumedFrom,
+        Phase = Phase,
+        Error = _error,
+        Fault = Interlock.Breach ?? _pilot?.Controller.Fault,
+        Arming = Interlock.Arming,
+        Neighbors = [.. _neighbors.Values.Select(neighbor => neighbor.ContactAt(Step ?? 0))],
+        Warnings = [.. status.Warnings, .. _warnings.Current],
+    };
 
     private Address Own(Subject subject) => new(_options.Id, subject);
 
@@ -125,53 +159,113 @@ internal sealed class AgentSession
                 Close();
                 break;
             default:
-                _kept = Capture() is { } learned ? learned with { Run = last!.Run } : _kept;
                 Begin(reading);
                 break;
         }
 
-        (_open, HeardAt, _lastCommand) = (reading, now, null);
+        if (Seat(reading))
+        {
+            Changed?.Invoke();
+        }
+
+        Broadcast broadcast = (_standIn ?? _pilot!).Observe(reading);
+        _open = (reading, broadcast.Message);
+        HeardAt = now;
         Deadline = reading.IsLockstep ? double.PositiveInfinity : now + (_options.Wait ?? ((reading.Pace ?? _setup.Period) / 2));
-        _lastMessage = new(Own(Subject.Message), _pilot!.Observe(reading).ToPayload());
-        _publish(_lastMessage.Value);
+        _lastCommand = null;
+        _lastMessage = new(Own(Subject.Message), broadcast.ToPayload());
+
+        // A robot past its fence would drag its neighbours after it, so they are left to go on without it.
+        if (Interlock.Breach is null || reading.IsLockstep)
+        {
+            _publish(_lastMessage.Value);
+        }
     }
 
     private void Begin(Reading reading)
     {
-        // Lockstep from step 0 is a simulation, which must come out as phalanx run does whatever was learned before.
-        Formation formation = _scenario.Formation;
-        Checkpoint? from =
-            _kept?.Run == reading.Run && reading is not { IsLockstep: true, Step: 0 } && _scenario.Saved is null ? _kept : null;
-        AgentController controller = from is null
-            ? formation.CreateController(_options.Id)
-            : AgentController.Resume(_setup, from.Controller, formation.Controller);
-        long expiry =
-            _options.Expiry is { } time ? Math.Max(1, Clock.FirstStepFrom(time, _setup.Period)) : AgentOptions.UsualExpirySteps;
-        _pilot = new(controller, formation.Followers[_options.Id - 1], expiry);
-        _log(from is not null ? $"resumed at step {reading.Step} with the policy of step {from.Step}."
-            : $"started afresh at step {reading.Step}{(_kept is null ? "" : ", since this is a new run")}.");
-        (ResumedFrom, Step, _kept) = (from?.Step, null, from);
+        _kept = Capture() ?? _kept;
+        _pilot = _standIn = null;
+        Step = null;
         foreach (Neighbor neighbor in _neighbors.Values)
         {
             neighbor.Restart(reading);
         }
-
-        Changed?.Invoke();
     }
+
+    /// <summary>Puts the right pilot in charge of a step, and returns whether that is a new one.</summary>
+    private bool Seat(Reading reading)
+    {
+        if (Interlock.MayCommand ? _pilot is not null && _standIn is null : _standIn is not null)
+        {
+            return false;
+        }
+
+        if (!Interlock.MayCommand)
+        {
+            DefenseOptions passive = new() { Timeout = _scenario.Formation.Controller.Defense.Timeout };
+            _standIn = PilotOf(new(_setup, _scenario.Formation.Controller with { Kind = ControllerKind.None, Defense = passive }));
+            return true;
+        }
+
+        // A pilot that stood still is not taken up again, since its observers would be out of date. Its policy is.
+        _kept = Capture() ?? _kept;
+        _standIn = null;
+
+        // Lockstep from step 0 is a simulation, which must come out as phalanx run does whatever was learned before.
+        Checkpoint? from = reading is { IsLockstep: true, Step: 0 } ? null : KeptFor(reading.Run);
+        _pilot = PilotFrom(from);
+        _log(from is not null ? $"resumed at step {reading.Step} with the policy of step {from.Step}."
+            : $"started afresh at step {reading.Step}{(_kept is null ? "" : ", since this is a new run")}.");
+        _resumedFrom = from?.Step;
+        _kept = from;
+        return true;
+    }
+
+    private Checkpoint? KeptFor(string run) => _kept?.Run == run && _scenario.Saved is null ? _kept : null;
+
+    private Pilot PilotFrom(Checkpoint? checkpoint)
+    {
+        Formation formation = _scenario.Formation;
+        return PilotOf(checkpoint is null
+            ? formation.CreateController(_options.Id)
+            : AgentController.Resume(_setup, checkpoint.Controller, formation.Controller));
+    }
+
+    private Pilot PilotOf(AgentController controller) => new(controller, _scenario.Formation.Followers[_options.Id - 1], _expiry);
 
     private void Close()
     {
-        if (_open is not { } reading)
+        if (_open is not (Reading reading, AgentMessage sent))
         {
             return;
         }
 
+        string phase = Phase;
+        Pilot pilot = _standIn ?? _pilot!;
         StepsIncomplete += _neighbors.Values.All(neighbor => neighbor.Has(reading.Step)) ? 0 : 1;
-        Order order = _pilot!.Decide(reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))]);
-        (_open, Deadline, Step) = (null, double.PositiveInfinity, reading.Step);
+        Order order = pilot.Decide(reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))]);
+        _error = sent.Step == reading.Step ? _fence.ErrorOf(sent.State, _neighbors.Values) : null;
+        Interlock.Trip(_fence.Breach(_error));
+        if (!Interlock.MayCommand || _standIn is not null)
+        {
+            // A step that opened disarmed ends so, even if the team has been armed since.
+            bool isDisarmed = !Interlock.Arming.IsArmed || Interlock.Breach is null;
+            order = pilot.Halt(reading) with { IsDisarmed = isDisarmed, Fault = Interlock.Breach };
+        }
+
+        Contact[] missing = [.. _neighbors.Values.Where(one => one.IsMissing(reading.Step)).Select(one => one.ContactAt(reading.Step))];
+        bool hasNews = _warnings.Update(missing, pilot.Complaint);
+        _open = null;
+        Deadline = double.PositiveInfinity;
+        Step = reading.Step;
         StepsTaken++;
-        _lastCommand = new(Own(Subject.Command), order.ToPayload());
+        _lastCommand = new(Own(Subject.Command), (order with { Warnings = _warnings.Current }).ToPayload());
         _publish(_lastCommand.Value);
+        if (hasNews || Phase != phase)
+        {
+            Changed?.Invoke();
+        }
     }
 
     private void End(Reading reading)
@@ -183,7 +277,8 @@ internal sealed class AgentSession
         }
 
         (HasEnded, _open, Deadline) = (true, null, double.PositiveInfinity);
-        FinalReport report = new(Run, _pilot!.Report(), _pilot.Controller.Save());
+        Pilot pilot = _pilot ?? PilotFrom(KeptFor(Run));
+        FinalReport report = new(Run, pilot.Report(), pilot.Controller.Save());
         Changed?.Invoke();
         _publish(new(Own(Subject.Report), report.ToPayload(_scenario.Model)));
     }

@@ -1,40 +1,77 @@
 using Phalanx.Control;
+using Phalanx.Files.Input;
+using Phalanx.Graphs;
 using Phalanx.Mqtt.Protocol;
 
 namespace Phalanx.Mqtt.Agents;
 
-/// <summary>Holds what one neighbour has sent until the listener's own step has caught up with it.</summary>
-internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
+/// <summary>Puts what one neighbour sends on the listener's clock, and holds it until the listener's own step has caught up.</summary>
+/// <param name="link">Who is heard, and with what weight.</param>
+/// <param name="setup">The listener.</param>
+/// <param name="transit">How many periods the network may put between two messages of one step.</param>
+/// <param name="drops">Counts what is dropped.</param>
+/// <param name="log">Is told of each realignment.</param>
+internal sealed class Neighbor(Link link, AgentSetup setup, double transit, Drops drops, Action<string> log)
 {
     /// <summary>How many steps a message may be behind or ahead of the listener.</summary>
     private const int Window = 64;
 
-    /// <summary>A neighbour that has missed this many steps is not waited for.</summary>
+    /// <summary>A neighbour that has missed this many steps is not waited for, and is warned of.</summary>
     private const int Patience = 25;
 
     private readonly SortedList<long, AgentMessage> _held = [];
+    private readonly ClockOffset _clock = new(transit, transit);
     private LeaderBeacon? _beacon;
     private Broadcast? _unplaced;
     private long _taken = -1;
+    private long _silentSince;
+    private bool _wasHeard;
+
+    public Link Link => link;
 
     /// <summary>The leader is a robot like the others, and sends only its measurement.</summary>
-    public Address Address { get; } = new(id, id == 0 ? Subject.Measurement : Subject.Message);
+    public Address Address { get; } = new(link.From, link.From == 0 ? Subject.Measurement : Subject.Message);
 
-    /// <summary>Takes in a packet, given the listener's newest measurement.</summary>
-    public void Receive(Packet packet, Reading? own)
+    /// <summary>The last message that was taken, and the listener's step for it.</summary>
+    public (AgentMessage Message, long Step)? Newest { get; private set; }
+
+    /// <summary>Takes in a packet, given the listener's newest measurement and, if it is known, where its clock stands now.</summary>
+    public void Receive(Packet packet, Reading? own, double? position)
     {
-        if (Decode(packet) is { } broadcast)
+        if (Decode(packet) is not { } broadcast)
         {
-            Hold(broadcast, own);
+            return;
         }
+
+        _unplaced = broadcast;
+        if (own is null)
+        {
+            return;
+        }
+
+        if (broadcast.Run != own.Run)
+        {
+            drops.Add(Drop.Stale, Address, "it belongs to another run. All robots, and the leader, must send the same 'run' or none");
+            return;
+        }
+
+        if (position is { } now && _clock.Observe(broadcast.Step, now))
+        {
+            Realign(broadcast.Step + _clock.Steps);
+        }
+
+        Hold(broadcast, own, isTrusted: position is null || _clock.IsConfirmed);
     }
 
     /// <summary>Forgets the last run, but not a message that came just ahead of the new one.</summary>
     public void Restart(Reading own)
     {
-        _held.Clear();
-        (_taken, _beacon) = (-1, id == 0 ? new(setup.States, setup.Inputs, setup.Period) : null);
-        if (_unplaced is { } first && first.Run == own.Run && Math.Abs(first.Step - own.Step) <= Window)
+        _clock.Reset();
+        Forget();
+        _taken = -1;
+        _silentSince = own.Step;
+        Newest = null;
+        if (_unplaced is { } first && first.Run == own.Run && _clock.Fits(first.Step, own.Step))
         {
             _held.Add(first.Step, first.Message);
         }
@@ -47,6 +84,12 @@ internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
     /// <summary>Whether a message for this step is likely to come.</summary>
     public bool IsExpected(long step) => _taken >= step - Patience || _held.Count > 0;
 
+    /// <summary>Whether it has been silent for longer than a start or a hiccup explains.</summary>
+    public bool IsMissing(long step) => step - _silentSince > Patience;
+
+    public Contact ContactAt(long step) =>
+        new(link.From, !_wasHeard ? Hearing.Never : IsMissing(step) ? Hearing.Lost : Hearing.Live, _clock.Steps);
+
     /// <summary>The newest message up to a step that has not been taken yet, if there is one.</summary>
     public AgentMessage? Take(long step)
     {
@@ -56,6 +99,9 @@ internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
             (_taken, newest) = (_held.GetKeyAtIndex(0), _held.GetValueAtIndex(0));
             newest = _beacon?.Announce(_taken, newest.State) ?? newest;
             _held.RemoveAt(0);
+            Newest = (newest, _taken);
+            _silentSince = _taken;
+            _wasHeard = true;
         }
 
         return newest;
@@ -63,9 +109,9 @@ internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
 
     private Broadcast? Decode(Packet packet)
     {
-        if (id != 0)
+        if (link.From != 0)
         {
-            return Fields.Read(packet, drops, fields => Broadcast.From(fields, id, setup.States, setup.Inputs));
+            return Fields.Read(packet, drops, fields => Broadcast.From(fields, link.From, setup.States, setup.Inputs));
         }
 
         if (Fields.Read(packet, drops, fields => Reading.From(fields, setup.States, setup.Inputs)) is not { IsEnd: false } reading)
@@ -78,38 +124,41 @@ internal sealed class Neighbor(int id, AgentSetup setup, Drops drops)
         return new(reading.Run, reading.Step, message);
     }
 
-    private void Hold(Broadcast broadcast, Reading? own)
+    private void Forget()
     {
-        long step = broadcast.Step;
-        _unplaced = broadcast;
-        if (own is null)
-        {
-            return;
-        }
+        _held.Clear();
+        _beacon = link.From == 0 ? new(setup.States, setup.Inputs, setup.Period) : null;
+    }
 
-        if (broadcast.Run != own.Run)
-        {
-            drops.Add(
-                Drop.Stale, Address, "it belongs to another run. All robots, and the leader, must send the same 'run' or none");
-        }
-        else if (step == _taken || _held.ContainsKey(step))
+    private void Realign(long step)
+    {
+        Forget();
+        _taken = Math.Min(_taken, step - 1);
+        string name = Contact.NameOf(link.From);
+        string side = _clock.Steps > 0 ? "behind" : "ahead";
+        log(_clock.Steps == 0 ? $"{name} is on this robot's clock again."
+            : $"the clock of {name} is {Wording.Count(Math.Abs(_clock.Steps), "step")} {side}; realigned.");
+    }
+
+    private void Hold(Broadcast broadcast, Reading own, bool isTrusted)
+    {
+        long step = broadcast.Step + _clock.Steps;
+        if (step == _taken || _held.ContainsKey(step))
         {
             // In lockstep, repeating is how losses are made good.
             if (!own.IsLockstep)
             {
-                drops.Add(Drop.Repeated, Address, $"step {step} had come already");
+                drops.Add(Drop.Repeated, Address, $"step {broadcast.Step} had come already");
             }
         }
-        else if (step < _taken || step < own.Step - Window)
+        else if (step < _taken || Math.Abs(step - own.Step) > Window || !isTrusted)
         {
-            drops.Add(Drop.Stale, Address, $"it is for step {step}, and this robot is at step {own.Step}");
-        }
-        else if (step > own.Step + Window)
-        {
-            drops.Add(Drop.Early, Address, $"it is for step {step}, and this robot is at step {own.Step}");
+            Drop kind = step > own.Step ? Drop.Early : Drop.Stale;
+            drops.Add(kind, Address, $"it is for step {broadcast.Step}, and this robot is at step {own.Step}");
         }
         else
         {
+            _clock.Translate(broadcast.Message);
             _held.Add(step, broadcast.Message);
         }
     }

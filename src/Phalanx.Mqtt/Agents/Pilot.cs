@@ -14,18 +14,28 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     private readonly double[] _g = new double[controller.Setup.States * controller.Setup.Inputs];
     private readonly double[] _d = new double[controller.Setup.States * controller.Setup.Disturbances];
     private readonly double[] _offset = new double[controller.Setup.States];
+    private readonly Uptake _uptake = new(controller.Setup.Ranges, expirySteps);
     private double[] _sentWeights = [];
     private long _steps;
+    private Reading? _last;
 
     public AgentController Controller => controller;
 
     /// <summary>
     /// Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.
     /// </summary>
-    public bool HasLearned => _steps > 0 && !controller.Law.IsProbing && controller.Fault is null
+    private bool HasLearned => !controller.Law.IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
-    public ControllerReport Report() => SlotReport.Of(controller, follower.Plant);
+    public string Phase => controller.Law.IsProbing ? "probing" : "running";
+
+    /// <summary>What is wrong with the way that the robot takes its commands, or null.</summary>
+    public string? Complaint => _uptake.IsIgnored ? "its commands are not applied" : null;
+
+    /// <summary>The policy as it stands; null if there is nothing worth resuming.</summary>
+    public Checkpoint? Capture() => _last is not null && HasLearned ? new(_last.Run, _last.Step, controller.Save()) : null;
+
+    public ControllerReport Report() => _last?.InputMatrix is null ? SlotReport.Of(controller, follower.Plant) : controller.Report();
 
     /// <summary>The first phase of a step.</summary>
     public Broadcast Observe(Reading reading)
@@ -38,8 +48,13 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         follower.OffsetAt(time, _offset);
 
         // Where a command came late or was lost, learning must be told what really moved the robot.
-        Measurement measurement =
-            new(reading.Step, reading.State, _g) { Offset = _offset, DisturbanceMatrix = _d, AppliedInput = reading.Applied };
+        Measurement measurement = new(reading.Step, reading.State, reading.InputMatrix ?? _g)
+        {
+            Offset = reading.Offset ?? _offset,
+            DisturbanceMatrix = _d,
+            AppliedInput = reading.Applied,
+        };
+        _uptake.Applied(reading.Applied);
         return new(reading.Run, reading.Step, controller.Observe(measurement));
     }
 
@@ -47,6 +62,8 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard)
     {
         double[] command = controller.Step(heard).ToArray();
+        _uptake.Commanded(command);
+        _last = reading;
         bool sendsWeights = _steps++ % WeightsEvery == 0 || !controller.Weights.SequenceEqual(_sentWeights);
         return new(reading.Run, reading.Step, Math.Min(reading.Step + expirySteps, Fields.LargestWhole), command)
         {
@@ -56,4 +73,12 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
             Fault = controller.Fault,
         };
     }
+
+    /// <summary>
+    /// The command of an agent that may not act. Sending none would leave the last one in force until it expires, so this is the
+    /// one nearest to zero, for a single period.
+    /// </summary>
+    public Order Halt(Reading reading) => new(
+        reading.Run, reading.Step, Math.Min(reading.Step + 1, Fields.LargestWhole),
+        [.. controller.Setup.Ranges.Select(range => Math.Clamp(0, range.Low, range.High))]);
 }

@@ -36,6 +36,10 @@ internal sealed class Timeline(double period)
     /// <summary>The newest measurement that was followed.</summary>
     public Reading? Last { get; private set; }
 
+    /// <summary>Where the robot's clock stands, in steps; null in lockstep, and once it has been silent for two periods.</summary>
+    public double? PositionAt(double now) =>
+        Last is { IsLockstep: false } last && (now - _heardAt) / (last.Pace ?? period) is <= 2 and var passed ? last.Step + passed : null;
+
     public Turn Place(Reading reading, double now)
     {
         Turn turn = Judge(reading, now);

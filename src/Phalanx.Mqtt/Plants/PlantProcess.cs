@@ -32,7 +32,7 @@ internal static class PlantProcess
         Topics topics = new(network.Prefix);
         Drops drops = new(topics, log);
         World world = new(scenario.Formation, threads: 1);
-        string run = Guid.NewGuid().ToString("N")[..12];
+        string run = Identity.NewInstance();
         Func<int, Design> designOf = Design.Of(scenario);
         RemoteAgent[] agents =
             [.. world.Followers.Select(body => new RemoteAgent(body, scenario.Model, designOf(body.Id), run, drops, log))];

@@ -15,6 +15,7 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
     private string? _instanceInRun;
     private string[] _differences = [];
     private int? _weightCount;
+    private long? _disarmedAt;
 
     public int Id => body.Id;
 
@@ -38,9 +39,11 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
     public IReadOnlyDictionary<Drop, long>? Dropped => _status?.Dropped;
 
     /// <summary>Sentences on why the run may differ from that of <c>phalanx run</c>.</summary>
-    public IEnumerable<string> Notes => _differences.Length == 0
-        ? _notes
-        : _notes.Prepend($"Agent {Id} ran a scenario that differs from the plant's in {Wording.List(_differences)}.");
+    public IEnumerable<string> Notes => _notes
+        .Prepend(_differences.Length == 0 ? null
+            : $"Agent {Id} ran a scenario that differs from the plant's in {Wording.List(_differences)}.")
+        .Append(_disarmedAt is null ? null : $"Agent {Id} was disarmed, first at step {_disarmedAt}.")
+        .OfType<string>();
 
     public bool HasAnswered(long step) => _held?.Step == step;
 
@@ -113,6 +116,12 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
         }
         else
         {
+            if (order.IsDisarmed && _held?.IsDisarmed != true)
+            {
+                log($"agent {Id} is disarmed at step {step}.");
+                _disarmedAt ??= step;
+            }
+
             (_held, HasLeft) = (order, false);
             (Readout.IsAlarmed, Readout.Fault) = (order.IsAlarmed, order.Fault is null ? null : Wording.Printable(order.Fault));
             Readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];

@@ -40,6 +40,8 @@ internal readonly struct Fields(JsonElement json)
 
     public Fields Inner(string name) => Of(Get(name), $"'{name}'");
 
+    public Fields[] Inners(string name) => [.. List(Get(name), name, null).Select(item => Of(item, $"each of '{name}'"))];
+
     public bool Flag(string name) => Find(name)?.ValueKind switch
     {
         null or JsonValueKind.False => false,

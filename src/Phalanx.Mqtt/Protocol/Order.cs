@@ -17,6 +17,10 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
 
     public string? Fault { get; init; }
 
+    public bool IsDisarmed { get; init; }
+
+    public string[] Warnings { get; init; } = [];
+
     public static Order From(Fields fields, int inputs)
     {
         long step = fields.Whole("step");
@@ -26,6 +30,8 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
             AttackEstimate = fields.Has("attack_estimate") ? fields.Numbers("attack_estimate", inputs) : null,
             Weights = fields.Has("weights") ? fields.Numbers("weights", null) : null,
             Fault = fields.Text("fault", Fields.LongestSentence),
+            IsDisarmed = fields.Flag("disarmed"),
+            Warnings = fields.Has("warnings") ? fields.Sentences("warnings") : [],
         };
     }
 
@@ -40,6 +46,8 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
         payload.AddNumbers("attack_estimate", AttackEstimate);
         payload.AddNumbers("weights", Weights);
         payload.AddText("fault", Fault);
+        payload.Add("disarmed", IsDisarmed);
+        payload.AddTexts("warnings", Warnings);
         return payload.Finish();
     }
 }

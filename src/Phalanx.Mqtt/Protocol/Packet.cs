@@ -1,7 +1,11 @@
 namespace Phalanx.Mqtt.Protocol;
 
 /// <summary>Whose topic a packet is on, and which.</summary>
-internal readonly record struct Address(int Agent, Subject Subject);
+internal readonly record struct Address(int Agent, Subject Subject)
+{
+    /// <summary>Whether the broker keeps the last message, for those who subscribe later.</summary>
+    public bool IsRetained => Subject is Subject.Status or Subject.Arming;
+}
 
 /// <summary>One MQTT message.</summary>
 internal readonly record struct Packet(Address Address, byte[] Payload);

@@ -51,6 +51,17 @@ internal sealed class Payload : IDisposable
         }
     }
 
+    /// <summary>An empty list is left out.</summary>
+    public void AddTexts(string name, string[] values)
+    {
+        if (values.Length > 0)
+        {
+            _json.WriteStartArray(name);
+            Array.ForEach(values, _json.WriteStringValue);
+            _json.WriteEndArray();
+        }
+    }
+
     public void AddJson(string name, JsonNode value)
     {
         _json.WritePropertyName(name);

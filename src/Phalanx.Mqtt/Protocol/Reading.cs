@@ -15,8 +15,14 @@ internal sealed record Reading(long Step, double[] State)
     /// <summary>The wall-clock seconds per step, where they differ from time.step.</summary>
     public double? Pace { get; init; }
 
-    /// <summary>The command that was really held through the last step.</summary>
+    /// <summary>The mean, over the last period, of the input that really acted.</summary>
     public double[]? Applied { get; init; }
+
+    /// <summary>The robot's own g, row by row, in place of the scenario's.</summary>
+    public double[]? InputMatrix { get; init; }
+
+    /// <summary>The robot's own place relative to the leader, in place of the scenario's.</summary>
+    public double[]? Offset { get; init; }
 
     /// <summary>Whether this says that the run is over, and holds no measurement.</summary>
     public bool IsEnd { get; init; }
@@ -34,6 +40,8 @@ internal sealed record Reading(long Step, double[] State)
                 ? pace
                 : throw new FormatException("'pace' must be above 0, and a day at most"),
             Applied = fields.Has("applied") ? fields.FiniteNumbers("applied", inputs) : null,
+            InputMatrix = fields.Has("input_matrix") ? [.. fields.Rows("input_matrix", states, inputs).SelectMany(row => row)] : null,
+            Offset = fields.Has("offset") ? fields.Numbers("offset", states) : null,
         };
     }
 

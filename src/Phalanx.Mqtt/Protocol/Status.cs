@@ -20,6 +20,21 @@ internal sealed record Status(bool IsOnline, string Instance)
 
     public IReadOnlyDictionary<Drop, long>? Dropped { get; init; }
 
+    /// <summary>What it is doing, in a word.</summary>
+    public string? Phase { get; init; }
+
+    /// <summary>The error that its fence is held against, one number per state.</summary>
+    public double[]? Error { get; init; }
+
+    public string? Fault { get; init; }
+
+    /// <summary>The arming that it obeys; null if it knows of no such thing.</summary>
+    public Arming? Arming { get; init; }
+
+    public Contact[] Neighbors { get; init; } = [];
+
+    public string[] Warnings { get; init; } = [];
+
     public static Status From(Fields fields) => new(fields.Flag("online"), fields.Text("instance") ?? "")
     {
         Run = fields.Text("run") ?? "",
@@ -29,6 +44,12 @@ internal sealed record Status(bool IsOnline, string Instance)
         Dropped = fields.Has("dropped")
             ? Enum.GetValues<Drop>().ToDictionary(kind => kind, kind => fields.Inner("dropped").Whole(Keyword.Of(kind)))
             : null,
+        Phase = fields.Text("phase"),
+        Error = fields.Has("error") ? fields.Numbers("error", null) : null,
+        Fault = fields.Text("fault", Fields.LongestSentence),
+        Arming = fields.Has("arming") ? Arming.From(fields.Inner("arming"), serialInForce: 0) : null,
+        Neighbors = fields.Has("neighbors") ? [.. fields.Inners("neighbors").Select(Contact.From)] : [],
+        Warnings = fields.Has("warnings") ? fields.Sentences("warnings") : [],
     };
 
     public byte[] ToPayload()
@@ -39,6 +60,20 @@ internal sealed record Status(bool IsOnline, string Instance)
         payload.AddText("run", Run);
         payload.Add("step", Step);
         payload.Add("resumed_from", ResumedFrom);
+        payload.AddText("phase", Phase);
+        payload.AddNumbers("error", Error);
+        payload.AddText("fault", Fault);
+        payload.AddTexts("warnings", Warnings);
+        if (Arming is not null)
+        {
+            payload.AddJson("arming", Arming.ToJson());
+        }
+
+        if (Neighbors.Length > 0)
+        {
+            payload.AddJson("neighbors", new JsonArray([.. Neighbors.Select(neighbor => neighbor.ToJson())]));
+        }
+
         if (Design is not null)
         {
             payload.AddJson("design", Design.ToJson());

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Phalanx.Files.Input;
 
@@ -11,14 +12,18 @@ internal enum Subject
     Command,
     Status,
     Report,
+    Arming,
 }
 
 /// <summary>Names the topics of one team: PREFIX/v1/AGENT/SUBJECT, where agent 0 is the leader.</summary>
 internal sealed class Topics
 {
     public const string DefaultPrefix = "phalanx";
+
+    /// <summary>Stands for the agent in a topic of the whole team.</summary>
+    public const int Team = -1;
     private const int LongestPrefix = 200;
-    private static readonly string[] Names = ["measurement", "message", "command", "status", "report"];
+    private static readonly string[] Names = ["measurement", "message", "command", "status", "report", "arming"];
 
     /// <exception cref="InputException">A broker would take the prefix for more than a name.</exception>
     public Topics(string prefix = DefaultPrefix)
@@ -40,7 +45,17 @@ internal sealed class Topics
 
     public string Prefix { get; }
 
-    public string Of(int agent, Subject subject) => FormattableString.Invariant($"{Prefix}/v1/{agent}/{Names[(int)subject]}");
+    public string Of(int agent, Subject subject) =>
+        $"{Prefix}/v1/{(agent == Team ? "team" : agent.ToString(CultureInfo.InvariantCulture))}/{Names[(int)subject]}";
+
+    public string Of(Address address) => Of(address.Agent, address.Subject);
+
+    /// <summary>The address of a follower's status topic; null for any other topic.</summary>
+    public Address? StatusOf(string topic) =>
+        topic.Split('/') is [.., var number, _] && int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int agent)
+            && agent > 0 && topic == Of(agent, Subject.Status)
+            ? new(agent, Subject.Status)
+            : null;
 
     /// <summary>The filter for one subject of every agent.</summary>
     public string OfAll(Subject subject) => $"{Prefix}/v1/+/{Names[(int)subject]}";

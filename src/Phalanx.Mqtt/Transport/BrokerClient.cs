@@ -1,7 +1,6 @@
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
+using MQTTnet.Channel;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using Phalanx.Files.Input;
@@ -23,6 +22,7 @@ internal sealed class BrokerClient : ILink
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly CancellationTokenSource _closing = new();
     private readonly PromptSockets _sockets = new();
+    private readonly TlsDialer? _tls;
     private readonly Endpoint _endpoint;
     private readonly Security _security;
     private readonly Inbox _inbox;
@@ -32,12 +32,13 @@ internal sealed class BrokerClient : ILink
     private readonly MqttClientOptions _options;
     private volatile TaskCompletionSource<MqttClientDisconnectReason> _lost = new();
     private volatile bool _isSubscribed;
-    private volatile string? _certificateFault;
+    private int _connections;
     private Task _staying = Task.CompletedTask;
 
     public BrokerClient(Endpoint endpoint, Security security, Topics topics, Inbox inbox, Identity identity, Action<string> log)
     {
         (_endpoint, _security, _inbox, _identity, _log) = (endpoint, security, inbox, identity, log);
+        _tls = security.UsesTls ? new(_sockets, endpoint.Host, security) : null;
         _options = OptionsFor(topics);
         _outbox = new(topics, inbox.Capacity,
             message => _isSubscribed ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask);
@@ -57,6 +58,8 @@ internal sealed class BrokerClient : ILink
             return Task.CompletedTask;
         };
     }
+
+    public int Connections => Volatile.Read(ref _connections);
 
     public void Start()
     {
@@ -106,7 +109,7 @@ internal sealed class BrokerClient : ILink
     {
         MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
             .WithTcpServer(_endpoint.Host, _endpoint.Port)
-            .WithStreamProvider(_sockets)
+            .WithStreamProvider(_tls ?? (IMqttClientStreamProvider)_sockets)
             .WithProtocolVersion(MqttProtocolVersion.V500)
             .WithClientId($"phalanx-{Design.Digest(topics.Prefix)}-{_identity.Role}")
             .WithCleanStart()
@@ -125,39 +128,7 @@ internal sealed class BrokerClient : ILink
                 .WithWillPayload(will.Payload).WithWillRetain();
         }
 
-        return _security.UsesTls ? builder.WithTlsOptions(ConfigureTls).Build() : builder.Build();
-    }
-
-    private void ConfigureTls(MqttClientTlsOptionsBuilder tls)
-    {
-        // A robot's network seldom reaches a revocation list, and the look-up would stall each reconnection.
-        tls.UseTls()
-            .WithTargetHost(_endpoint.Host)
-            .WithRevocationMode(X509RevocationMode.NoCheck)
-            .WithCertificateValidationHandler(Trusts);
-        if (_security.Authorities is { } authorities)
-        {
-            tls.WithTrustChain(authorities);
-        }
-
-        if (_security.Certificate is { } certificate)
-        {
-            tls.WithClientCertificates([certificate]);
-        }
-    }
-
-    private bool Trusts(MqttClientCertificateValidationEventArgs check)
-    {
-        _certificateFault = check.SslPolicyErrors switch
-        {
-            SslPolicyErrors.None => null,
-            SslPolicyErrors.RemoteCertificateNameMismatch =>
-                $"its certificate is not for '{_endpoint.Host}'. Use the name that it is for",
-            _ when check.Chain?.ChainStatus.Any(status => status.Status == X509ChainStatusFlags.NotTimeValid) ?? false =>
-                "its certificate has expired, or is not valid yet. Check it, and this machine's clock",
-            _ => "its certificate is not signed by a trusted authority. Name the authority with --ca-file",
-        };
-        return _certificateFault is null;
+        return builder.Build();
     }
 
     private async Task StayConnectedAsync()
@@ -170,6 +141,7 @@ internal sealed class BrokerClient : ILink
             {
                 _log($"{(hasConnected ? "reconnected" : "connected")} to the broker at {_endpoint}.");
                 (hasConnected, lastProblem) = (true, null);
+                Interlocked.Increment(ref _connections);
                 double since = WallClock.Now;
                 if (await WatchAsync() == MqttClientDisconnectReason.SessionTakenOver)
                 {
@@ -226,25 +198,42 @@ internal sealed class BrokerClient : ILink
                 await _client.DisconnectAsync(new MqttClientDisconnectOptions(), attempt.Token);
             }
 
-            (_lost, _certificateFault) = (new(TaskCreationOptions.RunContinuationsAsynchronously), null);
+            _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
             MqttClientConnectResultCode answer = (await _client.ConnectAsync(_options, attempt.Token)).ResultCode;
             if (answer != MqttClientConnectResultCode.Success)
             {
                 return Explain(answer);
             }
 
-            MqttClientSubscribeOptions filters = new();
-            filters.TopicFilters.AddRange(_identity.Filters.Select(topic => new MqttTopicFilter { Topic = topic }));
-            MqttClientSubscribeResultItem? denied = (await _client.SubscribeAsync(filters, attempt.Token)).Items
-                .FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
+            string? denied = await SubscribeAsync(attempt.Token);
             _isSubscribed = denied is null;
-            return denied is null ? null : ($"it does not allow a subscription to {denied.TopicFilter.Topic}", true);
+            return denied is null ? null : ($"it does not allow a subscription to {denied}", true);
         }
         catch (Exception e) when (Outbox.IsNetworkFailure(e))
         {
             _closing.Token.ThrowIfCancellationRequested();
-            return _certificateFault is { } fault ? (fault, true) : (Explain(e), false);
+            return _tls?.ExplainFailure() is { } fault ? (fault, true) : (Explain(e), false);
         }
+    }
+
+    /// <summary>Returns a filter that is needed and was denied, or null.</summary>
+    private async Task<string?> SubscribeAsync(CancellationToken cancellation)
+    {
+        if (_identity.Filters.Count == 0)
+        {
+            return null;
+        }
+
+        MqttClientSubscribeOptions filters = new();
+        filters.TopicFilters.AddRange(_identity.Filters.Select(topic => new MqttTopicFilter { Topic = topic }));
+        string[] denied = [.. (await _client.SubscribeAsync(filters, cancellation)).Items
+            .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2).Select(item => item.TopicFilter.Topic)];
+        if (denied.Contains(_identity.Optional))
+        {
+            _log($"warning: the broker does not allow a subscription to {_identity.Optional}, so nothing sent there is obeyed.");
+        }
+
+        return denied.FirstOrDefault(filter => filter != _identity.Optional);
     }
 
     private string Explain(Exception failure) =>

@@ -1,9 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Text;
-using MQTTnet.Certificates;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Phalanx.Files.Input;
@@ -18,6 +16,7 @@ internal sealed class EmbeddedBroker : ILink
     private readonly Security _security;
     private readonly Action<string> _log;
     private readonly MqttServerTcpEndpointBaseOptions _listener;
+    private readonly TlsListener? _tls;
     private readonly MqttServer _server;
     private readonly Outbox _outbox;
     private int _refusals;
@@ -27,24 +26,19 @@ internal sealed class EmbeddedBroker : ILink
         Check(security);
         (_endpoint, _security, _log) = (endpoint, security, log);
         MqttServerOptions options = new() { MaxPendingMessagesPerClient = inbox.Capacity };
-        if (security.Certificate is { } certificate)
-        {
-            options.TlsEndpointOptions.CertificateProvider = new X509CertificateProvider(certificate);
-
-            // The system chooses among the versions that it holds safe.
-            options.TlsEndpointOptions.SslProtocol = SslProtocols.None;
-        }
 
         // Each address family gets a socket, on every interface, unless its address is None.
         IPAddress address = IPAddress.Parse(endpoint.Host);
-        _listener = security.UsesTls ? options.TlsEndpointOptions : options.DefaultEndpointOptions;
+        _listener = options.DefaultEndpointOptions;
         _listener.BoundInterNetworkAddress = address.AddressFamily == AddressFamily.InterNetwork ? address : IPAddress.None;
         _listener.BoundInterNetworkV6Address = address.AddressFamily == AddressFamily.InterNetworkV6 ? address : IPAddress.None;
         (_listener.IsEnabled, _listener.Port, _listener.NoDelay, _listener.AllowPacketFragmentation) =
             (true, endpoint.Port, true, false);
         _listener.LingerState = new(enable: false, 0);
 
-        _server = new MqttServerFactory().CreateMqttServer(options);
+        _tls = security.Certificate is { } certificate ? new(new(address, endpoint.Port), certificate) : null;
+        MqttServerFactory factory = new();
+        _server = _tls is null ? factory.CreateMqttServer(options) : factory.CreateMqttServer(options, [_tls]);
         _server.ValidatingConnectionAsync += Admit;
         _server.InterceptingPublishAsync += published =>
         {
@@ -56,7 +50,9 @@ internal sealed class EmbeddedBroker : ILink
     }
 
     /// <summary>Where it listens, with the port that the system chose in place of 0.</summary>
-    public Endpoint Endpoint => _endpoint with { Port = _listener.Port };
+    public Endpoint Endpoint => _endpoint with { Port = _tls?.Port ?? _listener.Port };
+
+    public int Connections => _server.IsStarted ? 1 : 0;
 
     public void Start()
     {
@@ -84,6 +80,7 @@ internal sealed class EmbeddedBroker : ILink
     {
         _outbox.Close();
         _server.Dispose();
+        _tls?.Dispose();
     }
 
     private static void Check(Security security)

@@ -10,6 +10,9 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
     private const long MostBytes = 64 << 20;
     private const int PacketsPerTopic = 256;
 
+    /// <summary>In topics' worth of packets: enough for the largest team to report at once.</summary>
+    private const int RoomForStatuses = 256;
+
     private readonly Dictionary<string, Address> _known =
         addresses.ToDictionary(address => topics.Of(address.Agent, address.Subject));
     private readonly Queue<Packet> _queue = [];
@@ -17,12 +20,16 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
     private Exception? _failure;
 
     /// <summary>How many packets may wait, here or on the way out.</summary>
-    public int Capacity => PacketsPerTopic * _known.Count;
+    public int Capacity => PacketsPerTopic * (_known.Count + (TakesEveryStatus ? RoomForStatuses : 0));
+
+    /// <summary>Whether it takes the status of any agent, and also those that the broker has retained.</summary>
+    public bool TakesEveryStatus { get; init; }
 
     /// <summary>Takes in what the broker sent. A retained message is one that it had kept from before the subscription.</summary>
     public void Deliver(string topic, ReadOnlySequence<byte> payload, bool isRetained)
     {
-        if (!_known.TryGetValue(topic, out Address address) || (isRetained && address.Subject == Subject.Status))
+        Address? found = _known.TryGetValue(topic, out Address known) ? known : TakesEveryStatus ? topics.StatusOf(topic) : null;
+        if (found is not { } address || (isRetained && address.Subject == Subject.Status && !TakesEveryStatus))
         {
             return;
         }
@@ -32,7 +39,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
             drops.Add(
                 Drop.Oversized, address, $"it has {payload.Length} bytes, and the limit is {Payload.LimitOf(address.Subject)}");
         }
-        else if (isRetained)
+        else if (isRetained && !address.IsRetained)
         {
             drops.Add(Drop.Stale, address, "the broker had retained it from earlier");
         }
@@ -52,6 +59,14 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
         }
     }
 
+    public void ThrowIfFailed()
+    {
+        if (Volatile.Read(ref _failure) is { } failure)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
+    }
+
     /// <summary>All that has arrived, after waiting for the first packet up to a time, and a tenth of a second at most.</summary>
     public Packet[] Take(double seconds)
     {
@@ -62,11 +77,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
                 Monitor.Wait(_queue, (int)Math.Ceiling(1000 * Math.Min(seconds, 0.1)));
             }
 
-            if (_failure is not null)
-            {
-                ExceptionDispatchInfo.Throw(_failure);
-            }
-
+            ThrowIfFailed();
             Packet[] packets = [.. _queue];
             _queue.Clear();
             _bytes = 0;

@@ -37,12 +37,11 @@ internal sealed class Outbox
 
     private async Task SendAllAsync(Topics topics, Func<MqttApplicationMessage, Task> send)
     {
-        await foreach (((int agent, Subject subject), byte[] payload) in _queue.Reader.ReadAllAsync())
+        await foreach ((Address address, byte[] payload) in _queue.Reader.ReadAllAsync())
         {
             try
             {
-                await send(
-                    new() { Topic = topics.Of(agent, subject), PayloadSegment = payload, Retain = subject == Subject.Status });
+                await send(new() { Topic = topics.Of(address), PayloadSegment = payload, Retain = address.IsRetained });
             }
             catch (Exception e) when (IsNetworkFailure(e))
             {

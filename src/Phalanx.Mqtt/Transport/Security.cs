@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Phalanx.Files.Input;
@@ -21,8 +22,8 @@ internal sealed class Security
     /// <summary>The authorities to trust in place of the system's.</summary>
     public X509Certificate2Collection? Authorities { get; private init; }
 
-    /// <summary>This side's own certificate, with its key.</summary>
-    public X509Certificate2? Certificate { get; private init; }
+    /// <summary>This side's own certificate, with its key and the intermediate certificates that follow it in its file.</summary>
+    public SslStreamCertificateContext? Certificate { get; private init; }
 
     /// <exception cref="InputException">A file is unreadable, or the options contradict each other.</exception>
     public static Security Load(NetworkOptions options)
@@ -80,13 +81,18 @@ internal sealed class Security
             : throw new InputException(new Place(path), "this holds no certificate in PEM format.");
     }
 
-    private static X509Certificate2 ReadCertificate(string path, string keyPath)
+    private static SslStreamCertificateContext ReadCertificate(string path, string keyPath)
     {
         try
         {
+            string text = TextFile.Read(path, MostBytes);
+            X509Certificate2Collection chain = [];
+            chain.ImportFromPem(text);
+
             // Windows cannot use a key that was read from PEM for TLS until it has been through PKCS #12.
-            using var read = X509Certificate2.CreateFromPem(TextFile.Read(path, MostBytes), TextFile.Read(keyPath, MostBytes));
-            return X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), password: null);
+            using var read = X509Certificate2.CreateFromPem(text, TextFile.Read(keyPath, MostBytes));
+            X509Certificate2 own = X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), password: null);
+            return SslStreamCertificateContext.Create(own, [.. chain.Skip(1)], offline: true);
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException)
         {

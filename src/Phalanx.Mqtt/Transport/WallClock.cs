@@ -10,6 +10,9 @@ internal static class WallClock
 
     public static double Now => Stopwatch.GetElapsedTime(Start).TotalSeconds;
 
+    /// <summary>The seconds since 1970 on this machine's calendar, which may be set back.</summary>
+    public static double UnixTime => (DateTime.UtcNow - DateTime.UnixEpoch).TotalSeconds;
+
     /// <exception cref="InputException">The option is given, and is not a finite number above 0.</exception>
     public static void RequirePositive(double? value, string option)
     {

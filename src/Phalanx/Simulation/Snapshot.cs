@@ -28,6 +28,9 @@ public sealed class Snapshot
     public IReadOnlyList<FollowerSnapshot> Followers { get; }
 
     internal World World { get; }
+
+    /// <summary>In a recording, which agents were not measured at this step, by number; null in a simulation.</summary>
+    internal bool[]? Unmeasured { get; init; }
 }
 
 /// <summary>One follower in a <see cref="Snapshot"/>.</summary>

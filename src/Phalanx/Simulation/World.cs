@@ -62,6 +62,14 @@ internal sealed class World : IVectorField
         UpdateErrors();
     }
 
+    /// <summary>Goes to a step of a recording, whose states and offsets the caller has written in.</summary>
+    public void MoveTo(long step)
+    {
+        Step = step;
+        Time = Clock.TimeOf(step, Formation.Step);
+        UpdateErrors();
+    }
+
     void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
         rate.Clear();

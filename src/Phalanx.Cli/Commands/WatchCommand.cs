@@ -1,0 +1,100 @@
+using System.CommandLine;
+using Phalanx.Files.Input;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Mqtt.Transport;
+using Phalanx.Mqtt.Watching;
+using Phalanx.Reports.Runs;
+using Phalanx.Simulation;
+
+namespace Phalanx.Cli.Commands;
+
+/// <summary><c>phalanx watch</c>.</summary>
+internal static class WatchCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var shared = new ScenarioOptions();
+        var network = new NetworkFlags { Broker = { Required = true } };
+        var timeout = NetworkFlags.Seconds("--timeout", "Ends the recording after this long without a measurement. By default, never.");
+        var command = new Command("watch", "Shows a team on MQTT live, and records its run.")
+        {
+            shared.Scenario, network.Broker, shared.Out, shared.Set, shared.NoReport, timeout,
+        };
+        network.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            ScenarioSource source = shared.Source(parsed);
+            string? path = parsed.GetValue(shared.Out);
+
+            // A field run cannot be had again, so by default none takes the place of another.
+            path ??= Path.Join("results", FormattableString.Invariant($"{source.Stem}-field-{DateTime.UtcNow:yyyyMMdd-HHmmss}"));
+            bool hasReport = !parsed.GetValue(shared.NoReport);
+            int code = Run(source.LoadWithoutPlant(), parsed.GetValue(timeout), network.Read(parsed), path, hasReport, terminal);
+            return terminal.Stop.IsCancellationRequested ? ExitCode.Interrupted : code;
+        });
+        return command;
+    }
+
+    private static int Run(Scenario scenario, double? timeout, NetworkOptions network, string path, bool hasReport, Terminal terminal)
+    {
+        using OutputFolder folder = OutputFolder.Open(path, RunOutput.Names(hasReport));
+        using FileStream spool = folder.CreateScratch();
+        LiveView view = new(terminal, "watch");
+        WatchSession session = WatchProcess.Run(scenario, spool, timeout, network, view.Show, view.Log, terminal.Stop);
+        if (session.Extent is null)
+        {
+            terminal.Error.WriteLine("phalanx: no follower was heard, so nothing was written. Check --broker and --prefix.");
+            return ExitCode.Failed;
+        }
+
+        Replay replay = new(session);
+        if (replay.Unheard is [_, ..] unheard)
+        {
+            WriteTrajectory(replay, folder);
+            terminal.Error.WriteLine(
+                $"phalanx: nothing was heard of {Wording.List(unheard)}, so {folder.Path} holds the trajectory, and no summary or report.");
+            return ExitCode.Failed;
+        }
+
+        RunResult result = WriteAll(replay, folder, hasReport);
+        return RunSummary.Print(replay.Scenario, result, folder.Path, terminal);
+    }
+
+    private static void WriteTrajectory(Replay replay, OutputFolder folder)
+    {
+        using (TrajectoryWriter trajectory = new(folder.Create(TrajectoryWriter.Name), replay.Scenario.Model))
+        {
+            replay.Run(trajectory.Observe);
+            trajectory.Flush();
+        }
+
+        folder.Commit();
+    }
+
+    // No certificates: they need the true drift.
+    private static RunResult WriteAll(Replay replay, OutputFolder folder, bool hasReport)
+    {
+        Scenario scenario = replay.Scenario;
+        using RunFiles files = new(scenario, folder);
+        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
+        RunResult result = replay.Run(snapshot =>
+        {
+            files.Observe(snapshot);
+            report?.Observe(snapshot);
+        });
+        files.Finish(result, Summary.Of(scenario, result));
+        if (result.Controllers.Count == 0 && scenario.Saved is null)
+        {
+            File.Delete(folder.Staged(ControllerFile.Name));
+        }
+
+        if (report is not null)
+        {
+            ReportFile.Write(folder, report.Build(replay.IsWhole ? result : result with { Agents = [] }));
+        }
+
+        folder.Commit();
+        return result;
+    }
+}
