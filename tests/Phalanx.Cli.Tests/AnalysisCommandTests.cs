@@ -24,7 +24,7 @@ public sealed class AnalysisCommandTests : IDisposable
     public void AWarningSaysWhatToChangeAndIsNoFailure()
     {
         string text = Invocation.Succeeds("check", Paper, "--set", "cost.gamma=0.3").Out;
-        Assert.Matches(@"WARNING +gamma .*no solution\.\s+Raise cost\.gamma to 0\.5", text);
+        Assert.Matches(@"WARNING +gamma .*no solution\. That is at t = .* 20 of 20 sampled times fail\.\s+Raise cost\.gamma to 0\.5", text);
         Assert.Contains("valid, with 1 warning.", text);
     }
 
@@ -42,7 +42,7 @@ public sealed class AnalysisCommandTests : IDisposable
     public void ARunReportsItsCertificates()
     {
         string text = Invocation.Succeeds("run", Paper, "--set", "time.duration=9", "--no-report", "--out", _folder["out"]).Out;
-        Assert.Matches("Certificates +proven: formation_error, network and critic.*; estimated: .*value", text);
+        Assert.Matches("Certificates +proven: formation_error and critic.*; estimated: network, .*value", text);
 
         JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
         JsonNode bound = summary["certificate"]["formation_error"], follower = summary["agents"][3]["certificate"];

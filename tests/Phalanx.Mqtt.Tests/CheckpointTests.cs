@@ -40,6 +40,8 @@ public sealed class CheckpointTests : IDisposable
     [InlineData("cost.R=3", "cost")]
     [InlineData("followers.input_limit=5", "followers.input_limit")]
     [InlineData("followers.input_matrix=[[0], [-1]]", "followers.input_matrix")]
+    [InlineData("followers.input_range=[0, 20]", "followers.input_limit")]
+    [InlineData("model.angles=['x']", "model")]
     [InlineData("graph.pinning=2", "graph")]
     [InlineData("controller.kind=riccati", "controller")]
     public void AnotherScenarioIsRefusedByNameAndGetsAFileOfItsOwnByDefault(string change, string part)
@@ -48,6 +50,11 @@ public sealed class CheckpointTests : IDisposable
         string PathOf(Scenario scenario) => CheckpointFile.UsualPath("carts", new(), 1, Design.Of(scenario)(1));
         Assert.NotEqual(PathOf(Pair()), PathOf(Pair(change)));
     }
+
+    [Fact]
+    public void ALimitHasTheDigestOfItsNumbersHoweverItIsWritten() => Assert.All(
+        [Pair(), Pair("followers.input_range=[-20, 20]")],
+        scenario => Assert.Equal(Design.Digest("20"), (string)Design.Of(scenario)(1).ToJson()["followers.input_limit"]));
 
     [Fact]
     public void AnotherAgentsIsRefused() =>

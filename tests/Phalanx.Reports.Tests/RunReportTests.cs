@@ -27,6 +27,22 @@ public class RunReportTests
     }
 
     [Fact]
+    public void ARangeIsDrawnAtItsOwnEndsAndAnAngleErrorIsWrapped()
+    {
+        const string Text = """
+            format = 1
+            time = { duration = 1, step = 0.01 }
+            model = { states = ["a"], inputs = ["u"], angles = ["a"] }
+            controller = { kind = "linear", gain = [[100]] }
+            followers = { drift = [0], input_matrix = [[1]], input_range = [-1, 3], initial = [-6] }
+            """;
+        Page page = ScenarioSource.FromText(Text).Page();
+        Assert.Equal([3, -1], page.Charts().Single(chart => chart.Title == "Command u").Guides.Where(g => !g.IsVertical).Select(g => g.At));
+        Assert.Equal(Math.Tau - 6, page.Series("Formation error in a", "Follower 1").Y[0], 1e-5);
+        Assert.Equal("> 99.9%", page.Table("Peak command, from mid-range to an end").Rows[0].Texts()[^1]);
+    }
+
+    [Fact]
     public void EachFollowerKeepsOneColourOfItsOwn()
     {
         Series[] lines = [.. Paper.Value.Charts().SelectMany(chart => chart.Series).Where(line => line.Name.Contains("Follower"))];

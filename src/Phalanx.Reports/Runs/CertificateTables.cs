@@ -11,7 +11,7 @@ internal static class CertificateTables
     {
         section.Text(
             "Everything else on this page was observed in this one run. A proven claim holds under the assumptions stated beside it. "
-            + "An estimated one rests on constants taken from samples, and can fail between them.");
+            + "An estimated one rests on samples, or on an idealisation stated beside it, and can fail.");
         if (certification.Team.Count > 0)
         {
             section.Subheading("The team").Table(certification.Team.Aggregate(

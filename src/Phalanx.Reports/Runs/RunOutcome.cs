@@ -73,7 +73,7 @@ internal static class RunOutcome
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
         InputRange[] ranges = [.. run.Formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
-        string use = ranges.Any(range => range.Middle != 0)
+        string use = !run.Formation.HasSymmetricRanges
             ? share > AtLimit ? "an end of a range was all but reached" : $"at most {Percent(share)} of the way from mid-range to an end"
             : ranges.Length == 1 ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
             : share > AtLimit ? "a limit was all but reached" : $"at most {Percent(share)} of a limit";

@@ -66,8 +66,9 @@ internal sealed class RunReport(RunSubject subject)
 
     private static void AddErrors(Section section, RecordedRun run, RunCharts charts)
     {
-        // Around a resting origin the formation errors are the states, which are charted already.
-        bool isAtOrigin = Enumerable.Range(0, run.Subject.States.Count).All(j => run.Record.Leader(j).Values.All(value => value == 0))
+        // Around a resting origin the formation errors are the states, which are charted already, unless they wrap.
+        bool isAtOrigin = run.Formation.Angles.Count == 0
+            && Enumerable.Range(0, run.Subject.States.Count).All(j => run.Record.Leader(j).Values.All(value => value == 0))
             && run.Formation.Followers.All(
                 follower => follower.MovingOffset is null && (follower.Offset?.All(value => value == 0) ?? true));
         section

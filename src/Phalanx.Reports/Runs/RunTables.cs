@@ -9,7 +9,11 @@ internal static class RunTables
 {
     public static Table Followers(RecordedRun run) =>
         run.Featured.Aggregate(
-            new Table("Follower", run.Result.Failure is null ? "Steady ‖χᵢ‖" : "Late ‖χᵢ‖", "Peak ‖χᵢ‖", "Peak command, of its limit"),
+            new Table(
+                "Follower",
+                run.Result.Failure is null ? "Steady ‖χᵢ‖" : "Late ‖χᵢ‖",
+                "Peak ‖χᵢ‖",
+                run.Formation.HasSymmetricRanges ? "Peak command, of its limit" : "Peak command, from mid-range to an end"),
             (table, id) => table.Row(
                 run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)),
                 RunOutcome.Share(run.PeakShare(id))));

@@ -36,12 +36,12 @@ public sealed class Certifier
         if (_watch is not { World: var world } watch)
         {
             const string Unseen = "No step of the run was observed.";
-            return new([TeamCertificates.FormationError.Withheld(Unseen), TeamCertificates.Network.Withheld(Unseen)], []);
+            return new([FormationErrorCertificate.Claim.Withheld(Unseen), NetworkCertificate.Claim.Withheld(Unseen)], []);
         }
 
         var followers = new IReadOnlyList<Certificate>[world.Followers.Length];
         world.Workers.ForEach(index => followers[index] = watch.Certify(index, result));
-        return new([TeamCertificates.OfFormationError(world.Graph, result), TeamCertificates.OfNetwork(world, result, watch.Extent)],
-            followers);
+        Certificate formationError = FormationErrorCertificate.Of(world.Graph, result, watch.Steady);
+        return new([formationError, NetworkCertificate.Of(world, result, watch.Steady, watch.Extent)], followers);
     }
 }

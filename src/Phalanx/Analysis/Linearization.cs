@@ -3,34 +3,54 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Analysis;
 
-/// <summary>A follower's true dynamics near its slot at one time, ė = Ae + Bu + Dω, with matrices row by row.</summary>
-internal sealed record Linearization(double[] A, double[] B, double[] D)
+/// <summary>
+/// A follower's true dynamics near a state and a command u₀, δė = Aδe + Bδu + Dω, with matrices row by row. A holds Σ u₀ ∂g/∂x.
+/// </summary>
+/// <param name="A">∂ė/∂e.</param>
+/// <param name="B">∂ė/∂u.</param>
+/// <param name="D">d.</param>
+/// <param name="Kink">The most that a slope changes within the differences, as a rate. It is about 0 where the dynamics are smooth.</param>
+internal sealed record Linearization(double[] A, double[] B, double[] D, double Kink)
 {
     public bool IsFinite => Dense.IsFinite(A) && Dense.IsFinite(B) && Dense.IsFinite(D);
 
-    /// <summary>Central differences of the dynamics without input. The extent gives each state's usual size.</summary>
-    public static Linearization At(Plant plant, double time, ReadOnlySpan<double> slot, ReadOnlySpan<double> extent)
+    /// <summary>Central differences at the slot plus an error. The extent gives each state's usual size.</summary>
+    public static Linearization At(SlotDynamics dynamics, ReadOnlySpan<double> error, ReadOnlySpan<double> command, double[] extent)
     {
-        int n = plant.States;
-        Linearization result = new(new double[n * n], new double[n * plant.Inputs], new double[n * plant.Disturbances]);
-        plant.InputMatrix(time, slot, result.B);
-        plant.DisturbanceMatrix(time, slot, result.D);
-        double[] state = [.. slot], ahead = new double[n], behind = new double[n], noInput = new double[plant.Inputs];
+        int n = extent.Length;
+        double[] a = new double[n * n], d = new double[n * dynamics.Plant.Disturbances];
+        Span<double> state = stackalloc double[n], size = stackalloc double[n], middle = stackalloc double[n];
+        Span<double> behind = stackalloc double[n], ahead = stackalloc double[n], beyond = stackalloc double[n];
         for (int j = 0; j < n; j++)
         {
-            double nudge = Math.Max(1e-6 * extent[j], 1e-9 * Math.Abs(slot[j])), high = slot[j] + nudge, low = slot[j] - nudge;
-            state[j] = high;
-            plant.Derivative(time, state, noInput, ahead);
-            state[j] = low;
-            plant.Derivative(time, state, noInput, behind);
-            state[j] = slot[j];
+            state[j] = dynamics.Slot[j] + error[j];
+            size[j] = Math.Max(extent[j], Math.Abs(error[j]));
+        }
+
+        dynamics.Plant.DisturbanceMatrix(dynamics.Time, state, d);
+        dynamics.ErrorRate(state, command, middle);
+        double kink = 0;
+        for (int j = 0; j < n; j++)
+        {
+            double center = state[j], nudge = (center + Math.Max(1e-6 * size[j], 1e-9 * Math.Abs(center))) - center;
+            state[j] = center - nudge;
+            dynamics.ErrorRate(state, command, behind);
+            state[j] = center + nudge;
+            dynamics.ErrorRate(state, command, ahead);
+            state[j] = center + (2 * nudge);
+            dynamics.ErrorRate(state, command, beyond);
+            state[j] = center;
             for (int i = 0; i < n; i++)
             {
-                result.A[(i * n) + j] = (ahead[i] - behind[i]) / (high - low);
+                a[(i * n) + j] = (ahead[i] - behind[i]) / (2 * nudge);
+
+                // A corner, as of |x|, bends the first three points, and a jump, as of sign x, the last three.
+                double bend = Math.MaxMagnitude(behind[i] - (2 * middle[i]) + ahead[i], middle[i] - (2 * ahead[i]) + beyond[i]);
+                kink = Math.Max(kink, Math.Abs(bend) / nudge * size[j] / size[i]);
             }
         }
 
-        return result;
+        return new(a, dynamics.InputMatrix(state, command), d, kink);
     }
 
     /// <summary>
@@ -43,7 +63,12 @@ internal sealed record Linearization(double[] A, double[] B, double[] D)
         return [.. peak.Select(size => size > 1e-12 * largest && double.IsFinite(size) ? size : largest)];
     }
 
-    /// <summary>x₀ + h of a follower, at the world's present step.</summary>
-    public static double[] SlotOf(World world, FollowerBody body) =>
-        [.. world.Leader.Zip(body.Offset, (leader, offset) => leader + offset)];
+    /// <summary>Whether two arrays are equal to the accuracy of a difference quotient.</summary>
+    public static bool AreAlike(double[] first, double[] second)
+    {
+        double floor = 1e-7 * Dense.MaxAbs(first);
+        return first.Index().All(entry => Math.Abs(entry.Item - second[entry.Index]) <= floor + (1e-4 * Math.Abs(entry.Item)));
+    }
+
+    public bool IsLike(Linearization other) => AreAlike(A, other.A) && AreAlike(B, other.B) && AreAlike(D, other.D);
 }

@@ -6,7 +6,7 @@ public enum Standing
     /// <summary>The claim is not made. The reason says which assumption failed or what was missing.</summary>
     NotCertified,
 
-    /// <summary>The claim rests on constants that were estimated from samples, so it can fail between them.</summary>
+    /// <summary>The claim rests on samples, or on an idealisation that its reason names, so it can fail.</summary>
     Estimated,
 
     /// <summary>The claim is proven under the assumptions that the reason states.</summary>

@@ -47,6 +47,9 @@ public sealed record Formation
 
     internal int Inputs => Followers[0].Plant.Inputs;
 
+    /// <summary>Whether every input has a limit that is the same on both sides of 0.</summary>
+    internal bool HasSymmetricRanges => Followers.All(follower => follower.Ranges.All(range => range.Middle == 0));
+
     /// <summary>The number of control periods; there is one sample more.</summary>
     internal long Steps => Math.Max(1, Clock.FirstStepFrom(Duration, Step));
 
@@ -68,6 +71,11 @@ public sealed record Formation
     /// <summary>One state's part of the formation error x - x₀ - h, taken the short way round if it is an angle.</summary>
     internal double ErrorIn(int state, double difference) =>
         Angles.Count > 0 && Angles.Contains(state) ? Angle.Wrap(difference) : difference;
+
+    internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? Controller.Kind;
+
+    /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
+    internal bool Compensates(int id) => Controller.Defense.Compensate ?? KindOf(id) == ControllerKind.Irl;
 
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);

@@ -9,6 +9,8 @@ internal sealed class Watchdog(World world, ITeam team)
     /// <summary>A run has diverged when χ is this many times anything that it started with.</summary>
     private const double Runaway = 1e6;
     private const double AtLimit = 0.9;
+    private const int RecentSteps = 50;
+    private readonly LeaderTrail _trail = new(world);
     private readonly double _bound = Runaway * world.Followers
         .Select(follower => Math.Max(Dense.MaxAbs(follower.State), Dense.MaxAbs(follower.Offset)))
         .Append(Math.Max(world.Error, world.Formation.SettlingRadius))
@@ -18,6 +20,9 @@ internal sealed class Watchdog(World world, ITeam team)
 
     /// <summary>For each follower, the share of recent steps in which a command was at its limit.</summary>
     private readonly double[] _saturated = new double[world.Followers.Length];
+
+    /// <summary>For each follower, the last step at which it had hardly been saturated of late.</summary>
+    private readonly long[] _lastAtEase = new long[world.Followers.Length];
     private readonly double[] _lastSize = [.. world.Followers.Select(follower => Dense.Norm(follower.State))];
     private readonly double[] _growth = new double[world.Followers.Length];
 
@@ -44,6 +49,7 @@ internal sealed class Watchdog(World world, ITeam team)
     /// <summary>Checks the controllers, once the commands are set.</summary>
     public RunFailure? CheckControllers()
     {
+        _trail.Record();
         for (int index = 0; index < _saturated.Length; index++)
         {
             FollowerBody follower = world.Followers[index];
@@ -53,7 +59,8 @@ internal sealed class Watchdog(World world, ITeam team)
                 isSaturated |= follower.Ranges[l].Use(follower.Command[l]) > AtLimit;
             }
 
-            _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, 50);
+            _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, RecentSteps);
+            _lastAtEase[index] = _saturated[index] < 0.1 ? world.Step : _lastAtEase[index];
             double size = Dense.Norm(follower.State);
             (_growth[index], _lastSize[index]) = (_lastSize[index] > 0 ? size / _lastSize[index] : 1, size);
             if ((team.ControllerAt(index)?.Fault ?? team.ReadoutAt(index)?.Fault) is { } fault)
@@ -68,13 +75,39 @@ internal sealed class Watchdog(World world, ITeam team)
     /// <summary>What stands out at the end of a run that has not settled.</summary>
     public IEnumerable<string> Notes()
     {
-        int[] saturated = [.. world.Followers.Where(follower => _saturated[follower.Id - 1] > 0.5).Select(follower => follower.Id)];
-        if (saturated.Length > 0)
+        IEnumerable<int> saturated = world.Followers.Select(follower => follower.Id).Where(id => IsSaturated(id - 1));
+        foreach (int[] ids in saturated.GroupBy(id => OverloadOf(id - 1) is null).Select(group => group.ToArray()))
         {
-            string who = saturated.Length == 1 ? $"Follower {saturated[0]}" : $"Follower {saturated[0]} and {saturated.Length - 1} more";
-            yield return $"{who} ended at the input limit: the input is too weak for this error, drift or attack.";
+            string who = ids.Length == 1 ? $"Follower {ids[0]}" : $"Follower {ids[0]} and {ids.Length - 1} more";
+            yield return $"{who} ended at or near the input limit{WhySaturated(ids[0] - 1)}";
         }
     }
+
+    private bool IsSaturated(int index) => _saturated[index] > 0.5 && world.Formation.KindOf(index + 1) != ControllerKind.None;
+
+    /// <summary>The most that holding its slot took beyond a range since a follower became saturated; null if it never did.</summary>
+    private Overload? OverloadOf(int index)
+    {
+        Overload? worst = null;
+        foreach (LeaderSample leader in _trail.Since(_lastAtEase[index] - RecentSteps))
+        {
+            SlotDynamics dynamics = new(world, index + 1, leader, world.Attacks);
+            double[] holding = dynamics.HoldingInput();
+            for (int l = 0; l < holding.Length; l++)
+            {
+                double use = dynamics.Use(holding, l);
+                worst = double.IsFinite(use) && use > (worst?.Use ?? 1) ? new(use, l, leader.Time, dynamics.IsAttacked) : worst;
+            }
+        }
+
+        return worst;
+    }
+
+    /// <summary>Saturation is as often the effect of a lost run as its cause, so only a slot out of reach blames the input.</summary>
+    private string WhySaturated(int index) => OverloadOf(index) is var (_, input, time, isAttacked)
+        ? FormattableString.Invariant($": the input is too weak. At t = {time:G4}, holding the slot{(isAttacked ? " under attack" : "")} ")
+            + FormattableString.Invariant($"needed input {input + 1} beyond its range.")
+        : ", though holding the slot was not seen to need more. The start may be too far out, or the loop unstable.";
 
     private double Distance(FollowerBody follower) =>
         follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Offset[j] - world.Leader[j]))).Max();
@@ -85,17 +118,19 @@ internal sealed class Watchdog(World world, ITeam team)
         AgentController? controller = team.ControllerAt(index);
         bool isFinite = Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
         string likely =
-            _saturated[index] > 0.5 ? "Its command was at the input limit: the input is too weak for this error, drift or attack."
+            IsSaturated(index) ? $"Its command was at or near the input limit{WhySaturated(index)}"
             : !isFinite && _growth[index] < 1.5
                 ? "Its equations may be undefined there, as with a division by zero or the root of a negative number."
             : _growth[index] > 1.5
-                ? "It grew faster than the step can follow: shorten time.step, raise time.substeps, or start nearer the slot."
-            : controller?.Options.Kind == ControllerKind.None ? "It has no controller."
+                ? "It grew by more than half in one step. If the plant is stable, shorten time.step or raise time.substeps."
+            : world.Formation.KindOf(follower.Id) == ControllerKind.None ? "It has no controller."
             : controller?.Report().Notes is [string note, ..] ? note
-            : "Its command was inside the limit, so the closed loop itself is unstable; try more pinning or a shorter time.step.";
+            : "Its command was mostly inside the limit. 'phalanx check' tests the step, the gains and the graph.";
         return $"{(isFinite ? "its error grew without bound" : "its state is not finite")}. {likely.TrimEnd('.')}";
     }
 
     private RunFailure Failure(int agent, string cause) => new(
         agent, world.Time, FormattableString.Invariant($"{(agent == 0 ? "The leader" : $"Follower {agent}")} diverged at t = {world.Time:G6}: {cause}."));
+
+    private readonly record struct Overload(double Use, int Input, double Time, bool IsAttacked);
 }

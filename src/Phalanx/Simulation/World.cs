@@ -8,7 +8,6 @@ internal sealed class World : IVectorField
 {
     private readonly RungeKutta4 _integrator;
     private readonly double[] _relative;
-    private readonly bool[] _isAngle;
     private readonly Action<int> _advanceFollower;
     private double _nextTime;
 
@@ -24,7 +23,7 @@ internal sealed class World : IVectorField
         Workers = new(count, threads);
         _integrator = new(formation.States);
         _relative = new double[(count + 1) * formation.States];
-        _isAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
+        IsAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
         _advanceFollower = index => Followers[index].Advance(_nextTime, formation.Substeps);
         UpdateErrors();
     }
@@ -32,6 +31,9 @@ internal sealed class World : IVectorField
     public Formation Formation { get; }
 
     public Graph Graph { get; }
+
+    /// <summary>For each state, whether its errors wrap.</summary>
+    public bool[] IsAngle { get; }
 
     public ScheduledAttack[] Attacks { get; }
 
@@ -91,7 +93,7 @@ internal sealed class World : IVectorField
         double sum = 0;
         foreach (FollowerBody follower in Followers)
         {
-            Graph.CoordinationError(follower.Id, _relative, _isAngle, follower.Chi);
+            Graph.CoordinationError(follower.Id, _relative, IsAngle, follower.Chi);
             sum += Dense.Dot(follower.Chi, follower.Chi);
         }
 

@@ -15,7 +15,8 @@ public class BoundsHoldTests(ITestOutputHelper output)
     public void OnThePapersExample()
     {
         Certification claims = _audit.Run(PaperExample.Create() with { Duration = 80 });
-        Assert.All(["formation_error", "network", "critic"], key => Assert.Equal(Standing.Proven, claims.Find(key).Standing));
+        Assert.All(["formation_error", "critic"], key => Assert.Equal(Standing.Proven, claims.Find(key).Standing));
+        Assert.Equal(Standing.Estimated, claims.Find("network").Standing);
         Assert.True(_audit.ExpiredBounds > 0);
         _audit.Run(PaperExample.Create(scale: 2.5));
         _audit.Run(PaperExample.Create(controller: PaperExample.WeakStart));

@@ -65,7 +65,7 @@ public class CertifierTests
     public void TheNetworksRateMatchesItsClosedForm(int count, Standing standing)
     {
         // On a ring with every follower pinned, λmin(H) = 1, and the slowest mode is x⁺ = (1 - hk)x.
-        Formation formation = Rigs.Scalar(0, Rigs.Linear(2), Rigs.Shaped(GraphShape.Ring, count, 1)) with { Duration = 0.1 };
+        Formation formation = Rigs.Scalar(0, Rigs.Linear(2), Rigs.Shaped(GraphShape.Ring, count, 1), limit: 1e4) with { Duration = 0.1 };
         Certificate network = Rigs.Certify(formation).Find("network");
         Assert.Equal(standing, network.Standing);
         Assert.Equal(Math.Log(0.98) / 0.01, network.Number("growth_rate"), standing == Standing.Proven ? 1e-8 : 0.2);

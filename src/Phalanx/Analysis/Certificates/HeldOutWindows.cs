@@ -64,7 +64,10 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
         {
             double[] q = new double[model.Jacobian.Length];
             controller.Game.StateCost.QuadraticPart(model.Extent, q);
-            _lemma = new(model.Jacobian, model.G, q, controller.Game.R, controller.Game.Limit);
+
+            // The lemma's command is centred on 0, so it has only the nearer end of each range.
+            double[] limits = [.. body.Ranges.Select(range => Math.Max(0, Math.Min(-range.Low, range.High)))];
+            _lemma = new(model.Jacobian, model.G, q, controller.Game.R, limits);
         }
 
         body.Chi.CopyTo(_start, 0);

@@ -29,6 +29,7 @@ internal sealed class TeamWatch
     {
         World = first.World;
         Extent = Linearization.ExtentOf(World);
+        Steady = new(World);
         _isThin = World.Followers.Length > LargestWatchedInFull;
         _steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
         _controllers = [.. first.Followers.Select(follower => follower.Controller)];
@@ -42,6 +43,8 @@ internal sealed class TeamWatch
 
     /// <summary>The usual size of each state.</summary>
     public double[] Extent { get; }
+
+    public SteadyWatch Steady { get; }
 
     /// <summary>The steps taken in so far.</summary>
     public long Steps { get; private set; }
@@ -60,6 +63,7 @@ internal sealed class TeamWatch
             World.Workers.ForEach(_record);
         }
 
+        Steady.Record();
         Steps++;
     }
 

@@ -22,7 +22,9 @@ internal static class ValueCertificates
 
         // A small team can afford to look more closely.
         int directions = Math.Clamp(512 / world.Followers.Length, 16, 128);
-        ValueSamples samples = new(controller, body.Plant, world.Time, Linearization.SlotOf(world, body), trace.Peak, directions);
+        SlotDynamics dynamics = new(world, body.Id, LeaderSample.Of(world), attacks: []);
+        double[] holding = world.Formation.Compensates(body.Id) ? dynamics.HoldingInput() : new double[body.Command.Length];
+        ValueSamples samples = new(controller, dynamics, holding, trace.Peak, directions);
         Quantity count = new("samples", "samples", samples.Count), lower = new("c_lower", "min V/‖χ‖²", samples.Lower);
         if (!(samples.Lower > 0))
         {
@@ -41,6 +43,12 @@ internal static class ValueCertificates
         {
             const string NoPowers = "The cost has no two-power terms. Set cost.kappa1 and cost.kappa2 above 0, without cost.state_cost.";
             return [value, Settling.Withheld(NoPowers), InverseOptimal.Withheld(NoPowers)];
+        }
+
+        if (body.Ranges.Any(range => range.Middle != 0))
+        {
+            const string Lopsided = "The claim samples a policy that saturates alike on both sides, and this follower's ranges do not.";
+            return [value, Settling.Withheld(Lopsided), InverseOptimal.Withheld(Lopsided)];
         }
 
         Certificate Over(Stretch stretch) => SettlingOver(stretch, samples, cost, controller.Setup.Period, trace.TerminalRadius);
@@ -84,7 +92,7 @@ internal static class ValueCertificates
 
         double upper = Math.Max(samples.Upper, stretch.Upper), lower = Math.Min(samples.Lower, stretch.Lower), delta = stretch.Excess;
         (TwoPowerDecay Decay, double Level, double Residual)? best = null;
-        foreach (ValueSample[] shell in samples.Shells)
+        foreach (ValueSample[] shell in samples.Shells.TakeWhile(shell => !shell.Any(sample => sample.Wraps)))
         {
             double level = double.PositiveInfinity;
             foreach (ValueSample sample in shell)

@@ -13,7 +13,9 @@ namespace Phalanx.Analysis.Certificates;
 /// <param name="Rate">V̇ on the true plant under the policy, with no forcing and the neighbours in their slots.</param>
 /// <param name="Utility">𝒰(u).</param>
 /// <param name="Charge">γ²ΣϖᵀTϖ of the worst-case adversaries.</param>
-internal readonly record struct ValueSample(double Norm, double Value, double[] Gradient, double Rate, double Utility, double Charge);
+/// <param name="Wraps">Whether it lies beyond half a turn in an angle, where the controller would see another χ.</param>
+internal readonly record struct ValueSample(
+    double Norm, double Value, double[] Gradient, double Rate, double Utility, double Charge, bool Wraps);
 
 /// <summary>
 /// The learned value on nested shells, from one that encloses all of the follower's run down to a thousandth of it. The shells are
@@ -24,22 +26,22 @@ internal sealed class ValueSamples
     private const int ShellCount = 16;
     private const double Spacing = 1.6;
 
-    public ValueSamples(AgentController controller, Plant plant, double time, double[] slot, double[] peak, int randomDirections)
+    /// <summary>The policy acts on top of the holding input, whose push changes with the state as g does.</summary>
+    public ValueSamples(AgentController controller, SlotDynamics dynamics, double[] holding, double[] peak, int randomDirections)
     {
         LocalGame game = controller.Game;
         Policy policy = controller.Law.Policy;
         int n = game.States;
         double coupling = controller.View.Coupling;
         double[] atSlot = new double[n], state = new double[n], rate = new double[n], g = new double[n * game.Inputs];
-        plant.Drift(time, slot, atSlot);
+        dynamics.ErrorRate(dynamics.Slot, holding, atSlot);
         ValueSample Sample(double[] chi)
         {
-            slot.CopyTo(state, 0);
+            dynamics.Slot.CopyTo(state, 0);
             Dense.AddScaled(state, 1 / coupling, chi);
-            Array.Clear(rate);
             Array.Clear(g);
-            plant.Drift(time, state, rate);
-            plant.InputMatrix(time, state, g);
+            dynamics.ErrorRate(state, holding, rate);
+            dynamics.Plant.InputMatrix(dynamics.Time, state, g);
             Dense.AddScaled(rate, -1, atSlot);
             Dense.SetScaled(rate, coupling, rate);
             Dense.SetScaled(g, coupling, g);
@@ -47,7 +49,8 @@ internal sealed class ValueSamples
             double[] gradient = [.. game.Gradient];
             return new(
                 Dense.Norm(chi), game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,
-                Dense.QuadraticForm(controller.View.Exposure, gradient));
+                Dense.QuadraticForm(controller.View.Exposure, gradient),
+                controller.Setup.Angles.Any(j => Math.Abs(chi[j]) > Math.PI * coupling));
         }
 
         double[] axes = Axes(game, policy, peak), direction = new double[n], point = new double[n];

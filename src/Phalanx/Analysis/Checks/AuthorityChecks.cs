@@ -1,46 +1,71 @@
+using MathNet.Numerics.LinearAlgebra;
+using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
+using static System.FormattableString;
 
 namespace Phalanx.Analysis.Checks;
 
 /// <summary>
-/// Whether a follower that sits in its slot can stay there: the input u with gu = ẋ₀ + ḣ - f - dω must exist and fit in the limit,
+/// Whether a follower that sits in its slot can stay there: the input u with gu = ẋ₀ + ḣ - f - dω must exist and fit in its range,
 /// with room left to cancel what an attacker injects.
 /// </summary>
 internal sealed class AuthorityChecks(World world, SlotPath path)
 {
     /// <summary>The share of a state's rate that the inputs may be unable to supply, which allows for the difference quotient ḣ.</summary>
     private const double Unmatched = 1e-4;
+
+    /// <summary>A slot counts as held if a state this near it can be, as a share of one follower's part of the settling radius.</summary>
+    private const double Negligible = 0.1;
     private readonly Formation _formation = world.Formation;
-    private readonly Cholesky _cholesky = new(world.Formation.Inputs);
-    private readonly double[] _missed = new double[world.Formation.States];
-    private readonly double[] _size = new double[world.Formation.States];
-    private Peak _holding;
-    private Peak _injection;
-    private Peak _combined;
-    private Peak _unmatched;
-    private Peak? _broken;
+    private readonly double[] _extent = Linearization.ExtentOf(world);
+    private Demand _holding;
+    private Demand _combined;
+    private double _injection;
+    private (double Rate, int Id, int State, double Time) _unmatched;
+    private (int Id, double Time)? _broken;
+
+    private string ShareOf => _formation.HasSymmetricRanges ? "an input's limit" : "the way from mid-range to an end";
 
     public IEnumerable<Finding> Run()
     {
         foreach (FollowerBody body in world.Followers)
         {
-            Array.Clear(_missed);
-            Array.Clear(_size);
             ScheduledAttack[] attacks = [.. world.Attacks.Where(attack => attack.Hits(body.Id))];
-            foreach (LeaderSample sample in path.Samples)
+            SlotDynamics[] samples = [.. path.Samples.Select(leader => new SlotDynamics(world, body.Id, leader, attacks: []))];
+            foreach ((SlotDynamics clean, LeaderSample leader) in samples.Zip(path.Samples))
             {
-                Sample(body, sample, attacks);
+                Sample(body.Id, clean, attacks.Length == 0 ? clean : new(world, body.Id, leader, attacks));
             }
 
-            for (int j = 0; j < _missed.Length; j++)
-            {
-                _unmatched.Raise(_missed[j] > Unmatched * _size[j] ? _missed[j] : 0, body.Id, j, 0);
-            }
+            FindUnmatched(body.Id, samples);
         }
 
         yield return Holding();
         yield return Attack();
+    }
+
+    /// <summary>The part of the slot's rate that neither the drift nor any input supplies. A disturbance there is no fault.</summary>
+    private static double[] Miss(SlotDynamics dynamics, Span<double> drift)
+    {
+        double[] miss = [.. dynamics.SlotRate];
+        drift.Clear();
+        dynamics.Plant.Drift(dynamics.Time, dynamics.Slot, drift);
+        Dense.AddScaled(miss, -1, drift);
+        dynamics.KeepUnmatched(miss);
+        return miss;
+    }
+
+    /// <summary>Whether a command under attack does to the machine what the holding input does without one.</summary>
+    private static bool Cancels(SlotDynamics clean, double[] holding, SlotDynamics attacked, double[] command)
+    {
+        int n = clean.Slot.Length;
+        Span<double> wanted = stackalloc double[n], left = stackalloc double[n], idle = stackalloc double[n];
+        clean.ErrorRate(clean.Slot, holding, wanted);
+        attacked.ErrorRate(clean.Slot, command, left);
+        attacked.ErrorRate(clean.Slot, new double[command.Length], idle);
+        Dense.AddScaled(left, -1, wanted);
+        return Dense.Norm(left) <= Unmatched * (Dense.Norm(idle) + Dense.Norm(clean.SlotRate));
     }
 
     private Finding Holding()
@@ -53,17 +78,17 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
                 $"Mend the expression that overflows or divides by zero there, or shorten time.step if the leader's integration blows up.");
         }
 
-        string span = path.IsCutShort ? FormattableString.Invariant($" Only times up to {path.Samples[^1].Time:G4} were sampled.") : "";
-        return _holding.Size >= 1
+        string span = path.IsCutShort ? Invariant($" Only times up to {path.Samples[^1].Time:G4} were sampled.") : "";
+        return _holding.Use >= 1
             ? Finding.Warning(
                 Key, $"Holding the slot takes {_holding.Describe()}.",
-                $"Raise followers.input_limit more than {_holding.Size:G3} times, or give the leader and the offsets a gentler path.")
-            : _unmatched is ( > 0 and var rate, var id, var state, _)
+                $"{_holding.Remedy()}, or give the leader and the offsets a gentler path.")
+            : _unmatched is ( > 0 and var rate, var id, var state, var time)
             ? Finding.Warning(
                 Key,
-                $"No input holds follower {id} in its slot: state {state + 1} is pushed off at a rate of up to {rate:G3}.",
+                $"No input holds follower {id} in its slot: state {state + 1} is pushed off at a rate of up to {rate:G3} (t = {time:G4}).",
                 $"Make followers.offset and leader.drift a path that the follower can take; a moving position offset needs its velocity offset too.")
-            : Finding.Passed(Key, $"Holding the slots takes at most {100 * _holding.Size:G3}% of an input's limit.{span}");
+            : Finding.Passed(Key, $"Holding the slots takes at most {100 * _holding.Use:G3}% of {ShareOf}.{span}");
     }
 
     private Finding Attack()
@@ -77,121 +102,113 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
             return Finding.Skipped(Key, "No attack acts on the actuators." + others);
         }
 
-        if (_broken is not null)
-        {
-            return Finding.Skipped(Key, "Some samples are not finite.");
-        }
-
-        return _combined.Size < 1
-            ? Finding.Passed(
+        return _broken is not null ? Finding.Skipped(Key, "Some samples are not finite.")
+            : _combined.Use < 1 ? Finding.Passed(
                 Key,
-                $"The injection reaches {100 * _injection.Size:G3}% of an input's limit; with holding the slot, {100 * _combined.Size:G3}%.{others}")
+                $"The injection reaches {100 * _injection:G3}% of {ShareOf}; with holding the slot, {100 * _combined.Use:G3}%.{others}")
+            : double.IsInfinity(_combined.Use) ? Finding.Warning(
+                Key, $"No command was found that holds follower {_combined.Id} in its slot under the attack at t = {_combined.Time:G4}.",
+                $"The signal takes away the command's effect. Weaken the attack.")
             : Finding.Warning(
-                Key,
-                $"Cancelling the attack and holding the slot takes {_combined.Describe()}. No controller can do that.",
-                $"Raise followers.input_limit more than {_combined.Size:G3} times, or weaken the attack.");
+                Key, $"Cancelling the attack and holding the slot takes {_combined.Describe()}. No controller can do that.",
+                $"{_combined.Remedy()}, or weaken the attack.");
     }
 
-    private void Sample(FollowerBody body, LeaderSample leader, ScheduledAttack[] attacks)
+    private void Sample(int id, SlotDynamics clean, SlotDynamics attacked)
     {
-        (Plant plant, int n, int m, double time) = (body.Plant, _formation.States, _formation.Inputs, leader.Time);
-        Span<double> slot = stackalloc double[n], needed = stackalloc double[n], rate = stackalloc double[n], g = stackalloc double[n * m];
-        Span<double> input = stackalloc double[m], injection = stackalloc double[m], signal = stackalloc double[m];
-        Locate(_formation.Followers[body.Id - 1], leader, slot, needed);
-        plant.InputMatrix(time, slot, g);
-        plant.Drift(time, slot, rate);
-        FindMiss(g, needed, rate);
-        plant.Derivative(time, slot, input, rate);
-        Dense.AddScaled(needed, -1, rate);
-        LeastSquares(g, needed, input);
-        double bound = 0;
-        bool isAttacked = false;
-        foreach (ScheduledAttack attack in attacks)
+        double[] holding = clean.HoldingInput();
+        Span<double> injection = stackalloc double[holding.Length];
+        attacked.Injection(clean.Slot, holding, injection);
+        if (!Dense.IsFinite(holding) || !Dense.IsFinite(injection))
         {
-            if (attack.IsOn(leader.Step) && attack.Attack is ActuatorAttack or WorstCaseAttack)
-            {
-                signal.Clear();
-                (attack.Attack as ActuatorAttack)?.Signal(body.Id, time, slot, input, signal);
-                Dense.AddScaled(injection, 1, signal);
-                bound += (attack.Attack as WorstCaseAttack)?.Bound ?? 0;
-                isAttacked = true;
-            }
-        }
-
-        if (!Dense.IsFinite(needed) || !Dense.IsFinite(g) || !Dense.IsFinite(injection))
-        {
-            _broken ??= new() { Id = body.Id, Time = time };
+            _broken ??= (id, clean.Time);
             return;
         }
 
-        for (int l = 0; l < m; l++)
+        _holding = _holding.Raised(id, clean, holding);
+        if (!attacked.IsAttacked)
         {
-            _holding.Raise(body.Ranges[l].Use(input[l]), body.Id, l, time);
-            _injection.Raise((Math.Abs(injection[l]) + bound) / body.Ranges[l].HalfWidth, body.Id, l, time);
-            double combined = body.Ranges[l].Use(input[l] - injection[l]) + (bound / body.Ranges[l].HalfWidth);
-            _combined.Raise(isAttacked ? combined : 0, body.Id, l, time);
+            return;
+        }
+
+        double[] command = attacked.HoldingInput();
+        _combined = Cancels(clean, holding, attacked, command)
+            ? _combined.Raised(id, attacked, command)
+            : _combined with { Use = double.PositiveInfinity, Id = id, Time = clean.Time };
+        for (int l = 0; l < holding.Length; l++)
+        {
+            _injection = Math.Max(_injection, (Math.Abs(injection[l]) + attacked.WorstInjection) / clean.Ranges[l].HalfWidth);
         }
     }
 
-    /// <summary>The slot x₀ + h and its rate. The difference for ḣ looks ahead only, since an offset need not exist before t = 0.</summary>
-    private void Locate(Follower follower, LeaderSample leader, Span<double> slot, Span<double> rate)
+    private void FindUnmatched(int id, SlotDynamics[] samples)
     {
-        leader.Rate.CopyTo(rate);
-        double nudge = 0.01 * _formation.Step;
-        ReadOnlySpan<double> stencil = [2, -0.5];
-        Span<double> ahead = stackalloc double[slot.Length];
-        follower.OffsetAt(leader.Time, slot);
-        for (int k = 0; k < stencil.Length && follower.MovingOffset is not null; k++)
+        int n = _formation.States;
+        double[] drift = new double[n], size = new double[n];
+        var worst = new (double Rate, SlotDynamics Sample)[n];
+        foreach (SlotDynamics sample in samples)
         {
-            follower.OffsetAt(leader.Time + ((k + 1) * nudge), ahead);
-            Dense.AddScaled(ahead, -1, slot);
-            Dense.AddScaled(rate, stencil[k] / nudge, ahead);
+            double[] miss = Miss(sample, drift);
+            for (int j = 0; j < n; j++)
+            {
+                worst[j] = Math.Abs(miss[j]) > worst[j].Rate ? (Math.Abs(miss[j]), sample) : worst[j];
+                size[j] = Math.Max(size[j], Math.Abs(sample.SlotRate[j]) + Math.Abs(drift[j]) + (1e-4 * Dense.MaxAbs(drift)));
+            }
         }
 
-        Dense.AddScaled(slot, 1, leader.State);
-    }
-
-    /// <summary>
-    /// Notes the part of the slot's rate that neither the drift nor any input supplies. A disturbance there is no design fault.
-    /// </summary>
-    private void FindMiss(ReadOnlySpan<double> g, ReadOnlySpan<double> slotRate, ReadOnlySpan<double> drift)
-    {
-        Span<double> miss = stackalloc double[slotRate.Length], input = stackalloc double[_formation.Inputs];
-        slotRate.CopyTo(miss);
-        Dense.AddScaled(miss, -1, drift);
-        LeastSquares(g, miss, input);
-        Dense.AddProduct(miss, -1, g, input);
-        for (int j = 0; j < miss.Length; j++)
+        foreach ((int j, (double rate, SlotDynamics sample)) in worst.Index())
         {
-            _missed[j] = Math.Max(_missed[j], Math.Abs(miss[j]));
-            _size[j] = Math.Max(_size[j], Math.Abs(slotRate[j]) + Math.Abs(drift[j]) + (1e-4 * Dense.MaxAbs(drift)));
+            if (rate > Math.Max(Unmatched * size[j], _unmatched.Rate) && !IsNearlyHeld(sample))
+            {
+                _unmatched = (rate, id, j, sample.Time);
+            }
         }
     }
 
-    private void LeastSquares(ReadOnlySpan<double> g, ReadOnlySpan<double> target, Span<double> input)
+    /// <summary>Whether a state beside the slot can be held, as when the slot is an equilibrium that was rounded.</summary>
+    private bool IsNearlyHeld(SlotDynamics dynamics)
     {
-        int m = input.Length;
-        Span<double> gram = stackalloc double[m * m];
-        for (int at = 0; at < g.Length; at++)
+        int n = _formation.States;
+        Linearization plant = Linearization.At(dynamics, new double[n], dynamics.HoldingInput(), _extent);
+        if (!plant.IsFinite)
         {
-            Dense.AddScaled(gram.Slice(at % m * m, m), g[at], g.Slice(at / m * m, m));
+            return false;
         }
 
-        Dense.AddToDiagonal(gram, m, 1e-300);
-        input.Clear();
-        if (_cholesky.Factor(gram, m, jitter: 1e-12))
-        {
-            Dense.TransposedProduct(input, g, target);
-            _cholesky.Solve(input);
-        }
+        double[][] columns = [.. Enumerable.Range(0, n).Select(j => Enumerable.Range(0, n).Select(i => plant.A[(i * n) + j]).ToArray())];
+        Array.ForEach(columns, column => dynamics.KeepUnmatched(column));
+        Matrix<double> slope = CreateMatrix.DenseOfColumnArrays(columns);
+        Vector<double> miss = CreateVector.Dense(Miss(dynamics, new double[n])), shift = slope.PseudoInverse() * miss;
+        return ((slope * shift) - miss).L2Norm() <= 1e-3 * miss.L2Norm()
+            && shift.L2Norm() <= Negligible * _formation.SettlingRadius / Math.Sqrt(world.Followers.Length);
     }
 
-    /// <summary>The largest value so far, and where it was found.</summary>
-    private record struct Peak(double Size, int Id, int Index, double Time)
+    /// <summary>The command that has gone farthest toward an end of its range, or beyond it.</summary>
+    private readonly record struct Demand(double Use, int Id, int Input, double Time, InputRange Range, double Command)
     {
-        public readonly string Describe() =>
-            FormattableString.Invariant($"{100 * Size:F0}% of the limit of input {Index + 1}, for follower {Id} at t = {Time:G4}");
+        public Demand Raised(int id, SlotDynamics dynamics, double[] command)
+        {
+            Demand most = this;
+            foreach ((int l, InputRange range) in dynamics.Ranges.Index())
+            {
+                double use = dynamics.Use(command, l);
+                double reach = command[l] + Math.CopySign(dynamics.WorstInjection, command[l] - range.Middle);
+                most = use > most.Use ? new(use, id, l, dynamics.Time, range, reach) : most;
+            }
 
-        public void Raise(double size, int id, int index, double time) => this = size > Size ? new(size, id, index, time) : this;
+            return most;
+        }
+
+        public string Describe()
+        {
+            string amount = Range.Middle == 0
+                ? Invariant($"{100 * Use:F0}% of the limit of input {Input + 1}")
+                : Invariant($"{Command + 0:G4} of input {Input + 1}, whose range is {Range.Low:G4} to {Range.High:G4}");
+            return Invariant($"{amount}, for follower {Id} at t = {Time:G4}");
+        }
+
+        public string Remedy() => Range.Middle == 0
+            ? Invariant($"Raise followers.input_limit more than {Use:G3} times")
+            : Invariant($"Widen followers.input_range past {Command + 0:G4}");
     }
 }

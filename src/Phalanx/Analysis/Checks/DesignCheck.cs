@@ -25,7 +25,7 @@ internal static class DesignCheck
             yield return GraphChecks.Spectrum(world.Graph);
             yield return Powers(formation.Controller);
             yield return SeparationCheck.Run(formation, positions, path);
-            foreach (Finding finding in new AuthorityChecks(world, path).Run().Concat(LoopChecks.Run(world)))
+            foreach (Finding finding in new AuthorityChecks(world, path).Run().Concat(PathChecks.Run(world, path, cancellation)))
             {
                 yield return finding;
             }

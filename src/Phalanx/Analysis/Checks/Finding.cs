@@ -16,6 +16,9 @@ internal enum Verdict
 /// <param name="Advice">What to change; every warning has it.</param>
 internal sealed record Finding(string Key, Verdict Verdict, string Message, string? Advice = null)
 {
+    /// <summary>Ranks findings of one check and verdict at different times: the highest is the least favourable.</summary>
+    public double Strain { get; init; }
+
     public static Finding Passed(string key, FormattableString message) => new(key, Verdict.Passed, FormattableString.Invariant(message));
 
     public static Finding Skipped(string key, string message) => new(key, Verdict.Skipped, message);

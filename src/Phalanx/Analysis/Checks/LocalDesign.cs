@@ -5,7 +5,7 @@ using Phalanx.Simulation;
 namespace Phalanx.Analysis.Checks;
 
 /// <summary>
-/// Each follower's Riccati problem on its true linearisation at t = 0: the design that a perfect identification would give.
+/// Each follower's Riccati problem on its true linearisation at one instant: the design that a perfect identification would give.
 /// </summary>
 internal sealed class LocalDesign
 {
@@ -18,12 +18,11 @@ internal sealed class LocalDesign
     private readonly double[][] _exposures;
     private readonly RiccatiSolver _solver;
 
-    public LocalDesign(World world)
+    public LocalDesign(World world, Linearization[] plants, double[] extent)
     {
         CostOptions cost = world.Formation.Controller.Cost;
         (_world, _n, _m) = (world, world.Formation.States, world.Formation.Inputs);
         (_q, _p, _solver, _inverseR) = (new double[_n * _n], new double[_n * _n], new(_n), cost.R.ToInverse(_m, "cost.R"));
-        double[] extent = Linearization.ExtentOf(world);
         StateCost stateCost = new(cost, _n);
         stateCost.QuadraticPart(extent, _q);
 
@@ -34,7 +33,7 @@ internal sealed class LocalDesign
             _q[(j * _n) + j] += _q[(j * _n) + j] == 0 ? token / (extent[j] * extent[j]) : 0;
         }
 
-        Plants = [.. world.Followers.Select(body => Linearization.At(body.Plant, 0, Linearization.SlotOf(world, body), extent))];
+        Plants = plants;
         _exposures = [.. Plants.Select(plant =>
         {
             double[] exposure = new double[_n * _n];

@@ -4,8 +4,13 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Checks;
 
-/// <summary>The checks on the true linearisation at the slots at t = 0, and on the loop that its gains would close.</summary>
-internal sealed class LoopChecks(World world, LocalDesign design)
+/// <summary>The checks on the true linearisation at one instant, and on the loop that its gains would close.</summary>
+/// <param name="world">The team.</param>
+/// <param name="dynamics">Each follower at that instant.</param>
+/// <param name="design">The linearisations at the slots and their holding inputs.</param>
+/// <param name="extent">Each state's usual size.</param>
+/// <param name="isSteady">Whether the instant stands for the whole run.</param>
+internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesign design, double[] extent, bool isSteady)
 {
     /// <summary>Limits are searched on a grid of this ratio, and so are known to within it.</summary>
     private const double Resolution = 1.05;
@@ -15,13 +20,15 @@ internal sealed class LoopChecks(World world, LocalDesign design)
     private readonly Formation _formation = world.Formation;
     private readonly int[] _ids = [.. Enumerable.Range(1, world.Followers.Length)];
 
-    private bool IsLinear => _formation.Controller.Kind == ControllerKind.Linear;
+    private ControllerKind Kind => _formation.KindOf(1);
 
-    private string GainName => IsLinear ? "controller.gain" : "the local Riccati gains";
+    private bool IsSaved => _formation.Followers[0].Saved is not null;
 
-    public static IEnumerable<Finding> Run(World world) => new LoopChecks(world, new(world)).Findings();
+    private bool IsLinear => Kind == ControllerKind.Linear && !IsSaved;
 
-    private IEnumerable<Finding> Findings()
+    private string GainName => IsSaved ? "the saved gains" : IsLinear ? "controller.gain" : "the local Riccati gains";
+
+    public IEnumerable<Finding> Findings()
     {
         const string Key = "stabilisable";
         int[] broken = [.. _ids.Where(id => !design.Plants[id - 1].IsFinite)];
@@ -34,8 +41,9 @@ internal sealed class LoopChecks(World world, LocalDesign design)
                     Key, $"The dynamics of {Finding.Name(lost)} have no finite slope at the slot.",
                     $"Smooth followers.drift there, or move followers.offset away from the singularity.")
                 : Finding.Warning(
-                    Key, $"No gain stabilises the linearisation of {Finding.Name(lost)} at the slot: the inputs miss a mode that does not decay.",
-                    $"Check followers.input_matrix. A wheeled vehicle at rest needs a look-ahead point as its position.");
+                    Key,
+                    $"No gain stabilises {Finding.Name(lost)}, linearised at the slot: the inputs miss a mode that does not decay.",
+                    $"Check followers.input_matrix. A wheeled vehicle that stops needs a look-ahead point as its position.");
             foreach (string key in (string[])["gamma", "step", "network"])
             {
                 yield return Finding.Skipped(key, "It needs a stabilisable linearisation.");
@@ -44,15 +52,29 @@ internal sealed class LoopChecks(World world, LocalDesign design)
             yield break;
         }
 
-        yield return Finding.Passed(Key, $"Every follower's linearisation at its slot can be stabilised.");
+        yield return Finding.Passed(Key, $"Every follower's linearisation at its slot and holding input can be stabilised.");
         yield return Gamma(gains);
-        if (IsLinear && _formation.Controller.Gain is { } given)
+        foreach (int id in _ids)
         {
-            Array.Fill(gains, Dense.Flatten(given));
+            gains[id - 1] = GivenGain(id) ?? gains[id - 1];
         }
 
         yield return Step(gains);
         yield return Network(gains);
+    }
+
+    /// <summary>The gain of a follower that does not design its own.</summary>
+    private double[]? GivenGain(int id)
+    {
+        if (_formation.Followers[id - 1].Saved is null)
+        {
+            return IsLinear ? Dense.Flatten(_formation.Controller.Gain!) : null;
+        }
+
+        // A saved policy's gain depends on g, which a controller knows from its last measurement.
+        AgentController controller = _formation.CreateController(id);
+        controller.Observe(new(0, dynamics[id - 1].Slot, design.Plants[id - 1].B) { DisturbanceMatrix = design.Plants[id - 1].D });
+        return Dense.Flatten(controller.Report().Gain);
     }
 
     /// <summary>Also puts the game's gain in place of the regulator's, wherever the game has a solution.</summary>
@@ -85,11 +107,12 @@ internal sealed class LoopChecks(World world, LocalDesign design)
             }
         }
 
-        return unsolvable.Count == 0
+        Finding finding = unsolvable.Count == 0
             ? Finding.Passed(Key, $"The linearised game has a solution at γ = {gamma:G4}, and down to about {Math.Min(least, gamma):G3}.")
             : Finding.Warning(
                 Key, $"At γ = {gamma:G4} the adversary outweighs the input of {Finding.Name(unsolvable)}, so the game has no solution.",
                 $"Raise cost.gamma to {1.01 * least:G3} or more, or lower cost.R.");
+        return finding with { Strain = least };
     }
 
     private Finding Step(double[][] gains)
@@ -99,14 +122,15 @@ internal sealed class LoopChecks(World world, LocalDesign design)
         double fastest = design.Plants.Max(plant => Spectra.Of(plant.A, _formation.States).Max(mode => mode.Magnitude));
         if (fastest * step / _formation.Substeps > LongestRungeKuttaStep)
         {
-            return Finding.Warning(
+            Finding stiff = Finding.Warning(
                 Key, $"The plant has a mode of rate {fastest:G3}, too fast for Runge-Kutta steps of {step / _formation.Substeps:G3}.",
                 $"Set time.substeps = {Math.Round(fastest * step):F0}, or shorten time.step.");
+            return stiff with { Strain = fastest };
         }
 
-        if (_formation.Controller.Kind == ControllerKind.None)
+        if (Kind is ControllerKind.None or ControllerKind.FixedTime)
         {
-            return Finding.Passed(Key, $"The step suits the plant, and there is no gain to suit.");
+            return Finding.Passed(Key, $"The step suits the plant, and the controller has no gain at χ = 0 to judge.");
         }
 
         int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];
@@ -126,11 +150,13 @@ internal sealed class LoopChecks(World world, LocalDesign design)
         }
 
         string about = longest == 16 * step ? "at least" : "about";
-        return longest >= step
+        string remedy = IsSaved ? "learn again with a higher cost.R" : IsLinear ? "lower controller.gain" : "raise cost.R";
+        Finding finding = longest >= step
             ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {about} {longest:G2}.")
             : Finding.Warning(
                 Key, $"A step of {step:G4} is too long for {GainName}: held commands can overshoot from about {longest:G2} on.",
-                $"Set time.step to {longest / 2:G2} or less, or {(IsLinear ? "lower controller.gain" : "raise cost.R")}.");
+                $"Set time.step to {longest / 2:G2} or less, or {remedy}.");
+        return finding with { Strain = -longest };
     }
 
     /// <summary>
@@ -158,26 +184,47 @@ internal sealed class LoopChecks(World world, LocalDesign design)
     private Finding Network(double[][] gains)
     {
         const string Key = "network";
-        if (_formation.Controller.Kind == ControllerKind.None)
+        if (Kind is ControllerKind.None or ControllerKind.FixedTime)
         {
-            return Finding.Skipped(Key, "There is no controller.");
+            return Finding.Skipped(Key, Kind == ControllerKind.None ? "There is no controller." : "Its law has no finite gain at χ = 0.");
         }
 
-        NetworkGrowth growth = new NetworkLoop(world.Graph, design.Plants, gains, _formation.States, _formation.Step).Growth();
+        if (dynamics.Any(follower => follower.Use(follower.HoldingInput()) >= 1))
+        {
+            return Finding.Skipped(Key, "It needs slots that can be held inside the input limits.");
+        }
+
+        string change = IsSaved ? "learn again on this scenario" : IsLinear ? "change controller.gain" : "change cost.Q or cost.R";
+        if (RestPoint.Find(world, dynamics, gains, extent) is not { } rest)
+        {
+            Finding restless = Finding.Warning(
+                Key, $"Under {GainName}, no rest point was found near the slots with every command inside its range.",
+                $"Mend the holding check if it warns, or {change}.");
+            return restless with { Strain = double.PositiveInfinity };
+        }
+
+        NetworkGrowth growth = rest.Growth();
         string how = growth.IsExact ? "" : " (estimated from one random error)";
-        if (growth.IsStable)
-        {
-            return Finding.Passed(
-                Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}.");
-        }
+        bool isLinked = _ids.Any(id => world.Graph.HeardBy(id).Any(link => link.From > 0));
+        string graph = isLinked ? "pin more followers, raise graph.pinning, make one-way links two-way, or " : "";
 
-        string gain = IsLinear ? "change controller.gain" : "change cost.Q or cost.R";
-        return !growth.IsExact && growth.Rate < 0
-            ? Finding.Warning(
+        // Other laws are not their gain at χ = 0 once they are away from it, so where they rest is not known.
+        bool sags = isSteady && IsLinear && !_formation.Compensates(1) && rest.ChiNorm > _formation.SettlingRadius;
+        Finding finding = growth switch
+        {
+            { IsStable: true } when sags => Finding.Warning(
+                Key, $"The team is stable under {GainName}, but comes to rest at ‖χ‖ = {rest.ChiNorm:G3}, outside the settling radius.",
+                $"Without compensation only an error makes a command. Set defense.compensate = true, or raise controller.gain."),
+            { IsStable: true } => Finding.Passed(
+                Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}."),
+            { Rate: double.NaN } => Finding.Skipped(Key, "The dynamics have no finite slope where the team would rest."),
+            { IsExact: false, Rate: < 0 } => Finding.Warning(
                 Key, $"Errors of the linearised team fade too slowly, at a rate of {-growth.Rate:G3}{how}, to tell whether it is stable.",
-                $"Pin more followers or raise graph.pinning.")
-            : Finding.Warning(
+                $"Pin more followers or raise graph.pinning."),
+            _ => Finding.Warning(
                 Key, $"The linearised team is not stable under {GainName}: errors grow at a rate of {Math.Max(growth.Rate, 0):G3}{how}.",
-                $"If the step passed, pin more followers, raise graph.pinning, make one-way links two-way, or {gain}.");
+                $"If the step did not warn, {graph}{change}."),
+        };
+        return finding with { Strain = growth.Rate };
     }
 }

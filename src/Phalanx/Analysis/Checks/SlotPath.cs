@@ -3,9 +3,6 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Checks;
 
-/// <summary>The leader at one sampled step.</summary>
-internal sealed record LeaderSample(long Step, double Time, double[] State, double[] Rate);
-
 /// <summary>The leader's path, integrated alone and sampled at steps that are spread over the run and over each attack.</summary>
 internal sealed class SlotPath : IVectorField
 {
@@ -29,9 +26,7 @@ internal sealed class SlotPath : IVectorField
                     this, Clock.TimeOf(reached, formation.Step), Clock.TimeOf(reached + 1, formation.Step), formation.Substeps, state);
             }
 
-            LeaderSample sample = new(step, Clock.TimeOf(step, formation.Step), [.. state], new double[state.Length]);
-            Evaluate(sample.Time, state, sample.Rate);
-            Samples.Add(sample);
+            Samples.Add(LeaderSample.Of(formation, step, Clock.TimeOf(step, formation.Step), state));
         }
     }
 
