@@ -8,6 +8,7 @@ Dictionary<string, Action> studies = new()
     ["random"] = RandomStudy.Print,
     ["ablation"] = AblationStudy.Print,
     ["threats"] = ThreatStudy.Print,
+    ["logs"] = LogStudy.Print,
 };
 if (args.FirstOrDefault(name => !studies.ContainsKey(name)) is { } unknown)
 {

@@ -1,6 +1,8 @@
 using Phalanx.Analysis;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Offline;
 
@@ -11,7 +13,7 @@ internal static class LearnSummary
 {
     private const int MostTerms = 8;
 
-    public static void Print(OfflineResult result, LogSet logs, LearnVerdict verdict, string folder, TextWriter output)
+    public static void Print(OfflineResult result, LogSet logs, LearnVerdict verdict, string folder, bool hasScenario, TextWriter output)
     {
         output.WriteLine(verdict.Headline + ".");
         output.WriteLine();
@@ -31,6 +33,14 @@ internal static class LearnSummary
 
         output.WriteLine();
         output.WriteLine($"Results are in {folder}");
+        if (result.Design is not null)
+        {
+            string scenario = Path.Join(folder, RunFiles.ScenarioName);
+            string next = ShellCommand.Of(["run", scenario, "--controller", Path.Join(folder, ControllerFile.Name)]);
+            output.WriteLine(hasScenario
+                ? $"Try it on the fitted model: {next}"
+                : $"No scenario was written, because {scenario} is someone else's file.");
+        }
     }
 
     private static IEnumerable<(string, string)> Fit(OfflineResult result, LogSet logs, LearnVerdict verdict)
@@ -40,15 +50,35 @@ internal static class LearnSummary
         yield return ("Data", Wording.Count(result.Recording.Samples, "row")
             + (agents.Length > 0 ? $" of {(agents.Length == 1 ? "agent" : "agents")} {Wording.List(agents, most: 6)}" : "")
             + $", windows of {Number(fit.Windows.Length)} s, inputs {Keyword.Of(fit.Hold)}");
-        yield return ("Held-out fit", string.Join(
-            ", ", states.Zip(fit.Explained, (state, share) => $"{state} {Number(Math.Floor(1e3 * Math.Max(share, 0)) / 10)}%")));
-        string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {name}"), ""];
+        foreach (TimeUnit unit in logs.Units)
+        {
+            yield return ("Time", unit.ToString());
+        }
+
+        if (result.Fitted.Simulation is { } simulation)
+        {
+            IEnumerable<string> errors = states.Index().Where(state => !double.IsNaN(simulation.Error[state.Index])).Select(state =>
+                $"{state.Item} {Wording.Number(simulation.Error[state.Index], 2)} ({Share(simulation.Explained[state.Index])})");
+            yield return ("Simulation",
+                $"rms error {string.Join(", ", errors)}, over held-out stretches of {Wording.Number(simulation.Horizon, 3)} s");
+        }
+
+        yield return ("Held-out rates", string.Join(
+            ", ", states.Zip(fit.Explained, (state, share) => $"{state} {Share(share)}")));
+        string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {LiftExpressions.Reference(name)}"), ""];
         for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Design is not null; i++)
         {
             double[] row =
                 [.. Row(fit.Model.A, i, verdict.Features.Count), .. Row(fit.Model.B, i, fit.Model.Inputs), fit.Model.Constant[i]];
             string sum = string.Join(" + ", row.Zip(terms, (value, term) => Number(value) + term));
-            yield return ("Model", $"d {states[i]}/dt = {sum.Replace(" + -", " - ")}");
+            yield return ("Model", $"d {LiftExpressions.Reference(states[i])}/dt = {sum.Replace(" + -", " - ")}");
+        }
+
+        if (result.Fitted.Simulation is not null && result.Findings.All(finding => finding.Flaw != Flaw.BadFit))
+        {
+            (double delay, double lag) = fit.Model.Latency;
+            yield return ("Delay", delay + lag == 0 ? "none found"
+                : $"{Number(delay + lag)} s{(lag > 0 ? $": a dead time of {Number(delay)} s and a lag of {Number(lag)} s" : "")}");
         }
     }
 
@@ -63,11 +93,13 @@ internal static class LearnSummary
 
         yield return ("Gain margin",
             $"{Wording.Number(design.GainMargin.Low, 2)} to {Wording.Number(design.GainMargin.High, 3)} times, "
-            + "on the linearised model");
+            + "on the linearised model with its delay");
         yield return ("Riccati start", certificate?.Standing is Standing.Estimated
             ? "certified, by an estimate on held-out data"
             : "not certified (the test is only sufficient)");
     }
+
+    private static string Share(double share) => Number(Math.Floor(1e3 * double.MaxNumber(share, 0)) / 10) + "%";
 
     private static double[] Row(double[] matrix, int row, int width) => matrix[(row * width)..((row + 1) * width)];
 

@@ -24,10 +24,12 @@ public sealed class LearnCommandTests : IDisposable
         Assert.Equal(-20, (double)model["A"][1][2], 0.05);
         Assert.Equal(3, (double)model["B"][1][0], 0.05);
         Assert.Contains("a controller was learned", File.ReadAllText(_folder["out/report.html"]));
+        Assert.Contains("Simulation of speed", File.ReadAllText(_folder["out/report.html"]));
         Assert.True(File.Exists(_folder["out/controller.json"]));
 
         Assert.StartsWith("The model fits badly", Learn(log).Out);
         Assert.Equal("bad-fit", (string)Summary("out")["status"]);
+        Assert.Equal(["sin(angle)"], Summary("out")["suggestions"]["lifts"].AsArray().GetValues<string>());
         Assert.False(File.Exists(_folder["out/controller.json"]));
     }
 

@@ -38,7 +38,8 @@ internal static class LearnCommand
             lifts.RequireFinite(logs);
             OfflineResult result = Learn(logs, options);
             var verdict = new LearnVerdict(result, logs, own.Lifts(parsed));
-            LearnFiles.Write(folder, result, logs, verdict);
+            LearnFiles.Write(folder, result, logs, lifts, verdict);
+            bool hasScenario = File.Exists(folder.Staged(RunFiles.ScenarioName));
             if (hasReport)
             {
                 WriteReport(folder, result, logs, verdict);
@@ -46,7 +47,7 @@ internal static class LearnCommand
 
             terminal.Stop.ThrowIfCancellationRequested();
             folder.Commit();
-            LearnSummary.Print(result, logs, verdict, folder.Path, terminal.Out);
+            LearnSummary.Print(result, logs, verdict, folder.Path, hasScenario, terminal.Out);
             return ExitCode.Finished;
         });
         return command;
@@ -70,12 +71,12 @@ internal static class LearnCommand
     private static void WriteReport(OutputFolder folder, OfflineResult result, LogSet logs, LearnVerdict verdict)
     {
         var text = new LearnText(
-            [.. logs.Files.Select(file => Path.GetFileName(file.Path))],
+            logs.Names,
             verdict.Features,
             logs.Request.Inputs,
             verdict.Headline,
             [.. verdict.Reasons, .. verdict.Cautions],
-            [.. logs.Notes]);
+            [.. logs.Units.Select(unit => $"Time is in {unit}."), .. logs.Notes]);
         using FileStream stream = folder.Create(ReportName);
         new LearnReport(result, text).Build().Write(stream);
     }

@@ -3,6 +3,7 @@ using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
 using Phalanx.Files.Scenarios.Format;
+using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Offline;
 
@@ -11,15 +12,16 @@ namespace Phalanx.Cli.Commands;
 /// <summary>The options of <c>phalanx learn</c> that say what to read and what to learn, checked before any log is opened.</summary>
 internal sealed class LearnOptions
 {
-    private readonly Option<string?> _states = Text("--states", "A,B", "The columns that hold the states.", isRequired: true);
+    private readonly Option<string?> _states = Text("--states", "A,B", "The states: columns, or rate(COLUMN).", isRequired: true);
     private readonly Option<string?> _inputs = Text("--inputs", "U", "The columns that hold the inputs.", isRequired: true);
-    private readonly Option<string?> _limit =
-        Text("--input-limit", "L", "The largest input: one number, or one per input.", isRequired: true);
+    private readonly Option<string?> _limit = Text("--input-limit", "L", "The largest input: one number, or one per input.");
+    private readonly Option<string?> _range =
+        Text("--input-range", "LOW:HIGH", "In place of --input-limit, as in 0:100: one range, or one per input.");
     private readonly Option<string?> _time = Text("--time", "T", "The column that holds the time. By default, t or time.");
     private readonly Option<string[]> _lift =
         new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
     private readonly Option<string?> _point =
-        Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin.");
+        Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin if it suits.");
     private readonly Option<string?> _q = Text("--Q", "Q", "The price of an error: one number, or one per state. By default, 1.");
     private readonly Option<string?> _r = Text("--R", "R", "The price of effort: one number, or one per input. By default, 1.");
     private readonly Option<string?> _controlPeriod =
@@ -34,13 +36,13 @@ internal sealed class LearnOptions
         Text("--from", "SECONDS", "Leaves out the rows before this time, counted from the first row.");
     private readonly Option<string?> _until = Text("--until", "SECONDS", "Leaves out the rows after this time.");
     private readonly Option<string?> _timeUnit =
-        Text("--time-unit", "UNIT", "s, ms, us, ns, min or h. By default, what the column's name says, or s.");
+        Text("--time-unit", "UNIT", "s, ms, us, ns, min, h, or a number of seconds. By default, what the file shows.");
     private readonly Option<string?> _samplePeriod =
         Text("--sample-period", "SECONDS", "Takes the rows as evenly spaced, and ignores time stamps.");
 
     public IEnumerable<Option> All =>
     [
-        _states, _inputs, _limit, _time, _lift, _point, _q, _r, _controlPeriod,
+        _states, _inputs, _limit, _range, _time, _lift, _point, _q, _r, _controlPeriod,
         _window, _hold, _agent, _from, _until, _timeUnit, _samplePeriod,
     ];
 
@@ -56,7 +58,7 @@ internal sealed class LearnOptions
         return new LogRequest(Names(parsed, _states, AgentSetup.MaxStates), Names(parsed, _inputs, AgentSetup.MaxInputs))
         {
             Time = parsed.GetValue(_time),
-            TimeUnit = Choice(parsed, _timeUnit, TimeColumn.Units.Keys) is { } unit ? TimeColumn.Units[unit] : null,
+            TimeUnit = Unit(parsed),
             SamplePeriod = Duration(parsed, _samplePeriod),
             Agents = Items(parsed, _agent) ?? [],
             From = Numbers(parsed, _from, 1)?[0] ?? double.NegativeInfinity,
@@ -65,7 +67,7 @@ internal sealed class LearnOptions
     }
 
     public OfflineOptions Learning(ParseResult parsed, LogRequest request, Lifting lifting) =>
-        new(lifting, Positive(parsed, _limit, request.Inputs.Count) ?? [])
+        new(lifting, Ranges(parsed, request.Inputs.Count))
         {
             OperatingPoint = Point(parsed, request.States),
             Cost = new()
@@ -114,6 +116,34 @@ internal sealed class LearnOptions
             : throw Fault(option, "this must be above 0.");
 
     private static double? Duration(ParseResult parsed, Option<string?> option) => Positive(parsed, option, 1)?[0];
+
+    private double? Unit(ParseResult parsed) => parsed.GetValue(_timeUnit) switch
+    {
+        null => null,
+        [>= '0' and <= '9' or '.', ..] => Duration(parsed, _timeUnit) is >= 1e-15 and <= 1e6 and var seconds
+            ? seconds
+            : throw Fault(_timeUnit, "give from 1e-15 to 1e6 seconds."),
+        var word =>
+            TimeUnit.Parse(word) ?? throw Fault(_timeUnit, $"{Wording.Quote(word)} is not known. {Suggestion.For(word, TimeUnit.Symbols)}"),
+    };
+
+    private InputRange[] Ranges(ParseResult parsed, int count)
+    {
+        if (Items(parsed, _range) is not { } items)
+        {
+            return Positive(parsed, _limit, count) is { } limits
+                ? [.. limits.Select(limit => new InputRange(-limit, limit))]
+                : throw Fault(_limit, "this is required, or else --input-range.");
+        }
+
+        InputRange Range(string text) =>
+            text.Split(':').Select(end => LiftExpressions.Number(end, _range.Name)).ToArray() is [var low, var high] && high - low >= 1e-100
+                ? new(low, high)
+                : throw Fault(_range, $"{Wording.Quote(text)} is not a range. Write the low end, a colon and the high end, as in 0:100.");
+        return parsed.GetValue(_limit) is not null ? throw Fault(_range, "this takes the place of --input-limit. Give one of them.")
+            : items.Length == 1 || items.Length == count ? [.. Enumerable.Range(0, count).Select(k => Range(items[k % items.Length]))]
+            : throw Fault(_range, $"this has {items.Length} ranges. Give one{(count > 1 ? $", or {count}" : "")}.");
+    }
 
     private double[]? Point(ParseResult parsed, IReadOnlyList<string> names)
     {

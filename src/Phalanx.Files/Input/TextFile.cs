@@ -16,10 +16,11 @@ internal static class TextFile
     public static Encoding Legacy { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     /// <summary>A reader for a file of any length. Its <c>CurrentEncoding</c> says what was found.</summary>
+    /// <remarks>With <paramref name="bearsStrays"/>, a few NULs do not make it a binary file.</remarks>
     /// <exception cref="InputException">
     /// The file cannot be read, is larger than <paramref name="mostBytes"/>, or is not text.
     /// </exception>
-    public static StreamReader Open(string path, long mostBytes = long.MaxValue)
+    public static StreamReader Open(string path, long mostBytes = long.MaxValue, bool bearsStrays = false)
     {
         Stream? stream = null;
         try
@@ -36,7 +37,7 @@ internal static class TextFile
                 throw TooLarge(path, mostBytes);
             }
 
-            Encoding encoding = Detect(stream, path);
+            Encoding encoding = Detect(stream, path, bearsStrays);
             stream.Position = 0;
             var reader = new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, BlockSize);
             stream = null;
@@ -64,7 +65,7 @@ internal static class TextFile
         return reader.ReadToEnd().TrimStart('\uFEFF').Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
     }
 
-    private static Encoding Detect(Stream stream, string path)
+    private static Encoding Detect(Stream stream, string path, bool bearsStrays)
     {
         var block = new byte[BlockSize];
         ReadOnlySpan<byte> head = block.AsSpan(0, stream.ReadAtLeast(block, BlockSize, throwOnEndOfStream: false));
@@ -76,10 +77,23 @@ internal static class TextFile
                 new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ when head.TrimEnd((byte)0).Contains((byte)0) =>
+            _ when head.TrimEnd((byte)0).Contains((byte)0) && !(bearsStrays && HasFewControls(head)) =>
                 throw new InputException(new Place(path), "this is not a text file. Save it as plain text, in UTF-8."),
             _ => IsUtf8(stream, block) ? Encoding.UTF8 : Legacy,
         };
+    }
+
+    /// <summary>A ninth of the bytes of a binary file are control characters. A run of them, as from a lost sector, counts once.</summary>
+    private static bool HasFewControls(ReadOnlySpan<byte> head)
+    {
+        int runs = 0, printable = 0;
+        for (int k = 0; k < head.Length; k++)
+        {
+            runs += head[k] is < 9 or (> 13 and < 32) && (k == 0 || head[k - 1] != head[k]) ? 1 : 0;
+            printable += head[k] >= 32 ? 1 : 0;
+        }
+
+        return 20 * runs <= printable;
     }
 
     private static bool IsUtf8(Stream stream, byte[] block)

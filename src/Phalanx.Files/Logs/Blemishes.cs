@@ -41,11 +41,11 @@ internal sealed class Blemishes(string[] wanted)
         }
     }
 
-    public IEnumerable<InputError> Notes() =>
+    public IEnumerable<InputError> Notes(bool isSparse) =>
     [
         .. Words.Note("a row without numbers is left out"),
         .. CutShort.Note("a row that is cut short is left out"),
-        .. Missing.SelectMany((tally, k) => tally.Note($"a row without {Wording.Quote(wanted[k])} is left out")),
+        .. Missing.Where(_ => !isSparse).SelectMany((tally, k) => tally.Note($"a row without {Wording.Quote(wanted[k])} is left out")),
         .. Copies.Note("a row that repeats the one before is left out"),
         .. SameTime.Note("a time stamp repeats with other values; both rows are kept, with no time between them"),
         .. Alarmed.Note("a row under an attack alarm is left out"),

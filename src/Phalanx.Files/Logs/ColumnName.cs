@@ -36,5 +36,6 @@ internal sealed class ColumnName
             .FirstOrDefault(matches => matches.Length > 0) ?? [];
     }
 
-    private static string Folded(string name) => string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c != '_')).ToUpperInvariant();
+    private static string Folded(string name) =>
+        string.Concat(name.TrimStart('%', '#').Where(c => !char.IsWhiteSpace(c) && c != '_')).ToUpperInvariant();
 }

@@ -23,6 +23,8 @@ internal sealed class CsvRow(string path)
     /// <summary>A cell without its quotes and outer spaces; empty beyond the end of the row.</summary>
     public ReadOnlySpan<char> this[int cell] => cell < _cells.Count ? _text.AsSpan(_cells[cell].Start.._cells[cell].End) : [];
 
+    public static bool StartsAsNumber(ReadOnlySpan<char> text) => text.TrimStart("+-.,\u2212") is [>= '0' and <= '9', ..];
+
     public Place PlaceOf(int cell) =>
         new Place(path, Line, 1).After(_text.AsSpan(0, cell < _cells.Count ? _cells[cell].Start : _text.Length));
 
@@ -54,8 +56,8 @@ internal sealed class CsvRow(string path)
         return true;
     }
 
-    // A byte-order mark turns up inside a file that was joined from two, and NUL or Ctrl-Z at the end of a logger's.
-    private static bool IsPadding(char c) => char.IsWhiteSpace(c) || c is '\uFEFF' or '\u200B' or '\0' or '\u001A';
+    // A byte-order mark turns up inside a file that was joined from two, and control characters in what a logger or a serial line gave.
+    private static bool IsPadding(char c) => char.IsWhiteSpace(c) || char.IsControl(c) || c is '\uFEFF' or '\u200B';
 
     private int ClosingQuote(int opening)
     {

@@ -8,13 +8,14 @@ using Phalanx.Offline;
 
 namespace Phalanx.Files.Logs;
 
-/// <summary>Writes the summary.json of <c>phalanx learn</c> and, if a controller was learned, its controller.json.</summary>
+/// <summary>Writes the summary.json of <c>phalanx learn</c> and, if a controller was learned, its controller.json and a scenario.</summary>
 internal static class LearnFiles
 {
     public static IReadOnlyList<string> Names { get; } = [Summary.Name, ControllerFile.Name];
 
-    public static void Write(OutputFolder folder, OfflineResult result, LogSet logs, LearnVerdict verdict)
+    public static void Write(OutputFolder folder, OfflineResult result, LogSet logs, LiftExpressions lifts, LearnVerdict verdict)
     {
+        HeldOutSimulation? simulation = result.Fitted.Simulation;
         folder.Write(Summary.Name, new JsonObject
         {
             ["format"] = Summary.Version,
@@ -24,39 +25,50 @@ internal static class LearnFiles
             ["notes"] = JsonText.Texts(verdict.Cautions.Concat(logs.Notes)),
             ["states"] = JsonText.Texts(logs.Request.States),
             ["inputs"] = JsonText.Texts(logs.Request.Inputs),
-            ["data"] = DataOf(result),
+            ["data"] = DataOf(result, logs),
             ["model"] = ModelOf(result.Fit, verdict.Features),
             ["validation"] = new JsonObject
             {
                 ["explained"] = JsonText.Numbers(result.Fit.Explained),
                 ["rms_error"] = JsonText.Numbers(result.Fit.Error),
+                ["simulation_explained"] = simulation is null ? null : JsonText.Numbers(simulation.Explained),
+                ["simulation_error"] = simulation is null ? null : JsonText.Numbers(simulation.Error),
+                ["simulation_horizon"] = simulation is null ? null : JsonText.Number(simulation.Horizon),
+            },
+            ["suggestions"] = new JsonObject
+            {
+                ["lifts"] = JsonText.Texts(verdict.SuggestedLifts),
+                ["states"] = JsonText.Texts(verdict.SuggestedStates),
             },
             ["excitation"] = new JsonObject
             {
-                ["level"] = JsonText.Number(result.Excitation.Level),
-                ["own_share"] = JsonText.Numbers(result.Excitation.OwnShare),
+                ["level"] = JsonText.Number(result.Fitted.Excitation.Level),
+                ["own_share"] = JsonText.Numbers(result.Fitted.Excitation.OwnShare),
             },
             ["controller"] = result.Design is null ? null : ControllerOf(result.Design, result.Options),
             ["certificate"] = CertificateJson.Of(result.Certificate is null ? null : [result.Certificate]),
         });
         if (result.Design is { } design)
         {
-            // In controller.json, '*' joins the factors of a product.
-            var names = new Model([.. logs.Request.States.Select(Plain)], [.. logs.Request.Inputs.Select(Plain)]);
+            Model names = ScenarioNames.For(logs.Request);
             folder.Write(ControllerFile.Name, new ControllerFile(names, [design.Save()]).ToJson());
+            if (folder.IsFree(RunFiles.ScenarioName))
+            {
+                folder.Write(RunFiles.ScenarioName, new FittedScenario(result, design, names, lifts).ToToml($"Fitted to {logs.Names[0]}"));
+            }
         }
     }
 
-    private static string Plain(string name) => name.Replace('*', '·');
-
-    private static JsonObject DataOf(OfflineResult result) => new()
+    private static JsonObject DataOf(OfflineResult result, LogSet logs) => new()
     {
         ["rows"] = result.Recording.Samples,
         ["stretches"] = result.Recording.Stretches.Count,
+        ["time_unit"] = JsonText.Number(logs.Units[0].Seconds),
+        ["time_unit_reason"] = logs.Units[0].Reason,
         ["sample_period"] = JsonText.Number(result.Recording.Period),
         ["window"] = JsonText.Number(result.Fit.Windows.Length),
         ["windows"] = result.Fit.Windows.Count,
-        ["windows_set_aside"] = result.SetAside.Length,
+        ["windows_set_aside"] = result.Fitted.SetAside.Length,
         ["input_hold"] = Keyword.Of(result.Fit.Hold),
     };
 
@@ -66,19 +78,24 @@ internal static class LearnFiles
         ["A"] = Matrix(fit.Model.A, fit.Model.States),
         ["B"] = Matrix(fit.Model.B, fit.Model.States),
         ["constant"] = JsonText.Numbers(fit.Model.Constant),
+        ["delay"] = JsonText.Number(fit.Model.Latency.Total),
+        ["dead_time"] = JsonText.Number(fit.Model.Latency.Delay),
+        ["lag"] = JsonText.Number(fit.Model.Latency.Lag),
         ["A_error"] = Matrix(fit.StandardError.A, fit.Model.States),
         ["B_error"] = Matrix(fit.StandardError.B, fit.Model.States),
+        ["delay_error"] = JsonText.Number(fit.Estimate.ErrorOf(model => model.Latency.Total)),
     };
 
     private static JsonObject ControllerOf(ControllerDesign design, OfflineOptions options) => new()
     {
         ["operating_point"] = JsonText.Numbers(design.Point.State),
         ["holding_input"] = JsonText.Numbers(design.Point.HoldingInput),
-        ["input_limit"] = JsonText.Numbers(options.InputLimit),
+        ["input_limit"] = JsonText.Numbers(options.InputRange.Select(range => range.Limit).ToArray()),
+        ["input_range"] = JsonText.Rows([.. options.InputRange.Select(range => new[] { range.Low, range.High })]),
         ["control_period"] = JsonText.Number(design.Period),
         ["R"] = JsonText.Numbers(design.R),
-        ["gain"] = Matrix(design.Gain, options.InputLimit.Length),
-        ["riccati_gain"] = Matrix(design.StartGain, options.InputLimit.Length),
+        ["gain"] = Matrix(design.Gain, options.InputRange.Length),
+        ["riccati_gain"] = Matrix(design.StartGain, options.InputRange.Length),
         ["gain_margin"] = JsonText.Numbers([design.GainMargin.Low, design.GainMargin.High]),
         ["region"] = design.Region is null ? null : JsonText.Numbers(design.Region),
         ["cost"] = JsonText.Number(design.Cost),

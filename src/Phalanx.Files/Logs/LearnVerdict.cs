@@ -1,4 +1,6 @@
+using System.Globalization;
 using Phalanx.Files.Input;
+using Phalanx.Games;
 using Phalanx.Offline;
 
 namespace Phalanx.Files.Logs;
@@ -17,11 +19,23 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
     public string Headline => Outcome.Headline;
 
     /// <summary>What is wrong and how to mend it; empty if there is a controller.</summary>
-    public IReadOnlyList<string> Reasons => [.. result.Findings.Select(Reason), .. result.Findings.Select(Advice).Distinct()];
+    public IReadOnlyList<string> Reasons =>
+        result.Findings is [] ? [] : [.. result.Findings.Select(Reason), .. Suggested(), .. result.Findings.Select(Advice).Distinct()];
+
+    /// <summary>Lifts that would help, as they are to be typed.</summary>
+    public IReadOnlyList<string> SuggestedLifts => [.. result.Suggestions.Lifts.Select(lift => string.Format(
+        CultureInfo.InvariantCulture,
+        lift.Format,
+        LiftExpressions.Reference(_columns[lift.First]),
+        LiftExpressions.Reference(_columns[lift.Second])))];
+
+    /// <summary>States that seem to be missing.</summary>
+    public IReadOnlyList<string> SuggestedStates => result.Suggestions.RateOf is { } state ? [$"rate({_columns[state]})"] : [];
 
     /// <summary>What the user should know before running the controller.</summary>
-    public IReadOnlyList<string> Cautions =>
-        [.. SetAside(), .. InputsBeyondLimit(), .. result.Design is { } design ? CautionsFor(design) : []];
+    public IReadOnlyList<string> Cautions => result.Design is { } design
+        ? [.. SetAside(), .. InputsOutOfRange(), .. ModelCautions(), .. CautionsFor(design), .. Suggested()]
+        : [.. SetAside(), .. InputsOutOfRange()];
 
     private (string Status, string Headline) Outcome => result.Findings is not [var first, ..]
         ? ("learned", "The model fits, and a controller was learned")
@@ -30,9 +44,14 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
             Flaw.BadFit => ("bad-fit", "The model fits badly, so there is no controller"),
             Flaw.CannotHold or Flaw.NotStabilizable =>
                 ("no-controller", "The model fits, but no controller can hold this operating point"),
+            Flaw.Aliased or Flaw.MaybeAliased => ("aliased", "The rows are too far apart for this machine, so there is no controller"),
             Flaw.Fragile => ("uncertain", "The model is too uncertain, so there is no controller"),
             _ => ("poor-excitation", "The data have too little excitation, so there is no controller"),
         };
+
+    private double Latency => result.Fit.Model.Latency.Total;
+
+    private static string Span(InputRange range) => $"{Number(range.Low)} to {Number(range.High)}";
 
     private static string Percent(double share) => Wording.Number(100 * share, 3) + "%";
 
@@ -58,12 +77,19 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
             $"{Name(finding.Column)} changes at a constant rate, as a clock or a counter does.",
         Flaw.BadFit =>
             $"On held-out data it explains {(finding.Size > 0 ? $"only {Percent(finding.Size)}" : "none")} of the variation "
-            + $"in the rate of {Name(finding.Column)}; {Percent(DataReview.LeastExplained)} is needed.",
+            + $"in {Name(finding.Column)} or in its rate; {Percent(DataReview.LeastExplained)} is needed.",
+        Flaw.Aliased =>
+            $"An oscillation is aliased: the states' rates agree with a period of {Number(finding.Size)} s, "
+            + $"and the rows are {Number(result.Recording.ReadingPeriod)} s apart.",
+        Flaw.MaybeAliased =>
+            $"An oscillation seems to have a period of {Number(finding.Size)} s, but it may be aliased: with rows "
+            + $"{Number(result.Recording.ReadingPeriod)} s apart, faster ones fit as well, and need other gains.",
         Flaw.UnclearInput => $"The effect of the input {Name(finding.Column)} cannot be told from none: "
             + $"it is {Wording.Number(finding.Size, 2)} standard errors, and {Number(DataReview.LeastSignificance)} are needed.",
         Flaw.CannotHold => $"Holding it takes {Number(finding.Size)} of {Name(finding.Column)}, "
-            + $"whose limit is {Number(result.Options.InputLimit[finding.Column - Features.Count])}.",
-        Flaw.NotStabilizable => "No gain stabilises the model there, at this control period.",
+            + $"whose range is {Span(result.Options.InputRange[finding.Column - Features.Count])}.",
+        Flaw.NotStabilizable => "No gain stabilises the model there, "
+            + $"at this control period{(Latency > 0 ? $" and with inputs that act {Number(Latency)} s late" : "")}.",
         _ => $"The gain would be unstable on {Percent(finding.Size)} of the models within two standard errors of this one.",
     };
 
@@ -75,7 +101,8 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         Flaw.BadFit => "Add the missing terms with --lift, such as a sine or a product of states; look for a missing state; "
             + (logs.IsOfTeam ? "learn from one machine, with --agent; " : "")
             + "or, if the data are noisy, give a longer --window.",
-        Flaw.CannotHold => "Choose another point with --operating-point, or check --input-limit.",
+        Flaw.CannotHold => "Choose another point with --operating-point, or check --input-limit or --input-range.",
+        Flaw.Aliased or Flaw.MaybeAliased => "Record again with at least six rows in a period of the fastest oscillation.",
         Flaw.NotStabilizable => "Check that the inputs reach every unstable state, or give a shorter --control-period.",
         Flaw.Fragile => "Record with stronger probing, add missing terms with --lift, or lower --R for a firmer gain.",
         _ => "Record again with a probing signal added to each input: stronger, longer, or with more frequencies.",
@@ -83,7 +110,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
 
     private IEnumerable<string> SetAside()
     {
-        if (result.SetAside is [var first, ..] all)
+        if (result.Fitted.SetAside is [var first, ..] all)
         {
             string times = Wording.List(Window.Runs(all).Select(run => $"{Number(run[0].Middle)} s"), most: 5);
             double share = (double)all.Length / (all.Length + result.Fit.Windows.Count);
@@ -94,23 +121,81 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         }
     }
 
-    private IEnumerable<string> InputsBeyondLimit()
+    private IEnumerable<string> Suggested()
     {
-        Recording recording = result.Recording;
-        foreach ((int l, double limit) in result.Options.InputLimit.Index())
+        if (SuggestedStates is [var state])
         {
-            double peak = Math.Max(recording.High[recording.States + l], -recording.Low[recording.States + l]);
-            if (peak > 1.001 * limit)
+            yield return $"A state seems to be missing: the model fits with --states '{string.Join(',', logs.Request.States)},{state}'.";
+        }
+
+        if (SuggestedLifts.Count > 0)
+        {
+            yield return "Of the terms that were tried, these fit held-out data far better: "
+                + $"{string.Join(' ', SuggestedLifts.Select(lift => $"--lift '{lift}'"))}.";
+        }
+    }
+
+    private InputRange Logged(int input) =>
+        new(result.Recording.Low[result.Recording.States + input], result.Recording.High[result.Recording.States + input]);
+
+    private IEnumerable<string> InputsOutOfRange()
+    {
+        foreach ((int l, InputRange range) in result.Options.InputRange.Index())
+        {
+            InputRange logged = Logged(l);
+            if (Math.Max(range.Use(logged.Low), range.Use(logged.High)) > 1.001)
             {
-                yield return $"{Name(Features.Count + l)} reaches {Number(peak)} in the log, beyond its limit of {Number(limit)}. "
+                yield return $"{Name(Features.Count + l)} runs from {Span(logged)} in the log, beyond its range of {Span(range)}. "
                     + "The fit takes it as logged; if the actuator clipped it, clip the column too.";
             }
+            else if (logged.Low >= 0 && range.Low == -range.High && result.Design is not null)
+            {
+                yield return $"{Name(Features.Count + l)} is never negative in the log, "
+                    + $"but the controller may command down to {Number(range.Low)}. "
+                    + $"If the actuator cannot follow, give --input-range 0:{Number(range.High)}.";
+            }
+        }
+    }
+
+    private IEnumerable<string> ModelCautions()
+    {
+        double[] explained = result.Fitted.Simulation?.Explained ?? [];
+        if (Enumerable.Range(0, explained.Length).Where(i => !(explained[i] >= DataReview.LeastExplained)).ToArray() is [_, ..] drifting)
+        {
+            yield return $"The model predicts the rates, but its simulation drifts from the log in {Wording.List(drifting.Select(Name))}, "
+                + "as under a force that was not logged.";
+        }
+
+        if (!result.Fitted.IsRefined)
+        {
+            yield return "The model is too large to be refined, or its prediction ran away. It is the regression on windows, "
+                + "which noise and coarse rows bias.";
         }
     }
 
     private IEnumerable<string> CautionsFor(ControllerDesign design)
     {
         OperatingPoint point = design.Point;
+        if (point.IsFromLog)
+        {
+            yield return "The origin is far from the log or cannot be held, "
+                + "so the operating point is the equilibrium nearest the log's mean. "
+                + "Choose another with --operating-point.";
+        }
+
+        foreach (int l in point.UnloggedInputs)
+        {
+            yield return $"The holding input of {Name(Features.Count + l)}, {Number(point.HoldingInput[l])}, "
+                + "lies outside the logged inputs, "
+                + $"which run from {Span(Logged(l))}.";
+        }
+
+        if (design.Period < result.Recording.Period / 2)
+        {
+            yield return $"The controller acts between the log's rows, which are {Number(result.Recording.Period)} s apart. "
+                + "Motion that is faster than they are is not in the model.";
+        }
+
         if (point.Outside.Length > 0)
         {
             yield return $"The operating point lies outside the log in {Wording.List(point.Outside.Select(Name))}, "
@@ -125,8 +210,14 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
 
         if (design.WasSoftened)
         {
-            yield return "The gain that the cost asks for is too high for the control period, and was lowered. "
-                + "Shorten --control-period or raise --R.";
+            yield return "The gain that the cost asks for is too high for "
+                + $"{(Latency > 0 ? "the delay, " : "")}the control period or the model's uncertainty, and was lowered.";
+        }
+
+        if (!design.IsCompensated)
+        {
+            yield return "The controller is saved without compensation, which would take the machine's late or coarsely sampled response "
+                + "for a disturbance. A steady push leaves an offset.";
         }
 
         if (design.WasFirmed)

@@ -11,13 +11,16 @@ internal sealed class LiftExpressions
     private const double Largest = 1e100;
 
     private readonly IReadOnlyList<string> _texts;
+    private readonly List<(int Start, int Length, int State)>[] _uses;
 
     /// <exception cref="InputException">An expression is not valid.</exception>
     public LiftExpressions(IReadOnlyList<string> texts, IReadOnlyList<string> states)
     {
         _texts = texts;
-        var names = new Names(new Algebra(), states);
-        var kernel = new Kernel([.. texts.Select(text => names.Parse(text, "--lift"))]);
+        var algebra = new Algebra();
+        Names[] names = [.. texts.Select(_ => new Names(algebra, states))];
+        var kernel = new Kernel([.. texts.Zip(names, (text, own) => own.Parse(text, "--lift"))]);
+        _uses = [.. names.Select(own => own.Uses)];
         if (texts.Count > Most || kernel.Operations > Kernel.MostOperations)
         {
             throw new InputException(new Place("--lift"), $"give at most {Most} lifts, and keep them short.");
@@ -29,6 +32,14 @@ internal sealed class LiftExpressions
     }
 
     public Lifting Lifting { get; }
+
+    /// <summary>How an expression refers to a state. A column that goes by its number is $3.</summary>
+    public static string Reference(string state) => state.All(char.IsAsciiDigit) ? $"${state}" : state;
+
+    /// <summary>Each lift, with other names for the states.</summary>
+    public IEnumerable<string> WrittenWith(IReadOnlyList<string> states) => _texts.Zip(_uses, (text, uses) =>
+        uses.OrderByDescending(use => use.Start)
+            .Aggregate(text, (written, use) => written.Remove(use.Start, use.Length).Insert(use.Start, states[use.State])));
 
     /// <summary>The value of an expression without states, such as <c>pi/2</c>, that was given to an option.</summary>
     /// <exception cref="InputException">It is not valid, or not finite.</exception>
@@ -57,16 +68,19 @@ internal sealed class LiftExpressions
         }
     }
 
-    /// <summary>States are matched as columns are, so "motor speed" is motor_speed in an expression.</summary>
+    /// <summary>States are matched as columns are, so "motor speed" may be motor_speed; and any name may stand as it is written.</summary>
     private sealed class Names(Algebra algebra, IReadOnlyList<string> states) : INames
     {
         private readonly ColumnName[] _columns = [.. states.Select(state => new ColumnName(state))];
+
+        /// <summary>Where the text names a state.</summary>
+        public List<(int Start, int Length, int State)> Uses { get; } = [];
 
         public Term Parse(string text, string option)
         {
             try
             {
-                return ExpressionParser.Parse(text, algebra, this);
+                return ExpressionParser.Parse(Masked(text), algebra, this);
             }
             catch (ExpressionException e)
             {
@@ -74,16 +88,45 @@ internal sealed class LiftExpressions
             }
         }
 
-        public Term Resolve(string name, int offset, int depth) => name switch
+        public Term Resolve(string name, int offset, int depth)
         {
-            "pi" or "π" when !states.Contains(name) => algebra.Number(Math.PI),
-            _ when ColumnName.Matches(name, _columns) is [var state] => algebra.Variable(Dependence.State, state),
-            _ => throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}"),
-        };
+            if (name is "pi" or "π" && !states.Contains(name))
+            {
+                return algebra.Number(Math.PI);
+            }
+
+            if (!Uses.Exists(use => use.Start == offset))
+            {
+                Uses.Add(ColumnName.Matches(name, _columns) is [var state] ? (offset, name.Length, state)
+                    : throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}"));
+            }
+
+            return algebra.Variable(Dependence.State, Uses.Find(use => use.Start == offset).State);
+        }
 
         public Term Draw(bool normal, int offset) => throw new ExpressionException(offset, "random numbers cannot be used here.");
 
+        /// <summary>Puts a plain name of the same length in place of each that the parser could not read, the longest first.</summary>
+        private string Masked(string text)
+        {
+            bool IsInName(int at) => at >= 0 && at < text.Length && ExpressionParser.IsName($"a{text[at]}");
+            foreach ((int state, string name) in states.Select(Reference).Index()
+                .Where(entry => !ExpressionParser.IsName(entry.Item)).OrderByDescending(entry => entry.Item.Length))
+            {
+                for (int at = 0; (at = text.IndexOf(name, at, StringComparison.OrdinalIgnoreCase)) >= 0; at++)
+                {
+                    if (!IsInName(at - 1) && !IsInName(at + name.Length))
+                    {
+                        Uses.Add((at, name.Length, state));
+                        text = text.Remove(at, name.Length).Insert(at, new string('_', name.Length));
+                    }
+                }
+            }
+
+            return text;
+        }
+
         private string Advice(string name) =>
-            states.Count > 0 ? Suggestion.For(name, states, "A lift may use only") : "Give a number.";
+            states.Count > 0 ? Suggestion.For(name, states.Select(Reference), "A lift may use only") : "Give a number.";
     }
 }

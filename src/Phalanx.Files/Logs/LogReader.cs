@@ -10,40 +10,57 @@ internal sealed class LogReader
 {
     private const int MostLinesInRow = 100;
     private const int MostAgents = 10_000;
+
+    /// <summary>With more incomplete rows than this number and this share, the signals have clocks of their own.</summary>
+    private const double FewIncomplete = 20, IncompleteShare = 0.05;
     private const string Leader = "0";
 
-    private readonly TextReader _reader;
+    private readonly LogLines _lines;
     private readonly string _path;
     private readonly LogRequest _request;
     private readonly LogHeader _header;
     private readonly CsvRow _row;
     private readonly TimeColumn? _time;
-    private readonly NumberColumn[] _columns;
+    private readonly TimeUnit _unit;
+    private readonly NumberColumn?[] _columns;
+    private readonly (int Cell, int Twin)[] _twins;
     private readonly int[] _wanted;
     private readonly double[] _values;
     private readonly OrderedDictionary<string, Machine> _machines = [];
     private readonly Blemishes _blemishes;
-    private int _line;
     private int _usualCells;
     private int _dataRows;
 
-    private LogReader(TextReader reader, string path, LogRequest request)
+    /// <summary>How many wanted cells the present row lacks.</summary>
+    private int _absent;
+
+    private LogReader(LogLines lines, string path, LogRequest request, bool mayLack)
     {
-        (_reader, _path, _request) = (reader, path, request);
-        _header = LogHeader.Find(reader, path, request);
-        (_line, _row) = (_header.Line, new CsvRow(path));
-        _time = _header.Time < 0 ? null : new TimeColumn(_header.NameOf(_header.Time), _header.Time, request.TimeUnit);
-        _columns = [.. _header.Signals.Select(cell => new NumberColumn(_header.NameOf(cell).Written, cell))];
-        _wanted = _time is null ? _header.Signals : [.. _header.Signals, _header.Time];
+        (_lines, _path) = (lines, path);
+        _header = HeaderSearch.Find(lines, path, request, mayLack);
+
+        // The span of a file that is to be joined with others counts from the first row of all.
+        _request = _header.HasAllSignals ? request : request with { From = double.NegativeInfinity, Until = double.PositiveInfinity };
+        _row = new CsvRow(path);
+        _unit = _header.Time < 0
+            ? new(request.SamplePeriod ?? 0, "as given by --sample-period")
+            : new TimeEvidence(_header, lines).Settle(request.TimeUnit);
+        _time = _header.Time < 0 ? null : new TimeColumn(_header, _unit);
+        _columns = [.. _header.Signals.Select(cell => cell < 0 ? null : new NumberColumn(_header.NameOf(cell).Written, cell))];
+        _twins = [.. _header.Twins];
+        _wanted = [.. _header.Signals.Append(_header.Time).Where(cell => cell >= 0).Distinct()];
         _values = new double[_columns.Length + 1];
         _blemishes = new([.. _wanted.Select(cell => _header.NameOf(cell).Written)]);
     }
 
+    /// <summary>
+    /// With <paramref name="mayLack"/>, a file that holds only some of the signals is read too, to be joined with others.
+    /// </summary>
     /// <exception cref="InputException">The log is unreadable, lacks a column, is ambiguous or holds no usable row.</exception>
-    public static LogFile Read(string path, LogRequest request, CancellationToken stop = default)
+    public static LogFile Read(string path, LogRequest request, bool mayLack = false, CancellationToken stop = default)
     {
-        using StreamReader reader = TextFile.Open(path);
-        var log = new LogReader(reader, path, request);
+        using StreamReader reader = TextFile.Open(path, bearsStrays: true);
+        var log = new LogReader(new(reader), path, request, mayLack);
         while (log.NextRow())
         {
             stop.ThrowIfCancellationRequested();
@@ -58,14 +75,13 @@ internal sealed class LogReader
         string? text;
         do
         {
-            text = _reader.ReadLine();
-            _line++;
+            text = _lines.Read();
         }
         while (text is not null && text.AsSpan().TrimStart() is ['#', ' ' or '#', ..] or ['#']);
 
-        for (int first = _line; text is not null && !_row.Split(text, first, _header.Separator); _line++)
+        for (int first = _lines.Count; text is not null && !_row.Split(text, first, _header.Separator);)
         {
-            text = _line - first < MostLinesInRow && _reader.ReadLine() is { } more
+            text = _lines.Count - first < MostLinesInRow && _lines.Read() is { } more
                 ? $"{text}\n{more}"
                 : throw new InputException(_row.PlaceOf(_row.Count - 1), "this quote is never closed. Close it, or remove it.");
         }
@@ -109,11 +125,10 @@ internal sealed class LogReader
         }
         else if (MachineOfRow() is { } machine && TryReadValues(machine))
         {
-            Keep(machine.Track);
+            RefuseDisagreement();
+            Keep(machine);
         }
     }
-
-    private static bool StartsAsNumber(ReadOnlySpan<char> text) => text.TrimStart("+-.,\u2212") is [>= '0' and <= '9', ..];
 
     private static bool IsLostSample(ReadOnlySpan<char> text) => text.Length > 1 && NumberColumn.IsAbsent(text);
 
@@ -123,7 +138,7 @@ internal sealed class LogReader
         {
             // A row of units may hold "1/s" or "-"; further down, a row of "NaN" is a sample that was lost.
             ReadOnlySpan<char> text = _row[cell];
-            if (StartsAsNumber(text) ? text is not ['1', '/', >= 'A', ..] : _dataRows > 0 && IsLostSample(text))
+            if (CsvRow.StartsAsNumber(text) ? text is not ['1', '/', >= 'A', ..] : _dataRows > 0 && IsLostSample(text))
             {
                 return true;
             }
@@ -133,7 +148,7 @@ internal sealed class LogReader
     }
 
     private int CellsUpToLastNumber() =>
-        1 + Enumerable.Range(0, Math.Min(_row.Count, _header.Count)).Last(cell => StartsAsNumber(_row[cell]));
+        1 + Enumerable.Range(0, Math.Min(_row.Count, _header.Count)).LastOrDefault(cell => CsvRow.StartsAsNumber(_row[cell]));
 
     /// <summary>Logs that were joined repeat the header, which is harmless only while the columns stay where they were.</summary>
     private void RefuseNewOrder()
@@ -144,6 +159,18 @@ internal sealed class LogReader
         {
             throw new InputException(_row.PlaceOf(0),
                 $"this header has other columns than that on line {_header.Line}. Split the log into two files here.");
+        }
+    }
+
+    private void RefuseDisagreement()
+    {
+        foreach ((int cell, int twin) in _twins)
+        {
+            if (!_row[cell].SequenceEqual(_row[twin])
+                && !new NumberColumn("", cell).Read(_row).Equals(new NumberColumn(_header.NameOf(twin).Written, twin).Read(_row)))
+            {
+                throw _header.Disagreement(cell, twin, _row.Line);
+            }
         }
     }
 
@@ -171,30 +198,30 @@ internal sealed class LogReader
             _values[^1] = _time?.Read(_row) ?? (machine.Rows++ * _request.SamplePeriod ?? 0);
             for (int k = 0; k < _columns.Length; k++)
             {
-                _values[k] = _columns[k].Read(_row);
+                _values[k] = _columns[k]?.Read(_row) ?? double.NaN;
             }
         }
-        catch (InputException) when (_dataRows > 1 && _reader.Peek() < 0 && _row[_row.Count - 1] is [.., 'e' or 'E' or '+' or '-'])
+        catch (InputException) when (_dataRows > 1 && _lines.Peek() is null && _row[_row.Count - 1] is [.., 'e' or 'E' or '+' or '-'])
         {
             // The logger stopped in the middle of a number.
             _blemishes.CutShort.Add(_row, _row.Count - 1);
             return false;
         }
 
-        bool isWhole = true;
+        _absent = 0;
         for (int k = 0; k < _wanted.Length; k++)
         {
-            if (double.IsNaN(_values[k]))
+            if (double.IsNaN(_wanted[k] == _header.Time ? _values[^1] : _values[Array.IndexOf(_header.Signals, _wanted[k])]))
             {
                 _blemishes.Missing[k].Add(_row, _wanted[k]);
-                isWhole = false;
+                _absent++;
             }
         }
 
-        return isWhole && _values[^1] >= _request.From && _values[^1] <= _request.Until;
+        return _absent < _wanted.Length - (_time is null ? 0 : 1) && _values[^1] >= _request.From && _values[^1] <= _request.Until;
     }
 
-    private void Keep(Track track)
+    private void Keep(Machine machine)
     {
         if (_header.Alarm >= 0 && _row[_header.Alarm] is ['1', ..])
         {
@@ -204,20 +231,30 @@ internal sealed class LogReader
         }
 
         ReadOnlySpan<double> signals = _values.AsSpan(0, _columns.Length);
-        double step = track.Count == 0 ? 1 : _values[^1] - track.Time(track.Count - 1);
-        if (step == 0 && signals.SequenceEqual(track.Values(track.Count - 1)))
+        Track track = machine.Track;
+        if (_absent > 0)
         {
-            _blemishes.Copies.Add(_row, 0);
-            return;
+            machine.Incomplete.Add(track.Count);
+        }
+        else
+        {
+            double step = machine.LastWhole < 0 ? 1 : _values[^1] - track.Time(machine.LastWhole);
+            if (step == 0 && signals.SequenceEqual(track.Values(machine.LastWhole)))
+            {
+                _blemishes.Copies.Add(_row, 0);
+                return;
+            }
+
+            (step == 0 ? _blemishes.SameTime : step < 0 ? _blemishes.Backward : null)?.Add(_row, _header.Time);
+            machine.LastWhole = track.Count;
         }
 
-        (step == 0 ? _blemishes.SameTime : step < 0 ? _blemishes.Backward : null)?.Add(_row, _header.Time);
         track.Add(_values[^1], _row.Line, signals);
     }
 
     private LogFile Finish()
     {
-        NumberColumn.RefuseAmbiguity(_time is null ? _columns : [.. _columns, _time.Numbers], _header.Separator);
+        NumberColumn.RefuseAmbiguity([.. _columns.Append(_time?.Numbers).OfType<NumberColumn>()], _header.Separator);
         if (_request.Agents.FirstOrDefault(agent => !_machines.ContainsKey(agent)) is { } unknown && _dataRows > 0)
         {
             throw new InputException(
@@ -227,41 +264,53 @@ internal sealed class LogReader
         }
 
         int rows = _machines.Values.Sum(machine => machine.Track.Count);
-        RefuseUnusable(rows);
+        int incomplete = _machines.Values.Sum(machine => machine.Incomplete.Count);
+        bool isSparse = incomplete > Math.Max(FewIncomplete, IncompleteShare * rows) && EmptyColumn() < 0;
+        foreach (Machine machine in _machines.Values.Where(machine => machine.Incomplete.Count > 0))
+        {
+            machine.Track = !isSparse ? machine.WholeRows()
+                : _header.HasAllSignals ? ClockMerge.Join([(_path, machine.Track, 0)], _request)
+                : machine.Track;
+        }
+
+        RefuseUnusable(isSparse ? rows : rows - incomplete);
         bool dropsLeader = _request.Agents.Count == 0 && _machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0)
             && _machines.Remove(Leader);
         string[] agents = [.. _machines.Keys.Where(agent => _machines[agent].Track.Count > 0)];
         return new LogFile(
-            _path,
+            _header,
             [.. agents.Select(agent => _machines[agent].Track)],
             _header.Agent < 0 ? [] : agents,
-            _header.IsTrajectory,
-            [.. Assumptions(dropsLeader), .. _blemishes.Notes()]);
+            _unit,
+            _time?.Origin ?? 0,
+            [.. Assumptions(dropsLeader, isSparse), .. _blemishes.Notes(isSparse)]);
     }
+
+    private int EmptyColumn() =>
+        Array.FindIndex(_blemishes.Missing, tally => tally.Count > 0 && tally.Count >= _dataRows - _blemishes.CutShort.Count);
 
     private void RefuseUnusable(int rows)
     {
         if (rows == 0)
         {
-            int empty = Array.FindIndex(
-                _blemishes.Missing, tally => tally.Count > 0 && tally.Count >= _dataRows - _blemishes.CutShort.Count);
+            int empty = EmptyColumn();
             throw new InputException(
                 _header.PlaceOf(empty < 0 ? 0 : _wanted[empty]),
                 _dataRows == 0 ? "there are no rows of numbers under this header."
                 : empty >= 0 ? $"the column {Wording.Quote(_header.NameOf(_wanted[empty]).Written)} has no values."
                 : double.IsFinite(_request.From) || double.IsFinite(_request.Until)
                     ? "no whole row lies between --from and --until, which count seconds from the first row."
-                : "no row has a value in every wanted column. Resample the signals onto one clock.");
+                : "no row has a value in every wanted column, and there are too few rows to match the signals by time.");
         }
 
         _blemishes.RefuseBadClock(rows);
     }
 
-    private IEnumerable<InputError> Assumptions(bool dropsLeader)
+    private IEnumerable<InputError> Assumptions(bool dropsLeader, bool isSparse)
     {
-        if (_time is { Unit: not 1 } && _request.TimeUnit is null)
+        if (isSparse)
         {
-            yield return new(_header.PlaceOf(_header.Time), $"by its name, time is in units of {Wording.Number(_time.Unit)} s.");
+            yield return new(_header.PlaceOf(0), "the signals are logged at different times. Each input is held until its next value.");
         }
 
         if (dropsLeader && !_header.IsTrajectory)
@@ -272,8 +321,24 @@ internal sealed class LogReader
 
     private sealed class Machine(Track track)
     {
-        public Track Track => track;
+        public Track Track { get; set; } = track;
 
         public int Rows { get; set; }
+
+        /// <summary>The rows of the track that lack a value.</summary>
+        public HashSet<int> Incomplete { get; } = [];
+
+        public int LastWhole { get; set; } = -1;
+
+        public Track WholeRows()
+        {
+            Track whole = new(Track.States, Track.Inputs);
+            foreach (int row in Enumerable.Range(0, Track.Count).Where(row => !Incomplete.Contains(row)))
+            {
+                whole.Add(Track.Time(row), Track.Line(row), Track.Values(row));
+            }
+
+            return whole;
+        }
     }
 }

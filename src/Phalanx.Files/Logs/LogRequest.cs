@@ -6,7 +6,7 @@ internal sealed record LogRequest(IReadOnlyList<string> States, IReadOnlyList<st
     /// <summary>The name of the time column; null to look for a usual one.</summary>
     public string? Time { get; init; }
 
-    /// <summary>Seconds per unit of the time column; null to go by its name, or else take seconds.</summary>
+    /// <summary>Seconds per unit of the time column; null to go by what the file shows.</summary>
     public double? TimeUnit { get; init; }
 
     /// <summary>The time from each row to the next, in place of a time column.</summary>

@@ -19,8 +19,13 @@ internal sealed class LogSet
         }
 
         Request = request;
-        Files = [.. paths.Select(path => LogReader.Read(path, request, stop))];
-        Recording = new Recording([.. Files.SelectMany(file => file.Tracks)]);
+        LogFile[] read = [.. paths.Select(path => LogReader.Read(path, request, mayLack: paths.Count > 1, stop))];
+        LogFile[] topics = [.. read.Where(file => !file.Header.HasAllSignals)];
+        Files = [.. read.Except(topics), .. topics.Length > 0 ? [TopicFiles.Join(topics, request)] : (LogFile[])[]];
+        Names = [.. read.Select(file => Path.GetFileName(file.Path))];
+        Units = [.. read.Select(file => file.Unit).Distinct()];
+        Recording = new Recording(
+            [.. Files.SelectMany(file => file.Tracks)], [.. read.SelectMany(file => file.Header.Rates).DistinctBy(rate => rate.State)]);
         if (Recording.Steps < FewestSteps)
         {
             throw new InputException(
@@ -34,6 +39,12 @@ internal sealed class LogSet
 
     public IReadOnlyList<LogFile> Files { get; }
 
+    /// <summary>The names of all files, joined or not.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The units of their time stamps.</summary>
+    public IReadOnlyList<TimeUnit> Units { get; }
+
     public Recording Recording { get; }
 
     /// <summary>How the inputs behave between rows, where the kind of file says so.</summary>
@@ -43,7 +54,7 @@ internal sealed class LogSet
     public bool IsOfTeam => Files.Any(file => file.Tracks.Count > 1);
 
     /// <summary>What was left out of each log, and where it was cut.</summary>
-    public IEnumerable<string> Notes => Files.SelectMany(file => file.Notes.Concat(BreakNotes(file))).Select(Say);
+    public IEnumerable<string> Notes => Files.SelectMany(file => file.Notes.Concat(BreakNotes(file))).Select(Say).Concat(HeldNotes());
 
     /// <summary>A note as results hold it. A lone log goes by its name, so that they do not depend on where it lies.</summary>
     public string Say(InputError note) =>
@@ -54,6 +65,9 @@ internal sealed class LogSet
         .GroupBy(found => (found.Kind, found.State))
         .Select(same => Tally.Note(
             file.PlaceOf(same.First().Track, same.First().Row), $"{Describe(same.First())}; no window spans it", same.Count()));
+
+    private IEnumerable<string> HeldNotes() => Request.States.Zip(Recording.HeldFor).Where(state => state.Second > 0).Select(state =>
+        $"{Wording.Quote(state.First)} changes only every {Wording.Number(state.Second, 3)} s. Its repeats are not taken for readings.");
 
     private string Describe(Break found) => found.Kind switch
     {

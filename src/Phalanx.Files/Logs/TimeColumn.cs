@@ -15,36 +15,25 @@ internal sealed partial class TimeColumn
     private readonly string _name;
     private readonly int _cell;
     private readonly decimal _unit;
+    private readonly NumberColumn? _nanoseconds;
     private decimal? _origin;
     private bool _isClock;
     private decimal _lastReading;
     private decimal _carried;
     private string _lastDate = "";
 
-    public TimeColumn(ColumnName column, int cell, double? givenUnit)
+    public TimeColumn(LogHeader header, TimeUnit unit)
     {
-        (_name, _cell) = (column.Written, cell);
-        Numbers = new NumberColumn(_name, cell);
-        string suffix = column.Unit ?? _name[(_name.LastIndexOfAny(['_', ' ']) + 1)..];
-        _unit = (decimal)(givenUnit ?? Units.GetValueOrDefault(suffix.Replace('µ', 'u').Replace('μ', 'u'), 1));
+        (_name, _cell) = (header.NameOf(header.Time).Written, header.Time);
+        Numbers = new NumberColumn(_name, _cell);
+        _nanoseconds = header.Nanoseconds is >= 0 and var cell && unit.Seconds == 1 ? new(header.NameOf(cell).Written, cell) : null;
+        _unit = (decimal)unit.Seconds;
     }
-
-    /// <summary>Seconds per unit, by the unit's name.</summary>
-    public static IReadOnlyDictionary<string, double> Units { get; } =
-        new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase)
-        {
-            ["s"] = 1,
-            ["ms"] = 1e-3,
-            ["us"] = 1e-6,
-            ["ns"] = 1e-9,
-            ["min"] = 60,
-            ["h"] = 3600,
-        };
 
     public NumberColumn Numbers { get; }
 
-    /// <summary>Seconds per unit of the column's numbers.</summary>
-    public double Unit => _isClock ? 1 : (double)_unit;
+    /// <summary>The first time, in seconds.</summary>
+    public decimal Origin => _origin ?? 0;
 
     /// <summary>The row's time; NaN if it is missing.</summary>
     /// <exception cref="InputException">The cell is no time, or not of the kind that the first was.</exception>
@@ -90,8 +79,9 @@ internal sealed partial class TimeColumn
     {
         double value = Numbers.Read(row, out ReadOnlySpan<char> plain);
         bool isRead = decimal.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact);
-        return double.IsNaN(value) ? null
-            : isRead && Math.Abs(value) < 1e22 ? exact * _unit
+        double fraction = 1e-9 * (_nanoseconds?.Read(row) ?? 0);
+        return double.IsNaN(value + fraction) ? null
+            : isRead && Math.Abs(value) + Math.Abs(fraction) < 1e22 ? (exact * _unit) + (decimal)fraction
             : throw Fault(row, "is too large to be a time. Mend it, or leave the cell empty.");
     }
 

@@ -82,6 +82,9 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
+    /// <summary>Whether a file of this name may be written: there is none, or it is ours.</summary>
+    public bool IsFree(string name) => Ours().Contains(name) || !System.IO.Path.Exists(Join(Path, name));
+
     /// <summary>Where the file of this name is written, and can be read, until the commit.</summary>
     public string Staged(string name) => Join(Fresh, name);
 

@@ -74,7 +74,7 @@ internal static class ScenarioReader
         {
             Saved = saved,
             HasDraws = symbols.HasDraws,
-            Notes = [.. saved?.NotesFor(model) ?? [], .. AttackReader.Notes(formation)],
+            Notes = [.. saved?.NotesFor(model) ?? [], .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation)],
         };
     }
 

@@ -16,6 +16,11 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         Page page = new("Learning from logs") { Subtitle = string.Join(", ", text.Logs) };
         page.Verdict = new(tone, text.Headline, text.Details);
         page.KeyFigures.AddRange(KeyFigures());
+        if (result.Fitted.Simulation is { } simulation)
+        {
+            Simulation(page.Section("Simulation"), simulation);
+        }
+
         Prediction(page.Section("Prediction"));
         Model(page.Section("Model"));
         Excitation(page.Section("Excitation"));
@@ -49,9 +54,16 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private IEnumerable<KeyFigure> KeyFigures()
     {
-        (int worst, double explained) = _fit.Explained.Index().MinBy(entry => entry.Item);
-        yield return new("Held-out fit", Explained(explained), $"in the worst state, {_states[worst]}", ToneOf(explained));
-        yield return new("Excitation", Format.Number(result.Excitation.Level, 2), "0 is none, 1 is the most");
+        (int worst, double explained) = (result.Fitted.Simulation?.Explained ?? _fit.Explained).Index().MinBy(entry => entry.Item);
+        string test = result.Fitted.Simulation is null ? "Held-out fit" : "Held-out simulation";
+        yield return new(test, Explained(explained), $"in the worst state, {_states[worst]}", ToneOf(explained));
+        if (_fit.Model.Latency.Total > 0)
+        {
+            (double delay, double lag) = _fit.Model.Latency;
+            yield return new("Delay", Format.Seconds(delay + lag), lag > 0 ? $"of which {Format.Seconds(lag)} is a lag" : "all dead time");
+        }
+
+        yield return new("Excitation", Format.Number(result.Fitted.Excitation.Level, 2), "0 is none, 1 is the most");
         yield return new("Rows", Format.Count(result.Recording.Samples), $"in windows of {Format.Seconds(_fit.Windows.Length)}");
         if (result.Certificate is { } certificate)
         {
@@ -59,6 +71,25 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
                 ? new("Riccati start", StandingOf(certificate), "the test is only sufficient", Tone.Warning)
                 : new("Riccati start", StandingOf(certificate), "estimated on held-out data", Tone.Good);
         }
+    }
+
+    private void Simulation(Section section, HeldOutSimulation simulation)
+    {
+        Table table = new("State", "Motion reproduced", "RMS error", "Spread of the state");
+        int[] measured = [.. Enumerable.Range(0, _states.Length).Where(i => !double.IsNaN(simulation.Error[i]))];
+        foreach (int i in measured)
+        {
+            table.Row(
+                _states[i], new(Explained(simulation.Explained[i]), ToneOf(simulation.Explained[i])), Format.Number(simulation.Error[i]),
+                Format.Number(result.Recording.Spread[i]));
+        }
+
+        section
+            .Text("The model is driven by the logged inputs alone, each stretch by a fit that left it out. "
+                + "Errors are in the states' own units. "
+                + $"A simulation lasts {Format.Seconds(simulation.Horizon)} on average, and then starts again from the log.")
+            .Table(table)
+            .Charts(measured.Select(i => SimulationChart.Of(simulation, i, _states[i])));
     }
 
     private void Prediction(Section section)
@@ -73,7 +104,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         section
             .Text("Each window is predicted by a model that was fitted without it, and without any window that overlaps it.")
             .Table(table)
-            .Charts(PredictionCharts.Of(_fit, result.SetAside, _states));
+            .Charts(PredictionCharts.Of(_fit, result.Fitted.SetAside, _states));
     }
 
     private void Model(Section section)
@@ -90,6 +121,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
         section
             .Text("Each state's rate is the sum of these terms. Under each is its standard error, which shows scatter but not bias.")
+            .Text($"The inputs act {Format.Number(model.Latency.Total, 4)} ± "
+                + $"{Format.Number(_fit.Estimate.ErrorOf(other => other.Latency.Total), 2)} s late.")
             .Table(table);
     }
 
@@ -100,7 +133,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
             .Text("A column's effect can be found only from the part of it that no mix of the other columns reproduces. "
                 + "An input that is pure feedback has no such part.")
             .Charts(new Chart("Each column's own part", columns, new("Share of its spread (%)") { Range = (0, 100) })
-                .Bars("Own part", [.. result.Excitation.OwnShare.Select(share => 100 * share)]));
+                .Bars("Own part", [.. result.Fitted.Excitation.OwnShare.Select(share => 100 * share)]));
     }
 
     private void Controller(Section section, ControllerDesign design)
@@ -119,18 +152,18 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
         section.Text(
             "Near the operating point, input = holding input − gain × (state − operating point). Further out, "
-            + "tanh keeps it inside its limit.")
+            + "tanh keeps it inside its range.")
             .Table(table)
             .List(Facts(design))
-            .Code("phalanx run SCENARIO --controller controller.json");
+            .Code("phalanx run scenario.toml --controller controller.json");
     }
 
     private IEnumerable<string> Facts(ControllerDesign design)
     {
         IEnumerable<string> holding = text.Inputs.Zip(design.Point.HoldingInput, (name, held) => $"{name} = {Format.Number(held)}");
         yield return $"Holding input: {string.Join(", ", holding)}. "
-            + "In a scenario, the leader and the offsets set the point to hold, and the compensator finds the input that holds it.";
-        yield return $"On the linearised model, at a period of {Format.Seconds(design.Period)}, "
+            + "In a scenario, the leader and the offsets set the point to hold.";
+        yield return $"On the linearised model with its delay, at a period of {Format.Seconds(design.Period)}, "
             + "the loop is stable with the gain multiplied by "
             + $"{Format.Number(design.GainMargin.Low, 2)} to {Format.Number(design.GainMargin.High)}. "
             + "A different g multiplies it, and so does each eigenvalue of a team's graph.";

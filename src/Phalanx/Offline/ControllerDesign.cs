@@ -1,3 +1,4 @@
+using Phalanx.Analysis;
 using Phalanx.Control;
 using Phalanx.Critics;
 using Phalanx.Games;
@@ -10,18 +11,20 @@ namespace Phalanx.Offline;
 /// <summary>
 /// A saturated controller about an operating point: the Riccati gain of the linearised model, then guarded policy iteration,
 /// which allows for the input limit. The iteration knows only the linearisation, so the lifted model has the last word.
+/// A gain that the <see cref="RobustLoop"/> does not bear is softened until it does.
 /// </summary>
 internal sealed class ControllerDesign
 {
-    /// <summary>The share of a limit that holding the point may take; feedback needs the rest.</summary>
-    private const double MostHolding = 0.95;
-
     /// <summary>The eigenvalues of H that a gain should bear to serve a small team: a chain of four has 0.12 to 3.5.</summary>
     private const double WeakestMode = 0.1, StrongestMode = 8;
     private const int MostFirmings = 4;
     private const int MostHalvings = 12;
-    private const double WidestMargin = 1024;
-    private const double DoubtInStandardErrors = 2;
+
+    /// <summary>
+    /// The most latency in periods, and the most radians of a mode in one, at which a step shows what the last command did.
+    /// </summary>
+    private const double PromptLatency = 0.25, PromptTurn = 0.3;
+    private readonly RobustLoop _loop;
     private readonly ValidatedFit _fit;
     private readonly OfflineOptions _options;
     private readonly LocalGame _game;
@@ -35,8 +38,11 @@ internal sealed class ControllerDesign
     {
         (_fit, _options, Point) = (fit, options, point);
         Period = options.ControlPeriod ?? recording.Period;
-        double[] room = [.. options.InputLimit.Zip(point.HoldingInput, (limit, held) => limit - Math.Abs(held))];
-        _slope = [.. options.InputLimit.Zip(point.HoldingInput, (limit, held) => 1 - (held * held / (limit * limit)))];
+        _loop = new(fit, point, recording.HeldFor.Max() > Period ? [Period, recording.HeldFor.Max()] : [Period]);
+        IsCompensated = fit.Model.Latency.Total <= PromptLatency * Period && recording.HeldFor.Max() <= Period
+            && FastestRate * Period <= PromptTurn;
+        double[] room = [.. options.InputRange.Zip(point.HoldingInput, (range, held) => range.HalfWidth * (1 - range.Use(held)))];
+        _slope = [.. options.InputRange.Zip(point.HoldingInput, (range, held) => 1 - Math.Pow(range.Use(held), 2))];
         _game = new(options.Cost, new CriticOptions().CreateBasis(recording.States, anchored: true), room, disturbances: 0);
         _linear = new(recording.States, recording.Inputs, coupling: 1, Period);
         _described = Linearization(recording);
@@ -54,8 +60,16 @@ internal sealed class ControllerDesign
     /// <summary>The same for the Riccati start.</summary>
     public double[] StartGain { get; private set; } = [];
 
-    /// <summary>Whether the start is softer than the cost asks, to be stable at the control period.</summary>
+    /// <summary>
+    /// Whether the start is softer than the cost asks, to be stable at the control period, with the latency and the model's doubt.
+    /// </summary>
     public bool WasSoftened { get; private set; }
+
+    /// <summary>
+    /// Whether the saved controller cancels what the model leaves unexplained. A compensator takes a late or stale response for a
+    /// disturbance, and would chase it.
+    /// </summary>
+    public bool IsCompensated { get; }
 
     /// <summary>Whether R was lowered for the sake of a team.</summary>
     public bool WasFirmed { get; private set; }
@@ -75,9 +89,15 @@ internal sealed class ControllerDesign
     public double Cost { get; private set; } = double.PositiveInfinity;
 
     /// <summary>
-    /// The factors on the gain between which the linearised, sampled loop is stable. Low is 0 if no factor tried was too small.
+    /// The factors on the gain between which the linearised, sampled and delayed loop is stable. Low is 0 if none was too small.
     /// </summary>
     public (double Low, double High) GainMargin { get; private set; }
+
+    /// <summary>The rate of the model's fastest mode at the point.</summary>
+    public double FastestRate => Spectra.Of(Point.Jacobian, Point.State.Length).Max(mode => mode.Magnitude);
+
+    /// <summary>The rate at which the slowest mode of the sampled loop decays, without the latency.</summary>
+    public double SlowestRate => -_linear.Loop.GrowthRate(Gain);
 
     /// <summary>The diagonal of R.</summary>
     public double[] R => _game.R;
@@ -89,14 +109,10 @@ internal sealed class ControllerDesign
     public static (ControllerDesign? Design, Finding[] Findings) Attempt(
         ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
     {
-        Finding[] beyondLimit =
-        [
-            .. point.HoldingInput.Select((held, l) => new Finding(Flaw.CannotHold, fit.Model.Features + l, held))
-                .Where((finding, l) => !(Math.Abs(finding.Size) < MostHolding * options.InputLimit[l])),
-        ];
-        if (beyondLimit.Length > 0)
+        if (point.OverdrawnInputs.Length > 0)
         {
-            return (null, beyondLimit);
+            return (null,
+                [.. point.OverdrawnInputs.Select(l => new Finding(Flaw.CannotHold, fit.Model.Features + l, point.HoldingInput[l]))]);
         }
 
         ControllerDesign design = new(fit, point, recording, options);
@@ -125,13 +141,13 @@ internal sealed class ControllerDesign
 
     /// <summary>
     /// The policy as a gain, not as critic weights: weights act through the g of whoever plays them, so an error in g would count
-    /// twice. The kind is <c>irl</c>, whose compensator finds the holding input by itself, wherever the slot lies.
+    /// twice. The kind <c>irl</c> brings a compensator, and <c>linear</c> does not.
     /// </summary>
     public SavedController Save() => new()
     {
-        Kind = ControllerKind.Irl,
+        Kind = IsCompensated ? ControllerKind.Irl : ControllerKind.Linear,
         Critic = new(),
-        Weights = new double[_game.Basis.Size],
+        Weights = new double[IsCompensated ? _game.Basis.Size : 0],
         Gain = Dense.ToRows(InsideTanh(Gain), _game.Inputs),
         R = [.. _game.R],
         Model = _described,
@@ -148,12 +164,22 @@ internal sealed class ControllerDesign
 
         WasSoftened = riccati.WasSoftened;
         Gain = StartGain = GainOf(policy);
-        if (ShareUnstable(StartGain) is > 0 and double share)
+        bool isBorne = _loop.Bears(StartGain);
+        if (!isBorne)
         {
-            return new(Flaw.Fragile, Size: share);
+            DelayedRegulator regulator = new(Point.Jacobian, _fit.Model.B, StateWeight(), R);
+            if (_loop.Firmest(regulator) is not { } softer)
+            {
+                return regulator.SofterGains().FirstOrDefault(_loop.HasLeastMargins) is { } fragile
+                    ? new(Flaw.Fragile, Size: _loop.ShareUnstable(fragile))
+                    : new(Flaw.NotStabilizable);
+            }
+
+            WasSoftened = true;
+            Gain = StartGain = softer;
         }
 
-        ModelTrial trial = new(_fit.Model, _options.Lifting, Point, _game, _options.InputLimit);
+        ModelTrial trial = new(_fit.Model, _options.Lifting, Point, _game, _options.InputRange);
         for (int halvings = 0; halvings <= MostHalvings && Region is null; halvings++)
         {
             double[] extent = [.. Point.Extent.Select(reach => Math.ScaleB(reach, -halvings))];
@@ -161,12 +187,12 @@ internal sealed class ControllerDesign
             Region = double.IsFinite(StartCost) ? extent : null;
         }
 
-        if (Region is not null)
+        if (Region is not null && isBorne)
         {
             Improve(policy, trial, Region);
         }
 
-        GainMargin = (Margin(1 / 1.05), Margin(1.05));
+        GainMargin = _loop.GainMargin(Gain);
         return null;
     }
 
@@ -180,32 +206,19 @@ internal sealed class ControllerDesign
             .Iteration.Improving.Complete();
         double[] gain = GainOf(policy);
         double cost = trial.Cost(InsideTanh(gain), region);
-        if (cost < 0.999 * StartCost && ShareUnstable(gain) == 0)
+        if (cost < 0.999 * StartCost && _loop.Bears(gain))
         {
             (Gain, Cost) = (gain, cost);
         }
     }
 
-    /// <summary>The share of the models that the log cannot rule out, on which a gain is unstable.</summary>
-    private double ShareUnstable(double[] gain)
+    /// <summary>Q, with a token weight on each state that it ignores, or an integrator behind that would leave no solution.</summary>
+    private double[] StateWeight()
     {
-        SampledLoop loop = new(_game.States, _game.Inputs, Period);
-        return _fit.Plausible(DoubtInStandardErrors).Average(model =>
-        {
-            loop.SetPlant(model.Jacobian(Point.Slopes), model.B);
-            return loop.GrowthRate(gain) < 0 ? 0.0 : 1.0;
-        });
-    }
-
-    private double Margin(double ratio)
-    {
-        double factor = 1;
-        while (factor is > 1 / WidestMargin and < WidestMargin && _linear.Loop.GrowthRate(Gain, factor * ratio) < 0)
-        {
-            factor *= ratio;
-        }
-
-        return factor > 1 / WidestMargin ? factor : 0;
+        int n = Point.State.Length;
+        double[] q = [.. _options.Cost.Q.ToSemidefinite(n, "cost.Q")];
+        double token = 1e-9 * Point.Extent.Select((reach, j) => q[(j * n) + j] * reach * reach).Max();
+        return [.. q.Select((entry, at) => entry == 0 && at % n == at / n ? token / Math.Pow(Point.Extent[at % n], 2) : entry)];
     }
 
     private double[] GainOf(Policy policy)

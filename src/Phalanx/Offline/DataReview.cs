@@ -5,7 +5,9 @@ namespace Phalanx.Offline;
 /// </summary>
 internal static class DataReview
 {
-    /// <summary>The share of each state's rate that must be predicted on held-out windows.</summary>
+    /// <summary>
+    /// The share of each state's motion that must be simulated on held-out data, or else of its rate that must be predicted.
+    /// </summary>
     public const double LeastExplained = 0.8;
 
     /// <summary>The standard errors by which an input's effect on some state must differ from zero.</summary>
@@ -15,7 +17,8 @@ internal static class DataReview
     private const double Undetermined = 1e-5;
     private const double NearlyCollinear = 0.05;
 
-    public static Finding[] Of(ValidatedFit fit, Excitation excitation)
+    /// <summary>What no model could make up for.</summary>
+    public static Finding[] OfData(ValidatedFit fit, Excitation excitation)
     {
         int needed = WindowsPerUnknown * fit.Moments.Regressors;
         if (fit.Windows.CountSeparate() < needed)
@@ -23,9 +26,14 @@ internal static class DataReview
             return [new(Flaw.TooShort, Size: needed)];
         }
 
-        IEnumerable<Finding>[] tests = [Degenerate(excitation), Collinear(fit, excitation), BadFits(fit), UnclearInputs(fit)];
-        return tests.Select(findings => findings.ToArray()).FirstOrDefault(findings => findings.Length > 0) ?? [];
+        return First(Degenerate(excitation), Collinear(fit, excitation), Counters(fit));
     }
+
+    public static Finding[] OfModel(ValidatedFit fit, HeldOutSimulation simulation, Recording recording) =>
+        First(BadFits(fit, simulation, recording), UnclearInputs(fit));
+
+    private static Finding[] First(params IEnumerable<Finding>[] tests) =>
+        tests.Select(findings => findings.ToArray()).FirstOrDefault(findings => findings.Length > 0) ?? [];
 
     private static IEnumerable<Finding> Degenerate(Excitation excitation)
     {
@@ -63,8 +71,18 @@ internal static class DataReview
                 .Select(k => new Finding(Flaw.CollinearFeature, k, excitation.OwnShare[k]));
     }
 
-    private static IEnumerable<Finding> BadFits(ValidatedFit fit) =>
-        fit.Explained.Select((share, i) => new Finding(Flaw.BadFit, i, share)).Where(finding => !(finding.Size >= LeastExplained));
+    private static IEnumerable<Finding> Counters(ValidatedFit fit) =>
+        Enumerable.Range(0, fit.Model.States).Where(i => fit.RateSpread[i] == 0).Select(i => new Finding(Flaw.BadFit, i));
+
+    /// <summary>
+    /// Either test alone would refuse good models: noise and coarse rows spoil the rates, and a small push that the log does not record
+    /// carries a simulation of a free mass away. A state whose rate is a state passes the test of its rate by definition.
+    /// </summary>
+    private static IEnumerable<Finding> BadFits(ValidatedFit fit, HeldOutSimulation simulation, Recording recording) =>
+        Enumerable.Range(0, recording.States)
+            .Where(i => recording.Rates.All(rate => rate.Source != i))
+            .Select(i => new Finding(Flaw.BadFit, i, double.MaxNumber(fit.Explained[i], simulation.Explained[i])))
+            .Where(finding => !(finding.Size >= LeastExplained));
 
     private static IEnumerable<Finding> UnclearInputs(ValidatedFit fit)
     {

@@ -18,13 +18,19 @@ internal enum Flaw
     /// <summary>The column, a feature, follows from the other columns. Size is its own share.</summary>
     CollinearFeature,
 
-    /// <summary>The rate of the column, a state, is predicted badly. Size is the share explained.</summary>
+    /// <summary>The column, a state, is simulated badly, and its rate is predicted badly. Size is the better share explained.</summary>
     BadFit,
 
     /// <summary>The effect of the column, an input, cannot be told from none. Size is the effect in standard errors.</summary>
     UnclearInput,
 
-    /// <summary>Holding the operating point takes more of the column, an input, than its limit. Size is what it takes.</summary>
+    /// <summary>An oscillation is too fast for the rows. Size is its likely period.</summary>
+    Aliased,
+
+    /// <summary>The rows are too far apart to rule that out. Size is the period that the oscillation seems to have.</summary>
+    MaybeAliased,
+
+    /// <summary>Holding the operating point takes more of the column, an input, than its range has. Size is what it takes.</summary>
     CannotHold,
 
     /// <summary>No gain stabilises the model at the operating point.</summary>

@@ -14,10 +14,13 @@ internal enum InputHold
 
 /// <summary>
 /// The rows that a window covers. Weight is (its length / the full length)², so a short one counts as its integrals do.
+/// Origin is that of its stretch.
 /// </summary>
-internal readonly record struct Window(Track Track, int First, int Last, double Weight)
+internal readonly record struct Window(Track Track, int First, int Last, double Weight, int Origin)
 {
     public double Middle => (Track.Time(First) + Track.Time(Last)) / 2;
+
+    public int MiddleRow => (First + Last + 1) / 2;
 
     /// <summary>Whether this window and a later one share an interval.</summary>
     public bool Overlaps(Window later) => Track == later.Track && later.First < Last;
@@ -37,7 +40,7 @@ internal readonly record struct Window(Track Track, int First, int Last, double 
 }
 
 /// <summary>
-/// The windows Δx = cT + A∫η dt + B∫u dt, as means per unit of time. Nothing is differentiated, and no window leaves its stretch.
+/// The windows Δx = cT + A∫η dt + B∫v dt, as means per unit of time. Nothing is differentiated, and no window leaves its stretch.
 /// Each is summed with the shorter windows nested in it, which tapers it: the equation stays exact, and Δx no longer rests on the
 /// noise of two samples. Windows overlap, so that every sample is near the middle of one.
 /// </summary>
@@ -50,12 +53,13 @@ internal sealed class IntegralWindows
     private readonly double[] _means;
     private readonly int _width;
 
-    public IntegralWindows(Recording recording, Lifting lifting, double length)
+    public IntegralWindows(Recording recording, Lifting lifting, double length, Latency latency = default, int overlap = MostOverlap)
     {
+        Latency = latency;
         (States, Features, Inputs, Length) = (recording.States, lifting.Features, recording.Inputs, length);
         _width = Features + (2 * Inputs) + States;
-        int rows = (int)Math.Min(length / recording.Period, recording.Steps);
-        int stride = Math.Max(rows / MostOverlap, 1 + (recording.Steps / Math.Min(MostWindows, MostNumbers / _width)));
+        int rows = (int)Math.Min(length / recording.MeanStep, recording.Steps);
+        int stride = Math.Max(rows / overlap, 1 + (recording.Steps / Math.Min(MostWindows, MostNumbers / _width)));
         int untilNext = 0;
         foreach (Stretch stretch in recording.Stretches)
         {
@@ -80,6 +84,8 @@ internal sealed class IntegralWindows
 
     public double Length { get; }
 
+    public Latency Latency { get; }
+
     public int Count => _windows.Count;
 
     public Window this[int index] => _windows[index];
@@ -87,7 +93,7 @@ internal sealed class IntegralWindows
     /// <summary>∫η dt / T.</summary>
     public ReadOnlySpan<double> MeanFeatures(int index) => _means.AsSpan(index * _width, Features);
 
-    /// <summary>∫u dt / T.</summary>
+    /// <summary>∫v dt / T, where v is the input after the latency.</summary>
     public ReadOnlySpan<double> MeanInput(int index, InputHold hold) =>
         _means.AsSpan((index * _width) + Features + ((int)hold * Inputs), Inputs);
 
@@ -106,24 +112,6 @@ internal sealed class IntegralWindows
         return count;
     }
 
-    /// <summary>Takes out the marked windows, and returns them. Fits made before are no longer valid.</summary>
-    public Window[] Remove(bool[] isMarked)
-    {
-        Window[] removed = [.. _windows.Where((_, index) => isMarked[index])];
-        int kept = 0;
-        for (int index = 0; index < Count; index++)
-        {
-            if (!isMarked[index])
-            {
-                Array.Copy(_means, index * _width, _means, kept * _width, _width);
-                _windows[kept++] = _windows[index];
-            }
-        }
-
-        _windows.RemoveRange(kept, removed.Length);
-        return removed;
-    }
-
     private void Lay(Stretch stretch, int stride, double slack)
     {
         Track track = stretch.Track;
@@ -138,7 +126,7 @@ internal sealed class IntegralWindows
             double share = Math.Min((track.Time(last) - track.Time(first)) / Length, 1);
             if (share > 0)
             {
-                _windows.Add(new(track, first, last, share * share));
+                _windows.Add(new(track, first, last, share * share, stretch.Origin));
             }
 
             if (last == stretch.Last)
@@ -152,9 +140,13 @@ internal sealed class IntegralWindows
     private void Integrate(Lifting lifting)
     {
         double[] step = new double[_width], before = new double[Features], after = new double[Features], areas = new double[Count];
+        ActingInput held = new(Inputs, InputHold.Held, Latency), sampled = new(Inputs, InputHold.Sampled, Latency);
         for (int oldest = 0, next = 0; oldest < Count;)
         {
-            (Track track, int row, _, _) = _windows[next++];
+            (Track track, int row, _, _, int origin) = _windows[next++];
+            Stretch rest = new(track, row, track.Count - 1) { Origin = origin };
+            held.Start(rest);
+            sampled.Start(rest);
             lifting.Evaluate(track.State(row), after);
             for (; oldest < next; row++)
             {
@@ -163,8 +155,10 @@ internal sealed class IntegralWindows
                 lifting.Evaluate(track.State(row + 1), after);
                 double duration = track.Time(row + 1) - track.Time(row);
                 Dense.Blend(step.AsSpan(0, Features), before, after, 0.5);
-                track.Input(row).CopyTo(step.AsSpan(Features));
-                Dense.Blend(step.AsSpan(Features + Inputs, Inputs), track.Input(row), track.Input(row + 1), 0.5);
+                held.Advance(track.Time(row + 1));
+                sampled.Advance(track.Time(row + 1));
+                held.Mean.CopyTo(step, Features);
+                sampled.Mean.CopyTo(step, Features + Inputs);
                 Dense.SetScaled(step, duration, step);
                 track.State(row + 1).CopyTo(step.AsSpan(^States));
                 Dense.AddScaled(step.AsSpan(^States), -1, track.State(row));

@@ -14,8 +14,8 @@ internal static class Knocks
     /// <summary>A state that is predicted this well has no miss worth hiding.</summary>
     private const double GoodEnough = 0.95;
 
-    /// <summary>For each window, whether to set it aside.</summary>
-    public static bool[] Find(ValidatedFit fit)
+    /// <summary>The windows to set aside, in order.</summary>
+    public static Window[] Find(ValidatedFit fit)
     {
         IntegralWindows windows = fit.Windows;
         bool[] isKnocked = new bool[windows.Count];
@@ -40,7 +40,7 @@ internal static class Knocks
         int[] knocked = [.. Enumerable.Range(0, windows.Count).Where(index => isKnocked[index])];
         bool areFew = knocked.Length <= LargestShare * windows.Count
             && knocked.Sum(fit.Motion) <= LargestShare * Enumerable.Range(0, windows.Count).Sum(fit.Motion);
-        return areFew ? isKnocked : new bool[windows.Count];
+        return areFew ? [.. knocked.Select(index => windows[index])] : [];
     }
 
     // The miss of the fit to all windows: one that is merely unlike the rest, and so informative, is fitted well.

@@ -2,9 +2,11 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
 
-/// <summary>ẋ = Constant + A·η(x) + Bu, with one row per state. Matrices are flat, row by row.</summary>
+/// <summary>ẋ = Constant + A·η(x) + Bv, where v is the input after a latency. Matrices are flat, with one row per state.</summary>
 internal sealed record LiftedModel(double[] Constant, double[] A, double[] B)
 {
+    public Latency Latency { get; init; }
+
     public int States => Constant.Length;
 
     public int Features => A.Length / States;
@@ -26,10 +28,16 @@ internal sealed record LiftedModel(double[] Constant, double[] A, double[] B)
         return jacobian;
     }
 
-    /// <summary>this + factor·(other - this).</summary>
+    public LiftedModel Copy() => this with { Constant = [.. Constant], A = [.. A], B = [.. B] };
+
+    /// <summary>this + factor·(other - this). The latency does not go below 0.</summary>
     public LiftedModel Toward(LiftedModel other, double factor)
     {
         double[] Mix(double[] from, double[] to) => [.. from.Zip(to, (a, b) => a + (factor * (b - a)))];
-        return new(Mix(Constant, other.Constant), Mix(A, other.A), Mix(B, other.B));
+        double[] times = Mix([Latency.Delay, Latency.Lag], [other.Latency.Delay, other.Latency.Lag]);
+        return new(Mix(Constant, other.Constant), Mix(A, other.A), Mix(B, other.B))
+        {
+            Latency = new(Math.Max(times[0], 0), Math.Max(times[1], 0)),
+        };
     }
 }

@@ -1,13 +1,15 @@
+using Phalanx.Analysis;
 using Phalanx.Games;
 using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
 
 /// <summary>
-/// Tries a gain on the lifted model itself, lifts and saturation included, under u = Ū tanh(atanh(Ū⁻¹u₀) - Ū⁻¹K(x - x₀)).
+/// Tries a gain on the lifted model itself, lifts and saturation included, under u = Ū tanh(atanh(Ū⁻¹u₀) - Ū⁻¹K(x - x₀)),
+/// with inputs counted from the middle of their ranges. The delay is taken as its first Padé approximant.
 /// What the holding input leaves of the drift at x₀ is taken out, so that x₀ is an equilibrium.
 /// </summary>
-internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, double[] limit)
+internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, InputRange[] ranges)
     : IVectorField
 {
     public const int Starts = 48;
@@ -16,10 +18,17 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     private const double Tolerance = 1e-4;
     private const double Arrived = 0.01;
     private const double Lost = 100;
+
+    /// <summary>
+    /// A delay or a lag below this share of the loop's shortest time constant changes little but the cost of integrating.
+    /// </summary>
+    private const double Brief = 0.05;
     private readonly double[] _state = new double[model.States];
     private readonly double[] _features = new double[model.Features];
     private readonly double[] _input = new double[model.Inputs];
-    private readonly double[] _bias = [.. point.HoldingInput.Zip(limit, (held, most) => Math.Atanh(held / most))];
+    private readonly double[] _bias =
+        [.. point.HoldingInput.Zip(ranges, (held, range) => Math.Atanh((held - range.Middle) / range.HalfWidth))];
+    private Latency _latency;
     private double[] _gain = [];
 
     /// <summary>
@@ -29,6 +38,12 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     public double Cost(double[] gain, double[] extent)
     {
         _gain = gain;
+        double[] closed = new double[point.Jacobian.Length];
+        Dense.Multiply(closed, model.B, gain, model.States, model.States);
+        Dense.AddScaled(closed, -1, point.Jacobian);
+        double brief = Brief / Spectra.Of(closed, model.States).Max(mode => mode.Magnitude);
+        _latency = new(model.Latency.Delay > brief ? model.Latency.Delay : 0, model.Latency.Lag > brief ? model.Latency.Lag : 0);
+        double[] resting = new double[(2 * model.Inputs) + 1];
         SeededRandom random = new(0, "starts");
         double[] direction = new double[model.States];
         double sum = 0;
@@ -36,34 +51,39 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
         {
             random.Direction(direction);
             Dense.SetScaled(direction, Math.Sqrt(1 - ((double)k / Starts)), direction);
-            sum += CostFrom([.. direction.Zip(extent, (d, e) => d * e), 0], extent);
-            sum += CostFrom([.. direction.Zip(extent, (d, e) => -d * e), 0], extent);
+            sum += CostFrom([.. direction.Zip(extent, (d, e) => d * e), .. resting], extent);
+            sum += CostFrom([.. direction.Zip(extent, (d, e) => -d * e), .. resting], extent);
         }
 
         return sum / Starts;
     }
 
-    /// <summary>The state is x - x₀, then the cost so far.</summary>
+    /// <summary>The state is x - x₀, then two numbers for the latency of each input, then the cost so far.</summary>
     public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
-        ReadOnlySpan<double> error = state[..^1];
+        ReadOnlySpan<double> error = state[..model.States];
         double cost = game.StateCost.At(error);
         for (int l = 0; l < _input.Length; l++)
         {
-            _input[l] = Saturation.Command((Dense.Dot(error, _gain.AsSpan(l * error.Length)) / limit[l]) - _bias[l], limit[l]);
+            double limit = ranges[l].HalfWidth, held = point.HoldingInput[l] - ranges[l].Middle;
+            double command = Saturation.Command((Dense.Dot(error, _gain.AsSpan(l * error.Length)) / limit) - _bias[l], limit);
 
             // 𝒰(u) less its tangent at u₀: holding the point is free.
-            double held = point.HoldingInput[l];
-            cost += game.R[l] * (Saturation.EffortOfCommand(_input[l], limit[l]) - Saturation.Effort(_bias[l],
-                Saturation.Command(_bias[l], limit[l]), limit[l])
-                - (2 * limit[l] * _bias[l] * (_input[l] - held)));
+            cost += game.R[l] * (Saturation.EffortOfCommand(command, limit) - Saturation.EffortOfCommand(held, limit)
+                - (2 * limit * _bias[l] * (command - held)));
+
+            int at = error.Length + (2 * l);
+            double delayed = _latency.Delay > 0 ? (2 * state[at]) - (command - held) : command - held;
+            rate[at] = _latency.Delay > 0 ? 2 * (command - held - state[at]) / _latency.Delay : 0;
+            rate[at + 1] = _latency.Lag > 0 ? (delayed - state[at + 1]) / _latency.Lag : 0;
+            _input[l] = point.HoldingInput[l] + (_latency.Lag > 0 ? state[at + 1] : delayed);
         }
 
         point.State.CopyTo(_state, 0);
         Dense.AddScaled(_state, 1, error);
         lifting.Evaluate(_state, _features);
-        model.Rate(_features, _input, rate[..^1]);
-        Dense.AddScaled(rate[..^1], -1, point.Drift);
+        model.Rate(_features, _input, rate[..error.Length]);
+        Dense.AddScaled(rate[..error.Length], -1, point.Drift);
         rate[^1] = cost;
     }
 
@@ -74,7 +94,7 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
         double[] coarse = new double[state.Length], fine = new double[state.Length], earlier = [.. state];
         double Radius(double[] of) => Dense.ScaledNorm(of.AsSpan(0, extent.Length), extent);
         Evaluate(0, state, coarse);
-        double step = 0.01 / Math.Max(Radius(coarse), 1e-12), radius = Radius(state);
+        double step = 0.01 / Math.Max(Radius(coarse), _latency.Total > 0 ? 1 / _latency.Total : 1e-12), radius = Radius(state);
         for (int steps = 1; steps <= MostSteps && radius is > Arrived and < Lost && double.IsFinite(step); steps++)
         {
             state.CopyTo(coarse, 0);

@@ -3,9 +3,9 @@ using Phalanx.Games;
 namespace Phalanx.Offline;
 
 /// <summary>What to learn from a recording. A setting that is null is derived from the data.</summary>
-internal sealed record OfflineOptions(Lifting Lifting, double[] InputLimit)
+internal sealed record OfflineOptions(Lifting Lifting, InputRange[] InputRange)
 {
-    /// <summary>The state to hold; null for the origin.</summary>
+    /// <summary>The state to hold; null for the origin or, if that does not suit, the middle of the log.</summary>
     public double[]? OperatingPoint { get; init; }
 
     public CostOptions Cost { get; init; } = new();

@@ -14,7 +14,11 @@ internal enum BreakKind
 }
 
 /// <summary>The rows of a track from First to Last, with no break between them.</summary>
-internal readonly record struct Stretch(Track Track, int First, int Last);
+internal readonly record struct Stretch(Track Track, int First, int Last)
+{
+    /// <summary>The row from which the inputs are known without a break: an earlier one, if this is a part of a longer stretch.</summary>
+    public int Origin { get; init; } = First;
+}
 
 /// <summary>A break just before a row. For a jump, State is the one that leapt.</summary>
 internal readonly record struct Break(Track Track, int Row, BreakKind Kind, int State = 0);
@@ -22,11 +26,15 @@ internal readonly record struct Break(Track Track, int Row, BreakKind Kind, int 
 /// <summary>Recorded motion, cut wherever integrating from one sample to the next would be a guess.</summary>
 internal sealed class Recording
 {
-    public Recording(IReadOnlyList<Track> tracks)
+    /// <summary>A signal that is silent for more than this many of its usual steps has a gap.</summary>
+    public const int LongestStep = 6;
+
+    /// <summary>The tracks become its own: it fills in their held samples, and works out their rates.</summary>
+    public Recording(IReadOnlyList<Track> tracks, IReadOnlyList<DerivedRate>? rates = null)
     {
         (States, Inputs) = (tracks[0].States, tracks[0].Inputs);
-        Low = [.. Enumerable.Repeat(double.PositiveInfinity, States + Inputs)];
-        High = [.. Enumerable.Repeat(double.NegativeInfinity, States + Inputs)];
+        Rates = rates ?? [];
+        HeldFor = new double[States];
         List<double> usualSteps = [];
         foreach (Track track in tracks)
         {
@@ -34,13 +42,27 @@ internal sealed class Recording
             double[] steps = SortedSteps(track);
             if (steps.Length > 0)
             {
+                for (int j = 0; j < States; j++)
+                {
+                    HeldFor[j] = Math.Max(HeldFor[j], HeldSamples.Mark(track, j));
+                    HeldSamples.Interpolate(track, j);
+                }
+
                 // On an even clock one lost row is a gap. On an uneven one, only what stands out from its own scatter is.
-                usualSteps.Add(steps[steps.Length / 2]);
-                Cut(track, Math.Min(1.75 * steps[(int)(0.9 * (steps.Length - 1))], 6 * usualSteps[^1]), JumpSizes(track));
+                usualSteps.Add(track.Period ?? steps[steps.Length / 2]);
+                double scattered = track.Period is null ? 1.75 * steps[(int)(0.9 * (steps.Length - 1))] : double.PositiveInfinity;
+                Cut(track, Math.Min(scattered, LongestStep * usualSteps[^1]), JumpSizes(track));
             }
         }
 
         Period = usualSteps.Order().ElementAtOrDefault(usualSteps.Count / 2);
+        MeanStep = tracks.All(track => track.Period is null) || Steps == 0 ? Period
+            : Stretches.Sum(stretch => stretch.Track.Time(stretch.Last) - stretch.Track.Time(stretch.First)) / Steps;
+        WorkOutRates();
+        Low = [.. Enumerable.Repeat(double.PositiveInfinity, States + Inputs)];
+        High = [.. Enumerable.Repeat(double.NegativeInfinity, States + Inputs)];
+        (Mean, Spread) = (new double[States + Inputs], new double[States + Inputs]);
+        Survey();
     }
 
     public int States { get; }
@@ -52,18 +74,103 @@ internal sealed class Recording
     /// <summary>The median time between samples; 0 if time never advances.</summary>
     public double Period { get; }
 
+    /// <summary>The time from row to row, which is below <see cref="Period"/> where the rows are those of several clocks.</summary>
+    public double MeanStep { get; }
+
+    /// <summary>For each state, the time for which the log repeats each of its readings; 0 if it does not.</summary>
+    public double[] HeldFor { get; }
+
+    /// <summary>The time between readings of the slowest state.</summary>
+    public double ReadingPeriod => Math.Max(Period, HeldFor.Max());
+
+    public IReadOnlyList<DerivedRate> Rates { get; }
+
+    /// <summary>The mean of each state, then of each input.</summary>
+    public double[] Mean { get; }
+
+    /// <summary>The standard deviation of each state, then of each input.</summary>
+    public double[] Spread { get; }
+
     /// <summary>The least value of each state, then of each input.</summary>
     public double[] Low { get; }
 
     /// <summary>The greatest value of each state, then of each input.</summary>
     public double[] High { get; }
 
-    public List<Stretch> Stretches { get; } = [];
+    public List<Stretch> Stretches { get; private set; } = [];
 
     public List<Break> Breaks { get; } = [];
 
     /// <summary>The number of intervals between samples that windows may use.</summary>
     public int Steps { get; private set; }
+
+    /// <summary>A jump crosses much of a state's range at once, and dwarfs its mean step.</summary>
+    public static double JumpSize(double range, double meanStep) => Math.Max(0.45 * range, 10 * meanStep);
+
+    /// <summary>Some of its rows. All that describes the signals stays that of the whole.</summary>
+    public Recording With(List<Stretch> stretches)
+    {
+        Recording part = (Recording)MemberwiseClone();
+        part.Stretches = stretches;
+        part.Steps = stretches.Sum(stretch => stretch.Last - stretch.First);
+        return part;
+    }
+
+    /// <summary>The number of steps in the stretch that half of all steps lie in or above.</summary>
+    public int TypicalStretch()
+    {
+        int seen = 0;
+        return Stretches.Select(stretch => stretch.Last - stretch.First).Order().First(steps => (seen += steps) >= Steps / 2);
+    }
+
+    /// <summary>The logged state nearest the mean. Unlike the mean itself, it is one at which every lift has a value.</summary>
+    public double[] MiddleState()
+    {
+        double Distance((Track Track, int Row) at) => Enumerable.Range(0, States)
+            .Sum(j => Spread[j] > 0 ? Math.Abs(at.Track.State(at.Row)[j] - Mean[j]) / Spread[j] : 0);
+        (Track track, int row) = Rows().Where((_, k) => k % (1 + (Steps / 2000)) == 0).MinBy(Distance);
+        return track.State(row).ToArray();
+    }
+
+    /// <summary>Whether each input mostly keeps its value from row to row, as only a command does.</summary>
+    public bool HasSteppedInputs() => Enumerable.Range(0, Inputs).All(l =>
+        Rows().Count(at => at.Row > 0 && at.Track.Input(at.Row)[l] == at.Track.Input(at.Row - 1)[l]) > 0.45 * Steps);
+
+    private IEnumerable<(Track Track, int Row)> Rows() =>
+        Stretches.SelectMany(
+            stretch => Enumerable.Range(stretch.First, stretch.Last - stretch.First + 1).Select(row => (stretch.Track, row)));
+
+    private void WorkOutRates()
+    {
+        int[] lags = Rates.Count > 0 && Steps > 0 ? WindowLength.Lags(this) : [];
+        foreach (DerivedRate rate in Rates)
+        {
+            // A first guess may be smoothed. What is fitted as a measurement must not be.
+            Stretches.ForEach(stretch => rate.Differentiate(stretch, rate.Source is { } source ? Math.Max(lags[source] / 2, 1) : 1));
+        }
+    }
+
+    private void Survey()
+    {
+        int count = 0;
+        foreach ((Track track, int row) in Rows())
+        {
+            ReadOnlySpan<double> values = track.Values(row);
+            count++;
+            for (int j = 0; j < values.Length; j++)
+            {
+                (Low[j], High[j]) = (Math.Min(Low[j], values[j]), Math.Max(High[j], values[j]));
+                double deviation = values[j] - Mean[j];
+                Mean[j] += deviation / count;
+                Spread[j] += deviation * (values[j] - Mean[j]);
+            }
+        }
+
+        for (int j = 0; j < Spread.Length; j++)
+        {
+            Spread[j] = Math.Sqrt(Spread[j] / count);
+        }
+    }
 
     private static double[] SortedSteps(Track track)
     {
@@ -73,7 +180,6 @@ internal sealed class Recording
         return steps;
     }
 
-    /// <summary>A jump crosses much of a state's range at once, and dwarfs its mean step. Also widens Low and High.</summary>
     private double[] JumpSizes(Track track)
     {
         double[] low = [.. track.Values(0)], high = [.. low], travel = new double[low.Length];
@@ -87,12 +193,7 @@ internal sealed class Recording
             }
         }
 
-        for (int j = 0; j < low.Length; j++)
-        {
-            (Low[j], High[j]) = (Math.Min(Low[j], low[j]), Math.Max(High[j], high[j]));
-        }
-
-        return [.. Enumerable.Range(0, States).Select(j => Math.Max(0.45 * (high[j] - low[j]), 10 * travel[j] / track.Count))];
+        return [.. Enumerable.Range(0, States).Select(j => JumpSize(high[j] - low[j], travel[j] / track.Count))];
     }
 
     private void Cut(Track track, double longestStep, double[] jumpSizes)

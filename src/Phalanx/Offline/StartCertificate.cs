@@ -6,16 +6,23 @@ namespace Phalanx.Offline;
 
 /// <summary>
 /// The appendix's lemma for the Riccati start. The start feeds back the states alone, so η = x - x₀, and whatever the lifts add
-/// beyond their slope at x₀ counts as a miss. Each window's miss is that of the model that never saw it.
+/// beyond their slope at x₀ counts as a miss. Each window's miss is that of the model that never saw it. The lemma knows no
+/// latency and no sampling; a start that was not softened has passed the <see cref="RobustLoop"/>, which knows both.
 /// </summary>
 internal static class StartCertificate
 {
-    public static Certificate Of(ValidatedFit fit, ControllerDesign design, OfflineOptions options)
+    public static Certificate Of(FittedLog fitted, ControllerDesign design, OfflineOptions options)
     {
+        ValidatedFit fit = fitted.Fit;
         if (design.WasSoftened)
         {
             return KoopmanLemma.Claim.Withheld(
-                "The start was softened for the control period, so it is not the gain that the lemma speaks of.");
+                "The start was softened to keep the loop stable, so it is not the gain that the lemma speaks of.");
+        }
+
+        if (fitted.Simulation is not { } simulation || !simulation.Explained.All(share => share >= DataReview.LeastExplained))
+        {
+            return KoopmanLemma.Claim.Withheld("The model does not simulate the held-out stretches well enough.");
         }
 
         OperatingPoint point = design.Point;

@@ -4,7 +4,10 @@ namespace Phalanx.Offline;
 internal sealed class Track(int states, int inputs)
 {
     private const int BlockRows = 256;
-    private readonly int _width = 2 + states + inputs;
+
+    /// <summary>A row begins with its time, its line, and a bit for each state that was filled in.</summary>
+    private const int Head = 3;
+    private readonly int _width = Head + states + inputs;
     private readonly List<double[]> _blocks = [];
 
     public int States => states;
@@ -12,6 +15,9 @@ internal sealed class Track(int states, int inputs)
     public int Inputs => inputs;
 
     public int Count { get; private set; }
+
+    /// <summary>Where the rows are those of several clocks, the usual step of the slowest state; otherwise null.</summary>
+    public double? Period { get; init; }
 
     /// <summary>Adds a sample: its time, the line that it came from, and the states followed by the inputs.</summary>
     public void Add(double time, int line, ReadOnlySpan<double> values)
@@ -23,7 +29,7 @@ internal sealed class Track(int states, int inputs)
 
         Span<double> row = Row(Count++);
         (row[0], row[1]) = (time, line);
-        values.CopyTo(row[2..]);
+        values.CopyTo(row[Head..]);
     }
 
     public double Time(int row) => Row(row)[0];
@@ -31,11 +37,21 @@ internal sealed class Track(int states, int inputs)
     public int Line(int row) => (int)Row(row)[1];
 
     /// <summary>The states, then the inputs.</summary>
-    public ReadOnlySpan<double> Values(int row) => Row(row)[2..];
+    public ReadOnlySpan<double> Values(int row) => Row(row)[Head..];
 
-    public ReadOnlySpan<double> State(int row) => Row(row).Slice(2, states);
+    public ReadOnlySpan<double> State(int row) => Row(row).Slice(Head, states);
 
-    public ReadOnlySpan<double> Input(int row) => Row(row)[(2 + states)..];
+    public ReadOnlySpan<double> Input(int row) => Row(row)[(Head + states)..];
+
+    /// <summary>Whether a state's value in a row is a sample of its own, and not filled in from others.</summary>
+    public bool IsMeasured(int row, int state) => ((int)Row(row)[2] & (1 << state)) == 0;
+
+    public void Set(int row, int state, double value, bool isMeasured)
+    {
+        Span<double> cells = Row(row);
+        cells[Head + state] = value;
+        cells[2] = isMeasured ? (int)cells[2] & ~(1 << state) : (int)cells[2] | (1 << state);
+    }
 
     private Span<double> Row(int row) => _blocks[row / BlockRows].AsSpan(row % BlockRows * _width, _width);
 }

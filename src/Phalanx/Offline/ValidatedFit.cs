@@ -13,18 +13,25 @@ internal sealed class ValidatedFit
     private readonly int[] _fold;
     private readonly double[] _rateScale;
 
+    /// <summary>The regression on the windows themselves.</summary>
     public ValidatedFit(IntegralWindows windows, InputHold hold)
+        : this(windows, hold, null, null)
+    {
+    }
+
+    /// <summary>A model that was fitted otherwise, with the same rows held out as a map says, judged on the windows.</summary>
+    public ValidatedFit(IntegralWindows windows, InputHold hold, Estimate? estimate, FoldMap? map)
     {
         (Windows, Hold) = (windows, hold);
         Moments = new(windows, hold);
         RateSpread = Moments.Spread[Moments.Regressors..];
         _rateScale = [.. RateSpread.Select(spread => spread > 0 ? spread : double.PositiveInfinity)];
-        Model = Moments.Solve(Moments.All);
-        _fold = Deal();
-        Folds = [.. Enumerable.Range(0, _fold.Max() + 1).Select(Without)];
+        _fold = map is null ? Deal() : [.. Enumerable.Range(0, windows.Count).Select(k => map.At(windows[k].Track, windows[k].MiddleRow))];
+        FoldMap = map ?? new(windows, _fold);
+        Estimate = estimate ?? Estimate.Of(Solve(Moments.All), [.. Enumerable.Range(0, FoldMap.Count).Select(Without)]);
         Error = HeldOutError();
         Explained = [.. Error.Zip(RateSpread, (error, spread) => spread > 0 ? 1 - (error * error / (spread * spread)) : 0)];
-        StandardError = new(Jackknife(model => model.Constant), Jackknife(model => model.A), Jackknife(model => model.B));
+        StandardError = Estimate.StandardError();
     }
 
     public IntegralWindows Windows { get; }
@@ -33,12 +40,15 @@ internal sealed class ValidatedFit
 
     public WindowMoments Moments { get; }
 
-    public LiftedModel Model { get; }
+    public FoldMap FoldMap { get; }
+
+    public Estimate Estimate { get; }
+
+    public LiftedModel Model => Estimate.Model;
 
     /// <summary>The models that were each fitted without one fold.</summary>
-    public LiftedModel[] Folds { get; }
+    public LiftedModel[] Folds => Estimate.Folds;
 
-    /// <summary>The standard error of each coefficient, from the scatter of <see cref="Folds"/>. It does not see a bias.</summary>
     public LiftedModel StandardError { get; }
 
     /// <summary>The standard deviation of each state's measured rate.</summary>
@@ -58,13 +68,6 @@ internal sealed class ValidatedFit
     /// <summary>A window's mean rate, as predicted by the model that never saw it.</summary>
     public void PredictHeldOut(int index, Span<double> rate) =>
         Folds[_fold[index]].Rate(Windows.MeanFeatures(index), Windows.MeanInput(index, Hold), rate);
-
-    /// <summary>Models that lie about so many standard errors from the fit, either way along each fold's deviation.</summary>
-    public IEnumerable<LiftedModel> Plausible(double standardErrors)
-    {
-        double factor = standardErrors * Math.Sqrt(Folds.Length - 1);
-        return Folds.SelectMany(fold => new[] { Model.Toward(fold, factor), Model.Toward(fold, -factor) });
-    }
 
     /// <summary>Blocks hold equal shares of the motion, not of the time, so that a short transient does not fall into one.</summary>
     private int[] Deal()
@@ -104,8 +107,10 @@ internal sealed class ValidatedFit
             }
         }
 
-        return Moments.Solve(sums);
+        return Solve(sums);
     }
+
+    private LiftedModel Solve(double[] sums) => Moments.Solve(sums) with { Latency = Windows.Latency };
 
     private double[] HeldOutError()
     {
@@ -124,10 +129,4 @@ internal sealed class ValidatedFit
 
         return [.. squares.Select(sum => Math.Sqrt(sum / weight))];
     }
-
-    private double[] Jackknife(Func<LiftedModel, double[]> part) =>
-    [
-        .. part(Model).Select((value, k) =>
-            Math.Sqrt(Folds.Average(fold => Math.Pow(part(fold)[k] - value, 2)) * Math.Max(Folds.Length - 1, 1))),
-    ];
 }

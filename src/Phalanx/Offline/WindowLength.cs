@@ -13,52 +13,64 @@ internal static class WindowLength
     private const int FewestWindows = 30;
     private const double MotionToNoise = 200;
 
-    public static double Choose(Recording recording)
+    /// <summary>A tapered window reaches from the middle of its first half to the middle of its second.</summary>
+    public static double Choose(Recording recording) => 2 * Lags(recording).Max() * recording.MeanStep;
+
+    /// <summary>For each state, the rows over which it moves enough.</summary>
+    public static int[] Lags(Recording recording)
     {
-        int most = Math.Clamp(Math.Min(recording.Steps / FewestWindows, TypicalStretch(recording)) / 2, 1, Longest);
+        int most = Math.Clamp(Math.Min(recording.Steps / FewestWindows, recording.TypicalStretch()) / 2, 1, Longest);
         List<int> lags = [Math.Min(Shortest, most)];
         while (2 * lags[^1] <= most)
         {
             lags.Add(2 * lags[^1]);
         }
 
-        double[] noise = MeanSquares(recording, 1, [1, -3, 3, -1]);
-        double[][] motion = [.. lags.Select(lag => MeanSquares(recording, lag, [1, -1]))];
-        int chosen = 0;
-        for (int j = 0; j < recording.States; j++)
+        double[][] motion = [.. lags.Select(lag => Motion(recording, lag))];
+        return [.. NoiseVariances(recording).Select((noise, j) =>
         {
-            // Of white noise, the third difference has 10 times the variance of the first.
-            double enough = Math.Min(MotionToNoise * noise[j] / 10, 0.25 * motion.Max(squares => squares[j]));
-            chosen = Math.Max(chosen, Array.FindIndex(motion, squares => squares[j] >= enough));
+            double enough = Math.Min(MotionToNoise * 2 * noise, 0.25 * motion.Max(squares => squares[j]));
+            return lags[Math.Max(Array.FindIndex(motion, squares => squares[j] >= enough), 0)];
+        })];
+    }
+
+    /// <summary>
+    /// The variance of each state's noise, from the third differences of its own readings: those of white noise have 20 times it.
+    /// </summary>
+    public static double[] NoiseVariances(Recording recording) => [.. Enumerable.Range(0, recording.States).Select(j =>
+    {
+        bool isInferred = recording.Rates.Any(rate => rate.State == j && rate.Source is not null);
+        double sum = 0;
+        int count = 0;
+        foreach ((Track track, int first, int last) in recording.Stretches)
+        {
+            double older = 0, old = 0, previous = 0;
+            for (int row = first, seen = 0; row <= last; row++)
+            {
+                if (isInferred || track.IsMeasured(row, j))
+                {
+                    double value = track.State(row)[j], third = value - older - (3 * (previous - old));
+                    sum += seen >= 3 ? third * third : 0;
+                    count += seen++ >= 3 ? 1 : 0;
+                    (older, old, previous) = (old, previous, value);
+                }
+            }
         }
 
-        // A tapered window reaches from the middle of its first half to the middle of its second.
-        return 2 * lags[chosen] * recording.Period;
-    }
+        return sum / (20.0 * Math.Max(count, 1));
+    })];
 
-    /// <summary>The length of stretch that half of all steps lie in or above.</summary>
-    private static int TypicalStretch(Recording recording)
-    {
-        int seen = 0;
-        return recording.Stretches.Select(stretch => stretch.Last - stretch.First).Order()
-            .First(steps => (seen += steps) >= recording.Steps / 2);
-    }
-
-    /// <summary>The mean square of Σ taps[k]·x[row + k·lag], for each state.</summary>
-    private static double[] MeanSquares(Recording recording, int lag, double[] taps)
+    /// <summary>The mean square of x[row + lag] - x[row], for each state.</summary>
+    private static double[] Motion(Recording recording, int lag)
     {
         double[] sums = new double[recording.States], difference = new double[recording.States];
         int count = 0, stride = 1 + (recording.Steps / 100_000);
         foreach ((Track track, int first, int last) in recording.Stretches)
         {
-            for (int row = first; row + (lag * (taps.Length - 1)) <= last; row += stride, count++)
+            for (int row = first; row + lag <= last; row += stride, count++)
             {
-                Array.Clear(difference);
-                for (int k = 0; k < taps.Length; k++)
-                {
-                    Dense.AddScaled(difference, taps[k], track.State(row + (k * lag)));
-                }
-
+                track.State(row + lag).CopyTo(difference);
+                Dense.AddScaled(difference, -1, track.State(row));
                 for (int j = 0; j < sums.Length; j++)
                 {
                     sums[j] += difference[j] * difference[j];

@@ -123,6 +123,14 @@ internal sealed class WindowMoments
         return model;
     }
 
+    /// <summary>The share of the variance of each state's rate that the best fit to all windows leaves.</summary>
+    public double[] Unexplained()
+    {
+        Cholesky cholesky = Factor(All);
+        return [.. Enumerable.Range(Regressors, _windows.States)
+            .Select(target => Math.Max(1 - cholesky.InverseForm(All.AsSpan(target * Width, Regressors).ToArray()), 0))];
+    }
+
     private double[] Raw(int index)
     {
         _row[0] = 1;

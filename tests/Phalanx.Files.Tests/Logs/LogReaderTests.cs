@@ -33,6 +33,19 @@ public sealed class LogReaderTests : IDisposable
     [InlineData("time,x,u\n1/2/2025 11:59:59 PM,1.5,-2\n1/2/2025 11:59:59.5 PM,1234.25,0\n1/3/2025 12:00:00.25 AM,3,0.125\n")]
     [InlineData("time;x;u\n01.02.2025 23:59:59;1,5;-2\n01.02.2025 23:59:59,5;1234,25;0\n02.02.2025 00:00:00,25;3;0,125\n")]
     [InlineData("t,agent,x,u\n0,0,9,0\n0,1,1.5,-2\n0.5,0,9,0\n0.5,1.0,1234.25,0\n1.25,1,3,0.125\n")]
+    [InlineData("TimeUS,x,u\n7000000,1.5,-2\n7500000,1234.25,0\n8250000,3,0.125\n")]
+    [InlineData("time_boot_ms,x,u\n7000,1.5,-2\n7500,1234.25,0\n8250,3,0.125\n")]
+    [InlineData("millis(),x,u\n7000,1.5,-2\n7500,1234.25,0\n8250,3,0.125\n")]
+    [InlineData("Time (µsec),x,u\n0,1.5,-2\n500000,1234.25,0\n1250000,3,0.125\n")]
+    [InlineData("Time,x,u\n(ms),(V),(V)\n\n-500,1.5,-2\n0,1234.25,0\n750,3,0.125\n")]
+    [InlineData("x-axis,x,u\nsecond,Volt,Volt\n-0.5,1.5,-2\n0,1234.25,0\n0.75,3,0.125\n")]
+    [InlineData("timestamp,x,u\n1766210000000,1.5,-2\n1766210000500,1234.25,0\n1766210001250,3,0.125\n")]
+    [InlineData("timestamp,x,u\n1766210000000000,1.5,-2\n1766210000500000,1234.25,0\n1766210001250000,3,0.125\n")]
+    [InlineData("timestamp,x,u,q[0]\n1766210000,1.5,-2,0\n1766710000,1234.25,0,0\n1767460000,3,0.125,0\n")]
+    [InlineData("Timestamp,x,u,stateEstimate.z\n7000,1.5,-2,0\n7500,1234.25,0,0\n8250,3,0.125,0\n")]
+    [InlineData("%time,x,u,field.z\n2000000000,1.5,-2,0\n2500000000,1234.25,0,0\n3250000000,3,0.125,0\n")]
+    [InlineData("header.stamp.sec,header.stamp.nanosec,x,u\n7,0,1.5,-2\n7,500000000,1234.25,0\n8,250000000,3,0.125\n")]
+    [InlineData("time,x,u,X\n0,1.5,-2,9\n0.5,1234.25\u0003,0,9\n1.25,3,0.125,9\n")]
     public void EachWayOfSavingGivesTheCleanNumbers(string text) => Assert.Equal(Numbers, Flat(Read(text)));
 
     [Theory]
@@ -56,6 +69,8 @@ public sealed class LogReaderTests : IDisposable
     [InlineData("Title\ntime,xx,u\n0,1,2\n", "2:1", "no column is named 'x'")]
     [InlineData("step,x,u\n0,1,2\n", "1:1", "--time")]
     [InlineData("time,x,u,x\n0,1,2,3\n", "1:10", "duplicates the name of column 2")]
+    [InlineData("time,x,u\n0,1,2\n10,1,2\n20,1,2\n", "1:1", "--time-unit")]
+    [InlineData("timestamp,x,u\n5000,1,2\n5002,1,2\n5004,1,2\n", "1:1", "--time-unit")]
     [InlineData("time,x,u\n", "1:1", "no rows of numbers")]
     [InlineData("time,x,u\n0,1,\n1,2,\n", "1:8", "'u' has no values")]
     [InlineData("time,x,u\n0,1,2\n1, 1.2.3,2\n", "3:4", "'1.2.3' in column 'x' is not a number")]
@@ -77,6 +92,26 @@ public sealed class LogReaderTests : IDisposable
         Assert.StartsWith($"{_folder["log.csv"]}:{place}: ", message);
         Assert.Contains(cause, message);
     }
+
+    [Theory]
+    [InlineData("Sample Interval,2.5e-01\n", 0.25)]
+    [InlineData("# sampling rate: 2 kHz\n", 0.0005)]
+    [InlineData("dt [ms] = 4\n", 0.004)]
+    public void ASampleIndexTakesTheStepThatIsStatedAndNoOther(string title, double step)
+    {
+        const string Rows = "index,x,u\n0,1,2\n1,3,4\n2,5,6\n";
+
+        Assert.Equal(2 * step, Read(title + Rows, Request with { Time = "index" }).Tracks[0].Time(2), 1e-12);
+        Assert.Contains("counts samples", Assert.Throws<InputException>(() => Read(Rows, Request with { Time = "index" })).Message);
+    }
+
+    [Theory]
+    [InlineData("0,1.5,-2\n0.5,1234.25,0\n1.25,3,0.125\n")]
+    [InlineData("Run 7\n0;1,5;-2\n0,5;1234,25;0\n1,25;3;0,125\n")]
+    [InlineData("0 1.5 -2\n0.5 1234.25 0\n1.25 3 0.125\n")]
+    [InlineData("t_ms,a,a\n0,1.5,-2\n500,1234.25,0\n1250,3,0.125\n")]
+    public void ColumnsGoByNumberWithOrWithoutAHeader(string text) =>
+        Assert.Equal(Numbers, Flat(Read(text, new(["2"], ["3"]) { Time = "1" })));
 
     [Fact]
     public void WhatIsLeftOutIsNotedAtItsPlace() => Assert.Equal(

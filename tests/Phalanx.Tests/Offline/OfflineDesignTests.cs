@@ -16,7 +16,7 @@ public class OfflineDesignTests
     public void TheStartIsTheRegulatorOfTheTruePlantAndIsCertified()
     {
         OfflineResult result =
-            new Rig { Stiffness = 2 }.Learn(new(Rig.Linear, [1000]) { Cost = new() { Q = Weight.Diagonal(3, 1), R = 0.5 } });
+            new Rig { Stiffness = 2 }.Learn(new(Rig.Linear, Rig.Limit(1000)) { Cost = new() { Q = Weight.Diagonal(3, 1), R = 0.5 } });
 
         // For θ̈ = -aθ - cθ̇ + bu: bk₁ = √(a² + b²q₁/r) - a, and bk₂ = √(c² + 2bk₁ + b²q₂/r) - c.
         double k1 = (Math.Sqrt(4 + (16 * 6)) - 2) / 4, k2 = (Math.Sqrt(0.09 + (8 * k1) + (16 * 2)) - 0.3) / 4;
@@ -39,7 +39,7 @@ public class OfflineDesignTests
     public void NoiseWithholdsTheCertificateButNotTheController()
     {
         Rig rig = new() { Stiffness = 2, Noise = 0.5 };
-        OfflineResult result = rig.Learn(new(Rig.Linear, [1000]) { Cost = new() { Q = Weight.Diagonal(30, 0.1) } });
+        OfflineResult result = rig.Learn(new(Rig.Linear, Rig.Limit(1000)) { Cost = new() { Q = Weight.Diagonal(30, 0.1) } });
 
         Assert.NotNull(result.Design);
         Assert.Equal(Standing.NotCertified, result.Certificate.Standing);
@@ -54,7 +54,7 @@ public class OfflineDesignTests
         ControllerDesign[] improved =
         [
             .. new[] { 0.1, 0.25, 0.5, 1 }.Select(limit =>
-                OfflineResult.Learn(recording, new(Rig.Linear, [limit]) { Cost = cost }).Design)
+                OfflineResult.Learn(recording, new(Rig.Linear, Rig.Limit(limit)) { Cost = cost }).Design)
                 .Where(design => design.WasImproved),
         ];
 
@@ -65,10 +65,10 @@ public class OfflineDesignTests
     [Fact]
     public void TheHoldingInputBalancesGravityOrThereIsNoController()
     {
-        OfflineOptions options = new(Rig.WithSine, [5]) { OperatingPoint = [2, 0] };
+        OfflineOptions options = new(Rig.WithSine, Rig.Limit(5)) { OperatingPoint = [2, 0] };
 
         Assert.Equal(2.5 * Math.Sin(2), Pendulum.Learn(options).Design.Point.HoldingInput[0], 0.005);
-        Assert.Equal(Flaw.CannotHold, Assert.Single(Pendulum.Learn(options with { InputLimit = [2] }).Findings).Flaw);
+        Assert.Equal(Flaw.CannotHold, Assert.Single(Pendulum.Learn(options with { InputRange = Rig.Limit(2) }).Findings).Flaw);
     }
 
     [Theory]
@@ -78,7 +78,7 @@ public class OfflineDesignTests
     [InlineData(Math.PI, 0.8, 20)]
     public void TheSavedControllerHoldsThePointWithAnotherGAndAnyTeam(double angle, double strength, int followers)
     {
-        ControllerDesign design = Pendulum.Learn(new(Rig.WithSine, [5]) { OperatingPoint = [angle, 0] }).Design;
+        ControllerDesign design = Pendulum.Learn(new(Rig.WithSine, Rig.Limit(5)) { OperatingPoint = [angle, 0] }).Design;
         FunctionPlant plant = new(2, 1, x => [x[1], (-10 * Math.Sin(x[0])) - (0.3 * x[1])], _ => [0, 4 * strength]);
 
         RunResult run = Simulator.Run(new()

@@ -6,8 +6,8 @@ namespace Phalanx.Tests.Offline;
 public class OfflineFitTests
 {
     private static readonly Rig Pendulum = new() { Gravity = 10, Start = [3, 0] };
-    private static readonly OfflineOptions Lifted = new(Rig.WithSine, [5]);
-    private static readonly OfflineOptions Linear = new(Rig.Linear, [5]);
+    private static readonly OfflineOptions Lifted = new(Rig.WithSine, Rig.Limit(5));
+    private static readonly OfflineOptions Linear = new(Rig.Linear, Rig.Limit(5));
 
     [Theory]
     [InlineData(true, 0)]
@@ -62,8 +62,8 @@ public class OfflineFitTests
     {
         OfflineResult result = (Pendulum with { Push = t => t is > 20 and < 20.2 ? 40 : 0 }).Learn(Lifted);
 
-        Assert.NotEmpty(result.SetAside);
-        Assert.All(result.SetAside, window => Assert.InRange(window.Middle, 19.5, 20.7));
+        Assert.NotEmpty(result.Fitted.SetAside);
+        Assert.All(result.Fitted.SetAside, window => Assert.InRange(window.Middle, 19.5, 20.7));
         AssertPendulum(result, 0.02);
     }
 
@@ -117,7 +117,7 @@ public class OfflineFitTests
         Lifting twice = new(2, 1, (x, lifts) => lifts[0] = 3 - (2 * x[1]));
 
         Assert.Equal([new(Flaw.Constant, 3)], (Pendulum with { Input = (_, _) => 0.1 }).Learn(Lifted).Findings);
-        Assert.Equal([new(Flaw.Duplicate, 2, Other: 1)], Pendulum.Learn(new(twice, [5])).Findings);
+        Assert.Equal([new(Flaw.Duplicate, 2, Other: 1)], Pendulum.Learn(new(twice, Rig.Limit(5))).Findings);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Offline;
 
@@ -32,6 +33,8 @@ internal sealed record Rig : IVectorField
     public int Rows { get; init; } = 3000;
 
     public long Seed { get; init; }
+
+    public static InputRange[] Limit(double limit) => [new(-limit, limit)];
 
     public static double Probe(double t) => Math.Sin(1.1 * t) + Math.Sin((3.7 * t) + 1) + Math.Sin((9.3 * t) + 2);
 

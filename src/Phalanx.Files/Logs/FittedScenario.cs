@@ -1,0 +1,75 @@
+using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios;
+using Phalanx.Files.Scenarios.Format;
+using Phalanx.Files.Toml;
+using Phalanx.Numerics;
+using Phalanx.Offline;
+
+namespace Phalanx.Files.Logs;
+
+/// <summary>A scenario whose one follower is the fitted model, is told as much, and is to return to the operating point.</summary>
+internal sealed class FittedScenario(OfflineResult result, ControllerDesign design, Model names, LiftExpressions lifts)
+{
+    private const int FewestSteps = 200, MostSteps = 200_000;
+
+    /// <summary>The start lies this share of the way to the edge of the region that was tried.</summary>
+    private const double StartShare = 0.25;
+
+    /// <summary>The share of the first error that counts as settled, and the number of settling times to run for.</summary>
+    private const double SettledShare = 0.05, SettlingTimes = 3;
+    private readonly LiftedModel _model = result.Fit.Model;
+
+    public string ToToml(string title)
+    {
+        double[] point = design.Point.State;
+        double[] error = [.. (design.Region ?? design.Point.Extent).Select((reach, j) =>
+            StartShare * Math.Min(reach, result.Recording.High[j] - result.Recording.Low[j]))];
+        string[] features = [.. names.States, .. lifts.WrittenWith(names.States).Select(text => $"({text})")];
+        ListNode drift = Texts(Enumerable.Range(0, _model.States).Select(i => Drift(i, features)));
+        int substeps = (int)Math.Clamp(Math.Ceiling(design.FastestRate * design.Period / 0.25), 1, 1000);
+        TableNode document = Table(
+            ("format", Number(ScenarioFormat.Version)),
+            ("name", new TextNode(default, title)),
+            ("time", Table(("duration", Number(Duration())), ("step", Number(design.Period)), ("substeps", Number(substeps)))),
+            ("model", Table(("states", Texts(names.States)), ("inputs", Texts(names.Inputs)))),
+            ("followers", Table(
+                ("drift", drift),
+                ("nominal_drift", drift),
+                ("input_matrix", Rows(Dense.ToRows(_model.B, _model.States))),
+                ("input_range", Rows(result.Options.InputRange.Select(range => new[] { range.Low, range.High }))),
+                ("offset", ListNode.Of(point)),
+                ("initial", ListNode.Of(point.Zip(error, (x, off) => x + off))))),
+            ("cost", Table(("Q", ListNode.Of(StateWeights())), ("R", ListNode.Of(design.R)))),
+            ("metrics", Table(("settling_radius", Number(SettledShare * Dense.Norm(error))))));
+        string latency = _model.Latency.Total == 0 ? ""
+            : $"# The machine's dead time of {Wording.Number(_model.Latency.Delay, 4)} s and lag of "
+            + $"{Wording.Number(_model.Latency.Lag, 4)} s are not simulated.\n";
+        return "# The model that `phalanx learn` fitted, as the plant and as what the controller is told of it.\n"
+            + $"# Add --controller {ControllerFile.Name} to `phalanx run` for the controller that was designed on it.\n"
+            + latency + TomlWriter.Document(document);
+    }
+
+    private static NumberNode Number(double value) => new(default, value);
+
+    private static ListNode Texts(IEnumerable<string> texts) => new(default, [.. texts.Select(text => new TextNode(default, text))]);
+
+    private static ListNode Rows(IEnumerable<double[]> rows) => new(default, [.. rows.Select(ListNode.Of)]);
+
+    private static TableNode Table(params (string Name, Node Value)[] entries) =>
+        new(default, [.. entries.Select(entry => new Entry(entry.Name, default, entry.Value))]);
+
+    private string Drift(int state, string[] features) => string.Join(" + ", features
+        .Select((feature, k) => (Factor: _model.A[(state * features.Length) + k], Feature: feature)).Where(term => term.Factor != 0)
+        .Select(term => $"{Wording.Literal(term.Factor)}*{term.Feature}").Append(Wording.Literal(_model.Constant[state])))
+        .Replace(" + -", " - ");
+
+    private IEnumerable<double> StateWeights() =>
+        result.Options.Cost.Q.ToSemidefinite(_model.States, "cost.Q").Where((_, at) => at % (_model.States + 1) == 0);
+
+    private double Duration()
+    {
+        double settling = (Math.Log(1 / SettledShare) / design.SlowestRate) + _model.Latency.Total;
+        return design.Period
+            * Math.Clamp(Math.Ceiling(double.MinNumber(SettlingTimes * settling / design.Period, MostSteps)), FewestSteps, MostSteps);
+    }
+}

@@ -1,0 +1,89 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>The model of a recording, and how well it predicts what it was not fitted to.</summary>
+/// <param name="Fit">The model, judged on windows.</param>
+/// <param name="Excitation">How well the log tells the columns apart.</param>
+/// <param name="Findings">Why the model deserves no controller, if so.</param>
+internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Finding[] Findings)
+{
+    /// <summary>The multiplications in one pass while the model is searched for, and in one of the last few.</summary>
+    private const double SearchWork = 1e7, FinalWork = 5e8;
+    private const int FewestRows = 1500, MostSearchRows = 4000, MostFinalRows = 200_000, FewestWindows = 16;
+
+    /// <summary>Null if the log has too little in it for a model.</summary>
+    public HeldOutSimulation? Simulation { get; init; }
+
+    /// <summary>The windows that were neither fitted nor validated on; see <see cref="Knocks"/>.</summary>
+    public Window[] SetAside { get; init; } = [];
+
+    /// <summary>Whether the model is the most likely one, and not just the regression on windows.</summary>
+    public bool IsRefined { get; init; }
+
+    /// <summary>Regresses on windows, looks for a delay, sets knocks aside, refines, and validates.</summary>
+    public static FittedLog Of(Recording recording, OfflineOptions options)
+    {
+        Lifting lifting = options.Lifting;
+        double window = options.Window ?? WindowLength.Choose(recording);
+        InputHold? knownHold = options.Hold ?? (recording.HasSteppedInputs() ? InputHold.Held : null);
+        IntegralWindows windows = new(recording, lifting, window);
+        ValidatedFit fit = knownHold is { } known
+            ? new(windows, known)
+            : Better(new(windows, InputHold.Held), new(windows, InputHold.Sampled));
+        Excitation excitation = new(windows);
+        if (DataReview.OfData(fit, excitation) is [_, ..] lacking)
+        {
+            return new(fit, excitation, lacking);
+        }
+
+        Parameters parameters = new(recording, lifting);
+        double work = (recording.States * Math.Pow(parameters.Count, 2) / 2) + 1000;
+        double leastRows = Math.Clamp(FewestWindows * window / recording.MeanStep, FewestRows, MostFinalRows);
+        int searchRows = (int)Math.Max(Math.Min(SearchWork / work, MostSearchRows), leastRows);
+        double delay = FirstGuess.Delay(Excerpt.Of(recording, searchRows), lifting, window, fit.Hold);
+        fit = delay > 0 ? new(new(recording, lifting, window, new(delay)), fit.Hold) : fit;
+
+        Window[] knocks = Knocks.Find(fit);
+        Recording kept = Excerpt.Without(recording, knocks);
+        fit = knocks.Length > 0 ? new(new(kept, lifting, window, new(delay)), fit.Hold) : fit;
+
+        NoiseLevels noise = FirstGuess.Noise(recording, fit);
+        Recording search = Excerpt.Of(kept, searchRows);
+        Recording final = Excerpt.Of(kept, (int)Math.Clamp(FinalWork / work, searchRows, MostFinalRows));
+        IEnumerable<IEnumerable<Hypothesis>> guesses =
+            new[] { 0, delay }.Distinct().Select(each => FirstGuess.At(parameters, search, window, each, fit.Hold, noise));
+        Likelihood? peak = Refine(parameters, fit.FoldMap, search, final, guesses, mayChangeHold: knownHold is null);
+        Estimate? refined = peak is null ? null : Estimate.Of(parameters, peak);
+        if (peak is not null && refined is not null)
+        {
+            Latency latency = refined.Model.Latency;
+            windows = latency == fit.Windows.Latency ? fit.Windows : new(kept, lifting, window, latency);
+            fit = new(windows, peak.Hypothesis.Hold, refined, fit.FoldMap);
+            noise = peak.Hypothesis.Noise.Scaled(.., peak.Scale);
+        }
+
+        HeldOutSimulation simulation = new(parameters, final, fit, noise);
+        return new(fit, excitation, DataReview.OfModel(fit, simulation, recording))
+        {
+            Simulation = simulation,
+            SetAside = knocks,
+            IsRefined = refined is not null,
+        };
+    }
+
+    private static Likelihood? Refine(
+        Parameters parameters, FoldMap folds, Recording search, Recording final, IEnumerable<IEnumerable<Hypothesis>> guesses,
+        bool mayChangeHold) =>
+        parameters.Count <= Refinement.MostUnknowns
+            && new Refinement(parameters, folds, search.Stretches).From(guesses, mayChangeHold) is { } found
+            ? new Refinement(parameters, folds, final.Stretches).Descend(found, hasDelay: found.Model.Latency.Delay > 0, mostSteps: 3)
+            : null;
+
+    /// <summary>Compares the products of the states' errors, so that neither units nor one noisy state decide.</summary>
+    private static ValidatedFit Better(ValidatedFit first, ValidatedFit second)
+    {
+        static double Misfit(ValidatedFit fit) => fit.Explained.Sum(share => Math.Log(1 - share + 1e-12));
+        return Misfit(second) < Misfit(first) ? second : first;
+    }
+}

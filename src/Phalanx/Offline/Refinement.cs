@@ -1,0 +1,187 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Offline;
+
+/// <summary>
+/// Turns first guesses into the most likely model, by Gauss-Newton steps on the misses of its <see cref="Predictor"/>. The model is
+/// integrated between the samples, so they may be coarse or missing. A delay or a lag is kept only if the log calls for it.
+/// </summary>
+internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stretch> stretches)
+{
+    /// <summary>The work of a step grows with the square of the unknowns. Beyond this, the regression on windows has to do.</summary>
+    public const int MostUnknowns = 400;
+    private const int MostSteps = 12;
+    private const int MostHalvings = 4;
+
+    /// <summary>A gain in <see cref="Likelihood.Cost"/> below that of one standard error is none.</summary>
+    private const double Negligible = 1;
+
+    /// <summary>What one more unknown must gain: as much as four standard errors do.</summary>
+    private const double PriceOfUnknown = 16;
+
+    /// <summary>The most likely model near any group of guesses; null if none of them can predict the log at all.</summary>
+    public Hypothesis? From(IEnumerable<IEnumerable<Hypothesis>> guesses, bool mayChangeHold)
+    {
+        Likelihood? best = guesses.Select(group => group.Select(Judge).MinBy(guess => guess.Cost)!)
+            .Where(guess => double.IsFinite(guess.Cost))
+            .Select(guess => Descend(TuneProcess(Descend(guess.Hypothesis)).Hypothesis))
+            .MinBy(fitted => fitted.Cost);
+        if (best is null)
+        {
+            return null;
+        }
+
+        best = Settle(best);
+        best = mayChangeHold ? WithBetterHold(best) : best;
+        best = WithLagIfNeeded(best);
+        return WithoutDelayIfNeedless(best).Hypothesis;
+    }
+
+    /// <summary>Gauss-Newton steps, each halved until it gains.</summary>
+    public Likelihood Descend(Hypothesis start, bool hasDelay = true, int mostSteps = MostSteps)
+    {
+        Likelihood best = new(parameters, stretches, start, folds);
+        for (int steps = 0; steps < mostSteps && double.IsFinite(best.Cost); steps++)
+        {
+            NormalEquations equations = NormalEquations.Sum(best.Folds);
+            double[] step = BoundedStep(equations, best.Hypothesis.Model.Latency, hasDelay);
+            if (Dense.Dot(step, equations.Gradient) < Negligible * best.Scale || Better(best, step) is not { } next)
+            {
+                break;
+            }
+
+            bool hasArrived = next.Cost > best.Cost - Negligible;
+            best = next;
+            if (hasArrived)
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    private static Hypothesis With(Hypothesis hypothesis, Latency latency) =>
+        hypothesis with { Model = hypothesis.Model with { Latency = latency } };
+
+    private Likelihood Judge(Hypothesis hypothesis) => new(parameters, stretches, hypothesis);
+
+    /// <summary>A delay that is at 0 and wants to go below stays out of the step.</summary>
+    private double[] BoundedStep(NormalEquations equations, Latency latency, bool hasDelay)
+    {
+        double[] step = equations.Step(parameters.Unknown(hasDelay, latency.Lag > 0));
+        return latency.Delay == 0 && step[parameters.Delay] < 0 ? equations.Step(parameters.Unknown(false, latency.Lag > 0)) : step;
+    }
+
+    private Likelihood? Better(Likelihood from, double[] step)
+    {
+        // The step ends where the delay reaches 0, since the rest of it was worked out for a delay beyond.
+        LiftedModel model = from.Hypothesis.Model;
+        double share = step[parameters.Delay] < 0 ? Math.Min(1.000001 * model.Latency.Delay / -step[parameters.Delay], 1) : 1;
+        IEnumerable<double> shares = Enumerable.Range(0, MostHalvings + 1).Select(halvings => Math.ScaleB(share, -halvings));
+        return (share < 1 ? shares.Prepend(1) : shares)
+            .Select(
+                each => new Likelihood(parameters, stretches, from.Hypothesis with { Model = parameters.Moved(model, step, each) }, folds))
+            .FirstOrDefault(trial => trial.Cost < from.Cost);
+    }
+
+    /// <summary>Fits the noise and the model in turn.</summary>
+    private Likelihood Settle(Likelihood best)
+    {
+        for (int round = 0; round < 3; round++)
+        {
+            best = TuneProcess(best);
+            for (int k = 0; k < 2 * parameters.Recording.States; k++)
+            {
+                best = Tune(best, k..(k + 1), k < parameters.Recording.States ? 3 : 10);
+            }
+
+            double before = best.Cost;
+            best = Descend(best.Hypothesis);
+            if (best.Cost > before - PriceOfUnknown)
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    private Likelihood TuneProcess(Likelihood best) => Tune(Rescaled(best), parameters.Recording.States.., 10);
+
+    /// <summary>Puts the common factor into the noise levels, so that they compare rightly with what is unknown at the start.</summary>
+    private Likelihood Rescaled(Likelihood best) => double.IsFinite(best.Cost)
+        ? Judge(best.Hypothesis with { Noise = best.Hypothesis.Noise.Scaled(.., best.Scale) })
+        : best;
+
+    /// <summary>Lowers or else raises some noise levels by a factor, for as long as that gains.</summary>
+    private Likelihood Tune(Likelihood start, Range which, double factor)
+    {
+        Likelihood best = start;
+        foreach (double move in (double[])[1 / factor, factor])
+        {
+            for (int moves = 0; moves < MostSteps; moves++)
+            {
+                Likelihood trial = Judge(best.Hypothesis with { Noise = best.Hypothesis.Noise.Scaled(which, move) });
+                if (!(trial.Cost < best.Cost - Negligible))
+                {
+                    break;
+                }
+
+                best = trial;
+            }
+
+            if (best != start)
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>
+    /// A held input is half a row later than the line through its samples. Commands are held unless the log says otherwise.
+    /// </summary>
+    private Likelihood WithBetterHold(Likelihood best)
+    {
+        bool isHeld = best.Hypothesis.Hold == InputHold.Held;
+        double delay = Math.Max(best.Hypothesis.Model.Latency.Delay + ((isHeld ? 0.5 : -0.5) * parameters.Recording.Period), 0);
+        Likelihood other = Descend(With(best.Hypothesis, new(delay)) with { Hold = isHeld ? InputHold.Sampled : InputHold.Held });
+        return other.Cost < best.Cost + (isHeld ? -PriceOfUnknown : PriceOfUnknown) ? other : best;
+    }
+
+    private Likelihood WithLagIfNeeded(Likelihood best)
+    {
+        double half = best.Hypothesis.Model.Latency.Delay / 2;
+        Likelihood lagged = half > 0 ? Descend(With(best.Hypothesis, new(half, half))) : best;
+        return lagged.Cost < best.Cost - PriceOfUnknown ? WithShorterLag(Settle(lagged)) : best;
+    }
+
+    /// <summary>
+    /// A first-order plant and its lag respond alike if they swap their time constants. The plant is given the longer one.
+    /// </summary>
+    private Likelihood WithShorterLag(Likelihood best)
+    {
+        LiftedModel model = best.Hypothesis.Model;
+        if (model.A is not [var pole] || pole * model.Latency.Lag >= -1)
+        {
+            return best;
+        }
+
+        double factor = -1 / (pole * model.Latency.Lag);
+        LiftedModel swapped = new([factor * model.Constant[0]], [factor * pole], [.. model.B.Select(entry => factor * entry)])
+        {
+            Latency = model.Latency with { Lag = -1 / pole },
+        };
+        Likelihood other = Settle(Descend(best.Hypothesis with { Model = swapped }));
+        return other.Cost < best.Cost + PriceOfUnknown ? other : best;
+    }
+
+    private Likelihood WithoutDelayIfNeedless(Likelihood best)
+    {
+        (double delay, double lag) = best.Hypothesis.Model.Latency;
+        Likelihood prompt = delay > 0 ? Descend(With(best.Hypothesis, new(0, lag > 0 ? lag + delay : 0)), hasDelay: false) : best;
+        return prompt.Cost < best.Cost + PriceOfUnknown ? prompt : best;
+    }
+}

@@ -1,0 +1,25 @@
+using Phalanx.Offline;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Offline;
+
+public class LoggedPlantTests
+{
+    /// <summary>A small sample of the study in bench/.</summary>
+    [Fact]
+    public void MostRandomLogsGiveAControllerAndEachStabilisesItsPlant()
+    {
+        int learned = 0;
+        foreach (LoggedPlant plant in Enumerable.Range(0, 100).Select(seed => new LoggedPlant(seed))
+            .Where(plant => plant is { States: <= 2, Probe: 1 }).Take(10))
+        {
+            if (plant.Learn() is { Design: not null } result)
+            {
+                Assert.True(plant.IsStabilisedBy(result));
+                learned++;
+            }
+        }
+
+        Assert.InRange(learned, 9, 10);
+    }
+}
