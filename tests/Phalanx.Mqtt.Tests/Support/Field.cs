@@ -147,7 +147,8 @@ internal sealed class Field
         }
 
         double force = robot.IsPowered && step < robot.Held?.Expires ? robot.Held.Command[0] : 0;
-        double acceleration = force + robot.Push + Drift(robot.X, robot.V);
+        double Acceleration(double x, double v) => force + robot.Push + Drift(x, v);
+        double acceleration = Acceleration(robot.X + (Tick / 2 * robot.V), robot.V + (Tick / 2 * Acceleration(robot.X, robot.V)));
         robot.Applied += force / TicksPerStep;
         robot.X += Tick * (robot.V + (Tick * acceleration / 2));
         robot.V += Tick * acceleration;
