@@ -18,16 +18,18 @@ from rig import Cable, Process, start_broker, until
 HERE = pathlib.Path(__file__).resolve().parent
 CARTS, LIMIT = range(1, 5), 10  # as in team.toml
 IN_PLACE, STAYS = 0.15, 3  # the team has formed once every cart has been within so many metres of its slot for so many seconds
+SUBJECTS = "measurement", "command", "arming"
 PATIENCE = 40  # the seconds that it may take
 
 
 class Witness:
-    """Listens at the broker to every measurement and command."""
+    """Listens at the broker to every measurement, command and arming."""
 
     def __init__(self, port):
         self.places, self.commands, self.peak, self.outside = {}, 0, 0.0, 0
+        self.since_disarming = None  # while the team is disarmed, each cart's commands that would have acted
         self.client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2) if hasattr(mqtt, "CallbackAPIVersion") else mqtt.Client()
-        self.client.on_connect = lambda *_: self.client.subscribe([("phalanx/v1/+/measurement", 0), ("phalanx/v1/+/command", 0)])
+        self.client.on_connect = lambda *_: self.client.subscribe([(f"phalanx/v1/+/{subject}", 0) for subject in SUBJECTS])
         self.client.on_message = self.hear
         self.client.reconnect_delay_set(0.02, 0.02)  # back before the agents are
         self.client.connect_async("127.0.0.1", port)
@@ -40,6 +42,10 @@ class Witness:
             self.commands += 1
             self.peak = max(self.peak, force)
             self.outside += not force < LIMIT
+            if self.since_disarming is not None and (force or not said.get("disarmed")):
+                self.since_disarming[message.topic] += 1
+        elif "armed" in said:
+            self.since_disarming = None if said["armed"] else self.since_disarming or collections.Counter()
         elif "state" in said:
             self.places[int(message.topic.split("/")[2])] = (said["state"][0], time.monotonic())
 
@@ -68,6 +74,7 @@ class Team:
     def __init__(self, folder, tool, period, chance):
         self.folder, self.period, self.chance, self.problems = folder, period, chance, []
         self.broker, self.port = start_broker(folder)
+        self.tool, self.witness, self.most_after_disarming = tool, Witness(self.port), 0
         self.cables = {(kind, i): Cable(self.port) for kind in ("agent", "robot") for i in CARTS}
         scenario = [HERE / "team.toml", "--set", f"time.step={period}"]
         self.leader = Process(folder, "leader", tool, "lead", *scenario, "--broker", f"127.0.0.1:{self.port}")
@@ -120,6 +127,23 @@ class Team:
     def shift_clock(self, i, _):
         self.robots[i].child.send_signal(signal.SIGUSR1)
 
+    def disarm(self, i, seconds):
+        """It must hold through a restart of the broker and of an agent at once."""
+        self._switch("disarm")
+        self.agents[i].kill()
+        self._restart(self.broker, seconds / 2)
+        self.agents[i].start()
+        time.sleep(2 + seconds / 2)
+        acted = self.witness.since_disarming
+        self.most_after_disarming = max([self.most_after_disarming, *(acted or {}).values()])
+        if acted is None or any(count > 2 for count in acted.values()):
+            self.problems.append(f"commands acted after disarming: {acted}")
+        self._switch("arm")
+
+    def _switch(self, action):
+        if Process(self.folder, "team", self.tool, "team", action, "--broker", f"127.0.0.1:{self.port}").child.wait():
+            self.problems.append(f"phalanx team {action} failed")
+
     def stop(self):
         self.problems += [f"{process.log.stem} ended by itself" for process in self.processes if process.child.poll() is not None]
         for process in self.processes:
@@ -130,7 +154,7 @@ class Team:
 def soak(team, witness, chance, seconds):
     """Returns the seconds that the team took to form again, by kind of fault."""
     faults = [team.kill_agent, team.kill_robot, team.kill_leader, team.kill_broker, team.cut_agent_link, team.cut_robot_link,
-              team.shift_clock]
+              team.shift_clock, team.disarm]
     times, deck, start = collections.defaultdict(list), [], time.monotonic()
     has_policies = until(lambda: all((team.folder / f"agent-{i}.json").exists() for i in CARTS), PATIENCE) is not None
     if not has_policies or witness.formation()[0] is None:
@@ -161,8 +185,8 @@ def main():
     print(f"The logs are in {folder}", flush=True)
     chance = random.Random(options.seed)
     team = Team(folder, options.tool, options.period, chance)
+    witness = team.witness
     try:
-        witness = Witness(team.port)
         times = soak(team, witness, chance, options.seconds)
     finally:
         team.stop()
@@ -170,6 +194,7 @@ def main():
     for name, taken in sorted(times.items()):
         print(f"{name:15} {len(taken):2} times, formed again in at most {max(taken):.1f} s")
     print(f"{witness.commands} commands, {witness.outside} not inside the limit of {LIMIT}; the largest was {witness.peak}")
+    print(f"After disarming, an agent sent at most {team.most_after_disarming} commands that would have acted")
     print("\n".join(team.problems) or "The team formed again after every fault, and no policy was lost.")
     return 1 if team.problems or witness.outside else 0
 

@@ -43,19 +43,22 @@ public sealed class ClockTests
         Assert.InRange(field.StatusOf(2).Neighbors[0].ClockOffset - ((first - second) / 10.0), -1, 1);
     }
 
-    [Fact]
-    public void AClockThatRunsFastIsFollowed()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void AClockThatDriftsIsFollowedAndSeldomWaitedForInVain(int ticksPerSecond)
     {
         Field field = new();
         field.Robots[0].Boot = -1000;
         field.Run(15);
         for (int second = 0; second < 60; second++)
         {
-            field.Robots[0].Boot--;
+            field.Robots[0].Boot += ticksPerSecond;
             Assert.InRange(field.Run(1), 0, InPlace);
         }
 
-        Assert.InRange(field.StatusOf(1).Neighbors[0].ClockOffset, -107, -104);
+        Assert.InRange(field.StatusOf(1).Neighbors[0].ClockOffset - (6 * ticksPerSecond), -101, -99);
+        Assert.InRange(field.Agents[1].StepsIncomplete, 0, 75);
     }
 
     [Fact]

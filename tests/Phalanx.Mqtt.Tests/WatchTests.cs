@@ -1,3 +1,4 @@
+using System.Text;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Watching;
@@ -89,6 +90,25 @@ public sealed class WatchTests : IDisposable
         Assert.Matches(@"^1 +80 +disarmed +1\.12 +no +0 ok \(clock -500\), 2 ok +0\.\d ms$", table[2]);
         Assert.Matches(@"^2 +80 +disarmed .* 1 never heard .* has never heard agent 1$", table[3]);
         Assert.Contains("robot silent for 3 s", TeamTable.Of(_watch, _field.Now + 3)[2]);
+    }
+
+    [Fact]
+    public void MutatedMessagesNeitherStopAWatcherNorStretchItsRecording()
+    {
+        int seed = 0;
+        _field.Tap = packet =>
+        {
+            Hear(packet);
+            Hear(packet with { Payload = Encoding.UTF8.GetBytes(Mutation.Of(Encoding.UTF8.GetString(packet.Payload), seed++)) });
+        };
+        _field.Run(20);
+        Hear(new(new(1, Subject.Measurement), new Reading(Fields.LargestWhole, [0, 0]) { IsLockstep = true }.ToPayload()));
+        Hear(new(new(1, Subject.Measurement), new Reading(Fields.LargestWhole, [0, 0]) { Pace = 1e-300 }.ToPayload()));
+
+        int steps = 0;
+        new Replay(_watch).Run(_ => steps++);
+        Assert.InRange(steps, 400, 410);
+        Assert.Equal(4, TeamTable.Of(_watch, _field.Now).Length);
     }
 
     private void Hear(Packet packet)

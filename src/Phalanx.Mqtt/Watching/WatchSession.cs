@@ -10,6 +10,12 @@ namespace Phalanx.Mqtt.Watching;
 /// </summary>
 internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
 {
+    /// <summary>No step takes fewer seconds, even in lockstep. So a wild number cannot stretch the recording without bound.</summary>
+    private const double ShortestPace = 1e-4;
+
+    /// <summary>The steps of a lockstep run that a watcher may miss at a stroke.</summary>
+    private const int LongestLeap = 1000;
+
     private static readonly Subject[] OfAgents = [Subject.Measurement, Subject.Command, Subject.Status, Subject.Report];
     private (long Frame, double At)? _newest;
 
@@ -68,7 +74,7 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         return reading.Offset ?? offset;
     }
 
-    private double PaceOf(Reading reading) => reading.Pace ?? scenario.Formation.Step;
+    private double PaceOf(Reading reading) => Math.Max(reading.Pace ?? scenario.Formation.Step, ShortestPace);
 
     private void Measure(WatchedRobot robot, Reading reading, Packet packet, double now)
     {
@@ -91,7 +97,9 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
 
         // A late one still belongs in its frame. An early one waits until its clock is understood.
         long frame = reading.Step + robot.Clock.Steps;
-        bool isEarly = !reading.IsLockstep && frame > position && !robot.Clock.Fits(reading.Step, position);
+        bool isEarly = reading.IsLockstep
+            ? frame - newest > LongestLeap + ((now - at) / ShortestPace)
+            : frame > position && !robot.Clock.Fits(reading.Step, position);
         if (frame <= robot.Frame || isEarly || Tape.At(frame) is not { } slots)
         {
             if (!reading.IsLockstep)

@@ -12,8 +12,8 @@ internal sealed class ClockOffset(double ahead, double behind)
     /// <summary>So many messages in a row must agree, over as many periods, so that neither a stray one nor a backlog moves it.</summary>
     public const int Witnesses = 5;
 
-    /// <summary>Clocks that are not shared drift apart. They are realigned once that is more than rounding explains.</summary>
-    private const double Drift = 1.5;
+    /// <summary>Clocks that are not shared drift, and are realigned once messages lie idle for a period, or miss the wait.</summary>
+    private const double Earliest = -1, Latest = 0.5;
 
     /// <summary>The part of a period after its own measurement in which a listener can still use a message at once.</summary>
     private const double Grace = 0.25;
@@ -39,7 +39,7 @@ internal sealed class ClockOffset(double ahead, double behind)
     public bool Observe(long sent, double now)
     {
         IsConfirmed |= Fits(sent, now);
-        if (Steps == 0 ? Fits(sent, now) : Math.Abs(Lag(sent, now)) <= Drift)
+        if (Steps == 0 ? Fits(sent, now) : Lag(sent, now) is >= Earliest and <= Latest)
         {
             _witnesses = 0;
             return false;

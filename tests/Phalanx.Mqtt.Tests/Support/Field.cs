@@ -59,6 +59,9 @@ internal sealed class Field
     /// <summary>Whether a packet reaches an agent.</summary>
     public Func<Packet, int, bool> Passes { get; set; } = (_, _) => true;
 
+    /// <summary>What becomes of a packet on its way.</summary>
+    public Func<Packet, Packet> Carries { get; init; } = packet => packet;
+
     /// <summary>Sees every packet.</summary>
     public Action<Packet> Tap { get; set; }
 
@@ -70,7 +73,7 @@ internal sealed class Field
 
     public Status StatusOf(int id) => Read(new(default, Agents[id].Describe(new(true, "a")).ToPayload()), Status.From);
 
-    public void Publish(Packet packet) => _wire.Enqueue(packet);
+    public void Publish(Packet packet) => _wire.Enqueue(Carries(packet));
 
     /// <summary>Makes a robot silent for a time, after which it counts from step 0.</summary>
     public void Reboot(int id, double seconds)
