@@ -74,7 +74,7 @@ internal static class LearnSummary
             yield return ("Model", $"d {LiftExpressions.Reference(states[i])}/dt = {sum.Replace(" + -", " - ")}");
         }
 
-        if (result.Fitted.Simulation is not null && result.Findings.All(finding => finding.Flaw != Flaw.BadFit))
+        if (result.Findings.All(finding => finding.Flaw is Flaw.CannotHold or Flaw.NotStabilizable or Flaw.Fragile))
         {
             (double delay, double lag) = fit.Model.Latency;
             yield return ("Delay", delay + lag == 0 ? "none found"

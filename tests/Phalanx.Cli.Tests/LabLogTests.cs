@@ -176,6 +176,42 @@ public sealed class LabLogTests : IDisposable
     }
 
     [Fact]
+    public void ALongDelayIsFoundThoughTheCommandsBeforeTheLogWereOthers()
+    {
+        Func<int, double> input = k => k < 70 ? 90 : Steps(70, 0, 100)(k);
+        Learn(FirstOrder(1, 600, 21, 150, 0.004, input, noise: 0.1, late: 120), Heater);
+
+        Assert.Equal(120, (double)Summary["model"]["delay"], 1.0);
+        Assert.Equal(0.004, (double)Summary["model"]["B"][0][0], 0.0001);
+    }
+
+    [Fact]
+    public void ALagDoesNotPassForTheSpeedOfAFreeMass()
+    {
+        double x = 0, v = 0;
+        Func<int, double> input = Steps(30, -1, 1);
+        string log = Text("time,x,u", Enumerable.Range(0, 1500).Select(k =>
+        {
+            string row = Row(k / 100.0, x, input(k));
+            double acceleration = (2 * input(k)) - (0.2 * v);
+            x += (0.01 * v) + (5e-5 * acceleration);
+            v += 0.01 * acceleration;
+            return row;
+        }));
+
+        Assert.Contains("--states 'x,rate(x)'", Learn(log, "--states x --inputs u --input-limit 2").Out);
+        Assert.Equal("bad-fit", (string)Summary["status"]);
+    }
+
+    [Fact]
+    public void AStateThatSettlesWithinARowGivesNoController()
+    {
+        Learn(FirstOrder(0.2, 300, 0, 0.02, 100, Steps(1, -1, 1), noise: 0.01), "--states y --inputs u --input-limit 2");
+
+        Assert.Equal("aliased", (string)Summary["status"]);
+    }
+
+    [Fact]
     public void ARateNeedsNoStateOfItsColumn()
     {
         double angle = 0, speed = 0, fade = Math.Exp(-0.02);

@@ -41,10 +41,11 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         ? ("learned", "The model fits, and a controller was learned")
         : first.Flaw switch
         {
-            Flaw.BadFit => ("bad-fit", "The model fits badly, so there is no controller"),
+            Flaw.BadFit or Flaw.MissingState => ("bad-fit", "The model fits badly, so there is no controller"),
             Flaw.CannotHold or Flaw.NotStabilizable =>
                 ("no-controller", "The model fits, but no controller can hold this operating point"),
-            Flaw.Aliased or Flaw.MaybeAliased => ("aliased", "The rows are too far apart for this machine, so there is no controller"),
+            Flaw.Aliased or Flaw.MaybeAliased or Flaw.TooFast =>
+                ("aliased", "The rows are too far apart for this machine, so there is no controller"),
             Flaw.Fragile => ("uncertain", "The model is too uncertain, so there is no controller"),
             _ => ("poor-excitation", "The data have too little excitation, so there is no controller"),
         };
@@ -78,6 +79,8 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         Flaw.BadFit =>
             $"On held-out data it explains {(finding.Size > 0 ? $"only {Percent(finding.Size)}" : "none")} of the variation "
             + $"in {Name(finding.Column)} or in its rate; {Percent(DataReview.LeastExplained)} is needed.",
+        Flaw.MissingState => $"It follows {Name(finding.Column)} roughly, but not its rate.",
+        Flaw.TooFast => $"{Name(finding.Column)} settles from one row to the next, so its own motion is not seen.",
         Flaw.Aliased =>
             $"An oscillation is aliased: the states' rates agree with a period of {Number(finding.Size)} s, "
             + $"and the rows are {Number(result.Recording.ReadingPeriod)} s apart.",
@@ -96,6 +99,10 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
     private string Advice(Finding finding) => finding.Flaw switch
     {
         Flaw.TooShort => "Record for longer, or give a shorter --window.",
+        Flaw.Constant when finding.Column >= Features.Count =>
+            "Leave such an input out, or record a run in which it varies. The log of a step test must begin before the step.",
+        Flaw.MissingState => "Add that state; the controller will need it too.",
+        Flaw.TooFast => "Record faster, or leave that state out.",
         Flaw.Constant or Flaw.Duplicate or Flaw.CollinearFeature =>
             "Leave such a column out, or record a run in which it varies on its own.",
         Flaw.BadFit => "Add the missing terms with --lift, such as a sine or a product of states; look for a missing state; "

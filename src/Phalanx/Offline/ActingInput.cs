@@ -21,7 +21,7 @@ internal sealed class ActingInput(int inputs, InputHold hold, Latency latency)
     /// <summary>How much the line rises over the interval.</summary>
     public double[] Rise { get; } = new double[inputs];
 
-    /// <summary>Goes to a stretch's first row. Before the rows that it was cut from, the inputs are taken as constant.</summary>
+    /// <summary>Goes to a stretch's first row. Before its origin, the inputs are taken as constant.</summary>
     public void Start(Stretch stretch)
     {
         _stretch = stretch;
@@ -33,7 +33,7 @@ internal sealed class ActingInput(int inputs, InputHold hold, Latency latency)
         }
 
         _time = Math.Min(stretch.Track.Time(_row), start - latency.Delay);
-        stretch.Track.Input(_row).CopyTo(_acting);
+        Dense.SetScaled(_acting, stretch.StartsIdle && _row == stretch.Origin ? 0 : 1, stretch.Track.Input(_row));
         Advance(start);
     }
 
@@ -62,7 +62,7 @@ internal sealed class ActingInput(int inputs, InputHold hold, Latency latency)
             for (int l = 0; l < inputs; l++)
             {
                 double slope = slopes ? (track.Input(_row + 1)[l] - logged[l]) / (change - rowTime) : 0;
-                double command = logged[l] + (slope * (_time - rowTime));
+                double command = _time < rowTime && _stretch.StartsIdle ? 0 : logged[l] + (slope * (_time - rowTime));
                 Rise[l] += duration * (Mean[l] + (duration * ((command / 2) + (slope * duration / 6))));
                 Mean[l] += duration * (command + (slope * duration / 2));
                 _acting[l] = latency.Respond(_acting[l], command, slope, duration);

@@ -13,6 +13,8 @@ internal static class DataReview
     /// <summary>The standard errors by which an input's effect on some state must differ from zero.</summary>
     public const double LeastSignificance = 3;
 
+    /// <summary>The time constants after which a state has settled, to 5%.</summary>
+    private const double Settled = 3;
     private const int WindowsPerUnknown = 3;
     private const double Undetermined = 1e-5;
     private const double NearlyCollinear = 0.05;
@@ -30,7 +32,11 @@ internal static class DataReview
     }
 
     public static Finding[] OfModel(ValidatedFit fit, HeldOutSimulation simulation, Recording recording) =>
-        First(BadFits(fit, simulation, recording), UnclearInputs(fit));
+        First(BadFits(fit, simulation, recording), UnclearInputs(fit)) is [_, ..] findings ? First(TooFast(fit, recording), findings) : [];
+
+    /// <summary>A simulation does not make up for a badly predicted rate if one more state does far better.</summary>
+    public static Finding[] OfMissingState(ValidatedFit fit, int? rateOf) =>
+        rateOf is { } state && fit.Explained[state] < LeastExplained ? [new(Flaw.MissingState, state)] : [];
 
     private static Finding[] First(params IEnumerable<Finding>[] tests) =>
         tests.Select(findings => findings.ToArray()).FirstOrDefault(findings => findings.Length > 0) ?? [];
@@ -70,6 +76,10 @@ internal static class DataReview
                 .Where(k => excitation.OwnShare[k] < Undetermined)
                 .Select(k => new Finding(Flaw.CollinearFeature, k, excitation.OwnShare[k]));
     }
+
+    private static IEnumerable<Finding> TooFast(ValidatedFit fit, Recording recording) => Enumerable.Range(0, recording.States)
+        .Where(i => -fit.Model.A[(i * fit.Model.Features) + i] * recording.ReadingPeriod > Settled)
+        .Select(i => new Finding(Flaw.TooFast, i));
 
     private static IEnumerable<Finding> Counters(ValidatedFit fit) =>
         Enumerable.Range(0, fit.Model.States).Where(i => fit.RateSpread[i] == 0).Select(i => new Finding(Flaw.BadFit, i));

@@ -43,15 +43,19 @@ internal static class Excerpt
         return recording.With(chosen);
     }
 
+    /// <summary>The same rows, of machines whose inputs were 0 until their logs began.</summary>
+    public static Recording FromIdle(Recording recording) =>
+        recording.With([.. recording.Stretches.Select(stretch => stretch with { StartsIdle = stretch.Origin == 0 })]);
+
     /// <summary>All but the rows of some windows, which are given in order.</summary>
     public static Recording Without(Recording recording, Window[] windows)
     {
-        ILookup<(Track, int), Window> within = windows.ToLookup(window => (window.Track, window.Origin));
+        ILookup<Stretch, Window> within = windows.ToLookup(window => window.Stretch);
         List<Stretch> kept = [];
         foreach (Stretch stretch in recording.Stretches)
         {
             int first = stretch.First;
-            foreach (Window window in within[(stretch.Track, stretch.Origin)])
+            foreach (Window window in within[stretch])
             {
                 kept.Add(stretch with { First = first, Last = window.First });
                 first = window.Last;

@@ -24,6 +24,12 @@ internal enum Flaw
     /// <summary>The effect of the column, an input, cannot be told from none. Size is the effect in standard errors.</summary>
     UnclearInput,
 
+    /// <summary>The column, a state, is simulated fairly only because a delay stands in for its missing rate.</summary>
+    MissingState,
+
+    /// <summary>The column, a state, settles from one row to the next, so its own motion is not seen.</summary>
+    TooFast,
+
     /// <summary>An oscillation is too fast for the rows. Size is its likely period.</summary>
     Aliased,
 

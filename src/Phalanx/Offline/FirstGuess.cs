@@ -6,27 +6,32 @@ namespace Phalanx.Offline;
 internal static class FirstGuess
 {
     /// <summary>The longest delay that is looked for, as a share of a typical stretch.</summary>
-    private const double LongestDelay = 0.15;
+    private const double LongestDelay = 0.3;
 
     /// <summary>Each delay that is tried exceeds the last by a row, a quarter of a window or this share, whichever is most.</summary>
     private const double DelayGrowth = 0.1;
     private const int Nodes = 32;
 
     /// <summary>
-    /// The delay under which the windows fit best. A periodic input fits again after each half period, so a longer delay must beat a
-    /// shorter one by more than chance would.
+    /// The delay under which the windows fit best, and whether they do so with inputs of 0 before the log. A periodic input fits again
+    /// after each half period, so a longer delay must beat a shorter one by more than chance would.
     /// </summary>
-    public static double Delay(Recording recording, Lifting lifting, double window, InputHold hold)
+    public static (double Delay, bool StartsIdle) Delay(Recording recording, Lifting lifting, double window, InputHold hold)
     {
-        double best = 0, least = double.PositiveInfinity, longest = LongestDelay * recording.TypicalStretch() * recording.MeanStep;
+        (double, bool) best = (0, false);
+        double least = double.PositiveInfinity, longest = LongestDelay * recording.TypicalStretch() * recording.MeanStep;
         for (double delay = 0; delay <= longest; delay += Math.Max(Math.Max(recording.MeanStep, window / 4), DelayGrowth * delay))
         {
-            IntegralWindows windows = new(recording, lifting, window, new(delay), overlap: 2);
-            double misfit = new WindowMoments(windows, hold).Unexplained().Sum(share => Math.Log(share + 1e-9));
-            if (misfit < least - (4.0 / windows.CountSeparate()))
+            foreach (bool startsIdle in (bool[])[false, true])
             {
-                best = delay;
-                least = misfit;
+                IntegralWindows windows =
+                    new(startsIdle ? Excerpt.FromIdle(recording) : recording, lifting, window, new(delay), overlap: 2);
+                double misfit = new WindowMoments(windows, hold).Unexplained().Sum(share => Math.Log(share + 1e-9));
+                if (misfit < least - (4.0 / windows.CountSeparate()))
+                {
+                    best = (delay, startsIdle);
+                    least = misfit;
+                }
             }
         }
 
@@ -56,6 +61,7 @@ internal static class FirstGuess
         .. regression.Error.Select((error, i) =>
             Math.Pow(Math.Min(error, regression.RateSpread[i]) + (Likelihood.Resolution * regression.RateSpread[i]), 2)
                 * regression.Windows.Length),
+        1,
     ]);
 
     private static LiftedModel WithKnownRows(LiftedModel model, Recording recording)

@@ -41,7 +41,8 @@ internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Findin
         double work = (recording.States * Math.Pow(parameters.Count, 2) / 2) + 1000;
         double leastRows = Math.Clamp(FewestWindows * window / recording.MeanStep, FewestRows, MostFinalRows);
         int searchRows = (int)Math.Max(Math.Min(SearchWork / work, MostSearchRows), leastRows);
-        double delay = FirstGuess.Delay(Excerpt.Of(recording, searchRows), lifting, window, fit.Hold);
+        (double delay, bool startsIdle) = FirstGuess.Delay(Excerpt.Of(recording, searchRows), lifting, window, fit.Hold);
+        recording = startsIdle ? Excerpt.FromIdle(recording) : recording;
         fit = delay > 0 ? new(new(recording, lifting, window, new(delay)), fit.Hold) : fit;
 
         Window[] knocks = Knocks.Find(fit);

@@ -14,10 +14,11 @@ internal enum InputHold
 
 /// <summary>
 /// The rows that a window covers. Weight is (its length / the full length)², so a short one counts as its integrals do.
-/// Origin is that of its stretch.
 /// </summary>
-internal readonly record struct Window(Track Track, int First, int Last, double Weight, int Origin)
+internal readonly record struct Window(Stretch Stretch, int First, int Last, double Weight)
 {
+    public Track Track => Stretch.Track;
+
     public double Middle => (Track.Time(First) + Track.Time(Last)) / 2;
 
     public int MiddleRow => (First + Last + 1) / 2;
@@ -126,7 +127,7 @@ internal sealed class IntegralWindows
             double share = Math.Min((track.Time(last) - track.Time(first)) / Length, 1);
             if (share > 0)
             {
-                _windows.Add(new(track, first, last, share * share, stretch.Origin));
+                _windows.Add(new(stretch, first, last, share * share));
             }
 
             if (last == stretch.Last)
@@ -143,8 +144,9 @@ internal sealed class IntegralWindows
         ActingInput held = new(Inputs, InputHold.Held, Latency), sampled = new(Inputs, InputHold.Sampled, Latency);
         for (int oldest = 0, next = 0; oldest < Count;)
         {
-            (Track track, int row, _, _, int origin) = _windows[next++];
-            Stretch rest = new(track, row, track.Count - 1) { Origin = origin };
+            (Stretch stretch, int row, _, _) = _windows[next++];
+            Track track = stretch.Track;
+            Stretch rest = stretch with { First = row, Last = track.Count - 1 };
             held.Start(rest);
             sampled.Start(rest);
             lifting.Evaluate(track.State(row), after);

@@ -4,23 +4,27 @@ namespace Phalanx.Offline;
 
 /// <summary>A model learned from a recording and, unless there are findings against it, a controller.</summary>
 internal sealed record OfflineResult(
-    Recording Recording, OfflineOptions Options, FittedLog Fitted, Finding[] Findings, ControllerDesign? Design)
+    Recording Recording, OfflineOptions Options, FittedLog Fitted, Suggestions Suggestions, Finding[] Findings, ControllerDesign? Design)
 {
     public ValidatedFit Fit => Fitted.Fit;
 
     /// <summary>Whether the Riccati start is certified; null without a design.</summary>
-    public Certificate? Certificate { get; } = Design is null ? null : StartCertificate.Of(Fitted, Design, Options);
-
-    public Suggestions Suggestions { get; init; } = Suggestions.None;
+    public Certificate? Certificate { get; } = Design is null ? null : StartCertificate.Of(Fitted, Suggestions, Design, Options);
 
     /// <summary>Fits, validates, reviews and designs. The recording must have at least one stretch.</summary>
     /// <exception cref="SettingException">A setting is out of range or has the wrong size.</exception>
     public static OfflineResult Learn(Recording recording, OfflineOptions options)
     {
         FittedLog fitted = FittedLog.Of(recording, options);
-        (ControllerDesign? design, Finding[] findings) =
-            fitted.Findings.Length > 0 ? (null, fitted.Findings) : Control(recording, options, fitted.Fit);
-        return new(recording, options, fitted, findings, design) { Suggestions = Suggestions.For(recording, options, fitted) };
+        Suggestions suggestions = Suggestions.For(recording, options, fitted);
+        Finding[] findings = fitted.Findings.Length > 0 ? fitted.Findings : DataReview.OfMissingState(fitted.Fit, suggestions.RateOf);
+        ControllerDesign? design = null;
+        if (findings.Length == 0)
+        {
+            (design, findings) = Control(recording, options, fitted.Fit);
+        }
+
+        return new(recording, options, fitted, suggestions, findings, design);
     }
 
     private static (ControllerDesign?, Finding[]) Control(Recording recording, OfflineOptions options, ValidatedFit fit)

@@ -2,12 +2,17 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
 
-/// <summary>The variance of each state's sensor, then the intensity of the white noise that stands for all else on its rate.</summary>
+/// <summary>
+/// The variance of each state's sensor; the intensity of the white noise that stands for all else on each rate; and last, how far the
+/// commands before the log differed from what is assumed, as a share of their variance in it.
+/// </summary>
 internal sealed record NoiseLevels(double[] Variances)
 {
     public double Sensor(int state) => Variances[state];
 
     public double Process(int state) => Variances[(Variances.Length / 2) + state];
+
+    public double EarlierInput => Variances[^1];
 
     public NoiseLevels Scaled(Range which, double factor)
     {
@@ -65,7 +70,7 @@ internal sealed class Predictor(Recording recording, ModelFlow flow, NoiseLevels
         AddProcessNoise((to - from) / 2);
         if (UnknownShare(row - 1) is > 1e-6 and double share)
         {
-            AddUnknownInput(share * share * (to - from) * flow.Model.Latency.Total);
+            AddUnknownInput(noise.EarlierInput * share * share * (to - from) * flow.Model.Latency.Total);
         }
     }
 

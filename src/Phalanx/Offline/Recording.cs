@@ -18,6 +18,9 @@ internal readonly record struct Stretch(Track Track, int First, int Last)
 {
     /// <summary>The row from which the inputs are known without a break: an earlier one, if this is a part of a longer stretch.</summary>
     public int Origin { get; init; } = First;
+
+    /// <summary>Whether the inputs were 0 before that row, as when a log begins with switching on; or else as they are in it.</summary>
+    public bool StartsIdle { get; init; }
 }
 
 /// <summary>A break just before a row. For a jump, State is the one that leapt.</summary>

@@ -32,8 +32,7 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
         }
 
         best = Settle(best);
-        best = mayChangeHold ? WithBetterHold(best) : best;
-        best = WithLagIfNeeded(best);
+        best = mayChangeHold ? BetterHold(WithLagIfNeeded(best), WithLagIfNeeded(WithOtherHold(best))) : WithLagIfNeeded(best);
         return WithoutDelayIfNeedless(best).Hypothesis;
     }
 
@@ -107,12 +106,11 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
         return best;
     }
 
-    private Likelihood TuneProcess(Likelihood best) => Tune(Rescaled(best), parameters.Recording.States.., 10);
-
-    /// <summary>Puts the common factor into the noise levels, so that they compare rightly with what is unknown at the start.</summary>
-    private Likelihood Rescaled(Likelihood best) => double.IsFinite(best.Cost)
-        ? Judge(best.Hypothesis with { Noise = best.Hypothesis.Noise.Scaled(.., best.Scale) })
-        : best;
+    private Likelihood TuneProcess(Likelihood best)
+    {
+        best = Tune(best, parameters.Recording.States..^1, 10);
+        return best.Hypothesis.Model.Latency.Total > 0 ? Tune(best, ^1.., 10) : best;
+    }
 
     /// <summary>Lowers or else raises some noise levels by a factor, for as long as that gains.</summary>
     private Likelihood Tune(Likelihood start, Range which, double factor)
@@ -140,21 +138,33 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
         return best;
     }
 
-    /// <summary>
-    /// A held input is half a row later than the line through its samples. Commands are held unless the log says otherwise.
-    /// </summary>
-    private Likelihood WithBetterHold(Likelihood best)
+    /// <summary>Commands are held, unless the log says otherwise.</summary>
+    private static Likelihood BetterHold(Likelihood one, Likelihood other) =>
+        new[] { one, other }.MinBy(each => each.Cost + (each.Hypothesis.Hold == InputHold.Sampled ? PriceOfUnknown : 0))!;
+
+    /// <summary>A held input is half a row later than the line through its samples.</summary>
+    private Likelihood WithOtherHold(Likelihood best)
     {
         bool isHeld = best.Hypothesis.Hold == InputHold.Held;
         double delay = Math.Max(best.Hypothesis.Model.Latency.Delay + ((isHeld ? 0.5 : -0.5) * parameters.Recording.Period), 0);
-        Likelihood other = Descend(With(best.Hypothesis, new(delay)) with { Hold = isHeld ? InputHold.Sampled : InputHold.Held });
-        return other.Cost < best.Cost + (isHeld ? -PriceOfUnknown : PriceOfUnknown) ? other : best;
+        return Descend(With(best.Hypothesis, new(delay)) with { Hold = isHeld ? InputHold.Sampled : InputHold.Held });
     }
 
+    /// <summary>
+    /// A delay that stands in for a lag comes out shorter than it, so the search also starts from a longer one. That start must do
+    /// clearly better, since it may end with the lag in the place of one of the plant's own modes.
+    /// </summary>
     private Likelihood WithLagIfNeeded(Likelihood best)
     {
-        double half = best.Hypothesis.Model.Latency.Delay / 2;
-        Likelihood lagged = half > 0 ? Descend(With(best.Hypothesis, new(half, half))) : best;
+        double delay = best.Hypothesis.Model.Latency.Delay;
+        if (delay == 0)
+        {
+            return best;
+        }
+
+        Likelihood shorter = Descend(With(best.Hypothesis, new(0.6 * delay, 0.4 * delay)));
+        Likelihood longer = Descend(With(best.Hypothesis, new(0.3 * delay, 1.5 * delay)));
+        Likelihood lagged = longer.Cost < shorter.Cost - PriceOfUnknown ? longer : shorter;
         return lagged.Cost < best.Cost - PriceOfUnknown ? WithShorterLag(Settle(lagged)) : best;
     }
 

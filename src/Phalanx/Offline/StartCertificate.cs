@@ -11,7 +11,7 @@ namespace Phalanx.Offline;
 /// </summary>
 internal static class StartCertificate
 {
-    public static Certificate Of(FittedLog fitted, ControllerDesign design, OfflineOptions options)
+    public static Certificate Of(FittedLog fitted, Suggestions suggestions, ControllerDesign design, OfflineOptions options)
     {
         ValidatedFit fit = fitted.Fit;
         if (design.WasSoftened)
@@ -23,6 +23,11 @@ internal static class StartCertificate
         if (fitted.Simulation is not { } simulation || !simulation.Explained.All(share => share >= DataReview.LeastExplained))
         {
             return KoopmanLemma.Claim.Withheld("The model does not simulate the held-out stretches well enough.");
+        }
+
+        if (suggestions.RateOf is not null)
+        {
+            return KoopmanLemma.Claim.Withheld("A state seems to be missing.");
         }
 
         OperatingPoint point = design.Point;

@@ -5,11 +5,11 @@ internal sealed record CandidateLift(string Format, int First, int Second, Func<
 
 /// <summary>Tries what a poor model may lack, and keeps what helps on held-out data.</summary>
 /// <param name="Lifts">Terms that together remove most of what some state's rate leaves unexplained.</param>
-/// <param name="RateOf">A state whose rate, as one more state, makes a bad fit good; or null.</param>
+/// <param name="RateOf">A state whose rate, as one more state, removes most of its simulation's error; or null.</param>
 internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
 {
     private const int Rows = 4000;
-    private const int MostLifts = 3;
+    private const int MostLifts = 3, MostRates = 2;
 
     /// <summary>Products grow with the square of the states, and each rate tried is a fit of its own.</summary>
     private const int MostStatesForPairs = 6;
@@ -49,8 +49,10 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
 
         Recording part = Excerpt.Of(recording, Rows);
         CandidateLift[] lifts = HelpfulLifts(part, options.Lifting, fitted.Fit, poor, out bool doSuffice);
-        int? rate = doSuffice ? null : fitted.Findings.Where(finding => finding.Flaw == Flaw.BadFit).Take(MostStatesForPairs / 2)
-            .Select(finding => (int?)finding.Column).FirstOrDefault(state => RateHelps(part, options, state!.Value));
+        double[] simulated = [.. fitted.Simulation!.Explained.Select(share => double.MaxNumber(share, 0))];
+        int? rate = doSuffice ? null : poor.Where(i => simulated[i] < GoodEnough).OrderBy(i => simulated[i]).Take(MostRates)
+            .Where(i => 1 - SimulatedWithRate(part, options, i) < (1 - DataReview.LeastExplained) * (1 - simulated[i]))
+            .Select(i => (int?)i).FirstOrDefault();
         return new(rate is null ? lifts : [], rate);
     }
 
@@ -108,12 +110,13 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
         });
     }
 
-    private static bool RateHelps(Recording part, OfflineOptions options, int state)
+    /// <summary>The share of a state's motion that is simulated once its rate is a state too.</summary>
+    private static double SimulatedWithRate(Recording part, OfflineOptions options, int state)
     {
         int n = part.States;
         if (n >= MostStatesForPairs || part.Rates.Any(rate => rate.State == state || rate.Source == state))
         {
-            return false;
+            return 0;
         }
 
         Track Widened(Stretch stretch)
@@ -139,6 +142,7 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
         });
         Recording wider = new([.. part.Stretches.Select(Widened)], [new(n, state)]);
         return wider.Steps > 0 && FittedLog.Of(wider, options with { Lifting = lifting, Window = null }) is { Simulation: { } simulation }
-            && simulation.Explained[state] >= DataReview.LeastExplained;
+            ? simulation.Explained[state]
+            : 0;
     }
 }
