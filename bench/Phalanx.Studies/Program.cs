@@ -4,6 +4,8 @@ using Phalanx.Studies;
 Dictionary<string, Action> studies = new()
 {
     ["paper"] = PaperStudy.Print,
+    ["machines"] = MachineStudy.Print,
+    ["nominal"] = MachineStudy.PrintWithNominalDrift,
     ["known"] = KnownAnswerStudy.Print,
     ["random"] = RandomStudy.Print,
     ["ablation"] = AblationStudy.Print,

@@ -130,7 +130,7 @@ public sealed class SessionTests
             bench.Lead(step, more);
         }
 
-        Assert.Equal(isKept ? learned : new double[3], bench.Commands[0]["weights"].AsArray().Select(weight => (double)weight));
+        Assert.Equal(isKept, learned.SequenceEqual(bench.Commands[0]["weights"].AsArray().Select(weight => (double)weight)));
     }
 
     [Fact]

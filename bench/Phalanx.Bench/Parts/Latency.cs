@@ -51,12 +51,12 @@ internal static class Latency
 
             for (int index = 0; index < count; index++)
             {
-                var law = (LearningLaw)player.Controllers[index].Law;
-                (bool wasProbing, bool wasBusy) = (law.IsProbing, law.IsBusy);
+                AgentController controller = player.Controllers[index];
+                bool wasProbing = controller.IsProbing, wasBusy = controller.Phase != Phase.Idle;
                 (long ticks, long bytes) = Cost(command, step, index);
                 double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
                 samples.Add(new(
-                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || law.IsBusy, !wasProbing));
+                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || controller.Phase != Phase.Idle, !wasProbing));
             }
         }
 

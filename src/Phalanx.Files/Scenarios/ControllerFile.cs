@@ -16,10 +16,10 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
     public const int Version = 1;
 
     /// <summary>A model as controller.json and summary.json show it. Its features are the states, then their products.</summary>
-    public static JsonObject? ToJson(IdentifiedModel? model, IReadOnlyList<string> states) => model is null ? null : new()
+    public static JsonObject? ToJson(IdentifiedModel? model, IReadOnlyList<string> states) => model is null ? null : With(new()
     {
-        ["features"] =
-            JsonText.Texts(states.Concat(model.Products.Select(factors => string.Join('*', factors.Select(k => states[k]))))),
+        ["features"] = JsonText.Texts(
+            states.Concat(model.Products.Select(factors => string.Join('*', factors.Select(Factors(states).ElementAt))))),
         ["A"] = JsonText.Rows(model.A),
         ["B"] = JsonText.Rows(model.B),
         ["constant"] = JsonText.Numbers(model.Constant),
@@ -28,7 +28,13 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
         ["high"] = JsonText.Numbers(model.High),
         ["extent"] = JsonText.Numbers(model.Extent),
         ["fit_error"] = JsonText.Number(model.FitError),
-    };
+    },
+    ("input_gain", model.InputGain is { } gains ? JsonText.Numbers(gains) : null),
+    ("input_slopes", model.InputSlopes is { } slopes ? JsonText.Rows(slopes) : null));
+
+    /// <summary>What a feature may multiply, as <see cref="IdentifiedModel.Products"/> numbers them.</summary>
+    public static string[] Factors(IReadOnlyList<string> states) =>
+        [.. states, .. states.Select(state => $"sin({state})"), .. states.Select(state => $"cos({state})")];
 
     /// <summary>The controller of a follower, numbered from 1.</summary>
     public SavedController For(int id) => Controllers[Controllers.Count == 1 ? 0 : id - 1];
@@ -48,17 +54,37 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
         ["format"] = Version,
         ["states"] = JsonText.Texts(Model.States),
         ["inputs"] = JsonText.Texts(Model.Inputs),
-        ["agents"] = new JsonArray([.. Controllers.Select((saved, index) => new JsonObject
+        ["agents"] = new JsonArray([.. Controllers.Select(ToJson)]),
+    };
+
+    /// <summary>Adds those of the optional members that have a value.</summary>
+    private static JsonObject With(JsonObject json, params (string Name, JsonNode? Value)[] members)
+    {
+        foreach ((string name, JsonNode? value) in members.Where(member => member.Value is not null))
+        {
+            json[name] = value;
+        }
+
+        return json;
+    }
+
+    /// <summary>An infinite option, which JSON cannot spell, is its default and is left out.</summary>
+    private static JsonObject Options<T>(Table table, T options) => With(
+        [], [.. OptionKeys.Write(table, options).Select(key => (key.Name, JsonText.Of(key.Value)))]);
+
+    private JsonObject ToJson(SavedController saved, int index) => With(
+        new()
         {
             ["id"] = index + 1,
             ["kind"] = Keyword.Of(saved.Kind),
-            ["critic"] = new JsonObject(
-                OptionKeys.Write(ScenarioFormat.Critic, saved.Critic).Select(key =>
-                    KeyValuePair.Create(key.Name, JsonText.Of(key.Value)))),
+            ["critic"] = Options(ScenarioFormat.Critic, saved.Critic),
             ["weights"] = JsonText.Numbers(saved.Weights),
             ["linear_gain"] = JsonText.Rows(saved.Gain),
             ["R"] = JsonText.Numbers(saved.R),
             ["model"] = ToJson(saved.Model, Model.States),
-        })]),
-    };
+        },
+        ("cost", saved.Cost is { StateCost: null } cost ? Options(ScenarioFormat.Cost, cost) : null),
+        ("coupling", JsonText.Number(saved.Coupling)),
+        ("holding_input", saved.HoldingInput is { } holding ? JsonText.Numbers(holding) : null),
+        ("left_out", saved.LeftOut.Count > 0 ? JsonText.Texts(saved.LeftOut.Select(j => Model.States[j])) : null));
 }

@@ -4,6 +4,7 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Json;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
+using Phalanx.Games;
 using Phalanx.Identification;
 
 namespace Phalanx.Files.Scenarios;
@@ -70,19 +71,25 @@ internal static class ControllerFileReader
             throw new InputException(written.Place, $"the id here must be {id}: list the agents in order, from 1.");
         }
 
-        Members critic = agent.Inner("critic");
         var saved = new SavedController
         {
             Kind = Keyword.Parse<ControllerKind>(
                 ((TextNode)agent.Get("kind", ScenarioFormat.Controller.Find("kind")!.Shape)).Value),
-            Critic = OptionKeys.Read<CriticOptions>(ScenarioFormat.Critic, key =>
-                critic.Find(key.Name) is null ? null : critic.Get(key.Name, key.Shape)),
+            Critic = agent.Inner("critic").Options<CriticOptions>(ScenarioFormat.Critic),
             Weights = agent.Numbers("weights"),
             Gain = agent.Get("linear_gain", Shape.Matrix).ToRows(),
             R = agent.Numbers("R"),
             Model = agent.Find("model") is null ? null : Identified(agent.Inner("model"), model.States),
+            Cost = agent.Find("cost") is null ? null : agent.Inner("cost").Options<CostOptions>(ScenarioFormat.Cost),
+            Coupling = agent.Optional("coupling", Shape.Positive)?.ToNumbers()[0],
+            HoldingInput = agent.Optional("holding_input", Shape.Numbers)?.ToNumbers(),
+            LeftOut = [.. (agent.Optional("left_out", Shape.List("a list of states", Shape.Choice(model.States))) as ListNode)?.Items
+                .Select(name => model.States.ToList().IndexOf(((TextNode)name).Value)) ?? []],
         };
-        if (ControllerReader.Objection(ControllerReader.TrialSetup(model), new(), saved) is not { } objection)
+
+        // The adversary's weight has a row for each disturbance too, and only the scenario knows how many there are.
+        SavedController judged = saved with { Cost = saved.Cost is null ? null : saved.Cost with { T = 1 } };
+        if (ControllerReader.Objection(ControllerReader.TrialSetup(model), new(), judged) is not { } objection)
         {
             // In a scenario one number stands for all the weights; here it can only mean that some were lost.
             return saved.Weights.Length == 1 && saved.Critic.CreateBasis(model.States.Count, anchored: false).Size is > 1 and var size
@@ -106,9 +113,9 @@ internal static class ControllerFileReader
     private static IdentifiedModel Identified(Members model, IReadOnlyList<string> states)
     {
         var features = (ListNode)model.Get("features", Shape.Names);
-        string[] names = [.. features.Items.Select(feature => ((TextNode)feature).Value)], known = [.. states];
+        string[] names = [.. features.Items.Select(feature => ((TextNode)feature).Value)], known = ControllerFile.Factors(states);
         int[][] factors = [.. names.Select(name => Array.ConvertAll(name.Split('*'), state => Array.IndexOf(known, state)))];
-        if (!names.Take(known.Length).SequenceEqual(known) || names.Length > MostFeatures
+        if (!names.Take(states.Count).SequenceEqual(states) || names.Length > MostFeatures
             || factors.Any(product => product.Contains(-1) || product.Length > CriticOptions.MaxDegree))
         {
             throw new InputException(
@@ -125,7 +132,9 @@ internal static class ControllerFileReader
             Low = model.Numbers("low"),
             High = model.Numbers("high"),
             Extent = model.Numbers("extent"),
-            FitError = model.Find("fit_error") is null ? double.NaN : model.Get("fit_error", Shape.NotNegative).ToNumbers()[0],
+            FitError = model.Optional("fit_error", Shape.NotNegative)?.ToNumbers()[0] ?? double.NaN,
+            InputGain = model.Optional("input_gain", Shape.Numbers)?.ToNumbers(),
+            InputSlopes = model.Optional("input_slopes", Shape.Matrix)?.ToRows(),
         };
     }
 
@@ -141,6 +150,11 @@ internal static class ControllerFileReader
 
         public Node Get(string name, Shape shape) =>
             shape.Conform(Required(name), (wrong, why) => throw new InputException(wrong.Place, $"{name} of {owner} {why}"))!;
+
+        public Node? Optional(string name, Shape shape) => Find(name) is null ? null : Get(name, shape);
+
+        public T Options<T>(Table table)
+            where T : class, new() => OptionKeys.Read<T>(table, key => Optional(key.Name, key.Shape));
 
         public double[] Numbers(string name) => Get(name, Shape.Numbers).ToNumbers();
 

@@ -24,10 +24,10 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     /// <summary>
     /// Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.
     /// </summary>
-    private bool HasLearned => !controller.Law.IsProbing && controller.Fault is null
+    private bool HasLearned => !controller.IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
-    public string Phase => controller.Law.IsProbing ? "probing" : "running";
+    public string Phase => controller.IsProbing ? "probing" : "running";
 
     /// <summary>What is wrong with the way that the robot takes its commands, or null.</summary>
     public string? Complaint => _uptake.IsIgnored ? "its commands are not applied" : null;

@@ -152,7 +152,7 @@ internal sealed class RunRecorder
         {
             row[at.Residual] = (float)Math.Abs(controller.Residual);
             row[at.Excitation] = (float)Math.Max(controller.Excitation, 0);
-            if (controller.Law.IsProbing)
+            if (controller.IsProbing)
             {
                 // Every thread that writes this writes the same value.
                 ProbedUntil = End;

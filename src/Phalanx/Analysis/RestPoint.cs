@@ -7,7 +7,7 @@ namespace Phalanx.Analysis;
 /// <summary>
 /// Where a team's errors would stand still if one instant lasted, and the loop linearised there. Each command is
 /// u = c + w tanh(-Kχ/w), where w is the room from c to the end of the range on that side. With compensation c is the holding
-/// input. Without it c is the command nearest to 0, so the team sags until the feedback holds it, and tanh lowers the gain.
+/// input. Without it c is a saved one or 0, so the team sags until the feedback holds it, and tanh lowers the gain.
 /// </summary>
 internal sealed class RestPoint
 {
@@ -29,7 +29,9 @@ internal sealed class RestPoint
         _n = extent.Length;
         _commands = [.. dynamics.Select(follower => follower.HoldingInput())];
         _centers = [.. dynamics.Select((follower, i) => follower.Ranges
-            .Select((range, l) => Math.Clamp(world.Formation.Compensates(i + 1) ? _commands[i][l] : 0, range.Low, range.High)).ToArray())];
+            .Select((range, l) => range.Admit(
+                world.Formation.Compensates(i + 1) ? _commands[i][l] : world.Formation.Followers[i].Saved?.FixedHoldingInput?[l] ?? 0))
+            .ToArray())];
         _slopes = [.. gains.Select(gain => new double[gain.Length])];
         Errors = new double[(dynamics.Length + 1) * _n];
         Plants = new Linearization[dynamics.Length];

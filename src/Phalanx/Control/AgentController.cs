@@ -3,6 +3,7 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Control;
 
@@ -14,15 +15,20 @@ namespace Phalanx.Control;
 public sealed class AgentController
 {
     private const int DefaultTimeoutSteps = 25;
-    private readonly Odometer _odometer;
+    private readonly Transmitter _transmitter;
     private readonly AgentMessage _sent;
     private readonly Neighborhood _neighborhood;
-    private readonly bool _fitsForDefense;
-    private readonly double[] _argument;
+    private readonly AttackDetector? _detector;
+    private readonly OverpowerWatch? _overpower;
+    private readonly Probe? _probe;
+    private readonly Limiter _limiter;
+    private readonly double[] _inputGain;
+    private readonly double[] _holdingInput;
+    private readonly double[] _feedback;
     private readonly double[] _attackEstimate;
     private readonly double[] _weights;
+    private readonly string? _loadingNote;
     private long _step = -1;
-    private bool _isMeasured;
     private long _lostMeasurements;
 
     /// <summary>A controller that starts afresh.</summary>
@@ -35,37 +41,50 @@ public sealed class AgentController
     private AgentController(AgentSetup setup, ControllerOptions options, SavedController? saved, bool isFrozen)
     {
         setup.Validate();
-        options = saved is null ? options : ControlLaws.Restore(options, saved);
+        _loadingNote = saved?.NoteOnLoadingInto(setup);
+        saved = saved?.FittedTo(setup);
+        options = saved?.Restore(options) ?? options;
         options.Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
-        (Setup, Options) = (setup, options);
+        Setup = setup;
+        Options = options;
         Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
-        Game = new(options.Cost, basis, [.. setup.Ranges.Select(range => range.Limit)], setup.Disturbances);
-        View = new(setup.States, setup.Inputs, setup.Coupling);
-        _odometer = new(setup, View, Game.Adversary);
+        Game = new(options.Cost, basis, setup.Ranges, setup.Disturbances);
+        Own = new(setup.States, setup.Inputs, setup.Period, setup.Angles);
+        Team = new(setup.States, setup.Coupling);
+        G = new double[setup.States * setup.Inputs];
+        _transmitter = new(setup, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);
-        _neighborhood = new(setup, View, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
-        _argument = new double[setup.Inputs];
-        Identifier NeedIdentifier() => Identifier ??= new(Game, View, setup.Period);
-        if (saved?.Model is { } model)
+        _neighborhood = new(setup, Team, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
+        Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
+        _limiter = new(Game.Ranges);
+        _feedback = new double[setup.Inputs];
+
+        bool hasStart = ControlLaws.HasStart(options, Law.Policy, saved is not null);
+        bool hasDefense = options.Compensates || options.Detects;
+        bool isDesigned = !isFrozen && ControlLaws.IsDesigned(options, hasStart);
+        if (isDesigned || hasDefense || saved?.Model is not null)
         {
-            NeedIdentifier().Load(model);
+            Known = new(setup, Game, Own, Team, saved);
+            PolicyDesign? design = isDesigned ? new(setup, options, Game, Known, G, Law.Policy, hasStart) : null;
+            Supervisor = new(Known, design, hasDefense);
+            _detector = options.Detects ? new(Game, Known) : null;
+            _overpower = options.Detects ? new(Game, Known) : null;
         }
 
-        Law = ControlLaws.Create(setup, options, saved is not null, isFrozen, Game, View, NeedIdentifier);
-        bool isIrl = options.Kind == ControllerKind.Irl;
-        bool compensates = options.Defense.Compensate ?? isIrl, detects = options.Defense.Detect ?? isIrl;
-        Defense = compensates || detects ? new(Game, View, NeedIdentifier(), compensates, detects) : null;
-        _attackEstimate = Defense?.Detector?.Estimate ?? new double[setup.Inputs];
+        long? probeSteps = LearningOptions.Steps(options.Learning.ProbeDuration, setup.Period);
+        _probe = Phase == Phase.Probing ? new(Game, probeSteps, options.Learning.ProbeAmplitude, new(setup.Seed, "probe", setup.Id)) : null;
+        _inputGain = Known?.Plant.InputGain ?? [.. Enumerable.Repeat(1.0, setup.Inputs)];
+        _holdingInput = options.Compensates ? Known!.Trim.HoldingInput : [.. saved?.FixedHoldingInput ?? new double[setup.Inputs]];
+        _attackEstimate = _detector?.Estimate ?? new double[setup.Inputs];
         _weights = ControlLaws.HasCritic(options.Kind) ? Law.Policy.Weights : [];
-        _fitsForDefense = compensates && Law is not LearningLaw && saved?.Model is null;
     }
 
     /// <summary>The critic's weights in use; empty for a law without a critic.</summary>
     public ReadOnlySpan<double> Weights => _weights;
 
     /// <summary>Whether an attack alarm is on.</summary>
-    public bool IsAlarmed => View.IsAlarmed;
+    public bool IsAlarmed => Alarm.IsOn;
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _attackEstimate;
@@ -74,13 +93,17 @@ public sealed class AgentController
     public string? Fault => Law.Fault;
 
     /// <summary>The critic's latest residual: δ of the sliding window for <c>paper</c>, the stack's relative RMS for <c>irl</c>.</summary>
-    internal double Residual => Law.Residual;
+    internal double Residual => (Law as PaperLaw)?.Residual ?? Learner?.Iteration.Standing.Residual ?? 0;
 
     /// <summary>λmin of the replay stack: of Ψ for <c>paper</c>, of the Gram matrix scaled to a unit diagonal for <c>irl</c>.</summary>
-    internal double Excitation => Law.Excitation;
+    internal double Excitation => (Law as PaperLaw)?.Excitation ?? Learner?.Iteration.Standing.Excitation ?? 0;
 
     /// <summary>The time of the last measurement.</summary>
     internal double Time => Clock.TimeOf(_step, Setup.Period);
+
+    internal Phase Phase => Supervisor?.Phase ?? Phase.Fixed;
+
+    internal bool IsProbing => _probe is { IsActive: true };
 
     internal AgentSetup Setup { get; }
 
@@ -88,20 +111,33 @@ public sealed class AgentController
 
     internal LocalGame Game { get; }
 
-    internal LocalView View { get; }
+    internal OwnMotion Own { get; }
+
+    internal TeamError Team { get; }
+
+    /// <summary>G = κ·g·diag(gain), where the machine is.</summary>
+    internal double[] G { get; }
 
     internal ControlLaw Law { get; }
 
-    internal Defense? Defense { get; }
+    /// <summary>Null for a controller that needs no model. Likewise the next.</summary>
+    internal Knowledge? Known { get; }
 
-    internal Identifier? Identifier { get; private set; }
+    internal Supervisor? Supervisor { get; }
+
+    internal CriticLearner? Learner => Supervisor?.Design?.Learner;
+
+    private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
 
     /// <summary>A controller that plays a saved policy and learns nothing. The options give its defence.</summary>
     /// <exception cref="SettingException">The saved policy does not fit the setup.</exception>
     public static AgentController Frozen(AgentSetup setup, SavedController saved, ControllerOptions? options = null) =>
         new(setup, options ?? new(), saved, isFrozen: true);
 
-    /// <summary>A controller that goes on learning from a saved policy, without probing again.</summary>
+    /// <summary>
+    /// A controller that goes on learning from a saved policy, without probing again. It learns for the saved cost, unless the
+    /// options set one.
+    /// </summary>
     /// <exception cref="SettingException">The saved policy does not fit the setup.</exception>
     public static AgentController Resume(AgentSetup setup, SavedController saved, ControllerOptions? options = null) =>
         new(setup, options ?? new(), saved, isFrozen: false);
@@ -112,16 +148,30 @@ public sealed class AgentController
     /// </summary>
     public AgentMessage Observe(in Measurement measurement)
     {
-        _isMeasured = _odometer.Read(measurement);
+        Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
         _step = measurement.Step;
-        _lostMeasurements += _isMeasured ? 0 : 1;
-        _sent.CopyFrom(_odometer.Message);
+        if (measurement.IsFinite)
+        {
+            Known?.Residual.Prepare();
+            ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
+            Own.Update(_step, measurement.State, measurement.InputMatrix, applied);
+            Known?.Residual.Update();
+            _transmitter.Describe(Own, _inputGain, measurement.Offset, measurement.DisturbanceMatrix);
+        }
+        else
+        {
+            Own.Miss();
+            _lostMeasurements++;
+        }
+
+        _sent.CopyFrom(_transmitter.Message);
         return _sent;
     }
 
     /// <summary>
     /// The command for this period, finite and strictly inside the limits, and valid until the next call. The messages may come in
-    /// any order, and may be missing, null, late or repeated. After a measurement that was not finite, the command is zero.
+    /// any order, and may be missing, null, late or repeated. After a measurement that was not finite, the command is zero, or as
+    /// near zero as the range allows.
     /// </summary>
     public ReadOnlySpan<double> Step(params ReadOnlySpan<AgentMessage?> heard)
     {
@@ -130,29 +180,28 @@ public sealed class AgentController
             throw new InvalidOperationException("Call Observe, with a step of 0 or more, before Step.");
         }
 
-        AgentMessage own = _odometer.Message;
         _neighborhood.Receive(heard, _step);
-        _argument.AsSpan().Clear();
-        if (_isMeasured)
+        if (!Own.IsCurrent || !_neighborhood.Combine(_transmitter.Message))
         {
-            _neighborhood.Combine(own);
-            if (Dense.IsFinite(View.Chi))
-            {
-                Decide(own);
-            }
+            _limiter.Rest();
+            _limiter.Effort.CopyTo(_transmitter.Message.Effort);
+            return _limiter.Command;
         }
 
-        for (int l = 0; l < _argument.Length; l++)
-        {
-            double argument = double.IsNaN(_argument[l]) ? 0 : _argument[l];
-            View.LastCommand[l] = Saturation.Command(argument, Game.Limit[l]);
-            own.Effort[l] = Saturation.Effort(argument, View.LastCommand[l], Game.Limit[l]);
-        }
-
-        return View.LastCommand;
+        Known?.TrimEstimator.Update();
+        _detector?.Update(isArmed: Phase != Phase.Probing);
+        _overpower?.Update(Alarm.IsOn);
+        PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
+        Supervisor?.Advance(IsProbing, Alarm);
+        Law.Act(Team, G, Alarm, _feedback);
+        Supervisor?.Restrain(_feedback);
+        _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
+        _limiter.Apply(_holdingInput, _feedback);
+        _transmitter.Describe(G, _holdingInput, _limiter.Effort);
+        return _limiter.Command;
     }
 
-    /// <summary>The policy as it stands.</summary>
+    /// <summary>The policy as it stands, with all that is needed to play it or to go on learning.</summary>
     public SavedController Save() => new()
     {
         Kind = Options.Kind,
@@ -160,86 +209,63 @@ public sealed class AgentController
         Weights = Weights.ToArray(),
         Gain = Dense.ToRows(Law.Policy.Gain, Setup.Inputs),
         R = [.. Game.R],
-        Model = Identifier?.Model.Describe(),
+        Cost = Options.Cost,
+        Coupling = Team.Coupling,
+        Model = Known?.Describe(),
+        HoldingInput = Dense.MaxAbs(_holdingInput) > 0 ? [.. _holdingInput] : null,
+        LeftOut = [.. Enumerable.Range(0, Setup.States).Where(j => Known?.Trim.IsLeftOut[j] ?? false)],
     };
 
     /// <summary>What the controller has learned and noticed so far.</summary>
-    public ControllerReport Report() => Report(_odometer.InputMatrix);
+    public ControllerReport Report() => Report(Own.InputMatrix);
 
     /// <summary>The report, with the gain for a given g.</summary>
     internal ControllerReport Report(ReadOnlySpan<double> inputMatrix)
     {
-        double[] g = new double[inputMatrix.Length];
-        Dense.SetScaled(g, View.Coupling, inputMatrix);
-        double[] gain = new double[Setup.Inputs * Setup.States];
+        double[] g = new double[inputMatrix.Length], gain = new double[inputMatrix.Length];
+        PlantModel.ApplyGain(inputMatrix, _inputGain, Team.Coupling, g);
         Game.LocalGain(Law.Policy, g, gain);
-        return Law.Complete(new()
+        ControllerReport report = Law.Complete(new()
         {
             Id = Setup.Id,
             Weights = Weights.ToArray(),
             Gain = Dense.ToRows(gain, Setup.Inputs),
-            Model = Identifier?.Model.Describe(),
-            AlarmTime = Defense?.AlarmTime,
-            OverpoweredTime = Defense?.OverpoweredTime,
+            Model = Known?.Describe(),
+            AlarmTime = _detector?.AlarmTime,
+            OverpoweredTime = _overpower?.Time,
             RefusedMessages = _neighborhood.Refused,
             Notes = [.. Notes()],
         });
+        return Supervisor?.Design?.Complete(report, Phase, Supervisor.HasMovedMachine) ?? report;
     }
 
     /// <summary>The injection part of 2γ²ϖ, the game's worst-case move against the policy at the last step.</summary>
     internal void WorstInjection(Span<double> direction)
     {
         Span<double> alongD = stackalloc double[Setup.Disturbances];
-        Span<double> alongG = stackalloc double[Setup.Inputs];
-        Span<double> argument = stackalloc double[Setup.Inputs];
-        Game.Argument(Law.Policy, View.Chi, View.G, argument);
-        Dense.TransposedProduct(alongD, _odometer.DisturbanceMatrix, Game.Gradient);
-        Dense.SetScaled(alongD, View.Coupling, alongD);
+        Span<double> alongG = stackalloc double[Own.Inputs];
+        Game.Feedback(Law.Policy, Team.Chi, G, alongG);
+        Dense.TransposedProduct(alongD, _transmitter.DisturbanceMatrix, Game.Gradient);
+        Dense.SetScaled(alongD, Team.Coupling, alongD);
         for (int l = 0; l < alongG.Length; l++)
         {
-            // At the policy's command, Gᵀ∇V = -∂𝒰/∂u. This also serves a law that has a gain but no critic.
-            alongG[l] = -Game.R[l] * Saturation.EffortGradient(argument[l], Game.Limit[l]);
+            // Gᵀ∇V is 2R times the feedback. This also serves a law that has a gain but no critic.
+            alongG[l] *= 2 * Game.R[l];
         }
 
         Game.Adversary.InjectionDirection(alongD, alongG, direction);
     }
 
-    private void Decide(AgentMessage own)
-    {
-        Defense?.Watch(_odometer.InputMatrix, Time, Law.IsProbing);
-        if (View.IsTrusted)
-        {
-            Identifier?.Region.Observe(View.Chi);
-        }
-
-        if (_fitsForDefense && Identifier is not null)
-        {
-            Identifier.Record(isProbing: false);
-            if (Identifier.IsDue)
-            {
-                Identifier.Fitting.Complete();
-            }
-        }
-
-        Law.Act(_argument);
-        Defense?.Correct(_odometer.InputMatrix, _argument, own.Correction);
-    }
-
     private IEnumerable<string> Notes()
     {
-        if (Defense?.OverpoweredTime is not null)
-        {
-            yield return "Overpowered: an attack, or the drift itself, pushed harder than the input limit, so no command could cancel it.";
-        }
-
-        if (_neighborhood.StepsShortHanded > 0)
-        {
-            yield return "A neighbour fell silent for longer than defense.timeout and was left out meanwhile.";
-        }
-
-        if (_lostMeasurements > 0)
-        {
-            yield return "Some measurements were not finite; the command was zero for those periods.";
-        }
+        (bool Applies, string? Note)[] notes =
+        [
+            (_loadingNote is not null, _loadingNote),
+            (_overpower?.Time is not null,
+                "Overpowered: an attack, or the drift itself, pushed harder than the input limit, so no command could cancel it."),
+            (_neighborhood.StepsShortHanded > 0, "A neighbour fell silent for longer than defense.timeout and was left out meanwhile."),
+            (_lostMeasurements > 0, "Some measurements were not finite; the command was zero for those periods."),
+        ];
+        return notes.Where(note => note.Applies).Select(note => note.Note!);
     }
 }

@@ -6,30 +6,44 @@ namespace Phalanx.Control;
 
 /// <summary>
 /// Watches the input that would explain a follower's own motion beyond its model and its command. An abrupt change in it raises
-/// the alarm, and its value then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
+/// the alarm, and that change then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
 /// that fades in slowly cannot be told from unknown drift.
 /// </summary>
-internal sealed class AttackDetector(
-    LocalGame game, LocalView view, OperatingRegion region, TrackingModel model, InputProjection projection)
+internal sealed class AttackDetector(LocalGame game, Knowledge known)
 {
     /// <summary>Changes below this share of the largest command so far are ignored.</summary>
-    private const double Resolution = 2e-3;
-    private const double Deviations = 8;
-    private const double HomeRadius = 0.2;
+    private const double Resolution = 5e-4;
+
+    /// <summary>A change must be this many of its own recent standard deviations; more on the first way to the slot, over new ground.</summary>
+    private const double Deviations = 8, DeviationsOnApproach = 24;
+
+    /// <summary>The share of the operating region within which the agent has arrived.</summary>
+    private const double Arrived = 0.2;
+
+    /// <summary>The shares per step by which the estimate, and the level that it is measured from, follow the unexplained input.</summary>
+    private const double EstimateRate = 0.2, BaselineRate = 0.01;
     private const int QuietSteps = 200;
     private static readonly int[] TimeScales = [2, 8, 24];
-    private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps, projection))];
-    private readonly double[] _sample = new double[(2 * game.States) + game.Inputs];
+    private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps))];
+    private readonly double[] _change = new double[game.Inputs];
+    private readonly double[] _sample = new double[(2 * game.Inputs) + game.States];
+    private readonly double[] _slopes = new double[game.Inputs * game.States];
     private readonly double[] _floor = new double[game.Inputs];
-    private readonly double[] _unexplained = new double[game.States];
-    private readonly double[] _input = new double[game.Inputs];
+    private readonly double[] _baseline = new double[game.Inputs];
+    private readonly double[] _extrapolationBefore = new double[game.Inputs];
     private double _largestCommand;
     private double _largestEstimate;
+    private int _slopesVersion;
     private int _quietFor;
     private int _lowFor;
     private long _alarmedFor;
     private long _sinceLateChange;
-    private bool _hasBeenHome;
+    private bool _hasArrived;
+
+    public AlarmState State { get; private set; } = AlarmState.Quiet;
+
+    /// <summary>When the first alarm was raised.</summary>
+    public double? AlarmTime { get; private set; }
 
     /// <summary>The estimated attack in input units; zero without an alarm.</summary>
     public double[] Estimate { get; } = new double[game.Inputs];
@@ -37,54 +51,108 @@ internal sealed class AttackDetector(
     /// <summary>Takes in the last step. Until it is armed, it only learns what is usual.</summary>
     public void Update(bool isArmed)
     {
-        if (!view.HasStateRate)
+        if (!known.Own.HasRate)
         {
             return;
         }
 
-        view.MidState.CopyTo(_sample, 0);
-        view.StateDrift.CopyTo(_sample, game.States);
-        view.LastCommand.CopyTo(_sample, 2 * game.States);
-        for (int l = 0; l < _floor.Length; l++)
+        bool hasChanged = Test(), isOn = (State.IsOn || (hasChanged && isArmed)) && Track(hasChanged);
+        if (!isOn)
         {
-            _largestCommand = Math.Max(_largestCommand, Math.Abs(view.LastCommand[l]) / game.Limit[l]);
+            Dense.Blend(_baseline, _baseline, _sample, BaselineRate);
         }
 
-        Dense.SetScaled(_floor, Resolution * _largestCommand, game.Limit);
+        // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
+        _hasArrived |= isArmed && known.Region.Radius(known.Team.Chi) < Arrived;
+        State = new(isOn, IsDataTrusted: !isOn || (!_hasArrived && _alarmedFor > QuietSteps));
+        AlarmTime ??= isOn ? known.Own.Time : null;
+    }
+
+    private bool Test()
+    {
+        int m = game.Inputs;
+        known.TrimEstimator.Projection.Apply(known.Residual.Change, _change);
+        if (Dense.IsFinite(_change))
+        {
+            Dense.AddScaled(_sample.AsSpan(0, m), 1, _change);
+        }
+
+        known.Own.Input.CopyTo(_sample, m);
+        known.Own.MidState.CopyTo(_sample, 2 * m);
+        if (_slopesVersion != known.Local.Version)
+        {
+            ReadSlopes();
+        }
+
+        for (int l = 0; l < m; l++)
+        {
+            _largestCommand = Math.Max(_largestCommand, Math.Abs(known.Own.Input[l]) / game.Ranges[l].Limit);
+            _floor[l] = Resolution * _largestCommand * game.Ranges[l].Limit;
+        }
+
         bool hasChanged = false;
         foreach (ChangeTest test in _tests)
         {
-            hasChanged |= test.Update(_sample, model.Drift.Linear, _floor, _hasBeenHome ? Deviations : 3 * Deviations);
+            hasChanged |= test.Update(_sample, _slopes, _floor, _hasArrived ? Deviations : DeviationsOnApproach);
         }
 
-        view.IsAlarmed |= hasChanged && isArmed;
-        if (view.IsAlarmed)
-        {
-            Track(hasChanged);
-        }
+        return hasChanged;
+    }
 
-        // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its models go on learning.
-        _hasBeenHome |= isArmed && region.Radius(view.Chi) < HomeRadius;
-        view.IsTrusted = !view.IsAlarmed || (!_hasBeenHome && _alarmedFor > QuietSteps);
-        if (view.IsTrusted)
+    private void ReadSlopes()
+    {
+        int n = game.States;
+        Span<double> column = stackalloc double[n];
+        _slopesVersion = known.Local.Version;
+        for (int j = 0; j < n; j++)
         {
-            model.Record();
+            for (int i = 0; i < n; i++)
+            {
+                column[i] = known.Local.IsLeftOut[i] ? 0 : known.Local.Jacobian[(i * n) + j];
+            }
+
+            known.TrimEstimator.Projection.Apply(column, _change);
+            for (int l = 0; l < game.Inputs; l++)
+            {
+                _slopes[(l * n) + j] = Math.Abs(_change[l]);
+            }
         }
     }
 
     /// <summary>
-    /// Follows the attack. The alarm ends once the estimate has long been small, or soon after a second change has made it low.
+    /// What the model adds by following its slopes beyond the data in the states that no input moves directly. Such a state, a position
+    /// say, travels far with the formation while its slope is local, so that part is no measure of an attack.
     /// </summary>
-    private void Track(bool hasChanged)
+    private void Extrapolation(Span<double> input)
     {
-        model.Predict(view.MidState, _unexplained);
-        Dense.AddScaled(_unexplained, -1, view.StateDrift);
-        projection.Apply(_unexplained, _input);
-        double size = 0;
-        for (int l = 0; l < _input.Length; l++)
+        Span<double> nearest = stackalloc double[game.States], drift = stackalloc double[game.States];
+        SparseMap data = known.Plant.Saved ?? known.Plant.Drift;
+        for (int j = 0; j < nearest.Length; j++)
         {
-            Estimate[l] += double.IsFinite(_input[l]) ? 0.2 * (-_input[l] - Estimate[l]) : 0;
-            size = Math.Max(size, Math.Abs(Estimate[l]) / game.Limit[l]);
+            bool isActuated = Dense.MaxAbs(known.Own.InputMatrix.AsSpan(j * game.Inputs, game.Inputs)) > 0;
+            nearest[j] = isActuated ? known.Own.MidState[j] : Math.Clamp(known.Own.MidState[j], data.Low[j], data.High[j]);
+        }
+
+        drift.Clear();
+        data.AddValue(known.Own.MidState, 1, drift);
+        data.AddValue(nearest, -1, drift);
+        known.TrimEstimator.Projection.Apply(drift, input);
+    }
+
+    /// <summary>Follows the attack. False once the estimate has long been small, or soon after a second change has made it low.</summary>
+    private bool Track(bool hasChanged)
+    {
+        Extrapolation(_change);
+        if (_alarmedFor == 0)
+        {
+            _change.CopyTo(_extrapolationBefore, 0);
+        }
+
+        double size = 0;
+        for (int l = 0; l < Estimate.Length; l++)
+        {
+            Estimate[l] += EstimateRate * (_sample[l] - _baseline[l] + _change[l] - _extrapolationBefore[l] - Estimate[l]);
+            size = Math.Max(size, Math.Abs(Estimate[l]) / game.Ranges[l].Limit);
         }
 
         _largestEstimate = Math.Max(_largestEstimate, size);
@@ -94,8 +162,11 @@ internal sealed class AttackDetector(
         _lowFor = size > 0.5 * _largestEstimate ? 0 : _lowFor + 1;
         if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
         {
-            (view.IsAlarmed, _largestEstimate, _quietFor, _alarmedFor, _sinceLateChange) = (false, 0, 0, 0, 0);
+            _largestEstimate = _alarmedFor = _sinceLateChange = _quietFor = 0;
             Array.Clear(Estimate);
+            return false;
         }
+
+        return true;
     }
 }

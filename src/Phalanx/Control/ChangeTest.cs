@@ -3,44 +3,49 @@ using Phalanx.Numerics;
 namespace Phalanx.Control;
 
 /// <summary>
-/// Tests for an abrupt, unexplained change of a follower's drift on one time scale. The band-passed change is compared with its
-/// own level from before the change could have begun.
+/// Tests for an abrupt change of the unexplained input on one time scale. The band-passed change is compared with its own level
+/// from before the change could have begun.
 /// </summary>
-internal sealed class ChangeTest(int states, int inputs, int steps, InputProjection projection)
+internal sealed class ChangeTest(int states, int inputs, int steps)
 {
-    private readonly BandPass _filter = new((2 * states) + inputs, steps);
-    private readonly double[] _explainedRate = new double[states];
-    private readonly double[] _explained = new double[inputs];
-    private readonly double[] _measured = new double[inputs];
+    /// <summary>The share of a change in the command that may be a wrong gain.</summary>
+    private const double GainError = 0.2;
+
+    /// <summary>How many times its own size a slope may be wrong by on new ground, as past a kink in the drift.</summary>
+    private const double SlopeError = 3;
+    private readonly BandPass _filter = new((2 * inputs) + states, steps);
     private readonly Level[] _levels = new Level[inputs];
     private long _samples;
 
     /// <summary>
-    /// Takes in [state, drift, command], and says whether some input has changed by more than its floor plus so many standard
-    /// deviations. The model's slope A is applied after the filter, so that a new fit does not itself look like a change.
+    /// Takes in [unexplained input, command, state], and says whether some input has changed by more than its floor plus so many
+    /// standard deviations. The slopes are the model's, in input units and without their signs.
     /// </summary>
-    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slope, ReadOnlySpan<double> floor, double deviations)
+    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slopes, ReadOnlySpan<double> floor, double deviations)
     {
         ReadOnlySpan<double> filtered = _filter.Next(sample);
-        _explainedRate.AsSpan().Clear();
-        Dense.AddProduct(_explainedRate, 1, slope, filtered[..states]);
-        projection.Apply(_explainedRate, _explained);
-        projection.Apply(filtered.Slice(states, states), _measured);
         _samples++;
         bool hasChanged = false;
         for (int l = 0; l < inputs; l++)
         {
             ref Level level = ref _levels[l];
-            double change = _measured[l] - _explained[l];
+            double change = filtered[l];
 
-            // While the machine manoeuvres, the model's error looks like a change, so the threshold rises with the activity.
-            hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Settled)) + (BandPass.StepResponse * floor[l]) + level.Activity;
-            double activity = Math.Abs(_explained[l]) + (Math.Min(0.06 * steps, 0.5) * Math.Abs(filtered[(2 * states) + l]));
+            hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Before)) + (BandPass.StepResponse * floor[l]) + level.Activity;
+
+            // A jump must outgrow what the last motion could have caused.
+            double activity = GainError * Math.Abs(filtered[inputs + l]);
+            for (int j = 0; j < states; j++)
+            {
+                activity += SlopeError * BandPass.RampResponse * slopes[(l * states) + j] * Math.Abs(_filter.Rise((2 * inputs) + j));
+            }
+
             level.Activity = Math.Max(activity, level.Activity * (1 - (0.25 / steps)));
             level.Power += ((change * change) - level.Power) / Math.Min(_samples, 64 + (6 * steps));
             if (_samples % (2 * steps) == 0)
             {
-                (level.Settled, level.Pending) = (level.Pending, level.Power);
+                level.Before = level.Pending;
+                level.Pending = level.Power;
             }
         }
 
@@ -48,5 +53,5 @@ internal sealed class ChangeTest(int states, int inputs, int steps, InputProject
     }
 
     /// <summary>The running mean square of the change, two older readings of it, and the envelope of the activity.</summary>
-    private record struct Level(double Power, double Pending, double Settled, double Activity);
+    private record struct Level(double Power, double Pending, double Before, double Activity);
 }

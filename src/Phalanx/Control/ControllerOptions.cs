@@ -36,7 +36,7 @@ public sealed record ControllerOptions
     public double[][]? Gain { get; init; }
 
     /// <summary>What the controller minimises.</summary>
-    public CostOptions Cost { get; init; } = new();
+    public CostOptions Cost { get; init; } = UnsetCost;
 
     /// <summary>The critic's basis and first weights.</summary>
     public CriticOptions Critic { get; init; } = new();
@@ -46,4 +46,11 @@ public sealed record ControllerOptions
 
     /// <summary>What the controller does about attacks.</summary>
     public DefenseOptions Defense { get; init; } = new();
+
+    /// <summary>The default cost. This very object means that none was set, so that a saved controller keeps its own.</summary>
+    internal static CostOptions UnsetCost { get; } = new();
+
+    internal bool Compensates => Defense.Compensate ?? Kind == ControllerKind.Irl;
+
+    internal bool Detects => Defense.Detect ?? Kind == ControllerKind.Irl;
 }

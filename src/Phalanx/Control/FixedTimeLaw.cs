@@ -1,5 +1,6 @@
 using Phalanx.Games;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Control;
 
@@ -15,8 +16,8 @@ internal sealed class FixedTimeLaw : ControlLaw
     private readonly bool[] _isVelocity;
     private bool _isReady;
 
-    public FixedTimeLaw(LocalGame game, LocalView view, CostOptions cost)
-        : base(game, view)
+    public FixedTimeLaw(LocalGame game, CostOptions cost)
+        : base(game)
     {
         SettingException.Require(
             game.States == 2 * game.Inputs, "controller.kind", "is fixed-time, which needs a position and a velocity for each input");
@@ -25,25 +26,25 @@ internal sealed class FixedTimeLaw : ControlLaw
         _isVelocity = new bool[game.States];
     }
 
-    public override void Act(Span<double> argument)
+    public override void Act(TeamError team, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
     {
-        _isReady = _isReady || Prepare();
+        _isReady = _isReady || Prepare([.. g]);
         for (int j = 0; j < _shaped.Length; j++)
         {
-            double size = Math.Abs(View.Chi[j]);
-            _shaped[j] = Math.CopySign(Math.Pow(size, Power(_cost.Alpha, j)) + Math.Pow(size, Power(_cost.Beta, j)), View.Chi[j]) / 2;
+            double size = Math.Abs(team.Chi[j]);
+            _shaped[j] = Math.CopySign(Math.Pow(size, Power(_cost.Alpha, j)) + Math.Pow(size, Power(_cost.Beta, j)), team.Chi[j]) / 2;
         }
 
-        Game.Argument(Policy, _shaped, View.G, argument);
+        Game.Feedback(Policy, _shaped, g, feedback);
     }
 
     private double Power(double positionPower, int state) => _isVelocity[state] ? 2 * positionPower / (1 + positionPower) : positionPower;
 
     /// <summary>The states that g moves are the velocities; they belong to the other states in order.</summary>
-    private bool Prepare()
+    private bool Prepare(double[] g)
     {
         int n = Game.States, m = Game.Inputs;
-        int[] velocities = [.. Enumerable.Range(0, n).Where(j => Dense.MaxAbs(View.G.AsSpan(j * m, m)) > 0)];
+        int[] velocities = [.. Enumerable.Range(0, n).Where(j => Dense.MaxAbs(g.AsSpan(j * m, m)) > 0)];
         if (velocities.Length != m)
         {
             Fault = "fixed-time needs a second-order plant, whose input matrix moves the velocities and nothing else";
@@ -65,8 +66,8 @@ internal sealed class FixedTimeLaw : ControlLaw
         Game.StateCost.QuadraticPart([.. Enumerable.Repeat(1.0, n)], q);
         try
         {
-            double[][] p = ContinuousRiccati.Solve(a, Dense.ToRows(View.G, n), Weight.Full(Dense.ToRows(q, n)), Weight.Diagonal(Game.R));
-            Game.QuadraticGain(Dense.Flatten(p), View.G, Policy.Gain);
+            double[][] p = ContinuousRiccati.Solve(a, Dense.ToRows(g, n), Weight.Full(Dense.ToRows(q, n)), Weight.Diagonal(Game.R));
+            Game.QuadraticGain(Dense.Flatten(p), g, Policy.Gain);
         }
         catch (ArithmeticException)
         {

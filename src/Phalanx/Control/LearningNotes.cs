@@ -4,18 +4,23 @@ namespace Phalanx.Control;
 internal static class LearningNotes
 {
     public const string NoGain =
-        "No gain stabilises the identified model, so there was no feedback. Check that the inputs reach every unstable state.";
+        "No gain stabilises the identified model, so the policy could not be made stable on it. "
+        + "Run 'phalanx check' to see whether the inputs reach every unstable state.";
 
-    public const string NoModel =
-        "Too little excitation to identify a model, so there was no feedback. Probe longer or harder, or give controller.gain.";
+    public const string StillInDoubt =
+        "The run ended while the model was still in doubt, so the policy rests on little data. followers.nominal_drift or "
+        + "controller.gain would give the controller a start.";
+
+    public const string NoResponse =
+        "The run ended before every input had shown its effect on the machine, so nothing was learned. Check that the actuators are on.";
 
     public const string TooLittleExcitation =
         "Nothing was learned: the data have too little excitation, so the starting policy was kept. "
         + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
 
     public const string ModelAlone =
-        "Fewer windows were measured than there are weights, so the critic learned from the identified model. "
-        + "Lost or late messages, or a long learning.window, cause that.";
+        "No window was measured away from the slot, so the critic learned from the identified model. "
+        + "Lost or late messages, a long learning.window, or an error that is mostly noise cause that.";
 
     public const string Unstable = "The policy is unstable on the identified model.";
 

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Control;
 
 /// <summary>What a follower measures and knows about itself at the start of a control period.</summary>
@@ -23,4 +25,23 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
 
     /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix { get; init; }
+
+    internal bool IsFinite => Dense.IsFinite(State) && Dense.IsFinite(InputMatrix) && Dense.IsFinite(Offset)
+        && Dense.IsFinite(AppliedInput) && Dense.IsFinite(DisturbanceMatrix);
+
+    internal static void RequireSizes(in Measurement measurement, int states, int inputs, int disturbances)
+    {
+        int g = states * inputs, d = states * disturbances;
+        if (measurement.State.Length != states || measurement.InputMatrix.Length != g || measurement.DisturbanceMatrix.Length != d
+            || (!measurement.Offset.IsEmpty && measurement.Offset.Length != states))
+        {
+            throw new ArgumentException(
+                $"A measurement needs {states} states, an offset of as many or none, {g} entries of g and {d} of d.", nameof(measurement));
+        }
+
+        if (!measurement.AppliedInput.IsEmpty && measurement.AppliedInput.Length != inputs)
+        {
+            throw new ArgumentException($"An applied input needs {inputs} numbers.", nameof(measurement));
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using Phalanx.Games;
 using Phalanx.Graphs;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Control;
 
@@ -9,13 +10,14 @@ namespace Phalanx.Control;
 /// forward at its rate. A neighbour that stays silent is left out, and the others weigh more so that the loop gain is kept. If
 /// all are silent, the follower holds its place relative to where it last heard them.
 /// </summary>
-internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame game, long timeout)
+internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame game, long timeout)
 {
     /// <summary>How many periods a sender's clock may be ahead.</summary>
     private const int Lead = 2;
     private readonly Link[] _links = [.. setup.Neighbors];
     private readonly AgentMessage[] _last = [.. setup.Neighbors.Select(_ => new AgentMessage(setup.States, setup.Inputs))];
     private readonly long[] _heardAt = new long[setup.Neighbors.Count];
+    private readonly bool[] _isAngle = [.. Enumerable.Range(0, setup.States).Select(setup.Angles.Contains)];
     private long _lastCompleteStep = long.MinValue;
     private long _leaderHeardAt;
 
@@ -47,8 +49,8 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
         }
     }
 
-    /// <summary>Fills in the view's coupled quantities, and passes news of the leader on in the follower's own message.</summary>
-    public void Combine(AgentMessage own)
+    /// <summary>Fills in the team error, and passes news of the leader on in the follower's own message. False if χ is not finite.</summary>
+    public bool Combine(AgentMessage own)
     {
         long step = own.Step;
         double live = 0, known = 0;
@@ -61,21 +63,21 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
             isWhole &= IsLive(k, step);
         }
 
-        for (int j = 0; j < view.Chi.Length; j++)
+        for (int j = 0; j < team.Chi.Length; j++)
         {
-            view.MidChi[j] = view.Chi[j];
-            view.Chi[j] = view.ChiDrift[j] = view.NeighborCorrection[j] = 0;
+            team.MidChi[j] = team.Chi[j];
+            team.Chi[j] = team.ChiDrift[j] = team.ChiAtRates[j] = team.NeighborCorrection[j] = 0;
         }
 
-        view.InputCost = Dense.Dot(game.R, own.Effort);
+        team.InputCost = Dense.Dot(game.R, own.Effort);
         own.Depth.Clear();
-        Dense.SetScaled(view.Exposure, view.Coupling * view.Coupling, own.Exposure);
+        Dense.SetScaled(team.Exposure, team.Coupling * team.Coupling, own.Exposure);
         for (int k = 0; k < _links.Length; k++)
         {
             AgentMessage other = _last[k];
             if (live > 0 ? IsLive(k, step) : other.Step >= 0)
             {
-                double weight = isWhole ? _links[k].Weight : _links[k].Weight * view.Coupling / (live > 0 ? live : known);
+                double weight = isWhole ? _links[k].Weight : _links[k].Weight * team.Coupling / (live > 0 ? live : known);
                 Add(own, other, weight, setup.Period * Math.Min(step - other.Step, timeout));
                 hasRates &= other.HasRates;
             }
@@ -86,13 +88,14 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
             }
         }
 
-        Dense.Blend(view.MidChi, view.MidChi, view.Chi, 0.5);
-        view.HasChiRate = hasRates && live > 0;
-        view.IsComplete = hasRates && isOnTime && _lastCompleteStep == step - 1;
-        view.IsRooted = own.LeaderStep >= 0 && step - _leaderHeardAt <= timeout;
+        Dense.Blend(team.MidChi, team.MidChi, team.Chi, 0.5);
+        team.HasRate = hasRates && live > 0;
+        team.IsComplete = hasRates && isOnTime && _lastCompleteStep == step - 1;
+        team.HearsOfLeader = own.LeaderStep >= 0 && step - _leaderHeardAt <= timeout;
         UpdateDepth(own.Depth);
         _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
         StepsShortHanded += isWhole || step <= timeout ? 0 : 1;
+        return Dense.IsFinite(team.Chi);
     }
 
     /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths.</summary>
@@ -103,30 +106,41 @@ internal sealed class Neighborhood(AgentSetup setup, LocalView view, LocalGame g
             depth[k] = Math.Clamp(depth[k], 0, 1e30) + (k == 0 ? 1 : depth[k - 1]);
         }
 
-        view.WeakestMode = view.IsRooted ? depth[^2] / depth[^1] : view.WeakestMode;
+        team.WeakestMode = team.HearsOfLeader ? depth[^2] / depth[^1] : team.WeakestMode;
     }
 
     private bool IsLive(int slot, long step) => _last[slot].Step >= 0 && step - _heardAt[slot] <= timeout;
 
     private void Add(AgentMessage own, AgentMessage other, double weight, double age)
     {
-        ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift;
-        ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
-        Span<double> chi = view.Chi, chiDrift = view.ChiDrift, corrections = view.NeighborCorrection;
+        ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift, ownInput = own.Input;
+        ReadOnlySpan<double> state = other.State, drift = other.Drift, input = other.Input, correction = other.Correction;
+        Span<double> chi = team.Chi, chiDrift = team.ChiDrift, chiAtRates = team.ChiAtRates, corrections = team.NeighborCorrection;
+        double period = setup.Period;
 
         // The neighbour's feedback is left out of the extrapolation: carried forward, it would amplify fast motion.
         for (int j = 0; j < chi.Length; j++)
         {
-            chi[j] += weight * (ownState[j] - state[j] - (age * (drift[j] + correction[j])));
-            chiDrift[j] += weight * (ownDrift[j] - drift[j]);
+            double apart = ownState[j] - state[j], rate = drift[j], error = apart - (age * (rate + correction[j]));
+            if (_isAngle[j])
+            {
+                // A sender whose angle wraps reports a whole turn as its rate.
+                rate = Angle.Wrap(rate * period) / period;
+                apart = Angle.Wrap(apart);
+                error = Angle.Wrap(apart - (age * (rate + correction[j])));
+            }
+
+            chi[j] += weight * error;
+            chiDrift[j] += weight * (ownDrift[j] - rate);
+            chiAtRates[j] += weight * (apart - (period / 2 * (ownDrift[j] + ownInput[j] - rate - input[j])));
             corrections[j] += weight * correction[j];
         }
 
         if (other.Sender != 0)
         {
-            Dense.AddScaled(view.Exposure, weight * weight, other.Exposure);
-            Dense.AddScaled(own.Depth, weight / view.Coupling, other.Depth);
-            view.InputCost += Dense.Dot(game.NeighborR, other.Effort);
+            Dense.AddScaled(team.Exposure, weight * weight, other.Exposure);
+            Dense.AddScaled(own.Depth, weight / team.Coupling, other.Depth);
+            team.InputCost += Dense.Dot(game.NeighborR, other.Effort);
         }
     }
 

@@ -1,44 +1,44 @@
 using Phalanx.Games;
-using Phalanx.Identification;
 using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
 /// <summary>
-/// Notices when a command stays at its limit against a push that is stronger still. The push is the estimated attack, or else all
-/// the drift that does not come from being off the slot, which also shows an attack that raised no alarm.
+/// Notices when a command stays at an end of its range while holding the slot would take more still. That also shows an attack
+/// that raised no alarm.
 /// </summary>
-internal sealed class OverpowerWatch(LocalGame game, LocalView view, Identifier identifier, InputProjection projection)
+internal sealed class OverpowerWatch(LocalGame game, Knowledge known)
 {
     private const double AtLimit = 0.9;
     private const int StepsUnderAlarm = 5;
     private const int StepsWithoutAlarm = 50;
-    private readonly double[] _rate = new double[game.States];
-    private readonly double[] _push = new double[game.Inputs];
     private int _steps;
 
-    public bool IsOverpowered(ReadOnlySpan<double> attackEstimate)
+    /// <summary>When it first happened.</summary>
+    public double? Time { get; private set; }
+
+    public void Update(bool isAlarmed)
     {
         bool isOutmatched = false;
-        for (int l = 0; l < _push.Length && view.HasStateRate; l++)
+        for (int l = 0; l < game.Inputs; l++)
         {
-            if (Math.Abs(view.LastCommand[l]) > AtLimit * game.Limit[l])
-            {
-                double against = -Math.Sign(view.LastCommand[l]) / game.Limit[l];
-                isOutmatched |= against * attackEstimate[l] > 1 || (identifier.IsUsable && against * Push(l) > 1);
-            }
+            InputRange range = game.Ranges[l];
+            double command = known.Own.Input[l];
+            isOutmatched |= known.Own.HasRate && range.Use(command) > AtLimit
+                && (command > range.Middle ? Demand(l) > range.High : Demand(l) < range.Low);
         }
 
         _steps = isOutmatched ? _steps + 1 : 0;
-        return _steps >= (view.IsAlarmed ? StepsUnderAlarm : StepsWithoutAlarm);
+        Time ??= _steps >= (isAlarmed ? StepsUnderAlarm : StepsWithoutAlarm) ? known.Own.Time : null;
     }
 
-    private double Push(int input)
+    /// <summary>The input that would cancel the drift at the slot, and all that the model leaves unexplained.</summary>
+    private double Demand(int input)
     {
-        identifier.Model.ErrorDrift(view.MidChi, _rate);
-        Dense.SetScaled(_rate, -1 / view.Coupling, _rate);
-        Dense.AddScaled(_rate, 1, view.StateDrift);
-        projection.Apply(_rate, _push);
-        return _push[input];
+        Span<double> rate = stackalloc double[game.States], push = stackalloc double[game.Inputs];
+        known.Plant.Evaluate(known.Own.Time, known.Trim.Slot, rate);
+        Dense.AddScaled(rate, 1, known.Residual.Value);
+        known.TrimEstimator.Projection.Apply(rate, push);
+        return -push[input];
     }
 }

@@ -1,6 +1,7 @@
 using Phalanx.Games;
 using Phalanx.Learning;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Control;
 
@@ -29,8 +30,8 @@ internal sealed class PaperLaw : ControlLaw
     private double _residual;
     private double? _excitation;
 
-    public PaperLaw(LocalGame game, LocalView view, LearningOptions options, double period)
-        : base(game, view)
+    public PaperLaw(LocalGame game, LearningOptions options, double period)
+        : base(game)
     {
         int size = game.Basis.Size;
         (_period, _powers) = (period, options.OnlinePowers);
@@ -57,22 +58,22 @@ internal sealed class PaperLaw : ControlLaw
     /// <summary>σ.</summary>
     public double Leakage { get; }
 
-    public override double Residual => _residual;
+    public double Residual => _residual;
 
-    public override double Excitation => _excitation ??= _selector.Excitation();
+    public double Excitation => _excitation ??= _selector.Excitation();
 
-    public override void Act(Span<double> argument)
+    public override void Act(TeamError team, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
     {
-        base.Act(argument);
+        base.Act(team, g, alarm, feedback);
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
-        double stateCost = Game.StateCost.At(View.Chi);
-        _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + View.InputCost - _lastCharge);
-        (_lastStateCost, _lastCharge) = (stateCost, Dense.QuadraticForm(View.Exposure, Game.Gradient));
+        double stateCost = Game.StateCost.At(team.Chi);
+        _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + team.InputCost - _lastCharge);
+        (_lastStateCost, _lastCharge) = (stateCost, Dense.QuadraticForm(team.Exposure, Game.Gradient));
 
         int oldest = (int)(_step % _windowSteps);
         Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);
-        ReadOnlySpan<double> values = Game.Basis.Values(View.Chi);
+        ReadOnlySpan<double> values = Game.Basis.Values(team.Chi);
         values.CopyTo(_change);
         Dense.AddScaled(_change, -1, past);
         double cost = _costSoFar - _pastCosts[oldest];
@@ -80,7 +81,7 @@ internal sealed class PaperLaw : ControlLaw
         _pastCosts[oldest] = _costSoFar;
         if (_step >= _windowSteps && Fault is null)
         {
-            Learn(cost);
+            Learn(cost, alarm.IsOn);
         }
 
         _step++;
@@ -92,9 +93,9 @@ internal sealed class PaperLaw : ControlLaw
         Notes = Excitation > 0 ? report.Notes : [.. report.Notes, "The replay stack does not excite every weight (λmin = 0)."],
     };
 
-    private void Learn(double cost)
+    private void Learn(double cost, bool isAlarmed)
     {
-        if (!View.IsAlarmed && _step % _replaySteps == 0 && _step <= _lastReplayStep && _selector.Offer(_change, cost) >= 0)
+        if (!isAlarmed && _step % _replaySteps == 0 && _step <= _lastReplayStep && _selector.Offer(_change, cost) >= 0)
         {
             _excitation = null;
         }

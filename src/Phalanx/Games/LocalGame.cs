@@ -10,32 +10,38 @@ namespace Phalanx.Games;
 internal sealed class LocalGame
 {
     private readonly double[] _gradient;
-    private readonly double[] _argument;
+    private readonly double[] _feedback;
     private readonly double[] _command;
+    private readonly double[] _slope;
     private readonly double[] _hessian;
 
-    public LocalGame(CostOptions cost, Basis basis, IReadOnlyList<double> limit, int disturbances)
+    public LocalGame(CostOptions cost, Basis basis, IReadOnlyList<InputRange> ranges, int disturbances)
     {
         Basis = basis;
-        Limit = [.. limit];
+        Ranges = [.. ranges];
+        Center = [.. ranges.Select(range => range.Admit(0))];
         R = cost.R.ToDiagonal(Inputs, "cost.R");
         SettingException.Require(R.All(weight => weight > 0), "cost.R", "must be above 0 for every input");
         NeighborR = cost.NeighborR?.ToDiagonal(Inputs, "cost.neighbor_R") ?? R;
         StateCost = new(cost, States);
         Adversary = new(cost, States, Inputs, disturbances);
         _gradient = new double[States];
-        _argument = new double[Inputs];
+        _feedback = new double[Inputs];
         _command = new double[Inputs];
+        _slope = new double[Inputs];
         _hessian = new double[States * States];
     }
 
     public int States => Basis.States;
 
-    public int Inputs => Limit.Length;
+    public int Inputs => Ranges.Length;
 
     public Basis Basis { get; }
 
-    public double[] Limit { get; }
+    public InputRange[] Ranges { get; }
+
+    /// <summary>The input about which policies are played in this game. Each end of a range is a limit as far from it.</summary>
+    public double[] Center { get; }
 
     public double[] R { get; }
 
@@ -48,31 +54,36 @@ internal sealed class LocalGame
     /// <summary>∇V at the point last evaluated.</summary>
     public ReadOnlySpan<double> Gradient => _gradient;
 
-    /// <summary>The command at the point last played.</summary>
+    /// <summary>The command less the centre, at the point last played.</summary>
     public ReadOnlySpan<double> Command => _command;
+
+    /// <summary>The slope of each input's saturation at the point last played.</summary>
+    public ReadOnlySpan<double> Slope => _slope;
 
     public Policy NewPolicy() => new(States, Inputs, Basis.Size);
 
-    /// <summary>The z of u = -Ū tanh z.</summary>
-    public void Argument(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Span<double> argument)
+    /// <summary>The feedback before saturation, Kχ + ½R⁻¹Gᵀ∇V. The command moves against it.</summary>
+    public void Feedback(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Span<double> feedback)
     {
         Basis.Gradient(chi, policy.Weights, _gradient);
-        Dense.TransposedProduct(argument, g, _gradient);
-        for (int l = 0; l < argument.Length; l++)
+        Dense.TransposedProduct(feedback, g, _gradient);
+        for (int l = 0; l < feedback.Length; l++)
         {
-            argument[l] = ((argument[l] / (2 * R[l])) + Dense.Dot(chi, policy.Gain.AsSpan(l * chi.Length))) / Limit[l];
+            feedback[l] = (feedback[l] / (2 * R[l])) + Dense.Dot(chi, policy.Gain.AsSpan(l * chi.Length));
         }
     }
 
     /// <summary>Adds the policy's Gu to a rate of χ, and returns its utility 𝒰(u).</summary>
     public double PlayDefender(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Span<double> rate)
     {
-        Argument(policy, chi, g, _argument);
+        Feedback(policy, chi, g, _feedback);
         double utility = 0;
         for (int l = 0; l < _command.Length; l++)
         {
-            _command[l] = Saturation.Command(_argument[l], Limit[l]);
-            utility += R[l] * Saturation.Effort(_argument[l], _command[l], Limit[l]);
+            double room = Ranges[l].Room(Center[l], _feedback[l]), argument = _feedback[l] / room;
+            _command[l] = Saturation.Command(argument, room);
+            _slope[l] = 1 - (_command[l] * _command[l] / (room * room));
+            utility += R[l] * Saturation.Effort(argument, _command[l], room);
         }
 
         Dense.AddProduct(rate, 1, g, _command);
@@ -90,7 +101,7 @@ internal sealed class LocalGame
     public void LocalGain(Policy policy, ReadOnlySpan<double> g, Span<double> gain)
     {
         Span<double> origin = stackalloc double[States];
-        Argument(policy, origin, g, _argument);
+        Feedback(policy, origin, g, _feedback);
         Basis.Curvature(policy.Weights, _hessian);
         Dense.SetScaled(_hessian, 0.5, _hessian);
         QuadraticGain(_hessian, g, gain);
@@ -98,7 +109,7 @@ internal sealed class LocalGame
         for (int l = 0; l < Inputs; l++)
         {
             Span<double> row = gain.Slice(l * States, States);
-            double tanh = Math.Tanh(_argument[l]);
+            double tanh = Math.Tanh(_feedback[l] / Ranges[l].Room(Center[l], _feedback[l]));
             Dense.SetScaled(row, 1 - (tanh * tanh), row);
         }
     }
@@ -114,11 +125,13 @@ internal sealed class LocalGame
         {
             point.Clear();
             point[j] = extent[j];
-            Argument(from, point, g, before);
-            Argument(to, point, g, after);
-            Dense.AddScaled(before, -1, after);
-            difference += Dense.Dot(before, before);
-            size += Dense.Dot(after, after);
+            Feedback(from, point, g, before);
+            Feedback(to, point, g, after);
+            for (int l = 0; l < Inputs; l++)
+            {
+                difference += R[l] * (before[l] - after[l]) * (before[l] - after[l]);
+                size += R[l] * after[l] * after[l];
+            }
         }
 
         return Math.Sqrt(difference / size);

@@ -25,9 +25,6 @@ internal static class Saturation
         return 2 * limit * limit * (Math.Log(2 / (1 + decay)) - (2 * z * decay / (1 + decay)));
     }
 
-    /// <summary>The derivative of the effort with respect to the command, -2ūz.</summary>
-    public static double EffortGradient(double argument, double limit) => -2 * limit * argument;
-
     /// <summary>The effort of a command whose argument is not known: ū²((1 + a) log(1 + a) + (1 - a) log(1 - a)), a = |u|/ū.</summary>
     public static double EffortOfCommand(double command, double limit)
     {

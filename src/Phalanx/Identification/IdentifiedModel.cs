@@ -1,7 +1,7 @@
 namespace Phalanx.Identification;
 
 /// <summary>
-/// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + Bu. The features η are the states, then the
+/// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + B·diag(InputGain)·u. The features η are the states, then the
 /// products. Outside the box from Low to High, where there was no data, a product continues along its tangent.
 /// </summary>
 public sealed record IdentifiedModel
@@ -9,13 +9,22 @@ public sealed record IdentifiedModel
     /// <summary>One row per state and one column per feature.</summary>
     public required double[][] A { get; init; }
 
-    /// <summary>The input matrix g when the model was fitted. It is known, not estimated.</summary>
+    /// <summary>The input matrix g at <see cref="Center"/>.</summary>
     public required double[][] B { get; init; }
+
+    /// <summary>How many times stronger each input was found to be than g says; null for 1.</summary>
+    public double[]? InputGain { get; init; }
+
+    /// <summary>∂g/∂x at <see cref="Center"/>: a row for each entry of g, in reading order; null if g is constant.</summary>
+    public double[][]? InputSlopes { get; init; }
 
     /// <summary>The constant part of the drift.</summary>
     public required double[] Constant { get; init; }
 
-    /// <summary>For each feature beyond the states, the states (from 0) that it multiplies: x₀²x₂ is [0, 0, 2].</summary>
+    /// <summary>
+    /// For each feature beyond the states, the states (from 0) that it multiplies: x₀²x₂ is [0, 0, 2]. With n states, n + j stands for
+    /// sin xⱼ and 2n + j for cos xⱼ.
+    /// </summary>
     public int[][] Products { get; init; } = [];
 
     /// <summary>The state at which χ = 0, about which the controller was designed.</summary>

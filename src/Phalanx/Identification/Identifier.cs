@@ -1,5 +1,6 @@
 using Phalanx.Games;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Identification;
 
@@ -9,97 +10,152 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class Identifier
 {
-    private readonly LocalView _view;
-    private readonly DriftStatistics _statistics;
-    private readonly DriftFit _fit;
-    private readonly InternalStates _internalStates;
-    private long _stepsAtFit;
-    private int _idleSteps;
-    private bool _isContradicted;
-    private bool _isLoaded;
+    /// <summary>One window for the constant, one for a term, and one to judge it by.</summary>
+    private const int FewestWindows = 3;
 
-    public Identifier(LocalGame game, LocalView view, double period)
+    /// <summary>A rate this many times the usual one is a wild reading, if it lasts no longer than the two steps around one.</summary>
+    private const double WildRate = 50;
+
+    /// <summary>A state is far from zero if it is this many times its error.</summary>
+    private const double FarFromZero = 5;
+    private const double DistrustOfOldData = 20;
+    private readonly OwnMotion _own;
+    private readonly TeamError _team;
+    private readonly OperatingRegion _region;
+    private readonly StateCost _cost;
+    private readonly PlantModel _model;
+    private readonly WindowStore _windows;
+    private readonly ModelFit _fit;
+    private readonly double[] _rateSquares;
+    private readonly double[] _size;
+    private long _stepsAtFit;
+    private long _idleSteps;
+    private long _wildSteps;
+    private bool _isUrgent;
+
+    /// <summary>The fits are made on a draft, which must start as the model does.</summary>
+    public Identifier(OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft)
     {
-        int states = view.State.Length;
-        _view = view;
-        _statistics = new(states, isLifted: true);
-        _fit = new(states, _statistics, period);
-        _internalStates = new(game);
-        Region = new(states);
-        Model = new(states, game.Inputs, view.Coupling, period);
+        _own = own;
+        _team = team;
+        _region = region;
+        _cost = cost;
+        _model = model;
+        _windows = new(draft);
+        _fit = new(_windows, draft, own.Period);
+        _rateSquares = new double[own.States];
+        _size = new double[own.States];
         Fitting = new(Fits());
     }
-
-    public OperatingRegion Region { get; }
-
-    public LocalModel Model { get; }
 
     /// <summary>Fits the model to the data so far.</summary>
     public Routine Fitting { get; }
 
-    /// <summary>Whether the data behind the model excited every state well above the errors.</summary>
-    public bool IsInformed { get; private set; }
+    public GainEstimate Gains => _fit.Gains;
 
-    /// <summary>Whether the model is informed, or has had so much data that waiting for a better one is pointless.</summary>
-    public bool IsUsable => IsInformed || (Model.Version > 0 && _stepsAtFit >= 200);
+    /// <summary>Whether the model is no longer in doubt, so that a new fit must prove itself against it.</summary>
+    public bool IsModelTrusted { get; set; }
 
-    /// <summary>Whether a fit is worth its cost: the data have grown by a third, or have stopped coming.</summary>
+    /// <summary>The steps of data behind the model.</summary>
+    public long Steps => _stepsAtFit;
+
+    /// <summary>Whether a fit is worth its cost: the data have grown by a quarter, or have stopped coming.</summary>
     public bool IsDue
     {
         get
         {
-            long fresh = _statistics.Steps - _stepsAtFit;
-            return _statistics.Steps >= _view.State.Length + 4
-                && (fresh >= Math.Max(3, _stepsAtFit / 3) || (fresh >= 8 && (_isContradicted || _idleSteps > 8 + (_stepsAtFit / 8))));
+            long fresh = _windows.Steps - _stepsAtFit;
+            return _windows.Count >= FewestWindows && fresh > 0
+                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity) || (fresh >= 8 && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
         }
     }
 
-    public void Load(IdentifiedModel model)
+    /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
+    public void Record(bool isWanted)
     {
-        Model.Load(model);
-        Region.Include(model.Extent);
-        IsInformed = _isLoaded = true;
-    }
-
-    /// <summary>Takes in the last step, unless it is untrusted or too near the slot to teach anything.</summary>
-    public void Record(bool isProbing)
-    {
-        double radius = Region.Radius(_view.MidChi);
-        if (_view.IsTrusted && _view.HasStateRate && (isProbing || radius > OperatingRegion.TerminalRadius))
-        {
-            _statistics.Add(_view, radius);
-            _idleSteps = 0;
-        }
-        else if (_idleSteps < int.MaxValue)
+        _wildSteps = _own.HasRate && IsWild() ? _wildSteps + 1 : 0;
+        if (!isWanted || !_own.HasRate || _wildSteps is 1 or 2)
         {
             _idleSteps++;
+            return;
         }
+
+        for (int j = 0; j < _own.States; j++)
+        {
+            _rateSquares[j] += ((_own.Rate[j] * _own.Rate[j]) - _rateSquares[j]) / (_windows.Steps + 1);
+            if (_windows.Steps == 0 && _model.Version == 0)
+            {
+                double error = Math.Abs(_team.Chi[j]) / _team.Coupling;
+                _windows.Features.Origin[j] = Math.Abs(_own.State[j]) > FarFromZero * error ? _own.State[j] : 0;
+            }
+        }
+
+        _windows.Add(_own, _region.Radius(_team.MidChi));
+        _idleSteps = 0;
     }
 
     /// <summary>Asks for an early fit that all but forgets the old data.</summary>
-    public void Contradict() => _isContradicted = true;
+    public void Contradict()
+    {
+        _windows.Distrust(DistrustOfOldData);
+        _isUrgent = true;
+    }
+
+    private bool IsWild()
+    {
+        bool isWild = false;
+        for (int j = 0; j < _own.States && _windows.Steps > 2 * _own.States; j++)
+        {
+            isWild |= _own.Rate[j] * _own.Rate[j] > WildRate * WildRate * _rateSquares[j];
+        }
+
+        return isWild;
+    }
+
+    /// <summary>A state that has hardly strayed yet may do so as far as would cost what the largest error did.</summary>
+    private void FindSizes()
+    {
+        double level = _cost.At(_region.Farthest);
+        for (int j = 0; j < _size.Length; j++)
+        {
+            double onAxis = _cost.OnAxis(_region.Extent, j);
+            _size[j] = _region.Extent[j] / _team.Coupling * (onAxis > 0 && level > onAxis ? Math.Sqrt(level / onAxis) : 1);
+        }
+    }
 
     private IEnumerable<int> Fits()
     {
         while (true)
         {
-            _statistics.Cut(memory: _isContradicted ? 0.05 : 0.7);
-            (_stepsAtFit, _isContradicted) = (_statistics.Steps, false);
-            _fit.Begin(Region.Extent, _view.Coupling, _view.State);
-            yield return _statistics.Width * _statistics.Width;
-            for (int row = 0; row < _view.State.Length; row++)
+            _stepsAtFit = _windows.Steps;
+            _isUrgent = false;
+            FindSizes();
+            bool needsFit = true;
+            for (int pass = 0; pass < 2 && needsFit; pass++)
             {
-                yield return _fit.FitRow(row);
+                yield return _fit.Begin(_own.Time, _size);
+                for (int row = 0; row < _own.States; row++)
+                {
+                    yield return _fit.FitDrift(row, IsModelTrusted);
+                }
+
+                needsFit = Gains.Conclude(_own.InputMatrix, _fit.Model.InputGain);
             }
 
-            // A sharp model is worth a short wait. With noise or a poorly modelled plant, a fair one has to do.
-            double bearableDoubt = Math.Clamp(_stepsAtFit / 300.0, 0.1, 0.6);
-            bool isInformed = _fit.Doubt < bearableDoubt && _statistics.Windows >= _view.State.Length + 4;
-            if (double.IsFinite(_fit.Error) && (isInformed || !_isLoaded))
+            for (int entry = _fit.BeginInputMatrix() ? 0 : int.MaxValue; entry < _own.InputMatrix.Length; entry++)
             {
-                Model.Update(_fit.Model, _fit.Error, _view, Region, _internalStates.Find(_fit.Model, _view, Region.Extent, _statistics));
-                (IsInformed, _isLoaded) = (IsInformed || isInformed, false);
-                yield return 40 * Model.Jacobian.Length * _view.State.Length;
+                yield return _fit.FitInputMatrix(entry);
+            }
+
+            if (Gains.AreAllOff)
+            {
+                // A machine whose motors are off says nothing about how it moves when they are on.
+                _windows.Clear();
+                _stepsAtFit = 0;
+            }
+            else if (_fit.Succeeded)
+            {
+                _model.CopyFrom(_fit.Model);
             }
 
             yield return Routine.End;

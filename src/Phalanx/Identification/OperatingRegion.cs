@@ -1,4 +1,5 @@
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Identification;
 
@@ -10,6 +11,9 @@ internal sealed class OperatingRegion(int states)
 {
     /// <summary>Inside this share of the region, disturbances and noise drown what χ says about the dynamics.</summary>
     public const double TerminalRadius = 0.03;
+
+    /// <summary>Standard deviations of one agent's noise that χ/κ, which holds its neighbours' too, seldom exceeds.</summary>
+    private const double NoiseDeviations = 6;
     private readonly double[] _peak = new double[states];
     private readonly double[] _last = [.. Enumerable.Repeat(double.NaN, states)];
     private readonly double[] _beforeLast = [.. Enumerable.Repeat(double.NaN, states)];
@@ -60,4 +64,16 @@ internal sealed class OperatingRegion(int states)
     }
 
     public double Radius(ReadOnlySpan<double> chi) => Dense.ScaledNorm(chi, Extent);
+
+    /// <summary>Whether χ is so small, or so much of it is noise, that the machine is only sitting at its slot.</summary>
+    public bool IsAtSlot(TeamError team, NoiseEstimate noise)
+    {
+        Span<double> beyondNoise = stackalloc double[states];
+        for (int j = 0; j < states; j++)
+        {
+            beyondNoise[j] = Math.Max(Math.Abs(team.Chi[j]) - (NoiseDeviations * team.Coupling * Math.Sqrt(noise.Variance[j])), 0);
+        }
+
+        return Radius(beyondNoise) < TerminalRadius;
+    }
 }

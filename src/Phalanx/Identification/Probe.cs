@@ -3,30 +3,45 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
 
-/// <summary>A sum of sinusoids that excites the plant at the start, with other frequencies and phases for each input.</summary>
+/// <summary>
+/// A sum of sinusoids that excites the plant, with other frequencies and phases for each input. Beside optimal feedback a probe d
+/// costs just dᵀRd, so each input's share is sized by its price.
+/// </summary>
 internal sealed class Probe
 {
-    /// <summary>The least length of a probe that is left to the controller.</summary>
-    public const int UsualSteps = 30;
-    private const int MostSteps = 20 * UsualSteps;
+    /// <summary>The probe costs this share of what the error does.</summary>
+    private const double CostShare = 0.05;
+
+    /// <summary>The root mean square of the probe lies between these shares of the input's half range.</summary>
+    private const double Least = 1e-4, Most = 0.125;
+
+    /// <summary>An input that has not yet shown its effect is probed this much harder with each step, after a first try.</summary>
+    private const double Growth = 1.04;
+    private const int FirstTry = 12;
+
+    /// <summary>The periods of the tones, in steps. A long given probe reaches further down.</summary>
+    private const double LongestPeriod = 60, ShortestPeriod = 6;
     private const int Tones = 10;
     private readonly LocalGame _game;
-    private readonly InputScale _scale;
     private readonly double? _givenAmplitude;
     private readonly long? _givenSteps;
     private readonly double[] _frequencies;
     private readonly double[] _phases;
+    private readonly double[] _floor;
     private double _cost;
     private long _step;
 
     /// <summary>The length and the amplitude are derived where they are null.</summary>
-    public Probe(LocalGame game, InputScale scale, long? steps, double? amplitude, SeededRandom random)
+    public Probe(LocalGame game, long? steps, double? amplitude, SeededRandom random)
     {
-        (_game, _scale, _givenSteps, _givenAmplitude) = (game, scale, steps, amplitude);
+        _game = game;
+        _givenSteps = steps;
+        _givenAmplitude = amplitude;
         IsActive = steps != 0 && amplitude != 0;
-        double longest = Math.Max(2 * UsualSteps, (steps ?? 0) / 2.0), shortest = Math.Max(6, longest / 200);
+        double longest = Math.Max(LongestPeriod, (steps ?? 0) / 2.0), shortest = Math.Max(ShortestPeriod, longest / 200);
         _frequencies = new double[Tones * game.Inputs];
         _phases = new double[Tones * game.Inputs];
+        _floor = [.. game.Ranges.Select(range => Least * range.HalfWidth)];
         for (int k = 0; k < _frequencies.Length; k++)
         {
             _frequencies[k] = Math.Tau / longest * Math.Pow(longest / shortest, ((k % Tones) + random.Uniform()) / Tones);
@@ -36,19 +51,19 @@ internal sealed class Probe
 
     public bool IsActive { get; private set; }
 
-    /// <summary>Writes this step's signal. A probe without a given length goes on until the controller knows enough.</summary>
-    public void Next(bool knowsEnough, Span<double> signal)
+    /// <summary>Adds this step's signal. A probe without a given length lasts while the model is in doubt.</summary>
+    public void Add(bool isInDoubt, ReadOnlySpan<double> chi, GainEstimate gains, Span<double> feedback)
     {
-        IsActive &= _givenSteps is { } steps ? _step < steps : _step < UsualSteps || (!knowsEnough && _step < MostSteps);
+        IsActive &= _givenSteps is { } steps ? _step < steps : isInDoubt;
         if (!IsActive)
         {
-            signal.Clear();
             return;
         }
 
-        // A probe that goes on fades with the error, so that it never dominates the cost.
-        _cost = _step < UsualSteps ? Math.Max(_cost, _scale.Cost) : _givenSteps is null ? Math.Min(_cost, _scale.Cost) : _cost;
-        for (int l = 0; l < signal.Length; l++)
+        // It follows the error down, slowly, but not up: an error that the probe itself causes must not feed it.
+        double cost = Math.Max(_game.StateCost.At(chi), 0);
+        _cost = _step < FirstTry ? Math.Max(_cost, cost) : _cost + (Math.Min(cost - _cost, 0) / FirstTry);
+        for (int l = 0; l < feedback.Length; l++)
         {
             double sum = 0;
             for (int k = l * Tones; k < (l + 1) * Tones; k++)
@@ -56,20 +71,13 @@ internal sealed class Probe
                 sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
             }
 
-            signal[l] = Amplitude(l) * sum / Math.Sqrt(2.0 * Tones);
+            double size = Math.Min(Math.Max(Math.Sqrt(CostShare * _cost / (feedback.Length * _game.R[l])), _floor[l]), Most * _game.Ranges[l].HalfWidth);
+            _floor[l] = _step >= FirstTry && !gains.IsKnown(l) && double.IsFinite(size)
+                ? Growth * size
+                : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * _game.Ranges[l].HalfWidth);
+            feedback[l] += (_givenAmplitude / 2 ?? size) * sum * Math.Sqrt(2.0 / Tones);
         }
 
         _step++;
-    }
-
-    /// <summary>
-    /// Twice the signal's root mean square. Unless given, it is an input that costs less than the error does, and at first also
-    /// one that stands out of the drift and the noise.
-    /// </summary>
-    private double Amplitude(int input)
-    {
-        double telling = _step < 2 * UsualSteps ? Math.Max(_scale.Holding(input), 30 * _scale.Noise(input)) : 0;
-        double wanted = Math.Max(0.5 * _scale.Costing(_cost, input), telling), limit = _game.Limit[input];
-        return _givenAmplitude ?? Math.Min(wanted > 0 ? wanted : 1e-4 * limit, 0.25 * limit);
     }
 }

@@ -7,6 +7,7 @@ namespace Phalanx.Identification;
 internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode)
 {
     private readonly RiccatiSolver _solver = new(game.States);
+    private readonly double[] _a = new double[game.States * game.States];
     private readonly double[] _s = new double[game.States * game.States];
     private readonly double[] _q = new double[game.States * game.States];
     private readonly double[] _p = new double[game.States * game.States];
@@ -15,18 +16,18 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     private int _lastAttempt;
 
     /// <summary>The size of one solution, in the units of <see cref="Routine"/>.</summary>
-    public int Work { get; } = 600 * game.States * game.States * game.States;
+    public int Work { get; } = 300 * game.States * game.States * game.States;
 
     /// <summary>Whether the last design had to be softer than the cost asks, to stay stable at this control period.</summary>
     public bool WasSoftened => _lastAttempt > 0;
 
     /// <summary>The factor by which the last design's gain was raised for the network's weakest mode.</summary>
-    public double Firming { get; private set; } = 1;
+    public double RaisedBy { get; private set; } = 1;
 
     /// <summary>Whether the game has a solution on the model. If it has none, the adversary is taken out of the model.</summary>
     public bool EnsureSolvable()
     {
-        if (!model.HasAdversary || TrySolve(1, withAdversary: true) || !TrySolve(1, withAdversary: false))
+        if (!model.HasAdversary || TrySolve(1, 0, withAdversary: true) || !TrySolve(1, 0, withAdversary: false))
         {
             return true;
         }
@@ -36,21 +37,23 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     }
 
     /// <summary>Writes a policy that is stable on the model under held commands; false if there is none.</summary>
-    public bool TryDesign(Policy policy, double weakestMode = 1)
+    /// <remarks>Under a discount rate δ, the policy is that of A - δI, and errors may grow at any rate below δ.</remarks>
+    public bool TryDesign(Policy policy, double weakestMode = 1, double discount = 0)
     {
         for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < 40; attempt++)
         {
             double softening = Math.Pow(4, attempt);
-            if (!TrySolve(softening, withAdversary: attempt == 0) && !TrySolve(softening, withAdversary: false))
+            if (!TrySolve(softening, discount, withAdversary: attempt == 0)
+                && !(model.HasAdversary && TrySolve(softening, discount, withAdversary: false)))
             {
                 return false;
             }
 
             Dense.SetScaled(_p, 1 / softening, _p);
             game.QuadraticGain(_p, model.G, _gain);
-            if (model.Loop.GrowthRate(_gain, 1.2 * strongestMode) < 0 && model.Loop.GrowthRate(_gain) < 0)
+            if (model.Loop.GrowthRate(_gain, 1.2 * strongestMode) < discount && model.Loop.GrowthRate(_gain) < discount)
             {
-                Firm(weakestMode);
+                Raise(discount > 0 ? 1 : weakestMode);
                 Array.Clear(policy.Gain);
                 if (!game.Basis.TryRepresentQuadratic(_p, policy.Weights))
                 {
@@ -70,15 +73,16 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     /// A Riccati gain may be halved, or raised at will, but an unstable plant may not bear the smaller share that a weakly pinned
     /// network leaves of it. So it is raised until that mode is stable with room to spare, if the control period allows.
     /// </summary>
-    private void Firm(double weakestMode)
+    private void Raise(double weakestMode)
     {
-        Firming = 1;
-        for (double factor =
-            1; weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0; factor *= 1.25)
+        RaisedBy = 1;
+        for (double factor = 1;
+            weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0;
+            factor *= 1.25)
         {
             if (model.Loop.GrowthRate(_gain, factor * weakestMode / 1.25) < 0)
             {
-                Firming = factor;
+                RaisedBy = factor;
                 Dense.SetScaled(_p, factor, _p);
                 Dense.SetScaled(_gain, factor, _gain);
                 return;
@@ -86,7 +90,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
         }
     }
 
-    private bool TrySolve(double softening, bool withAdversary)
+    private bool TrySolve(double softening, double discount, bool withAdversary)
     {
         int n = game.States;
         for (int l = 0; l < game.Inputs; l++)
@@ -105,6 +109,8 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
             _q[(j * n) + j] += _q[(j * n) + j] == 0 ? token / (model.Extent[j] * model.Extent[j]) : 0;
         }
 
-        return _solver.TrySolve(model.Jacobian, _s, _q, _p);
+        model.Jacobian.CopyTo(_a, 0);
+        Dense.AddToDiagonal(_a, n, -discount);
+        return _solver.TrySolve(_a, _s, _q, _p);
     }
 }

@@ -1,6 +1,7 @@
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Learning;
 
@@ -19,13 +20,13 @@ internal sealed class CriticLearner
         Windows = new(game, options, capacity, model.Period);
         Coverage coverage = new(game.States, rolledOut, random);
         Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options);
-        Referee = new(game, model, policy, Evaluation.Candidate, guard, isGuarded: !options.Without.HasFlag(Ablation.Guard));
+        Acceptance = new(game, model, policy, Evaluation.Candidate, guard, isGuarded: !options.Without.HasFlag(Ablation.Guard));
         Iteration = new(
-            Referee,
+            Acceptance,
             Evaluation,
             coverage,
-            new DiscountedIteration(Referee, Evaluation, _pricer, coverage, guard, model.Period),
-            new MeasuredIteration(Referee, Evaluation, Windows));
+            new DiscountedIteration(Acceptance, Evaluation, _pricer, coverage, guard, model.Period),
+            new MeasuredIteration(Acceptance, Evaluation, Windows));
         ModelWindows = rolledOut;
     }
 
@@ -33,12 +34,12 @@ internal sealed class CriticLearner
 
     public PolicyEvaluation Evaluation { get; }
 
-    public Referee Referee { get; }
+    public StepAcceptance Acceptance { get; }
 
     public PolicyIteration Iteration { get; }
 
     /// <summary>How many windows are rolled out on the model when the measured ones do not suffice.</summary>
     public int ModelWindows { get; }
 
-    public void Record(LocalView view, OperatingRegion region) => Windows.Record(view, region, _pricer, _policy);
+    public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted) => Windows.Record(team, g, isWanted, _pricer, _policy);
 }

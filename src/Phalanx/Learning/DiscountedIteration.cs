@@ -9,7 +9,7 @@ namespace Phalanx.Learning;
 internal sealed class DiscountedIteration
 {
     private const int MostIterations = 50;
-    private readonly Referee _referee;
+    private readonly StepAcceptance _acceptance;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowPricer _pricer;
     private readonly Coverage _coverage;
@@ -17,9 +17,9 @@ internal sealed class DiscountedIteration
     private readonly double _period;
 
     public DiscountedIteration(
-        Referee referee, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
+        StepAcceptance acceptance, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
     {
-        (_referee, _evaluation, _pricer, _coverage, _guard, _period) = (referee, evaluation, pricer, coverage, guard, period);
+        (_acceptance, _evaluation, _pricer, _coverage, _guard, _period) = (acceptance, evaluation, pricer, coverage, guard, period);
         Iterating = new(Passes());
     }
 
@@ -29,7 +29,7 @@ internal sealed class DiscountedIteration
     {
         while (true)
         {
-            if (_guard.GrowthRate(_referee.InUse) < 0)
+            if (_guard.GrowthRate(_acceptance.InUse) < 0)
             {
                 yield return Routine.End;
                 continue;
@@ -63,7 +63,7 @@ internal sealed class DiscountedIteration
 
                 margin *= next > 0.9 * growth ? 0.5 : 1;
                 growth = next;
-                yield return growth < 0 ? _referee.AdoptIfStable() : _guard.StabilityWork;
+                yield return growth < 0 ? _acceptance.AdoptIfStable() : _guard.StabilityWork;
             }
 
             (_pricer.Discount, _coverage.Reach) = (0, reach);

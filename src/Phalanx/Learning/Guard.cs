@@ -66,14 +66,14 @@ internal sealed class Guard
             return default;
         }
 
-        int bears = 0;
-        for (int fails = _strongestMode > 1 ? WeakModes.Length + 1 : 1; fails - bears > 1;)
+        int holds = 0;
+        for (int fails = _strongestMode > 1 ? WeakModes.Length + 1 : 1; fails - holds > 1;)
         {
-            int level = (bears + fails) / 2;
-            (bears, fails) = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0 ? (level, fails) : (bears, level);
+            int level = (holds + fails) / 2;
+            (holds, fails) = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0 ? (level, fails) : (holds, level);
         }
 
-        return new(IsStable: true, _model.Loop.GrowthRate(_gain, 1.2 * _strongestMode) < 0, bears);
+        return new(IsStable: true, _model.Loop.GrowthRate(_gain, 1.2 * _strongestMode) < 0, holds);
     }
 
     /// <summary>Sets up the scoring of a policy, alone or against the worst-case adversary of another one's critic.</summary>

@@ -13,13 +13,13 @@ internal sealed class MeasuredIteration
     /// <summary>A model this accurate leaves the measured windows nothing to add.</summary>
     private const double ExactModel = 2e-3;
     private const double MostUncertainty = 0.1;
-    private readonly Referee _referee;
+    private readonly StepAcceptance _acceptance;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowRecorder _windows;
 
-    public MeasuredIteration(Referee referee, PolicyEvaluation evaluation, WindowRecorder windows)
+    public MeasuredIteration(StepAcceptance acceptance, PolicyEvaluation evaluation, WindowRecorder windows)
     {
-        (_referee, _evaluation, _windows) = (referee, evaluation, windows);
+        (_acceptance, _evaluation, _windows) = (acceptance, evaluation, windows);
         Iterating = new(Passes());
     }
 
@@ -36,7 +36,7 @@ internal sealed class MeasuredIteration
             double previous = double.PositiveInfinity;
             for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Stack.Size; iteration++)
             {
-                Routine step = _evaluation.Begin(iteration == 0 ? _referee.InUse : _evaluation.Candidate, measuredOnly: true);
+                Routine step = _evaluation.Begin(iteration == 0 ? _acceptance.InUse : _evaluation.Candidate, measuredOnly: true);
                 while (step.Advance())
                 {
                     yield return step.Work;
@@ -49,7 +49,7 @@ internal sealed class MeasuredIteration
                     break;
                 }
 
-                if (_referee.DistanceToCandidate(_evaluation.Target) < Referee.Converged)
+                if (_acceptance.DistanceToCandidate(_evaluation.Target) < StepAcceptance.Converged)
                 {
                     wins = uncertainty < Math.Min(0.5 * _evaluation.Misfit, MostUncertainty);
                     break;
@@ -58,11 +58,11 @@ internal sealed class MeasuredIteration
                 previous = uncertainty;
             }
 
-            if (wins && _referee.DistanceToCandidate(_referee.InUse) >= Referee.Converged)
+            if (wins && _acceptance.DistanceToCandidate(_acceptance.InUse) >= StepAcceptance.Converged)
             {
                 // The model is known to be off here, so it only vetoes what it finds unstable.
-                yield return _referee.AdoptIfStable();
-                wins = _referee.HasAdopted;
+                yield return _acceptance.AdoptIfStable();
+                wins = _acceptance.HasAdopted;
             }
 
             HasWon = wins;

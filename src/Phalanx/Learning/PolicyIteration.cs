@@ -2,7 +2,7 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Learning;
 
-/// <summary>Improves the policy in use on one model: evaluates it, and offers the result to the referee, until little changes.</summary>
+/// <summary>Improves the policy in use on one model: evaluates it, and offers the result to the guard, until little changes.</summary>
 internal sealed class PolicyIteration
 {
     private const int MostIterations = 25;
@@ -10,16 +10,16 @@ internal sealed class PolicyIteration
 
     /// <summary>Policy iteration is Newton's method, so after a step this short little is left.</summary>
     private const double LastStep = 0.02;
-    private readonly Referee _referee;
+    private readonly StepAcceptance _acceptance;
     private readonly PolicyEvaluation _evaluation;
     private readonly Coverage _coverage;
     private readonly DiscountedIteration _discounted;
     private readonly MeasuredIteration _measured;
 
     public PolicyIteration(
-        Referee referee, PolicyEvaluation evaluation, Coverage coverage, DiscountedIteration discounted, MeasuredIteration measured)
+        StepAcceptance acceptance, PolicyEvaluation evaluation, Coverage coverage, DiscountedIteration discounted, MeasuredIteration measured)
     {
-        (_referee, _evaluation, _coverage, _discounted, _measured) = (referee, evaluation, coverage, discounted, measured);
+        (_acceptance, _evaluation, _coverage, _discounted, _measured) = (acceptance, evaluation, coverage, discounted, measured);
         Improving = new(Passes());
     }
 
@@ -48,7 +48,7 @@ internal sealed class PolicyIteration
         bool wasFruitful = true;
         while (true)
         {
-            _referee.BeginRound();
+            _acceptance.BeginRound();
             while (_discounted.Iterating.Advance())
             {
                 yield return _discounted.Iterating.Work;
@@ -62,30 +62,30 @@ internal sealed class PolicyIteration
             NoteEvaluation(RestsOnMeasurements);
 
             // After a pass in which every candidate was refused, one refusal is enough to give up.
-            int accepted = _referee.Accepted, refusals = wasFruitful ? 0 : MostRefusals - 1;
+            int accepted = _acceptance.Accepted, refusals = wasFruitful ? 0 : MostRefusals - 1;
             _coverage.Reach = Math.Min(1, 2 * _coverage.Reach);
             bool goesOn = !RestsOnMeasurements;
             for (int iteration = 0; goesOn && iteration < MostIterations && refusals < MostRefusals; iteration++)
             {
-                for (Routine step = _evaluation.Begin(_referee.InUse, measuredOnly: false); step.Advance();)
+                for (Routine step = _evaluation.Begin(_acceptance.InUse, measuredOnly: false); step.Advance();)
                 {
                     yield return step.Work;
                 }
 
                 NoteEvaluation(_evaluation.IsDetermined);
-                double distance = _referee.DistanceToCandidate(_referee.InUse);
-                if (!_evaluation.Succeeded || !(distance >= Referee.Converged))
+                double distance = _acceptance.DistanceToCandidate(_acceptance.InUse);
+                if (!_evaluation.Succeeded || !(distance >= StepAcceptance.Converged))
                 {
                     break;
                 }
 
-                while (_referee.Trying.Advance())
+                while (_acceptance.Trying.Advance())
                 {
-                    yield return _referee.Trying.Work;
+                    yield return _acceptance.Trying.Work;
                 }
 
-                goesOn = !IsStale && !_referee.IsInterrupted && !(_referee.HasAdopted && distance < LastStep);
-                if (!_referee.HasAdopted)
+                goesOn = !IsStale && !_acceptance.IsInterrupted && !(_acceptance.HasAdopted && distance < LastStep);
+                if (!_acceptance.HasAdopted)
                 {
                     // Nearer the origin the value is nearer a quadratic, and the basis fits it better.
                     _coverage.Reach = Math.Max(0.4 * _coverage.Reach, Coverage.LeastReach);
@@ -93,7 +93,7 @@ internal sealed class PolicyIteration
                 }
             }
 
-            wasFruitful = _referee.Accepted > accepted || refusals < MostRefusals;
+            wasFruitful = _acceptance.Accepted > accepted || refusals < MostRefusals;
             yield return Routine.End;
         }
     }

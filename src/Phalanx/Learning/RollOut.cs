@@ -105,10 +105,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
         model.Jacobian.CopyTo(_jacobian, 0);
         for (int l = 0; l < game.Inputs; l++)
         {
-            double used = game.Command[l] / game.Limit[l];
             for (int i = 0; i < _states; i++)
             {
-                double factor = -model.G[(i * game.Inputs) + l] * (1 - (used * used));
+                double factor = -model.G[(i * game.Inputs) + l] * game.Slope[l];
                 Dense.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, localGain[(l * _states)..]);
             }
         }

@@ -1,6 +1,6 @@
 using Phalanx.Games;
-using Phalanx.Identification;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Learning;
 
@@ -41,18 +41,18 @@ internal sealed class WindowRecorder
 
     public MeasuredWindow this[int slot] => _kept[slot];
 
-    /// <summary>Takes in the last step. A step that is under alarm, incomplete or too near the slot spoils the open window.</summary>
-    public void Record(LocalView view, OperatingRegion region, WindowPricer pricer, Policy policy)
+    /// <summary>Takes in the last step. One that is not wanted, or is incomplete, spoils the open window.</summary>
+    public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted, WindowPricer pricer, Policy policy)
     {
-        if (_step++ > _lastStep || view.IsAlarmed || region.Radius(view.Chi) < OperatingRegion.TerminalRadius)
+        if (_step++ > _lastStep || !isWanted)
         {
             _openSteps = -1;
             return;
         }
 
-        if (_openSteps >= 0 && view.IsComplete)
+        if (_openSteps >= 0 && team.IsComplete)
         {
-            Extend(view);
+            Extend(team, g);
             if (_openSteps < _nodeSteps * (_open.Nodes - 1))
             {
                 return;
@@ -69,36 +69,36 @@ internal sealed class WindowRecorder
         _openSteps = -1;
         if (_step >= _nextStart)
         {
-            Open(view);
+            Open(team, g);
         }
     }
 
-    private void Open(LocalView view)
+    private void Open(TeamError team, ReadOnlySpan<double> g)
     {
         Array.Clear(_open.DriftShare);
         Array.Clear(_open.Drift);
         (_open.StateCost, _open.InputCost, _open.Duration, _openSteps) = (0, 0, 0, 0);
         _nextStart = _step + _pauseSteps;
-        SampleNode(view, 0);
+        SampleNode(team, g, 0);
     }
 
-    private void Extend(LocalView view)
+    private void Extend(TeamError team, ReadOnlySpan<double> g)
     {
-        _game.Basis.AddRate(view.MidChi, view.ChiDrift, _period, _open.DriftShare);
-        Dense.AddScaled(_open.Drift, _period, view.ChiDrift);
-        _open.StateCost += _period * _game.StateCost.At(view.MidChi);
-        _open.InputCost += _period * view.InputCost;
+        _game.Basis.AddRate(team.MidChi, team.ChiDrift, _period, _open.DriftShare);
+        Dense.AddScaled(_open.Drift, _period, team.ChiDrift);
+        _open.StateCost += _period * _game.StateCost.At(team.MidChi);
+        _open.InputCost += _period * team.InputCost;
         _open.Duration += _period;
         if (++_openSteps % _nodeSteps == 0)
         {
-            SampleNode(view, _openSteps / _nodeSteps);
+            SampleNode(team, g, _openSteps / _nodeSteps);
         }
     }
 
-    private void SampleNode(LocalView view, int node)
+    private void SampleNode(TeamError team, ReadOnlySpan<double> g, int node)
     {
-        view.Chi.CopyTo(_open.Chi(node));
-        view.G.CopyTo(_open.G(node));
-        view.Exposure.CopyTo(_open.Exposure(node));
+        team.Chi.CopyTo(_open.Chi(node));
+        g.CopyTo(_open.G(node));
+        team.Exposure.CopyTo(_open.Exposure(node));
     }
 }

@@ -8,9 +8,15 @@ internal sealed class BandPass(int size, int steps)
 {
     /// <summary>The peak response to a unit step.</summary>
     public const double StepResponse = 0.12;
+
+    /// <summary>The peak response to the start of a ramp, per unit of its <see cref="Rise"/>.</summary>
+    public const double RampResponse = 0.25;
     private readonly double[] _stages = new double[4 * size];
     private readonly double[] _output = new double[size];
     private bool _hasStarted;
+
+    /// <summary>How far a component has risen over about one time constant.</summary>
+    public double Rise(int component) => _stages[4 * component] - _stages[(4 * component) + 1];
 
     /// <summary>Filters each component; the result is valid until the next call.</summary>
     public ReadOnlySpan<double> Next(ReadOnlySpan<double> input)

@@ -78,6 +78,21 @@ internal sealed class Cholesky(int capacity)
         return Dense.Dot(x[.._size], x);
     }
 
+    /// <summary>The diagonal of A⁻¹: the squared lengths of the columns of L⁻¹.</summary>
+    public void InverseDiagonal(Span<double> diagonal)
+    {
+        Span<double> column = stackalloc double[_size];
+        for (int j = 0; j < _size; j++)
+        {
+            diagonal[j] = 0;
+            for (int i = j; i < _size; i++)
+            {
+                column[i] = ((i == j ? 1 : 0) - Dense.Dot(column[j..i], _lower.AsSpan((i * _size) + j))) / this[i, i];
+                diagonal[j] += column[i] * column[i];
+            }
+        }
+    }
+
     /// <summary>λmin(A) by inverse iteration, which approaches it from above.</summary>
     public double SmallestEigenvalue()
     {

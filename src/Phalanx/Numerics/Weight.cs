@@ -11,6 +11,9 @@ public sealed class Weight
 
     internal static Weight Identity { get; } = 1;
 
+    /// <summary>The rows, the diagonal or the number, as it was given.</summary>
+    internal object Given => _rows ?? _diagonal ?? (object)_scalar;
+
     /// <summary>A number times the identity.</summary>
     public static implicit operator Weight(double scalar) => new(scalar, null, null);
 

@@ -29,9 +29,6 @@ internal sealed class ControllerDesign
     private readonly OfflineOptions _options;
     private readonly LocalGame _game;
     private readonly LocalModel _linear;
-
-    /// <summary>The slope of tanh at the holding input, by which the actuator's gain falls short of K.</summary>
-    private readonly double[] _slope;
     private IdentifiedModel _described;
 
     private ControllerDesign(ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
@@ -41,12 +38,10 @@ internal sealed class ControllerDesign
         _loop = new(fit, point, recording.HeldFor.Max() > Period ? [Period, recording.HeldFor.Max()] : [Period]);
         IsCompensated = fit.Model.Latency.Total <= PromptLatency * Period && recording.HeldFor.Max() <= Period
             && FastestRate * Period <= PromptTurn;
-        double[] room = [.. options.InputRange.Zip(point.HoldingInput, (range, held) => range.HalfWidth * (1 - range.Use(held)))];
-        _slope = [.. options.InputRange.Zip(point.HoldingInput, (range, held) => 1 - Math.Pow(range.Use(held), 2))];
-        _game = new(options.Cost, new CriticOptions().CreateBasis(recording.States, anchored: true), room, disturbances: 0);
-        _linear = new(recording.States, recording.Inputs, coupling: 1, Period);
+        _game = new(options.Cost, new CriticOptions().CreateBasis(recording.States, anchored: true), options.InputRange, disturbances: 0);
+        Dense.SetScaled(_game.Center, 1, [.. options.InputRange.Zip(point.HoldingInput, (range, held) => range.Admit(held))]);
         _described = Linearization(recording);
-        _linear.Load(_described);
+        _linear = ModelDescription.Local(_described, Period);
     }
 
     public OperatingPoint Point { get; }
@@ -103,7 +98,7 @@ internal sealed class ControllerDesign
     public double[] R => _game.R;
 
     /// <summary>What the holding input leaves of each limit, on its nearer side.</summary>
-    public double[] Room => _game.Limit;
+    public double[] Room => [.. _game.Ranges.Zip(_game.Center, (range, held) => range.HalfWidth * (1 - range.Use(held)))];
 
     /// <summary>The design, or the reasons why there is none.</summary>
     public static (ControllerDesign? Design, Finding[] Findings) Attempt(
@@ -148,9 +143,10 @@ internal sealed class ControllerDesign
         Kind = IsCompensated ? ControllerKind.Irl : ControllerKind.Linear,
         Critic = new(),
         Weights = new double[IsCompensated ? _game.Basis.Size : 0],
-        Gain = Dense.ToRows(InsideTanh(Gain), _game.Inputs),
+        Gain = Dense.ToRows(Gain, _game.Inputs),
         R = [.. _game.R],
         Model = _described,
+        HoldingInput = Point.HoldingInput,
     };
 
     private Finding? Run()
@@ -179,11 +175,11 @@ internal sealed class ControllerDesign
             Gain = StartGain = softer;
         }
 
-        ModelTrial trial = new(_fit.Model, _options.Lifting, Point, _game, _options.InputRange);
+        ModelTrial trial = new(_fit.Model, _options.Lifting, Point, _game);
         for (int halvings = 0; halvings <= MostHalvings && Region is null; halvings++)
         {
             double[] extent = [.. Point.Extent.Select(reach => Math.ScaleB(reach, -halvings))];
-            Cost = StartCost = trial.Cost(InsideTanh(StartGain), extent);
+            Cost = StartCost = trial.Cost(StartGain, extent);
             Region = double.IsFinite(StartCost) ? extent : null;
         }
 
@@ -199,13 +195,12 @@ internal sealed class ControllerDesign
     private void Improve(Policy policy, ModelTrial trial, double[] region)
     {
         _described = _described with { Extent = region };
-        LocalModel model = new(_game.States, _game.Inputs, coupling: 1, Period);
-        model.Load(_described);
+        LocalModel model = ModelDescription.Local(_described, Period);
         SeededRandom random = new(0, "offline");
         new CriticLearner(_game, model, policy, new(_game, model, strongestMode: 1, random), new(), random)
             .Iteration.Improving.Complete();
         double[] gain = GainOf(policy);
-        double cost = trial.Cost(InsideTanh(gain), region);
+        double cost = trial.Cost(gain, region);
         if (cost < 0.999 * StartCost && _loop.Bears(gain))
         {
             (Gain, Cost) = (gain, cost);
@@ -227,8 +222,6 @@ internal sealed class ControllerDesign
         _game.LocalGain(policy, _linear.G, gain);
         return gain;
     }
-
-    private double[] InsideTanh(double[] gain) => [.. gain.Select((entry, at) => entry / _slope[at / _game.States])];
 
     private IdentifiedModel Linearization(Recording recording)
     {

@@ -5,12 +5,11 @@ using Phalanx.Numerics;
 namespace Phalanx.Offline;
 
 /// <summary>
-/// Tries a gain on the lifted model itself, lifts and saturation included, under u = Ū tanh(atanh(Ū⁻¹u₀) - Ū⁻¹K(x - x₀)),
-/// with inputs counted from the middle of their ranges. The delay is taken as its first Padé approximant.
+/// Tries a gain on the lifted model itself, lifts and saturation included, as a controller plays it about the holding input.
+/// The delay is taken as its first Padé approximant.
 /// What the holding input leaves of the drift at x₀ is taken out, so that x₀ is an equilibrium.
 /// </summary>
-internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game, InputRange[] ranges)
-    : IVectorField
+internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPoint point, LocalGame game) : IVectorField
 {
     public const int Starts = 48;
     private const int StepsPerCheck = 200;
@@ -26,8 +25,6 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     private readonly double[] _state = new double[model.States];
     private readonly double[] _features = new double[model.Features];
     private readonly double[] _input = new double[model.Inputs];
-    private readonly double[] _bias =
-        [.. point.HoldingInput.Zip(ranges, (held, range) => Math.Atanh((held - range.Middle) / range.HalfWidth))];
     private Latency _latency;
     private double[] _gain = [];
 
@@ -65,16 +62,13 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
         double cost = game.StateCost.At(error);
         for (int l = 0; l < _input.Length; l++)
         {
-            double limit = ranges[l].HalfWidth, held = point.HoldingInput[l] - ranges[l].Middle;
-            double command = Saturation.Command((Dense.Dot(error, _gain.AsSpan(l * error.Length)) / limit) - _bias[l], limit);
-
-            // 𝒰(u) less its tangent at u₀: holding the point is free.
-            cost += game.R[l] * (Saturation.EffortOfCommand(command, limit) - Saturation.EffortOfCommand(held, limit)
-                - (2 * limit * _bias[l] * (command - held)));
+            double feedback = Dense.Dot(error, _gain.AsSpan(l * error.Length)), room = game.Ranges[l].Room(game.Center[l], feedback);
+            double move = Saturation.Command(feedback / room, room);
+            cost += game.R[l] * Saturation.Effort(feedback / room, move, room);
 
             int at = error.Length + (2 * l);
-            double delayed = _latency.Delay > 0 ? (2 * state[at]) - (command - held) : command - held;
-            rate[at] = _latency.Delay > 0 ? 2 * (command - held - state[at]) / _latency.Delay : 0;
+            double delayed = _latency.Delay > 0 ? (2 * state[at]) - move : move;
+            rate[at] = _latency.Delay > 0 ? 2 * (move - state[at]) / _latency.Delay : 0;
             rate[at + 1] = _latency.Lag > 0 ? (delayed - state[at + 1]) / _latency.Lag : 0;
             _input[l] = point.HoldingInput[l] + (_latency.Lag > 0 ? state[at + 1] : delayed);
         }

@@ -1,3 +1,4 @@
+using Phalanx.Identification;
 using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
@@ -10,6 +11,7 @@ internal sealed class WindowMoments
 {
     /// <summary>A column that varies by less than this share of its size is constant but for round-off.</summary>
     private const double Resolution = 1e-11;
+    private const string Unfittable = "The windows hold numbers too large or too small to fit.";
     private const double Ridge = 1e-13;
     private readonly IntegralWindows _windows;
     private readonly InputHold _hold;
@@ -96,20 +98,20 @@ internal sealed class WindowMoments
             }
         }
 
-        throw new ArithmeticException("The windows hold numbers too large or too small to fit.");
+        throw new ArithmeticException(Unfittable);
     }
 
     /// <summary>The model that fits a set of sums best, in the user's units.</summary>
     public LiftedModel Solve(ReadOnlySpan<double> sums)
     {
-        Cholesky cholesky = Factor(sums);
+        Regression regression = new(Width, Regressors);
+        Sums data = new([.. sums], Width);
         int states = _windows.States, features = _windows.Features, inputs = _windows.Inputs;
         LiftedModel model = new(new double[states], new double[states * features], new double[states * inputs]);
         for (int i = 0; i < states; i++)
         {
             int target = Regressors + i;
-            Span<double> row = sums.Slice(target * Width, Regressors).ToArray();
-            cholesky.Solve(row);
+            Span<double> row = Fit(regression, data, target).Coefficients;
             for (int k = 1; k < Regressors; k++)
             {
                 row[k] = Spread[k] > 0 ? row[k] * Spread[target] / Spread[k] : 0;
@@ -126,9 +128,30 @@ internal sealed class WindowMoments
     /// <summary>The share of the variance of each state's rate that the best fit to all windows leaves.</summary>
     public double[] Unexplained()
     {
-        Cholesky cholesky = Factor(All);
+        Regression regression = new(Width, Regressors);
         return [.. Enumerable.Range(Regressors, _windows.States)
-            .Select(target => Math.Max(1 - cholesky.InverseForm(All.AsSpan(target * Width, Regressors).ToArray()), 0))];
+            .Select(target => Spread[target] > 0 ? Fit(regression, new(All, Width), target).Error : 1)];
+    }
+
+    /// <summary>Fits on all the regressors, under the least ridge that makes their sums definite.</summary>
+    private Regression Fit(Regression regression, Sums data, int target)
+    {
+        regression.Begin(data, target, _windows.Count);
+        Array.Fill(regression.Prior, 1);
+        for (int column = 0; column < Regressors; column++)
+        {
+            regression.Add(column);
+        }
+
+        for (double ridge = Ridge; ridge < 1; ridge *= 100)
+        {
+            if (regression.Solve(variance: ridge))
+            {
+                return regression;
+            }
+        }
+
+        throw new ArithmeticException(Unfittable);
     }
 
     private double[] Raw(int index)
@@ -138,5 +161,24 @@ internal sealed class WindowMoments
         _windows.MeanInput(index, _hold).CopyTo(_row.AsSpan(1 + _windows.Features));
         _windows.MeanRate(index).CopyTo(_row.AsSpan(Regressors));
         return _row;
+    }
+
+    private sealed class Sums(double[] lowerTriangle, int width) : IMoments
+    {
+        public void Squares(Span<double> squares)
+        {
+            for (int k = 0; k < width; k++)
+            {
+                squares[k] = lowerTriangle[k * (width + 1)];
+            }
+        }
+
+        public void Products(int column, Span<double> products)
+        {
+            for (int k = 0; k < width; k++)
+            {
+                products[k] = lowerTriangle[(Math.Max(k, column) * width) + Math.Min(k, column)];
+            }
+        }
     }
 }

@@ -75,7 +75,7 @@ public sealed record Formation
     internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? Controller.Kind;
 
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
-    internal bool Compensates(int id) => Controller.Defense.Compensate ?? KindOf(id) == ControllerKind.Irl;
+    internal bool Compensates(int id) => (Controller with { Kind = KindOf(id) }).Compensates;
 
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);

@@ -9,8 +9,8 @@ internal static class SlotReport
     /// <summary>The controller's report, with the gain for g at the state where its last χ would have been 0.</summary>
     public static ControllerReport Of(AgentController controller, Plant plant)
     {
-        double[] slot = [.. controller.View.State], g = new double[plant.States * plant.Inputs];
-        Dense.AddScaled(slot, -1 / controller.View.Coupling, controller.View.Chi);
+        double[] slot = [.. controller.Own.State], g = new double[plant.States * plant.Inputs];
+        Dense.AddScaled(slot, -1 / controller.Team.Coupling, controller.Team.Chi);
         plant.InputMatrix(controller.Time, slot, g);
         return Dense.IsFinite(g) ? controller.Report(g) : controller.Report();
     }

@@ -35,7 +35,7 @@ public class CriticBoundTests(ITestOutputHelper output)
     {
         AgentController? controller = null;
         Simulator.Run(KnownAnswers.F16, snapshot => controller = snapshot.Followers[0].Controller);
-        PolicyEvaluation recorded = ((LearningLaw)controller!.Law).Learner!.Evaluation;
+        PolicyEvaluation recorded = controller!.Learner!.Evaluation;
         CriticBound bound = CriticBound.Of(recorded.Stack, Printed, recorded.Gain, leakage: 0)!;
         double[] Times(TwoPowers powers) =>
             [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error => TimeToReach(recorded.Stack, powers, recorded.Gain, 0, bound, error, seed: 1))];

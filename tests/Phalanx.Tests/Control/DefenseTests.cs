@@ -52,7 +52,7 @@ public class DefenseTests
             AgentController? controller = null;
             Simulator.Run(PaperExample.Create() with { Duration = 7, MeasurementNoise = [noise, noise, noise, noise] }, now =>
                 controller = now.Followers[0].Controller);
-            return controller!.Defense!.Compensator!.Bandwidth;
+            return controller!.Known!.TrimEstimator.Bandwidth;
         }
 
         Assert.InRange(Bandwidth(0.1), 0.01, Bandwidth(0) / 3);

@@ -79,7 +79,7 @@ public class LocalGameTests
 
     private static (LocalGame, Policy) Create()
     {
-        LocalGame game = new(Cost, new CriticOptions().CreateBasis(2, anchored: true), [1, 3], disturbances: 1);
+        LocalGame game = new(Cost, new CriticOptions().CreateBasis(2, anchored: true), [new(-1, 1), new(-3, 3)], disturbances: 1);
         Policy policy = game.NewPolicy();
         new[] { 1.0, 0.4, 0.6 }.CopyTo(policy.Weights, 0);
         return (game, policy);

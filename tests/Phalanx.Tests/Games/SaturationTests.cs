@@ -17,20 +17,18 @@ public class SaturationTests
         double integral = 2 * 40 * Integrate.GaussLegendre(s => Math.Atanh(s / 40), 0, command, 128);
         Assert.Equal(1, Saturation.Effort(z, Saturation.Command(z, 40), 40) / integral, 1e-9);
         Assert.Equal(1, Saturation.EffortOfCommand(command, 40) / integral, 1e-9);
-        Assert.Equal(2 * 40 * Math.Atanh(command / 40), Saturation.EffortGradient(z, 40), 1e-9);
     }
 
     [Theory]
     [InlineData(18)]
     [InlineData(-20)]
     [InlineData(1e300)]
-    public void AtTheLimitTheCommandIsInsideAndCostAndGradientAreFinite(double z)
+    public void AtTheLimitTheCommandIsInsideAndItsCostIsFinite(double z)
     {
         double most = 2 * 40 * 40 * Math.Log(2);
         Assert.InRange(Math.Abs(Saturation.Command(z, 40)), 39.999, Math.BitDecrement(40.0));
         Assert.Equal(most, Saturation.Effort(z, Saturation.Command(z, 40), 40), 1e-6);
         Assert.Equal(most, Saturation.EffortOfCommand(Saturation.Command(z, 40), 40), 1e-6);
         Assert.Equal(most, Saturation.EffortOfCommand(40, 40), 1e-6);
-        Assert.True(double.IsFinite(Saturation.EffortGradient(z, 40)));
     }
 }

@@ -37,16 +37,16 @@ public class IdentificationTests
     }
 
     [Fact]
-    public void AProductContinuesAlongItsTangentBeyondTheData()
+    public void AProductContinuesAlongItsTangentAsFarAsItsReach()
     {
-        DriftModel model = new(1);
-        (model.Low[0], model.High[0]) = (-1, 2);
-        model.AddTerm(new(0, [0, 0, 0], 0.5));
-        double[] value = new double[1];
-        model.Evaluate([5], value);
-        Assert.Equal(0.5 * (8 + (12 * 3)), value[0]);
-        model.Jacobian([5], value);
-        Assert.Equal(0.5 * 12, value[0]);
+        SparseMap model = new(new(1, []), 1, 1);
+        (model.Low[0], model.High[0], model.Reach[0]) = (-1, 2, 4);
+        model.Add(new(0, [0, 0, 0], 0.5));
+        double[] near = [0], far = [0], slope = [0];
+        model.AddValue([5], 1, near);
+        model.AddValue([500], 1, far);
+        model.AddJacobian([5], slope);
+        Assert.Equal([0.5 * (8 + (12 * 3)), 0.5 * (8 + (12 * 4)), 0.5 * 12], [near[0], far[0], slope[0]]);
     }
 
     [Fact]

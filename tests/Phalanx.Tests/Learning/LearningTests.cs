@@ -83,7 +83,7 @@ public class LearningTests
         AgentController? second = null;
         RunResult result = Simulator.Run(
             CartPoles(2) with { Graph = Graph.FromShape(GraphShape.Chain, [1, 0]) }, now => second = now.Followers[1].Controller);
-        Assert.Equal(1 - Math.Sqrt(0.5), second!.View.WeakestMode, 0.005);
+        Assert.Equal(1 - Math.Sqrt(0.5), second!.Team.WeakestMode, 0.005);
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.Contains("weakest mode", Assert.Single(result.Agents[1].Notes));
     }

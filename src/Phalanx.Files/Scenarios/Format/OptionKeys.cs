@@ -57,6 +57,7 @@ internal static class OptionKeys
         bool flag => new FlagNode(default, flag),
         int whole => new NumberNode(default, whole),
         double number => new NumberNode(default, number),
+        Weight weight => ToNode(weight.Given),
         Enum member => new TextNode(default, Keyword.Of(member)),
         System.Collections.IEnumerable list => new ListNode(default, [.. list.Cast<object>().Select(ToNode)]),
         _ => throw new NotSupportedException($"An option of type {value.GetType()} needs its default in the format."),

@@ -14,15 +14,15 @@ internal static class CriticCertificate
     public static Certificate Of(AgentController controller, double duration)
     {
         LearningOptions options = controller.Options.Learning;
-        switch (controller.Law)
+        switch (controller)
         {
-            case LearningLaw { Learner.Evaluation: { } evaluation } law:
-                return law.IsBusy && !IsWhitened(evaluation.Stack)
+            case { Learner.Evaluation: { } evaluation }:
+                return controller.Phase != Phase.Idle && !IsWhitened(evaluation.Stack)
                     ? Claim.Withheld("The run ended in the middle of a round of learning, with no finished stack. Run for longer.")
                     : Of(evaluation.Stack, options.ReplayPowers, evaluation.Gain, options.Leakage ?? 0,
                         "The update law on the last relabelled stack, " + Promise
                         + "Weights are in the stack's coordinates. This bounds one policy evaluation, not the whole iteration.");
-            case PaperLaw { Gain: > 0 } law:
+            case { Law: PaperLaw { Gain: > 0 } law }:
                 return Of(law.Stack, options.ReplayPowers, law.Gain, law.Leakage,
                     "The replay part of the update law on the final stack, " + Promise
                     + "The live window's term is left out, and those weights need not be the game's.",

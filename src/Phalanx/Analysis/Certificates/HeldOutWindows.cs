@@ -29,7 +29,7 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
 
         Dense.AddScaled(_integral, opensWindow ? _period / 2 : _period, body.Chi);
         Dense.AddScaled(_inputIntegral, _period, body.Command);
-        Dense.AddProduct(_push, _period / controller.View.Coupling, controller.View.G, body.Command);
+        Dense.AddProduct(_push, _period / controller.Team.Coupling, controller.G, body.Command);
     }
 
     public void Close(IReadOnlyList<Link> links, HeldOutWindows?[] team)
@@ -55,12 +55,12 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
     }
 
     public Certificate Certify() => _lemma?.Certify() ?? KoopmanLemma.Claim.Withheld(
-        controller.Identifier is null ? "This controller identifies no model."
+        controller.Known is null ? "This controller identifies no model."
             : "The run ended before probing had given a well-excited model.");
 
     private void Open()
     {
-        if (_lemma is null && controller.Identifier is { IsInformed: true, Model: { Version: > 0 } model } && !controller.Law.IsProbing)
+        if (_lemma is null && controller is { Known: { HasModel: true, Local: var model }, Phase: not Phase.Probing, IsProbing: false })
         {
             double[] q = new double[model.Jacobian.Length];
             controller.Game.StateCost.QuadraticPart(model.Extent, q);

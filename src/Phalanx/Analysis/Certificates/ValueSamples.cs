@@ -32,7 +32,7 @@ internal sealed class ValueSamples
         LocalGame game = controller.Game;
         Policy policy = controller.Law.Policy;
         int n = game.States;
-        double coupling = controller.View.Coupling;
+        double coupling = controller.Team.Coupling;
         double[] atSlot = new double[n], state = new double[n], rate = new double[n], g = new double[n * game.Inputs];
         dynamics.ErrorRate(dynamics.Slot, holding, atSlot);
         ValueSample Sample(double[] chi)
@@ -49,7 +49,7 @@ internal sealed class ValueSamples
             double[] gradient = [.. game.Gradient];
             return new(
                 Dense.Norm(chi), game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,
-                Dense.QuadraticForm(controller.View.Exposure, gradient),
+                Dense.QuadraticForm(controller.Team.Exposure, gradient),
                 controller.Setup.Angles.Any(j => Math.Abs(chi[j]) > Math.PI * coupling));
         }
 

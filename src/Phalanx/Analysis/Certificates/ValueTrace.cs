@@ -64,7 +64,7 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
 
         double[] chi = body.Chi;
         Policy policy = controller.Law.Policy;
-        bool restarts = !_hasStarted || controller.Law.IsProbing
+        bool restarts = !_hasStarted || controller.IsProbing
             || !policy.Weights.AsSpan().SequenceEqual(_policy.Weights) || !policy.Gain.AsSpan().SequenceEqual(_policy.Gain);
         double square = Dense.Dot(chi, chi), value = _basis.Value(chi, policy.Weights);
         if (restarts)
@@ -90,7 +90,7 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         {
             chi.CopyTo(_lastChi, 0);
             Array.Clear(_lastPush);
-            Dense.AddProduct(_lastPush, 1, controller.View.G, body.Command);
+            Dense.AddProduct(_lastPush, 1, controller.G, body.Command);
         }
     }
 
@@ -101,7 +101,7 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         {
             Span<double> middle = stackalloc double[forcing.Length];
             Dense.Blend(middle, _lastChi, body.Chi, 0.5);
-            controller.Identifier?.Model.ErrorDrift(middle, forcing);
+            controller.Known?.Local.ErrorDrift(middle, forcing);
             for (int j = 0; j < forcing.Length; j++)
             {
                 forcing[j] = ((body.Chi[j] - _lastChi[j]) / _period) - forcing[j] - _lastPush[j];

@@ -5,13 +5,13 @@ using Phalanx.Numerics;
 namespace Phalanx.Learning;
 
 /// <summary>Decides, on the guard's findings, whether the candidate becomes the policy in use, and keeps count.</summary>
-internal sealed class Referee
+internal sealed class StepAcceptance
 {
     /// <summary>Policies nearer each other than this count as the same.</summary>
     public const double Converged = 2e-3;
 
     /// <summary>The accuracy of a roll-out: scores closer than this count as equal.</summary>
-    private const double ScoreTolerance = 0.005;
+    public const double ScoreTolerance = 0.005;
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly Policy _candidate;
@@ -20,7 +20,7 @@ internal sealed class Referee
     private readonly bool _isGuarded;
     private double _bestScore = double.NaN;
 
-    public Referee(LocalGame game, LocalModel model, Policy inUse, Policy candidate, Guard guard, bool isGuarded)
+    public StepAcceptance(LocalGame game, LocalModel model, Policy inUse, Policy candidate, Guard guard, bool isGuarded)
     {
         (_game, _model, InUse, _candidate, _guard, _isGuarded) = (game, model, inUse, candidate, guard, isGuarded);
         _trial = game.NewPolicy();

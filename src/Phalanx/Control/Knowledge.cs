@@ -1,0 +1,75 @@
+using Phalanx.Games;
+using Phalanx.Identification;
+using Phalanx.Sensing;
+
+namespace Phalanx.Control;
+
+/// <summary>One follower's model of itself, and what is worked out from it at each step and at each operating point.</summary>
+internal sealed class Knowledge
+{
+    private readonly Func<PlantModel> _newModel;
+    private readonly StateCost _cost;
+    private readonly LeftOutStates _leftOut;
+
+    public Knowledge(AgentSetup setup, LocalGame game, OwnMotion own, TeamError team, SavedController? saved)
+    {
+        Features features = new(setup.States, ModelDescription.Angles(saved?.Model, setup.States, setup.Angles));
+        _newModel = () => saved?.Model is { } model
+            ? ModelDescription.Load(model, features, setup.Inputs)
+            : new(features, setup.Inputs, setup.NominalDrift);
+        _cost = game.StateCost;
+        Own = own;
+        Team = team;
+        Plant = _newModel();
+        Residual = new(own, Plant);
+        Region = new(setup.States);
+        Local = new(Plant, setup.Coupling, setup.Period);
+        _leftOut = new(game);
+        Trim = new(setup.States, setup.Inputs) { IsLeftOut = _leftOut.Marks };
+        saved?.HoldingInput?.CopyTo(Trim.HoldingInput, 0);
+        foreach (int state in saved?.LeftOut ?? [])
+        {
+            _leftOut.Marks[state] = true;
+        }
+
+        TrimEstimator = new(game, own, team, Residual, Plant, Trim);
+        if (saved?.Model is { } described)
+        {
+            ModelDescription.Restore(described, Local, Region, Trim);
+        }
+
+        TrimEstimator.Weigh(Region.Extent);
+    }
+
+    public OwnMotion Own { get; }
+
+    public TeamError Team { get; }
+
+    public PlantModel Plant { get; }
+
+    public Residual Residual { get; }
+
+    public OperatingRegion Region { get; }
+
+    public Trim Trim { get; }
+
+    public TrimEstimator TrimEstimator { get; }
+
+    public LocalModel Local { get; }
+
+    /// <summary>Whether the model rests on any data.</summary>
+    public bool HasModel => Plant.Version > 0 || Plant.Saved is not null;
+
+    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel());
+
+    /// <summary>Brings the design model to the present fit and operating point.</summary>
+    public void Linearize()
+    {
+        _leftOut.Update(Plant, Trim, Region.Extent);
+        Plant.InputMatrixAt(Trim.Slot, Own.State, Own.InputMatrix, Trim.InputMatrix);
+        Local.MoveTo(Trim, Region, Team.Exposure);
+        TrimEstimator.Weigh(Region.Extent);
+    }
+
+    public IdentifiedModel? Describe() => HasModel ? ModelDescription.Of(Local, Region.Extent) : null;
+}

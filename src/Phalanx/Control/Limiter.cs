@@ -1,0 +1,37 @@
+using Phalanx.Games;
+
+namespace Phalanx.Control;
+
+/// <summary>
+/// The last stage: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback pushes
+/// toward. With c = 0 and a range from -ū to ū, that is the paper's policy. Its slope is 1 wherever c lies.
+/// </summary>
+internal sealed class Limiter(InputRange[] ranges)
+{
+    public double[] Command { get; } = new double[ranges.Length];
+
+    /// <summary>The saturation utility of each command, measured from c.</summary>
+    public double[] Effort { get; } = new double[ranges.Length];
+
+    public void Apply(ReadOnlySpan<double> center, ReadOnlySpan<double> feedback)
+    {
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            InputRange range = ranges[l];
+            double from = range.Admit(center[l]), push = double.IsNaN(feedback[l]) ? 0 : feedback[l];
+            double room = range.Room(from, push), move = Saturation.Command(push / room, room);
+            Effort[l] = Saturation.Effort(push / room, move, room);
+            Command[l] = range.Inside(push == 0 ? center[l] : from + move);
+        }
+    }
+
+    /// <summary>Commands nothing, or as near nothing as each range allows.</summary>
+    public void Rest()
+    {
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            Command[l] = ranges[l].Inside(0);
+            Effort[l] = 0;
+        }
+    }
+}

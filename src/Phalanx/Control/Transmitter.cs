@@ -1,0 +1,52 @@
+using Phalanx.Games;
+using Phalanx.Numerics;
+using Phalanx.Sensing;
+
+namespace Phalanx.Control;
+
+/// <summary>Keeps a follower's own message up to date.</summary>
+internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
+{
+    private readonly double _coupling = setup.Coupling;
+    private readonly double[] _g = new double[setup.States * setup.Inputs];
+    private readonly double[] _d = new double[setup.States * setup.Disturbances];
+    private readonly double[] _offset = new double[setup.States];
+
+    public AgentMessage Message { get; } = new(setup.States, setup.Inputs) { Sender = setup.Id };
+
+    /// <summary>The last good d.</summary>
+    public ReadOnlySpan<double> DisturbanceMatrix => _d;
+
+    /// <summary>Writes what follows from a measurement.</summary>
+    public void Describe(OwnMotion own, ReadOnlySpan<double> inputGain, ReadOnlySpan<double> offset, ReadOnlySpan<double> d)
+    {
+        Span<double> input = Message.Input, drift = Message.Drift, y = Message.State;
+        own.Push(inputGain, input);
+        double perTime = own.HasRate ? 1 / own.Period : 0;
+        for (int j = 0; j < y.Length; j++)
+        {
+            double place = offset.IsEmpty ? 0 : offset[j];
+            drift[j] = own.Rate[j] - ((place - _offset[j]) * perTime) - input[j];
+            y[j] = own.State[j] - place;
+            _offset[j] = place;
+        }
+
+        if (Message.Step < 0 || !own.InputMatrix.SequenceEqual(_g) || !d.SequenceEqual(_d))
+        {
+            own.InputMatrix.CopyTo(_g, 0);
+            d.CopyTo(_d);
+            adversary.Exposure(_g, d, Message.Exposure);
+        }
+
+        Message.Step = own.Step;
+        Message.HasRates = own.HasRate;
+    }
+
+    /// <summary>Writes what follows from a command: its holding input, as it acts through G = κg, and its effort.</summary>
+    public void Describe(ReadOnlySpan<double> coupledInputMatrix, ReadOnlySpan<double> holdingInput, ReadOnlySpan<double> effort)
+    {
+        Message.Correction.Clear();
+        Dense.AddProduct(Message.Correction, 1 / _coupling, coupledInputMatrix, holdingInput);
+        effort.CopyTo(Message.Effort);
+    }
+}

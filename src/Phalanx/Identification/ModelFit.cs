@@ -1,0 +1,196 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>Fits a <see cref="PlantModel"/> to the windows, one row of the drift or one entry of g at a time.</summary>
+internal sealed class ModelFit
+{
+    /// <summary>
+    /// Before any data, a term at its usual size is expected to be about as large as what there is to explain; a third of that where
+    /// a prior drift should have explained it.
+    /// </summary>
+    private const double PriorWidth = 1.5, WidthBesidePrior = 0.3;
+
+    /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
+    private const double LeastSignal = 0.1;
+    private readonly WindowStore _windows;
+    private readonly RowFit _fit;
+    private readonly int[] _shape;
+    private readonly double[][] _rows;
+    private readonly double[] _size;
+    private readonly MidpointBias _bias;
+    private int _count;
+
+    public ModelFit(WindowStore windows, PlantModel model, double period)
+    {
+        int n = model.States;
+        _windows = windows;
+        _fit = new(windows, model.Inputs);
+        _shape = new int[n];
+        _rows = Dense.ToRows(new double[n * _fit.Coefficients.Length], n);
+        _size = new double[windows.Features.Count];
+        _bias = new(windows, period);
+        Model = model;
+        Gains = new(model.Inputs);
+    }
+
+    /// <summary>The model that is being written.</summary>
+    public PlantModel Model { get; }
+
+    /// <summary>What the rows so far say of the inputs' gains.</summary>
+    public GainEstimate Gains { get; }
+
+    /// <summary>Whether every row so far could be fitted.</summary>
+    public bool Succeeded { get; private set; }
+
+    /// <summary>Begins a fit to the windows so far, given the usual size of each state's error. Returns the work done.</summary>
+    public int Begin(double time, ReadOnlySpan<double> size)
+    {
+        int n = Model.States;
+        for (int term = 0; term < _size.Length; term++)
+        {
+            _size[term] = term < n ? Math.Max(size[term], _windows.High[term] - _windows.Low[term]) : 1;
+            foreach (int j in term < n ? [] : _windows.Features.FactorsOf(term))
+            {
+                _size[term] *= j < n ? _size[j] : 1;
+            }
+        }
+
+        int work = _bias.Update(Model, time, _size.AsSpan(0, n));
+        Restart(Model.Drift);
+        _size.AsSpan(0, n).CopyTo(Model.Drift.Reach);
+        Gains.Restart();
+        _count = _windows.Count;
+        Model.FitError = 0;
+        Succeeded = true;
+        return work;
+    }
+
+    /// <summary>Returns the work done, in the units of <see cref="Routine"/>.</summary>
+    public int FitDrift(int row, bool isTrusted)
+    {
+        (double rate, double signal) = LoadDrift(row);
+        SetWidths((Model.HasPrior ? WidthBesidePrior : PriorWidth) * signal);
+
+        // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
+        int work = 0;
+        for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
+        {
+            used = _shape[row];
+            Succeeded = _fit.Select(row, _count, ErrorFilter.Shapes[used], signal);
+            _shape[row] = Succeeded ? _fit.LikeliestShape() : used;
+            work += _fit.Work;
+        }
+
+        Succeeded = Succeeded && _fit.HandOverGains(Gains) && _fit.Finish();
+        if (Succeeded)
+        {
+            // A row of a trusted model stays as it is unless the evidence for the new one outweighs the noise.
+            if (!isTrusted || _fit.Beats(_rows[row]))
+            {
+                _fit.Coefficients.CopyTo(_rows[row], 0);
+            }
+
+            (Model.Drift.Constant[row], double error) = _fit.Complete(_rows[row]);
+            Store(Model.Drift, row, _rows[row]);
+            Model.PriorShare[row] = 1 + _rows[row][_fit.ShareColumn];
+            _fit.Deviation.CopyTo(Model.SlopeDeviation.AsSpan(row * Model.States));
+            Model.FitError = Math.Max(Model.FitError, rate > 0 ? error / rate : 0);
+        }
+
+        return work;
+    }
+
+    /// <summary>Begins the fit of g, unless no entry of it has changed.</summary>
+    public bool BeginInputMatrix()
+    {
+        bool varies = false;
+        for (int entry = 0; entry < Model.States * Model.Inputs && !varies; entry++)
+        {
+            varies = LoadEntry(entry) > 0;
+        }
+
+        if (varies)
+        {
+            Restart(Model.InputMatrix);
+            _windows.High.CopyTo(Model.InputMatrix.Reach, 0);
+            Dense.AddScaled(Model.InputMatrix.Reach, -1, _windows.Low);
+        }
+
+        return varies;
+    }
+
+    /// <summary>Returns the work done. The entry is told for the measured state, so noise is no error here.</summary>
+    public int FitInputMatrix(int entry)
+    {
+        double spread = LoadEntry(entry), signal = Math.Max(spread, Math.Abs(_fit.Targets[0]));
+        if (spread == 0)
+        {
+            return 10 * _count;
+        }
+
+        SetWidths(PriorWidth * signal);
+        if (_fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal) && _fit.Finish())
+        {
+            Store(Model.InputMatrix, entry, _fit.Coefficients);
+        }
+
+        return _fit.Work;
+    }
+
+    /// <summary>Makes ẋ - gu - prior the target. Returns the root mean square of ẋ, and the size of what there is to explain.</summary>
+    private (double Rate, double Signal) LoadDrift(int row)
+    {
+        int n = Model.States;
+        double rates = 0, spread = 0;
+        for (int k = 0; k < _count; k++)
+        {
+            ReadOnlySpan<double> means = _windows.Means(k), rate = means.Slice(_windows.FirstRate, n);
+            _fit.Targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
+                - Dense.Dot(Model.InputGain, means[(_windows.FirstPush + (row * Model.Inputs))..]);
+            rates += rate[row] * rate[row] / _count;
+            spread += (_fit.Targets[k] - _fit.Targets[0]) * (_fit.Targets[k] - _fit.Targets[0]) / _count;
+        }
+
+        return (Math.Sqrt(rates), Math.Max(LeastSignal * Math.Sqrt(rates), Math.Sqrt(spread)));
+    }
+
+    /// <summary>Makes an entry of g the target, and returns how far it varies beyond round-off.</summary>
+    private double LoadEntry(int entry)
+    {
+        double spread = 0;
+        for (int k = 0; k < _count; k++)
+        {
+            _fit.Targets[k] = _windows.Means(k)[_windows.FirstEntry + entry];
+            spread = Math.Max(spread, Math.Abs(_fit.Targets[k] - _fit.Targets[0]));
+        }
+
+        return spread > 1e-12 * Math.Abs(_fit.Targets[0]) ? spread : 0;
+    }
+
+    private void SetWidths(double effect)
+    {
+        for (int term = 0; term < _size.Length; term++)
+        {
+            _fit.Width[term] = (effect / _size[term]) + 1e-100;
+        }
+    }
+
+    private void Restart(SparseMap map)
+    {
+        map.Clear();
+        _windows.Low.CopyTo(map.Low, 0);
+        _windows.High.CopyTo(map.High, 0);
+    }
+
+    private void Store(SparseMap map, int row, ReadOnlySpan<double> coefficients)
+    {
+        for (int term = 0; term < _size.Length; term++)
+        {
+            if (coefficients[term] != 0)
+            {
+                map.Add(new(row, _windows.Features.FactorsOf(term), coefficients[term]));
+            }
+        }
+    }
+}

@@ -1,0 +1,280 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>
+/// Fits one target on the windows' features. A row of the drift also has columns for its prior's share and for the inputs' gains.
+/// Coefficients are given by column, with zeros for the columns that are not used.
+/// </summary>
+internal sealed class RowFit
+{
+    /// <summary>The standard deviation, before any data, of a prior row's share.</summary>
+    private const double ShareDeviation = 0.3;
+
+    /// <summary>Errors below this share of the signal are those of the midpoint rule, and call for no term.</summary>
+    private const double Resolution = 1e-7;
+
+    /// <summary>
+    /// However alike the errors are, the windows count as this many independent ones, and as half their number: what the filter leaves
+    /// of a slow error says little against a quick probe.
+    /// </summary>
+    private const double FewestIndependent = 8, MostRedundancy = 2;
+
+    /// <summary>The share of the windows, the latest ones, on which a fit to the others is tested.</summary>
+    private const double HeldOutShare = 0.25;
+    private readonly WindowStore _windows;
+    private readonly ErrorFilter _filter;
+    private readonly FilteredWindows _data;
+    private readonly Regression _regression;
+    private readonly Regression _earlier;
+    private readonly TermSelection _selection;
+    private readonly int _inputs;
+    private readonly double[] _errors;
+    private int _row;
+    private int _count;
+
+    public RowFit(WindowStore windows, int inputs)
+    {
+        int linear = windows.Features.States, most = linear + PlantModel.ProductsPerRow + 1 + inputs;
+        _windows = windows;
+        _inputs = inputs;
+        _filter = new(windows);
+        _data = new(windows.Capacity, TargetColumn + 1);
+        _regression = new(_data.Width, most);
+        _earlier = new(_data.Width, most);
+        _selection = new(_regression, linear, ShareColumn);
+        _errors = new double[windows.Capacity];
+        Targets = new double[windows.Capacity];
+        Coefficients = new double[TargetColumn];
+    }
+
+    /// <summary>The column after the features.</summary>
+    public int ShareColumn => _windows.Features.Count;
+
+    /// <summary>What is to be explained in each window.</summary>
+    public double[] Targets { get; }
+
+    /// <summary>The prior standard deviation of each feature's coefficient.</summary>
+    public Span<double> Width => _selection.Width;
+
+    public double[] Coefficients { get; }
+
+    /// <summary>The standard deviation of each linear term.</summary>
+    public ReadOnlySpan<double> Deviation => _selection.Deviation;
+
+    /// <summary>The size of the last <see cref="Select"/>, in the units of <see cref="Routine"/>.</summary>
+    public int Work => (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
+
+    private int FirstGainColumn => ShareColumn + 1;
+
+    private int TargetColumn => FirstGainColumn + _inputs;
+
+    /// <summary>
+    /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1. False, here and below, if the
+    /// data are not finite.
+    /// </summary>
+    public bool Select(int row, int count, ErrorFilter.Shape shape, double signal)
+    {
+        _row = row;
+        _count = count;
+        double scales = Load(shape);
+        _regression.Begin(_data, TargetColumn, count - 1, scales * Math.Pow(Resolution * signal, 2));
+        for (int column = ShareColumn; column < TargetColumn; column++)
+        {
+            _regression.Prior[column] = column == ShareColumn ? ShareDeviation : GainEstimate.PriorDeviation;
+            if (_data.Row(1)[column] != 0 || _data.Row(count - 1)[column] != 0)
+            {
+                _regression.Add(column);
+            }
+        }
+
+        if (!_selection.Grow())
+        {
+            return false;
+        }
+
+        // Errors that are alike from window to window, or that grow on windows held out, mean that the data say less than they seem to.
+        double correlation = Math.Clamp(Judge(ReadCoefficients()).Correlation, 0, 0.999);
+        _regression.Redundancy = Math.Min((1 + correlation) / (1 - correlation), Math.Clamp(count / FewestIndependent, 1, MostRedundancy));
+        int grown = _regression.Count;
+        double resolution = _regression.LeastError;
+        for (int judged = 0; judged != _regression.Count;)
+        {
+            // Terms that were dropped for foretelling badly must not be held against those that are left.
+            judged = _regression.Count;
+            _regression.LeastError = resolution;
+            bool isFitted = judged == grown || _selection.Narrow();
+            _regression.LeastError = Math.Max(resolution, HeldOutVariance() * _regression.DegreesOfFreedom);
+            if (!isFitted || !_selection.Prune())
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best.</summary>
+    public int LikeliestShape()
+    {
+        ErrorFilter.Shape used = _filter.Current;
+        double least = double.PositiveInfinity;
+        int best = 0;
+        Judge(ReadCoefficients());
+        for (int k = 0; k < ErrorFilter.Shapes.Length; k++)
+        {
+            _filter.Prepare(ErrorFilter.Shapes[k], _count);
+            double deviance = _filter.Apply(_errors).Deviance;
+            best = deviance < least ? k : best;
+            least = Math.Min(least, deviance);
+        }
+
+        _filter.Prepare(used, _count);
+        return best;
+    }
+
+    /// <summary>A gain is shared by the rows, so each only says what it sees of it, and is then fitted under the common one.</summary>
+    public bool HandOverGains(GainEstimate gains)
+    {
+        int before = _regression.Count;
+        for (int k = before - 1; k >= 0; k--)
+        {
+            if (_regression.Columns[k] is int column && column >= FirstGainColumn)
+            {
+                // Without its prior, which the pooled estimate counts once.
+                Regression.Contribution gain = _regression.Of(k);
+                double information = _regression.DegreesOfFreedom < 3 ? 0 : gain.Information - _regression.Ridge(column);
+                gains.Add(column - FirstGainColumn, gain.Coefficient * gain.Information / information, information / _regression.Variance);
+                _regression.RemoveAt(k);
+            }
+        }
+
+        return _regression.Count == before || _selection.Prune();
+    }
+
+    /// <summary>Settles the <see cref="Coefficients"/>.</summary>
+    public bool Finish()
+    {
+        bool isFitted = _selection.Finish();
+        ReadCoefficients();
+        return isFitted;
+    }
+
+    /// <summary>Whether the new coefficients are likelier than others, on all the windows and the priors, by more than the noise.</summary>
+    public bool Beats(ReadOnlySpan<double> others) => !(Deviance(others) - Deviance(Coefficients) < 1);
+
+    /// <summary>The constant that goes with some coefficients, and the root mean square of the errors that are left.</summary>
+    public (double Constant, double Error) Complete(ReadOnlySpan<double> coefficients)
+    {
+        double constant = Judge(coefficients).Constant, squares = 0;
+        for (int k = 0; k < _count; k++)
+        {
+            squares += (_errors[k] - constant) * (_errors[k] - constant);
+        }
+
+        return (constant, Math.Sqrt(squares / _count));
+    }
+
+    private double Deviance(ReadOnlySpan<double> coefficients) =>
+        (Judge(coefficients).Squares / _regression.Variance) + _selection.Penalty(coefficients);
+
+    /// <summary>Filters the data, and returns the sum of squares that an error of 1 in every window would leave.</summary>
+    private double Load(ErrorFilter.Shape shape)
+    {
+        _filter.Prepare(shape, _count);
+        double scales = 0;
+        for (int k = 0; k < _count; k++)
+        {
+            ReadOnlySpan<double> means = _windows.Means(k);
+            Span<double> columns = _data.Row(k);
+            means[..ShareColumn].CopyTo(columns);
+            columns[ShareColumn..].Clear();
+            for (int column = ShareColumn; column < TargetColumn && _row >= 0; column++)
+            {
+                columns[column] = means[PlaceOf(column)];
+            }
+
+            columns[TargetColumn] = Targets[k];
+            scales += _filter[k].Scale * _filter[k].Scale;
+        }
+
+        _data.Filter(_filter);
+        return scales;
+    }
+
+    /// <summary>Where a column stands among a window's means.</summary>
+    private int PlaceOf(int column) => column < ShareColumn ? column
+        : column == ShareColumn ? _windows.FirstPrior + _row
+        : _windows.FirstPush + (_row * _inputs) + column - FirstGainColumn;
+
+    private double[] ReadCoefficients()
+    {
+        Array.Clear(Coefficients);
+        for (int k = 0; k < _regression.Count; k++)
+        {
+            Coefficients[_regression.Columns[k]] = _regression.Coefficients[k];
+        }
+
+        return Coefficients;
+    }
+
+    private ErrorFilter.Innovations Judge(ReadOnlySpan<double> coefficients)
+    {
+        Span<int> used = stackalloc int[_regression.Coefficients.Length];
+        int count = 0;
+        for (int column = 0; column < coefficients.Length; column++)
+        {
+            if (coefficients[column] != 0)
+            {
+                used[count++] = column;
+            }
+        }
+
+        for (int k = 0; k < _count; k++)
+        {
+            ReadOnlySpan<double> means = _windows.Means(k);
+            double error = Targets[k];
+            foreach (int column in used[..count])
+            {
+                error -= coefficients[column] * means[PlaceOf(column)];
+            }
+
+            _errors[k] = error;
+        }
+
+        return _filter.Apply(_errors);
+    }
+
+    /// <summary>
+    /// The error on the latest windows, of the chosen terms fitted to the others. Along one trajectory a few terms can mimic any smooth
+    /// error, but they cannot foretell it.
+    /// </summary>
+    private double HeldOutVariance()
+    {
+        int first = _count - Math.Max((int)(HeldOutShare * _count), 1);
+        _data.Count = first;
+        _earlier.Begin(_data, TargetColumn, first - 1);
+        _regression.Prior.CopyTo(_earlier.Prior, 0);
+        foreach (int column in _regression.Columns)
+        {
+            _earlier.Add(column);
+        }
+
+        _data.Count = _count;
+        bool isFitted = _earlier.Solve(_regression.Variance);
+        double squares = 0;
+        for (int k = first; k < _count; k++)
+        {
+            ReadOnlySpan<double> row = _data.Row(k);
+            double error = row[TargetColumn];
+            for (int index = 0; index < _earlier.Count && isFitted; index++)
+            {
+                error -= _earlier.Coefficients[index] * row[_earlier.Columns[index]];
+            }
+
+            squares += error * error;
+        }
+
+        return squares / (_count - first);
+    }
+}

@@ -1,0 +1,105 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Identification;
+
+/// <summary>
+/// A vector function of the state: a constant and a few <see cref="Features"/> in each row, in storage that is reused. Outside the
+/// box from Low to High, where there were no data, a product continues along its tangent as far as its reach, and then stays as it is.
+/// </summary>
+internal sealed class SparseMap(Features features, int rows, int mostTerms)
+{
+    private readonly List<Term> _terms = new(mostTerms);
+
+    public Features Features => features;
+
+    public double[] Constant { get; } = new double[rows];
+
+    public double[] Low { get; } = new double[features.States];
+
+    public double[] High { get; } = new double[features.States];
+
+    /// <summary>How far beyond the box the products are followed.</summary>
+    public double[] Reach { get; } = new double[features.States];
+
+    public IReadOnlyList<Term> Terms => _terms;
+
+    /// <summary>Whether the Jacobian depends on the state.</summary>
+    public bool IsCurved { get; private set; }
+
+    public void Clear()
+    {
+        _terms.Clear();
+        Array.Clear(Constant);
+        IsCurved = false;
+    }
+
+    public void Add(Term term)
+    {
+        _terms.Add(term);
+        IsCurved |= term.Factors.Length > 1 || term.Factors[0] >= features.States;
+    }
+
+    public void CopyFrom(SparseMap other)
+    {
+        other.Constant.CopyTo(Constant, 0);
+        other.Low.CopyTo(Low, 0);
+        other.High.CopyTo(High, 0);
+        other.Reach.CopyTo(Reach, 0);
+        _terms.Clear();
+        _terms.AddRange(other._terms);
+        IsCurved = other.IsCurved;
+    }
+
+    /// <summary>sum += factor · the function.</summary>
+    public void AddValue(ReadOnlySpan<double> state, double factor, Span<double> sum)
+    {
+        Span<double> inside = stackalloc double[features.Variables], beyond = stackalloc double[features.Variables];
+        Split(state, inside, beyond);
+        Dense.AddScaled(sum, factor, Constant);
+        foreach ((int row, int[] factors, double coefficient) in _terms)
+        {
+            // The value at the nearest point of the box, and the slope from there to the state.
+            double value = 1, slope = 0;
+            foreach (int j in factors)
+            {
+                slope = (slope * inside[j]) + (value * (factors.Length > 1 && j < Reach.Length ? Math.MinMagnitude(beyond[j], Math.CopySign(Reach[j], beyond[j])) : beyond[j]));
+                value *= inside[j];
+            }
+
+            sum[row] += factor * coefficient * (value + slope);
+        }
+    }
+
+    /// <summary>Adds the slopes at the point of the box nearest to a state, one row of n for each row of the function.</summary>
+    public void AddJacobian(ReadOnlySpan<double> state, Span<double> jacobian)
+    {
+        Span<double> inside = stackalloc double[features.Variables], beyond = stackalloc double[features.Variables];
+        Split(state, inside, beyond);
+        foreach ((int row, int[] factors, double coefficient) in _terms)
+        {
+            for (int k = 0; k < factors.Length; k++)
+            {
+                double slope = features.Slope(factors[k], inside);
+                for (int other = 0; other < factors.Length; other++)
+                {
+                    slope *= other == k ? coefficient : inside[factors[other]];
+                }
+
+                jacobian[(row * features.States) + features.StateOf(factors[k])] += slope;
+            }
+        }
+    }
+
+    private void Split(ReadOnlySpan<double> state, Span<double> inside, Span<double> beyond)
+    {
+        features.WriteVariables(state, inside);
+        for (int j = 0; j < state.Length && IsCurved; j++)
+        {
+            beyond[j] = state[j] - Math.Min(Math.Max(state[j], Low[j]), High[j]);
+            inside[j] -= beyond[j];
+        }
+    }
+
+    /// <summary>One product of variables in one row.</summary>
+    public readonly record struct Term(int Row, int[] Factors, double Coefficient);
+}

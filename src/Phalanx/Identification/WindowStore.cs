@@ -1,0 +1,177 @@
+using Phalanx.Numerics;
+using Phalanx.Sensing;
+
+namespace Phalanx.Identification;
+
+/// <summary>
+/// The data that the model is fitted to: integral windows of Δx = ∫(f + gu) dt, as means. A window runs from the middle of one block
+/// of steps to the middle of the next under a triangular weight, so its rate is the difference of two mean states, and its noise
+/// theirs. Blocks start one step long, so that there is soon enough of them, and lengthen. The early windows, which hold the probe,
+/// are kept for good; later ones take turns in the rest of the store.
+/// </summary>
+internal sealed class WindowStore
+{
+    /// <summary>Blocks double in length this many times.</summary>
+    private const int Doublings = 4;
+    private readonly PlantModel _model;
+    private readonly int _perLength;
+    private readonly double[] _means;
+    private readonly Window[] _windows;
+    private readonly double[] _sample;
+    private readonly double[] _rising;
+    private readonly double[] _falling;
+    private long _closed;
+    private long _lastStep;
+    private int _length = 1;
+    private int _filled;
+    private int _previousLength;
+    private double _gap;
+
+    public WindowStore(PlantModel model)
+    {
+        int n = model.States, entries = n * model.Inputs;
+        _model = model;
+        _perLength = 24 + (4 * n);
+        FirstPrior = Features.Count;
+        FirstPush = FirstPrior + n;
+        FirstEntry = FirstPush + entries;
+        FirstRate = FirstEntry + entries;
+        _sample = new double[FirstRate + n];
+        _rising = new double[_sample.Length];
+        _falling = new double[_sample.Length];
+        _windows = new Window[(Doublings + 1) * _perLength];
+        _means = new double[_windows.Length * _sample.Length];
+        Low = new double[n];
+        High = new double[n];
+    }
+
+    public Features Features => _model.Drift.Features;
+
+    /// <summary>A window's columns are the features, the prior drift, each gᵢₗuₗ, each gᵢₗ, and ẋ.</summary>
+    public int FirstPrior { get; }
+
+    public int FirstPush { get; }
+
+    public int FirstEntry { get; }
+
+    public int FirstRate { get; }
+
+    public int Capacity => _windows.Length;
+
+    public int Count => (int)Math.Min(_closed, Capacity);
+
+    /// <summary>The steps taken in.</summary>
+    public long Steps { get; private set; }
+
+    /// <summary>The box that the data lie in.</summary>
+    public double[] Low { get; }
+
+    public double[] High { get; }
+
+    /// <summary>A window, in order of time.</summary>
+    public Window this[int index] => index == Capacity - _perLength && _closed > Capacity
+        ? _windows[PlaceOf(index)] with { Gap = _length * (_closed - Capacity) }
+        : _windows[PlaceOf(index)];
+
+    public ReadOnlySpan<double> Means(int index) => _means.AsSpan(PlaceOf(index) * _sample.Length, _sample.Length);
+
+    /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
+    public void Add(OwnMotion own, double distance)
+    {
+        if (Steps++ == 0)
+        {
+            own.MidState.CopyTo(Low, 0);
+            own.MidState.CopyTo(High, 0);
+            _lastStep = own.Step - 2;
+        }
+
+        if (own.Step != _lastStep + 1)
+        {
+            _gap += Math.Abs(own.Step - _lastStep);
+            _filled = _previousLength = 0;
+            Array.Clear(_rising);
+            Array.Clear(_falling);
+        }
+
+        _lastStep = own.Step;
+        Sample(own);
+
+        // The step into the f-th state of a block belongs for (L - f)/L to the window that ends in the block, and else to the next.
+        _previousLength = Math.Max(_previousLength, 1);
+        Dense.AddScaled(_falling, 1 - ((double)_filled / _length), _sample);
+        Dense.AddScaled(_rising, (double)_filled / _length, _sample);
+        if (++_filled == _length)
+        {
+            Close(distance);
+        }
+    }
+
+    /// <summary>Makes the windows so far count for less, once the plant is seen to have changed.</summary>
+    public void Distrust(double factor)
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            _windows[k] = _windows[k] with { Roughness = factor * _windows[k].Roughness };
+        }
+
+        // A gap lets the constant part of the drift start anew.
+        _lastStep -= (long)(factor * factor);
+    }
+
+    public void Clear()
+    {
+        _closed = Steps = 0;
+        _length = 1;
+    }
+
+    private int PlaceOf(int index)
+    {
+        int kept = Capacity - _perLength;
+        return index < kept || _closed <= Capacity ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength);
+    }
+
+    private void Sample(OwnMotion own)
+    {
+        Features.Evaluate(own.MidState, _sample);
+        _model.Prior(own.MidTime, own.MidState, _sample.AsSpan(FirstPrior, own.States));
+        own.MidInputMatrix.CopyTo(_sample, FirstEntry);
+        own.Rate.CopyTo(_sample, FirstRate);
+        for (int at = 0; at < own.MidInputMatrix.Length; at++)
+        {
+            _sample[FirstPush + at] = own.MidInputMatrix[at] * own.Input[at % own.Inputs];
+        }
+
+        for (int j = 0; j < own.States; j++)
+        {
+            Low[j] = Math.Min(Low[j], own.MidState[j]);
+            High[j] = Math.Max(High[j], own.MidState[j]);
+        }
+    }
+
+    private void Close(double distance)
+    {
+        _closed++;
+        int place = PlaceOf(Count - 1);
+
+        // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
+        Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap);
+        _windows[place] = window;
+        Dense.SetScaled(_means.AsSpan(place * _sample.Length, _sample.Length), 1 / window.Steps, _falling);
+        _rising.CopyTo(_falling, 0);
+        Array.Clear(_rising);
+        _previousLength = _length;
+        _length = 1 << (int)Math.Min(_closed / _perLength, Doublings);
+        _filled = 0;
+        _gap = 0;
+    }
+
+    /// <summary>One window.</summary>
+    /// <param name="FirstBlock">The states in the block where it begins.</param>
+    /// <param name="LastBlock">The states in the block where it ends.</param>
+    /// <param name="Roughness">The relative variance of the model's error in it.</param>
+    /// <param name="Gap">The steps that are missing before it; 0 if it shares a block with the last window.</param>
+    public readonly record struct Window(int FirstBlock, int LastBlock, double Roughness, double Gap)
+    {
+        public double Steps => (FirstBlock + LastBlock) / 2.0;
+    }
+}
