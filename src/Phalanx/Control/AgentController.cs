@@ -83,6 +83,9 @@ public sealed class AgentController
     /// <summary>The critic's weights in use; empty for a law without a critic.</summary>
     public ReadOnlySpan<double> Weights => _weights;
 
+    /// <summary>The state at the last measurement, as the controller estimates it. Angles are not wrapped.</summary>
+    public ReadOnlySpan<double> Estimate => Own.State;
+
     /// <summary>Whether an attack alarm is on.</summary>
     public bool IsAlarmed => Alarm.IsOn;
 

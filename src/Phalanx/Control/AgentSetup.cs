@@ -25,6 +25,12 @@ public sealed record AgentSetup
     /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
+    /// <summary>
+    /// The states, by their place from 0, that the sensors give; null for all. The others are estimated, from the kinematics in
+    /// <see cref="NominalDrift"/>, and their entries in a measurement are ignored.
+    /// </summary>
+    public IReadOnlyList<int>? Measured { get; init; }
+
     /// <summary>What is known of the drift beforehand; data may overrule it. Null for nothing.</summary>
     public KnownDrift? NominalDrift { get; init; }
 
@@ -75,6 +81,10 @@ public sealed record AgentSetup
             Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
             "model.angles",
             "must list states by their place, from 0, each once");
+        SettingException.Require(
+            Measured is null || (Measured.Count > 0 && Measured.All(j => j >= 0 && j < States) && Measured.Distinct().Count() == Measured.Count),
+            "model.measured",
+            "must list at least one state by its place, from 0, each once");
         SettingException.RequirePositive(Period, "time.step");
         SettingException.Require(
             Neighbors.Count > 0
