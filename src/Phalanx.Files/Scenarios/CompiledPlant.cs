@@ -11,7 +11,11 @@ namespace Phalanx.Files.Scenarios;
 /// <param name="Derivative">f + gu + dω in one piece, which is all that integration calls.</param>
 /// <param name="Disturbances">The length of ω.</param>
 internal sealed record PlantKernels(
-    Kernel Drift, Kernel InputMatrix, Kernel DisturbanceMatrix, Kernel Disturbance, Kernel Derivative, int Disturbances);
+    Kernel Drift, Kernel InputMatrix, Kernel DisturbanceMatrix, Kernel Disturbance, Kernel Derivative, int Disturbances)
+{
+    /// <summary>The g that controllers are told; null for the true one.</summary>
+    public Kernel? NominalInputMatrix { get; init; }
+}
 
 /// <summary>One follower's plant, from a scenario's expressions. A part that is never called is never compiled.</summary>
 internal sealed class CompiledPlant(PlantKernels kernels, int follower, int states, int inputs)

@@ -47,6 +47,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     // Static, so that the delegate that a controller is given captures this evaluator and nothing else.
     private static KnownDrift DriftOf(Evaluator evaluator) => (time, state, drift) => evaluator.Evaluate(time, state, [], drift);
 
+    private static KnownInputMatrix MatrixOf(Evaluator evaluator) => (time, state, g) => evaluator.Evaluate(time, state, [], g);
+
     private Follower? Read(int id)
     {
         Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
@@ -74,6 +76,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         {
             InputRange = ranges,
             NominalDrift = nominalDrift,
+            NominalInputMatrix = kernels.NominalInputMatrix is { } told ? MatrixOf(told.For(id)) : null,
             Offset = offset,
             MovingOffset = path is { } moving ? (time, place) => moving.Evaluate(time, [], [], place) : null,
             InitialScale = scale[0],

@@ -11,6 +11,9 @@ internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string>
     /// <summary>The states whose errors wrap, by index from 0.</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
+    /// <summary>The states that the sensors give, by index from 0, in the order in which they are named; null for all.</summary>
+    public IReadOnlyList<int>? Measured { get; init; }
+
     /// <summary>The columns of trajectory.csv.</summary>
     public IReadOnlyList<string> Columns =>
     [

@@ -20,7 +20,13 @@ internal static class ModelReader
         {
             Positions = Indices(section, "positions", states),
             Angles = Indices(section, "angles", states),
+            Measured = section.Has("measured") ? Indices(section, "measured", states) : null,
         };
+        if (section.Items("measured") is [])
+        {
+            section.Fail("measured", "is empty. Name at least one state, or leave the key out to measure all.");
+        }
+
         string[] names = [.. states, .. inputs];
         string[] added = ["agent", .. model.Columns.Skip(2 + names.Length)];
         if (names.Intersect(added).FirstOrDefault() is { } taken)

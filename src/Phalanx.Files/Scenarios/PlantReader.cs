@@ -7,9 +7,14 @@ namespace Phalanx.Files.Scenarios;
 /// <summary>Reads a follower's equations, each from the table that gives it for that follower.</summary>
 internal static class PlantReader
 {
-    public static IReadOnlyList<string> Keys { get; } = ["drift", "input_matrix", "disturbance_matrix", "disturbance"];
+    private const string Nominal = "nominal_input_matrix";
 
-    /// <summary>The kernels, or null after an error. Unless <paramref name="needsPlant"/>, f and ω are left out as zero.</summary>
+    public static IReadOnlyList<string> Keys { get; } = ["drift", "input_matrix", Nominal, "disturbance_matrix", "disturbance"];
+
+    /// <summary>
+    /// The kernels, or null after an error. Unless <paramref name="needsPlant"/>, f and ω are left out as zero, and a nominal g may
+    /// stand in for the true one.
+    /// </summary>
     public static PlantKernels? Read(Func<string, Section> home, Binder binder, bool needsPlant)
     {
         Algebra algebra = binder.Algebra;
@@ -19,9 +24,17 @@ internal static class PlantReader
             home("drift").Require("drift");
         }
 
-        home("input_matrix").Require("input_matrix");
+        Term[][]? Matrix(string key) => binder.Matrix(home(key), key, binder.States, binder.Inputs, Binder.Dynamics);
+        bool hasNominal = home(Nominal).Has(Nominal) && home(Nominal).Items(Nominal) is not [];
+        bool standsIn = hasNominal && !needsPlant;
+        if (!standsIn)
+        {
+            home("input_matrix").Require("input_matrix");
+        }
+
         Term[]? f = needsPlant ? binder.Vector(home("drift"), "drift", binder.States, Binder.Dynamics) : Zeros(binder.States.Count);
-        Term[][]? g = binder.Matrix(home("input_matrix"), "input_matrix", binder.States, binder.Inputs, Binder.Dynamics);
+        Term[][]? g = Matrix(standsIn ? Nominal : "input_matrix");
+        Term[][]? nominal = hasNominal && needsPlant ? Matrix(Nominal) : null;
         if (ReadDisturbanceMatrix(home("disturbance_matrix"), binder) is not { } d)
         {
             return null;
@@ -48,13 +61,16 @@ internal static class PlantReader
         Kernel?[] parts =
         [
             Compile("drift", f),
-            Compile("input_matrix", g.SelectMany(row => row)),
+            Compile(standsIn ? Nominal : "input_matrix", g.SelectMany(row => row)),
             Compile("disturbance_matrix", d.SelectMany(row => row)),
             Compile("disturbance", omega),
             Compile("drift", rate),
         ];
         return parts is [{ } drift, { } inputs, { } matrix, { } disturbance, { } derivative]
             ? new PlantKernels(drift, inputs, matrix, disturbance, derivative, channels.Count)
+            {
+                NominalInputMatrix = nominal is null ? null : Compile(Nominal, nominal.SelectMany(row => row)),
+            }
             : null;
     }
 

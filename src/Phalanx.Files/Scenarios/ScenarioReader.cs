@@ -39,7 +39,9 @@ internal static class ScenarioReader
         Follower[]? followers = followerReader.Read();
         Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
         Attack[] attacks = needsPlant ? AttackReader.Read(sections.All(ScenarioFormat.Attack), binder) : [];
-        double[]? noise = ReadNoise(sections[ScenarioFormat.Noise], binder);
+        double[]? noise = OneOrEach(sections[ScenarioFormat.Noise], "measurement", binder.States);
+        double[]? processNoise = OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
+        Actuator actuator = ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
         ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, errors);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
         if (errors.Any || followers is null)
@@ -58,9 +60,12 @@ internal static class ScenarioReader
                 : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
             Graph = graph,
             Angles = model.Angles,
+            Measured = model.Measured,
+            Actuator = actuator,
             Controller = options,
             Attacks = attacks,
             MeasurementNoise = noise,
+            ProcessNoise = processNoise,
             SettlingRadius = sections[ScenarioFormat.Metrics].Number("settling_radius")!.Value,
             Seed = seed,
         };
@@ -132,10 +137,27 @@ internal static class ScenarioReader
         return new Leader(initial, (time, state, rate) => drift.Evaluate(time, state, [], rate));
     }
 
-    private static double[]? ReadNoise(Section noise, Binder binder) => noise["measurement"] switch
+    private static Actuator ReadActuator(Section section, Binder binder, double? period)
     {
-        NumberNode all => [.. Enumerable.Repeat(all.Value, binder.States.Count)],
-        ListNode each when Binder.HasSize(noise, "measurement", each, binder.States) => each.ToNumbers(),
+        var actuator = new Actuator
+        {
+            Lag = OneOrEach(section, "lag", binder.Inputs),
+            Delay = OneOrEach(section, "delay", binder.Inputs),
+            RateLimit = OneOrEach(section, "rate_limit", binder.Inputs),
+            DeadZone = OneOrEach(section, "dead_zone", binder.Inputs),
+        };
+        if (actuator.Delay?.Max() > DelayAttack.MaxSteps * period)
+        {
+            section.Fail("delay", $"is longer than the limit of {Wording.Count(DelayAttack.MaxSteps, "step")}. It is a time, not a count.");
+        }
+
+        return actuator;
+    }
+
+    private static double[]? OneOrEach(Section section, string key, Size size) => section[key] switch
+    {
+        NumberNode all => [.. Enumerable.Repeat(all.Value, size.Count)],
+        ListNode each when Binder.HasSize(section, key, each, size) => each.ToNumbers(),
         _ => null,
     };
 }

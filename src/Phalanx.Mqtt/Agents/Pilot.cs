@@ -11,8 +11,7 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     /// <summary>Unchanged weights are sent again after this many steps, for a listener that missed the change.</summary>
     private const int WeightsEvery = 100;
 
-    private readonly double[] _g = new double[controller.Setup.States * controller.Setup.Inputs];
-    private readonly double[] _d = new double[controller.Setup.States * controller.Setup.Disturbances];
+    private readonly Briefing _briefing = new(follower, controller.Setup);
     private readonly double[] _offset = new double[controller.Setup.States];
     private readonly Uptake _uptake = new(controller.Setup.Ranges, expirySteps);
     private double[] _sentWeights = [];
@@ -35,23 +34,20 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     /// <summary>The policy as it stands; null if there is nothing worth resuming.</summary>
     public Checkpoint? Capture() => _last is not null && HasLearned ? new(_last.Run, _last.Step, controller.Save()) : null;
 
-    public ControllerReport Report() => _last?.InputMatrix is null ? SlotReport.Of(controller, follower.Plant) : controller.Report();
+    public ControllerReport Report() => _last?.InputMatrix is null ? SlotReport.Of(controller, follower) : controller.Report();
 
     /// <summary>The first phase of a step.</summary>
     public Broadcast Observe(Reading reading)
     {
         double time = Clock.TimeOf(reading.Step, controller.Setup.Period);
-        Array.Clear(_g);
-        Array.Clear(_d);
-        follower.Plant.InputMatrix(time, reading.State, _g);
-        follower.Plant.DisturbanceMatrix(time, reading.State, _d);
         follower.OffsetAt(time, _offset);
+        Measurement told = _briefing.Measurement(reading.Step, time, reading.State, reading.Offset ?? _offset, controller.Estimate);
 
         // Where a command came late or was lost, learning must be told what really moved the robot.
-        Measurement measurement = new(reading.Step, reading.State, reading.InputMatrix ?? _g)
+        Measurement measurement = new(reading.Step, reading.State, reading.InputMatrix ?? told.InputMatrix)
         {
-            Offset = reading.Offset ?? _offset,
-            DisturbanceMatrix = _d,
+            Offset = told.Offset,
+            DisturbanceMatrix = told.DisturbanceMatrix,
             AppliedInput = reading.Applied,
         };
         _uptake.Applied(reading.Applied);

@@ -45,8 +45,7 @@ internal static class Rehearsal
             session.Poll(now: 0);
 
             // A leaky chain of integrators, which can be stabilised whatever g is.
-            Array.Clear(g);
-            scenario.Formation.Followers[options.Id - 1].Plant.InputMatrix(0, start, g);
+            scenario.Formation.Followers[options.Id - 1].ToldInputMatrix(0, start, g);
             for (int j = 0; j < n; j++)
             {
                 state[j] += Math.Min(setup.Period, 0.1) * ((j + 1 < n ? state[j + 1] : 0) - state[j]);

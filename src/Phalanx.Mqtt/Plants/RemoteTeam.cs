@@ -42,7 +42,7 @@ internal sealed class RemoteTeam(
         Packet[] measurements =
         [
             Measured(0, world.Leader, null),
-            .. world.Followers.Select(body => Measured(body.Id, body.Measure().State, waits ? null : body.Command)),
+            .. world.Followers.Select(body => Measured(body.Id, body.Sense(), waits ? null : body.Command)),
         ];
         if (waits)
         {

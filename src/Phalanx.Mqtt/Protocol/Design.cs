@@ -56,13 +56,14 @@ internal sealed class Design
         return part switch
         {
             "model" => $"{string.Join(' ', scenario.Model.States)};{string.Join(' ', scenario.Model.Inputs)}"
-                + string.Concat(setup.Angles.Order().Select(state => $";angle {scenario.Model.States[state]}")),
+                + string.Concat(setup.Angles.Order().Select(state => $";angle {scenario.Model.States[state]}"))
+                + string.Concat(scenario.Formation.Unmeasured.Select(state => $";unmeasured {scenario.Model.States[state]}")),
             "time.step" => Spell([setup.Period]),
             "seed" => setup.Seed.ToString(CultureInfo.InvariantCulture),
             "graph" => Spell(setup.Neighbors.SelectMany(link => new[] { link.From, link.Weight })),
             "followers.input_limit" => string.Join(' ', follower.Ranges.Select(range =>
                 range.Low == -range.High ? Spell([range.High]) : $"[{Spell([range.Low, range.High])}]")),
-            "followers.input_matrix" => Sample(setup, setup.Inputs, (t, x, g) => follower.Plant.InputMatrix(t, x, g)),
+            "followers.input_matrix" => Sample(setup, setup.Inputs, (t, x, g) => follower.ToldInputMatrix(t, x, g)),
             "followers.disturbance_matrix" =>
                 Sample(setup, setup.Disturbances, (t, x, d) => follower.Plant.DisturbanceMatrix(t, x, d)),
             "followers.offset" => Sample(setup, 1, (t, _, h) => follower.OffsetAt(t, h)),

@@ -7,6 +7,9 @@ namespace Phalanx.Simulation;
 /// <summary>Writes a follower's offset h(t), one number per state, into a span that arrives filled with zeros.</summary>
 public delegate void OffsetPath(double time, Span<double> offset);
 
+/// <summary>Writes what the user knows of g, right or wrong, row by row, into a span that arrives filled with zeros.</summary>
+public delegate void KnownInputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix);
+
 /// <summary>One simulated follower.</summary>
 /// <param name="Plant">Its true dynamics.</param>
 /// <param name="Initial">Its state at t = 0.</param>
@@ -18,6 +21,9 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
 
     /// <summary>What its controller is told of the drift, right or wrong; null for nothing.</summary>
     public KnownDrift? NominalDrift { get; init; }
+
+    /// <summary>The g that its controller is told; null for the true one.</summary>
+    public KnownInputMatrix? NominalInputMatrix { get; init; }
 
     /// <summary>Its fixed place relative to the leader, one number per state; null for zero.</summary>
     public double[]? Offset { get; init; }
@@ -33,6 +39,19 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
 
     /// <summary>The range of each input, however it was given.</summary>
     internal InputRange[] Ranges => [.. InputRange ?? InputLimit.Select(limit => new InputRange(-limit, limit))];
+
+    internal void ToldInputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix)
+    {
+        matrix.Clear();
+        if (NominalInputMatrix is not null)
+        {
+            NominalInputMatrix(time, state, matrix);
+        }
+        else
+        {
+            Plant.InputMatrix(time, state, matrix);
+        }
+    }
 
     internal void OffsetAt(double time, Span<double> offset)
     {

@@ -14,13 +14,21 @@ internal sealed class FollowerBody : IVectorField
     private readonly SeededRandom _random;
     private readonly RungeKutta4 _integrator;
     private readonly double[] _measured;
-    private readonly double[] _g;
-    private readonly double[] _d;
+    private readonly int[] _unmeasured;
+    private readonly Drive[] _drives;
+
+    /// <summary>The standard deviation of the process noise's mean over a step; empty for none.</summary>
+    private readonly double[] _joltSize;
+    private readonly double[] _jolt;
+    private readonly SeededRandom _joltRandom;
     private readonly double[] _signal;
     private readonly double[] _applied;
     private readonly double[] _heldInjection;
     private long _step;
     private double _time;
+
+    /// <summary>The time that the drives have reached.</summary>
+    private double _driveTime;
 
     public FollowerBody(Formation formation, int id, IEnumerable<ScheduledAttack> attacks, ReadOnlySpan<double> leader)
     {
@@ -33,7 +41,16 @@ internal sealed class FollowerBody : IVectorField
         _noise = formation.MeasurementNoise is { } noise && Dense.MaxAbs(noise) > 0 ? noise : null;
         _random = new(formation.Seed, "noise", id);
         _integrator = new(n);
-        (_measured, _g, _d) = (new double[n], new double[n * m], new double[n * _plant.Disturbances]);
+        _measured = new double[n];
+        _unmeasured = formation.Unmeasured;
+        _drives = formation.Actuator.IsIdeal
+            ? []
+            : [.. Ranges.Select((range, l) => new Drive(formation.Actuator, l, formation.Step, Math.Clamp(0, range.Low, range.High)))];
+        _joltSize = Dense.MaxAbs(formation.ProcessNoise) > 0
+            ? [.. formation.ProcessNoise!.Select(intensity => Math.Sqrt(intensity / formation.Step))]
+            : [];
+        _jolt = new double[_joltSize.Length];
+        _joltRandom = new(formation.Seed, "process", id);
         (_signal, _applied, _heldInjection) = (new double[Math.Max(n, m)], new double[m], new double[m]);
         (State, Offset, Chi, Command) = ([.. _follower.Initial], new double[n], new double[n], new double[m]);
         _follower.OffsetAt(0, Offset);
@@ -59,8 +76,8 @@ internal sealed class FollowerBody : IVectorField
 
     public Plant Plant => _plant;
 
-    /// <summary>What the sensors report at this step. It draws noise, so take it once a step.</summary>
-    public Measurement Measure()
+    /// <summary>What the sensors report at this step, with NaN where there is none. It draws noise, so take it once a step.</summary>
+    public ReadOnlySpan<double> Sense()
     {
         State.CopyTo(_measured, 0);
         for (int j = 0; _noise is not null && j < _measured.Length; j++)
@@ -76,11 +93,12 @@ internal sealed class FollowerBody : IVectorField
             }
         }
 
-        _g.AsSpan().Clear();
-        _d.AsSpan().Clear();
-        _plant.InputMatrix(_time, _measured, _g);
-        _plant.DisturbanceMatrix(_time, _measured, _d);
-        return new(_step, _measured, _g) { Offset = Offset, DisturbanceMatrix = _d };
+        foreach (int j in _unmeasured)
+        {
+            _measured[j] = double.NaN;
+        }
+
+        return _measured;
     }
 
     /// <summary>Lets the worst-case attackers choose this step's injection against the controller's present policy.</summary>
@@ -114,7 +132,20 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>Holds the command until the next step, which starts at the given time.</summary>
     public void Advance(double nextTime, int substeps)
     {
-        _integrator.Advance(this, _time, nextTime, substeps, State);
+        for (int j = 0; j < _jolt.Length; j++)
+        {
+            _jolt[j] = _joltSize[j] * _joltRandom.Normal();
+        }
+
+        if (_drives.Length == 0)
+        {
+            _integrator.Advance(this, _time, nextTime, substeps, State);
+        }
+        else
+        {
+            AdvanceThroughDrives(nextTime - _time, substeps);
+        }
+
         (_step, _time) = (_step + 1, nextTime);
         if (_follower.MovingOffset is not null)
         {
@@ -124,9 +155,54 @@ internal sealed class FollowerBody : IVectorField
 
     void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
-        Dense.SetScaled(_applied, 1, Command);
-        AddInjection(time, state, _applied);
+        if (_drives.Length == 0)
+        {
+            Dense.SetScaled(_applied, 1, Command);
+            AddInjection(time, state, _applied);
+        }
+
+        for (int l = 0; l < _drives.Length; l++)
+        {
+            _applied[l] = _drives[l].OutputAfter(time - _driveTime);
+        }
+
         _plant.Derivative(time, state, _applied, rate);
+        for (int j = 0; j < _jolt.Length; j++)
+        {
+            rate[j] += _jolt[j];
+        }
+    }
+
+    /// <summary>An attack is a false command, so it is held like one and goes the same way.</summary>
+    private void AdvanceThroughDrives(double period, int substeps)
+    {
+        Injection(_applied);
+        for (int l = 0; l < _drives.Length; l++)
+        {
+            _drives[l].Command(Command[l] + _applied[l]);
+        }
+
+        _driveTime = _time;
+        for (int k = 0; k < substeps; k++)
+        {
+            for (double left = period / substeps; left > 0;)
+            {
+                double piece = left;
+                foreach (Drive drive in _drives)
+                {
+                    piece = Math.Min(piece, drive.Horizon);
+                }
+
+                _integrator.Advance(this, _driveTime, _driveTime + piece, 1, State);
+                foreach (Drive drive in _drives)
+                {
+                    drive.Pass(piece);
+                }
+
+                _driveTime += piece;
+                left -= piece;
+            }
+        }
     }
 
     private void AddInjection(double time, ReadOnlySpan<double> state, Span<double> injection)

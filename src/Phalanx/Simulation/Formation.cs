@@ -28,6 +28,12 @@ public sealed record Formation
     /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
+    /// <summary>The states, by their place from 0, that the followers' sensors give; null for all.</summary>
+    public IReadOnlyList<int>? Measured { get; init; }
+
+    /// <summary>What stands between each follower's commands and its plant. By default, nothing.</summary>
+    public Actuator Actuator { get; init; } = new();
+
     /// <summary>How the followers are controlled.</summary>
     public ControllerOptions Controller { get; init; } = new();
 
@@ -36,6 +42,12 @@ public sealed record Formation
 
     /// <summary>The standard deviation of the followers' measurement noise, one number per state; null for none.</summary>
     public double[]? MeasurementNoise { get; init; }
+
+    /// <summary>
+    /// The intensity of white noise on the rate of each of the followers' states: the variance that it adds in a unit of time. Null
+    /// for none.
+    /// </summary>
+    public double[]? ProcessNoise { get; init; }
 
     /// <summary>The team has settled once the norm of all χ stays within this.</summary>
     public double SettlingRadius { get; init; } = 0.5;
@@ -46,6 +58,9 @@ public sealed record Formation
     internal int States => Followers[0].Plant.States;
 
     internal int Inputs => Followers[0].Plant.Inputs;
+
+    /// <summary>The states that no sensor gives.</summary>
+    internal int[] Unmeasured => Measured is null ? [] : [.. Enumerable.Range(0, States).Except(Measured)];
 
     /// <summary>Whether every input has a limit that is the same on both sides of 0.</summary>
     internal bool HasSymmetricRanges => Followers.All(follower => follower.Ranges.All(range => range.Middle == 0));
@@ -62,6 +77,7 @@ public sealed record Formation
         InputRange = Followers[id - 1].InputRange,
         NominalDrift = Followers[id - 1].NominalDrift,
         Angles = Angles,
+        Measured = Measured,
         Disturbances = Followers[id - 1].Plant.Disturbances,
         Period = Step,
         Neighbors = Graph?.HeardBy(id) ?? [new(0)],
@@ -97,6 +113,13 @@ public sealed record Formation
         SettingException.RequireVector(Leader?.Initial ?? new double[States], States, "leader.initial", "state");
         SettingException.RequireVector(MeasurementNoise ?? new double[States], States, "noise.measurement", "state");
         SettingException.Require(MeasurementNoise?.All(deviation => deviation >= 0) ?? true, "noise.measurement", "must be 0 or more");
+        SettingException.RequireVector(ProcessNoise ?? new double[States], States, "noise.process", "state");
+        SettingException.Require(ProcessNoise?.All(intensity => intensity >= 0) ?? true, "noise.process", "must be 0 or more");
+        Actuator.Validate(Inputs, Step);
+        SettingException.Require(
+            Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
+            "model.measured",
+            "must list at least one state by its place, from 0, each once");
         SettingException.Require(
             Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
             "model.angles",

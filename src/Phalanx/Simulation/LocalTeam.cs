@@ -20,7 +20,7 @@ internal sealed class LocalTeam : ITeam
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[world.Followers.Length + 1];
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id), world))];
-        _observe = index => _messages[index + 1] = _members[index].Controller.Observe(world.Followers[index].Measure());
+        _observe = index => _messages[index + 1] = _members[index].Observe();
         _step = index => _members[index].Step(_messages, world.Step);
     }
 
@@ -35,11 +35,15 @@ internal sealed class LocalTeam : ITeam
 
     private sealed class Member(FollowerBody body, AgentController controller, World world)
     {
+        private readonly Briefing _briefing = new(world.Formation.Followers[body.Id - 1], controller.Setup);
         private readonly Link[] _links = [.. world.Graph.HeardBy(body.Id)];
         private readonly Channel?[] _channels = [.. world.Graph.HeardBy(body.Id).Select(link => Channel.Between(link.From, body, world))];
         private readonly AgentMessage?[] _heard = new AgentMessage?[world.Graph.HeardBy(body.Id).Count];
 
         public AgentController Controller => controller;
+
+        public AgentMessage Observe() =>
+            controller.Observe(_briefing.Measurement(world.Step, world.Time, body.Sense(), body.Offset, controller.Estimate));
 
         public void Step(AgentMessage[] messages, long step)
         {

@@ -45,7 +45,7 @@ public static class Simulator
         return result with
         {
             Notes = result.Status == RunStatus.Unsettled ? [.. watchdog.Notes()] : [],
-            Agents = [.. controllers.Select(one => SlotReport.Of(one, world.Followers[one.Setup.Id - 1].Plant))],
+            Agents = [.. controllers.Select(one => SlotReport.Of(one, world.Formation.Followers[one.Setup.Id - 1]))],
             Controllers = [.. controllers.Select(controller => controller.Save())],
         };
     }

@@ -6,7 +6,7 @@ using static Phalanx.Files.Tests.Scenarios.Sample;
 
 namespace Phalanx.Files.Tests.Scenarios;
 
-/// <summary>followers.input_range, followers.nominal_drift and model.angles.</summary>
+/// <summary>The keys that describe real machines: ranges, nominal models, angles, sensors and actuators.</summary>
 public class MachineKeyTests
 {
     private static readonly string Ranged = Minimal.Replace("input_limit = 5", "input_range = [1, '2*i']");
@@ -43,6 +43,7 @@ public class MachineKeyTests
     [InlineData("input_range = 5", "12:15: followers.input_range must be [low, high]")]
     [InlineData("input_limit = 5\nnominal_drift = ['v']", "13:17: followers.nominal_drift has 1 entry. Give 2")]
     [InlineData("input_limit = 5\nnominal_drift = ['v', 'u']", "13:24: followers.nominal_drift cannot use 'u'")]
+    [InlineData("input_limit = 5\nnominal_input_matrix = [[1]]", "13:24: followers.nominal_input_matrix has 1 row. Give 2")]
     public void AFaultIsOneErrorAtItsPlace(string wrong, string error) =>
         Assert.StartsWith("s.toml:" + error, Assert.Single(Errors(Minimal.Replace("input_limit = 5", wrong))));
 
@@ -56,6 +57,42 @@ public class MachineKeyTests
         formation.SetupOf(3).NominalDrift(10, [2, 5], drift);
         Assert.Equal([5, 4], drift);
         Assert.Null(formation.SetupOf(1).NominalDrift);
+    }
+
+    [Fact]
+    public void TheHardwareKeysSurviveBeingFilledIn()
+    {
+        string[] sets = ["actuator.lag=0.1", "actuator.delay=[0.2]", "actuator.dead_zone=0.3", "noise.process=[0, 2]", "model.measured=['v']"];
+        Formation formation = Load(Load(Minimal, sets).FilledIn()).Formation;
+        Assert.Equal(new(0.2, 0.1), formation.Actuator.LatencyOf(0));
+        Assert.Equal((double.PositiveInfinity, 0.3), (formation.Actuator.RateLimitOf(0), formation.Actuator.DeadZoneOf(0)));
+        Assert.Equal([0, 2], formation.ProcessNoise);
+        Assert.Equal([1], formation.SetupOf(1).Measured);
+    }
+
+    [Theory]
+    [InlineData("actuator.lag=[1, 2]", "actuator.lag has 2 entries. Give 1, one per input (u).")]
+    [InlineData("actuator.delay=20", "actuator.delay is longer than the limit of 1,000 steps.")]
+    [InlineData("actuator.rate_limit=0", "actuator.rate_limit must be a positive number, or inf")]
+    [InlineData("noise.process=[1]", "noise.process has 1 entry. Give 2")]
+    [InlineData("model.measured=[]", "model.measured is empty.")]
+    [InlineData("model.measured=['y']", "model.measured names 'y', which is not a state.")]
+    public void WrongHardwareIsOneError(string set, string error) => Assert.Contains(error, Assert.Single(Errors(Minimal, set)));
+
+    [Fact]
+    public void TheNominalInputMatrixIsToldAndServesAnAgentAlone()
+    {
+        const string Nominal = "nominal_input_matrix = [[0], ['i*x']]";
+        Follower simulated = Load(Minimal + Nominal).Formation.Followers[2];
+        Follower real = ScenarioSource.FromText(Minimal.Replace("input_matrix = [[0], [1]]", Nominal)).LoadWithoutPlant().Formation.Followers[2];
+        double[] g = new double[2];
+        simulated.Plant.InputMatrix(0, [2, 0], g);
+        Assert.Equal([0, 1], g);
+        foreach (Follower follower in new[] { simulated, real })
+        {
+            follower.ToldInputMatrix(0, [2, 0], g);
+            Assert.Equal([0, 6], g);
+        }
     }
 
     [Fact]

@@ -43,6 +43,7 @@ internal static class ScenarioFormat
         new("inputs", Names, "The names of the inputs."),
         new("positions", Names, "The states that are drawn and measured for separation.", ListNode.Empty),
         new("angles", Names, "The states, in radians, whose errors wrap to (-pi, pi]."),
+        new("measured", Names, "The states that the sensors give; the others are estimated. By default, all."),
     ]);
 
     public static Table Parameters { get; } = new("parameters", "Named numbers, expressions, or lists by follower.", [])
@@ -62,6 +63,7 @@ internal static class ScenarioFormat
         new("drift", ExpressionList, "f, one expression per state. Controllers never see it."),
         new("nominal_drift", ExpressionList, "What controllers are told of f, right or wrong: one expression per state; [] for nothing."),
         new("input_matrix", ExpressionRows, "g, one row per state and one column per input."),
+        new("nominal_input_matrix", ExpressionRows, "The g that controllers are told, right or wrong; [] for the true one."),
         new(
             "input_limit",
             Either("a number, or a list with one per input", Expression, ExpressionList, ExpressionRows),
@@ -88,6 +90,18 @@ internal static class ScenarioFormat
         .. Followers.Keys.Where(key => key.Name != "count").Select(key => key with { Default = null }),
     ])
     { Repeats = true, Alternatives = Followers.Alternatives };
+
+    public static Table Actuator { get; } = new("actuator", "What stands between a command and the plant. Controllers never see it.",
+    [
+        new("lag", OneOrEach(NotNegative), "The time constant of a first-order lag: one for all inputs, or one for each.", Is(0)),
+        new("delay", OneOrEach(NotNegative), "The time until a command arrives: one for all inputs, or one for each.", Is(0)),
+        new(
+            "rate_limit",
+            OneOrEach(PositiveOrInfinite),
+            "The most that an input changes in a unit of time: one for all inputs, or one for each.",
+            Is(double.PositiveInfinity)),
+        new("dead_zone", OneOrEach(NotNegative), "The size of a command that does nothing: one for all inputs, or one for each.", Is(0)),
+    ]);
 
     public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
     [
@@ -127,9 +141,14 @@ internal static class ScenarioFormat
     ])
     { Repeats = true };
 
-    public static Table Noise { get; } = new("noise", "Noise on what the followers measure.",
+    public static Table Noise { get; } = new("noise", "Noise on what the followers measure, and on how they move.",
     [
         new("measurement", OneOrEach(NotNegative), "The standard deviation: one for all states, or one for each.", Is(0)),
+        new(
+            "process",
+            OneOrEach(NotNegative),
+            "The intensity of white noise on the rates, as variance per unit of time: one for all states, or one for each.",
+            Is(0)),
     ]);
 
     public static Table Cost { get; } = OptionKeys.Table<CostOptions>("cost", "What each follower minimises.",
@@ -199,7 +218,7 @@ internal static class ScenarioFormat
     /// <summary>The tables below the top level, in the order in which they are written.</summary>
     public static IReadOnlyList<Table> Tables { get; } =
     [
-        Time, Model, Parameters, Leader, Followers, Follower, Graph, Attack, Noise,
+        Time, Model, Parameters, Leader, Followers, Follower, Actuator, Graph, Attack, Noise,
         Cost, Controller, Critic, Learning, Defense, Metrics,
     ];
 

@@ -1,0 +1,30 @@
+using Phalanx.Control;
+
+namespace Phalanx.Simulation;
+
+/// <summary>Completes what a follower's sensors say to a measurement, with the g and d that its controller is told.</summary>
+internal sealed class Briefing(Follower follower, AgentSetup setup)
+{
+    private readonly int[] _unmeasured = [.. Enumerable.Range(0, setup.States).Where(j => setup.Measured?.Contains(j) == false)];
+    private readonly double[] _believed = new double[setup.States];
+    private readonly double[] _g = new double[setup.States * setup.Inputs];
+    private readonly double[] _d = new double[setup.States * setup.Disturbances];
+    private bool _hasEstimate;
+
+    /// <summary>Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.</summary>
+    public Measurement Measurement(
+        long step, double time, ReadOnlySpan<double> sensed, ReadOnlySpan<double> offset, ReadOnlySpan<double> estimate)
+    {
+        sensed.CopyTo(_believed);
+        foreach (int j in _unmeasured)
+        {
+            _believed[j] = _hasEstimate ? estimate[j] : offset[j];
+        }
+
+        _hasEstimate = true;
+        follower.ToldInputMatrix(time, _believed, _g);
+        Array.Clear(_d);
+        follower.Plant.DisturbanceMatrix(time, _believed, _d);
+        return new(step, sensed, _g) { Offset = offset, DisturbanceMatrix = _d };
+    }
+}
