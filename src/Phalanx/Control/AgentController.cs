@@ -269,6 +269,7 @@ public sealed class AgentController
             (_neighborhood.StepsShortHanded > 0, "A neighbour fell silent for longer than defense.timeout and was left out meanwhile."),
             (_lostMeasurements > 0, "Some measurements were not finite; the command was zero for those periods."),
         ];
-        return notes.Where(note => note.Applies).Select(note => note.Note!);
+        return notes.Where(note => note.Applies).Select(note => note.Note!).Concat(_neighborhood.Offsets.Select(offset =>
+            FormattableString.Invariant($"The clock or delay of agent {offset.Sender} was made up for, by {offset.Steps:+0;-0} steps.")));
     }
 }

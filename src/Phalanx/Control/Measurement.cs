@@ -3,7 +3,7 @@ using Phalanx.Numerics;
 namespace Phalanx.Control;
 
 /// <summary>What a follower measures and knows about itself at the start of a control period.</summary>
-/// <param name="step">The number of the period, on a clock that the whole team shares.</param>
+/// <param name="step">The number of the period, best on a clock that the whole team shares.</param>
 /// <param name="state">The state x.</param>
 /// <param name="inputMatrix">g(x), row by row.</param>
 public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> inputMatrix)
@@ -20,7 +20,7 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
     /// <summary>The follower's place h relative to the leader, one number per state; empty for zero.</summary>
     public ReadOnlySpan<double> Offset { get; init; }
 
-    /// <summary>The input that really acted through the last period, if it was not the last command; empty if it was.</summary>
+    /// <summary>The mean of the input that really acted through the last period; empty if that was the last command.</summary>
     public ReadOnlySpan<double> AppliedInput { get; init; }
 
     /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>

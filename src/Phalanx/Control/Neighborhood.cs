@@ -8,7 +8,8 @@ namespace Phalanx.Control;
 /// <summary>
 /// Forms χ from the neighbours' messages, whichever arrive. A late or missing message is replaced by the last good one, carried
 /// forward at its rate. A neighbour that stays silent is left out, and the others weigh more so that the loop gain is kept. If
-/// all are silent, the follower holds its place relative to where it last heard them.
+/// all are silent, the follower holds its place relative to where it last heard them. A sender that counts its steps from
+/// another start is put on this follower's clock.
 /// </summary>
 internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame game, long timeout)
 {
@@ -16,10 +17,12 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
     private const int Lead = 2;
     private readonly Link[] _links = [.. setup.Neighbors];
     private readonly AgentMessage[] _last = [.. setup.Neighbors.Select(_ => new AgentMessage(setup.States, setup.Inputs))];
+    private readonly ClockOffset[] _clocks = [.. setup.Neighbors.Select(_ => new ClockOffset(Lead, Math.Max(timeout, Lead)))];
     private readonly long[] _heardAt = new long[setup.Neighbors.Count];
     private readonly bool[] _isAngle = [.. Enumerable.Range(0, setup.States).Select(setup.Angles.Contains)];
     private long _lastCompleteStep = long.MinValue;
     private long _leaderHeardAt;
+    private long _lastStep;
 
     /// <summary>Messages that were not finite, of the wrong size, from the future, or from an agent that is no neighbour.</summary>
     public long Refused { get; private set; }
@@ -27,8 +30,18 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
     /// <summary>Periods in which some neighbour was left out.</summary>
     public long StepsShortHanded { get; private set; }
 
+    /// <summary>The neighbours whose clocks are not this follower's, and what is added to their steps.</summary>
+    public IEnumerable<(int Sender, long Steps)> Offsets =>
+        _links.Select((link, slot) => (link.From, _clocks[slot].Steps)).Where(offset => offset.Steps != 0);
+
     public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
     {
+        if (step < _lastStep)
+        {
+            Restart();
+        }
+
+        _lastStep = step;
         for (int k = 0; k < heard.Length; k++)
         {
             if (heard[k] is not { } message)
@@ -37,14 +50,13 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
             }
 
             int slot = k < _links.Length && _links[k].From == message.Sender ? k : SlotOf(message.Sender);
-            if (slot < 0 || !message.HasSizeOf(_last[slot]) || message.Step > step + Lead || !message.IsFinite())
+            if (slot < 0 || !message.HasSizeOf(_last[slot]) || !message.IsFinite())
             {
                 Refused++;
             }
-            else if (message.Step > _last[slot].Step)
+            else if (message.Step >= 0)
             {
-                _last[slot].CopyFrom(message);
-                _heardAt[slot] = step;
+                Take(slot, message, step);
             }
         }
     }
@@ -70,6 +82,7 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
         }
 
         team.InputCost = Dense.Dot(game.R, own.Effort);
+        own.LeaderStep = own.LeaderStep > step + Lead ? -1 : own.LeaderStep;
         own.Depth.Clear();
         Dense.SetScaled(team.Exposure, team.Coupling * team.Coupling, own.Exposure);
         for (int k = 0; k < _links.Length; k++)
@@ -96,6 +109,32 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
         _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
         StepsShortHanded += isWhole || step <= timeout ? 0 : 1;
         return Dense.IsFinite(team.Chi);
+    }
+
+    private void Take(int slot, AgentMessage message, long step)
+    {
+        ClockOffset clock = _clocks[slot];
+        bool isRealigned = clock.Observe(message.Step, step);
+        if (clock.Lag(message.Step, step) < -Lead)
+        {
+            Refused++;
+        }
+        else if (isRealigned || message.Step + clock.Steps > _last[slot].Step)
+        {
+            _last[slot].CopyFrom(message);
+            clock.Translate(_last[slot]);
+            _heardAt[slot] = step;
+        }
+    }
+
+    /// <summary>Forgets what was heard, which bears the steps of a clock that is no more.</summary>
+    private void Restart()
+    {
+        for (int slot = 0; slot < _links.Length; slot++)
+        {
+            _last[slot].Step = _last[slot].LeaderStep = -1;
+            _clocks[slot].Reset();
+        }
     }
 
     /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths.</summary>
