@@ -196,7 +196,7 @@ internal sealed class AgentSession
     /// <summary>Puts the right pilot in charge of a step, and returns whether that is a new one.</summary>
     private bool Seat(Reading reading)
     {
-        if (Interlock.MayCommand ? _pilot is not null && _standIn is null : _standIn is not null)
+        if (Interlock.MayCommand ? _standIn is null && _pilot?.HasProbedInVain(reading) == false : _standIn is not null)
         {
             return false;
         }

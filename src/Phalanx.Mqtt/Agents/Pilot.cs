@@ -11,6 +11,9 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     /// <summary>Unchanged weights are sent again after this many steps, for a listener that missed the change.</summary>
     private const int WeightsEvery = 100;
 
+    /// <summary>By this many steps a probe has grown to its full size, and should have shown an effect.</summary>
+    private const int UsualProbeSteps = 200;
+
     private readonly Briefing _briefing = new(follower, controller.Setup);
     private readonly double[] _offset = new double[controller.Setup.States];
     private readonly Uptake _uptake = new(controller.Setup.Ranges, expirySteps);
@@ -20,16 +23,22 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
 
     public AgentController Controller => controller;
 
-    /// <summary>
-    /// Whether the policy is worth keeping. One resumed from the midst of probing would never get its Riccati start.
-    /// </summary>
-    private bool HasLearned => !controller.IsProbing && controller.Fault is null
+    private bool IsProbing => controller.IsProbing || controller.Phase == Control.Phase.Probing;
+
+    /// <summary>Whether the policy is worth keeping. A resumed one is not probed again, so its model must be trusted.</summary>
+    private bool HasLearned => !IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
-    public string Phase => controller.IsProbing ? "probing" : "running";
+    public string Phase => IsProbing ? "probing" : controller.Phase == Control.Phase.Fixed ? "fixed" : "learning";
 
     /// <summary>What is wrong with the way that the robot takes its commands, or null.</summary>
-    public string? Complaint => _uptake.IsIgnored ? "its commands are not applied" : null;
+    public string? Complaint =>
+        _uptake.IsIgnored ? "its commands are not applied"
+        : IsProbing && _steps > UsualProbeSteps && controller.Supervisor?.HasMovedMachine == false ? "its commands do not move the robot"
+        : null;
+
+    /// <summary>Whether the motors have just come on, after a probe in vain. That grew ever stronger, and gathered only noise.</summary>
+    public bool HasProbedInVain(Reading reading) => IsProbing && _uptake.IsTakenUpAgain(reading.Applied);
 
     /// <summary>The policy as it stands; null if there is nothing worth resuming.</summary>
     public Checkpoint? Capture() => _last is not null && HasLearned ? new(_last.Run, _last.Step, controller.Save()) : null;

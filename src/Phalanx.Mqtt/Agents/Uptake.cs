@@ -20,8 +20,7 @@ internal sealed class Uptake(InputRange[] ranges, long expirySteps)
     private const int LongestDelay = 64;
 
     private readonly List<double[]> _commands = [];
-    private readonly double[] _misses = new double[Math.Min(expirySteps, LongestDelay)];
-    private double _size;
+    private readonly (double Miss, double Size)[] _means = new (double, double)[Math.Min(expirySteps, LongestDelay)];
     private long _steps;
 
     public bool IsIgnored { get; private set; }
@@ -29,31 +28,37 @@ internal sealed class Uptake(InputRange[] ranges, long expirySteps)
     public void Commanded(double[] command)
     {
         _commands.Insert(0, command);
-        if (_commands.Count > _misses.Length)
+        if (_commands.Count > _means.Length)
         {
-            _commands.RemoveAt(_misses.Length);
+            _commands.RemoveAt(_means.Length);
         }
     }
+
+    /// <summary>Whether this input, after commands were ignored, is much nearer to a recent command than to none.</summary>
+    public bool IsTakenUpAgain(double[]? applied) => IsIgnored && applied is not null
+        && _commands.Any(command => SquareSize(command) > Faint * Faint && 4 * SquareDistance(command, applied) < SquareSize(command));
 
     /// <summary>Takes in what acted through the period after the last command.</summary>
     public void Applied(double[]? applied)
     {
-        if (applied is null || _commands.Count < _misses.Length)
+        if (applied is null || _commands.Count < _means.Length)
         {
             return;
         }
 
-        for (int delay = 0; delay < _misses.Length; delay++)
+        for (int delay = 0; delay < _means.Length; delay++)
         {
-            _misses[delay] += (SquareDistance(_commands[delay], applied) - _misses[delay]) / Memory;
+            _means[delay].Miss += (SquareDistance(_commands[delay], applied) - _means[delay].Miss) / Memory;
+            _means[delay].Size += (SquareSize(_commands[delay]) - _means[delay].Size) / Memory;
         }
 
-        _size += (SquareDistance(_commands[0], new double[applied.Length]) - _size) / Memory;
-        if (++_steps >= Memory && _size > Faint * Faint)
+        if (++_steps >= Memory && _means[0].Size > Faint * Faint)
         {
-            IsIgnored = _misses.Min() > (IsIgnored ? Clear : Raise) * _size;
+            IsIgnored = _means.All(mean => mean.Miss >= (IsIgnored ? Clear : Raise) * mean.Size);
         }
     }
+
+    private double SquareSize(double[] command) => SquareDistance(command, new double[command.Length]);
 
     // Capped, so that one wild number is soon forgotten.
     private double SquareDistance(double[] a, double[] b) =>

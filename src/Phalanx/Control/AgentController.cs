@@ -197,7 +197,7 @@ public sealed class AgentController
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
         Law.Act(Team, G, Alarm, _feedback);
-        Supervisor?.Restrain(_feedback);
+        Supervisor?.Restrain(IsProbing, _feedback);
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
         _limiter.Apply(_holdingInput, _feedback);
         _transmitter.Describe(G, _holdingInput, _limiter.Effort);

@@ -13,6 +13,9 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
 
     /// <summary>How many times its own size a slope may be wrong by on new ground, as past a kink in the drift.</summary>
     private const double SlopeError = 3;
+
+    /// <summary>The share of a period by which a command may come late without the controller being told.</summary>
+    private const double Lateness = 0.5;
     private readonly BandPass _filter = new((2 * inputs) + states, steps);
     private readonly Level[] _levels = new Level[inputs];
     private long _samples;
@@ -30,6 +33,10 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
         {
             ref Level level = ref _levels[l];
             double change = filtered[l];
+
+            // A command that is a share f of a period late leaves f times its own jump unexplained, in the very same step.
+            level.Activity = Math.Max(level.Activity, Lateness * Math.Abs(filtered[inputs + l] - level.Command));
+            level.Command = filtered[inputs + l];
 
             hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Before)) + (BandPass.StepResponse * floor[l]) + level.Activity;
 
@@ -52,6 +59,6 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
         return hasChanged && _samples > 50 + (10 * steps);
     }
 
-    /// <summary>The running mean square of the change, two older readings of it, and the envelope of the activity.</summary>
-    private record struct Level(double Power, double Pending, double Before, double Activity);
+    /// <summary>The running mean square of the change, two older readings of it, the activity's envelope, and the last command.</summary>
+    private record struct Level(double Power, double Pending, double Before, double Activity, double Command);
 }

@@ -90,9 +90,15 @@ internal sealed class Supervisor
     }
 
     /// <summary>A policy that the model's doubt does not vouch for may push only as hard as the error and the drift call for.</summary>
-    public void Restrain(Span<double> feedback)
+    public void Restrain(bool isProbing, Span<double> feedback)
     {
-        if (Phase == Phase.Probing && _design is { IsStartGiven: false, IsRobust: false })
+        if (Phase == Phase.Probing && isProbing && _identifier!.IsMachineOff)
+        {
+            // Only the probe goes on. Feedback and the holding input would wind up, and strike when the motors come on.
+            feedback.Clear();
+            _known.TrimEstimator.Release();
+        }
+        else if (Phase == Phase.Probing && _design is { IsStartGiven: false, IsRobust: false })
         {
             _design.Restrain(feedback);
         }

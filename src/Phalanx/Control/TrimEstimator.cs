@@ -78,6 +78,16 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         Solve();
     }
 
+    /// <summary>Forgets the estimate, and holds nothing.</summary>
+    public void Release()
+    {
+        Reset();
+        for (int l = 0; l < _demand.Length; l++)
+        {
+            trim.HoldingInput[l] = game.Ranges[l].Admit(0);
+        }
+    }
+
     private void Observe()
     {
         if (!_hasStarted && Dense.MaxAbs(_demand) > 0)

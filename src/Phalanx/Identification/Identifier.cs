@@ -56,6 +56,9 @@ internal sealed class Identifier
     /// <summary>Whether the model is no longer in doubt, so that a new fit must prove itself against it.</summary>
     public bool IsModelTrusted { get; set; }
 
+    /// <summary>Whether the inputs were found to have no effect, and have shown none since.</summary>
+    public bool IsMachineOff { get; private set; }
+
     /// <summary>The steps of data behind the model.</summary>
     public long Steps => _stepsAtFit;
 
@@ -147,6 +150,7 @@ internal sealed class Identifier
                 yield return _fit.FitInputMatrix(entry);
             }
 
+            IsMachineOff = Gains.AreAllOff || (IsMachineOff && !Gains.AreAllKnown);
             if (Gains.AreAllOff)
             {
                 // A machine whose motors are off says nothing about how it moves when they are on.
