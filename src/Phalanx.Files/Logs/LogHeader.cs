@@ -11,7 +11,7 @@ internal sealed class LogHeader
     [
         "t", "time", "timestamp", "seconds", "datetime", "elapsed", "time_s", "t_s", "time_ms", "t_ms", "timestamp_ms",
         "time_us", "time_ns", "t_us", "t_ns", "timestamp_us", "timestamp_ns", "time_sec", "time_usec", "time_boot_ms",
-        "millis", "micros", "second", "x-axis", "rosbagTimestamp", "stamp",
+        "millis", "micros", "ms", "second", "x-axis", "rosbagTimestamp", "stamp",
         "header.stamp.sec", "header.stamp.secs", "header/stamp/sec", "header_stamp_sec", "stamp.sec", "sec", "secs",
     ];
 
@@ -63,12 +63,6 @@ internal sealed class LogHeader
     /// <summary>The cell of the time; -1 if rows are counted instead.</summary>
     public int Time { get; }
 
-    /// <summary>The cell with the nanoseconds of a time that is split in two, as in a ROS header; or -1.</summary>
-    public int Nanoseconds =>
-        Time >= 0 && _names[Time].Written is var whole && whole.LastIndexOf("sec", StringComparison.Ordinal) is >= 0 and var at
-        ? Array.FindIndex(_names, name => name.Written == whole.Insert(at, "nano") || name.Written == whole.Insert(at, "n"))
-        : -1;
-
     /// <summary>The cell of the agent's number, or -1.</summary>
     public int Agent { get; }
 
@@ -102,8 +96,11 @@ internal sealed class LogHeader
 
     public Place PlaceOf(int cell) => _places[cell];
 
-    public InputError LackOf(string name) =>
-        new(_places[0], $"no column is named {Wording.Quote(RateOf(name) ?? name)}. {Advice(RateOf(name) ?? name)}");
+    public InputError LackOf(string name)
+    {
+        string column = _request.States.Contains(name) ? RateOf(name) ?? name : name;
+        return new(_places[0], $"no column is named {Wording.Quote(column)}. {Advice(column)}");
+    }
 
     public InputException Lack() => new(
     [

@@ -21,7 +21,6 @@ internal sealed class LogReader
     private readonly LogHeader _header;
     private readonly CsvRow _row;
     private readonly TimeColumn? _time;
-    private readonly TimeUnit _unit;
     private readonly NumberColumn?[] _columns;
     private readonly (int Cell, int Twin)[] _twins;
     private readonly int[] _wanted;
@@ -42,10 +41,7 @@ internal sealed class LogReader
         // The span of a file that is to be joined with others counts from the first row of all.
         _request = _header.HasAllSignals ? request : request with { From = double.NegativeInfinity, Until = double.PositiveInfinity };
         _row = new CsvRow(path);
-        _unit = _header.Time < 0
-            ? new(request.SamplePeriod ?? 0, "as given by --sample-period")
-            : new TimeEvidence(_header, lines).Settle(request.TimeUnit);
-        _time = _header.Time < 0 ? null : new TimeColumn(_header, _unit);
+        _time = _header.Time < 0 ? null : new TimeColumn(_header, new(_header, lines), request.TimeUnit);
         _columns = [.. _header.Signals.Select(cell => cell < 0 ? null : new NumberColumn(_header.NameOf(cell).Written, cell))];
         _twins = [.. _header.Twins];
         _wanted = [.. _header.Signals.Append(_header.Time).Where(cell => cell >= 0).Distinct()];
@@ -281,7 +277,7 @@ internal sealed class LogReader
             _header,
             [.. agents.Select(agent => _machines[agent].Track)],
             _header.Agent < 0 ? [] : agents,
-            _unit,
+            _time?.Unit ?? new(_request.SamplePeriod ?? 0, "as given by --sample-period"),
             _time?.Origin ?? 0,
             [.. Assumptions(dropsLeader, isSparse), .. _blemishes.Notes(isSparse)]);
     }

@@ -22,13 +22,17 @@ internal sealed partial class TimeColumn
     private decimal _carried;
     private string _lastDate = "";
 
-    public TimeColumn(LogHeader header, TimeUnit unit)
+    /// <exception cref="InputException">No unit is given, and the file does not settle it.</exception>
+    public TimeColumn(LogHeader header, TimeEvidence evidence, double? givenUnit)
     {
         (_name, _cell) = (header.NameOf(header.Time).Written, header.Time);
         Numbers = new NumberColumn(_name, _cell);
-        _nanoseconds = header.Nanoseconds is >= 0 and var cell && unit.Seconds == 1 ? new(header.NameOf(cell).Written, cell) : null;
-        _unit = (decimal)unit.Seconds;
+        Unit = evidence.Settle(givenUnit);
+        _unit = (decimal)Unit.Seconds;
+        _nanoseconds = evidence.Nanoseconds is >= 0 and var cell && _unit == 1 ? new("nanoseconds", cell) : null;
     }
+
+    public TimeUnit Unit { get; }
 
     public NumberColumn Numbers { get; }
 

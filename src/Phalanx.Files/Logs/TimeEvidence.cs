@@ -33,13 +33,14 @@ internal sealed partial class TimeEvidence
         _header = header;
         _name = header.NameOf(header.Time).Written;
         CsvRow row = new(header.Path);
-        List<double> stamps = [];
+        List<double> stamps = [], beside = [];
         for (int k = 0; k < Rows && lines.Peek(k) is { } text; k++)
         {
             row.Split(text, 0, header.Separator);
             if (Number(row[header.Time].ToString()) is { } stamp)
             {
                 stamps.Add(stamp);
+                beside.Add(Number(row[header.Time + 1].ToString()) ?? double.NaN);
             }
             else if (stamps.Count == 0 && !row[header.Time].IsEmpty)
             {
@@ -54,7 +55,11 @@ internal sealed partial class TimeEvidence
         _first = stamps.FirstOrDefault();
         _step = steps.ElementAtOrDefault(steps.Length / 2);
         _isWhole = stamps.All(double.IsInteger);
+        Nanoseconds = NamedNanoseconds() is >= 0 and var named ? named : AreNanoseconds(stamps, beside) ? header.Time + 1 : -1;
     }
+
+    /// <summary>The cell with the nanoseconds of a time that is split in two, as in a ROS header; or -1.</summary>
+    public int Nanoseconds { get; }
 
     private bool Counts => _isWhole && _step == 1;
 
@@ -64,6 +69,7 @@ internal sealed partial class TimeEvidence
     public TimeUnit Settle(double? given) =>
         _isClock ? new(1, "from clock times")
         : given is { } seconds ? new(seconds, "as given by --time-unit")
+        : Nanoseconds >= 0 ? new(1, $"with the nanoseconds of column {Nanoseconds + 1}, as ROS writes them")
         : Stated() ?? OfConvention() ?? OfEpoch() ?? Assumed();
 
     private static double? Number(string text) =>
@@ -94,6 +100,18 @@ internal sealed partial class TimeEvidence
         return !found.Groups["rate"].Success ? value * (unit.Length == 0 ? 1 : TimeUnit.Parse(unit))
             : 1 / value / (unit is ['k' or 'K', ..] ? 1e3 : unit is ['M', ..] ? 1e6 : unit is ['G', ..] ? 1e9 : 1);
     }
+
+    private int NamedNanoseconds() => _name.LastIndexOf("sec", StringComparison.Ordinal) is >= 0 and var at
+        ? _header.Names.ToList().FindIndex(name => name == _name.Insert(at, "nano") || name == _name.Insert(at, "n"))
+        : -1;
+
+    /// <summary>
+    /// <c>ros2 topic echo --csv</c> writes no header. Its seconds repeat, and the next column then puts the rows in order.
+    /// </summary>
+    private bool AreNanoseconds(List<double> seconds, List<double> beside) =>
+        _isWhole && seconds.Distinct().Count() < seconds.Count && !_header.Signals.Contains(_header.Time + 1)
+        && beside.All(value => double.IsInteger(value) && value is >= 0 and < 1e9) && beside.Max() > 1e7
+        && Enumerable.Range(1, seconds.Count - 1).All(k => seconds[k] - seconds[k - 1] + (1e-9 * (beside[k] - beside[k - 1])) > 0);
 
     private TimeUnit? Stated()
     {

@@ -114,6 +114,11 @@ public sealed class LogReaderTests : IDisposable
         Assert.Equal(Numbers, Flat(Read(text, new(["2"], ["3"]) { Time = "1" })));
 
     [Fact]
+    public void TheEchoOfARos2TopicHasItsNanosecondsBesideItsSeconds() => Assert.Equal(
+        Numbers,
+        Flat(Read("7,0,base,1.5,-2\n7,500000000,base,1234.25,0\n8,250000000,base,3,0.125\n", new(["4"], ["5"]) { Time = "1" })));
+
+    [Fact]
     public void WhatIsLeftOutIsNotedAtItsPlace() => Assert.Equal(
         [$"{_folder["log.csv"]}:3:3: a row without 'x' is left out (2 times)."],
         Read("t,x,u\n0,1,2\n1,,2\n2,nan,2\n3,1,2\n").Notes.Select(note => note.ToString()));
