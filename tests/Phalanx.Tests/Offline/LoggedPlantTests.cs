@@ -1,4 +1,3 @@
-using Phalanx.Offline;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Offline;
@@ -7,7 +6,7 @@ public class LoggedPlantTests
 {
     /// <summary>A small sample of the study in bench/.</summary>
     [Fact]
-    public void MostRandomLogsGiveAControllerAndEachStabilisesItsPlant()
+    public void MostRandomLogsGiveAControllerThatStabilisesThePlantUpToItsGainMargin()
     {
         int learned = 0;
         foreach (LoggedPlant plant in Enumerable.Range(0, 100).Select(seed => new LoggedPlant(seed))
@@ -16,6 +15,7 @@ public class LoggedPlantTests
             if (plant.Learn() is { Design: not null } result)
             {
                 Assert.True(plant.IsStabilisedBy(result));
+                Assert.False(plant.IsStabilisedBy(result, gainFactor: 1.5 * result.Design.GainMargin.High));
                 learned++;
             }
         }

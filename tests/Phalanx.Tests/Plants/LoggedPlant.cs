@@ -84,10 +84,12 @@ internal sealed class LoggedPlant
     }
 
     /// <summary>Whether the saved controller, run frozen on this plant with its latency and held samples, brings it to rest.</summary>
-    public bool IsStabilisedBy(OfflineResult learned)
+    public bool IsStabilisedBy(OfflineResult learned, double gainFactor = 1)
     {
+        SavedController saved = learned.Design!.Save();
+        saved = saved with { Gain = [.. saved.Gain.Select(row => row.Select(entry => gainFactor * entry).ToArray())] };
         AgentSetup setup = new() { States = States, InputRange = learned.Options.InputRange, Period = Period };
-        AgentController controller = AgentController.Frozen(setup, learned.Design!.Save());
+        AgentController controller = AgentController.Frozen(setup, saved);
         LeaderBeacon leader = new(States, Inputs, Period);
         return ComesToRest((row, state) =>
         {
