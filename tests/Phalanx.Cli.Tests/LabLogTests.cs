@@ -146,6 +146,24 @@ public sealed class LabLogTests : IDisposable
     }
 
     [Theory]
+    [InlineData(0)]
+    [InlineData(15)]
+    public void TheSavedControllerOfAHeaterKeepsItsRangeAndHoldsItsPoint(int late)
+    {
+        Learn(FirstOrder(1, 800, 21, 150, 0.004, Steps(100, 0, 100), noise: 0.02, late), Heater + " --operating-point 35 --R 0.01");
+
+        Queue<double> underWay = new(new double[late]);
+        double temperature = 90;
+        Drive(new(0, 100), period: 1, strength: 0.004, target: 35, steps: 1500, () => temperature, command =>
+        {
+            Assert.InRange(command, 0, 100);
+            underWay.Enqueue(command);
+            temperature += ((21 - temperature) / 150) + (0.004 * underWay.Dequeue());
+        });
+        Assert.Equal(35, temperature, 0.05);
+    }
+
+    [Theory]
     [InlineData(800, 10, 0)]
     [InlineData(800, 30, 12)]
     [InlineData(20_000, 11_003, 0)]

@@ -15,7 +15,10 @@ public class LoggedPlantTests
             if (plant.Learn() is { Design: not null } result)
             {
                 Assert.True(plant.IsStabilisedBy(result));
-                Assert.False(plant.IsStabilisedBy(result, gainFactor: 1.5 * result.Design.GainMargin.High));
+
+                // A margin of 1,024 is only the most that is looked for.
+                double margin = result.Design.GainMargin.High;
+                Assert.False(margin < 1024 && plant.IsStabilisedBy(result, gainFactor: 1.5 * margin));
                 learned++;
             }
         }
