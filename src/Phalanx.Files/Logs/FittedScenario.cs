@@ -26,6 +26,7 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
             StartShare * Math.Min(reach, result.Recording.High[j] - result.Recording.Low[j]))];
         string[] features = [.. names.States, .. lifts.WrittenWith(names.States).Select(text => $"({text})")];
         ListNode drift = Texts(Enumerable.Range(0, _model.States).Select(i => Drift(i, features)));
+        double offset = design.Point.Drifting.Length == 0 ? RestingOffset() : 0;
         int substeps = (int)Math.Clamp(Math.Ceiling(design.FastestRate * design.Period / 0.25), 1, 1000);
         TableNode document = Table(
             ("format", Number(ScenarioFormat.Version)),
@@ -40,13 +41,15 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
                 ("offset", ListNode.Of(point)),
                 ("initial", ListNode.Of(point.Zip(error, (x, off) => x + off))))),
             ("cost", Table(("Q", ListNode.Of(StateWeights())), ("R", ListNode.Of(design.R)))),
-            ("metrics", Table(("settling_radius", Number(SettledShare * Dense.Norm(error))))));
+            ("metrics", Table(("settling_radius", Number((SettledShare * Dense.Norm(error)) + offset)))));
         string latency = _model.Latency.Total == 0 ? ""
             : $"# The machine's dead time of {Wording.Number(_model.Latency.Delay, 4)} s and lag of "
             + $"{Wording.Number(_model.Latency.Lag, 4)} s are not simulated.\n";
+        string inexact = offset < SettledShare * Dense.Norm(error) ? ""
+            : $"# The slot is not quite an equilibrium of the model: the settling radius allows {Wording.Number(offset, 3)} for that.\n";
         return "# The model that `phalanx learn` fitted, as the plant and as what the controller is told of it.\n"
             + $"# Add --controller {ControllerFile.Name} to `phalanx run` for the controller that was designed on it.\n"
-            + latency + TomlWriter.Document(document);
+            + latency + inexact + TomlWriter.Document(document);
     }
 
     private static NumberNode Number(double value) => new(default, value);
@@ -65,6 +68,22 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
 
     private IEnumerable<double> StateWeights() =>
         result.Options.Cost.Q.ToSemidefinite(_model.States, "cost.Q").Where((_, at) => at % (_model.States + 1) == 0);
+
+    /// <summary>How far from the point the loop comes to rest, under the drift that the holding input leaves: ‖(A - BK)⁻¹ẋ‖.</summary>
+    private double RestingOffset()
+    {
+        double[] closed = new double[design.Point.Jacobian.Length], offset = [.. design.Point.Drift];
+        Dense.Multiply(closed, _model.B, design.Gain, _model.States, _model.States);
+        Dense.AddScaled(closed, -1, design.Point.Jacobian);
+        Lu lu = new(_model.States);
+        if (!lu.Factor(closed))
+        {
+            return 0;
+        }
+
+        lu.Solve(offset);
+        return Dense.Norm(offset);
+    }
 
     private double Duration()
     {
