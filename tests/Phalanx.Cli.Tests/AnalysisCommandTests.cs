@@ -39,6 +39,20 @@ public sealed class AnalysisCommandTests : IDisposable
     }
 
     [Fact]
+    public void AStateThatCannotBeObservedIsNamedAndRefused()
+    {
+        string[] sets = ["--set", "model.measured=['px', 'py']", "--set", "followers.nominal_drift=['vx', 0, 0, 0]"];
+        foreach (string[] command in (string[][])[["check", Paper], ["run", Paper, "--out", _folder["out"]]])
+        {
+            Invocation invocation = Invocation.Of([.. command, .. sets]);
+            Assert.Equal(2, invocation.ExitCode);
+            Assert.Matches("leaves out vy, which follower 1 cannot observe.*Add a sensor for vy.*nominal_drift", invocation.Error);
+        }
+
+        Assert.False(Directory.Exists(_folder["out"]));
+    }
+
+    [Fact]
     public void ARunReportsItsCertificates()
     {
         string text = Invocation.Succeeds("run", Paper, "--set", "time.duration=9", "--no-report", "--out", _folder["out"]).Out;

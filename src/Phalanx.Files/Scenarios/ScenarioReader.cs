@@ -75,6 +75,12 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
+        if ((needsPlant ? Observability.Lasting(formation) : Observability.Everywhere(formation)) is { } blind)
+        {
+            sections[ScenarioFormat.Model].Fail("measured", Observability.Explain(formation, blind, state => model.States[state]));
+            throw errors.ToException();
+        }
+
         return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()))
         {
             Saved = saved,

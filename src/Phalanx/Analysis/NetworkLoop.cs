@@ -1,5 +1,6 @@
 using Phalanx.Graphs;
 using Phalanx.Numerics;
+using Phalanx.Simulation;
 
 namespace Phalanx.Analysis;
 
@@ -9,34 +10,63 @@ namespace Phalanx.Analysis;
 /// <param name="IsExact">Whether the rate comes from eigenvalues, rather than from following one random error.</param>
 internal readonly record struct NetworkGrowth(double Rate, bool IsStable, bool IsExact);
 
-/// <summary>The whole linearised team under held commands: eᵢ⁺ = Φᵢeᵢ - ΓᵢKᵢχᵢ, with χ = (H ⊗ I)e.</summary>
+/// <summary>
+/// The whole linearised team under held commands: eᵢ⁺ = Φᵢeᵢ - ΓᵢKᵢχᵢ, with χ = (H ⊗ I)e. The state of a late actuator is part of e.
+/// </summary>
 internal sealed class NetworkLoop
 {
     /// <summary>The most states that are put in one dense matrix.</summary>
     public const int DenseLimit = 120;
     private const int MostSteps = 12_000;
+    private const int MostEntries = 2_000_000;
     private readonly Graph _graph;
     private readonly int _n;
     private readonly double _period;
     private readonly double[][] _transitions;
     private readonly double[][] _feedbacks;
 
-    public NetworkLoop(Graph graph, IReadOnlyList<Linearization> plants, IReadOnlyList<double[]> gains, int states, double period)
+    public NetworkLoop(Formation formation, Graph graph, IReadOnlyList<Linearization> plants, IReadOnlyList<double[]> gains)
     {
-        (_graph, _n, _period) = (graph, states, period);
-        (_transitions, _feedbacks) = (new double[graph.Count][], new double[graph.Count][]);
-        SampledLoop loop = new(states, gains[0].Length / states, period);
+        int states = formation.States, inputs = formation.Inputs;
+        Latency[] latencies = LatenciesOf(formation);
+        _graph = graph;
+        _period = formation.Step;
+        _n = SampledPlant.SizeOf(states, latencies, _period);
+        _transitions = new double[graph.Count][];
+        _feedbacks = new double[graph.Count][];
+        double[] gain = new double[inputs * _n];
         for (int i = 0; i < graph.Count; i++)
         {
-            loop.SetPlant(plants[i].A, plants[i].B);
-            (_transitions[i], _feedbacks[i]) = ([.. loop.Transition], new double[states * states]);
-            Dense.Multiply(_feedbacks[i], loop.HeldInput, gains[i], states, states);
+            // No controller feeds back the actuator's own state.
+            for (int l = 0; l < inputs; l++)
+            {
+                gains[i].AsSpan(l * states, states).CopyTo(gain.AsSpan(l * _n));
+            }
+
+            SampledPlant plant = new(plants[i], latencies, _period);
+            _transitions[i] = plant.Transition;
+            _feedbacks[i] = new double[_n * _n];
+            Dense.Multiply(_feedbacks[i], plant.HeldInput, gain, _n, _n);
         }
+    }
+
+    /// <summary>What a formation has in its loop that this one cannot hold, as a sentence; null if nothing.</summary>
+    public static string? Obstacle(Formation formation)
+    {
+        int size = SampledPlant.SizeOf(formation.States, LatenciesOf(formation), formation.Step);
+        return formation.Unmeasured.Length > 0 ? "An estimator supplies the unmeasured states, and the linearisation leaves it out."
+            : formation.Actuator.HasDeadZone ? "The actuator has a dead zone, which no linearisation describes."
+            : formation.Actuator.IsLate && (size > DenseLimit || (long)size * size * formation.Followers.Count > MostEntries)
+                ? "The actuator's lag and delay add more states than can be judged in a team of this size."
+            : null;
     }
 
     public NetworkGrowth Growth() => StrongComponents.Of(_graph)
         .Select(members => members.Length * _n <= DenseLimit ? FromEigenvalues(members) : FromOneError(members))
         .Aggregate((a, b) => new(Math.Max(a.Rate, b.Rate), a.IsStable && b.IsStable, a.IsExact && b.IsExact));
+
+    private static Latency[] LatenciesOf(Formation formation) =>
+        [.. Enumerable.Range(0, formation.Inputs).Select(formation.Actuator.LatencyOf)];
 
     private NetworkGrowth FromEigenvalues(int[] members)
     {

@@ -62,8 +62,9 @@ internal sealed class RestPoint
         return groups.All(members => rest.IsExact ? rest.Solve(members) : members.All(rest.Hold)) ? rest : null;
     }
 
-    public NetworkGrowth Growth() => Plants.All(plant => plant.IsFinite)
-        ? new NetworkLoop(_world.Graph, Plants, _slopes, _n, _world.Formation.Step).Growth()
+    /// <summary>The growth in the team's own loop, or in that of one that differs only in its actuator.</summary>
+    public NetworkGrowth Growth(Formation? variant = null) => Plants.All(plant => plant.IsFinite)
+        ? new NetworkLoop(variant ?? _world.Formation, _world.Graph, Plants, _slopes).Growth()
         : new(double.NaN, IsStable: false, IsExact: false);
 
     /// <summary>Whether another instant has the same loop about the same errors.</summary>

@@ -38,7 +38,7 @@ internal sealed class FollowerBody : IVectorField
         Ranges = _follower.Ranges;
         int n = _plant.States, m = _plant.Inputs;
         _attacks = [.. attacks.Where(attack => attack.Attack is not MessageAttack && attack.Hits(id))];
-        _noise = formation.MeasurementNoise is { } noise && Dense.MaxAbs(noise) > 0 ? noise : null;
+        _noise = formation.HasMeasurementNoise ? formation.MeasurementNoise : null;
         _random = new(formation.Seed, "noise", id);
         _integrator = new(n);
         _measured = new double[n];
@@ -46,7 +46,7 @@ internal sealed class FollowerBody : IVectorField
         _drives = formation.Actuator.IsIdeal
             ? []
             : [.. Ranges.Select((range, l) => new Drive(formation.Actuator, l, formation.Step, Math.Clamp(0, range.Low, range.High)))];
-        _joltSize = Dense.MaxAbs(formation.ProcessNoise) > 0
+        _joltSize = formation.HasProcessNoise
             ? [.. formation.ProcessNoise!.Select(intensity => Math.Sqrt(intensity / formation.Step))]
             : [];
         _jolt = new double[_joltSize.Length];

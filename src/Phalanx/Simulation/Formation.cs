@@ -62,6 +62,10 @@ public sealed record Formation
     /// <summary>The states that no sensor gives.</summary>
     internal int[] Unmeasured => Measured is null ? [] : [.. Enumerable.Range(0, States).Except(Measured)];
 
+    internal bool HasMeasurementNoise => Dense.MaxAbs(MeasurementNoise) > 0;
+
+    internal bool HasProcessNoise => Dense.MaxAbs(ProcessNoise) > 0;
+
     /// <summary>Whether every input has a limit that is the same on both sides of 0.</summary>
     internal bool HasSymmetricRanges => Followers.All(follower => follower.Ranges.All(range => range.Middle == 0));
 
@@ -92,6 +96,10 @@ public sealed record Formation
 
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
     internal bool Compensates(int id) => (Controller with { Kind = KindOf(id) }).Compensates;
+
+    /// <summary>Whether a follower's controller has a model, through which it filters its state and allows for a late actuator.</summary>
+    internal bool HasModel(int id) =>
+        KindOf(id) is ControllerKind.Irl or ControllerKind.Riccati || Followers[id - 1].Saved?.Model is not null;
 
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);

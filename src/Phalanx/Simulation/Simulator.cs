@@ -9,13 +9,19 @@ public static class Simulator
     /// <param name="formation">What to run.</param>
     /// <param name="observe">Called at every step, from t = 0 to the end.</param>
     /// <param name="cancellation">Stops the run with an <see cref="OperationCanceledException"/>.</param>
-    /// <exception cref="SettingException">A setting is out of range or has the wrong size.</exception>
+    /// <exception cref="SettingException">A setting is out of range or has the wrong size, or a state cannot be observed.</exception>
     public static RunResult Run(Formation formation, Action<Snapshot>? observe = null, CancellationToken cancellation = default) =>
         Run(formation, Environment.ProcessorCount, observe, cancellation);
 
     internal static RunResult Run(Formation formation, int threads, Action<Snapshot>? observe, CancellationToken cancellation)
     {
         World world = new(formation, threads);
+        if (Observability.Lasting(formation, cancellation) is { } blind)
+        {
+            string problem = Observability.Explain(formation, blind, state => FormattableString.Invariant($"state {state}"));
+            throw new SettingException("model.measured", problem);
+        }
+
         return Run(world, new LocalTeam(world), observe, cancellation);
     }
 

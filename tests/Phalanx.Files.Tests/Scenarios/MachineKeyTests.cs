@@ -62,7 +62,11 @@ public class MachineKeyTests
     [Fact]
     public void TheHardwareKeysSurviveBeingFilledIn()
     {
-        string[] sets = ["actuator.lag=0.1", "actuator.delay=[0.2]", "actuator.dead_zone=0.3", "noise.process=[0, 2]", "model.measured=['v']"];
+        string[] sets =
+        [
+            "actuator.lag=0.1", "actuator.delay=[0.2]", "actuator.dead_zone=0.3", "noise.process=[0, 2]", "model.measured=['v']",
+            "followers.nominal_drift=[0, '-x']",
+        ];
         Formation formation = Load(Load(Minimal, sets).FilledIn()).Formation;
         Assert.Equal(new(0.2, 0.1), formation.Actuator.LatencyOf(0));
         Assert.Equal((double.PositiveInfinity, 0.3), (formation.Actuator.RateLimitOf(0), formation.Actuator.DeadZoneOf(0)));
@@ -77,6 +81,7 @@ public class MachineKeyTests
     [InlineData("noise.process=[1]", "noise.process has 1 entry. Give 2")]
     [InlineData("model.measured=[]", "model.measured is empty.")]
     [InlineData("model.measured=['y']", "model.measured names 'y', which is not a state.")]
+    [InlineData("model.measured=['x']", "model.measured leaves out v, which follower 1 cannot observe: there is no followers.nominal")]
     public void WrongHardwareIsOneError(string set, string error) => Assert.Contains(error, Assert.Single(Errors(Minimal, set)));
 
     [Fact]
@@ -84,7 +89,8 @@ public class MachineKeyTests
     {
         const string Nominal = "nominal_input_matrix = [[0], ['i*x']]";
         Follower simulated = Load(Minimal + Nominal).Formation.Followers[2];
-        Follower real = ScenarioSource.FromText(Minimal.Replace("input_matrix = [[0], [1]]", Nominal)).LoadWithoutPlant().Formation.Followers[2];
+        string bare = Minimal.Replace("input_matrix = [[0], [1]]", Nominal);
+        Follower real = ScenarioSource.FromText(bare).LoadWithoutPlant().Formation.Followers[2];
         double[] g = new double[2];
         simulated.Plant.InputMatrix(0, [2, 0], g);
         Assert.Equal([0, 1], g);

@@ -64,7 +64,7 @@ internal static class NetworkCertificate
         double[] inSlot = new double[extent.Length];
         Linearization[] plants = [.. DynamicsAt(world, instant).Select(one => Linearization.At(one, inSlot, one.HoldingInput(), extent))];
         double rate = plants.All(plant => plant.IsFinite)
-            ? new NetworkLoop(world.Graph, plants, gains, extent.Length, world.Formation.Step).Growth().Rate
+            ? new NetworkLoop(world.Formation, world.Graph, plants, gains).Growth().Rate
             : double.NaN;
         return Claim.Withheld(
             Invariant($"At t = {instant.Time:G4} no rest point was found near the slots with every command inside its range."),
@@ -77,14 +77,20 @@ internal static class NetworkCertificate
         long steadyFrom = Clock.FirstStepFrom(0.6 * formation.Steps, 1);
         IEnumerable<Attack> staged =
             formation.Attacks.Where(attack => attack.Start < Math.Min(attack.End, world.Time) && attack.Targets is not []);
+        bool IsLasting(Attack attack) => Clock.FirstStepFrom(attack.End, formation.Step) > steadyFrom;
         return result.Agents.Count != world.Followers.Length ? "The gains are not known, because controllers run in other processes."
             : result.Status == RunStatus.Diverged ? "The run diverged, so no linearisation describes it."
             : world.Followers.Any(body => formation.KindOf(body.Id) == ControllerKind.FixedTime)
                 ? "The fixed-time protocol has no finite gain at χ = 0, so it has no linearisation."
             : staged.Any(attack => attack is DelayAttack or DropoutAttack)
                 ? "The linearisation needs every message on time, but this run delays or loses some."
-            : staged.Any(attack => attack is not ActuatorAttack && Clock.FirstStepFrom(attack.End, formation.Step) > steadyFrom)
+            : staged.Any(attack => attack is not ActuatorAttack && IsLasting(attack))
                 ? "A sensor, link or worst-case attack acts in the last 40% of the run, and the linearisation cannot describe it."
+            : NetworkLoop.Obstacle(formation) is { } leftOut ? leftOut
+            : formation.Actuator.IsLate && HasModels(world)
+                ? "The actuator is late, and the linearisation leaves out how the controllers allow for that."
+            : !formation.Actuator.IsIdeal && staged.Any(IsLasting)
+                ? "An attack passes through the actuator in the last 40% of the run, and the linearisation takes it to act at once."
             : watch.Leader.Count == 0 ? "The end of the run was not observed."
             : result.Agents.Any(agent => !agent.Gain.All(row => Dense.IsFinite(row))) ? "The gains are not finite."
             : null;
@@ -115,20 +121,24 @@ internal static class NetworkCertificate
                 Figures(growth, rest));
         }
 
-        bool isNoisy = formation.MeasurementNoise is { } noise && Dense.MaxAbs(noise) > 0;
+        bool isNoisy = formation.HasMeasurementNoise || formation.HasProcessNoise;
         IEnumerable<ControllerKind> kinds = world.Followers.Select(body => formation.KindOf(body.Id));
         (bool Applies, string Text)[] idealisations =
         [
             (Compensates(world), "Compensation is taken to supply the holding input exactly; its own dynamics are left out."),
+            (isNoisy && HasModels(world), "The state estimator is taken to give the true state; its own dynamics are left out."),
+            (formation.Actuator.HasRateLimit, "The actuator's rate limit is taken as never reached."),
             (varies, "The loop changes with time. It was stable at each instant judged, which does not prove that it is stable."),
             (kinds.Any(kind => kind == ControllerKind.Paper || (!rest.IsInSlots && kind is ControllerKind.Irl or ControllerKind.Riccati)),
                 "The policy is taken as its gain at χ = 0, under tanh."),
-            (!rest.IsExact, "The team is taken in its slots, and the rate comes from following one random error, not from eigenvalues."),
+            (!rest.IsExact, "The team is taken in its slots."),
+            (!growth.IsExact, "The rate comes from following one random error, not from eigenvalues."),
             (!closesIn && !isNoisy && !varies, "The run ended near the rest point, but was not seen to close in on it."),
         ];
         string[] caveats = [.. idealisations.Where(one => one.Applies).Select(one => one.Text)];
         string claim = "The true plants, linearised where the team comes to rest and at the commands that hold it there, are stable "
-            + "together under the final gains and held commands. The claim is local."
+            + "together under the final gains and held commands"
+            + (formation.Actuator.IsLate ? ", with the actuator's lag and delay" : "") + ". The claim is local."
             + (rest.ChiNorm > formation.SettlingRadius ? " That rest point is outside the settling radius." : "");
         return caveats.Length == 0
             ? Claim.Proven(
@@ -138,6 +148,8 @@ internal static class NetworkCertificate
     }
 
     private static bool Compensates(World world) => world.Followers.Any(body => world.Formation.Compensates(body.Id));
+
+    private static bool HasModels(World world) => world.Followers.Any(body => world.Formation.HasModel(body.Id));
 
     private static Quantity[] Figures(NetworkGrowth growth, RestPoint rest)
     {

@@ -80,7 +80,8 @@ internal sealed class TeamWatch
         }
 
         Certificate critic = CriticCertificate.Of(controller, World.Time);
-        return [critic, windows.Certify(), .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
+        Certificate start = Claim.Indirection(World.Formation) is { } why ? KoopmanLemma.Claim.Withheld(why) : windows.Certify();
+        return [critic, start, .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
     }
 
     private static Certificate[] WithholdAll(string reason) => [.. Claims.Select(claim => claim.Withheld(reason))];

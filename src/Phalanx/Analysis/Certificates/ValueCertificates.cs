@@ -24,7 +24,7 @@ internal static class ValueCertificates
         int directions = Math.Clamp(512 / world.Followers.Length, 16, 128);
         SlotDynamics dynamics = new(world, body.Id, LeaderSample.Of(world), attacks: []);
         double[] holding = world.Formation.Compensates(body.Id) ? dynamics.HoldingInput() : new double[body.Command.Length];
-        ValueSamples samples = new(controller, dynamics, holding, trace.Peak, directions);
+        ValueSamples samples = new(controller, world.Formation.Followers[body.Id - 1], dynamics, holding, trace.Peak, directions);
         Quantity count = new("samples", "samples", samples.Count), lower = new("c_lower", "min V/‖χ‖²", samples.Lower);
         if (!(samples.Lower > 0))
         {
@@ -49,6 +49,11 @@ internal static class ValueCertificates
         {
             const string Lopsided = "The claim samples a policy that saturates alike on both sides, and this follower's ranges do not.";
             return [value, Settling.Withheld(Lopsided), InverseOptimal.Withheld(Lopsided)];
+        }
+
+        if (Claim.Indirection(world.Formation) is { } why)
+        {
+            return [value, Settling.Withheld(why), InverseOptimality(samples, cost)];
         }
 
         Certificate Over(Stretch stretch) => SettlingOver(stretch, samples, cost, controller.Setup.Period, trace.TerminalRadius);

@@ -26,26 +26,34 @@ internal sealed class ValueSamples
     private const int ShellCount = 16;
     private const double Spacing = 1.6;
 
-    /// <summary>The policy acts on top of the holding input, whose push changes with the state as g does.</summary>
-    public ValueSamples(AgentController controller, SlotDynamics dynamics, double[] holding, double[] peak, int randomDirections)
+    /// <summary>The policy chooses by the G that it believes in, and acts through the true g, on top of the holding input.</summary>
+    public ValueSamples(
+        AgentController controller, Follower follower, SlotDynamics dynamics, double[] holding, double[] peak, int randomDirections)
     {
         LocalGame game = controller.Game;
         Policy policy = controller.Law.Policy;
         int n = game.States;
         double coupling = controller.Team.Coupling;
         double[] atSlot = new double[n], state = new double[n], rate = new double[n], g = new double[n * game.Inputs];
+        double[] command = new double[game.Inputs];
+        double[]? inputGain = controller.Report().Model?.InputGain;
         dynamics.ErrorRate(dynamics.Slot, holding, atSlot);
         ValueSample Sample(double[] chi)
         {
             dynamics.Slot.CopyTo(state, 0);
             Dense.AddScaled(state, 1 / coupling, chi);
-            Array.Clear(g);
-            dynamics.ErrorRate(state, holding, rate);
-            dynamics.Plant.InputMatrix(dynamics.Time, state, g);
+            follower.ToldInputMatrix(dynamics.Time, state, g);
+            for (int at = 0; at < g.Length; at++)
+            {
+                g[at] *= coupling * (inputGain?[at % command.Length] ?? 1);
+            }
+
+            double utility = game.PlayDefender(policy, chi, g, rate);
+            holding.CopyTo(command, 0);
+            Dense.AddScaled(command, 1, game.Command);
+            dynamics.ErrorRate(state, command, rate);
             Dense.AddScaled(rate, -1, atSlot);
             Dense.SetScaled(rate, coupling, rate);
-            Dense.SetScaled(g, coupling, g);
-            double utility = game.PlayDefender(policy, chi, g, rate);
             double[] gradient = [.. game.Gradient];
             return new(
                 Dense.Norm(chi), game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,

@@ -125,7 +125,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
             return;
         }
 
-        _holding = _holding.Raised(id, clean, holding);
+        _holding = _holding.Raised(id, clean, PastDeadZone(holding, holding));
         if (!attacked.IsAttacked)
         {
             return;
@@ -133,13 +133,20 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
 
         double[] command = attacked.HoldingInput();
         _combined = Cancels(clean, holding, attacked, command)
-            ? _combined.Raised(id, attacked, command)
+            ? _combined.Raised(id, attacked, PastDeadZone(command, holding))
             : _combined with { Use = double.PositiveInfinity, Id = id, Time = clean.Time };
         for (int l = 0; l < holding.Length; l++)
         {
             _injection = Math.Max(_injection, (Math.Abs(injection[l]) + attacked.WorstInjection) / clean.Ranges[l].HalfWidth);
         }
     }
+
+    /// <summary>A command with what the dead zone takes from it, when the plant is to get the holding input.</summary>
+    private double[] PastDeadZone(double[] command, double[] holding) => [.. command.Select((value, l) =>
+    {
+        double zone = _formation.Actuator.DeadZoneOf(l);
+        return Math.Abs(holding[l]) > Unmatched * zone ? value + Math.CopySign(zone, holding[l]) : value;
+    })];
 
     private void FindUnmatched(int id, SlotDynamics[] samples)
     {

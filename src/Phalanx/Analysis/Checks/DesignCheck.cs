@@ -18,14 +18,15 @@ internal static class DesignCheck
 
         // The followers share their options, and creating a controller validates them.
         _ = formation.CreateController(1);
-        SlotPath path = new(world, cancellation);
+        SlotPath path = new(formation, cancellation);
         IEnumerable<Finding> Findings()
         {
             yield return GraphChecks.Reachability(world.Graph);
             yield return GraphChecks.Spectrum(world.Graph);
             yield return Powers(formation.Controller);
             yield return SeparationCheck.Run(formation, positions, path);
-            foreach (Finding finding in new AuthorityChecks(world, path).Run().Concat(PathChecks.Run(world, path, cancellation)))
+            IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
+            foreach (Finding finding in alongPath.Concat(PathChecks.Run(world, path, cancellation)))
             {
                 yield return finding;
             }

@@ -28,6 +28,8 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
     private string GainName => IsSaved ? "the saved gains" : IsLinear ? "controller.gain" : "the local Riccati gains";
 
+    private string Gentler => IsSaved ? "learn again with a higher cost.R" : IsLinear ? "lower controller.gain" : "raise cost.R";
+
     public IEnumerable<Finding> Findings()
     {
         const string Key = "stabilisable";
@@ -73,7 +75,9 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
         // A saved policy's gain depends on g, which a controller knows from its last measurement.
         AgentController controller = _formation.CreateController(id);
-        controller.Observe(new(0, dynamics[id - 1].Slot, design.Plants[id - 1].B) { DisturbanceMatrix = design.Plants[id - 1].D });
+        double[] told = new double[design.Plants[id - 1].B.Length];
+        _formation.Followers[id - 1].ToldInputMatrix(dynamics[id - 1].Time, dynamics[id - 1].Slot, told);
+        controller.Observe(new(0, dynamics[id - 1].Slot, told) { DisturbanceMatrix = design.Plants[id - 1].D });
         return Dense.Flatten(controller.Report().Gain);
     }
 
@@ -133,6 +137,11 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             return Finding.Passed(Key, $"The step suits the plant, and the controller has no gain at χ = 0 to judge.");
         }
 
+        if (_formation.Actuator.IsLate || NetworkLoop.Obstacle(_formation) is not null)
+        {
+            return Finding.Passed(Key, $"The step suits the plant. With this actuator or estimator, the gains are left to 'network'.");
+        }
+
         int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];
         if (judged.Length == 0)
         {
@@ -150,12 +159,11 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         }
 
         string about = longest == 16 * step ? "at least" : "about";
-        string remedy = IsSaved ? "learn again with a higher cost.R" : IsLinear ? "lower controller.gain" : "raise cost.R";
         Finding finding = longest >= step
             ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {about} {longest:G2}.")
             : Finding.Warning(
                 Key, $"A step of {step:G4} is too long for {GainName}: held commands can overshoot from about {longest:G2} on.",
-                $"Set time.step to {longest / 2:G2} or less, or {remedy}.");
+                $"Set time.step to {longest / 2:G2} or less, or {Gentler}.");
         return finding with { Strain = -longest };
     }
 
@@ -189,6 +197,11 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             return Finding.Skipped(Key, Kind == ControllerKind.None ? "There is no controller." : "Its law has no finite gain at χ = 0.");
         }
 
+        if (NetworkLoop.Obstacle(_formation) is { } obstacle)
+        {
+            return Finding.Skipped(Key, obstacle);
+        }
+
         if (dynamics.Any(follower => follower.Use(follower.HoldingInput()) >= 1))
         {
             return Finding.Skipped(Key, "It needs slots that can be held inside the input limits.");
@@ -205,26 +218,34 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
         NetworkGrowth growth = rest.Growth();
         string how = growth.IsExact ? "" : " (estimated from one random error)";
+        bool isLate = _formation.Actuator.IsLate;
+        string gainName = isLate ? $"{GainName}, with the actuator's lag and delay" : GainName;
         bool isLinked = _ids.Any(id => world.Graph.HeardBy(id).Any(link => link.From > 0));
         string graph = isLinked ? "pin more followers, raise graph.pinning, make one-way links two-way, or " : "";
 
         // Other laws are not their gain at χ = 0 once they are away from it, so where they rest is not known.
         bool sags = isSteady && IsLinear && !_formation.Compensates(1) && rest.ChiNorm > _formation.SettlingRadius;
+        double rate = Math.Max(growth.Rate, 0);
         Finding finding = growth switch
         {
             { IsStable: true } when sags => Finding.Warning(
                 Key, $"The team is stable under {GainName}, but comes to rest at ‖χ‖ = {rest.ChiNorm:G3}, outside the settling radius.",
                 $"Without compensation only an error makes a command. Set defense.compensate = true, or raise controller.gain."),
             { IsStable: true } => Finding.Passed(
-                Key, $"The linearised team is stable under {GainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}."),
+                Key, $"The linearised team is stable under {gainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}."),
             { Rate: double.NaN } => Finding.Skipped(Key, "The dynamics have no finite slope where the team would rest."),
             { IsExact: false, Rate: < 0 } => Finding.Warning(
                 Key, $"Errors of the linearised team fade too slowly, at a rate of {-growth.Rate:G3}{how}, to tell whether it is stable.",
                 $"Pin more followers or raise graph.pinning."),
+            _ when isLate && rest.Growth(_formation with { Actuator = new() }).IsStable => Finding.Warning(
+                Key, $"The actuator's lag and delay make the team unstable under {GainName}: errors grow at a rate of {rate:G3}{how}.",
+                $"Shorten actuator.lag or actuator.delay, or {Gentler}."),
             _ => Finding.Warning(
-                Key, $"The linearised team is not stable under {GainName}: errors grow at a rate of {Math.Max(growth.Rate, 0):G3}{how}.",
+                Key, $"The linearised team is not stable under {gainName}: errors grow at a rate of {rate:G3}{how}.",
                 $"If the step did not warn, {graph}{change}."),
         };
-        return finding with { Strain = growth.Rate };
+        string leftOut = (isLate && _formation.HasModel(1) ? " How the controller allows for a late actuator is not judged." : "")
+            + (_formation.Actuator.HasRateLimit ? " The rate limit is taken as never reached." : "");
+        return finding with { Message = finding.Message + leftOut, Strain = growth.Rate };
     }
 }

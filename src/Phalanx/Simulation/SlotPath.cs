@@ -1,7 +1,6 @@
 using Phalanx.Numerics;
-using Phalanx.Simulation;
 
-namespace Phalanx.Analysis.Checks;
+namespace Phalanx.Simulation;
 
 /// <summary>The leader's path, integrated alone and sampled at steps that are spread over the run and over each attack.</summary>
 internal sealed class SlotPath : IVectorField
@@ -9,14 +8,13 @@ internal sealed class SlotPath : IVectorField
     private const long MostLeaderSteps = 2_000_000;
     private readonly LeaderDrift? _drift;
 
-    public SlotPath(World world, CancellationToken cancellation)
+    public SlotPath(Formation formation, CancellationToken cancellation)
     {
-        Formation formation = world.Formation;
         _drift = formation.Leader?.Drift;
         long last = _drift is null ? formation.Steps : Math.Min(formation.Steps, MostLeaderSteps / formation.Substeps), reached = 0;
         IsCutShort = last < formation.Steps;
         RungeKutta4 integrator = new(formation.States);
-        double[] state = [.. world.Leader];
+        double[] state = [.. formation.Leader?.Initial ?? new double[formation.States]];
         foreach (long step in Steps(formation, last))
         {
             cancellation.ThrowIfCancellationRequested();
