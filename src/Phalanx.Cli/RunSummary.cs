@@ -5,6 +5,7 @@ using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
+using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli;
@@ -13,6 +14,7 @@ namespace Phalanx.Cli;
 internal static class RunSummary
 {
     private const int MostNotes = 8;
+    private const int MostListed = 4;
 
     /// <summary>Prints the summary, and the cause of a divergence as an error. Returns the exit code.</summary>
     public static int Print(Scenario scenario, RunResult result, string folder, Terminal terminal, Certification? certification = null)
@@ -82,6 +84,11 @@ internal static class RunSummary
             yield return ("Guard", $"{verdicts}, {Wording.Count(fallBacks, "fall-back")}");
         }
 
+        foreach (ActuatorFigure figure in ActuatorFigure.FoundBy(agents))
+        {
+            yield return (figure.Name, Identified(figure, [.. agents.Where(figure.IsFoundBy)]));
+        }
+
         if (Events(agents, agent => agent.AlarmTime) is { } alarms)
         {
             yield return ("Alarms", alarms);
@@ -126,6 +133,15 @@ internal static class RunSummary
         }
 
         yield return ("Hint", "'phalanx check' tests the limits, the step and the graph. The manual's troubleshooting page has more.");
+    }
+
+    private static string Identified(ActuatorFigure figure, ControllerReport[] agents)
+    {
+        string Spell(double value) => Wording.Number(value, 3) + figure.Unit;
+        double[] all = [.. agents.SelectMany(figure.Of)];
+        return "estimated at " + (agents.Length > MostListed
+            ? $"{Spell(all.Min())} to {Spell(all.Max())} ({Followers([.. agents.Select(agent => agent.Id)])})"
+            : string.Join("; ", agents.Select(agent => $"{string.Join(", ", figure.Of(agent).Select(Spell))} (follower {agent.Id})")));
     }
 
     private static string? Events(IReadOnlyList<ControllerReport> agents, Func<ControllerReport, double?> timeOf)

@@ -50,6 +50,9 @@ public sealed class LockstepTests : IDisposable
         "attack=[{kind='sensor', start=2, signal=['0.1*t', 0]}]")]
     [InlineData("followers.input_matrix=[[0], ['1 + 0.1*sin(x + t)']]", "attack=[{start=4, signal=[3]}]")]
     [InlineData("attack=[{kind='sensor', start=2, end=2.2, targets=[1], signal=['sqrt(2.05 - t)', 0]}]")]
+    [InlineData("actuator={lag=0.03, delay=0.05, dead_zone=0.01, rate_limit=500}", "noise.process=1e-5",
+        "followers.nominal_input_matrix=[[0], [1.3]]")]
+    [InlineData("model.measured=['x']", "followers.nominal_drift=['v', 0]", "followers.input_matrix=[[0], ['1 + 0.1*sin(v)']]")]
     [InlineData("controller.kind=paper")]
     [InlineData("controller.kind=linear", "controller.gain=[[2, 1]]")]
     public void AgentsWithoutTheDriftMatchRun(params string[] changes)

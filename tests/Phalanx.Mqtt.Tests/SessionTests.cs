@@ -37,6 +37,21 @@ public sealed class SessionTests
         Assert.Equal(-20 * Math.Tanh(7.0 / 20), (double)command["command"][0], 1e-12);
     }
 
+    [Theory]
+    [InlineData("[7,5]")]
+    [InlineData("[5,null,7]")]
+    [InlineData("[5,6,7]")]
+    public void ARobotMaySendItsMeasuredStatesAlone(string state)
+    {
+        static Reading Read(string state, Action<string> log) => Fields.Read(
+            new(default, Encoding.UTF8.GetBytes($$"""{"step":0,"state":{{state}}}""")), new(new(), log),
+            fields => Reading.From(fields, 3, 1, [2, 0]));
+        Assert.Equal([5, double.NaN, 7], Read(state, Assert.Fail).State);
+        List<string> complaints = [];
+        Assert.Null(Read("[5]", complaints.Add));
+        Assert.Contains("the 2 measured states, or of all 3", Assert.Single(complaints));
+    }
+
     [Fact]
     public void AStepWaitsHalfAPeriodForANeighbourAndUsesItsLateMessageNextTime()
     {

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Phalanx.Analysis;
 using Phalanx.Cli;
 using Phalanx.Control;
@@ -40,6 +41,26 @@ public class RunReportTests
         Assert.Equal([3, -1], page.Charts().Single(chart => chart.Title == "Command u").Guides.Where(g => !g.IsVertical).Select(g => g.At));
         Assert.Equal(Math.Tau - 6, page.Series("Formation error in a", "Follower 1").Y[0], 1e-5);
         Assert.Equal("> 99.9%", page.Table("Peak command, from mid-range to an end").Rows[0].Texts()[^1]);
+    }
+
+    [Fact]
+    public void NoiseBringsTheEstimateBesideTheTruth()
+    {
+        // Without an estimator the estimate is the measurement, so its error is the noise.
+        Page page = Reported.Carts(1, "noise.measurement=[0.1, 0]", "leader.initial=[1000, 1]", "followers.initial=auto").Page();
+        double[] truth = page.Series("Follower 1: estimate of x", "True").Y;
+        Assert.Equal(999, truth[0]);
+        Assert.Equal(truth.Average(), page.Series("Follower 1: estimate of x", "Estimated").Y.Average(), 0.1);
+        Assert.Equal(0.1, Math.Sqrt(page.Series("Estimation error in x", "Follower 2").Y.Average(error => error * error)), 0.02);
+        Assert.All(page.Series("Estimation error in vx", "Follower 2").Y, error => Assert.Equal(0, error));
+    }
+
+    [Fact]
+    public void AnInputGainIsShownWhereItIsNotOne()
+    {
+        Page page = Reported.Carts(1, "controller={kind='irl', gain='auto'}", "followers.nominal_input_matrix=[[0], [0.6]]").Page();
+        Assert.All(
+            page.Table("Input gain").Rows, row => Assert.Equal(1 / 0.6, double.Parse(row[1].Text, CultureInfo.InvariantCulture), 0.05));
     }
 
     [Fact]

@@ -57,6 +57,13 @@ internal static class WatchCommand
             return ExitCode.Failed;
         }
 
+        if (replay.Scenario.Formation.Unmeasured.Length > 0)
+        {
+            WriteTrajectory(replay, folder);
+            terminal.Out.WriteLine($"Some states are not measured, so the team's error is not known. {folder.Path} holds the trajectory.");
+            return ExitCode.Finished;
+        }
+
         RunResult result = WriteAll(replay, folder, hasReport);
         return RunSummary.Print(replay.Scenario, result, folder.Path, terminal);
     }

@@ -99,7 +99,7 @@ internal sealed class AgentSession
         {
             neighbor.Receive(packet, _timeline.Last, _timeline.PositionAt(now));
         }
-        else if (Fields.Read(packet, _drops, fields => Reading.From(fields, _setup.States, _setup.Inputs)) is { } reading)
+        else if (Fields.Read(packet, _drops, fields => Reading.From(fields, _setup.States, _setup.Inputs, _setup.Measured)) is { } reading)
         {
             Follow(reading, now);
         }

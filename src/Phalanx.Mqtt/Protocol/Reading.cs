@@ -29,10 +29,11 @@ internal sealed record Reading(long Step, double[] State)
 
     public static Reading End(string run) => new(0, []) { Run = run, IsEnd = true };
 
-    public static Reading From(Fields fields, int states, int inputs)
+    /// <summary>Where only some states are measured, a robot may send those alone, in the order given.</summary>
+    public static Reading From(Fields fields, int states, int inputs, IReadOnlyList<int>? measured = null)
     {
         string run = fields.Text("run") ?? "";
-        return fields.Flag("end") ? End(run) : new(fields.Whole("step"), fields.Numbers("state", states))
+        return fields.Flag("end") ? End(run) : new(fields.Whole("step"), StateOf(fields, states, measured))
         {
             Run = run,
             IsLockstep = fields.Flag("lockstep"),
@@ -56,5 +57,26 @@ internal sealed record Reading(long Step, double[] State)
         payload.Add("lockstep", IsLockstep);
         payload.Add("pace", Pace);
         return payload.Finish();
+    }
+
+    private static double[] StateOf(Fields fields, int states, IReadOnlyList<int>? measured)
+    {
+        if (measured is null || measured.Count == states)
+        {
+            return fields.Numbers("state", states);
+        }
+
+        double[] sent = fields.Numbers("state", null), state = [.. Enumerable.Repeat(double.NaN, states)];
+        if (sent.Length != states && sent.Length != measured.Count)
+        {
+            throw new FormatException($"'state' must be a list of the {measured.Count} measured states, or of all {states}");
+        }
+
+        foreach ((int k, int j) in measured.Index())
+        {
+            state[j] = sent[sent.Length == states ? j : k];
+        }
+
+        return state;
     }
 }

@@ -74,14 +74,15 @@ internal sealed class Replay : ITeam
             Frame? next = FrameOf(step + 1);
             for (int id = 0; id < unmeasured.Length; id++)
             {
-                Reading? reading = Read(frame?.Measurements[id], _session.ReadMeasurement);
+                Reading? ReadingIn(Frame? one) => Read(one?.Measurements[id], fields => _session.ReadMeasurement(id, fields));
+                Reading? reading = ReadingIn(frame);
                 unmeasured[id] = reading is null;
                 _missed[id] += reading is null ? 1 : 0;
                 Place(id, reading);
                 if (id > 0)
                 {
                     Order? order = Read(frame?.Commands[id], _session.ReadCommand);
-                    Actuate(id, step, order, Read(next?.Measurements[id], _session.ReadMeasurement));
+                    Actuate(id, step, order, ReadingIn(next));
                 }
             }
 

@@ -53,7 +53,7 @@ internal static class TeamTable
         _ => FormattableString.Invariant($"{contact.Id} ok (clock {contact.ClockOffset:+0;-0})"),
     };
 
-    /// <summary>From its slot around the leader: in the model's positions or, if it names none, in all states.</summary>
+    /// <summary>From its slot around the leader: in the model's positions or, if it names none, in all measured states.</summary>
     private static double? DistanceOf(WatchSession session, WatchedRobot robot)
     {
         if (robot.Id == 0 || robot.Reading is not { } own || session.Robots[0].Reading is not { } leader)
@@ -63,6 +63,7 @@ internal static class TeamTable
 
         double[] offset = session.OffsetOf(robot.Id, own);
         IEnumerable<int> states = session.Scenario.Model.Positions is [_, ..] positions ? positions : Enumerable.Range(0, offset.Length);
+        states = states.Except(session.Scenario.Formation.Unmeasured);
         return Dense.Norm([.. states.Select(j => session.Scenario.Formation.ErrorIn(j, own.State[j] - offset[j] - leader.State[j]))]);
     }
 }

@@ -46,7 +46,7 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         WatchedRobot robot = Robots[packet.Address.Agent];
         switch (packet.Address.Subject)
         {
-            case Subject.Measurement when !HasEnded && Fields.Read(packet, drops, ReadMeasurement) is { } reading:
+            case Subject.Measurement when !HasEnded && Fields.Read(packet, drops, fields => ReadMeasurement(robot.Id, fields)) is { } reading:
                 Measure(robot, reading, packet, now);
                 break;
             case Subject.Command when Fields.Read(packet, drops, ReadCommand) is { } order:
@@ -62,7 +62,8 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         }
     }
 
-    public Reading ReadMeasurement(Fields fields) => Reading.From(fields, scenario.Model.States.Count, scenario.Model.Inputs.Count);
+    public Reading ReadMeasurement(int id, Fields fields) =>
+        Reading.From(fields, scenario.Model.States.Count, scenario.Model.Inputs.Count, MeasuredBy(id));
 
     public Order ReadCommand(Fields fields) => Order.From(fields, scenario.Model.Inputs.Count);
 
@@ -73,6 +74,9 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         scenario.Formation.Followers[id - 1].OffsetAt(Clock.TimeOf(reading.Step, scenario.Formation.Step), offset);
         return reading.Offset ?? offset;
     }
+
+    /// <summary>The leader sends its whole state.</summary>
+    private IReadOnlyList<int>? MeasuredBy(int id) => id == 0 ? null : scenario.Model.Measured;
 
     private double PaceOf(Reading reading) => Math.Max(reading.Pace ?? scenario.Formation.Step, ShortestPace);
 
@@ -116,7 +120,8 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         robot.Frame = frame;
         robot.HeardAt = now;
         robot.HasEnded = false;
-        if (Dense.IsFinite(reading.State) && Dense.IsFinite(reading.Offset))
+        bool isWhole = MeasuredBy(robot.Id)?.All(j => double.IsFinite(reading.State[j])) ?? Dense.IsFinite(reading.State);
+        if (isWhole && Dense.IsFinite(reading.Offset))
         {
             robot.First ??= reading;
             slots.Measurements[robot.Id] = packet.Payload;

@@ -22,7 +22,16 @@ internal sealed record Columns(int States, int Inputs, int Disturbances, int Wei
     /// <summary>The formation error e = x - x₀ - h.</summary>
     public int Error => State + States;
 
-    public int Disturbance => Error + States;
+    /// <summary>Whether the next two are kept.</summary>
+    public bool HasBeliefs { get; init; }
+
+    /// <summary>The controller's estimate of the state, less the leader's initial one.</summary>
+    public int Belief => Error + States;
+
+    /// <summary>That estimate less the true state.</summary>
+    public int BeliefError => Belief + States;
+
+    public int Disturbance => HasBeliefs ? BeliefError + States : Belief;
 
     public int Residual => Disturbance + Disturbances;
 

@@ -42,7 +42,10 @@ internal sealed class RunRecorder
         _lateFrom = Clock.FirstStepFrom(0.6 * formation.Steps, 1);
         IsCrowd = count > Color.SeriesCount;
         int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
-        Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights);
+        Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights)
+        {
+            HasBeliefs = (formation.HasMeasurementNoise || formation.Unmeasured.Length > 0) && first.Followers[0].Controller is not null,
+        };
         _kept = (long)count * Columns.Count * CrowdBuckets / 3 <= CrowdCells ? Columns.Count : Columns.Essential;
         int buckets = Math.Clamp((IsCrowd ? CrowdCells : TeamCells) / count / _kept, FewestBuckets, IsCrowd ? CrowdBuckets : most);
         _followers = new(count * _kept, buckets);
@@ -152,6 +155,12 @@ internal sealed class RunRecorder
         {
             row[at.Residual] = (float)Math.Abs(controller.Residual);
             row[at.Excitation] = (float)Math.Max(controller.Excitation, 0);
+            for (int j = 0; at.HasBeliefs && j < state.Length; j++)
+            {
+                row[at.Belief + j] = (float)(controller.Estimate[j] - _origin[j]);
+                row[at.BeliefError + j] = (float)_snapshot.World.Formation.ErrorIn(j, controller.Estimate[j] - state[j]);
+            }
+
             if (controller.IsProbing)
             {
                 // Every thread that writes this writes the same value.
@@ -162,7 +171,10 @@ internal sealed class RunRecorder
         _followers.Add(index * _kept, row[.._kept]);
     }
 
-    private double OriginOf(int column) => column >= Columns.State && column < Columns.Error ? _origin[column - Columns.State] : 0;
+    private double OriginOf(int column) =>
+        column >= Columns.State && column < Columns.Error ? _origin[column - Columns.State]
+        : Columns.HasBeliefs && column >= Columns.Belief && column < Columns.BeliefError ? _origin[column - Columns.Belief]
+        : 0;
 
     private Curve ToCurve((double[] Steps, double[] Values) line, double origin) =>
         new(Array.ConvertAll(line.Steps, step => step * _period), Array.ConvertAll(line.Values, value => value + origin));

@@ -52,6 +52,19 @@ internal sealed class RunCharts(RecordedRun run)
     public IEnumerable<Chart> FormationErrors() =>
         _states.Select((state, j) => Followers(OverTime($"Formation error in {state}", $"Error in {state}"), _at.Error + j));
 
+    /// <summary>What one follower took each state to be, over what it was.</summary>
+    public IEnumerable<Chart> Beliefs(int id) =>
+        from j in Enumerable.Range(0, _states.Count)
+        let belief = _record.Of(id, _at.Belief + j)
+        where belief is not null
+        let truth = _record.Of(id, _at.State + j)!
+        select OverTime($"{RecordedRun.NameOf(id)}: estimate of {_states[j]}", _states[j], SensorOf(j))
+            .Add(new(SeriesKind.Line, "Estimated", belief.Times, belief.Values) { Color = run.ColorOf(id), Width = 2 })
+            .Add(new(SeriesKind.Line, "True", truth.Times, truth.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.2 });
+
+    public IEnumerable<Chart> BeliefErrors() => _states.Select((state, j) =>
+        Followers(OverTime($"Estimation error in {state}", "Estimated − true", SensorOf(j)), _at.BeliefError + j));
+
     public IEnumerable<Chart> Commands() => _inputs.Select((input, l) =>
     {
         InputRange RangeOf(int id) => run.Formation.Followers[id - 1].Ranges[l];
@@ -150,6 +163,11 @@ internal sealed class RunCharts(RecordedRun run)
 
         return chart;
     }
+
+    private string SensorOf(int state) =>
+        run.Formation.Unmeasured.Contains(state) ? "Not measured."
+        : run.Formation.MeasurementNoise?[state] is > 0 and double noise ? $"Measured with a noise of {Format.Number(noise)}."
+        : "Measured without noise.";
 
     private static string Typeset(string term) => term.Replace("*", "·").Replace("^2", "²").Replace("^3", "³").Replace("^4", "⁴");
 

@@ -33,6 +33,14 @@ internal sealed class RunReport(RunSubject subject)
             .Text("The true states. A follower in its slot runs beside the leader, at the distance of its offset.")
             .Charts(charts.Tracking());
         AddErrors(page.Section("Errors"), run, charts);
+        if (_record.Columns.HasBeliefs)
+        {
+            page.Section("Estimates")
+                .Text("What a controller took its own state to be, against the truth. One without an estimator takes its measurement.")
+                .Charts(charts.Beliefs(run.Featured[0]))
+                .Charts(charts.BeliefErrors());
+        }
+
         AddControllers(page, run, charts);
         page.Section("Commands")
             .Text("The limit binds the command, probing and compensation included. An injected signal is added after it." + charts.Probing)
@@ -112,6 +120,13 @@ internal sealed class RunReport(RunSubject subject)
                 .Text("A new policy is accepted only if it does no worse on the identified model. "
                     + "A fall-back is a return to a safe policy, after measurements contradicted that model.")
                 .Table(RunTables.Guard(run));
+        }
+
+        if (ActuatorFigure.FoundBy(agents) is [_, ..] figures)
+        {
+            section.Subheading("The actuators, as identified")
+                .Text("Each follower's own estimates. An input gain is how many times as strong an input is as the g that it was told.")
+                .Table(RunTables.Actuators(run, figures));
         }
 
         if (notes.Length > 0)

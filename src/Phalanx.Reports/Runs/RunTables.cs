@@ -55,6 +55,15 @@ internal static class RunTables
         return table;
     }
 
+    public static Table Actuators(RecordedRun run, ActuatorFigure[] figures)
+    {
+        static Cell CellOf(ActuatorFigure figure, ControllerReport agent) =>
+            string.Join(", ", figure.Of(agent).Select(value => Number(value) + figure.Unit));
+        return run.Featured.Select(run.ReportOf).OfType<ControllerReport>().Aggregate(
+            new Table(["Follower", .. figures.Select(figure => figure.Name)]),
+            (table, agent) => table.Row([run.CellOf(agent.Id), .. figures.Select(figure => CellOf(figure, agent))]));
+    }
+
     public static Table Attacks(RecordedRun run) => run.Attacks.Aggregate(
         new Table("Attack", "On", "From", "Until"),
         (table, attack) => table.Row(
