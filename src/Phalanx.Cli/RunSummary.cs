@@ -33,7 +33,7 @@ internal static class RunSummary
         ];
         foreach ((string label, string text) in rows)
         {
-            terminal.Out.WriteLine($"  {label,-14}{Wording.Printable(text)}");
+            terminal.Out.WriteLine($"  {label,-16}{Wording.Printable(text)}");
         }
 
         terminal.Out.WriteLine();
@@ -49,17 +49,26 @@ internal static class RunSummary
 
     private static IEnumerable<(string, string)> Outcome(Formation formation, RunResult result)
     {
-        string radius = Number(formation.SettlingRadius);
+        string radius = Number(formation.SettlingRadius), bound = formation.Tolerance is null ? radius : "metrics.tolerance";
         yield return ("Status", result switch
         {
             { Failure: { } failure } => $"diverged at {Time(failure.Time)}; the output up to then is kept",
-            { SettlingTime: { } time } => $"settled at {Time(time)} (error within {radius} from then on)",
-            _ => $"unsettled (error above {radius} at the end)",
+            { IsOutOfPlace: true, SettlingTime: { } time, PositionError: { } distance } =>
+                $"out of place: followers are up to {Number(distance)} from their slots, though χ settled at {Time(time)}",
+            { SettlingTime: { } time } => $"settled at {Time(time)} (error within {bound} from then on)",
+            _ => $"unsettled (error above {bound} at the end)",
         });
         if (result.SteadyError is { } steady)
         {
             yield return ("Steady error", $"{Number(steady)} (initial error {Number(result.InitialError)})");
+            string measure = formation.Positions.Count > 0 ? "" : ", in all states";
+            yield return ("Position error", $"{Number(result.PositionError!.Value)} (farthest from a slot in the last 40%{measure})");
             yield return ("Cost", Number(result.Cost));
+        }
+
+        if (result.MinSeparation is var (least, first, second, when))
+        {
+            yield return ("Separation", $"{Number(least)} at the least ({Followers([first, second])}, at {Time(when)})");
         }
 
         InputRange[] ranges = [.. formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
@@ -114,7 +123,12 @@ internal static class RunSummary
     private static IEnumerable<(string, string)> Hints(Scenario scenario, RunResult result)
     {
         Formation formation = scenario.Formation;
-        if (result.SettlingTime > 0.95 * formation.Duration)
+        if (result.IsOutOfPlace)
+        {
+            yield return ("Hint", "χ hides errors that add up along the graph. Pin more followers; metrics.tolerance judges the slots.");
+        }
+
+        if (result.HasSettledLate)
         {
             yield return ("Hint", "It settled only in the last 5% of the run. Raise time.duration to see whether it stays.");
         }

@@ -37,7 +37,11 @@ internal static class SweepResults
         [.. plan.Grid.Keys.Select(KeyOf)],
         plan.Grid.Seeds,
         [.. rows.Select(row => new SweptRun(
-            row.Run, plan.Grid.Choices(row.Run), row.Status, row.SettlingTime, row.SteadyError, row.Cost, row.Message))],
+            row.Run, plan.Grid.Choices(row.Run), row.Status, row.SettlingTime, row.SteadyError, row.Cost, row.Message)
+        {
+            IsOutOfPlace = row.IsOutOfPlace ?? false,
+            HasSettledLate = row.HasSettledLate ?? false,
+        })],
         run => ShellCommand.Of(plan.Replay(run.Run)))
     {
         Shard = plan.Shard == Shard.Whole ? null : plan.Shard.ToString(),

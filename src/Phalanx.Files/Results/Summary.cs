@@ -28,6 +28,13 @@ internal static class Summary
         ["initial_error"] = JsonText.Number(result.InitialError),
         ["cost"] = JsonText.Number(result.Cost),
         ["peak_input"] = JsonText.Number(result.PeakInput),
+        ["position_error"] = JsonText.Number(result.PositionError),
+        ["out_of_place"] = result.IsOutOfPlace,
+        ["settled_late"] = result.HasSettledLate,
+        ["min_separation"] = JsonText.Number(result.MinSeparation?.Distance),
+        ["closest_pair"] = result.MinSeparation is { } closest ? new JsonArray(closest.First, closest.Second) : null,
+        ["closest_time"] = JsonText.Number(result.MinSeparation?.Time),
+        ["alarms"] = result.Agents.Count > 0 ? result.Alarms : null,
         ["failure"] = result.Failure is not { } failure ? null : new JsonObject
         {
             ["agent"] = failure.Agent,

@@ -42,6 +42,7 @@ internal static class ScenarioReader
         double[]? noise = OneOrEach(sections[ScenarioFormat.Noise], "measurement", binder.States);
         double[]? processNoise = OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
         Actuator actuator = ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
+        double[]? tolerance = OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
         ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, errors);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
         if (errors.Any || followers is null)
@@ -60,6 +61,7 @@ internal static class ScenarioReader
                 : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
             Graph = graph,
             Angles = model.Angles,
+            Positions = model.Positions,
             Measured = model.Measured,
             Actuator = actuator,
             Controller = options,
@@ -67,6 +69,7 @@ internal static class ScenarioReader
             MeasurementNoise = noise,
             ProcessNoise = processNoise,
             SettlingRadius = sections[ScenarioFormat.Metrics].Number("settling_radius")!.Value,
+            Tolerance = tolerance,
             Seed = seed,
         };
         if (needsPlant && MemoryEstimate.Refusal(formation) is { } refusal)

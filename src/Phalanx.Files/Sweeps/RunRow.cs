@@ -21,4 +21,15 @@ internal sealed record RunRow(int Run, RunStatus? Status, string Message)
     public string Controller { get; init; } = "";
 
     public bool IsFrozen { get; init; }
+
+    /// <summary>This and those below are null in a row from a file that lacks their columns.</summary>
+    public double? PositionError { get; init; }
+
+    public double? MinSeparation { get; init; }
+
+    public int? Alarms { get; init; }
+
+    public bool? IsOutOfPlace { get; init; }
+
+    public bool? HasSettledLate { get; init; }
 }

@@ -13,10 +13,13 @@ internal sealed class RunsCsv(SweepPlan plan)
     public const string FileName = "runs.csv";
     private const string Invalid = "invalid";
 
+    /// <summary>The first files of format 1 end before this many of the columns.</summary>
+    private const int LaterColumns = 5;
+
     private static readonly string[] Columns =
     [
         "seed", "status", "settling_time", "steady_error", "initial_error", "cost", "peak_input", "controller", "frozen", "name",
-        "format", "message", "run",
+        "format", "message", "run", "position_error", "min_separation", "alarms", "out_of_place", "settled_late",
     ];
 
     private static readonly Dictionary<string, RunStatus> Statuses =
@@ -37,11 +40,16 @@ internal sealed class RunsCsv(SweepPlan plan)
         Number(row.Cost),
         Number(row.PeakInput),
         Text(row.Controller),
-        row.IsFrozen ? "true" : "false",
+        Flag(row.IsFrozen),
         Text(plan.Name),
         $"{Summary.Version}",
         Text(row.Message),
         $"{row.Run + 1}",
+        Number(row.PositionError),
+        Number(row.MinSeparation),
+        $"{row.Alarms}",
+        Flag(row.IsOutOfPlace),
+        Flag(row.HasSettledLate),
     ]);
 
     public void Write(Stream stream, IEnumerable<RunRow> rows)
@@ -60,10 +68,13 @@ internal sealed class RunsCsv(SweepPlan plan)
     {
         string path = Path.Join(folder, FileName);
         SortedDictionary<int, RunRow> rows = [];
-        foreach ((int index, string line) in File.Exists(path) ? WholeLines(path).Index() : [])
+        bool isShort = false;
+        foreach ((int index, string written) in File.Exists(path) ? WholeLines(path).Index() : [])
         {
-            bool isSound = index == 0 ? line == Header
-                : line.Length == 0
+            isShort |= index == 0 && $"{written},{string.Join(',', Columns[^LaterColumns..])}" == Header;
+            string line = isShort ? written + new string(',', LaterColumns) : written;
+            bool isSound = index == 0 ? isShort || line == Header
+                : written.Length == 0
                     || (Parse(line) is { } row && Line(row) == line && (rows.TryAdd(row.Run, row) || rows[row.Run] == row));
             if (!isSound)
             {
@@ -101,6 +112,10 @@ internal sealed class RunsCsv(SweepPlan plan)
     private static double? Number(string cell) =>
         double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : null;
 
+    private static string Flag(bool? value) => value is null ? "" : value.Value ? "true" : "false";
+
+    private static bool? Flag(string cell) => cell.Length == 0 ? null : cell == "true";
+
     // A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
     private static string Text(string text)
     {
@@ -129,7 +144,7 @@ internal sealed class RunsCsv(SweepPlan plan)
 
     private RunRow? Parse(string line) =>
         Cells(line) is [.., var status, var settling, var steady, var initial, var cost, var peak, var controller, var frozen, _,
-            _, var message, var run]
+            _, var message, var run, var position, var separation, var alarms, var outOfPlace, var late]
         && int.TryParse(run, CultureInfo.InvariantCulture, out int number)
         && number >= 1 && number <= plan.Grid.Runs && plan.Shard.Holds(number - 1)
             ? new(number - 1, Statuses.TryGetValue(status, out RunStatus known) ? known : null, message)
@@ -141,6 +156,11 @@ internal sealed class RunsCsv(SweepPlan plan)
                 PeakInput = Number(peak),
                 Controller = controller,
                 IsFrozen = frozen == "true",
+                PositionError = Number(position),
+                MinSeparation = Number(separation),
+                Alarms = (int?)Number(alarms),
+                IsOutOfPlace = Flag(outOfPlace),
+                HasSettledLate = Flag(late),
             }
             : null;
 }

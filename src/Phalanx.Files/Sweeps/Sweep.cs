@@ -98,6 +98,11 @@ internal sealed class Sweep
                 PeakInput = Finite(result.PeakInput),
                 Controller = Keyword.Of(Summary.KindOf(scenario)),
                 IsFrozen = scenario.Saved is not null,
+                PositionError = Finite(result.PositionError),
+                MinSeparation = Finite(result.MinSeparation?.Distance),
+                Alarms = result.Alarms,
+                IsOutOfPlace = result.IsOutOfPlace,
+                HasSettledLate = result.HasSettledLate,
             };
         }
         catch (Exception e) when (e is InputException or SettingException)

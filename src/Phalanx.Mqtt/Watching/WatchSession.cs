@@ -46,7 +46,8 @@ internal sealed class WatchSession(Scenario scenario, Stream spool, Drops drops)
         WatchedRobot robot = Robots[packet.Address.Agent];
         switch (packet.Address.Subject)
         {
-            case Subject.Measurement when !HasEnded && Fields.Read(packet, drops, fields => ReadMeasurement(robot.Id, fields)) is { } reading:
+            case Subject.Measurement when !HasEnded
+                && Fields.Read(packet, drops, fields => ReadMeasurement(robot.Id, fields)) is { } reading:
                 Measure(robot, reading, packet, now);
                 break;
             case Subject.Command when Fields.Read(packet, drops, ReadCommand) is { } order:

@@ -30,12 +30,25 @@ internal static class RunOutcome
         RunResult result = run.Result;
         string radius = Number(run.Formation.SettlingRadius), start = Number(result.InitialError);
         int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
+        Tone settledTone = overpowered.Length > 0 || result.HasSettledLate ? Tone.Warning : Tone.Good;
         (Tone tone, string headline, string detail) = result switch
         {
             { Failure: { } failure } => (Tone.Bad, $"Diverged at {Instant(failure.Time)}", failure.Message),
+            { IsOutOfPlace: true } => (
+                Tone.Warning,
+                "Followers are out of place",
+                $"The team's error ‖χ‖ was within {radius} from {Instant(result.SettlingTime)} on, but followers were up to "
+                + $"{Number(result.PositionError)} from their slots in the last 40% of the run. "
+                + "χ hides errors that add up along the graph."),
+            { SettlingTime: { } time } when run.Formation.Tolerance is not null => (
+                settledTone,
+                time == 0 ? "Stayed in formation" : $"Settled at {Instant(time)}",
+                $"Every follower was within the tolerance of its slot from {Instant(time)} to the end of the run."),
+            _ when run.Formation.Tolerance is not null =>
+                (Tone.Warning, "Did not settle", "At the end, some follower was out of place by more than the tolerance."),
             { SettlingTime: 0 } => (Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
             { SettlingTime: { } time } => (
-                overpowered.Length > 0 ? Tone.Warning : Tone.Good,
+                settledTone,
                 $"Settled at {Instant(time)}",
                 $"The team's error ‖χ‖ began at {start}, and was within {radius} from {Instant(time)} to the end of the run."),
             _ => (
@@ -44,7 +57,7 @@ internal static class RunOutcome
                 $"The team's error ‖χ‖ began at {start} and ended at {Number(run.Record.FinalError)}, above the settling radius of {radius}."),
         };
 
-        List<string> details = [detail];
+        List<string> details = result.HasSettledLate ? [detail, "That is in the last 5% of the run, too late to see it stay."] : [detail];
         details.AddRange(run.Attacks.Count > MostAttacks
             ? [$"{Count(run.Attacks.Count, "attack")} were staged, the first at {Instant(run.Attacks.Min(attack => attack.Start))}."]
             : run.Attacks.Select(attack => Sentence(run, attack)));
@@ -69,8 +82,16 @@ internal static class RunOutcome
     {
         RunResult result = run.Result;
         IReadOnlyList<ControllerReport> agents = result.Agents;
-        yield return new("Settling time", Instant(result.SettlingTime), $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}");
+        string goal = run.Formation.Tolerance is null ? $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}" : "to within the tolerance";
+        yield return new("Settling time", Instant(result.SettlingTime), goal);
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
+        Tone placing = result.IsOutOfPlace ? Tone.Warning : Tone.Neutral;
+        yield return new("Position error", Number(result.PositionError), "farthest from a slot, last 40%", placing);
+        if (result.MinSeparation is var (least, first, second, when))
+        {
+            yield return new("Least separation", Number(least), $"followers {first} and {second}, at {Instant(when)}");
+        }
+
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
         InputRange[] ranges = [.. run.Formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
         string use = !run.Formation.HasSymmetricRanges
@@ -111,7 +132,7 @@ internal static class RunOutcome
             return new("Alarms", "Off", "defense.detect is false");
         }
 
-        int alarms = agents.Count(agent => agent.AlarmTime is not null), early = agents.Count(run.AlarmedEarly);
+        int alarms = run.Result.Alarms, early = agents.Count(run.AlarmedEarly);
         string note = early > 0 ? $"{Count(early)} while not under attack"
             : alarms > 0 ? $"first at {Instant(agents.Min(agent => agent.AlarmTime))}"
             : "no attack was noticed";

@@ -21,7 +21,10 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
 
     public SweptRun[] Runs { get; } = [.. runs.Where(run => run.Status is not null)];
 
-    public int Settled => Count(RunStatus.Settled);
+    /// <summary>The runs that settled in time to be seen to stay.</summary>
+    public IEnumerable<SweptRun> Successes => Runs.Where(run => run.IsSuccess);
+
+    public int Settled => Successes.Count();
 
     public double Success => (double)Settled / Runs.Length;
 
@@ -30,7 +33,7 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
     public string IntervalText =>
         Runs.Length == 0 ? Format.None : $"{Format.Percent(Interval.Low)} to {Format.Percent(Interval.High)}";
 
-    public Spread SettlingTime => Spread.Of(Runs.Select(run => run.SettlingTime));
+    public Spread SettlingTime => Spread.Of(Successes.Select(run => run.SettlingTime));
 
     public Spread SteadyError => Spread.Of(Runs.Select(run => run.SteadyError));
 

@@ -16,13 +16,13 @@ internal static class SweepCharts
         {
             Caption = "A line that ends below 100% has runs that never settled.",
         };
-        double end = 1.1 * groups.SelectMany(group => group.Runs).Select(run => run.SettlingTime ?? 0).Append(0).Max();
+        double end = 1.1 * groups.SelectMany(group => group.Successes).Select(run => run.SettlingTime ?? 0).Append(0).Max();
         foreach ((int index, RunGroup group) in groups.Index())
         {
             (double Time, double Share)[] steps =
             [
                 (0, 0),
-                .. group.Runs.Select(run => run.SettlingTime).OfType<double>().Order()
+                .. group.Successes.Select(run => run.SettlingTime).OfType<double>().Order()
                     .Select((time, rank) => (time, 100.0 * (rank + 1) / group.Runs.Length))
                     .Chunk(1 + (group.Settled / MostPoints))
                     .Select(chunk => chunk[^1]),

@@ -53,15 +53,18 @@ internal static class SweepReport
         RunGroup all = new("", sweep.Runs);
         int diverged = all.Count(RunStatus.Diverged), unsettled = all.Count(RunStatus.Unsettled);
         int refused = sweep.Runs.Count - all.Runs.Length;
+        int late = all.Runs.Count(run => run.HasSettledLate), astray = all.Successes.Count(run => run.IsOutOfPlace);
         List<string> details = [];
         void AddIf(bool holds, string sentence) => details.AddRange(holds ? [sentence] : []);
-        AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius.");
+        AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius or tolerance.");
+        AddIf(late > 0, $"{Count(late, "run")} settled only in the last 5% of the time, which does not count.");
+        AddIf(astray > 0, $"Of those that settled, {Count(astray)} left followers out of place: see position_error in runs.csv.");
         AddIf(diverged > 0, $"{Count(diverged, "run")} diverged.");
         AddIf(refused > 0, $"{Count(refused, "more run")} could not start: the scenario is invalid with those values or that seed.");
         AddIf(IsSeedIdle(sweep), "The seed changes nothing here. Its runs are copies, so the confidence intervals are too narrow.");
         AddIf(sweep.Shard is not null, $"This is shard {sweep.Shard} alone. 'phalanx merge' joins the shards.");
         Tone tone = diverged > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
-            : unsettled + refused > 0 ? Tone.Warning
+            : unsettled + refused + late + astray > 0 ? Tone.Warning
             : Tone.Good;
         return new(tone, $"{Count(all.Settled)} of {Count(all.Runs.Length, "run")} settled", details);
     }
@@ -86,7 +89,8 @@ internal static class SweepReport
         }
 
         section
-            .Text("A success is a run that settles. Under each rate is its 95% Wilson interval, which takes the runs as independent "
+            .Text("A success is a run that settles before its last 5%. "
+                + "Under each rate is its 95% Wilson interval, which takes the runs as independent "
                 + "draws: that holds for the seeds at one point, and only roughly across a grid. "
                 + "The other figures are medians, with their range.")
             .Table(table)

@@ -17,7 +17,16 @@ internal sealed record SweptKey(string Key, IReadOnlyList<string> Values, double
 /// <param name="Cost">The cost as far as it got.</param>
 /// <param name="Message">Why it diverged or was refused.</param>
 internal sealed record SweptRun(
-    int Run, int[] Choices, RunStatus? Status, double? SettlingTime, double? SteadyError, double? Cost, string Message);
+    int Run, int[] Choices, RunStatus? Status, double? SettlingTime, double? SteadyError, double? Cost, string Message)
+{
+    /// <summary>Whether its χ settled while followers stayed away from their slots.</summary>
+    public bool IsOutOfPlace { get; init; }
+
+    /// <summary>Whether it settled only in its last moments.</summary>
+    public bool HasSettledLate { get; init; }
+
+    public bool IsSuccess => Status == RunStatus.Settled && !HasSettledLate;
+}
 
 /// <summary>A finished sweep, or one shard of it.</summary>
 /// <param name="Name">The scenario's title.</param>

@@ -28,6 +28,9 @@ public sealed record Formation
     /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
+    /// <summary>The states, by their place from 0, in which distances are measured.</summary>
+    public IReadOnlyList<int> Positions { get; init; } = [];
+
     /// <summary>The states, by their place from 0, that the followers' sensors give; null for all.</summary>
     public IReadOnlyList<int>? Measured { get; init; }
 
@@ -51,6 +54,12 @@ public sealed record Formation
 
     /// <summary>The team has settled once the norm of all χ stays within this.</summary>
     public double SettlingRadius { get; init; } = 0.5;
+
+    /// <summary>
+    /// For each state, the formation error that counts as in place. If given, the team has settled once every follower stays within
+    /// it, whatever χ is.
+    /// </summary>
+    public double[]? Tolerance { get; init; }
 
     /// <summary>Seeds the noise, the attacks and the probes.</summary>
     public long Seed { get; init; }
@@ -123,6 +132,14 @@ public sealed record Formation
         SettingException.Require(MeasurementNoise?.All(deviation => deviation >= 0) ?? true, "noise.measurement", "must be 0 or more");
         SettingException.RequireVector(ProcessNoise ?? new double[States], States, "noise.process", "state");
         SettingException.Require(ProcessNoise?.All(intensity => intensity >= 0) ?? true, "noise.process", "must be 0 or more");
+        SettingException.Require(
+            Tolerance is null || (Tolerance.Length == States && Tolerance.All(bound => bound > 0)),
+            "metrics.tolerance",
+            "must hold one number above 0 for each state");
+        SettingException.Require(
+            Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
+            "model.positions",
+            "must list states by their place, from 0, each once");
         Actuator.Validate(Inputs, Step);
         SettingException.Require(
             Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),

@@ -6,12 +6,21 @@ namespace Phalanx.Simulation;
 /// <summary>Accumulates a run's figures from the true states, in fixed memory.</summary>
 internal sealed class Metrics(World world)
 {
+    /// <summary>A team that settles after this share of the run has not been seen to stay.</summary>
+    private const double LastMoments = 0.95;
+    private readonly Formation _formation = world.Formation;
+    private readonly int[] _positions = [.. world.Formation.Positions is [_, ..] named ? named : Enumerable.Range(0, world.Leader.Length)];
+    private readonly ClosestPair _separation = new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions]);
     private readonly StateCost _stateCost = new(world.Formation.Controller.Cost, world.Formation.States);
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
     private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
     private readonly double _initialError = world.Error;
     private double? _settlingTime;
     private double _steadyError;
+    private double _positionError;
+
+    /// <summary>The last time, in the last 40%, at which a follower was farther than the settling radius from its slot.</summary>
+    private double? _lastAstray;
     private double _cost;
     private double _peakInput;
     private double _lastStateCost;
@@ -34,8 +43,16 @@ internal sealed class Metrics(World world)
         // The trapezoid rule for Q(χ), and exact for the held commands.
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
         (_lastStateCost, _lastUtility) = (stateCost, utility);
-        _settlingTime = world.Error <= world.Formation.SettlingRadius ? _settlingTime ?? world.Time : null;
-        _steadyError = world.Step >= _steadyFrom ? Math.Max(_steadyError, world.Error) : 0;
+        bool isWithin = _formation.Tolerance is { } tolerance ? IsWithin(tolerance) : world.Error <= _formation.SettlingRadius;
+        _settlingTime = isWithin ? _settlingTime ?? world.Time : null;
+        _separation.Observe(world.Time);
+        if (world.Step >= _steadyFrom)
+        {
+            double distance = LargestDistance();
+            _steadyError = Math.Max(_steadyError, world.Error);
+            _positionError = Math.Max(_positionError, distance);
+            _lastAstray = distance > _formation.SettlingRadius ? world.Time : _lastAstray;
+        }
     }
 
     public RunResult Result(RunFailure? failure) => new()
@@ -43,11 +60,54 @@ internal sealed class Metrics(World world)
         Status = failure is not null ? RunStatus.Diverged : _settlingTime is null ? RunStatus.Unsettled : RunStatus.Settled,
         SettlingTime = failure is null ? _settlingTime : null,
         SteadyError = failure is null ? _steadyError : null,
+        PositionError = failure is null ? _positionError : null,
+
+        // The slots are reached a little after χ is small, so the first half of the time since then is not held against a team.
+        IsOutOfPlace = failure is null && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
+        HasSettledLate = failure is null && _settlingTime > LastMoments * _formation.Duration,
+        MinSeparation = _separation.Closest,
         InitialError = _initialError,
         Cost = _cost,
         PeakInput = _peakInput,
         Failure = failure,
     };
+
+    private double ErrorOf(FollowerBody body, int state) =>
+        _formation.ErrorIn(state, body.State[state] - world.Leader[state] - body.Offset[state]);
+
+    private bool IsWithin(double[] tolerance)
+    {
+        foreach (FollowerBody body in world.Followers)
+        {
+            for (int j = 0; j < tolerance.Length; j++)
+            {
+                if (!(Math.Abs(ErrorOf(body, j)) <= tolerance[j]))
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    private double LargestDistance()
+    {
+        double largest = 0;
+        foreach (FollowerBody body in world.Followers)
+        {
+            double square = 0;
+            foreach (int j in _positions)
+            {
+                double error = ErrorOf(body, j);
+                square += error * error;
+            }
+
+            largest = Math.Max(largest, square);
+        }
+
+        return Math.Sqrt(largest);
+    }
 
     /// <summary>ū is the end of the range on the command's own side of zero.</summary>
     private static double Effort(double command, InputRange range) =>

@@ -5,7 +5,7 @@ namespace Phalanx.Simulation;
 /// <summary>How a run ended.</summary>
 public enum RunStatus
 {
-    /// <summary>The error was within the settling radius at the end.</summary>
+    /// <summary>The error was within the settling radius, or the tolerance if there is one, at the end.</summary>
     Settled,
 
     /// <summary>It was not.</summary>
@@ -27,11 +27,32 @@ public sealed record RunResult
     /// <summary>How it ended.</summary>
     public required RunStatus Status { get; init; }
 
-    /// <summary>From when on the norm of all χ stayed within the settling radius; null unless the run settled.</summary>
+    /// <summary>From when on the error stayed within the settling radius, or the tolerance; null unless the run settled.</summary>
     public required double? SettlingTime { get; init; }
 
     /// <summary>The largest norm of all χ in the last 40% of the run; null if it diverged.</summary>
     public required double? SteadyError { get; init; }
+
+    /// <summary>
+    /// The largest distance of any follower from its slot in the last 40% of the run: in the formation's positions, or in all states
+    /// if it has none. Null if the run diverged.
+    /// </summary>
+    public double? PositionError { get; init; }
+
+    /// <summary>
+    /// Whether χ settled while a follower stayed farther than the settling radius from its slot, as it can when few hear the leader.
+    /// With a tolerance, the status says that instead.
+    /// </summary>
+    public bool IsOutOfPlace { get; init; }
+
+    /// <summary>Whether it settled only in the last 5% of the run, too late to see whether it stays.</summary>
+    public bool HasSettledLate { get; init; }
+
+    /// <summary>The two followers that came closest at any step; null without positions, or with one follower.</summary>
+    public Separation? MinSeparation { get; init; }
+
+    /// <summary>How many of the <see cref="Agents"/> raised an alarm.</summary>
+    public int Alarms => Agents.Count(agent => agent.AlarmTime is not null);
 
     /// <summary>The norm of all χ at t = 0.</summary>
     public required double InitialError { get; init; }

@@ -213,6 +213,10 @@ internal static class ScenarioFormat
     public static Table Metrics { get; } = new("metrics", "How a run is judged.",
     [
         new("settling_radius", Positive, "The team has settled once the norm of all chi stays within this.", Is(0.5)),
+        new(
+            "tolerance",
+            OneOrEach(PositiveOrInfinite),
+            "The formation error that counts as in place: one for all states, or one for each. If given, it decides the status."),
     ]);
 
     /// <summary>The tables below the top level, in the order in which they are written.</summary>

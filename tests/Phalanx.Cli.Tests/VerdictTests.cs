@@ -1,0 +1,64 @@
+using System.Text.Json.Nodes;
+
+namespace Phalanx.Cli.Tests;
+
+/// <summary>A run that is out of place, or has only just settled, is called so wherever it is shown.</summary>
+public sealed class VerdictTests : IDisposable
+{
+    private readonly TemporaryFolder _folder = new();
+
+    // Each needs χ = 0.2 against its load, so ‖χ‖ = 0.4, the last is 0.8 off, and neighbours are 2.2 apart.
+    public VerdictTests() => _folder.Write("chain.toml", """
+        format = 1
+        time = { duration = 10, step = 0.01 }
+        model = { states = ["x"], inputs = ["u"], positions = ["x"] }
+        graph = { edges = [[0, 1], [1, 2], [2, 3], [3, 4]] }
+        controller = { kind = "linear", gain = [[5]] }
+        followers = { count = 4, drift = [-1], input_matrix = [[1]], input_limit = 1e6, offset = ["-2*i"] }
+        """);
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void ARunThatIsOutOfPlaceSaysSo()
+    {
+        string text = Succeeds("run").Out;
+        Assert.Matches("Status +out of place: followers are up to 0.8 from their slots", text);
+        Assert.Matches(@"Separation +2 at the least \(followers \d and \d, at ", text);
+        Assert.Contains("Followers are out of place", File.ReadAllText(_folder["out/report.html"]));
+        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        Assert.Equal(("settled", true, 0), ((string)summary["status"], (bool)summary["out_of_place"], (int)summary["alarms"]));
+        Assert.Equal(0.8, (double)summary["position_error"], 1e-6);
+        Assert.Equal(2, (double)summary["min_separation"], 1e-9);
+        Assert.Matches(@"Status +unsettled \(error above metrics.tolerance", Succeeds("run", "--set", "metrics.tolerance=0.5").Out);
+    }
+
+    [Fact]
+    public void ASweepCountsNoLateEntryAndWarnsOfRunsOutOfPlace()
+    {
+        Succeeds("run", "--no-report", "--set", "followers.initial=['-3*i']");
+        double settled = (double)JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["settling_time"];
+        Directory.Delete(_folder["out"], recursive: true);
+        string durations = FormattableString.Invariant($"time.duration={settled + 0.01},10");
+        string text = Succeeds("sweep", "--set", "followers.initial=['-3*i']", "--vary", durations).Out;
+        Assert.Contains("1 of 2 runs settled. 1 run settled only in the last 5%", text);
+        Assert.Contains("Of those that settled, 1 left followers out of place", text);
+        Assert.EndsWith(",0,true,false", File.ReadAllLines(_folder["out/runs.csv"])[2]);
+    }
+
+    [Fact]
+    public void ASweepFromBeforeTheLastColumnsResumes()
+    {
+        Succeeds("sweep", "--seeds", "2", "--no-report");
+        string[] whole = File.ReadAllLines(_folder["out/runs.csv"]);
+        string[] older = [.. whole[..2].Select(line => string.Join(',', line.Split(',')[..13]))];
+        Assert.EndsWith("format,message,run", older[0]);
+        File.WriteAllLines(_folder["out/runs.csv"], older);
+        Invocation resumed = Invocation.Of("sweep", _folder["chain.toml"], "--out", _folder["out"], "--seeds", "2", "--no-report");
+        Assert.Equal((0, "Resuming: 1 of 2 runs are done."), (resumed.ExitCode, resumed.Error.Trim()));
+        Assert.Equal([whole[0], older[1] + ",,,,,", whole[2]], File.ReadAllLines(_folder["out/runs.csv"]));
+    }
+
+    private Invocation Succeeds(string command, params string[] options) =>
+        Invocation.Succeeds([command, _folder["chain.toml"], "--out", _folder["out"], .. options]);
+}
