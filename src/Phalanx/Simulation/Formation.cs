@@ -106,9 +106,8 @@ public sealed record Formation
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
     internal bool Compensates(int id) => (Controller with { Kind = KindOf(id) }).Compensates;
 
-    /// <summary>Whether a follower's controller has a model, through which it filters its state and allows for a late actuator.</summary>
-    internal bool HasModel(int id) =>
-        KindOf(id) is ControllerKind.Irl or ControllerKind.Riccati || Followers[id - 1].Saved?.Model is not null;
+    /// <summary>Whether a follower's policy acts on a filtered and predicted state, even where every state is measured.</summary>
+    internal bool Predicts(int id) => KindOf(id) == ControllerKind.Irl;
 
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);

@@ -78,6 +78,8 @@ public class HardwareAnalysisTests
     {
         Assert.Equal(Standing.Proven, Rigs.Certify(Integrator).Find("network").Standing);
         Assert.Equal(Standing.Estimated, Rigs.Certify(Integrator with { Actuator = new() { RateLimit = [1e3] } }).Find("network").Standing);
+        Formation undefended = Rigs.Scalar(-1, new() { Defense = new() { Compensate = false } });
+        Assert.Equal(Standing.Estimated, Rigs.Certify(undefended).Find("network").Standing);
         Formation dead = Integrator with { Actuator = new() { DeadZone = [0.1] } };
         Rigs.Certify(dead).Find("network").AssertWithheld("dead zone");
         Assert.Equal(Verdict.Skipped, Find(dead, "network").Verdict);

@@ -87,7 +87,7 @@ internal static class NetworkCertificate
             : staged.Any(attack => attack is not ActuatorAttack && IsLasting(attack))
                 ? "A sensor, link or worst-case attack acts in the last 40% of the run, and the linearisation cannot describe it."
             : NetworkLoop.Obstacle(formation) is { } leftOut ? leftOut
-            : formation.Actuator.IsLate && HasModels(world)
+            : formation.Actuator.IsLate && Predicts(world)
                 ? "The actuator is late, and the linearisation leaves out how the controllers allow for that."
             : !formation.Actuator.IsIdeal && staged.Any(IsLasting)
                 ? "An attack passes through the actuator in the last 40% of the run, and the linearisation takes it to act at once."
@@ -126,7 +126,7 @@ internal static class NetworkCertificate
         (bool Applies, string Text)[] idealisations =
         [
             (Compensates(world), "Compensation is taken to supply the holding input exactly; its own dynamics are left out."),
-            (isNoisy && HasModels(world), "The state estimator is taken to give the true state; its own dynamics are left out."),
+            (Predicts(world), "The policy is taken to see the true state; the dynamics of the estimator and the predictor are left out."),
             (formation.Actuator.HasRateLimit, "The actuator's rate limit is taken as never reached."),
             (varies, "The loop changes with time. It was stable at each instant judged, which does not prove that it is stable."),
             (kinds.Any(kind => kind == ControllerKind.Paper || (!rest.IsInSlots && kind is ControllerKind.Irl or ControllerKind.Riccati)),
@@ -149,7 +149,7 @@ internal static class NetworkCertificate
 
     private static bool Compensates(World world) => world.Followers.Any(body => world.Formation.Compensates(body.Id));
 
-    private static bool HasModels(World world) => world.Followers.Any(body => world.Formation.HasModel(body.Id));
+    private static bool Predicts(World world) => world.Followers.Any(body => world.Formation.Predicts(body.Id));
 
     private static Quantity[] Figures(NetworkGrowth growth, RestPoint rest)
     {

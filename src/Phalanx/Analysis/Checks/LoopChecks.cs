@@ -244,7 +244,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
                 Key, $"The linearised team is not stable under {gainName}: errors grow at a rate of {rate:G3}{how}.",
                 $"If the step did not warn, {graph}{change}."),
         };
-        string leftOut = (isLate && _formation.HasModel(1) ? " How the controller allows for a late actuator is not judged." : "")
+        string leftOut = (isLate && _formation.Predicts(1) ? " How the controller allows for a late actuator is not judged." : "")
             + (_formation.Actuator.HasRateLimit ? " The rate limit is taken as never reached." : "");
         return finding with { Message = finding.Message + leftOut, Strain = growth.Rate };
     }
