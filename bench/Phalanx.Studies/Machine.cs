@@ -32,6 +32,9 @@ internal sealed partial class Machine(string path)
         return new(Simulator.Run(learning), Simulator.Run(informed), learning.SettlingRadius);
     }
 
+    public bool RaisesAlarm(string condition, int seed) =>
+        Simulator.Run(Load(seed, Settings(condition, seed))).Agents.Any(agent => agent.AlarmTime is not null);
+
     public IEnumerable<string> Settings(string condition, int seed) => condition switch
     {
         "clean" => [],

@@ -30,7 +30,9 @@ internal sealed record ControllerFile(Model Model, IReadOnlyList<SavedController
         ["fit_error"] = JsonText.Number(model.FitError),
     },
     ("input_gain", model.InputGain is { } gains ? JsonText.Numbers(gains) : null),
-    ("input_slopes", model.InputSlopes is { } slopes ? JsonText.Rows(slopes) : null));
+    ("input_slopes", model.InputSlopes is { } slopes ? JsonText.Rows(slopes) : null),
+    ("dead_time", model.Delay > 0 ? JsonText.Number(model.Delay) : null),
+    ("lag", model.Lag > 0 ? JsonText.Number(model.Lag) : null));
 
     /// <summary>What a feature may multiply, as <see cref="IdentifiedModel.Products"/> numbers them.</summary>
     public static string[] Factors(IReadOnlyList<string> states) =>

@@ -135,6 +135,8 @@ internal static class ControllerFileReader
             FitError = model.Optional("fit_error", Shape.NotNegative)?.ToNumbers()[0] ?? double.NaN,
             InputGain = model.Optional("input_gain", Shape.Numbers)?.ToNumbers(),
             InputSlopes = model.Optional("input_slopes", Shape.Matrix)?.ToRows(),
+            Delay = model.Optional("dead_time", Shape.NotNegative)?.ToNumbers()[0] ?? 0,
+            Lag = model.Optional("lag", Shape.NotNegative)?.ToNumbers()[0] ?? 0,
         };
     }
 

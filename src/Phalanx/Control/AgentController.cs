@@ -21,6 +21,9 @@ public sealed class AgentController
     private readonly AttackDetector? _detector;
     private readonly OverpowerWatch? _overpower;
     private readonly Probe? _probe;
+    private readonly Predictor? _predictor;
+    private readonly int[] _measured;
+    private readonly bool _actsOnEstimate;
     private readonly Limiter _limiter;
     private readonly double[] _inputGain;
     private readonly double[] _holdingInput;
@@ -61,19 +64,24 @@ public sealed class AgentController
         _feedback = new double[setup.Inputs];
 
         bool hasStart = ControlLaws.HasStart(options, Law.Policy, saved is not null);
+        _measured = setup.MeasuredStates;
+        _actsOnEstimate = options.Kind == ControllerKind.Irl || _measured.Length < setup.States;
         bool hasDefense = options.Compensates || options.Detects;
         bool isDesigned = !isFrozen && ControlLaws.IsDesigned(options, hasStart);
-        if (isDesigned || hasDefense || saved?.Model is not null)
+        if (isDesigned || hasDefense || _actsOnEstimate || saved?.Model is not null)
         {
             Known = new(setup, Game, Own, Team, saved);
             PolicyDesign? design = isDesigned ? new(setup, options, Game, Known, G, Law.Policy, hasStart) : null;
             Supervisor = new(Known, design, hasDefense);
+            _predictor = options.Kind == ControllerKind.Irl ? new(Known.Local, Known.Perception.Actuator) : null;
             _detector = options.Detects ? new(Game, Known) : null;
             _overpower = options.Detects ? new(Game, Known) : null;
         }
 
         long? probeSteps = LearningOptions.Steps(options.Learning.ProbeDuration, setup.Period);
-        _probe = Phase == Phase.Probing ? new(Game, probeSteps, options.Learning.ProbeAmplitude, new(setup.Seed, "probe", setup.Id)) : null;
+        _probe = Phase == Phase.Probing
+            ? new(Game, probeSteps, options.Learning.ProbeAmplitude, Known!.Plant.HasPrior, new(setup.Seed, "probe", setup.Id))
+            : null;
         _inputGain = Known?.Plant.InputGain ?? [.. Enumerable.Repeat(1.0, setup.Inputs)];
         _holdingInput = options.Compensates ? Known!.Trim.HoldingInput : [.. saved?.FixedHoldingInput ?? new double[setup.Inputs]];
         _attackEstimate = _detector?.Estimate ?? new double[setup.Inputs];
@@ -84,7 +92,7 @@ public sealed class AgentController
     public ReadOnlySpan<double> Weights => _weights;
 
     /// <summary>The state at the last measurement, as the controller estimates it. Angles are not wrapped.</summary>
-    public ReadOnlySpan<double> Estimate => Own.State;
+    public ReadOnlySpan<double> Estimate => _actsOnEstimate ? Known!.Perception.Estimator.State : Own.State;
 
     /// <summary>Whether an attack alarm is on.</summary>
     public bool IsAlarmed => Alarm.IsOn;
@@ -153,13 +161,19 @@ public sealed class AgentController
     {
         Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
         _step = measurement.Step;
-        if (measurement.IsFinite)
+        if (measurement.IsFinite(_measured))
         {
-            Known?.Residual.Prepare();
             ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
-            Own.Update(_step, measurement.State, measurement.InputMatrix, applied);
-            Known?.Residual.Update();
-            _transmitter.Describe(Own, _inputGain, measurement.Offset, measurement.DisturbanceMatrix);
+            if (Known is null)
+            {
+                Own.Update(_step, measurement.State, measurement.InputMatrix, applied, applied);
+            }
+            else
+            {
+                Known.Perception.Update(_step, measurement.State, measurement.InputMatrix, applied);
+            }
+
+            _transmitter.Describe(Own, Estimate, Known?.Perception.Estimator.Drift, _inputGain, measurement);
         }
         else
         {
@@ -196,7 +210,7 @@ public sealed class AgentController
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
-        Law.Act(Team, G, Alarm, _feedback);
+        Law.Act(Team, _predictor is null ? Team.Chi : _predictor.Predict(Team.Chi, G, _holdingInput), G, Alarm, _feedback);
         Supervisor?.Restrain(IsProbing, _feedback);
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
         _limiter.Apply(_holdingInput, _feedback);

@@ -51,6 +51,8 @@ public sealed record AgentSetup
     /// <summary>The range of each input, however it was given.</summary>
     internal InputRange[] Ranges => [.. InputRange ?? InputLimit.Select(limit => new InputRange(-limit, limit))];
 
+    internal int[] MeasuredStates => [.. Measured?.Order() ?? Enumerable.Range(0, States)];
+
     /// <summary>κ, the sum of the link weights.</summary>
     internal double Coupling => Neighbors.Sum(link => link.Weight);
 

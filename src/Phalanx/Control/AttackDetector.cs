@@ -17,17 +17,21 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     /// <summary>A change must be this many of its own recent standard deviations; more on the first way to the slot, over new ground.</summary>
     private const double Deviations = 8, DeviationsOnApproach = 24;
 
+    /// <summary>How many times its own size and deviation a slope may be wrong by, as past a kink in the drift.</summary>
+    private const double SlopeError = 4;
+
     /// <summary>The share of the operating region within which the agent has arrived.</summary>
     private const double Arrived = 0.2;
 
     /// <summary>The shares per step by which the estimate, and the level that it is measured from, follow the unexplained input.</summary>
     private const double EstimateRate = 0.2, BaselineRate = 0.01;
     private const int QuietSteps = 200;
-    private static readonly int[] TimeScales = [2, 8, 24];
+    private static readonly int[] TimeScales = [2, 8];
     private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps))];
     private readonly double[] _change = new double[game.Inputs];
     private readonly double[] _sample = new double[(2 * game.Inputs) + game.States];
     private readonly double[] _slopes = new double[game.Inputs * game.States];
+    private readonly StepTest _stepTest = new(game.States, game.Inputs);
     private readonly double[] _floor = new double[game.Inputs];
     private readonly double[] _baseline = new double[game.Inputs];
     private readonly double[] _extrapolationBefore = new double[game.Inputs];
@@ -79,7 +83,7 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
 
         known.Own.Input.CopyTo(_sample, m);
         known.Own.MidState.CopyTo(_sample, 2 * m);
-        if (_slopesVersion != known.Local.Version)
+        if (_slopesVersion != known.Local.Version + known.Plant.Version)
         {
             ReadSlopes();
         }
@@ -88,9 +92,10 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         {
             _largestCommand = Math.Max(_largestCommand, Math.Abs(known.Own.Input[l]) / game.Ranges[l].Limit);
             _floor[l] = Resolution * _largestCommand * game.Ranges[l].Limit;
+            _change[l] = known.TrimEstimator.Projection.Variance(l, known.Perception.Noise.Variance) / (known.Own.Period * known.Own.Period);
         }
 
-        bool hasChanged = false;
+        bool hasChanged = _stepTest.Update(_sample, _slopes, _change, _floor) && _hasArrived;
         foreach (ChangeTest test in _tests)
         {
             hasChanged |= test.Update(_sample, _slopes, _floor, _hasArrived ? Deviations : DeviationsOnApproach);
@@ -102,19 +107,20 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     private void ReadSlopes()
     {
         int n = game.States;
-        Span<double> column = stackalloc double[n];
-        _slopesVersion = known.Local.Version;
+        Span<double> column = stackalloc double[n], variance = stackalloc double[n];
+        _slopesVersion = known.Local.Version + known.Plant.Version;
         for (int j = 0; j < n; j++)
         {
             for (int i = 0; i < n; i++)
             {
                 column[i] = known.Local.IsLeftOut[i] ? 0 : known.Local.Jacobian[(i * n) + j];
+                variance[i] = known.Local.IsLeftOut[i] ? 0 : Math.Pow(known.Plant.SlopeDeviation[(i * n) + j], 2);
             }
 
             known.TrimEstimator.Projection.Apply(column, _change);
             for (int l = 0; l < game.Inputs; l++)
             {
-                _slopes[(l * n) + j] = Math.Abs(_change[l]);
+                _slopes[(l * n) + j] = SlopeError * (Math.Abs(_change[l]) + Math.Sqrt(known.TrimEstimator.Projection.Variance(l, variance)));
             }
         }
     }

@@ -9,20 +9,17 @@ namespace Phalanx.Control;
 internal sealed class ChangeTest(int states, int inputs, int steps)
 {
     /// <summary>The share of a change in the command that may be a wrong gain.</summary>
-    private const double GainError = 0.2;
-
-    /// <summary>How many times its own size a slope may be wrong by on new ground, as past a kink in the drift.</summary>
-    private const double SlopeError = 3;
+    public const double GainError = 0.2;
 
     /// <summary>The share of a period by which a command may come late without the controller being told.</summary>
-    private const double Lateness = 0.5;
+    public const double Lateness = 0.5;
     private readonly BandPass _filter = new((2 * inputs) + states, steps);
     private readonly Level[] _levels = new Level[inputs];
     private long _samples;
 
     /// <summary>
     /// Takes in [unexplained input, command, state], and says whether some input has changed by more than its floor plus so many
-    /// standard deviations. The slopes are the model's, in input units and without their signs.
+    /// standard deviations. The slopes are how wrong the model's may be, in input units.
     /// </summary>
     public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slopes, ReadOnlySpan<double> floor, double deviations)
     {
@@ -44,7 +41,7 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
             double activity = GainError * Math.Abs(filtered[inputs + l]);
             for (int j = 0; j < states; j++)
             {
-                activity += SlopeError * BandPass.RampResponse * slopes[(l * states) + j] * Math.Abs(_filter.Rise((2 * inputs) + j));
+                activity += BandPass.RampResponse * slopes[(l * states) + j] * Math.Abs(_filter.Rise((2 * inputs) + j));
             }
 
             level.Activity = Math.Max(activity, level.Activity * (1 - (0.25 / steps)));

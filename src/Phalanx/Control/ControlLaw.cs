@@ -13,9 +13,9 @@ internal class ControlLaw(LocalGame game)
 
     protected LocalGame Game { get; } = game;
 
-    /// <summary>Writes this step's feedback, given G = κg.</summary>
-    public virtual void Act(TeamError team, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback) =>
-        Game.Feedback(Policy, team.Chi, g, feedback);
+    /// <summary>Writes this step's feedback for a χ, which is the team error or a prediction of it, given G = κg.</summary>
+    public virtual void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback) =>
+        Game.Feedback(Policy, chi, g, feedback);
 
     /// <summary>Adds what the law has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report;

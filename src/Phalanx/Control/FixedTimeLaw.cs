@@ -26,13 +26,13 @@ internal sealed class FixedTimeLaw : ControlLaw
         _isVelocity = new bool[game.States];
     }
 
-    public override void Act(TeamError team, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
+    public override void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
     {
         _isReady = _isReady || Prepare([.. g]);
         for (int j = 0; j < _shaped.Length; j++)
         {
-            double size = Math.Abs(team.Chi[j]);
-            _shaped[j] = Math.CopySign(Math.Pow(size, Power(_cost.Alpha, j)) + Math.Pow(size, Power(_cost.Beta, j)), team.Chi[j]) / 2;
+            double size = Math.Abs(chi[j]);
+            _shaped[j] = Math.CopySign(Math.Pow(size, Power(_cost.Alpha, j)) + Math.Pow(size, Power(_cost.Beta, j)), chi[j]) / 2;
         }
 
         Game.Feedback(Policy, _shaped, g, feedback);

@@ -21,8 +21,8 @@ internal sealed class Knowledge
         Own = own;
         Team = team;
         Plant = _newModel();
-        Residual = new(own, Plant);
         Region = new(setup.States);
+        Perception = new(setup, own, Region, Plant, _newModel);
         Local = new(Plant, setup.Coupling, setup.Period);
         _leftOut = new(game);
         Trim = new(setup.States, setup.Inputs) { IsLeftOut = _leftOut.Marks };
@@ -32,7 +32,7 @@ internal sealed class Knowledge
             _leftOut.Marks[state] = true;
         }
 
-        TrimEstimator = new(game, own, team, Residual, Plant, Trim);
+        TrimEstimator = new(game, own, team, Perception.Estimator, Plant, Trim);
         if (saved?.Model is { } described)
         {
             ModelDescription.Restore(described, Local, Region, Trim);
@@ -47,7 +47,9 @@ internal sealed class Knowledge
 
     public PlantModel Plant { get; }
 
-    public Residual Residual { get; }
+    public Perception Perception { get; }
+
+    public Residual Residual => Perception.Residual;
 
     public OperatingRegion Region { get; }
 
@@ -60,7 +62,7 @@ internal sealed class Knowledge
     /// <summary>Whether the model rests on any data.</summary>
     public bool HasModel => Plant.Version > 0 || Plant.Saved is not null;
 
-    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel());
+    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel(), Perception.Reconstructs);
 
     /// <summary>Brings the design model to the present fit and operating point.</summary>
     public void Linearize()

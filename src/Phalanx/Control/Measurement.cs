@@ -26,8 +26,16 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
     /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix { get; init; }
 
-    internal bool IsFinite => Dense.IsFinite(State) && Dense.IsFinite(InputMatrix) && Dense.IsFinite(Offset)
-        && Dense.IsFinite(AppliedInput) && Dense.IsFinite(DisturbanceMatrix);
+    internal bool IsFinite(ReadOnlySpan<int> measured)
+    {
+        bool isFinite = Dense.IsFinite(InputMatrix) && Dense.IsFinite(Offset) && Dense.IsFinite(AppliedInput) && Dense.IsFinite(DisturbanceMatrix);
+        foreach (int j in measured)
+        {
+            isFinite &= double.IsFinite(State[j]);
+        }
+
+        return isFinite;
+    }
 
     internal static void RequireSizes(in Measurement measurement, int states, int inputs, int disturbances)
     {

@@ -62,9 +62,9 @@ internal sealed class PaperLaw : ControlLaw
 
     public double Excitation => _excitation ??= _selector.Excitation();
 
-    public override void Act(TeamError team, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
+    public override void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, AlarmState alarm, Span<double> feedback)
     {
-        base.Act(team, g, alarm, feedback);
+        base.Act(team, chi, g, alarm, feedback);
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
         double stateCost = Game.StateCost.At(team.Chi);

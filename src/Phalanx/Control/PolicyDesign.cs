@@ -11,9 +11,12 @@ namespace Phalanx.Control;
 /// </summary>
 internal sealed class PolicyDesign
 {
-    /// <summary>A model that no gain stabilises gets a discount: at first this much per step, then four times as much at each try.</summary>
-    private const double FirstDiscount = 0.002;
-    private const int DiscountTries = 5;
+    /// <summary>
+    /// A start that is not robust gets a discount of this much per step for each state, since each brings doubtful couplings; and four
+    /// times as much each time that fails.
+    /// </summary>
+    private const double FirstDiscount = 0.0006;
+    private const int DiscountTries = 4;
 
     /// <summary>Two starts agree if they differ by less than this share, which changes the cost by about its square.</summary>
     private const double Agreement = 0.25;
@@ -25,6 +28,7 @@ internal sealed class PolicyDesign
     private readonly Policy _safe;
     private readonly Policy _riccatiPolicy;
     private readonly Policy _lastStart;
+    private readonly Policy _discounted;
     private readonly RiccatiStart _riccati;
     private readonly Guard _guard;
     private readonly ModelDoubt _doubt;
@@ -53,6 +57,7 @@ internal sealed class PolicyDesign
         _safe.CopyFrom(inUse);
         _riccatiPolicy = game.NewPolicy();
         _lastStart = game.NewPolicy();
+        _discounted = game.NewPolicy();
         SeededRandom random = new(setup.Seed, "controller", setup.Id);
         _riccati = new(game, _model, setup.StrongestMode);
         _guard = new(game, _model, setup.StrongestMode, random);
@@ -144,20 +149,8 @@ internal sealed class PolicyDesign
             yield return Prepare();
             bool wasRobust = IsRobust;
             _lastStart.CopyFrom(_riccatiPolicy);
-            bool isDesigned = _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _known.Team.WeakestMode);
-            for (int tries = 0; !isDesigned && !IsStartGiven && tries < DiscountTries; tries++)
-            {
-                yield return _riccati.Work;
-                isDesigned = _riccati.TryDesign(_riccatiPolicy, discount: Math.ScaleB(FirstDiscount, 2 * tries) / _model.Period);
-            }
-
-            if (isDesigned && !IsStartGiven)
-            {
-                AdoptRiccatiPolicy();
-            }
-
+            IsRobust = _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _known.Team.WeakestMode);
             yield return _riccati.Work;
-            IsRobust = _isStabilizable;
             for (int draw = 0; IsRobust && draw < ModelDoubt.Draws; draw++)
             {
                 IsRobust = _doubt.IsStableOnPlausible(_riccatiPolicy, draw);
@@ -165,6 +158,20 @@ internal sealed class PolicyDesign
             }
 
             IsConfirmed = wasRobust && IsRobust && _game.Distance(_lastStart, _riccatiPolicy, _model.Extent, _model.G) < Agreement;
+            bool isStarted = IsStartGiven || IsRobust;
+            if (IsRobust && !IsStartGiven)
+            {
+                Adopt(_riccatiPolicy);
+            }
+
+            // A gain that reaches a state through a weak, doubtful coupling is huge. Under a discount that is not worth the effort.
+            for (int tries = 0; !isStarted && tries < DiscountTries; tries++)
+            {
+                isStarted = _riccati.TryDesign(_discounted, discount: Math.ScaleB(FirstDiscount * _game.States, 2 * tries) / _model.Period);
+                Adopt(isStarted ? _discounted : _inUse);
+                yield return _riccati.Work;
+            }
+
             yield return Routine.End;
         }
     }
@@ -208,7 +215,7 @@ internal sealed class PolicyDesign
 
                 if (isBetter)
                 {
-                    AdoptRiccatiPolicy();
+                    Adopt(_riccatiPolicy);
                 }
             }
 
@@ -238,10 +245,10 @@ internal sealed class PolicyDesign
         return _riccati.Work;
     }
 
-    private void AdoptRiccatiPolicy()
+    private void Adopt(Policy policy)
     {
-        _safe.CopyFrom(_riccatiPolicy);
-        _inUse.CopyFrom(_riccatiPolicy);
+        _safe.CopyFrom(policy);
+        _inUse.CopyFrom(policy);
         _acceptedWhenSafe = Accepted;
         _raisedBy = _riccati.RaisedBy;
     }

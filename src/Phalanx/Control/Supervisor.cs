@@ -39,7 +39,7 @@ internal sealed class Supervisor
         _design = design;
         bool isLoaded = known.Plant.Saved is not null;
         _identifier = design is not null || !isLoaded ? known.NewIdentifier() : null;
-        _validation = new(known.Own, known.Team, known.Residual, known.Local);
+        _validation = new(known.Own, known.Team, known.Residual, known.Perception.Noise, known.Local);
         _round = new(Rounds());
         _workPerStep = Math.Max(WorkPerSquareState * known.Own.States * known.Own.States, LeastWorkPerStep);
         _isInRound = !isLoaded;
@@ -69,7 +69,7 @@ internal sealed class Supervisor
             return;
         }
 
-        bool isInformative = !_known.Region.IsAtSlot(_known.Team, _known.Residual.Noise);
+        bool isInformative = !_known.Region.IsAtSlot(_known.Team, _known.Perception.Noise);
         _identifier.Record(alarm.IsDataTrusted && (isInformative || isProbing));
         _design?.Record(isInformative && !alarm.IsOn);
         if (Phase is Phase.Learning or Phase.Idle && alarm.IsDataTrusted)

@@ -17,17 +17,19 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     /// <summary>The last good d.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix => _d;
 
-    /// <summary>Writes what follows from a measurement.</summary>
-    public void Describe(OwnMotion own, ReadOnlySpan<double> inputGain, ReadOnlySpan<double> offset, ReadOnlySpan<double> d)
+    /// <summary>Writes what follows from a measurement, given the state to tell of, and its drift unless that is the measured one.</summary>
+    public void Describe(
+        OwnMotion own, ReadOnlySpan<double> state, ReadOnlySpan<double> estimatedDrift, ReadOnlySpan<double> inputGain, in Measurement measurement)
     {
+        ReadOnlySpan<double> offset = measurement.Offset, d = measurement.DisturbanceMatrix;
         Span<double> input = Message.Input, drift = Message.Drift, y = Message.State;
         own.Push(inputGain, input);
         double perTime = own.HasRate ? 1 / own.Period : 0;
         for (int j = 0; j < y.Length; j++)
         {
             double place = offset.IsEmpty ? 0 : offset[j];
-            drift[j] = own.Rate[j] - ((place - _offset[j]) * perTime) - input[j];
-            y[j] = own.State[j] - place;
+            drift[j] = (estimatedDrift.IsEmpty ? own.Rate[j] - input[j] : estimatedDrift[j]) - ((place - _offset[j]) * perTime);
+            y[j] = state[j] - place;
             _offset[j] = place;
         }
 

@@ -1,3 +1,4 @@
+using Phalanx.Estimation;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
@@ -10,14 +11,12 @@ namespace Phalanx.Control;
 /// input c that cancels it: gc = -ŵ + Σⱼ aᵢⱼgⱼcⱼ/κ, which is one Jacobi sweep per step on the team's joint problem. The estimate uses
 /// the inputs that were really applied, so it cannot wind up, and probing does not show in it.
 /// </summary>
-internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError team, Residual residual, PlantModel model, Trim trim)
+internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError team, StateEstimator estimator, PlantModel model, Trim trim)
 {
-    /// <summary>The observer's gain per step without noise. It leaves room for an input up to eight times as strong as g says.</summary>
-    private const double Fastest = 0.25;
-    private const double Slowest = 0.01;
-
-    /// <summary>The noise in the estimate is kept under this share of the signal.</summary>
-    private const double NoiseShare = 0.5;
+    /// <summary>
+    /// The steps in which ŵ follows. The drifts come filtered; this leaves room for an input up to eight times as strong as g says.
+    /// </summary>
+    private const double FollowingSteps = 4;
 
     /// <summary>Cut off from the leader, the joint problem is singular, and a shared holding input would last for ever but for this leak.</summary>
     private const double Leak = 0.05;
@@ -32,15 +31,13 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     private readonly double[] _strongestDrift = new double[game.Inputs];
     private readonly double[] _demand = [.. trim.HoldingInput];
     private readonly double[] _input = new double[game.Inputs];
-    private readonly double[] _slow = new double[game.Inputs];
-    private double _signalPower;
     private bool _hasStarted;
 
     /// <summary>Finds the input that comes nearest a rate at the slot, as the cost sees it.</summary>
     public InputProjection Projection { get; } = new(game.States, game.Inputs);
 
-    /// <summary>The observer's present gain per step.</summary>
-    public double Bandwidth { get; private set; } = Fastest;
+    /// <summary>A late actuator is never known exactly, so its latency is added to the time constant.</summary>
+    private double Bandwidth => 1 / (FollowingSteps + (model.Latency.Total / own.Period));
 
     /// <summary>Weighs each state as the cost does over a region, or by a token weight if the cost ignores it.</summary>
     public void Weigh(ReadOnlySpan<double> extent)
@@ -57,7 +54,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         trim.Time = own.Time;
         for (int j = 0; j < _size.Length; j++)
         {
-            trim.Slot[j] = own.State[j] - (trim.IsLeftOut[j] ? 0 : team.Chi[j] / team.Coupling);
+            trim.Slot[j] = estimator.State[j] - (trim.IsLeftOut[j] ? 0 : team.Chi[j] / team.Coupling);
         }
 
         model.InputMatrixAt(trim.Slot, own.State, own.InputMatrix, trim.InputMatrix);
@@ -68,7 +65,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         }
         else if (_hasStarted)
         {
-            Dense.SetScaled(_estimate, 1 - Fastest, _estimate);
+            Dense.SetScaled(_estimate, 1 - Bandwidth, _estimate);
         }
         else
         {
@@ -103,13 +100,12 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         _hasStarted = true;
         for (int j = 0; j < _neighbors.Length; j++)
         {
-            _neighbors[j] = own.MidState[j] - (team.ChiAtRates[j] / team.Coupling);
+            _neighbors[j] = estimator.MidState[j] - (team.ChiAtRates[j] / team.Coupling);
         }
 
         model.Evaluate(own.MidTime, _neighbors, _unexplained);
-        Dense.AddScaled(_unexplained, -1, residual.Explained);
+        Dense.AddScaled(_unexplained, -1, estimator.Explained);
         Dense.AddScaled(_unexplained, 1 / team.Coupling, team.ChiDrift);
-        AdaptBandwidth();
         Dense.Blend(_estimate, _estimate, _unexplained, Bandwidth);
         Dense.SetScaled(_drift, 1 - Bandwidth, _drift);
         Dense.AddScaled(_drift, Bandwidth / team.Coupling, team.ChiDrift);
@@ -130,7 +126,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
 
         Projection.Apply(team.NeighborCorrection, _input);
         Dense.AddScaled(_demand, (team.HearsOfLeader ? 1 : 1 - Leak) / team.Coupling, _input);
-        if (!Dense.IsFinite(_demand) || !Dense.IsFinite(_estimate) || !double.IsFinite(_signalPower + Dense.MaxAbs(_strongestDrift)))
+        if (!Dense.IsFinite(_demand) || !Dense.IsFinite(_estimate) || !double.IsFinite(Dense.MaxAbs(_strongestDrift)))
         {
             Reset();
         }
@@ -141,31 +137,11 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         }
     }
 
-    /// <summary>Noise of size s in the state reaches w as its first difference, and the estimate as about Bandwidth·s/h.</summary>
-    private void AdaptBandwidth()
-    {
-        Projection.Apply(_unexplained, _input);
-        double noise = 0, signal = 0;
-        for (int l = 0; l < _input.Length; l++)
-        {
-            _slow[l] += 0.05 * (_input[l] - _slow[l]);
-            signal += game.R[l] * _slow[l] * _slow[l];
-            noise += game.R[l] * Projection.Variance(l, residual.Noise.Variance);
-        }
-
-        // The neighbours' noise is taken to be like the agent's own.
-        _signalPower = Math.Max(signal, 0.99 * _signalPower);
-        double bearable = noise > 0 ? NoiseShare * own.Period * Math.Sqrt(_signalPower / (2 * noise)) : Fastest;
-        Bandwidth = Math.Clamp(bearable, Slowest, Fastest);
-    }
-
     private void Reset()
     {
         Array.Clear(_estimate);
         Array.Clear(_drift);
         Array.Clear(_strongestDrift);
         Array.Clear(_demand);
-        Array.Clear(_slow);
-        _signalPower = 0;
     }
 }

@@ -16,6 +16,9 @@ internal sealed class ErrorFilter(WindowStore windows)
 
     public Shape Current { get; private set; }
 
+    /// <summary>The variance of the latest drift, in units of that of an innovation.</summary>
+    public double ConstantVariance { get; private set; }
+
     public Gains this[int window] => _gains[window];
 
     /// <summary>Works out the gains. Variances are in units of the sensor noise's, and times in steps.</summary>
@@ -54,6 +57,8 @@ internal sealed class ErrorFilter(WindowStore windows)
             lastScale = scale;
             _logVariances -= 2 * Math.Log(_gains[k].Scale);
         }
+
+        ConstantVariance = drift;
     }
 
     /// <summary>Filters one row's errors.</summary>

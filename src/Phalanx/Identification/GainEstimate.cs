@@ -47,7 +47,7 @@ internal sealed class GainEstimate(int inputs)
     /// <summary>Updates the gains. True if one has moved so far that the rows should be fitted again.</summary>
     public bool Conclude(ReadOnlySpan<double> g, Span<double> gains)
     {
-        bool hasMoved = false;
+        bool hasMoved = false, hasEffect = false;
         AreAllOff = AreAllKnown = true;
         for (int l = 0; l < inputs; l++)
         {
@@ -65,10 +65,13 @@ internal sealed class GainEstimate(int inputs)
             hasMoved |= Math.Abs(gain - gains[l]) > _deviation[l];
             AreAllOff &= isOff && IsKnown(l);
             AreAllKnown &= IsKnown(l);
+
+            // The prior alone holds a dead input's estimate up to one deviation above zero.
+            hasEffect |= _value[l] > 2.5 * _deviation[l];
             gains[l] = gain;
         }
 
-        AreAllKnown &= !AreAllOff;
+        AreAllKnown &= hasEffect && !AreAllOff;
         return hasMoved;
     }
 }

@@ -15,6 +15,12 @@ public sealed record IdentifiedModel
     /// <summary>How many times stronger each input was found to be than g says; null for 1.</summary>
     public double[]? InputGain { get; init; }
 
+    /// <summary>The time by which the actuators were found to delay a command.</summary>
+    public double Delay { get; init; }
+
+    /// <summary>The time constant with which they were found to follow it after that.</summary>
+    public double Lag { get; init; }
+
     /// <summary>∂g/∂x at <see cref="Center"/>: a row for each entry of g, in reading order; null if g is constant.</summary>
     public double[][]? InputSlopes { get; init; }
 

@@ -18,7 +18,11 @@ internal sealed class Identifier
 
     /// <summary>A state is far from zero if it is this many times its error.</summary>
     private const double FarFromZero = 5;
+
+    /// <summary>The region follows χ with a lag, and has no size before a neighbour is heard, so a larger distance in it means nothing.</summary>
+    private const double FarthestDistance = 5;
     private const double DistrustOfOldData = 20;
+    private const int MostLatencyMoves = 6;
     private readonly OwnMotion _own;
     private readonly TeamError _team;
     private readonly OperatingRegion _region;
@@ -32,9 +36,10 @@ internal sealed class Identifier
     private long _idleSteps;
     private long _wildSteps;
     private bool _isUrgent;
+    private bool _hasBegun;
 
     /// <summary>The fits are made on a draft, which must start as the model does.</summary>
-    public Identifier(OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft)
+    public Identifier(OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft, bool isReconstructed)
     {
         _own = own;
         _team = team;
@@ -42,7 +47,7 @@ internal sealed class Identifier
         _cost = cost;
         _model = model;
         _windows = new(draft);
-        _fit = new(_windows, draft, own.Period);
+        _fit = new(_windows, draft, own.Period) { IsReconstructed = isReconstructed };
         _rateSquares = new double[own.States];
         _size = new double[own.States];
         Fitting = new(Fits());
@@ -76,6 +81,18 @@ internal sealed class Identifier
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
     public void Record(bool isWanted)
     {
+        if (!_hasBegun)
+        {
+            Begin();
+        }
+
+        bool wasLogging = _fit.Latency.IsLogging;
+        _fit.Latency.Log(_own);
+        if (wasLogging && !_fit.Latency.IsLogging)
+        {
+            _windows.Cut();
+        }
+
         _wildSteps = _own.HasRate && IsWild() ? _wildSteps + 1 : 0;
         if (!isWanted || !_own.HasRate || _wildSteps is 1 or 2)
         {
@@ -86,14 +103,10 @@ internal sealed class Identifier
         for (int j = 0; j < _own.States; j++)
         {
             _rateSquares[j] += ((_own.Rate[j] * _own.Rate[j]) - _rateSquares[j]) / (_windows.Steps + 1);
-            if (_windows.Steps == 0 && _model.Version == 0)
-            {
-                double error = Math.Abs(_team.Chi[j]) / _team.Coupling;
-                _windows.Features.Origin[j] = Math.Abs(_own.State[j]) > FarFromZero * error ? _own.State[j] : 0;
-            }
         }
 
-        _windows.Add(_own, _region.Radius(_team.MidChi));
+        double distance = Math.Min(_region.Radius(_team.MidChi), FarthestDistance);
+        _windows.Add(_own, _fit.Latency.IsLogging ? _own.Command : _own.Input, distance);
         _idleSteps = 0;
     }
 
@@ -102,6 +115,26 @@ internal sealed class Identifier
     {
         _windows.Distrust(DistrustOfOldData);
         _isUrgent = true;
+    }
+
+    /// <summary>Sets the features' origin, and gives a model that has no prior its presumed kinematics.</summary>
+    private void Begin()
+    {
+        Features features = _windows.Features;
+        _hasBegun = true;
+        for (int j = 0; j < _own.States; j++)
+        {
+            features.Origin[j] = Math.Abs(_own.State[j]) > FarFromZero * Math.Abs(_team.Chi[j]) / _team.Coupling ? _own.State[j] : 0;
+        }
+
+        for (int row = 0; row < _own.States && !_model.HasPrior; row++)
+        {
+            if (Kinematics.PresumedRateOf(row, _own.InputMatrix, _own.States) is >= 0 and int rate)
+            {
+                _model.Drift.Add(new(row, features.FactorsOf(rate), 1));
+                _model.Drift.Constant[row] = features.Origin[rate];
+            }
+        }
     }
 
     private bool IsWild()
@@ -133,10 +166,24 @@ internal sealed class Identifier
             _stepsAtFit = _windows.Steps;
             _isUrgent = false;
             FindSizes();
+            Dense.SetScaled(_fit.Model.Drift.Reach, 1 / _team.Coupling, _region.Extent);
+            int windows = _windows.Count;
+            bool isMoving = _fit.Latency.TakeInWindows();
+            for (int moves = 0; isMoving && moves < MostLatencyMoves; moves++)
+            {
+                yield return _fit.Latency.Begin();
+                for (int row = 0; row < _own.States; row++)
+                {
+                    yield return _fit.ScoreLatency(row);
+                }
+
+                isMoving = _fit.Latency.Conclude();
+            }
+
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {
-                yield return _fit.Begin(_own.Time, _size);
+                yield return _fit.Begin(_own.Time, _size, windows);
                 for (int row = 0; row < _own.States; row++)
                 {
                     yield return _fit.FitDrift(row, IsModelTrusted);
@@ -150,11 +197,13 @@ internal sealed class Identifier
                 yield return _fit.FitInputMatrix(entry);
             }
 
-            IsMachineOff = Gains.AreAllOff || (IsMachineOff && !Gains.AreAllKnown);
-            if (Gains.AreAllOff)
+            bool areAllOff = Gains.AreAllOff && _stepsAtFit > 2 * ActuatorModel.LongestDelay;
+            IsMachineOff = areAllOff || (IsMachineOff && !Gains.AreAllKnown);
+            if (areAllOff)
             {
                 // A machine whose motors are off says nothing about how it moves when they are on.
                 _windows.Clear();
+                _fit.Latency.Clear();
                 _stepsAtFit = 0;
             }
             else if (_fit.Succeeded)

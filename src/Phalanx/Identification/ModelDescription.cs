@@ -54,6 +54,8 @@ internal static class ModelDescription
             Constant = constant,
             Products = [.. products.Values.Select(product => product.Factors.Select(j => Number(model.Drift.Features, j)).ToArray())],
             InputGain = [.. model.InputGain],
+            Delay = model.Latency.Delay,
+            Lag = model.Latency.Lag,
             InputSlopes = Dense.MaxAbs(slopes) > 0 ? Dense.ToRows(slopes, n * m) : null,
             Center = [.. local.Center],
             Low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))],
@@ -81,7 +83,7 @@ internal static class ModelDescription
             .. saved.Products.Select(product => product.Select(j => Variable(features, j)).ToArray()),
         ];
         SparseMap drift = new(new(n, features.Angles), n, 0);
-        PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError };
+        PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError, Latency = new(saved.Delay, saved.Lag) };
         saved.Constant.CopyTo(drift.Constant, 0);
         saved.Low.CopyTo(drift.Low, 0);
         saved.High.CopyTo(drift.High, 0);
@@ -166,6 +168,8 @@ internal static class ModelDescription
         SettingException.RequireVector(model.Extent, states, "model.extent", "state");
         SettingException.Require(model.Low.Zip(model.High).All(ends => ends.First <= ends.Second), "model.low", "must not exceed high");
         SettingException.Require(model.Extent.All(extent => extent > 0), "model.extent", "must be above 0");
+        SettingException.RequireNonNegative(model.Delay, "model.delay");
+        SettingException.RequireNonNegative(model.Lag, "model.lag");
         if (model.InputGain is { } gains)
         {
             SettingException.RequireVector(gains, inputs, "model.input_gain", "input");

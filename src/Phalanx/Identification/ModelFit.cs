@@ -6,7 +6,7 @@ namespace Phalanx.Identification;
 internal sealed class ModelFit
 {
     /// <summary>
-    /// Before any data, a term at its usual size is expected to be about as large as what there is to explain; a third of that where
+    /// Before any data, a term at its usual size is expected to be about as large as what there is to explain; a fifth of that where
     /// a prior drift should have explained it.
     /// </summary>
     private const double PriorWidth = 1.5, WidthBesidePrior = 0.3;
@@ -19,12 +19,14 @@ internal sealed class ModelFit
     private readonly double[][] _rows;
     private readonly double[] _size;
     private readonly MidpointBias _bias;
+    private readonly double _period;
     private int _count;
 
     public ModelFit(WindowStore windows, PlantModel model, double period)
     {
         int n = model.States;
         _windows = windows;
+        _period = period;
         _fit = new(windows, model.Inputs);
         _shape = new int[n];
         _rows = Dense.ToRows(new double[n * _fit.Coefficients.Length], n);
@@ -32,6 +34,7 @@ internal sealed class ModelFit
         _bias = new(windows, period);
         Model = model;
         Gains = new(model.Inputs);
+        Latency = new(windows, model, period);
     }
 
     /// <summary>The model that is being written.</summary>
@@ -40,11 +43,16 @@ internal sealed class ModelFit
     /// <summary>What the rows so far say of the inputs' gains.</summary>
     public GainEstimate Gains { get; }
 
+    /// <summary>Whether some states in the windows were inferred from the prior, for lack of a sensor.</summary>
+    public required bool IsReconstructed { get; init; }
+
+    public LatencyFit Latency { get; }
+
     /// <summary>Whether every row so far could be fitted.</summary>
     public bool Succeeded { get; private set; }
 
-    /// <summary>Begins a fit to the windows so far, given the usual size of each state's error. Returns the work done.</summary>
-    public int Begin(double time, ReadOnlySpan<double> size)
+    /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
+    public int Begin(double time, ReadOnlySpan<double> size, int windows)
     {
         int n = Model.States;
         for (int term = 0; term < _size.Length; term++)
@@ -58,22 +66,32 @@ internal sealed class ModelFit
 
         int work = _bias.Update(Model, time, _size.AsSpan(0, n));
         Restart(Model.Drift);
-        _size.AsSpan(0, n).CopyTo(Model.Drift.Reach);
         Gains.Restart();
-        _count = _windows.Count;
+        _count = windows;
         Model.FitError = 0;
         Succeeded = true;
         return work;
     }
 
+    /// <summary>Returns the work done.</summary>
+    public int ScoreLatency(int row) => Latency.Score(row, _rows[row], ErrorFilter.Shapes[_shape[row]]);
+
     /// <summary>Returns the work done, in the units of <see cref="Routine"/>.</summary>
     public int FitDrift(int row, bool isTrusted)
     {
-        (double rate, double signal) = LoadDrift(row);
-        SetWidths((Model.HasPrior ? WidthBesidePrior : PriorWidth) * signal);
+        if (IsReconstructed && !IsActuated(row) && _windows.Means(_count - 1)[_windows.FirstPrior + row] != 0)
+        {
+            // The missing states were inferred through this row, so the data can say nothing about it.
+            return 0;
+        }
+
+        int integrand = Model.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period);
+        bool hasPrior = integrand >= 0 || Model.HasPrior;
+        (double rate, double signal) = LoadDrift(row, integrand);
+        SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal);
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
-        int work = 0;
+        int work = 4 * _count * Model.States;
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
@@ -85,13 +103,23 @@ internal sealed class ModelFit
         Succeeded = Succeeded && _fit.HandOverGains(Gains) && _fit.Finish();
         if (Succeeded)
         {
-            // A row of a trusted model stays as it is unless the evidence for the new one outweighs the noise.
-            if (!isTrusted || _fit.Beats(_rows[row]))
+            Shift(_rows[row], integrand, -1);
+            double origin = integrand < 0 ? 0 : _windows.Features.Origin[integrand];
+
+            // A prior, and a row of a trusted model, stay as they are unless the evidence for the new row outweighs the noise.
+            if (hasPrior && !_fit.Beats([]))
+            {
+                Array.Clear(_rows[row]);
+            }
+            else if (!isTrusted || _fit.Beats(_rows[row]))
             {
                 _fit.Coefficients.CopyTo(_rows[row], 0);
             }
 
-            (Model.Drift.Constant[row], double error) = _fit.Complete(_rows[row]);
+            (double constant, double error) = _fit.Complete(_rows[row]);
+            bool keepsPrior = hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !_fit.IsEvident(constant - origin);
+            Model.Drift.Constant[row] = keepsPrior ? origin : constant;
+            Shift(_rows[row], integrand, 1);
             Store(Model.Drift, row, _rows[row]);
             Model.PriorShare[row] = 1 + _rows[row][_fit.ShareColumn];
             _fit.Deviation.CopyTo(Model.SlopeDeviation.AsSpan(row * Model.States));
@@ -138,8 +166,18 @@ internal sealed class ModelFit
         return _fit.Work;
     }
 
+    private static void Shift(double[] coefficients, int term, double change)
+    {
+        if (term >= 0)
+        {
+            coefficients[term] += change;
+        }
+    }
+
+    private bool IsActuated(int row) => Dense.MaxAbs(_windows.Means(0).Slice(_windows.FirstEntry + (row * Model.Inputs), Model.Inputs)) > 0;
+
     /// <summary>Makes ẋ - gu - prior the target. Returns the root mean square of ẋ, and the size of what there is to explain.</summary>
-    private (double Rate, double Signal) LoadDrift(int row)
+    private (double Rate, double Signal) LoadDrift(int row, int integrand)
     {
         int n = Model.States;
         double rates = 0, spread = 0;
@@ -147,7 +185,7 @@ internal sealed class ModelFit
         {
             ReadOnlySpan<double> means = _windows.Means(k), rate = means.Slice(_windows.FirstRate, n);
             _fit.Targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
-                - Dense.Dot(Model.InputGain, means[(_windows.FirstPush + (row * Model.Inputs))..]);
+                - Dense.Dot(Model.InputGain, means[(_windows.FirstPush + (row * Model.Inputs))..]) - (integrand < 0 ? 0 : means[integrand]);
             rates += rate[row] * rate[row] / _count;
             spread += (_fit.Targets[k] - _fit.Targets[0]) * (_fit.Targets[k] - _fit.Targets[0]) / _count;
         }

@@ -51,6 +51,9 @@ internal sealed class PlantModel
     /// <summary>How many times stronger each input is than g says.</summary>
     public double[] InputGain { get; }
 
+    /// <summary>How late the inputs act.</summary>
+    public Latency Latency { get; set; }
+
     /// <summary>The standard deviation of each entry of ∂f̂/∂x.</summary>
     public double[] SlopeDeviation { get; }
 
@@ -70,6 +73,7 @@ internal sealed class PlantModel
         other.PriorShare.CopyTo(PriorShare, 0);
         other.InputGain.CopyTo(InputGain, 0);
         other.SlopeDeviation.CopyTo(SlopeDeviation, 0);
+        Latency = other.Latency;
         FitError = other.FitError;
         Version++;
     }

@@ -9,8 +9,8 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class Probe
 {
-    /// <summary>The probe costs this share of what the error does.</summary>
-    private const double CostShare = 0.05;
+    /// <summary>The probe costs this share of what the error does; less if it has only to check a prior.</summary>
+    private const double CostShare = 0.05, CostShareWithPrior = 0.02;
 
     /// <summary>The root mean square of the probe lies between these shares of the input's half range.</summary>
     private const double Least = 1e-4, Most = 0.125;
@@ -28,13 +28,15 @@ internal sealed class Probe
     private readonly double[] _frequencies;
     private readonly double[] _phases;
     private readonly double[] _floor;
+    private readonly double _costShare;
     private double _cost;
     private long _step;
 
     /// <summary>The length and the amplitude are derived where they are null.</summary>
-    public Probe(LocalGame game, long? steps, double? amplitude, SeededRandom random)
+    public Probe(LocalGame game, long? steps, double? amplitude, bool hasPrior, SeededRandom random)
     {
         _game = game;
+        _costShare = hasPrior ? CostShareWithPrior : CostShare;
         _givenSteps = steps;
         _givenAmplitude = amplitude;
         IsActive = steps != 0 && amplitude != 0;
@@ -71,7 +73,7 @@ internal sealed class Probe
                 sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
             }
 
-            double size = Math.Min(Math.Max(Math.Sqrt(CostShare * _cost / (feedback.Length * _game.R[l])), _floor[l]), Most * _game.Ranges[l].HalfWidth);
+            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (feedback.Length * _game.R[l])), _floor[l]), Most * _game.Ranges[l].HalfWidth);
             _floor[l] = _step >= FirstTry && !gains.IsKnown(l) && double.IsFinite(size)
                 ? Growth * size
                 : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * _game.Ranges[l].HalfWidth);

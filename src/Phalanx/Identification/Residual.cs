@@ -2,12 +2,10 @@ using Phalanx.Sensing;
 
 namespace Phalanx.Identification;
 
-/// <summary>The part of a follower's measured rate that neither its input nor its model explains, and the sensor noise in that.</summary>
+/// <summary>The part of a follower's measured rate that neither its input nor its model explains.</summary>
 internal sealed class Residual(OwnMotion own, PlantModel model)
 {
-    private const int NoiseMemory = 200;
     private readonly double[] _last = new double[own.States];
-    private readonly double[] _bend = new double[own.States];
     private int _version;
     private int _run;
 
@@ -20,7 +18,8 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
     /// <summary>The change of <see cref="Value"/> in the last step. Both ends are under one model, so a new fit is no change.</summary>
     public double[] Change { get; } = new double[own.States];
 
-    public NoiseEstimate Noise { get; } = new(own.States, NoiseMemory);
+    /// <summary>Whether the last two steps both had a rate.</summary>
+    public bool HasChange => _run > 1;
 
     /// <summary>Call it before the motion takes in a measurement.</summary>
     public void Prepare()
@@ -37,7 +36,7 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
     /// <summary>Call it afterwards.</summary>
     public void Update()
     {
-        _run = own.HasRate ? Math.Min(_run + 1, 3) : 0;
+        _run = own.HasRate ? Math.Min(_run + 1, 2) : 0;
         if (_run > 0)
         {
             Evaluate();
@@ -45,14 +44,7 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
 
         for (int j = 0; j < Value.Length; j++)
         {
-            double change = _run > 1 && double.IsFinite(Value[j] - _last[j]) ? Value[j] - _last[j] : 0;
-            _bend[j] = own.Period * (change - Change[j]);
-            Change[j] = change;
-        }
-
-        if (_run == 3)
-        {
-            Noise.Add(_bend);
+            Change[j] = HasChange && double.IsFinite(Value[j] - _last[j]) ? Value[j] - _last[j] : 0;
         }
     }
 

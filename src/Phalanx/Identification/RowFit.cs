@@ -163,6 +163,9 @@ internal sealed class RowFit
     /// <summary>Whether the new coefficients are likelier than others, on all the windows and the priors, by more than the noise.</summary>
     public bool Beats(ReadOnlySpan<double> others) => !(Deviance(others) - Deviance(Coefficients) < 1);
 
+    /// <summary>Whether a constant stands out of the errors by several standard deviations.</summary>
+    public bool IsEvident(double constant) => constant * constant > 16 * _regression.Variance * _filter.ConstantVariance;
+
     /// <summary>The constant that goes with some coefficients, and the root mean square of the errors that are left.</summary>
     public (double Constant, double Error) Complete(ReadOnlySpan<double> coefficients)
     {

@@ -62,7 +62,7 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
             double value = 1, slope = 0;
             foreach (int j in factors)
             {
-                slope = (slope * inside[j]) + (value * (factors.Length > 1 && j < Reach.Length ? Math.MinMagnitude(beyond[j], Math.CopySign(Reach[j], beyond[j])) : beyond[j]));
+                slope = (slope * inside[j]) + (value * (factors.Length > 1 ? Followed(j, beyond) : beyond[j]));
                 value *= inside[j];
             }
 
@@ -70,7 +70,7 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
         }
     }
 
-    /// <summary>Adds the slopes at the point of the box nearest to a state, one row of n for each row of the function.</summary>
+    /// <summary>Adds the slopes, one row of n for each row of the function. Beyond its reach, a state keeps the slope that it had.</summary>
     public void AddJacobian(ReadOnlySpan<double> state, Span<double> jacobian)
     {
         Span<double> inside = stackalloc double[features.Variables], beyond = stackalloc double[features.Variables];
@@ -79,16 +79,21 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
         {
             for (int k = 0; k < factors.Length; k++)
             {
-                double slope = features.Slope(factors[k], inside);
+                double value = coefficient * features.Slope(factors[k], inside), slope = 0;
                 for (int other = 0; other < factors.Length; other++)
                 {
-                    slope *= other == k ? coefficient : inside[factors[other]];
+                    int j = factors[other];
+                    slope = other == k ? slope : (slope * inside[j]) + (value * Followed(j, beyond));
+                    value *= other == k ? 1 : inside[j];
                 }
 
-                jacobian[(row * features.States) + features.StateOf(factors[k])] += slope;
+                jacobian[(row * features.States) + features.StateOf(factors[k])] += value + (beyond[factors[k]] == 0 ? slope : 0);
             }
         }
     }
+
+    private double Followed(int variable, ReadOnlySpan<double> beyond) =>
+        beyond[variable] == 0 ? 0 : Math.MinMagnitude(beyond[variable], Math.CopySign(Reach[variable], beyond[variable]));
 
     private void Split(ReadOnlySpan<double> state, Span<double> inside, Span<double> beyond)
     {

@@ -105,7 +105,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     public double Penalty(ReadOnlySpan<double> coefficients)
     {
         double penalty = 0;
-        for (int term = 0; term < terms; term++)
+        for (int term = 0; term < Math.Min(terms, coefficients.Length); term++)
         {
             double share = coefficients[term] / _width[term];
             penalty += term < linear ? Math.Log(1 + Math.Pow(share / Negligible, 2)) : share == 0 ? 0 : ProductOdds + (share * share);

@@ -76,7 +76,7 @@ internal sealed class WindowStore
     public ReadOnlySpan<double> Means(int index) => _means.AsSpan(PlaceOf(index) * _sample.Length, _sample.Length);
 
     /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
-    public void Add(OwnMotion own, double distance)
+    public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
     {
         if (Steps++ == 0)
         {
@@ -94,7 +94,7 @@ internal sealed class WindowStore
         }
 
         _lastStep = own.Step;
-        Sample(own);
+        Sample(own, input);
 
         // The step into the f-th state of a block belongs for (L - f)/L to the window that ends in the block, and else to the next.
         _previousLength = Math.Max(_previousLength, 1);
@@ -105,6 +105,19 @@ internal sealed class WindowStore
             Close(distance);
         }
     }
+
+    /// <summary>Corrects a window for an input that was larger than it was recorded as.</summary>
+    public void AddToInput(int index, int input, double change)
+    {
+        Span<double> means = _means.AsSpan(PlaceOf(index) * _sample.Length);
+        for (int at = input; at < FirstEntry - FirstPush; at += _model.Inputs)
+        {
+            means[FirstPush + at] += change * means[FirstEntry + at];
+        }
+    }
+
+    /// <summary>Drops the window that is being gathered, so that the next starts afresh.</summary>
+    public void Cut() => _lastStep--;
 
     /// <summary>Makes the windows so far count for less, once the plant is seen to have changed.</summary>
     public void Distrust(double factor)
@@ -130,7 +143,7 @@ internal sealed class WindowStore
         return index < kept || _closed <= Capacity ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength);
     }
 
-    private void Sample(OwnMotion own)
+    private void Sample(OwnMotion own, ReadOnlySpan<double> input)
     {
         Features.Evaluate(own.MidState, _sample);
         _model.Prior(own.MidTime, own.MidState, _sample.AsSpan(FirstPrior, own.States));
@@ -138,7 +151,7 @@ internal sealed class WindowStore
         own.Rate.CopyTo(_sample, FirstRate);
         for (int at = 0; at < own.MidInputMatrix.Length; at++)
         {
-            _sample[FirstPush + at] = own.MidInputMatrix[at] * own.Input[at % own.Inputs];
+            _sample[FirstPush + at] = own.MidInputMatrix[at] * input[at % own.Inputs];
         }
 
         for (int j = 0; j < own.States; j++)
@@ -154,7 +167,7 @@ internal sealed class WindowStore
         int place = PlaceOf(Count - 1);
 
         // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
-        Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap);
+        Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap, _lastStep);
         _windows[place] = window;
         Dense.SetScaled(_means.AsSpan(place * _sample.Length, _sample.Length), 1 / window.Steps, _falling);
         _rising.CopyTo(_falling, 0);
@@ -170,8 +183,13 @@ internal sealed class WindowStore
     /// <param name="LastBlock">The states in the block where it ends.</param>
     /// <param name="Roughness">The relative variance of the model's error in it.</param>
     /// <param name="Gap">The steps that are missing before it; 0 if it shares a block with the last window.</param>
-    public readonly record struct Window(int FirstBlock, int LastBlock, double Roughness, double Gap)
+    /// <param name="LastStep">The step at whose start it ends.</param>
+    public readonly record struct Window(int FirstBlock, int LastBlock, double Roughness, double Gap, long LastStep)
     {
         public double Steps => (FirstBlock + LastBlock) / 2.0;
+
+        /// <summary>The share in its means of the step so long before its last.</summary>
+        public double Weight(int age) =>
+            (age < LastBlock ? (age + 1.0) / LastBlock : (FirstBlock + LastBlock - 1.0 - age) / FirstBlock) / Steps;
     }
 }

@@ -8,7 +8,7 @@ namespace Phalanx.Learning;
 /// Tests the model on the motion that follows its fit. The measurements contradict it when χ has grown well beyond its least since
 /// then, while the model fails to predict the agent's own motion by more than the noise explains.
 /// </summary>
-internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual residual, LocalModel model)
+internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual residual, NoiseEstimate noise, LocalModel model)
 {
     /// <summary>The share per step by which the means follow.</summary>
     private const double Memory = 0.1;
@@ -42,7 +42,7 @@ internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual re
         for (int j = 0; j < _excess.Length; j++)
         {
             // The mean of first differences keeps the last sample's noise, times the memory.
-            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (3 * Memory * Math.Sqrt(residual.Noise.Variance[j]) / own.Period), 0);
+            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (3 * Memory * Math.Sqrt(noise.Variance[j]) / own.Period), 0);
         }
 
         _motion += Memory * (model.Radius(own.Rate) - _motion);

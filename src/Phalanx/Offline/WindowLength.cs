@@ -1,4 +1,5 @@
 using Phalanx.Numerics;
+using Phalanx.Sensing;
 
 namespace Phalanx.Offline;
 
@@ -35,29 +36,24 @@ internal static class WindowLength
     }
 
     /// <summary>
-    /// The variance of each state's noise, from the third differences of its own readings: those of white noise have 20 times it.
+    /// The variance of each state's noise, from the third differences of its own readings.
     /// </summary>
     public static double[] NoiseVariances(Recording recording) => [.. Enumerable.Range(0, recording.States).Select(j =>
     {
         bool isInferred = recording.Rates.Any(rate => rate.State == j && rate.Source is not null);
-        double sum = 0;
-        int count = 0;
+        NoiseEstimate noise = new(1, isLive: false);
         foreach ((Track track, int first, int last) in recording.Stretches)
         {
-            double older = 0, old = 0, previous = 0;
             for (int row = first, seen = 0; row <= last; row++)
             {
                 if (isInferred || track.IsMeasured(row, j))
                 {
-                    double value = track.State(row)[j], third = value - older - (3 * (previous - old));
-                    sum += seen >= 3 ? third * third : 0;
-                    count += seen++ >= 3 ? 1 : 0;
-                    (older, old, previous) = (old, previous, value);
+                    noise.AddReading(track.State(row).Slice(j, 1), follows: seen++ > 0);
                 }
             }
         }
 
-        return sum / (20.0 * Math.Max(count, 1));
+        return noise.Variance[0];
     })];
 
     /// <summary>The mean square of x[row + lag] - x[row], for each state.</summary>

@@ -4,28 +4,58 @@ namespace Phalanx.Sensing;
 /// The variance of the white noise on each measured state, from third differences: they leave little of any smooth motion, and
 /// 1 + 9 + 9 + 1 times the variance of the noise.
 /// </summary>
-internal sealed class NoiseEstimate(int states, int memory)
+/// <param name="states">The number of states.</param>
+/// <param name="isLive">
+/// Whether the noise is followed as it goes. Old samples then fade, the first ones soonest, since the motion was then least well
+/// explained; and a jump or a wild reading counts for little. Otherwise all samples count alike.
+/// </param>
+internal sealed class NoiseEstimate(int states, bool isLive = true)
 {
     private const double ThirdDifferenceGain = 20;
+    private const int Memory = 200;
 
-    /// <summary>A sample counts as at most this many variances, so that a jump or a wild reading is not taken for noise.</summary>
+    /// <summary>After the first few samples, one counts as at most this many variances.</summary>
     private const double Outlier = 25;
     private const int SamplesBeforeClipping = 8;
+    private readonly double[] _reading = new double[states];
+    private readonly double[] _first = new double[states];
+    private readonly double[] _second = new double[states];
+    private int _readings;
+    private bool _hasSecond;
 
     public double[] Variance { get; } = new double[states];
 
     public long Samples { get; private set; }
 
-    /// <summary>Takes in x₃ - 3x₂ + 3x₁ - x₀. The early samples fade, since the motion was then least well explained.</summary>
-    public void Add(ReadOnlySpan<double> thirdDifference)
+    /// <summary>Takes in a reading, which may or may not follow the last one.</summary>
+    public void AddReading(ReadOnlySpan<double> reading, bool follows)
     {
-        Samples++;
-        double share = Math.Max(3.0 / (Samples + 2), 1.0 / memory);
+        Span<double> second = stackalloc double[states];
+        _readings = follows ? Math.Min(_readings + 1, 3) : 1;
         for (int j = 0; j < states; j++)
         {
-            double sample = thirdDifference[j] * thirdDifference[j] / ThirdDifferenceGain;
-            sample = Samples > SamplesBeforeClipping && Variance[j] > 0 ? Math.Min(sample, Outlier * Variance[j]) : sample;
-            Variance[j] += double.IsFinite(sample) ? share * (sample - Variance[j]) : 0;
+            second[j] = reading[j] - _reading[j] - _first[j];
+            _first[j] = reading[j] - _reading[j];
+            _reading[j] = reading[j];
         }
+
+        AddSecondDifference(second, 1, _readings == 3);
+    }
+
+    /// <summary>Takes in x₂ - 2x₁ + x₀ as a factor times a vector, if there is one at this step.</summary>
+    public void AddSecondDifference(ReadOnlySpan<double> difference, double factor, bool exists)
+    {
+        bool hasThird = exists && _hasSecond;
+        Samples += hasThird ? 1 : 0;
+        double share = isLive ? Math.Max(3.0 / (Samples + 2), 1.0 / Memory) : 1.0 / Samples;
+        for (int j = 0; j < states; j++)
+        {
+            double third = (factor * difference[j]) - _second[j], sample = third * third / ThirdDifferenceGain;
+            sample = isLive && Samples > SamplesBeforeClipping && Variance[j] > 0 ? Math.Min(sample, Outlier * Variance[j]) : sample;
+            Variance[j] += hasThird && double.IsFinite(sample) ? share * (sample - Variance[j]) : 0;
+            _second[j] = factor * difference[j];
+        }
+
+        _hasSecond = exists;
     }
 }

@@ -36,7 +36,10 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>The measured ẋ.</summary>
     public double[] Rate { get; } = new double[states];
 
-    /// <summary>The input that was held through the last step.</summary>
+    /// <summary>The command that was held through the last step.</summary>
+    public double[] Command { get; } = new double[inputs];
+
+    /// <summary>The mean input that acted through it, which is another if the actuator is late.</summary>
     public double[] Input { get; } = new double[inputs];
 
     /// <summary>g, as the controller is told it.</summary>
@@ -44,7 +47,9 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
     public double[] MidInputMatrix { get; } = new double[states * inputs];
 
-    public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> input)
+    public bool IsFollowedBy(long step) => Step >= 0 && step == Step + 1;
+
+    public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> command, ReadOnlySpan<double> input)
     {
         Span<double> next = stackalloc double[states];
         state.CopyTo(next);
@@ -53,7 +58,7 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
             next[j] = State[j] + Angle.Wrap(state[j] - State[j]);
         }
 
-        HasRate = Step >= 0 && step == Step + 1;
+        HasRate = IsFollowedBy(step);
         double perTime = HasRate ? 1 / period : 0;
         for (int j = 0; j < states; j++)
         {
@@ -64,6 +69,7 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
         Dense.Blend(MidInputMatrix, InputMatrix, g, 0.5);
         g.CopyTo(InputMatrix);
+        command.CopyTo(Command);
         input.CopyTo(Input);
         Step = step;
         IsCurrent = true;

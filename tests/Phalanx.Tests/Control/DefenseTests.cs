@@ -45,17 +45,17 @@ public class DefenseTests
             Assert.InRange(agent.AlarmTime!.Value, 8, 8.5));
 
     [Fact]
-    public void TheObserverSlowsDownAsTheNoiseGrows()
+    public void TheEstimatorSlowsDownAsTheNoiseGrows()
     {
-        static double Bandwidth(double noise)
+        static double Gain(double noise)
         {
             AgentController? controller = null;
             Simulator.Run(PaperExample.Create() with { Duration = 7, MeasurementNoise = [noise, noise, noise, noise] }, now =>
                 controller = now.Followers[0].Controller);
-            return controller!.Known!.TrimEstimator.Bandwidth;
+            return controller!.Known!.Perception.Estimator.Gains.Gain(2)[2];
         }
 
-        Assert.InRange(Bandwidth(0.1), 0.01, Bandwidth(0) / 3);
+        Assert.InRange(Gain(0.1), 0.01, Gain(0) / 2);
     }
 
     [Fact]

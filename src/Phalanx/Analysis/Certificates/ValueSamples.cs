@@ -7,7 +7,7 @@ using Phalanx.Simulation;
 namespace Phalanx.Analysis.Certificates;
 
 /// <summary>One point at which the learned value was sampled.</summary>
-/// <param name="Norm">‖χ‖.</param>
+/// <param name="Chi">χ.</param>
 /// <param name="Value">V.</param>
 /// <param name="Gradient">∇V.</param>
 /// <param name="Rate">V̇ on the true plant under the policy, with no forcing and the neighbours in their slots.</param>
@@ -15,7 +15,10 @@ namespace Phalanx.Analysis.Certificates;
 /// <param name="Charge">γ²ΣϖᵀTϖ of the worst-case adversaries.</param>
 /// <param name="Wraps">Whether it lies beyond half a turn in an angle, where the controller would see another χ.</param>
 internal readonly record struct ValueSample(
-    double Norm, double Value, double[] Gradient, double Rate, double Utility, double Charge, bool Wraps);
+    double[] Chi, double Value, double[] Gradient, double Rate, double Utility, double Charge, bool Wraps)
+{
+    public double Norm { get; } = Dense.Norm(Chi);
+}
 
 /// <summary>
 /// The learned value on nested shells, from one that encloses all of the follower's run down to a thousandth of it. The shells are
@@ -56,7 +59,7 @@ internal sealed class ValueSamples
             Dense.SetScaled(rate, coupling, rate);
             double[] gradient = [.. game.Gradient];
             return new(
-                Dense.Norm(chi), game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,
+                [.. chi], game.Basis.Value(chi, policy.Weights), gradient, Dense.Dot(gradient, rate), utility,
                 Dense.QuadraticForm(controller.Team.Exposure, gradient),
                 controller.Setup.Angles.Any(j => Math.Abs(chi[j]) > Math.PI * coupling));
         }
@@ -95,6 +98,8 @@ internal sealed class ValueSamples
             (Lower, Upper, Slope) =
                 (Math.Min(Lower, ratio), Math.Max(Upper, ratio), Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm));
         }
+
+        Lower = Descend(game, policy, All.MinBy(sample => sample.Value / (sample.Norm * sample.Norm)).Chi, peak, Lower);
     }
 
     /// <summary>From the innermost shell outward.</summary>
@@ -112,6 +117,28 @@ internal sealed class ValueSamples
 
     /// <summary>c∇, the largest ‖∇V‖/‖χ‖.</summary>
     public double Slope { get; }
+
+    /// <summary>A value with higher terms can have a narrow valley between the shells. A compass search follows it within the box.</summary>
+    private static double Descend(LocalGame game, Policy policy, double[] start, double[] box, double least)
+    {
+        double[] chi = [.. start];
+        for (double share = 0.5, sweeps = 0; share > 1e-5 && sweeps < 200 && game.Basis.Size > chi.Length * (chi.Length + 1) / 2; sweeps++)
+        {
+            double before = least, step = share * Dense.Norm(chi);
+            for (int move = 0; move < 2 * chi.Length; move++)
+            {
+                double kept = chi[move / 2];
+                chi[move / 2] += move % 2 == 0 ? step : -step;
+                double ratio = game.Basis.Value(chi, policy.Weights) / Dense.Dot(chi, chi);
+                bool isLower = ratio < least && Math.Abs(chi[move / 2]) <= Math.Max(box[move / 2], Math.Abs(kept));
+                (least, chi[move / 2]) = isLower ? (ratio, chi[move / 2]) : (least, kept);
+            }
+
+            share *= least < before ? 1 : 0.5;
+        }
+
+        return least;
+    }
 
     /// <summary>The half-axes, as columns, of an ellipsoid around the box of the peaks.</summary>
     private static double[] Axes(LocalGame game, Policy policy, double[] peak)

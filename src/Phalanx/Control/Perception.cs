@@ -1,0 +1,105 @@
+using Phalanx.Estimation;
+using Phalanx.Identification;
+using Phalanx.Numerics;
+using Phalanx.Sensing;
+
+namespace Phalanx.Control;
+
+/// <summary>
+/// The first stage of a controller that has a model. From each measurement it makes the data that the model is fitted to, and the
+/// estimate that everything else acts on. The two are kept apart, since an estimate made with a model is no evidence for that model.
+/// </summary>
+internal sealed class Perception
+{
+    private readonly OwnMotion _own;
+    private readonly PlantModel _model;
+    private readonly int[] _measured;
+    private readonly int[] _angles;
+    private readonly double[] _reading;
+    private readonly double[] _midInputMatrix;
+    private readonly double[] _acting;
+
+    /// <summary>Stands in for the missing sensors in the data. It knows the prior alone, which the data do not change.</summary>
+    private readonly StateEstimator? _reconstruction;
+
+    public Perception(AgentSetup setup, OwnMotion own, OperatingRegion region, PlantModel model, Func<PlantModel> newModel)
+    {
+        _own = own;
+        _model = model;
+        _measured = setup.MeasuredStates;
+        _angles = [.. setup.Angles.Intersect(_measured)];
+        _reading = new double[setup.States];
+        _midInputMatrix = new double[setup.States * setup.Inputs];
+        _acting = new double[setup.Inputs];
+        Actuator = new(setup.Inputs, setup.Period);
+        Actuator.Set(model.Latency);
+        Residual = new(own, model);
+        Noise = new(setup.States);
+        Estimator = new(model, Noise, region, _measured, setup.Ranges, setup.Period);
+        _reconstruction = _measured.Length < setup.States ? new(newModel(), Noise, region, _measured, setup.Ranges, setup.Period) : null;
+    }
+
+    /// <summary>Whether some states have no sensor.</summary>
+    public bool Reconstructs => _reconstruction is not null;
+
+    public ActuatorModel Actuator { get; }
+
+    public Residual Residual { get; }
+
+    public NoiseEstimate Noise { get; }
+
+    public StateEstimator Estimator { get; }
+
+    /// <summary>Takes in a finite measurement, and the command that was held through the last step.</summary>
+    public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> command)
+    {
+        bool follows = _own.IsFollowedBy(step);
+        double midTime = Clock.TimeOf(step, _own.Period) - (_own.Period / 2);
+        if (Actuator.Latency != _model.Latency)
+        {
+            Actuator.Set(_model.Latency);
+        }
+
+        Actuator.Next(command, _acting);
+        Read(state, follows);
+        Dense.Blend(_midInputMatrix, _own.InputMatrix, g, 0.5);
+        Estimate(_reconstruction, follows, midTime);
+        Residual.Prepare();
+        _own.Update(step, _reconstruction is null ? _reading : _reconstruction.State, g, command, _acting);
+        Residual.Update();
+        if (_reconstruction is null)
+        {
+            // What the model explains of a step is no noise, however rough.
+            Noise.AddSecondDifference(Residual.Change, _own.Period, Residual.HasChange);
+        }
+
+        Estimate(Estimator, follows, midTime);
+    }
+
+    private void Read(ReadOnlySpan<double> state, bool follows)
+    {
+        Span<double> next = stackalloc double[state.Length];
+        foreach (int j in _measured)
+        {
+            next[j] = _own.Step >= 0 && _angles.Contains(j) ? _reading[j] + Angle.Wrap(state[j] - _reading[j]) : state[j];
+        }
+
+        next.CopyTo(_reading);
+        if (_reconstruction is not null)
+        {
+            Noise.AddReading(_reading, follows);
+        }
+    }
+
+    private void Estimate(StateEstimator? estimator, bool follows, double midTime)
+    {
+        if (follows)
+        {
+            estimator?.Update(midTime, _reading, _midInputMatrix, _acting);
+        }
+        else
+        {
+            estimator?.Restart(_reading);
+        }
+    }
+}

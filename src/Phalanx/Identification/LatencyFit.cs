@@ -1,0 +1,235 @@
+using Phalanx.Numerics;
+using Phalanx.Sensing;
+
+namespace Phalanx.Identification;
+
+/// <summary>
+/// Finds the actuators' delay and lag, one pair for all inputs. The early commands are kept, so each candidate can be played through
+/// them; the one whose input explains the windows best, beside free slopes and a free gain, wins.
+/// </summary>
+internal sealed class LatencyFit
+{
+    /// <summary>The steps whose commands are kept. The latency stays as it is after them.</summary>
+    private const int LoggedSteps = 400;
+
+    /// <summary>The odds against any latency, and against a change of it, as twice the logarithm of a Bayes factor.</summary>
+    private const double LatencyOdds = 24, ChangeOdds = 2;
+
+    /// <summary>Errors are alike from window to window, so the windows count as no more than this many.</summary>
+    private const double MostSamples = 60;
+
+    /// <summary>Candidates in steps: each total as a delay, as a lag and half and half; then small moves from the present one.</summary>
+    private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18];
+    private static readonly (double Delay, double Lag)[] Moves =
+    [
+        (0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15), (0.15, -0.15), (-0.15, 0.15), (0.04, 0), (-0.04, 0), (0, 0.04), (0, -0.04),
+        (0.04, -0.04), (-0.04, 0.04),
+    ];
+    private static readonly int Candidates = 1 + Moves.Length + (3 * Totals.Length);
+    private readonly WindowStore _windows;
+    private readonly PlantModel _model;
+    private readonly double _period;
+    private readonly ActuatorModel _actuator;
+    private readonly ErrorFilter _filter;
+    private readonly FilteredWindows _data;
+    private readonly Regression _regression;
+    private readonly double[] _commands;
+    private readonly double[] _acting;
+    private readonly double[] _changes;
+    private readonly double[] _applied;
+    private readonly double[] _deviance = new double[Candidates];
+    private long _firstStep;
+    private int _logged;
+    private int _count;
+
+    public LatencyFit(WindowStore windows, PlantModel model, double period)
+    {
+        int m = model.Inputs;
+        _windows = windows;
+        _model = model;
+        _period = period;
+        _actuator = new(m, period);
+        _filter = new(windows);
+        _data = new(windows.Capacity, model.States + Candidates + 1);
+        _regression = new(_data.Width, model.States);
+        _commands = new double[LoggedSteps * m];
+        _acting = new double[LoggedSteps * m];
+        _changes = new double[Candidates * windows.Capacity * m];
+        _applied = new double[windows.Capacity * m];
+        Array.Fill(_regression.Prior, double.PositiveInfinity);
+    }
+
+    /// <summary>Whether the last step's command was kept, so that its window must hold the command and not the acting input.</summary>
+    public bool IsLogging { get; private set; }
+
+    private int TargetColumn => _model.States + Candidates;
+
+    /// <summary>Call it at every step. The log ends when it is full or a step is missed.</summary>
+    public void Log(OwnMotion own)
+    {
+        _firstStep = _logged == 0 ? own.Step : _firstStep;
+        IsLogging = own.HasRate && own.Step == _firstStep + _logged && _logged < LoggedSteps;
+        if (IsLogging)
+        {
+            own.Command.CopyTo(_commands, _logged++ * _model.Inputs);
+        }
+    }
+
+    public void Clear()
+    {
+        _logged = _count = 0;
+        Array.Clear(_applied);
+    }
+
+    /// <summary>False if no window has come that a latency could explain, or there are too few to tell one from the slopes.</summary>
+    public bool TakeInWindows()
+    {
+        int before = _count;
+        while (_count < _windows.Count && _windows[_count].LastStep < _firstStep + _logged && _windows[_count].LastStep >= _firstStep)
+        {
+            _count++;
+        }
+
+        return _count > before && (_count >= _model.States + 6 || _model.Latency.Total > 0);
+    }
+
+    /// <summary>Plays the candidates, and returns the work done.</summary>
+    public int Begin()
+    {
+        for (int candidate = 0; candidate < Candidates; candidate++)
+        {
+            Play(Candidate(candidate), Changes(candidate));
+            _deviance[candidate] = 0;
+        }
+
+        return 12 * Candidates * _logged * _model.Inputs;
+    }
+
+    /// <summary>Adds what one row says of each candidate, given its last fit and the kind of its errors. Returns the work done.</summary>
+    public int Score(int row, ReadOnlySpan<double> coefficients, ErrorFilter.Shape shape)
+    {
+        int n = _model.States;
+        if (_count < n + 6 || !Load(row, coefficients))
+        {
+            return 0;
+        }
+
+        _filter.Prepare(shape, _count);
+        _data.Filter(_filter);
+        _regression.Begin(_data, TargetColumn, _count - 1);
+        for (int j = 0; j < n; j++)
+        {
+            _regression.Add(j);
+        }
+
+        if (_regression.Solve())
+        {
+            _regression.Project();
+            double samples = Math.Min(_regression.DegreesOfFreedom - 1, MostSamples);
+            for (int candidate = 0; candidate < Candidates; candidate++)
+            {
+                Regression.Contribution input = _regression.IfAdded(n + candidate);
+                _deviance[candidate] += samples * Math.Log(input.Coefficient > 0 ? input.ErrorWith : input.ErrorWithout);
+            }
+        }
+
+        return _count * _data.Width * (6 + n);
+    }
+
+    /// <summary>Puts the best latency in the model, and its input in the windows. True if that is another than before.</summary>
+    public bool Conclude()
+    {
+        int best = 0, m = _model.Inputs;
+        double least = _deviance[0];
+        for (int candidate = 1; candidate < Candidates; candidate++)
+        {
+            double deviance = _deviance[candidate] + LatencyOdds - (candidate == 1 ? ChangeOdds : 0);
+            best = deviance < least ? candidate : best;
+            least = Math.Min(least, deviance);
+        }
+
+        // A saved latency stands until there are enough windows to speak against it.
+        best = Dense.MaxAbs(_deviance) == 0 || (_model.Saved is not null && _deviance[1] < least + LatencyOdds) ? 1 : best;
+        Latency before = _model.Latency;
+        _model.Latency = Candidate(best);
+        for (int k = 0; k < _count; k++)
+        {
+            for (int l = 0; l < m; l++)
+            {
+                double change = Changes(best)[(k * m) + l];
+                _windows.AddToInput(k, l, change - _applied[(k * m) + l]);
+                _applied[(k * m) + l] = change;
+            }
+        }
+
+        return _model.Latency != before;
+    }
+
+    /// <summary>The first candidate is no latency, and the second the present one.</summary>
+    private Latency Candidate(int index)
+    {
+        Latency now = _model.Latency;
+        if (index <= Moves.Length)
+        {
+            (double delay, double lag) = index == 0 ? (-1, -1) : Moves[index - 1];
+            return new(Math.Max(now.Delay + (delay * now.Total), 0), Math.Max(now.Lag + (lag * now.Total), 0));
+        }
+
+        (int total, int halves) = Math.DivRem(index - 1 - Moves.Length, 3);
+        return new(Totals[total] * _period * halves / 2, Totals[total] * _period * (2 - halves) / 2);
+    }
+
+    private Span<double> Changes(int candidate) => _changes.AsSpan(candidate * _applied.Length, _applied.Length);
+
+    /// <summary>Writes each window's mean of the acting input less the command.</summary>
+    private void Play(Latency latency, Span<double> changes)
+    {
+        int m = _model.Inputs;
+        _actuator.Clear();
+        _actuator.Set(latency);
+        for (int at = 0; at < _logged * m; at += m)
+        {
+            _actuator.Next(_commands.AsSpan(at, m), _acting.AsSpan(at, m));
+        }
+
+        Dense.AddScaled(_acting.AsSpan(0, _logged * m), -1, _commands);
+        changes.Clear();
+        for (int k = 0; k < _count; k++)
+        {
+            WindowStore.Window window = _windows[k];
+            int last = (int)(window.LastStep - _firstStep);
+            for (int age = 0; age < window.FirstBlock + window.LastBlock - 1 && age <= last; age++)
+            {
+                Dense.AddScaled(changes.Slice(k * m, m), window.Weight(age), _acting.AsSpan((last - age) * m));
+            }
+        }
+    }
+
+    /// <summary>The target is ẋ less the prior and the products that the model has. False if no input acts on the row.</summary>
+    private bool Load(int row, ReadOnlySpan<double> coefficients)
+    {
+        int n = _model.States, m = _model.Inputs;
+        bool isActuated = false;
+        for (int k = 0; k < _count; k++)
+        {
+            ReadOnlySpan<double> means = _windows.Means(k);
+            ReadOnlySpan<double> g = means.Slice(_windows.FirstEntry + (row * m), m), push = means[(_windows.FirstPush + (row * m))..];
+            Span<double> columns = _data.Row(k);
+            columns.Clear();
+            means[..n].CopyTo(columns);
+            columns[TargetColumn] = means[_windows.FirstRate + row] - (_model.PriorShare[row] * means[_windows.FirstPrior + row])
+                - Dense.Dot(coefficients[n.._windows.FirstPrior], means[n..]);
+            for (int l = 0; l < m; l++)
+            {
+                for (int candidate = 0; candidate < Candidates && g[l] != 0; candidate++)
+                {
+                    double change = _changes[(candidate * _applied.Length) + (k * m) + l] - _applied[(k * m) + l];
+                    columns[n + candidate] += _model.InputGain[l] * (push[l] + (g[l] * change));
+                    isActuated = true;
+                }
+            }
+        }
+
+        return isActuated;
+    }
+}

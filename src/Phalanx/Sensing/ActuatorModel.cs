@@ -1,0 +1,63 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Sensing;
+
+/// <summary>What an actuator with a delay and a lag makes of held commands, as means over each step.</summary>
+internal sealed class ActuatorModel(int inputs, double period)
+{
+    /// <summary>The longest delay that can be modelled, in steps.</summary>
+    public const int LongestDelay = 30;
+    private const int Memory = LongestDelay + 2;
+    private readonly double[] _commands = new double[Memory * inputs];
+    private readonly double[] _lagging = new double[inputs];
+    private int _newest;
+    private int _wholeSteps;
+    private double _fraction;
+    private double _decay;
+
+    public Latency Latency { get; private set; }
+
+    /// <summary>Changes the latency, and keeps the commands that are on their way.</summary>
+    public void Set(Latency latency)
+    {
+        double delay = Math.Min(latency.Delay / period, LongestDelay);
+        Latency = latency;
+        _wholeSteps = (int)delay;
+        _fraction = delay - _wholeSteps;
+        _decay = Math.Exp(-period / latency.Lag);
+    }
+
+    public void Clear()
+    {
+        Array.Clear(_commands);
+        Array.Clear(_lagging);
+    }
+
+    /// <summary>Takes the command of the step that has just ended, and writes the mean input that acted through it.</summary>
+    public void Next(ReadOnlySpan<double> command, Span<double> acting)
+    {
+        _newest = (_newest + 1) % Memory;
+        command.CopyTo(_commands.AsSpan(_newest * inputs));
+        double meanShare = Latency.Lag / period * (1 - _decay);
+        for (int l = 0; l < inputs; l++)
+        {
+            double delayed = Past(_wholeSteps, l) + (_fraction * (Past(_wholeSteps + 1, l) - Past(_wholeSteps, l)));
+            acting[l] = delayed + (meanShare * (_lagging[l] - delayed));
+            _lagging[l] = delayed + (_decay * (_lagging[l] - delayed));
+        }
+    }
+
+    /// <summary>∫(v - level) dt from now on, if every further command were that level: the push that is still on its way.</summary>
+    public double Pending(int input, double level)
+    {
+        double steps = _fraction * (Past(_wholeSteps, input) - level);
+        for (int age = 0; age < _wholeSteps; age++)
+        {
+            steps += Past(age, input) - level;
+        }
+
+        return (period * steps) + (Latency.Lag * (_lagging[input] - level));
+    }
+
+    private double Past(int age, int input) => _commands[((_newest - age + Memory) % Memory * inputs) + input];
+}
