@@ -64,6 +64,16 @@ public class RunReportTests
     }
 
     [Fact]
+    public void ALateActuatorIsShownAsIdentified()
+    {
+        Table table = Reported.Paper("actuator={lag=0.04, delay=0.02}", "time.duration=5").Page().Table("Lag");
+        double Time(IReadOnlyList<Cell> row, string header) => table.Headers.ToList().IndexOf(header) is >= 0 and var column
+            ? double.Parse(row[column].Text.Split(' ')[0], CultureInfo.InvariantCulture)
+            : 0;
+        Assert.All(table.Rows, row => Assert.Equal(0.06, Time(row, "Lag") + Time(row, "Delay"), 0.015));
+    }
+
+    [Fact]
     public void EachFollowerKeepsOneColourOfItsOwn()
     {
         Series[] lines = [.. Paper.Value.Charts().SelectMany(chart => chart.Series).Where(line => line.Name.Contains("Follower"))];
