@@ -122,7 +122,7 @@ internal sealed class StateEstimator
             Correct(predicted, measurement);
         }
 
-        Smooth(before, input);
+        Smooth(before, measurement, input);
         if (!Dense.IsFinite(_estimate) || !Dense.IsFinite(Drift) || !(Dense.MaxAbs(Gains.InnovationVariance) < 1e200))
         {
             Array.Clear(_estimate);
@@ -309,7 +309,7 @@ internal sealed class StateEstimator
     /// The step's drift, from the new estimate and the one before as the new measurement corrects it, by PFᵀr. The bare difference of two
     /// estimates would count the mending of old errors as motion.
     /// </summary>
-    private void Smooth(ReadOnlySpan<double> before, ReadOnlySpan<double> input)
+    private void Smooth(ReadOnlySpan<double> before, ReadOnlySpan<double> measurement, ReadOnlySpan<double> input)
     {
         Span<double> adjoint = stackalloc double[_estimate.Length], earlier = stackalloc double[_estimate.Length];
         for (int k = _scaledInnovations.Length - 1; k >= 0; k--)
@@ -320,7 +320,21 @@ internal sealed class StateEstimator
         Dense.TransposedProduct(earlier, Gains.Transition, adjoint);
         for (int j = 0; j < _states; j++)
         {
-            Drift[j] = (_estimate[j] - before[j] - Dense.Dot(earlier, Gains.Covariance.AsSpan(j * earlier.Length))) / _period;
+            Drift[j] = Dense.Dot(earlier, Gains.Covariance.AsSpan(j * earlier.Length));
+        }
+
+        // However wild the model, a measured state is no farther from its reading than the noise could put it.
+        for (int k = 0; k < Gains.Measured.Length; k++)
+        {
+            int j = Gains.Measured[k];
+            double most = Surprise * Math.Sqrt(Gains.MeasurementNoise[k]);
+            _estimate[j] = Math.Clamp(_estimate[j], measurement[j] - most, measurement[j] + most);
+            Drift[j] = Math.Clamp(Drift[j], -most, most);
+        }
+
+        for (int j = 0; j < _states; j++)
+        {
+            Drift[j] = (_estimate[j] - before[j] - Drift[j]) / _period;
         }
 
         Dense.AddProduct(Drift, -1, _acting, input);
