@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Phalanx.Control;
+using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
 
 namespace Phalanx.Bench.Parts;
 
@@ -32,6 +34,19 @@ internal static class Latency
         int[] steps = [.. replays[^1].Where(sample => sample.IsWarm && sample.Bytes > 0).Select(sample => sample.Step)];
         string where = bytes > 0 && steps.Length > 0 ? $" (steps {steps[0]} to {steps[^1]})" : "";
         yield return Figure.AtMost($"Allocated after the warm start{where}", bytes, 0, "B");
+
+        double[] flights = [.. Enumerable.Range(0, bench.IsQuick ? 1 : 40).Select(Fly).TakeLast(20).SelectMany(times => times)];
+        yield return Figure.AtMost("`irl` step with 12 states, 99th percentile", Figure.Percentile(flights, 0.99), 1000, "µs");
+    }
+
+    /// <summary>The microseconds of each step of one quadrotor that learns from scratch, with its plant.</summary>
+    private static List<double> Fly(int seed)
+    {
+        Formation formation =
+            ScenarioSource.FromExample("crazyflie").With([$"seed={seed}", "followers.count=1", "graph.edges=[[0,1]]"]).Load().Formation;
+        List<long> stamps = new(2000);
+        Simulator.Run(formation, _ => stamps.Add(Stopwatch.GetTimestamp()));
+        return [.. stamps.Zip(stamps.Skip(1), (start, end) => 1e6 * (end - start) / Stopwatch.Frequency)];
     }
 
     private static List<Sample> Play(Tape tape)

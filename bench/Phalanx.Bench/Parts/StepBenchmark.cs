@@ -42,6 +42,6 @@ public class StepBenchmark
             .WithArtifactsPath(bench.Scratch("step"));
         double nanoseconds = BenchmarkRunner.Run<StepBenchmark>(config).Reports.FirstOrDefault()?.ResultStatistics?.Median
             ?? throw new InvalidOperationException($"BenchmarkDotNet gave no result.\n{log.GetLog()}");
-        yield return Figure.AtMost("`irl` step once converged, median", nanoseconds / 1000, 10, "µs");
+        yield return Figure.AtMost("`irl` step once converged, median", nanoseconds / 1000, 3, "µs");
     }
 }
