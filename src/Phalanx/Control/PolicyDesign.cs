@@ -15,7 +15,7 @@ internal sealed class PolicyDesign
     /// A start that is not robust gets a discount of this much per step for each state, since each brings doubtful couplings; and four
     /// times as much each time that fails.
     /// </summary>
-    private const double FirstDiscount = 0.0005;
+    private const double FirstDiscount = 0.00065;
     private const int DiscountTries = 4;
 
     /// <summary>Two starts agree if they differ by less than this share, which changes the cost by about its square.</summary>
