@@ -28,8 +28,10 @@ public class MachineTests
     [InlineData("noisy-reactor", "seed=2")]
     [InlineData("late-ring", "seed=0")]
     [InlineData("late-ring", "seed=1")]
-    [InlineData("ships-turning", "model.angles=['psi']")]
-    public void ATrapSettles(string name, string setting) => Assert.Equal(RunStatus.Settled, Simulator.Run(Load(name, setting)).Status);
+    [InlineData("ships-turning", "seed=0", "model.angles=['psi']")]
+    [InlineData("ships-turning", "seed=1", "model.angles=['psi']")]
+    [InlineData("ships-turning", "seed=3", "model.angles=['psi']")]
+    public void ATrapSettlesWithoutAnAlarm(string name, params string[] settings) => AssertSettlesQuietly(Load(name, settings));
 
     [Fact]
     public void AHeadingTurnsTheShortWay()

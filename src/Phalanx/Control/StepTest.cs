@@ -14,6 +14,12 @@ internal sealed class StepTest(int states, int inputs)
     private const double Deviations = 6.5, GapToBend = 0.6;
 
     /// <summary>
+    /// A step of more than this many times one sample's noise shows at once to a <see cref="ChangeTest"/>. A gap that large which shows
+    /// only here is a smooth rise.
+    /// </summary>
+    private const double PlainStep = 12;
+
+    /// <summary>
     /// Sharp bends in the drift leave a gap too: these shares of what wrong slopes could add over the window, and of what the unexplained
     /// input was already rising by in a half.
     /// </summary>
@@ -54,7 +60,8 @@ internal sealed class StepTest(int states, int inputs)
                 excess -= BendShare * slopes[(l * states) + j] * Math.Abs(sample[(2 * inputs) + j] - _places[j]);
             }
 
-            hasStepped |= excess > 0 && _samples > 3 * Length && gap > GapToBend * Half * Math.Abs(Dense.Dot(Bend, unexplained))
+            hasStepped |= excess > 0 && _samples > 3 * Length && gap < PlainStep * Math.Sqrt(2 * noise[l])
+                && gap > GapToBend * Half * Math.Abs(Dense.Dot(Bend, unexplained))
                 && excess > CommandsShare(_history.AsSpan((2 * Length * (inputs + l)) + at + 1, Length));
             level.Power += ((gap * gap) - level.Power) * 4 / Length;
             if (_samples % Half == 0)
