@@ -1,6 +1,6 @@
 using Phalanx.Studies;
 
-// Prints the tables of docs/learning.md and docs/threats.md. Nothing here is timed, so the load on the machine does not matter.
+// Prints the tables of the manual. Nothing here is timed, so the load on the machine does not matter.
 Dictionary<string, Action> studies = new()
 {
     ["paper"] = PaperStudy.Print,
