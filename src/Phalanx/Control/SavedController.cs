@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Identification;
@@ -29,6 +30,7 @@ public sealed record SavedController
     public IdentifiedModel? Model { get; init; }
 
     /// <summary>The cost that it was learned for, apart from <see cref="R"/>; null if that was not recorded.</summary>
+    [JsonConverter(typeof(StoredCostConverter))]
     public CostOptions? Cost { get; init; }
 
     /// <summary>
