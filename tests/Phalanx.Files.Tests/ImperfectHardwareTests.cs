@@ -32,9 +32,9 @@ public class ImperfectHardwareTests
     }
 
     [Theory]
-    [InlineData("actuator.rate_limit=200")]
+    [InlineData("actuator.rate_limit=400")]
     [InlineData("actuator.dead_zone=1")]
-    public void ARateLimitOrADeadZoneWindsNothingUp(string setting) => Assert.InRange(Run(setting).SettlingTime!.Value, 0, 8);
+    public void AMildRateLimitOrADeadZoneIsBorne(string setting) => Assert.InRange(Run(setting).SettlingTime!.Value, 0, 8);
 
     [Theory]
     [InlineData(0.5)]

@@ -206,7 +206,7 @@ public sealed class AgentController
         }
 
         Known?.TrimEstimator.Update();
-        _detector?.Update(isArmed: Phase != Phase.Probing, IsProbing);
+        _detector?.Update(isArmed: Phase != Phase.Probing);
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);

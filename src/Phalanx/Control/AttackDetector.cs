@@ -52,8 +52,8 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     /// <summary>The estimated attack in input units; zero without an alarm.</summary>
     public double[] Estimate { get; } = new double[game.Inputs];
 
-    /// <summary>Takes in the last step. Until it is armed, it only learns what is usual. A probe keeps the agent on new ground.</summary>
-    public void Update(bool isArmed, bool isProbing)
+    /// <summary>Takes in the last step. Until it is armed, it only learns what is usual.</summary>
+    public void Update(bool isArmed)
     {
         if (!known.Own.HasRate)
         {
@@ -67,7 +67,7 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         }
 
         // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
-        _hasArrived |= isArmed && !isProbing && known.Region.Radius(known.Team.Chi) < Arrived;
+        _hasArrived |= isArmed && known.Region.Radius(known.Team.Chi) < Arrived;
         State = new(isOn, IsDataTrusted: !isOn || (!_hasArrived && _alarmedFor > QuietSteps));
         AlarmTime ??= isOn ? known.Own.Time : null;
     }
