@@ -27,6 +27,14 @@ internal sealed record Broadcast(string Run, long Step, AgentMessage Message)
         Fill("exposure", message.Exposure);
         Fill("effort", message.Effort);
         Fill("depth", message.Depth);
+        if (fields.Has("news_step"))
+        {
+            message.NewsStep = fields.Whole("news_step");
+            message.IsNewsConfirmed = fields.Flag("news_confirmed");
+            Fill("leader_state", message.LeaderState);
+            Fill("leader_rate", message.LeaderRate);
+        }
+
         return new(fields.Text("run") ?? "", step, message);
     }
 
@@ -45,6 +53,14 @@ internal sealed record Broadcast(string Run, long Step, AgentMessage Message)
         payload.AddNumbers("exposure", Message.Exposure);
         payload.AddNumbers("effort", Message.Effort);
         payload.AddNumbers("depth", Message.Depth);
+        if (Message.NewsStep >= 0)
+        {
+            payload.Add("news_step", Message.NewsStep);
+            payload.Add("news_confirmed", Message.IsNewsConfirmed);
+            payload.AddNumbers("leader_state", Message.LeaderState);
+            payload.AddNumbers("leader_rate", Message.LeaderRate);
+        }
+
         return payload.Finish();
     }
 }

@@ -16,7 +16,7 @@ public sealed class AgentMessage
     {
         AgentSetup.RequireSizes(states, inputs);
         (_states, _inputs) = (states, inputs);
-        _values = new double[Wide.Padded((states * (4 + states)) + inputs + DepthOrders)];
+        _values = new double[Wide.Padded((states * (6 + states)) + inputs + DepthOrders)];
     }
 
     /// <summary>The sender's number; 0 is the leader.</summary>
@@ -27,6 +27,12 @@ public sealed class AgentMessage
 
     /// <summary>The newest period from which news of the leader has reached the sender.</summary>
     public long LeaderStep { get; set; } = -1;
+
+    /// <summary>The period that <see cref="LeaderState"/> and <see cref="LeaderRate"/> speak of; -1 if the sender relays nothing.</summary>
+    public long NewsStep { get; set; } = -1;
+
+    /// <summary>Whether the sender has those from the leader itself, or from more neighbours than may be lying.</summary>
+    public bool IsNewsConfirmed { get; set; }
 
     /// <summary>Whether the rates are known, which takes two measurements in a row.</summary>
     public bool HasRates { get; set; }
@@ -55,6 +61,14 @@ public sealed class AgentMessage
     /// </summary>
     public Span<double> Depth => _values.AsSpan((_states * (4 + _states)) + _inputs, DepthOrders);
 
+    /// <summary>The leader's state at <see cref="NewsStep"/>, as the sender passes it on.</summary>
+    public Span<double> LeaderState => _values.AsSpan(NewsStart, _states);
+
+    /// <summary>The leader's rate over the period that ended then.</summary>
+    public Span<double> LeaderRate => _values.AsSpan(NewsStart + _states, _states);
+
+    private int NewsStart => (_states * (4 + _states)) + _inputs + DepthOrders;
+
     /// <summary>Makes this message a copy of another of the same size.</summary>
     public void CopyFrom(AgentMessage other)
     {
@@ -63,7 +77,12 @@ public sealed class AgentMessage
             throw new ArgumentException("The messages differ in their number of states or inputs.", nameof(other));
         }
 
-        (Sender, Step, LeaderStep, HasRates) = (other.Sender, other.Step, other.LeaderStep, other.HasRates);
+        Sender = other.Sender;
+        Step = other.Step;
+        LeaderStep = other.LeaderStep;
+        NewsStep = other.NewsStep;
+        IsNewsConfirmed = other.IsNewsConfirmed;
+        HasRates = other.HasRates;
         other._values.AsSpan().CopyTo(_values);
     }
 
