@@ -3,6 +3,7 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
 using Phalanx.Numerics;
+using Phalanx.Safety;
 using Phalanx.Sensing;
 
 namespace Phalanx.Control;
@@ -25,6 +26,8 @@ public sealed class AgentController
     private readonly int[] _measured;
     private readonly bool _actsOnEstimate;
     private readonly Limiter _limiter;
+    private readonly SafetyStage? _safety;
+    private readonly double[]? _estimatedDrift;
     private readonly double[] _inputGain;
     private readonly double[] _holdingInput;
     private readonly double[] _feedback;
@@ -49,6 +52,7 @@ public sealed class AgentController
         options = saved?.Restore(options) ?? options;
         options.Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
+        options.Safety.Validate(setup.Positions.Count);
         Setup = setup;
         Options = options;
         Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
@@ -68,11 +72,14 @@ public sealed class AgentController
         _actsOnEstimate = options.Kind == ControllerKind.Irl || _measured.Length < setup.States;
         bool hasDefense = options.Compensates || options.Detects;
         bool isDesigned = !isFrozen && ControlLaws.IsDesigned(options, hasStart);
-        if (isDesigned || hasDefense || _actsOnEstimate || saved?.Model is not null)
+        bool actsOnModel = isDesigned || hasDefense || _actsOnEstimate || saved?.Model is not null;
+        bool hasSafety = options.Safety.Distance is not null;
+        if (actsOnModel || hasSafety)
         {
             Known = new(setup, Game, Own, Team, saved);
             PolicyDesign? design = isDesigned ? new(setup, options, Game, Known, G, Law.Policy, hasStart) : null;
-            Supervisor = new(Known, design, hasDefense);
+            Supervisor = new(Known, design, hasDefense || (hasSafety && !isDesigned));
+            _safety = hasSafety ? new(setup, options.Safety, Known) : null;
             _predictor = options.Kind == ControllerKind.Irl ? new(Known.Local, Known.Perception.Actuator) : null;
             _detector = options.Detects ? new(Game, Known) : null;
             _overpower = options.Detects ? new(Game, Known) : null;
@@ -82,7 +89,10 @@ public sealed class AgentController
         _probe = Phase == Phase.Probing
             ? new(Game, probeSteps, options.Learning.ProbeAmplitude, Known!.Plant.HasPrior, new(setup.Seed, "probe", setup.Id))
             : null;
-        _inputGain = Known?.Plant.InputGain ?? [.. Enumerable.Repeat(1.0, setup.Inputs)];
+
+        // A model that only the safety stage asked for must leave the law as it is.
+        _inputGain = actsOnModel ? Known!.Plant.InputGain : [.. Enumerable.Repeat(1.0, setup.Inputs)];
+        _estimatedDrift = actsOnModel ? Known!.Perception.Estimator.Drift : null;
         _holdingInput = options.Compensates ? Known!.Trim.HoldingInput : [.. saved?.FixedHoldingInput ?? new double[setup.Inputs]];
         _attackEstimate = _detector?.Estimate ?? new double[setup.Inputs];
         _weights = ControlLaws.HasCritic(options.Kind) ? Law.Policy.Weights : [];
@@ -99,6 +109,9 @@ public sealed class AgentController
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _attackEstimate;
+
+    /// <summary>What the safety stage did with the last command.</summary>
+    public SafetyState SafetyState => _safety?.Filter.State ?? SafetyState.Clear;
 
     /// <summary>Why the law cannot go on, or null. The commands stay finite and inside the limits all the same.</summary>
     public string? Fault => Law.Fault;
@@ -161,6 +174,7 @@ public sealed class AgentController
     {
         Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
         _step = measurement.Step;
+        _safety?.Filter.BeginPeriod();
         if (measurement.IsFinite(_measured))
         {
             ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
@@ -173,7 +187,7 @@ public sealed class AgentController
                 Known.Perception.Update(_step, measurement.State, measurement.InputMatrix, applied);
             }
 
-            _transmitter.Describe(Own, Estimate, Known?.Perception.Estimator.Drift, _inputGain, measurement);
+            _transmitter.Describe(Own, Estimate, _estimatedDrift, _inputGain, measurement);
         }
         else
         {
@@ -183,6 +197,18 @@ public sealed class AgentController
 
         _sent.CopyFrom(_transmitter.Message);
         return _sent;
+    }
+
+    /// <summary>
+    /// Tells the safety stage of bodies around the follower, for this period alone. Call it between <see cref="Observe"/> and
+    /// <see cref="Step"/>, once or more. Bodies beyond the range are ignored, and so are all but the nearest 64.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The options give no safety distance, so nothing would be avoided.</exception>
+    /// <exception cref="ArgumentException">A body is not finite, or has a negative radius.</exception>
+    public void Sense(params ReadOnlySpan<NearbyBody> bodies)
+    {
+        SafetyStage safety = _safety ?? throw new InvalidOperationException("Set the option Safety.Distance before calling Sense.");
+        safety.Filter.Sense(bodies);
     }
 
     /// <summary>
@@ -201,6 +227,7 @@ public sealed class AgentController
         if (!Own.IsCurrent || !_neighborhood.Combine(_transmitter.Message))
         {
             _limiter.Rest();
+            _safety?.Guard(_limiter, _holdingInput);
             _limiter.Effort.CopyTo(_transmitter.Message.Effort);
             return _limiter.Command;
         }
@@ -210,10 +237,12 @@ public sealed class AgentController
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
-        Law.Act(Team, _predictor is null ? Team.Chi : _predictor.Predict(Team.Chi, G, _holdingInput), G, Alarm, _feedback);
+        ReadOnlySpan<double> chi = _predictor is null ? Team.Chi : _predictor.Predict(Team.Chi, G, _holdingInput);
+        Law.Act(Team, _safety is null ? chi : _safety.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
         Supervisor?.Restrain(IsProbing, _feedback);
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
         _limiter.Apply(_holdingInput, _feedback);
+        _safety?.Guard(_limiter, _holdingInput);
         _transmitter.Describe(G, _holdingInput, _limiter.Effort);
         return _limiter.Command;
     }
@@ -253,6 +282,7 @@ public sealed class AgentController
             RefusedMessages = _neighborhood.Refused,
             Notes = [.. Notes()],
         });
+        report = _safety?.Complete(report) ?? report;
         return Supervisor?.Design?.Complete(report, Phase, Supervisor.HasMovedMachine) ?? report;
     }
 

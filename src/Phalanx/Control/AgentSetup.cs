@@ -22,6 +22,9 @@ public sealed record AgentSetup
     /// <summary>The range of each input; it takes the place of <see cref="InputLimit"/>.</summary>
     public IReadOnlyList<InputRange>? InputRange { get; init; }
 
+    /// <summary>The states, by their place from 0, that give the machine's place. The safety stage needs one to three.</summary>
+    public IReadOnlyList<int> Positions { get; init; } = [];
+
     /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
@@ -79,6 +82,10 @@ public sealed record AgentSetup
             Ranges.All(range => range.Low < range.High && range.Limit <= 1e150),
             "followers.input_range",
             "must hold finite numbers, with each low end below its high end");
+        SettingException.Require(
+            Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
+            "model.positions",
+            "must list states by their place, from 0, each once");
         SettingException.Require(
             Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
             "model.angles",

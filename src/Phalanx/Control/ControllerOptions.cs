@@ -1,6 +1,7 @@
 using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Learning;
+using Phalanx.Safety;
 
 namespace Phalanx.Control;
 
@@ -46,6 +47,9 @@ public sealed record ControllerOptions
 
     /// <summary>What the controller does about attacks.</summary>
     public DefenseOptions Defense { get; init; } = new();
+
+    /// <summary>What the controller keeps away from.</summary>
+    public SafetyOptions Safety { get; init; } = new();
 
     /// <summary>The default cost. This very object means that none was set, so that a saved controller keeps its own.</summary>
     internal static CostOptions UnsetCost { get; } = new();

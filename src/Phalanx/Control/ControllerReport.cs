@@ -23,6 +23,12 @@ public sealed record ControllerReport
     /// <summary>When an attack or the drift first pushed harder than an input's limit, if it did.</summary>
     public double? OverpoweredTime { get; init; }
 
+    /// <summary>The steps in which the safety stage changed the command.</summary>
+    public long Interventions { get; init; }
+
+    /// <summary>When no command inside the limits was first safe, so that the follower braked as well as it could; if ever.</summary>
+    public double? NoSafeCommandTime { get; init; }
+
     /// <summary>How many candidate policies, or shortened steps toward them, the guard let through.</summary>
     public int Accepted { get; init; }
 

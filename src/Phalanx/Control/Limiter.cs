@@ -3,7 +3,7 @@ using Phalanx.Games;
 namespace Phalanx.Control;
 
 /// <summary>
-/// The last stage: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback pushes
+/// Holds a command in its range: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback pushes
 /// toward. With c = 0 and a range from -ū to ū, that is the paper's policy. Its slope is 1 wherever c lies.
 /// </summary>
 internal sealed class Limiter(InputRange[] ranges)
@@ -22,6 +22,16 @@ internal sealed class Limiter(InputRange[] ranges)
             double room = range.Room(from, push), move = Saturation.Command(push / room, room);
             Effort[l] = Saturation.Effort(push / room, move, room);
             Command[l] = range.Inside(push == 0 ? center[l] : from + move);
+        }
+    }
+
+    /// <summary>Works the effort out again, for a command that a later stage has changed.</summary>
+    public void Reprice(ReadOnlySpan<double> center)
+    {
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            double from = ranges[l].Admit(center[l]), move = Command[l] - from;
+            Effort[l] = Saturation.EffortOfCommand(move, ranges[l].Room(from, -move));
         }
     }
 

@@ -1,4 +1,4 @@
-using System.Numerics;
+using Phalanx.Safety;
 
 namespace Phalanx.Simulation;
 
@@ -10,22 +10,16 @@ namespace Phalanx.Simulation;
 public sealed record Separation(double Distance, int First, int Second, double Time);
 
 /// <summary>
-/// Keeps the least distance that a team has had. Only a pair that beats it matters, so the followers are hashed into cells of twice
-/// that size, and each looks into its own cell and those at its nearest corner. That takes time in proportion to their number.
+/// Keeps the least distance that a team has had. Only a pair that beats it matters, so each follower searches a grid just that far.
+/// That takes time in proportion to their number.
 /// </summary>
 /// <param name="states">Each follower's state, which the caller updates.</param>
 /// <param name="positions">The states that make up a place.</param>
 internal sealed class ClosestPair(double[][] states, int[] positions)
 {
-    private const int MostAxes = 3;
-
-    /// <summary>The smallest cell, as a share of the largest coordinate, so that cells can be counted in a long.</summary>
-    private const double FinestCell = 1e-12;
-    private static readonly long[] Strides = [0x2545F4914F6CDD1D, 0x5851F42D4C957F2D, 0x369DEA0F31A53F85];
-
-    /// <summary>The last follower put in each bucket, and for each follower the one before it, by number; 0 for none.</summary>
-    private readonly int[] _last = new int[BitOperations.RoundUpToPowerOf2((uint)(4 * states.Length))];
-    private readonly int[] _before = new int[states.Length + 1];
+    /// <summary>The smallest search, as a share of the largest coordinate, so that cells can be counted in a long.</summary>
+    private const double FinestSearch = 1e-12;
+    private readonly CellGrid _grid = new(states.Length + 1, Math.Min(positions.Length, Vec3.Axes));
     private (double Square, int First, int Second, double Time) _best = (double.PositiveInfinity, 0, 0, 0);
 
     /// <summary>Null without positions, or without two followers at finite places.</summary>
@@ -50,41 +44,22 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
             }
         }
 
-        Array.Clear(_last);
-        double cell = Math.Max(2 * Math.Sqrt(_best.Square), FinestCell * reach);
+        Span<int> firsts = stackalloc int[1 << Vec3.Axes];
+        _grid.Reset(Math.Max(Math.Sqrt(_best.Square), FinestSearch * reach));
         for (int id = 1; id <= states.Length && _best.Square > 0; id++)
         {
-            Insert(id, cell, time);
+            var place = Vec3.At(states[id - 1], positions);
+            foreach (int first in _grid.FirstsNear(place, firsts))
+            {
+                for (int other = first; other >= 0; other = _grid.Next(other))
+                {
+                    Compare(other, id, time);
+                }
+            }
+
+            _grid.Add(id, place);
         }
     }
-
-    private void Insert(int id, double cell, double time)
-    {
-        Span<long> keys = stackalloc long[1 << MostAxes];
-        int count = 1;
-        for (int axis = 0; axis < Math.Min(positions.Length, MostAxes); axis++, count *= 2)
-        {
-            double place = states[id - 1][positions[axis]] / cell, index = Math.Floor(place);
-            for (int k = 0; k < count; k++)
-            {
-                keys[k] += (long)index * Strides[axis];
-                keys[count + k] = keys[k] + (place - index < 0.5 ? -Strides[axis] : Strides[axis]);
-            }
-        }
-
-        foreach (long key in keys[..count])
-        {
-            for (int other = _last[Bucket(key)]; other > 0; other = _before[other])
-            {
-                Compare(other, id, time);
-            }
-        }
-
-        _before[id] = _last[Bucket(keys[0])];
-        _last[Bucket(keys[0])] = id;
-    }
-
-    private int Bucket(long key) => (int)(key >>> 32) & (_last.Length - 1);
 
     private void Compare(int one, int other, double time)
     {

@@ -129,6 +129,9 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>Adds an attack's signal, as it is at the start of this step, to a vector.</summary>
     public void AddSignal(AttackSignal signal, Span<double> sum) => AddSignal(signal, _time, State, sum);
 
+    /// <summary>Writes ẋ for a state, under the input that acted at the end of the last step.</summary>
+    public void RateAt(ReadOnlySpan<double> state, Span<double> rate) => _plant.Derivative(_time, state, _applied, rate);
+
     /// <summary>Holds the command until the next step, which starts at the given time.</summary>
     public void Advance(double nextTime, int substeps)
     {

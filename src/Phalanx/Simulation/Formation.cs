@@ -89,6 +89,7 @@ public sealed record Formation
         InputLimit = Followers[id - 1].InputLimit,
         InputRange = Followers[id - 1].InputRange,
         NominalDrift = Followers[id - 1].NominalDrift,
+        Positions = Positions,
         Angles = Angles,
         Measured = Measured,
         Disturbances = Followers[id - 1].Plant.Disturbances,
@@ -112,7 +113,7 @@ public sealed record Formation
     internal AgentController CreateController(int id) =>
         Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);
 
-    /// <summary>Checks everything but the controllers' options, which are checked when a controller is created.</summary>
+    /// <summary>Checks everything but the options of the control law, which are checked when a controller is created.</summary>
     internal void Validate()
     {
         SettingException.RequirePositive(Duration, "time.duration");
@@ -139,6 +140,7 @@ public sealed record Formation
             Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
             "model.positions",
             "must list states by their place, from 0, each once");
+        Controller.Safety.Validate(Positions.Count);
         Actuator.Validate(Inputs, Step);
         SettingException.Require(
             Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),

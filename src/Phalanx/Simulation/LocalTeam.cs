@@ -1,5 +1,7 @@
+using System.Runtime.InteropServices;
 using Phalanx.Control;
 using Phalanx.Graphs;
+using Phalanx.Safety;
 
 namespace Phalanx.Simulation;
 
@@ -8,6 +10,7 @@ internal sealed class LocalTeam : ITeam
 {
     private readonly World _world;
     private readonly LeaderBeacon _beacon;
+    private readonly Surroundings? _surroundings;
     private readonly Member[] _members;
     private readonly AgentMessage[] _messages;
     private readonly Action<int> _observe;
@@ -19,14 +22,16 @@ internal sealed class LocalTeam : ITeam
         Formation formation = world.Formation;
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[world.Followers.Length + 1];
+        _surroundings = Surroundings.Of(world);
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id), world))];
-        _observe = index => _messages[index + 1] = _members[index].Observe();
+        _observe = index => _messages[index + 1] = _members[index].Observe(_surroundings);
         _step = index => _members[index].Step(_messages, world.Step);
     }
 
     public void Command()
     {
         _messages[0] = _beacon.Announce(_world.Step, _world.Leader);
+        _surroundings?.Update();
         _world.Workers.ForEach(_observe);
         _world.Workers.ForEach(_step);
     }
@@ -39,11 +44,22 @@ internal sealed class LocalTeam : ITeam
         private readonly Link[] _links = [.. world.Graph.HeardBy(body.Id)];
         private readonly Channel?[] _channels = [.. world.Graph.HeardBy(body.Id).Select(link => Channel.Between(link.From, body, world))];
         private readonly AgentMessage?[] _heard = new AgentMessage?[world.Graph.HeardBy(body.Id).Count];
+        private readonly List<NearbyBody> _nearby = [];
 
         public AgentController Controller => controller;
 
-        public AgentMessage Observe() =>
-            controller.Observe(_briefing.Measurement(world.Step, world.Time, body.Sense(), body.Offset, controller.Estimate));
+        public AgentMessage Observe(Surroundings? surroundings)
+        {
+            ReadOnlySpan<double> reading = body.Sense();
+            AgentMessage message = controller.Observe(_briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate));
+            if (surroundings is not null)
+            {
+                surroundings.ListFor(body.Id, reading, _nearby);
+                controller.Sense(CollectionsMarshal.AsSpan(_nearby));
+            }
+
+            return message;
+        }
 
         public void Step(AgentMessage[] messages, long step)
         {

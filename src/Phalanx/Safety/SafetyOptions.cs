@@ -1,0 +1,41 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Safety;
+
+/// <summary>What a follower keeps away from. The safety stage is off until a distance is given.</summary>
+public sealed record SafetyOptions
+{
+    private const double DefaultRangeInDistances = 10;
+
+    /// <summary>The least distance between centres, and from a centre to an obstacle's surface.</summary>
+    public double? Distance { get; init; }
+
+    /// <summary>How far the follower senses others; null for ten times the distance. In company it goes no faster than this allows.</summary>
+    public double? Range { get; init; }
+
+    /// <summary>The obstacles on the follower's map. They are known at any range.</summary>
+    public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
+
+    internal double SensingRange => Range ?? (DefaultRangeInDistances * Distance) ?? 0;
+
+    internal void Validate(int positions)
+    {
+        if (Distance is not { } distance)
+        {
+            SettingException.Require(Range is null && Obstacles.Count == 0, "safety.distance", "is needed with a range or an obstacle");
+            return;
+        }
+
+        SettingException.RequirePositive(distance, "safety.distance");
+        SettingException.Require(SensingRange > distance, "safety.range", "must be above safety.distance");
+        SettingException.Require(positions is >= 1 and <= Vec3.Axes, "model.positions", "must list one to three states for safety.distance");
+        foreach (Obstacle obstacle in Obstacles)
+        {
+            SettingException.Require(
+                obstacle.Center.Length == positions && Dense.IsFinite(obstacle.Center),
+                "obstacle.center",
+                "must hold one finite number per position");
+            SettingException.Require(obstacle.Radius is >= 0 and < double.PositiveInfinity, "obstacle.radius", "must be finite, and 0 or more");
+        }
+    }
+}
