@@ -1,8 +1,8 @@
 using Phalanx.Analysis;
+using Phalanx.Files;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
 using Phalanx.Files.Results;
-using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Offline;
 

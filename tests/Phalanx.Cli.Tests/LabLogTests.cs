@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Phalanx.Control;
+using Phalanx.Files;
 using Phalanx.Files.Scenarios;
 using Phalanx.Games;
 using Phalanx.Numerics;
@@ -335,7 +336,7 @@ public sealed class LabLogTests : IDisposable
     /// <summary>Runs the saved controller of a plant with one state, frozen, in a loop of the caller's.</summary>
     private void Drive(InputRange range, double period, double strength, double target, int steps, Func<double> read, Action<double> apply)
     {
-        SavedController saved = ControllerFileReader.Read(_folder["out/controller.json"], new(["y"], ["u"]), followers: 1).For(1);
+        SavedController saved = ControllerFile.Parse(File.ReadAllText(_folder["out/controller.json"])).For(1);
         AgentController controller = AgentController.Frozen(new() { States = 1, InputRange = [range], Period = period }, saved);
         LeaderBeacon leader = new(states: 1, inputs: 1, period);
         for (int step = 0; step < steps; step++)

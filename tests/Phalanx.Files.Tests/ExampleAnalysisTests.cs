@@ -14,7 +14,7 @@ public class ExampleAnalysisTests
     public void AnExampleCanBeCheckedAndBeatsNoneOfItsBounds(string name)
     {
         Scenario scenario = ScenarioSource.FromExample(name).Load();
-        IReadOnlyList<Finding> findings = DesignCheck.Run(scenario.Formation, scenario.Model.Positions);
+        IReadOnlyList<Finding> findings = DesignCheck.Run(scenario.Formation);
         Assert.Equal(Verdict.Passed, findings.Single(finding => finding.Key == "stabilisable").Verdict);
 
         // A full record of a large team would not fit in a test.

@@ -69,8 +69,8 @@ public class MachineTests
         Scenario scenario = ScenarioSource.FromExample("paper").With(["time.duration=3", "actuator.lag=0.04", "actuator.delay=0.02"]).Load();
         IReadOnlyList<SavedController> saved = Simulator.Run(scenario.Formation).Controllers;
         using TemporaryFolder folder = new();
-        string path = folder.Write(ControllerFile.Name, new ControllerFile(scenario.Model, saved).ToJson().ToJsonString());
-        Assert.All(saved.Zip(ControllerFileReader.Read(path, scenario.Model, saved.Count).Controllers), pair =>
+        string path = folder.Write(ControllerFile.Name, scenario.Model.FileOf(saved).ToJson().ToJsonString());
+        Assert.All(saved.Zip(scenario.Model.ReadControllers(path, saved.Count).Controllers), pair =>
         {
             (SavedController before, SavedController after) = pair;
             Assert.True(before.Model!.Lag > 0);

@@ -21,7 +21,7 @@ public sealed class InterlockTests
         field.Run(Field.Period);
         Assert.All(field.Robots[1..], robot => Assert.True(robot.Held is { IsDisarmed: true, Command: [0], Fault: null }));
 
-        string Policy() => new ControllerFile(field.Scenario.Model, [field.Agents[1].Capture().Controller]).ToJson().ToJsonString();
+        string Policy() => field.Scenario.Model.FileOf([field.Agents[1].Capture().Controller]).ToJson().ToJsonString();
         string learned = Policy();
         int orders = field.Robots[1].Orders.Count;
         field.Robots[1].Push = 1;

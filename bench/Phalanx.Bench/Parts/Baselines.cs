@@ -1,5 +1,8 @@
-using System.Text.Json.Nodes;
+using Phalanx.Files;
+using Phalanx.Files.Json;
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Sweeps;
+using Phalanx.Files.Toml;
 
 namespace Phalanx.Bench.Parts;
 
@@ -14,13 +17,13 @@ internal static class Baselines
         string program = bench.Scratch("printed_law.exe"), script = Workbench.InRepository("bench/baselines/printed_law.py");
         Child.Run(bench.Compiler,
             ["-std=c++17", "-O3", "-march=native", Workbench.InRepository("bench/baselines/printed_law.cpp"), "-o", program]);
-        JsonNode Cpp(int runs) => JsonNode.Parse(Child.Run(program, [$"{runs}"]).Output)!;
-        JsonNode NumPy(int runs) => JsonNode.Parse(Child.Run(bench.Python, [script, $"{runs}"]).Output)!;
+        Members Cpp(int runs) => Parse(Child.Run(program, [$"{runs}"]).Output);
+        Members NumPy(int runs) => Parse(Child.Run(bench.Python, [script, $"{runs}"]).Output);
 
-        JsonNode summary =
-            JsonNode.Parse(File.ReadAllText(Path.Join(bench.Phalanx("run", Example, ["--no-report"]).Folder, "summary.json")))!;
-        double[] ours = Results(summary, summary["agents"]!.AsArray().Select(agent => agent!["weights"]));
-        double gap = new[] { Cpp(1), NumPy(1) }.Max(theirs => Gap(ours, Results(theirs, theirs["weights"]!.AsArray())));
+        Members summary = Parse(File.ReadAllText(Path.Join(bench.Phalanx("run", Example, ["--no-report"]).Folder, "summary.json")));
+        IReadOnlyList<Node> agents = ((ListNode)summary.Get("agents", Shape.Objects)).Items;
+        double[] ours = Results(summary, agents.Select(agent => summary.Of(agent, "an agent").Numbers("weights")));
+        double gap = new[] { Cpp(1), NumPy(1) }.Max(theirs => Gap(ours, Results(theirs, theirs.Get("weights", Shape.Matrix).ToRows())));
         yield return gap <= Tolerance
             ? Figure.AtMost("Printed law: largest relative gap to C++ and NumPy", gap, Tolerance)
             : throw new InvalidOperationException($"Phalanx and the baselines differ by {gap:G3}, so they were not timed.");
@@ -37,8 +40,8 @@ internal static class Baselines
 
             rounds.Add((
                 sweep.Seconds / rows.Length,
-                (double)Cpp(bench.SweepRuns)["seconds_per_run"]!,
-                (double)NumPy(bench.IsQuick ? 1 : 5)["seconds_per_run"]!));
+                Number(Cpp(bench.SweepRuns), "seconds_per_run"),
+                Number(NumPy(bench.IsQuick ? 1 : 5), "seconds_per_run")));
         }
 
         yield return Figure.Of(
@@ -49,13 +52,12 @@ internal static class Baselines
         yield return Figure.AtLeast("Time of NumPy over Phalanx", Figure.Median(rounds.Select(r => r.NumPy / r.Phalanx)), 20);
     }
 
-    private static double[] Results(JsonNode metrics, IEnumerable<JsonNode?> weights) =>
-    [
-        (double)metrics["steady_error"]!,
-        (double)metrics["cost"]!,
-        (double)metrics["peak_input"]!,
-        .. weights.SelectMany(row => row!.AsArray()).Select(weight => (double)weight!),
-    ];
+    private static Members Parse(string json) => new(JsonReader.Read(json, "a result"), "the result");
+
+    private static double Number(Members result, string name) => result.Get(name, Shape.Real).ToNumbers()[0];
+
+    private static double[] Results(Members metrics, IEnumerable<double[]> weights) =>
+        [Number(metrics, "steady_error"), Number(metrics, "cost"), Number(metrics, "peak_input"), .. weights.SelectMany(row => row)];
 
     private static double Gap(double[] ours, double[] theirs) =>
         ours.Length == theirs.Length ? ours.Zip(theirs, (a, b) => Math.Abs(a - b) / Math.Abs(b)).Max() : double.PositiveInfinity;

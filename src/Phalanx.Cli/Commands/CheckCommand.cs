@@ -18,7 +18,7 @@ internal static class CheckCommand
         command.SetAction(parsed =>
         {
             Scenario scenario = shared.Source(parsed).Load();
-            Print(scenario, DesignCheck.Run(scenario.Formation, scenario.Model.Positions, terminal.Stop), terminal.Out);
+            Print(scenario, DesignCheck.Run(scenario.Formation, terminal.Stop), terminal.Out);
             return ExitCode.Finished;
         });
         return command;

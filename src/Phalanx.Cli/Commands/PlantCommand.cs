@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Phalanx.Analysis;
+using Phalanx.Files;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Plants;

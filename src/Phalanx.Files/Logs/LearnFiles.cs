@@ -51,7 +51,7 @@ internal static class LearnFiles
         if (result.Design is { } design)
         {
             Model names = ScenarioNames.For(logs.Request);
-            folder.Write(ControllerFile.Name, new ControllerFile(names, [design.Save()]).ToJson());
+            folder.Write(ControllerFile.Name, names.FileOf([design.Save()]).ToJson());
             if (folder.IsFree(RunFiles.ScenarioName))
             {
                 folder.Write(RunFiles.ScenarioName, new FittedScenario(result, design, names, lifts).ToToml($"Fitted to {logs.Names[0]}"));

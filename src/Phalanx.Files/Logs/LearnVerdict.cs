@@ -1,7 +1,9 @@
 using System.Globalization;
 using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
 using Phalanx.Offline;
+using static Phalanx.Offline.FindingText;
 
 namespace Phalanx.Files.Logs;
 
@@ -14,13 +16,22 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
     public IReadOnlyList<string> Features => _columns[..result.Fit.Model.Features];
 
     /// <summary>A stable word for scripts.</summary>
-    public string Status => Outcome.Status;
+    public string Status => Keyword.Of(result.Status);
 
-    public string Headline => Outcome.Headline;
+    public string Headline => result.Status switch
+    {
+        LearningStatus.Learned => "The model fits, and a controller was learned",
+        LearningStatus.BadFit => "The model fits badly, so there is no controller",
+        LearningStatus.NoController => "The model fits, but no controller can hold this operating point",
+        LearningStatus.Aliased => "The rows are too far apart for this machine, so there is no controller",
+        LearningStatus.Uncertain => "The model is too uncertain, so there is no controller",
+        _ => "The data have too little excitation, so there is no controller",
+    };
 
     /// <summary>What is wrong and how to mend it; empty if there is a controller.</summary>
-    public IReadOnlyList<string> Reasons =>
-        result.Findings is [] ? [] : [.. result.Findings.Select(Reason), .. Suggested(), .. result.Findings.Select(Advice).Distinct()];
+    public IReadOnlyList<string> Reasons => result.Findings is []
+        ? []
+        : [.. new FindingText(result, _columns).Reasons, .. Suggested(), .. result.Findings.Select(Advice).Distinct()];
 
     /// <summary>Lifts that would help, as they are to be typed.</summary>
     public IReadOnlyList<string> SuggestedLifts => [.. result.Suggestions.Lifts.Select(lift => string.Format(
@@ -37,64 +48,9 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         ? [.. SetAside(), .. InputsOutOfRange(), .. ModelCautions(), .. CautionsFor(design), .. Suggested()]
         : [.. SetAside(), .. InputsOutOfRange()];
 
-    private (string Status, string Headline) Outcome => result.Findings is not [var first, ..]
-        ? ("learned", "The model fits, and a controller was learned")
-        : first.Flaw switch
-        {
-            Flaw.BadFit or Flaw.MissingState => ("bad-fit", "The model fits badly, so there is no controller"),
-            Flaw.CannotHold or Flaw.NotStabilizable =>
-                ("no-controller", "The model fits, but no controller can hold this operating point"),
-            Flaw.Aliased or Flaw.MaybeAliased or Flaw.TooFast =>
-                ("aliased", "The rows are too far apart for this machine, so there is no controller"),
-            Flaw.Fragile => ("uncertain", "The model is too uncertain, so there is no controller"),
-            _ => ("poor-excitation", "The data have too little excitation, so there is no controller"),
-        };
-
     private double Latency => result.Fit.Model.Latency.Total;
 
-    private static string Span(InputRange range) => $"{Number(range.Low)} to {Number(range.High)}";
-
-    private static string Percent(double share) => Wording.Number(100 * share, 3) + "%";
-
-    private static string Number(double value) => Wording.Number(value, 4);
-
     private string Name(int column) => Wording.Quote(_columns[column]);
-
-    private string Reason(Finding finding) => finding.Flaw switch
-    {
-        Flaw.TooShort =>
-            $"The log holds {Wording.Count(result.Fit.Windows.CountSeparate(), "separate window")}, "
-            + $"and this model needs {Number(finding.Size)}.",
-        Flaw.Constant => $"{Name(finding.Column)} is constant, so its effect cannot be found.",
-        Flaw.Duplicate =>
-            $"{Name(finding.Column)} duplicates {Name(finding.Other)}, up to a factor and an offset, "
-            + "so their effects cannot be told apart.",
-        Flaw.CollinearInput =>
-            $"The input {Name(finding.Column)} is collinear with the other columns: only {Percent(finding.Size)} of it is its own. "
-            + "Its effect cannot be told from the drift, as happens in closed loop without probing.",
-        Flaw.CollinearFeature =>
-            $"{Name(finding.Column)} is collinear with the other columns, so its effect cannot be told from theirs.",
-        Flaw.BadFit when result.Fit.RateSpread[finding.Column] == 0 =>
-            $"{Name(finding.Column)} changes at a constant rate, as a clock or a counter does.",
-        Flaw.BadFit =>
-            $"On held-out data it explains {(finding.Size > 0 ? $"only {Percent(finding.Size)}" : "none")} of the variation "
-            + $"in {Name(finding.Column)} or in its rate; {Percent(DataReview.LeastExplained)} is needed.",
-        Flaw.MissingState => $"It follows {Name(finding.Column)} roughly, but not its rate.",
-        Flaw.TooFast => $"{Name(finding.Column)} settles from one row to the next, so its own motion is not seen.",
-        Flaw.Aliased =>
-            $"An oscillation is aliased: the states' rates agree with a period of {Number(finding.Size)} s, "
-            + $"and the rows are {Number(result.Recording.ReadingPeriod)} s apart.",
-        Flaw.MaybeAliased =>
-            $"An oscillation seems to have a period of {Number(finding.Size)} s, but it may be aliased: with rows "
-            + $"{Number(result.Recording.ReadingPeriod)} s apart, faster ones fit as well, and need other gains.",
-        Flaw.UnclearInput => $"The effect of the input {Name(finding.Column)} cannot be told from none: "
-            + $"it is {Wording.Number(finding.Size, 2)} standard errors, and {Number(DataReview.LeastSignificance)} are needed.",
-        Flaw.CannotHold => $"Holding it takes {Number(finding.Size)} of {Name(finding.Column)}, "
-            + $"whose range is {Span(result.Options.InputRange[finding.Column - Features.Count])}.",
-        Flaw.NotStabilizable => "No gain stabilises the model there, "
-            + $"at this control period{(Latency > 0 ? $" and with inputs that act {Number(Latency)} s late" : "")}.",
-        _ => $"The gain would be unstable on {Percent(finding.Size)} of the models within two standard errors of this one.",
-    };
 
     private string Advice(Finding finding) => finding.Flaw switch
     {

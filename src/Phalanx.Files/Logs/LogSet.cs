@@ -6,8 +6,6 @@ namespace Phalanx.Files.Logs;
 /// <summary>One or more logs of one kind of machine, as one recording. No window joins two of them.</summary>
 internal sealed class LogSet
 {
-    private const int FewestSteps = 10;
-
     /// <exception cref="InputException">A log cannot be read, or all of them together hold next to nothing.</exception>
     public LogSet(IReadOnlyList<string> paths, LogRequest request, CancellationToken stop = default)
     {
@@ -26,7 +24,7 @@ internal sealed class LogSet
         Units = [.. read.Select(file => file.Unit).Distinct()];
         Recording = new Recording(
             [.. Files.SelectMany(file => file.Tracks)], [.. read.SelectMany(file => file.Header.Rates).DistinctBy(rate => rate.State)]);
-        if (Recording.Steps < FewestSteps)
+        if (Recording.Steps < Recording.FewestSteps)
         {
             throw new InputException(
                 Files[0].PlaceOf(Files[0].Tracks[0], 0),

@@ -31,7 +31,7 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
         folder.Write(Summary.Name, summary);
 
         // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
-        folder.Write(ControllerFile.Name, (scenario.Saved ?? new ControllerFile(scenario.Model, result.Controllers)).ToJson());
+        folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
         folder.Write(ScenarioName, scenario.FilledIn());
     }
 

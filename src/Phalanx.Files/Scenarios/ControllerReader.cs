@@ -31,11 +31,12 @@ internal static class ControllerReader
         ControllerOptions options = Options();
         foreach (int disturbances in disturbanceCounts.DefaultIfEmpty())
         {
+            double period = sections[ScenarioFormat.Time].Number("step") ?? 1;
             AgentSetup setup =
-                TrialSetup(binder.Model, sections[ScenarioFormat.Time].Number("step") ?? 1) with { Disturbances = disturbances };
+                OptionTrial.Setup(binder.States.Count, binder.Model.Inputs.Count, period) with { Disturbances = disturbances };
 
             // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
-            while (Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))
+            while (OptionTrial.Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))
             {
                 options = Options();
             }
@@ -55,30 +56,12 @@ internal static class ControllerReader
         try
         {
             controller.Restate("saved", new TextNode(path.Place, ControllerFile.Name));
-            return ControllerFileReader.Read(ScenarioSource.Resolve(path), binder.Model, binder.Followers.Count);
+            return binder.Model.ReadControllers(ScenarioSource.Resolve(path), binder.Followers.Count);
         }
         catch (InputException e)
         {
             e.Errors.ToList().ForEach(error => errors.Add(error.Place, error.Message));
             return null;
-        }
-    }
-
-    /// <summary>A setup of the right sizes, with which to ask the library what it makes of some options.</summary>
-    public static AgentSetup TrialSetup(Model model, double period = 1) =>
-        new() { States = model.States.Count, InputLimit = [.. model.Inputs.Select(_ => 1.0)], Period = period };
-
-    /// <summary>Why the library would refuse to build this controller; or null.</summary>
-    public static SettingException? Objection(AgentSetup setup, ControllerOptions options, SavedController? saved)
-    {
-        try
-        {
-            _ = saved is null ? new AgentController(setup, options) : AgentController.Frozen(setup, saved, options);
-            return null;
-        }
-        catch (SettingException objection)
-        {
-            return objection;
         }
     }
 

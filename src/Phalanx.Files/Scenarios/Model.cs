@@ -1,3 +1,8 @@
+using Phalanx.Control;
+using Phalanx.Files.Input;
+using Phalanx.Files.Json;
+using Phalanx.Files.Toml;
+
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>The user's names for a plant's states and inputs.</summary>
@@ -5,6 +10,8 @@ namespace Phalanx.Files.Scenarios;
 /// <param name="Inputs">The inputs.</param>
 internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string> Inputs)
 {
+    private const int MostControllerBytes = 128 << 20;
+
     /// <summary>The states that are drawn and measured for separation, by index from 0; empty if the scenario names none.</summary>
     public IReadOnlyList<int> Positions { get; init; } = [];
 
@@ -23,4 +30,23 @@ internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string>
         .. Inputs.Select(input => $"attack_estimate_{input}"),
         "alarm",
     ];
+
+    public ControllerFile FileOf(IReadOnlyList<SavedController> controllers) => new(States, Inputs, controllers);
+
+    /// <summary>The controllers in a file, which must fit a plant with these names and this many followers.</summary>
+    /// <exception cref="InputException">The file is unreadable, damaged or of a newer format, or does not fit.</exception>
+    public ControllerFile ReadControllers(string path, int followers) =>
+        ControllerFileReader.Read(JsonReader.Read(TextFile.Read(path, MostControllerBytes), path), States, Inputs, followers);
+
+    /// <summary>One follower's controller, from JSON that has been read already.</summary>
+    public SavedController ReadController(Node json) => ControllerFileReader.Read(json, States, Inputs, followers: 1).For(1);
+
+    /// <summary>A warning if saved controllers were made for other names.</summary>
+    public IEnumerable<string> NotesOn(ControllerFile? saved)
+    {
+        if (saved is not null && saved.States.Concat(saved.Inputs) is var names && !names.SequenceEqual(States.Concat(Inputs)))
+        {
+            yield return $"The saved controllers were made for {Wording.List(names)}. They are matched to this plant by position.";
+        }
+    }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Phalanx.Files.Input;
 using Phalanx.Files.Toml;
 
@@ -34,18 +33,6 @@ internal sealed record ScenarioOverride(string Key, Node Value)
                 : throw new InputException(place, "give one value.");
         }
 
-        return Scalar(plain, place) ?? new TextNode(place, text);
+        return Node.Scalar(plain, place) ?? new TextNode(place, text);
     }
-
-    /// <summary>The number, true or false that the text spells; or null.</summary>
-    public static Node? Scalar(string text, Place place) => text.ToUpperInvariant() switch
-    {
-        "TRUE" => new FlagNode(place, true),
-        "FALSE" => new FlagNode(place, false),
-        "INF" or "+INF" => new NumberNode(place, double.PositiveInfinity),
-        "-INF" => new NumberNode(place, double.NegativeInfinity),
-        [not '_', ..] when double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out double x) =>
-            new NumberNode(place, x),
-        _ => null,
-    };
 }

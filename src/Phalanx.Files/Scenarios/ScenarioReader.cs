@@ -88,7 +88,7 @@ internal static class ScenarioReader
         {
             Saved = saved,
             HasDraws = symbols.HasDraws,
-            Notes = [.. saved?.NotesFor(model) ?? [], .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation)],
+            Notes = [.. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation)],
         };
     }
 

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
@@ -38,25 +37,23 @@ internal sealed record SweepPlan(
         }
 
         string text = TextFile.Read(path, MostBytes);
-        int format;
+        long format;
         try
         {
-            JsonNode? root = JsonNode.Parse(text);
-            JsonNode Member(string name) => root?[name] ?? throw new JsonException();
-            string Text(string name) => Member(name).GetValue<string>();
-            string[] Texts(string name) => [.. Member(name).AsArray().Select(item => (string?)item ?? throw new JsonException())];
-            if ((format = (int)Member("format")) <= Format)
+            var root = new Members(JsonReader.Read(text, path), "the file");
+            format = root.Whole("format", 1, int.MaxValue);
+            if (format <= Format)
             {
-                var grid = new SweepGrid(Texts("vary"), (int)Member("seeds"));
-                var shard = Shard.Parse(Text("shard"));
-                return new(Text("name"), Text("scenario"), Texts("set"), Text("fingerprint"), grid, (long)Member("first_seed"), shard)
+                var grid = new SweepGrid(root.Texts("vary"), (int)root.Whole("seeds", 1, int.MaxValue));
+                long firstSeed = root.Whole("first_seed", 0, long.MaxValue);
+                var shard = Shard.Parse(root.Text("shard"));
+                return new(root.Text("name"), root.Text("scenario"), root.Texts("set"), root.Text("fingerprint"), grid, firstSeed, shard)
                 {
-                    Version = Text("phalanx"),
+                    Version = root.Text("phalanx"),
                 };
             }
         }
-        catch (Exception e)
-            when (e is JsonException or InvalidOperationException or FormatException or ArgumentException or InputException)
+        catch (InputException)
         {
             throw new InputException(new Place(path), "this file is damaged, or was not written by 'phalanx sweep'.");
         }

@@ -1,5 +1,4 @@
 using Phalanx.Files.Input;
-using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Sweeps;
@@ -40,7 +39,7 @@ internal sealed record VariedKey(string Key, int Count, Func<int, string> ValueA
     }
 
     /// <summary>The number that a value spells; or null.</summary>
-    public static double? NumberOf(string value) => (ScenarioOverride.Scalar(Typography.Plain(value), default) as NumberNode)?.Value;
+    public static double? NumberOf(string value) => (Node.Scalar(Typography.Plain(value), default) as NumberNode)?.Value;
 
     public bool Is(string key) => Key.Equals(key, StringComparison.OrdinalIgnoreCase);
 

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Text;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Mqtt.Protocol;
@@ -27,10 +27,9 @@ internal sealed class ArmingFile(string path)
 
         try
         {
-            using JsonDocument json = JsonDocument.Parse(TextFile.Read(path, MostBytes));
-            return Arming.From(new(json.RootElement), serialInForce: 0);
+            return Arming.From(Fields.Parse(Encoding.UTF8.GetBytes(TextFile.Read(path, MostBytes))), serialInForce: 0);
         }
-        catch (Exception e) when (e is JsonException or FormatException or InvalidOperationException)
+        catch (FormatException)
         {
             throw new InputException(
                 new Place(path), "this should say whether the team is armed, but is damaged. Run 'phalanx team disarm', and delete it.");

@@ -58,7 +58,7 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
             throw Refusal($"this checkpoint was learned under a scenario that differs in {Wording.List(parts)}.");
         }
 
-        SavedController saved = ControllerFileReader.Read(root, scenario.Model, 1).For(1);
+        SavedController saved = scenario.Model.ReadController(root);
         try
         {
             _ = AgentController.Resume(scenario.Formation.SetupOf(id), saved, scenario.Formation.Controller);
@@ -93,7 +93,7 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
     /// </summary>
     public void Write(Checkpoint checkpoint)
     {
-        JsonObject json = new ControllerFile(scenario.Model, [checkpoint.Controller]).ToJson();
+        JsonObject json = scenario.Model.FileOf([checkpoint.Controller]).ToJson();
         json["checkpoint"] = new JsonObject
         {
             ["format"] = Version,

@@ -67,7 +67,7 @@ internal sealed class Design
             "followers.disturbance_matrix" =>
                 Sample(setup, setup.Disturbances, (t, x, d) => follower.Plant.DisturbanceMatrix(t, x, d)),
             "followers.offset" => Sample(setup, 1, (t, _, h) => follower.OffsetAt(t, h)),
-            "controller" when follower.Saved is { } saved => new ControllerFile(scenario.Model, [saved]).ToJson().ToJsonString(),
+            "controller" when follower.Saved is { } saved => scenario.Model.FileOf([saved]).ToJson().ToJsonString(),
             _ => Spell(filled[part]),
         };
     }

@@ -1,19 +1,31 @@
-using System.Text.Json;
 using Phalanx.Files.Input;
+using Phalanx.Files.Json;
+using Phalanx.Files.Toml;
 
 namespace Phalanx.Mqtt.Protocol;
 
 /// <summary>The members of a received JSON object, checked as they are taken. Unknown members are passed over.</summary>
-internal readonly struct Fields(JsonElement json)
+internal readonly struct Fields(TableNode json)
 {
     /// <summary>The largest whole number that every JSON reader keeps exact.</summary>
     public const long LargestWhole = (1L << 53) - 1;
     public const int LongestName = 128;
     public const int LongestSentence = 1000;
 
-    private static readonly JsonDocumentOptions Options = new() { MaxDepth = 16, AllowDuplicateProperties = false };
+    public TableNode Json => json;
 
-    public string RawText => json.GetRawText();
+    /// <exception cref="FormatException">The bytes are not a JSON object.</exception>
+    public static Fields Parse(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            return Of(JsonReader.ReadStrictly(bytes, "the message"), "the message");
+        }
+        catch (InputException)
+        {
+            throw new FormatException("it is not JSON in UTF-8 with each member named once");
+        }
+    }
 
     /// <summary>What a packet says; null, with the drop counted, if it is malformed.</summary>
     public static T? Read<T>(Packet packet, Drops drops, Func<Fields, T> read)
@@ -21,16 +33,11 @@ internal readonly struct Fields(JsonElement json)
     {
         try
         {
-            using JsonDocument document = JsonDocument.Parse(packet.Payload, Options);
-            return read(Of(document.RootElement, "the message"));
+            return read(Parse(packet.Payload));
         }
         catch (Exception e) when (e is FormatException or InputException)
         {
             drops.Add(Drop.Malformed, packet.Address, e.Message.TrimEnd('.'));
-        }
-        catch (Exception e) when (e is JsonException or InvalidOperationException)
-        {
-            drops.Add(Drop.Malformed, packet.Address, "it is not JSON in UTF-8 with each member named once");
         }
 
         return null;
@@ -42,10 +49,10 @@ internal readonly struct Fields(JsonElement json)
 
     public Fields[] Inners(string name) => [.. List(Get(name), name, null).Select(item => Of(item, $"each of '{name}'"))];
 
-    public bool Flag(string name) => Find(name)?.ValueKind switch
+    public bool Flag(string name) => Find(name) switch
     {
-        null or JsonValueKind.False => false,
-        JsonValueKind.True => true,
+        null => false,
+        FlagNode flag => flag.Value,
         _ => throw Wrong(name, "true or false"),
     };
 
@@ -71,40 +78,30 @@ internal readonly struct Fields(JsonElement json)
     public double[][] Rows(string name, int rows, int columns) =>
         [.. List(Get(name), name, rows).Select(row => NumbersOf(row, name, columns))];
 
-    private static Fields Of(JsonElement value, string what) =>
-        value.ValueKind == JsonValueKind.Object ? new(value) : throw new FormatException($"{what} must be a JSON object");
+    private static Fields Of(Node value, string what) =>
+        value is TableNode table ? new(table) : throw new FormatException($"{what} must be a JSON object");
 
     private static FormatException Wrong(string name, string expected) => new($"'{name}' must be {expected}");
 
-    private static double? Finite(JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number : null;
+    private static double? Finite(Node value) => value is NumberNode number && double.IsFinite(number.Value) ? number.Value : null;
 
-    private static string TextOf(JsonElement value, string name, int longest) =>
-        value.ValueKind == JsonValueKind.String && value.GetString() is { } text && text.Length <= longest
-            ? text
+    private static string TextOf(Node value, string name, int longest) =>
+        value is TextNode text && text.Value.Length <= longest
+            ? text.Value
             : throw Wrong(name, $"a string of at most {longest} characters");
 
-    private static JsonElement.ArrayEnumerator List(JsonElement value, string name, int? length) =>
-        value.ValueKind == JsonValueKind.Array && (length is null || value.GetArrayLength() == length)
-            ? value.EnumerateArray()
+    private static IReadOnlyList<Node> List(Node value, string name, int? length) =>
+        value is ListNode list && (length is null || list.Items.Count == length)
+            ? list.Items
             : throw Wrong(name, length is null ? "a list" : $"a list of {length}");
 
-    private static double[] NumbersOf(JsonElement value, string name, int? length)
-    {
-        JsonElement.ArrayEnumerator items = List(value, name, length);
-        double[] numbers = new double[value.GetArrayLength()];
-        for (int k = 0; items.MoveNext(); k++)
-        {
-            numbers[k] = items.Current.ValueKind == JsonValueKind.Null
-                ? double.NaN
-                : Finite(items.Current) ?? throw Wrong(name, "a list of numbers");
-        }
+    private static double[] NumbersOf(Node value, string name, int? length) =>
+    [
+        .. List(value, name, length).Select(item =>
+            item is NumberNode number && !double.IsInfinity(number.Value) ? number.Value : throw Wrong(name, "a list of numbers")),
+    ];
 
-        return numbers;
-    }
+    private Node? Find(string name) => json[name];
 
-    private JsonElement? Find(string name) =>
-        json.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
-
-    private JsonElement Get(string name) => Find(name) ?? throw new FormatException($"it has no '{name}'");
+    private Node Get(string name) => Find(name) ?? throw new FormatException($"it has no '{name}'");
 }

@@ -9,8 +9,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
 {
     public static FinalReport From(Fields fields, int id, Model model)
     {
-        SavedController saved =
-            ControllerFileReader.Read(JsonReader.Read(fields.Inner("controller").RawText, "controller"), model, 1).For(1);
+        SavedController saved = model.ReadController(fields.Inner("controller").Json);
         int Count(string name) => (int)fields.Whole(name, most: int.MaxValue);
         ControllerReport report = new()
         {
@@ -45,7 +44,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.Add("model_windows", Report.ModelWindows);
         payload.Add("refused_messages", Report.RefusedMessages);
         payload.AddJson("notes", JsonText.Texts(Report.Notes));
-        payload.AddJson("controller", new ControllerFile(model, [Controller]).ToJson());
+        payload.AddJson("controller", model.FileOf([Controller]).ToJson());
         return payload.Finish();
     }
 }

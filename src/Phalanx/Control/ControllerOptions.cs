@@ -1,6 +1,7 @@
 using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Learning;
+using Phalanx.Numerics;
 using Phalanx.Safety;
 
 namespace Phalanx.Control;
@@ -30,11 +31,13 @@ public enum ControllerKind
 /// <summary>How a follower is controlled. The defaults need no tuning.</summary>
 public sealed record ControllerOptions
 {
+    private readonly ByValue<double[][]?> _gain;
+
     /// <summary>The control law.</summary>
     public ControllerKind Kind { get; init; } = ControllerKind.Irl;
 
     /// <summary>The gain K, one row per input: the law of <c>Linear</c>, the start of <c>Irl</c>, the gains of <c>FixedTime</c>.</summary>
-    public double[][]? Gain { get; init; }
+    public double[][]? Gain { get => _gain.Value; init => _gain = new(value); }
 
     /// <summary>What the controller minimises.</summary>
     public CostOptions Cost { get; init; } = UnsetCost;

@@ -18,24 +18,29 @@ public sealed record CriticOptions
     internal const int MaxSize = 500;
     internal const int MaxDegree = 10;
     private const int MaxMonomials = 5000;
+    private readonly ByValue<IReadOnlyList<int>> _degrees = new([2]);
+    private readonly ByValue<double[]> _scale = new([1]);
+    private readonly ByValue<double[][]?> _centers;
+    private readonly ByValue<double[]> _widths = new([1]);
+    private readonly ByValue<double[]?> _initialWeights;
 
     /// <summary>The basis.</summary>
     public BasisKind Basis { get; init; } = BasisKind.Polynomial;
 
     /// <summary>The degrees of a polynomial basis.</summary>
-    public IReadOnlyList<int> Degrees { get; init; } = [2];
+    public IReadOnlyList<int> Degrees { get => _degrees.Value; init => _degrees = new(value); }
 
     /// <summary>What χ is divided by before the basis sees it: one number, or one per state.</summary>
-    public double[] Scale { get; init; } = [1];
+    public double[] Scale { get => _scale.Value; init => _scale = new(value); }
 
     /// <summary>The centres of a Gaussian basis, in scaled coordinates, one row each.</summary>
-    public double[][]? Centers { get; init; }
+    public double[][]? Centers { get => _centers.Value; init => _centers = new(value); }
 
     /// <summary>The widths σ of a Gaussian basis: one number, or one per centre.</summary>
-    public double[] Widths { get; init; } = [1];
+    public double[] Widths { get => _widths.Value; init => _widths = new(value); }
 
     /// <summary>The weights to start from: one number, or one per weight. Null leaves the start to the controller.</summary>
-    public double[]? InitialWeights { get; init; }
+    public double[]? InitialWeights { get => _initialWeights.Value; init => _initialWeights = new(value); }
 
     /// <summary>Builds the basis. An anchored one has V(0) = 0 and ∇V(0) = 0 for any weights.</summary>
     internal Basis CreateBasis(int states, bool anchored)

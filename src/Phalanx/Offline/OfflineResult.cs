@@ -8,6 +8,15 @@ internal sealed record OfflineResult(
 {
     public ValidatedFit Fit => Fitted.Fit;
 
+    public LearningStatus Status => Findings is not [var first, ..] ? LearningStatus.Learned : first.Flaw switch
+    {
+        Flaw.BadFit or Flaw.MissingState => LearningStatus.BadFit,
+        Flaw.CannotHold or Flaw.NotStabilizable => LearningStatus.NoController,
+        Flaw.Aliased or Flaw.MaybeAliased or Flaw.TooFast => LearningStatus.Aliased,
+        Flaw.Fragile => LearningStatus.Uncertain,
+        _ => LearningStatus.PoorExcitation,
+    };
+
     /// <summary>Whether the Riccati start is certified; null without a design.</summary>
     public Certificate? Certificate { get; } = Design is null ? null : StartCertificate.Of(Fitted, Suggestions, Design, Options);
 

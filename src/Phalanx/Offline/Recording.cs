@@ -32,6 +32,9 @@ internal sealed class Recording
     /// <summary>A signal that is silent for more than this many of its usual steps has a gap.</summary>
     public const int LongestStep = 6;
 
+    /// <summary>With fewer usable steps than this, nothing can even be tried.</summary>
+    public const int FewestSteps = 10;
+
     /// <summary>The tracks become its own: it fills in their held samples, and works out their rates.</summary>
     public Recording(IReadOnlyList<Track> tracks, IReadOnlyList<DerivedRate>? rates = null)
     {

@@ -26,7 +26,7 @@ public sealed class ControllerFileTests : IDisposable
     {
         Scenario scenario = Sample.Load(Sample.Minimal, ["time.duration=2", "followers.initial=['i', 0]", .. sets]);
         RunResult learned = Simulator.Run(scenario.Formation);
-        string path = _folder.Write("c.json", JsonText.Spell(new ControllerFile(scenario.Model, learned.Controllers).ToJson()));
+        string path = _folder.Write("c.json", JsonText.Spell(scenario.Model.FileOf(learned.Controllers).ToJson()));
 
         Formation inMemory = scenario.Formation with
         {
@@ -86,7 +86,7 @@ public sealed class ControllerFileTests : IDisposable
     }
 
     private static string Save(Scenario scenario) =>
-        JsonText.Spell(new ControllerFile(scenario.Model, Simulator.Run(scenario.Formation).Controllers).ToJson());
+        JsonText.Spell(scenario.Model.FileOf(Simulator.Run(scenario.Formation).Controllers).ToJson());
 
     private Scenario Load(string json) =>
         Sample.Load(Sample.Minimal, "followers.count=2", $"controller.saved={_folder.Write("c.json", json)}");

@@ -13,7 +13,7 @@ public class DesignCheckTests
     [Fact]
     public void ThePapersExamplePassesEveryCheck()
     {
-        IReadOnlyList<Finding> findings = DesignCheck.Run(Paper, [0, 1]);
+        IReadOnlyList<Finding> findings = DesignCheck.Run(Paper with { Positions = [0, 1] });
         Assert.Equal(
             ["reachability", "spectrum", "powers", "separation", "holding", "attack", "stabilisable", "gamma", "step", "network"],
             findings.Select(finding => finding.Key));
@@ -24,7 +24,7 @@ public class DesignCheckTests
     [Fact]
     public void AFollowerOutOfReachIsAnError() => Assert.Equal(
         "graph", Assert.Throws<SettingException>(() =>
-            DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])), [])).Key);
+            DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])))).Key);
 
     [Fact]
     public void AWeakPinIsFlagged() =>
@@ -125,11 +125,11 @@ public class DesignCheckTests
     [Fact]
     public void ChecksThatDoNotApplyAreSkipped() => Assert.Equal(
         ["powers", "separation", "attack", "gamma", "network"],
-        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None }), []).Where(f => f.Verdict == Verdict.Skipped).Select(
+        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None })).Where(f => f.Verdict == Verdict.Skipped).Select(
             f => f.Key));
 
     private static Finding Find(Formation formation, string key) =>
-        DesignCheck.Run(formation, formation.States == 4 ? [0, 1] : []).Single(finding => finding.Key == key);
+        DesignCheck.Run(formation with { Positions = formation.States == 4 ? [0, 1] : [] }).Single(finding => finding.Key == key);
 
     private static Finding Passes(Formation formation, string key)
     {

@@ -146,5 +146,5 @@ public class HardwareAnalysisTests
         Controller = new(),
     };
 
-    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation, []).Single(finding => finding.Key == key);
+    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation).Single(finding => finding.Key == key);
 }

@@ -112,7 +112,7 @@ public class OperatingPointTests
         {
             Leader = new([0, 0, 0], (t, _, rate) => rate[0] = t < time ? 0.5 : 0),
         };
-        Assert.DoesNotContain(DesignCheck.Run(StoppingAt(99), []), finding => finding.Verdict == Verdict.Warning);
+        Assert.DoesNotContain(DesignCheck.Run(StoppingAt(99)), finding => finding.Verdict == Verdict.Warning);
         Assert.Matches(@"No gain stabilises.*at t = 3\.\d+; 5 of 20", Warning(StoppingAt(3), "stabilisable"));
     }
 
@@ -205,7 +205,7 @@ public class OperatingPointTests
     private static Formation Ranged(Formation formation, double low, double high) =>
         formation with { Followers = [formation.Followers[0] with { InputRange = [new(low, high)] }] };
 
-    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation, []).Single(finding => finding.Key == key);
+    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation).Single(finding => finding.Key == key);
 
     private static string Warning(Formation formation, string key)
     {

@@ -8,11 +8,11 @@ namespace Phalanx.Analysis.Checks;
 /// <summary>
 /// Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower and no controller.
 /// </summary>
-internal static class DesignCheck
+public static class DesignCheck
 {
-    /// <summary>The positions are the states in which slots must differ.</summary>
+    /// <summary>The findings of <c>phalanx check</c>, one for each check.</summary>
     /// <exception cref="SettingException">The formation is invalid, as when the leader does not reach a follower.</exception>
-    public static IReadOnlyList<Finding> Run(Formation formation, IReadOnlyList<int> positions, CancellationToken cancellation = default)
+    public static IReadOnlyList<Finding> Run(Formation formation, CancellationToken cancellation = default)
     {
         World world = new(formation, threads: 1);
 
@@ -24,7 +24,7 @@ internal static class DesignCheck
             yield return GraphChecks.Reachability(world.Graph);
             yield return GraphChecks.Spectrum(world.Graph);
             yield return Powers(formation.Controller);
-            yield return SeparationCheck.Run(formation, positions, path);
+            yield return SeparationCheck.Run(formation, formation.Positions, path);
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
             foreach (Finding finding in alongPath.Concat(PathChecks.Run(world, path, cancellation)))
             {

@@ -1,8 +1,12 @@
 namespace Phalanx.Analysis.Checks;
 
-internal enum Verdict
+/// <summary>How a check came out.</summary>
+public enum Verdict
 {
+    /// <summary>The assumption holds.</summary>
     Passed,
+
+    /// <summary>It does not, or only just.</summary>
     Warning,
 
     /// <summary>The check does not apply, or could not be made.</summary>
@@ -14,20 +18,20 @@ internal enum Verdict
 /// <param name="Verdict">How it came out.</param>
 /// <param name="Message">What was found.</param>
 /// <param name="Advice">What to change; every warning has it.</param>
-internal sealed record Finding(string Key, Verdict Verdict, string Message, string? Advice = null)
+public sealed record Finding(string Key, Verdict Verdict, string Message, string? Advice = null)
 {
     /// <summary>Ranks findings of one check and verdict at different times: the highest is the least favourable.</summary>
-    public double Strain { get; init; }
+    internal double Strain { get; init; }
 
-    public static Finding Passed(string key, FormattableString message) => new(key, Verdict.Passed, FormattableString.Invariant(message));
+    internal static Finding Passed(string key, FormattableString message) => new(key, Verdict.Passed, FormattableString.Invariant(message));
 
-    public static Finding Skipped(string key, string message) => new(key, Verdict.Skipped, message);
+    internal static Finding Skipped(string key, string message) => new(key, Verdict.Skipped, message);
 
-    public static Finding Warning(string key, FormattableString message, FormattableString advice) =>
+    internal static Finding Warning(string key, FormattableString message, FormattableString advice) =>
         new(key, Verdict.Warning, FormattableString.Invariant(message), FormattableString.Invariant(advice));
 
     /// <summary>"follower 3", "followers 3 and 5" or "followers 3, 5, 8 and 12 more".</summary>
-    public static string Name(IReadOnlyList<int> ids) => ids switch
+    internal static string Name(IReadOnlyList<int> ids) => ids switch
     {
         [int only] => FormattableString.Invariant($"follower {only}"),
         { Count: <= 4 } => FormattableString.Invariant($"followers {string.Join(", ", ids.SkipLast(1))} and {ids[^1]}"),

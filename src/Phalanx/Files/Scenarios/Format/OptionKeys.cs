@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using Phalanx.Files.Toml;
 using Phalanx.Numerics;
@@ -10,7 +11,10 @@ namespace Phalanx.Files.Scenarios.Format;
 /// </summary>
 internal static class OptionKeys
 {
-    public static Table Table<T>(string name, string meaning, Key[] keys)
+    /// <summary>What the compiler of the native library must keep of an options record.</summary>
+    public const DynamicallyAccessedMemberTypes Properties = DynamicallyAccessedMemberTypes.PublicProperties;
+
+    public static Table Table<[DynamicallyAccessedMembers(Properties)] T>(string name, string meaning, Key[] keys)
         where T : new()
     {
         T defaults = new();
@@ -22,7 +26,7 @@ internal static class OptionKeys
     }
 
     /// <summary>The options that have these values, and their defaults wherever <paramref name="valueOf"/> gives null.</summary>
-    public static T Read<T>(Table table, Func<Key, Node?> valueOf)
+    public static T Read<[DynamicallyAccessedMembers(Properties)] T>(Table table, Func<Key, Node?> valueOf)
         where T : class, new()
     {
         T options = new();
@@ -39,12 +43,11 @@ internal static class OptionKeys
     }
 
     /// <summary>The keys of the options that are not null.</summary>
-    public static IEnumerable<(string Name, Node Value)> Write<T>(Table table, T options) => table.Keys
-        .Select(key => (key.Name, Value: ToNode(Property<T>(key)?.GetValue(options))))
-        .Where(entry => !Key.IsAuto(entry.Value));
+    public static IEnumerable<(string Name, Node Value)> Write<[DynamicallyAccessedMembers(Properties)] T>(Table table, T options) =>
+        table.Keys.Select(key => (key.Name, Value: ToNode(Property<T>(key)?.GetValue(options)))).Where(entry => !Key.IsAuto(entry.Value));
 
     // An option that is code needs the scenario's names, so the reader sets it.
-    private static PropertyInfo? Property<T>(Key key)
+    private static PropertyInfo? Property<[DynamicallyAccessedMembers(Properties)] T>(Key key)
     {
         const BindingFlags AnyCase = BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase;
         PropertyInfo? property = typeof(T).GetProperty(key.Name.Replace("_", ""), AnyCase);

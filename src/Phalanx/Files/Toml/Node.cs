@@ -1,10 +1,23 @@
+using System.Globalization;
 using Phalanx.Files.Input;
 
 namespace Phalanx.Files.Toml;
 
-/// <summary>A TOML value, and where it was written. Nodes never change, so the runs of a sweep share them.</summary>
+/// <summary>A value of a TOML or JSON text, and where it was written. Nodes never change, so the runs of a sweep share them.</summary>
 internal abstract record Node(Place Place)
 {
+    /// <summary>The number, true or false that the text spells; or null.</summary>
+    public static Node? Scalar(string text, Place place) => text.ToUpperInvariant() switch
+    {
+        "TRUE" => new FlagNode(place, true),
+        "FALSE" => new FlagNode(place, false),
+        "INF" or "+INF" => new NumberNode(place, double.PositiveInfinity),
+        "-INF" => new NumberNode(place, double.NegativeInfinity),
+        [not '_', ..] when double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out double x) =>
+            new NumberNode(place, x),
+        _ => null,
+    };
+
     /// <summary>The numbers of a list of numbers; a lone number counts as a list of one.</summary>
     public double[] ToNumbers() => [.. ((this as ListNode)?.Items ?? [this]).Select(item => ((NumberNode)item).Value)];
 

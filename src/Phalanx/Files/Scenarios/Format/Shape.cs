@@ -56,7 +56,7 @@ internal abstract class Shape(string expected)
         }
 
         bool quotedByMistake =
-            node is TextNode text && ScenarioOverride.Scalar(text.Value, node.Place) is { } meant && IsKindOf(meant);
+            node is TextNode text && Node.Scalar(text.Value, node.Place) is { } meant && IsKindOf(meant);
         reject(node, $"must be {Expected}, not {node.Describe()}.{(quotedByMistake ? " Remove the quotes." : "")}");
         return null;
     }
