@@ -49,21 +49,10 @@ internal static class Summary
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
     public static ControllerKind KindOf(Scenario scenario) => scenario.Saved?.For(1).Kind ?? scenario.Formation.Controller.Kind;
 
-    private static JsonObject Of(ControllerReport agent, Model model, Certification? certification) => new()
+    private static JsonObject Of(ControllerReport agent, Model model, Certification? certification)
     {
-        ["id"] = agent.Id,
-        ["weights"] = JsonText.Numbers(agent.Weights),
-        ["gain"] = JsonText.Rows(agent.Gain),
-        ["alarm_time"] = JsonText.Number(agent.AlarmTime),
-        ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
-        ["accepted"] = agent.Accepted,
-        ["rejected"] = agent.Rejected,
-        ["fall_backs"] = agent.FallBacks,
-        ["measured_windows"] = agent.MeasuredWindows,
-        ["model_windows"] = agent.ModelWindows,
-        ["refused_messages"] = agent.RefusedMessages,
-        ["notes"] = JsonText.Texts(agent.Notes),
-        ["model"] = ControllerFile.ToJson(agent.Model, model.States),
-        ["certificate"] = CertificateJson.Of(certification?.Followers.ElementAtOrDefault(agent.Id - 1)),
-    };
+        JsonObject json = ReportJson.Of(agent, model.States);
+        json["certificate"] = CertificateJson.Of(certification?.Followers.ElementAtOrDefault(agent.Id - 1));
+        return json;
+    }
 }

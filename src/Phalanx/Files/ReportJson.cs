@@ -1,0 +1,26 @@
+using System.Text.Json.Nodes;
+using Phalanx.Control;
+using Phalanx.Files.Json;
+
+namespace Phalanx.Files;
+
+/// <summary>A controller's report, as summary.json and the C interface give it.</summary>
+internal static class ReportJson
+{
+    public static JsonObject Of(ControllerReport agent, IReadOnlyList<string> states) => new()
+    {
+        ["id"] = agent.Id,
+        ["weights"] = JsonText.Numbers(agent.Weights),
+        ["gain"] = JsonText.Rows(agent.Gain),
+        ["alarm_time"] = JsonText.Number(agent.AlarmTime),
+        ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
+        ["accepted"] = agent.Accepted,
+        ["rejected"] = agent.Rejected,
+        ["fall_backs"] = agent.FallBacks,
+        ["measured_windows"] = agent.MeasuredWindows,
+        ["model_windows"] = agent.ModelWindows,
+        ["refused_messages"] = agent.RefusedMessages,
+        ["notes"] = JsonText.Texts(agent.Notes),
+        ["model"] = ControllerFile.ToJson(agent.Model, states),
+    };
+}
