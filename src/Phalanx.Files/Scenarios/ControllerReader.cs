@@ -6,11 +6,12 @@ using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
 using Phalanx.Games;
 using Phalanx.Learning;
+using Phalanx.Safety;
 
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>
-/// Reads [cost], [controller], [critic], [learning] and [defense]. The library judges whether they fit the plant.
+/// Reads [cost], [controller], [critic], [learning], [defense] and [safety]. The library judges whether they fit the plant.
 /// </summary>
 internal static class ControllerReader
 {
@@ -26,6 +27,7 @@ internal static class ControllerReader
             Critic = Part<CriticOptions>(ScenarioFormat.Critic),
             Learning = Part<LearningOptions>(ScenarioFormat.Learning),
             Defense = Part<DefenseOptions>(ScenarioFormat.Defense),
+            Safety = Part<SafetyOptions>(ScenarioFormat.Safety),
         };
 
         ControllerOptions options = Options();
@@ -33,7 +35,7 @@ internal static class ControllerReader
         {
             double period = sections[ScenarioFormat.Time].Number("step") ?? 1;
             AgentSetup setup =
-                OptionTrial.Setup(binder.States.Count, binder.Model.Inputs.Count, period) with { Disturbances = disturbances };
+                OptionTrial.Setup(binder.States.Count, binder.Model.Inputs.Count, period) with { Disturbances = disturbances, Positions = binder.Model.Positions };
 
             // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
             while (OptionTrial.Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))

@@ -44,6 +44,23 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         return followers.All(follower => follower is not null) ? [.. followers.OfType<Follower>()] : null;
     }
 
+    /// <summary>Whether a follower was given no initial state.</summary>
+    public bool StartsInPlace(int id) => !Home(id, "initial").Has("initial");
+
+    /// <summary>The first follower's equations, for their form alone; null after an error. A nominal drift may stand in for the true one.</summary>
+    public Plant? Form()
+    {
+        string? drift = Array.Find(["drift", "nominal_drift"], key => Home(1, key).Items(key) is [_, ..]);
+        if (drift is null)
+        {
+            _shared.Fail("nominal_drift", "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
+        }
+
+        return drift is not null && PlantReader.Read(key => Home(1, key), binder, needsPlant: false, drift) is { } kernels
+            ? new CompiledPlant(kernels, 1, binder.States.Count, binder.Inputs.Count)
+            : null;
+    }
+
     // Static, so that the delegate that a controller is given captures this evaluator and nothing else.
     private static KnownDrift DriftOf(Evaluator evaluator) => (time, state, drift) => evaluator.Evaluate(time, state, [], drift);
 
@@ -54,7 +71,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
         if (!_plants.TryGetValue(plantOwner, out PlantKernels? kernels))
         {
-            kernels = _plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant);
+            kernels = _plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant, needsPlant ? "drift" : null);
         }
 
         bool hasRange = Home(id, "input_range").Has("input_range") && section?.Has("input_limit") != true;

@@ -12,10 +12,10 @@ internal static class PlantReader
     public static IReadOnlyList<string> Keys { get; } = ["drift", "input_matrix", Nominal, "disturbance_matrix", "disturbance"];
 
     /// <summary>
-    /// The kernels, or null after an error. Unless <paramref name="needsPlant"/>, f and ω are left out as zero, and a nominal g may
-    /// stand in for the true one.
+    /// The kernels, or null after an error. Unless <paramref name="needsPlant"/>, ω is left out as zero, and a nominal g may
+    /// stand in for the true one. f is read from <paramref name="driftKey"/>, and is zero without one.
     /// </summary>
-    public static PlantKernels? Read(Func<string, Section> home, Binder binder, bool needsPlant)
+    public static PlantKernels? Read(Func<string, Section> home, Binder binder, bool needsPlant, string? driftKey)
     {
         Algebra algebra = binder.Algebra;
         Term[] Zeros(int count) => [.. Enumerable.Repeat(algebra.Number(0), count)];
@@ -32,7 +32,7 @@ internal static class PlantReader
             home("input_matrix").Require("input_matrix");
         }
 
-        Term[]? f = needsPlant ? binder.Vector(home("drift"), "drift", binder.States, Binder.Dynamics) : Zeros(binder.States.Count);
+        Term[]? f = driftKey is null ? Zeros(binder.States.Count) : binder.Vector(home(driftKey), driftKey, binder.States, Binder.Dynamics);
         Term[][]? g = Matrix(standsIn ? Nominal : "input_matrix");
         Term[][]? nominal = hasNominal && needsPlant ? Matrix(Nominal) : null;
         if (ReadDisturbanceMatrix(home("disturbance_matrix"), binder) is not { } d)

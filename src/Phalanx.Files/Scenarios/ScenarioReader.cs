@@ -4,6 +4,7 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
 using Phalanx.Graphs;
+using Phalanx.Missions;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
@@ -34,7 +35,9 @@ internal static class ScenarioReader
 
         Symbols symbols = Declare(source, sections, (int)count, seed, errors);
         var binder = new Binder(symbols, model, (int)count);
-        Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader);
+        var missionReader = new MissionReader(sections, binder, errors);
+        Mission mission = missionReader.Read();
+        Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader || !mission.IsEmpty);
         var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
         Follower[]? followers = followerReader.Read();
         Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
@@ -45,6 +48,7 @@ internal static class ScenarioReader
         double[]? tolerance = OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
         ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, errors);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
+        options = options with { Safety = options.Safety with { Obstacles = missionReader.ReadObstacles() } };
         if (errors.Any || followers is null)
         {
             throw errors.ToException();
@@ -55,7 +59,7 @@ internal static class ScenarioReader
             Duration = time.Number("duration")!.Value,
             Step = time.Number("step")!.Value,
             Substeps = (int)time.Number("substeps")!,
-            Leader = leader,
+            Leader = leader with { HasBody = sections[ScenarioFormat.Leader]["body"] is FlagNode { Value: true } },
             Followers = saved is null
                 ? followers
                 : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
@@ -78,6 +82,7 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
+        formation = missionReader.Apply(mission, formation, followerReader);
         if ((needsPlant ? Observability.Lasting(formation) : Observability.Everywhere(formation)) is { } blind)
         {
             sections[ScenarioFormat.Model].Fail("measured", Observability.Explain(formation, blind, state => model.States[state]));
@@ -88,7 +93,11 @@ internal static class ScenarioReader
         {
             Saved = saved,
             HasDraws = symbols.HasDraws,
-            Notes = [.. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation)],
+            Notes =
+            [
+                .. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation),
+                .. MissionReader.Notes(mission, formation),
+            ],
         };
     }
 

@@ -64,6 +64,9 @@ public sealed record Formation
     /// <summary>Seeds the noise, the attacks and the probes.</summary>
     public long Seed { get; init; }
 
+    /// <summary>When a mission changes the offsets, so that the checks can look closely there.</summary>
+    internal IReadOnlyList<(double Start, double End)> ManeuverSpans { get; init; } = [];
+
     internal int States => Followers[0].Plant.States;
 
     internal int Inputs => Followers[0].Plant.Inputs;

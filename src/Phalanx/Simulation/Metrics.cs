@@ -11,6 +11,7 @@ internal sealed class Metrics(World world)
     private readonly Formation _formation = world.Formation;
     private readonly int[] _positions = [.. world.Formation.Positions is [_, ..] named ? named : Enumerable.Range(0, world.Leader.Length)];
     private readonly ClosestPair _separation = new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions]);
+    private readonly Clearances _clearances = new(world.Formation, [.. world.Followers.Select(body => body.State)]);
     private readonly StateCost _stateCost = new(world.Formation.Controller.Cost, world.Formation.States);
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
     private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
@@ -25,6 +26,9 @@ internal sealed class Metrics(World world)
     private double _peakInput;
     private double _lastStateCost;
     private double _lastUtility;
+
+    private bool HasCollided =>
+        _separation.Closest?.Distance < _formation.Controller.Safety.Distance || _clearances.Least?.Distance < _formation.Controller.Safety.Distance;
 
     /// <summary>Takes in the present step, once its commands are set.</summary>
     public void Record()
@@ -43,9 +47,10 @@ internal sealed class Metrics(World world)
         // The trapezoid rule for Q(χ), and exact for the held commands.
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
         (_lastStateCost, _lastUtility) = (stateCost, utility);
-        bool isWithin = _formation.Tolerance is { } tolerance ? IsWithin(tolerance) : world.Error <= _formation.SettlingRadius;
+        bool isWithin = _formation.Tolerance is not null ? HaveAllArrived() : world.Error <= _formation.SettlingRadius;
         _settlingTime = isWithin ? _settlingTime ?? world.Time : null;
         _separation.Observe(world.Time);
+        _clearances.Observe(world.Time, world.Leader);
         if (world.Step >= _steadyFrom)
         {
             double distance = LargestDistance();
@@ -57,15 +62,20 @@ internal sealed class Metrics(World world)
 
     public RunResult Result(RunFailure? failure) => new()
     {
-        Status = failure is not null ? RunStatus.Diverged : _settlingTime is null ? RunStatus.Unsettled : RunStatus.Settled,
-        SettlingTime = failure is null ? _settlingTime : null,
+        Status = failure is not null ? RunStatus.Diverged
+            : HasCollided ? RunStatus.Collided
+            : _settlingTime is null ? RunStatus.Unsettled
+            : RunStatus.Settled,
+        SettlingTime = failure is null && !HasCollided ? _settlingTime : null,
         SteadyError = failure is null ? _steadyError : null,
         PositionError = failure is null ? _positionError : null,
 
         // The slots are reached a little after χ is small, so the first half of the time since then is not held against a team.
-        IsOutOfPlace = failure is null && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
-        HasSettledLate = failure is null && _settlingTime > LastMoments * _formation.Duration,
+        IsOutOfPlace = failure is null && !HasCollided && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
+        HasSettledLate = failure is null && !HasCollided && _settlingTime > LastMoments * _formation.Duration,
         MinSeparation = _separation.Closest,
+        MinClearance = _clearances.Least,
+        Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
         Cost = _cost,
         PeakInput = _peakInput,
@@ -75,20 +85,33 @@ internal sealed class Metrics(World world)
     private double ErrorOf(FollowerBody body, int state) =>
         _formation.ErrorIn(state, body.State[state] - world.Leader[state] - body.Offset[state]);
 
-    private bool IsWithin(double[] tolerance)
+    private bool HaveAllArrived()
     {
         foreach (FollowerBody body in world.Followers)
         {
-            for (int j = 0; j < tolerance.Length; j++)
+            if (!HasArrived(body))
             {
-                if (!(Math.Abs(ErrorOf(body, j)) <= tolerance[j]))
-                {
-                    return false;
-                }
+                return false;
             }
         }
 
         return true;
+    }
+
+    private bool HasArrived(FollowerBody body)
+    {
+        if (_formation.Tolerance is not { } tolerance)
+        {
+            return Distance(body) <= _formation.SettlingRadius;
+        }
+
+        bool isWithin = true;
+        for (int j = 0; j < tolerance.Length; j++)
+        {
+            isWithin &= Math.Abs(ErrorOf(body, j)) <= tolerance[j];
+        }
+
+        return isWithin;
     }
 
     private double LargestDistance()
@@ -96,17 +119,22 @@ internal sealed class Metrics(World world)
         double largest = 0;
         foreach (FollowerBody body in world.Followers)
         {
-            double square = 0;
-            foreach (int j in _positions)
-            {
-                double error = ErrorOf(body, j);
-                square += error * error;
-            }
-
-            largest = Math.Max(largest, square);
+            largest = Math.Max(largest, Distance(body));
         }
 
-        return Math.Sqrt(largest);
+        return largest;
+    }
+
+    private double Distance(FollowerBody body)
+    {
+        double square = 0;
+        foreach (int j in _positions)
+        {
+            double error = ErrorOf(body, j);
+            square += error * error;
+        }
+
+        return Math.Sqrt(square);
     }
 
     /// <summary>ū is the end of the range on the command's own side of zero.</summary>

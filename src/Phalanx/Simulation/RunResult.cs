@@ -13,6 +13,9 @@ public enum RunStatus
 
     /// <summary>The run was stopped early, because a state blew up or a controller failed.</summary>
     Diverged,
+
+    /// <summary>A follower came closer than the safety distance to another, to an obstacle or to the leader's body, wherever it ended.</summary>
+    Collided,
 }
 
 /// <summary>Why a run was stopped.</summary>
@@ -50,6 +53,12 @@ public sealed record RunResult
 
     /// <summary>The two followers that came closest at any step; null without positions, or with one follower.</summary>
     public Separation? MinSeparation { get; init; }
+
+    /// <summary>The follower that came closest to an obstacle or to the leader's body; null if there is neither.</summary>
+    public Clearance? MinClearance { get; init; }
+
+    /// <summary>The share of the followers that ended within the tolerance of their slots, or else within the settling radius.</summary>
+    public double Arrived { get; init; }
 
     /// <summary>How many of the <see cref="Agents"/> raised an alarm.</summary>
     public int Alarms => Agents.Count(agent => agent.AlarmTime is not null);

@@ -2,26 +2,24 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
-/// <summary>The leader's path, integrated alone and sampled at steps that are spread over the run and over each attack.</summary>
-internal sealed class SlotPath : IVectorField
+/// <summary>The leader's path, integrated alone and sampled at steps that are spread over the run, each attack and each maneuver.</summary>
+internal sealed class SlotPath
 {
     private const long MostLeaderSteps = 2_000_000;
-    private readonly LeaderDrift? _drift;
 
     public SlotPath(Formation formation, CancellationToken cancellation)
     {
-        _drift = formation.Leader?.Drift;
-        long last = _drift is null ? formation.Steps : Math.Min(formation.Steps, MostLeaderSteps / formation.Substeps), reached = 0;
+        bool moves = formation.Leader?.Drift is not null;
+        long last = moves ? Math.Min(formation.Steps, MostLeaderSteps / formation.Substeps) : formation.Steps, reached = 0;
         IsCutShort = last < formation.Steps;
-        RungeKutta4 integrator = new(formation.States);
+        LeaderMotion motion = new(formation.Leader, formation.Substeps);
         double[] state = [.. formation.Leader?.Initial ?? new double[formation.States]];
         foreach (long step in Steps(formation, last))
         {
             cancellation.ThrowIfCancellationRequested();
-            for (; _drift is not null && reached < step; reached++)
+            for (; moves && reached < step; reached++)
             {
-                integrator.Advance(
-                    this, Clock.TimeOf(reached, formation.Step), Clock.TimeOf(reached + 1, formation.Step), formation.Substeps, state);
+                motion.Advance(Clock.TimeOf(reached, formation.Step), Clock.TimeOf(reached + 1, formation.Step), state);
             }
 
             Samples.Add(LeaderSample.Of(formation, step, Clock.TimeOf(step, formation.Step), state));
@@ -32,12 +30,6 @@ internal sealed class SlotPath : IVectorField
 
     /// <summary>Whether the run is so long that only its start was sampled.</summary>
     public bool IsCutShort { get; }
-
-    public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
-    {
-        rate.Clear();
-        _drift?.Invoke(time, state, rate);
-    }
 
     /// <summary>One random step in each of equal parts of a span, so that no periodic signal can hide between the samples.</summary>
     private static SortedSet<long> Steps(Formation formation, long last)
@@ -50,7 +42,8 @@ internal sealed class SlotPath : IVectorField
 
         SortedSet<long> steps = [last, .. Spread(0, last, count)];
         var spans = formation.Attacks.Where(attack => attack is ActuatorAttack or WorstCaseAttack)
-            .Select(attack => (From: StepAt(attack.Start), To: Math.Min(StepAt(attack.End), last)))
+            .Select(attack => (attack.Start, attack.End)).Concat(formation.ManeuverSpans)
+            .Select(span => (From: StepAt(span.Start), To: Math.Min(StepAt(span.End), last)))
             .Where(span => span.From < span.To).Distinct().ToList();
         foreach ((long from, long to) in spans)
         {

@@ -46,7 +46,7 @@ internal sealed class Surroundings
         _grid.Reset(_range);
         if (_world.Formation.Leader is { HasBody: true })
         {
-            ((IVectorField)_world).Evaluate(_world.Time, _world.Leader, _rate);
+            _world.LeaderMotion.Evaluate(_world.Time, _world.Leader, _rate);
             Add(0, _world.Leader, _world.Leader);
         }
 

@@ -4,9 +4,8 @@ using Phalanx.Numerics;
 namespace Phalanx.Simulation;
 
 /// <summary>The true leader and followers at one step. It knows no controller.</summary>
-internal sealed class World : IVectorField
+internal sealed class World
 {
-    private readonly RungeKutta4 _integrator;
     private readonly double[] _relative;
     private readonly Action<int> _advanceFollower;
     private double _nextTime;
@@ -21,7 +20,7 @@ internal sealed class World : IVectorField
         Attacks = [.. formation.Attacks.Select(attack => new ScheduledAttack(attack, formation.Step))];
         Followers = [.. Enumerable.Range(1, count).Select(id => new FollowerBody(formation, id, Attacks, Leader))];
         Workers = new(count, threads);
-        _integrator = new(formation.States);
+        LeaderMotion = new(formation.Leader, formation.Substeps);
         _relative = new double[(count + 1) * formation.States];
         IsAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
         _advanceFollower = index => Followers[index].Advance(_nextTime, formation.Substeps);
@@ -41,6 +40,8 @@ internal sealed class World : IVectorField
 
     public double[] Leader { get; }
 
+    public LeaderMotion LeaderMotion { get; }
+
     public FollowerBody[] Followers { get; }
 
     public long Step { get; private set; }
@@ -54,11 +55,7 @@ internal sealed class World : IVectorField
     public void Advance()
     {
         _nextTime = Clock.TimeOf(Step + 1, Formation.Step);
-        if (Formation.Leader?.Drift is not null)
-        {
-            _integrator.Advance(this, Time, _nextTime, Formation.Substeps, Leader);
-        }
-
+        LeaderMotion.Advance(Time, _nextTime, Leader);
         Workers.ForEach(_advanceFollower);
         (Step, Time) = (Step + 1, _nextTime);
         UpdateErrors();
@@ -70,12 +67,6 @@ internal sealed class World : IVectorField
         Step = step;
         Time = Clock.TimeOf(step, Formation.Step);
         UpdateErrors();
-    }
-
-    void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
-    {
-        rate.Clear();
-        Formation.Leader?.Drift?.Invoke(time, state, rate);
     }
 
     private void UpdateErrors()

@@ -50,8 +50,13 @@ internal static class ScenarioFormat
     public static Table Leader { get; } = new("leader", "The leader. By default it rests at the origin.",
     [
         new("drift", ExpressionList, "Its rate of change, one expression per state; [] for none.", ListNode.Empty),
+        new("waypoints", Matrix, "In place of drift: rows of a time and the positions, which it passes smoothly from rest to rest."),
+        new("path", Text, "In place of drift: a CSV file of the time and states."),
         new("initial", ExpressionList, "Its state at t = 0."),
-    ]);
+        new("turn_offsets", Flag, "Whether the followers' offsets turn with its heading."),
+        new("body", Flag, "Whether the followers must keep safety.distance from it."),
+    ])
+    { Alternatives = ["drift", "waypoints", "path"] };
 
     public static Table Followers { get; } = new("followers", "The followers, each with dx/dt = f + g u + d w.",
     [
@@ -86,6 +91,27 @@ internal static class ScenarioFormat
         .. Followers.Keys.Where(key => key.Name != "count").Select(key => key with { Default = null }),
     ])
     { Repeats = true, Alternatives = Followers.Alternatives };
+
+    public static Table Maneuver { get; } = new("maneuver", "A smooth change to new offsets.",
+    [
+        new("start", NotNegative, "When it begins."),
+        new("duration", Positive, "How long it takes."),
+        new("offset", PerFollower, "The new place relative to the leader: one entry per state, or one per position."),
+    ])
+    { Repeats = true };
+
+    public static Table Safety { get; } = new("safety", "Keeps the followers from colliding. It is off without a distance.",
+    [
+        new("distance", Positive, "The least distance between centres, and from a centre to an obstacle."),
+        new("range", PositiveOrInfinite, "How far a follower senses others. By default, ten times the distance."),
+    ]);
+
+    public static Table Obstacle { get; } = new("obstacle", "A disc or ball to keep safety.distance from.",
+    [
+        new("center", Numbers, "Its centre, one number per position."),
+        new("radius", NotNegative, "Its radius."),
+    ])
+    { Repeats = true };
 
     public static Table Actuator { get; } = new("actuator", "What stands between a command and the plant. Controllers never see it.",
     [
@@ -169,7 +195,7 @@ internal static class ScenarioFormat
     /// <summary>The tables below the top level, in the order in which they are written.</summary>
     public static IReadOnlyList<Table> Tables { get; } =
     [
-        Time, Model, Parameters, Leader, Followers, Follower, Actuator, Graph, Attack, Noise,
+        Time, Model, Parameters, Leader, Followers, Follower, Maneuver, Safety, Obstacle, Actuator, Graph, Attack, Noise,
         Cost, Controller, Critic, Learning, Defense, Metrics,
     ];
 

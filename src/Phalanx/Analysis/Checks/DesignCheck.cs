@@ -24,9 +24,8 @@ public static class DesignCheck
             yield return GraphChecks.Reachability(world.Graph);
             yield return GraphChecks.Spectrum(world.Graph);
             yield return Powers(formation.Controller);
-            yield return SeparationCheck.Run(formation, formation.Positions, path);
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
-            foreach (Finding finding in alongPath.Concat(PathChecks.Run(world, path, cancellation)))
+            foreach (Finding finding in SeparationCheck.Run(world, path).Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))
             {
                 yield return finding;
             }

@@ -1,49 +1,108 @@
+using Phalanx.Numerics;
 using Phalanx.Simulation;
+using static System.FormattableString;
 
 namespace Phalanx.Analysis.Checks;
 
-/// <summary>Whether two followers are sent to the same place.</summary>
+/// <summary>Whether the slots, and the followers on their way to them, keep apart and clear of the obstacles.</summary>
 internal static class SeparationCheck
 {
-    private const string Key = "separation";
+    /// <summary>The straight ways to the slots are looked at in this many parts. An even number has their middle among them.</summary>
+    private const int Parts = 200;
 
-    public static Finding Run(Formation formation, IReadOnlyList<int> positions, SlotPath path)
+    public static IEnumerable<Finding> Run(World world, SlotPath path)
     {
-        int count = formation.Followers.Count;
-        if (count < 2 || positions.Count == 0)
+        Formation formation = world.Formation;
+        double[][] slots = [.. formation.Followers.Select(_ => new double[formation.States])];
+        ClosestPair pairs = new(slots, [.. world.Formation.Positions]);
+        Clearances clearances = new(formation, slots);
+        foreach (LeaderSample sample in path.Samples.TakeWhile(sample => Dense.IsFinite(sample.State)))
         {
-            return Finding.Skipped(
-                Key, count < 2 ? "There is only one follower." : "model.positions names no states, so slots have no place.");
-        }
-
-        bool moves = formation.Followers.Any(follower => follower.MovingOffset is not null);
-        double[][] offsets = [.. formation.Followers.Select(_ => new double[formation.States])];
-        ClosestPair slots = new(offsets, [.. positions]);
-        foreach (LeaderSample sample in path.Samples.Take(moves ? int.MaxValue : 1))
-        {
-            foreach ((Follower follower, double[] offset) in formation.Followers.Zip(offsets))
+            foreach ((Follower follower, double[] slot) in formation.Followers.Zip(slots))
             {
-                follower.OffsetAt(sample.Time, offset);
+                follower.OffsetAt(sample.Time, slot);
             }
 
-            slots.Observe(sample.Time);
+            pairs.Observe(sample.Time);
+            Array.ForEach(slots, slot => Dense.AddScaled(slot, 1, sample.State));
+            clearances.Observe(sample.Time, sample.State);
         }
 
-        if (slots.Closest is not var (distance, first, second, when))
+        yield return slots.Length < 2 ? Finding.Skipped("separation", "There is only one follower.")
+            : formation.Positions.Count == 0 ? Finding.Skipped("separation", "model.positions names no states, so slots have no place.")
+            : pairs.Closest is { } closest ? OfPairs(world, closest)
+            : Finding.Skipped("separation", "The offsets are not finite.");
+        if (clearances.Least is { } least && formation.Controller.Safety.Distance is { } distance)
         {
-            return Finding.Skipped(Key, "The offsets are not finite.");
+            yield return OfObstacles(world, least, distance);
         }
+    }
 
-        string pair = Finding.Name([first, second]);
-        string at = moves ? FormattableString.Invariant($" at t = {when:G4}") : "";
+    private static Finding OfPairs(World world, Separation slots)
+    {
+        const string Key = "separation";
+        Formation formation = world.Formation;
+        double? asked = formation.Controller.Safety.Distance;
+        string pair = Finding.Name([slots.First, slots.Second]);
+        string at = formation.Followers.Any(follower => follower.MovingOffset is not null) ? Invariant($" at t = {slots.Time:G4}") : "";
 
         // A settled team may leave each follower about this far off.
-        double tolerance = formation.SettlingRadius / Math.Sqrt(count);
-        return distance > tolerance
-            ? Finding.Passed(Key, $"The closest slots, of {pair}, are {distance:G4} apart{at}.")
+        double needed = asked ?? (formation.SettlingRadius / Math.Sqrt(world.Followers.Length));
+        if (slots.Distance <= needed)
+        {
+            string then = asked is null ? "without safety.distance, nothing avoids collisions" : "else they are held out of their slots";
+            return Finding.Warning(
+                Key,
+                $"The slots of {pair} {(slots.Distance == 0 ? "coincide" : Invariant($"are only {slots.Distance:G4} apart"))}{at}.",
+                $"Move them more than {needed:G3} apart in followers.offset and each [[maneuver]]; {then}.");
+        }
+
+        // With a safety stage the ways may cross, but the starts must be apart.
+        Separation? way = ClosestOnTheWay(world, parts: asked is null ? Parts : 0);
+        return way is null || way.Distance >= Math.Min(needed, asked ?? (slots.Distance / 10))
+            ? Finding.Passed(Key, $"The closest slots, of {pair}, are {slots.Distance:G4} apart{at}.")
+            : asked is null ? Finding.Warning(
+                Key,
+                $"Going straight to their slots, {Finding.Name([way.First, way.Second])} would come within {way.Distance:0.###} of each other.",
+                $"Set safety.distance; without it, nothing avoids collisions.")
             : Finding.Warning(
                 Key,
-                $"The slots of {pair} {(distance == 0 ? "coincide" : FormattableString.Invariant($"are only {distance:G4} apart"))}{at}.",
-                $"Move them more than {tolerance:G3} apart in followers.offset; nothing in the controller avoids collisions.");
+                $"At the start, {Finding.Name([way.First, way.Second])} are only {way.Distance:G4} apart.",
+                $"Move them at least safety.distance = {asked:G4} apart in followers.initial.");
+    }
+
+    private static Separation? ClosestOnTheWay(World world, int parts)
+    {
+        double[][] places = [.. world.Followers.Select(body => body.State.ToArray())];
+        ClosestPair pairs = new(places, [.. world.Formation.Positions]);
+        pairs.Observe(0);
+        for (int part = 1; part <= parts; part++)
+        {
+            foreach ((FollowerBody body, double[] place) in world.Followers.Zip(places))
+            {
+                Dense.Blend(place, body.State, body.Offset, (double)part / parts);
+            }
+
+            pairs.Observe(0);
+        }
+
+        return pairs.Closest;
+    }
+
+    private static Finding OfObstacles(World world, Clearance slots, double distance)
+    {
+        const string Key = "obstacles";
+        Clearances starts = new(world.Formation, [.. world.Followers.Select(body => body.State)]);
+        starts.Observe(0, world.Leader);
+        string Place(Clearance one) => one.Distance < 0 ? $"inside {one.Other}" : Invariant($"{one.Distance:G4} from {one.Other}");
+        return starts.Least is { } start && start.Distance < distance
+            ? Finding.Warning(
+                Key, $"Follower {start.Follower} starts {Place(start)}.",
+                $"Move it at least safety.distance = {distance:G4} away in followers.initial.")
+            : slots.Distance <= distance
+            ? Finding.Warning(
+                Key, $"The slot of follower {slots.Follower} is {Place(slots)} at t = {slots.Time:G4}, so the follower must leave it.",
+                $"Keep the slots more than {distance:G4} away, by another route for the leader, other offsets or a [[maneuver]].")
+            : Finding.Passed(Key, $"The closest slot, of follower {slots.Follower}, is {Place(slots)} at t = {slots.Time:G4}.");
     }
 }

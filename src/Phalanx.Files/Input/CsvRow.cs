@@ -1,6 +1,4 @@
-using Phalanx.Files.Input;
-
-namespace Phalanx.Files.Logs;
+namespace Phalanx.Files.Input;
 
 /// <summary>
 /// The cells of one row, each with its place in the file. Unlike a CSV library's rows, it can be split again under another
