@@ -100,11 +100,7 @@ internal static class ScenarioFormat
     ])
     { Repeats = true };
 
-    public static Table Safety { get; } = new("safety", "Keeps the followers from colliding. It is off without a distance.",
-    [
-        new("distance", Positive, "The least distance between centres, and from a centre to an obstacle."),
-        new("range", PositiveOrInfinite, "How far a follower senses others. By default, ten times the distance."),
-    ]);
+    public static Table Safety => OptionTables.Safety;
 
     public static Table Obstacle { get; } = new("obstacle", "A disc or ball to keep safety.distance from.",
     [

@@ -49,8 +49,9 @@ internal static class OptionKeys
     // An option that is code needs the scenario's names, so the reader sets it.
     private static PropertyInfo? Property<[DynamicallyAccessedMembers(Properties)] T>(Key key)
     {
-        const BindingFlags AnyCase = BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase;
-        PropertyInfo? property = typeof(T).GetProperty(key.Name.Replace("_", ""), AnyCase);
+        string name = key.Name.Replace("_", "");
+        PropertyInfo? property =
+            Array.Find(typeof(T).GetProperties(), known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         return property?.PropertyType.IsSubclassOf(typeof(Delegate)) == false ? property : null;
     }
 

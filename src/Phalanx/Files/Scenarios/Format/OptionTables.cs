@@ -72,5 +72,11 @@ internal static class OptionTables
         new("timeout", NotNegative, "How long a silent neighbour is extrapolated before it is left out."),
     ]);
 
+    public static Table Safety { get; } = new("safety", "Keeps the followers from colliding. It is off without a distance.",
+    [
+        new("distance", Positive, "The least distance between centres, and from a centre to an obstacle."),
+        new("range", PositiveOrInfinite, "How far a follower senses others. By default, ten times the distance."),
+    ]);
+
     private static NumberNode Is(double value) => new(default, value);
 }
