@@ -11,6 +11,7 @@ Dictionary<string, Action> studies = new()
     ["alarms"] = AlarmStudy.Print,
     ["known"] = KnownAnswerStudy.Print,
     ["random"] = RandomStudy.Print,
+    ["nonlinear"] = NonlinearStudy.Print,
     ["ablation"] = AblationStudy.Print,
     ["threats"] = ThreatStudy.Print,
     ["logs"] = LogStudy.Print,

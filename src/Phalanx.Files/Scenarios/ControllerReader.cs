@@ -19,13 +19,21 @@ internal static class ControllerReader
         Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved)
     {
         StatePenalty? stateCost = ReadStateCost(sections[ScenarioFormat.Cost], binder);
+        bool hasDegrees = sections[ScenarioFormat.Critic].Has("degrees");
+        Section learning = sections[ScenarioFormat.Learning];
+        if (!hasDegrees && !learning.Has("grow"))
+        {
+            // The filled-in scenario spells the degrees out, and must still mean the same.
+            learning.Restate("grow", new FlagNode(learning.Place, true));
+        }
+
         T Part<T>(Table table)
             where T : class, new() => OptionKeys.Read<T>(table, key => sections[table][key.Name]);
         ControllerOptions Options() => Part<ControllerOptions>(ScenarioFormat.Controller) with
         {
             Cost = Part<CostOptions>(ScenarioFormat.Cost) with { StateCost = stateCost },
             Critic = Part<CriticOptions>(ScenarioFormat.Critic),
-            Learning = Part<LearningOptions>(ScenarioFormat.Learning),
+            Learning = Part<LearningOptions>(ScenarioFormat.Learning) with { Grow = learning["grow"] is FlagNode { Value: true } ? null : false },
             Defense = Part<DefenseOptions>(ScenarioFormat.Defense),
             Safety = Part<SafetyOptions>(ScenarioFormat.Safety),
         };

@@ -91,10 +91,11 @@ internal sealed class Design
     private static string Spell(IEnumerable<double> values) =>
         string.Join(' ', values.Select(value => (value + 0.0).ToString("G9", CultureInfo.InvariantCulture)));
 
+    // Defaults are left out, so that agents agree even if one of them does not know the key.
     private static string Spell(Node? node) => node switch
     {
         TableNode table => string.Join(';', table.Entries
-            .Where(entry => entry.Value is not TextNode { Value: "auto" })
+            .Where(entry => entry is not ({ Value: TextNode { Value: "auto" } } or { Name: "grow", Value: FlagNode { Value: true } }))
             .Select(entry => $"{entry.Name}={Spell(entry.Value)}")
             .Order(StringComparer.Ordinal)),
         ListNode list => $"[{string.Join(',', list.Items.Select(Spell))}]",

@@ -64,6 +64,7 @@ public sealed class AgentController
         _sent = new(setup.States, setup.Inputs);
         _neighborhood = new(setup, Team, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
         Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
+        saved?.Grown?.CopyTo(Law.Policy.Higher!);
         _limiter = new(Game.Ranges);
         _feedback = new double[setup.Inputs];
 
@@ -253,6 +254,7 @@ public sealed class AgentController
         Kind = Options.Kind,
         Critic = Options.Critic with { InitialWeights = null },
         Weights = Weights.ToArray(),
+        Grown = GrownTerms.Of(Law.Policy.Higher),
         Gain = Dense.ToRows(Law.Policy.Gain, Setup.Inputs),
         R = [.. Game.R],
         Cost = Options.Cost,

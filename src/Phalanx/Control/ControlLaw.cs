@@ -6,7 +6,7 @@ namespace Phalanx.Control;
 /// <summary>Chooses the feedback, against which the command moves. As it stands, this class plays a policy that it does not change.</summary>
 internal class ControlLaw(LocalGame game)
 {
-    public Policy Policy { get; } = game.NewPolicy();
+    public Policy Policy { get; } = game.NewGrowingPolicy();
 
     /// <summary>Why the law cannot go on, if it cannot.</summary>
     public string? Fault { get; protected set; }

@@ -1,3 +1,4 @@
+using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
@@ -24,6 +25,7 @@ internal sealed class PolicyDesign
     private readonly Knowledge _known;
     private readonly LocalModel _model;
     private readonly double[] _g;
+    private readonly Policy _played;
     private readonly Policy _inUse;
     private readonly Policy _safe;
     private readonly Policy _riccatiPolicy;
@@ -32,6 +34,7 @@ internal sealed class PolicyDesign
     private readonly RiccatiStart _riccati;
     private readonly Guard _guard;
     private readonly ModelDoubt _doubt;
+    private readonly SeenRange _seen;
     private readonly LearningOptions _options;
     private readonly bool _isCompensated;
     private readonly bool _hasFollowerNeighbors;
@@ -41,20 +44,22 @@ internal sealed class PolicyDesign
     private int _fallBacks;
     private double _raisedBy = 1;
 
-    /// <summary>It writes <paramref name="inUse"/>, and reads the G that the policy is played with from <paramref name="g"/>.</summary>
-    public PolicyDesign(AgentSetup setup, ControllerOptions options, LocalGame game, Knowledge known, double[] g, Policy inUse, bool isStartGiven)
+    /// <summary>It writes <paramref name="played"/>, and reads the G that it is played with from <paramref name="g"/>.</summary>
+    public PolicyDesign(AgentSetup setup, ControllerOptions options, LocalGame game, Knowledge known, double[] g, Policy played, bool isStartGiven)
     {
         _game = game;
         _known = known;
         _model = known.Local;
         _g = g;
-        _inUse = inUse;
+        _played = played;
+        _inUse = game.NewPolicy();
+        _inUse.CopyFrom(played);
         _options = options.Learning;
         _isCompensated = options.Compensates;
         _hasFollowerNeighbors = setup.StrongestMode > 1;
         IsStartGiven = isStartGiven;
         _safe = game.NewPolicy();
-        _safe.CopyFrom(inUse);
+        _safe.CopyFrom(played);
         _riccatiPolicy = game.NewPolicy();
         _lastStart = game.NewPolicy();
         _discounted = game.NewPolicy();
@@ -62,7 +67,10 @@ internal sealed class PolicyDesign
         _riccati = new(game, _model, setup.StrongestMode);
         _guard = new(game, _model, setup.StrongestMode, random);
         _doubt = new(game, _model, random);
-        Learner = options.Kind == ControllerKind.Irl && _options.Gain != 0 ? new(game, _model, inUse, _guard, _options, random) : null;
+        Learner = options.Kind == ControllerKind.Irl && _options.Gain != 0 ? new(game, _model, _inUse, _guard, _options, random) : null;
+        _seen = new(game.States, new(setup.Seed, "starts", setup.Id));
+        bool mayGrow = _options.Grow != false && options.Critic.IsQuadratic && HigherTerms.MostDegreeFor(game.States) > 2;
+        Growth = Learner is not null && mayGrow ? new(game, _model, _guard, _seen, _inUse, played, _options.ReplayPowers) : null;
         Starting = new(Starts());
         Improving = new(Improvements());
     }
@@ -70,6 +78,8 @@ internal sealed class PolicyDesign
     public bool IsStartGiven { get; }
 
     public CriticLearner? Learner { get; }
+
+    public CriticGrowth? Growth { get; }
 
     /// <summary>Designs for a model that is still in doubt, and finds out whether it <see cref="IsRobust"/>.</summary>
     public Routine Starting { get; }
@@ -88,9 +98,19 @@ internal sealed class PolicyDesign
 
     private bool HasRoomToLearn => !(_options.ReplaySize < _game.Basis.Size);
 
-    private int Accepted => Learner?.Acceptance.Accepted ?? 0;
+    private int Accepted => (Learner?.Acceptance.Accepted ?? 0) + (Growth?.Accepted ?? 0);
 
-    public void Record(bool isWanted) => Learner?.Record(_known.Team, _g, isWanted);
+    public void Record(bool isWanted)
+    {
+        Learner?.Record(_known.Team, _g, isWanted);
+        if (isWanted)
+        {
+            _seen.Observe(_known.Team.Chi);
+        }
+    }
+
+    /// <summary>Hands the best policy so far to the fast path.</summary>
+    public void Publish() => _played.CopyFrom(Growth?.Grown ?? _inUse);
 
     public bool HasPointMoved() => _doubt.HasMoved(_known.Trim, _inUse);
 
@@ -126,6 +146,7 @@ internal sealed class PolicyDesign
         if (Accepted > _acceptedWhenSafe && !_options.Without.HasFlag(Ablation.Guard))
         {
             _inUse.CopyFrom(_safe);
+            Growth?.Drop();
             _acceptedWhenSafe = Accepted;
             Learner!.Acceptance.IsInterrupted = true;
             _fallBacks++;

@@ -20,6 +20,9 @@ public sealed record SavedController
     /// <summary>W; empty for a law without a critic.</summary>
     public required double[] Weights { get; init; }
 
+    /// <summary>The terms that a quadratic critic has grown; null if it has none.</summary>
+    public GrownTerms? Grown { get; init; }
+
     /// <summary>K, one row per input: a given gain, or what learning has left of it.</summary>
     public required double[][] Gain { get; init; }
 
@@ -58,12 +61,14 @@ public sealed record SavedController
         SettingException.RequirePositive(Coupling, "coupling");
         SettingException.RequireVector(HoldingInput ?? new double[setup.Inputs], setup.Inputs, "holding_input", "input");
         SettingException.Require(LeftOut.All(j => j >= 0 && j < setup.States), "left_out", "must list states by their place, from 0");
+        Grown?.Validate(setup.States);
 
         // With V(χ/ratio) for V(χ), the ratio cancels in κgᵀ∇V.
         double ratio = setup.Coupling / Coupling ?? 1;
         return ratio == 1 ? this : this with
         {
             Critic = Critic with { Scale = [.. Critic.Scale.Select(scale => scale * ratio)] },
+            Grown = Grown?.Stretched(ratio),
             Gain = [.. Gain.Select(row => row.Select(entry => entry / ratio).ToArray())],
             Model = Model is null ? null : Model with { Extent = [.. Model.Extent.Select(extent => extent * ratio)] },
             Coupling = setup.Coupling,

@@ -13,6 +13,9 @@ internal sealed class Supervisor
     /// <summary>The work of a round that one step takes on, per state and squared, in the units of <see cref="Routine"/>.</summary>
     private const int WorkPerSquareState = 3_500, LeastWorkPerStep = 60_000;
 
+    /// <summary>A step in which the critic grows takes on this many times that work.</summary>
+    private const int WorkOfGrowth = 2;
+
     /// <summary>A model is in doubt until the probe's quicker tones have come round a few times; and waiting longer than this is pointless.</summary>
     private const int ShortestDoubt = 24, LongestDoubt = 600;
 
@@ -29,6 +32,7 @@ internal sealed class Supervisor
     private readonly int _workPerStep;
     private readonly bool _hasDefense;
     private bool _isInRound;
+    private bool _isGrowing;
     private long _step;
 
     /// <summary>Without a design, the policy is fixed.</summary>
@@ -79,12 +83,24 @@ internal sealed class Supervisor
 
         // An agent that an attack holds away from its slot knows too little of the slot to design for it.
         _isInRound = _isInRound || _identifier.IsDue || ((!alarm.IsOn || !isInformative) && HasPointMoved());
-        for (int work = 0; _isInRound && work < _workPerStep; work += _round.Work)
+        int work = 0;
+        for (; _isInRound && work < _workPerStep; work += _round.Work)
         {
             _design?.Learner?.Iteration.IsStale = _identifier.IsDue;
             _isInRound = _round.Advance();
         }
 
+        // The critic grows in the time that the rounds leave.
+        if (!_isInRound && Phase != Phase.Probing && _design?.Growth is { } growth)
+        {
+            _isGrowing = _isGrowing || (growth.IsDue && !_design.Learner!.Iteration.RestsOnMeasurements);
+            for (; _isGrowing && work < WorkOfGrowth * _workPerStep; work += growth.Growing.Work)
+            {
+                _isGrowing = growth.Growing.Advance();
+            }
+        }
+
+        _design?.Publish();
         Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
         _step++;
     }

@@ -42,6 +42,8 @@ public sealed record CriticOptions
     /// <summary>The weights to start from: one number, or one per weight. Null leaves the start to the controller.</summary>
     public double[]? InitialWeights { get => _initialWeights.Value; init => _initialWeights = new(value); }
 
+    internal bool IsQuadratic => Basis == BasisKind.Polynomial && Degrees.All(degree => degree == 2);
+
     /// <summary>Builds the basis. An anchored one has V(0) = 0 and ∇V(0) = 0 for any weights.</summary>
     internal Basis CreateBasis(int states, bool anchored)
     {

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.Json.Nodes;
 using Phalanx.Control;
+using Phalanx.Critics;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
 using Phalanx.Files.Scenarios.Format;
@@ -93,6 +94,14 @@ public sealed class ControllerFile
     ("dead_time", model.Delay > 0 ? JsonText.Number(model.Delay) : null),
     ("lag", model.Lag > 0 ? JsonText.Number(model.Lag) : null));
 
+    internal static JsonObject? ToJson(GrownTerms? grown) => grown is null ? null : new()
+    {
+        ["degree"] = grown.Degree,
+        ["weights"] = JsonText.Numbers(grown.Weights),
+        ["low"] = JsonText.Numbers(grown.Low),
+        ["high"] = JsonText.Numbers(grown.High),
+    };
+
     /// <summary>What a feature may multiply, as <see cref="IdentifiedModel.Products"/> numbers them.</summary>
     internal static string[] Factors(IReadOnlyList<string> states) =>
         [.. states, .. states.Select(state => $"sin({state})"), .. states.Select(state => $"cos({state})")];
@@ -131,6 +140,7 @@ public sealed class ControllerFile
             ["R"] = JsonText.Numbers(saved.R),
             ["model"] = ToJson(saved.Model, States),
         },
+        ("grown", ToJson(saved.Grown)),
         ("cost", saved.Cost is { StateCost: null } cost ? Options(OptionTables.Cost, cost) : null),
         ("coupling", JsonText.Number(saved.Coupling)),
         ("holding_input", saved.HoldingInput is { } holding ? JsonText.Numbers(holding) : null),

@@ -75,6 +75,7 @@ internal static class ControllerFileReader
             Kind = Keyword.Parse<ControllerKind>(((TextNode)agent.Get("kind", OptionTables.Controller.Find("kind")!.Shape)).Value),
             Critic = agent.Inner("critic").Options<CriticOptions>(OptionTables.Critic),
             Weights = agent.Numbers("weights"),
+            Grown = agent.Find("grown") is null ? null : Grown(agent.Inner("grown")),
             Gain = agent.Get("linear_gain", Shape.Matrix).ToRows(),
             R = agent.Numbers("R"),
             Model = agent.Find("model") is null ? null : Identified(agent.Inner("model"), states),
@@ -107,6 +108,14 @@ internal static class ControllerFileReader
         Node at = agent.Find(member.Split('.')[0]) ?? agent.Table;
         throw new InputException(at.Place, $"{member} of {agent.Owner}{objection.Message[objection.Key.Length..]}.");
     }
+
+    private static GrownTerms Grown(Members grown) => new()
+    {
+        Degree = (int)grown.Get("degree", Shape.Whole(3, CriticOptions.MaxDegree)).ToNumbers()[0],
+        Weights = grown.Numbers("weights"),
+        Low = grown.Numbers("low"),
+        High = grown.Numbers("high"),
+    };
 
     private static IdentifiedModel Identified(Members model, string[] states)
     {

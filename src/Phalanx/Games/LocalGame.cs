@@ -62,10 +62,14 @@ internal sealed class LocalGame
 
     public Policy NewPolicy() => new(States, Inputs, Basis.Size);
 
+    /// <summary>A policy with room for as many terms as a critic may grow.</summary>
+    public Policy NewGrowingPolicy() => new(States, Inputs, Basis.Size) { Higher = new(States, HigherTerms.MostDegreeFor(States)) };
+
     /// <summary>The feedback before saturation, Kχ + ½R⁻¹Gᵀ∇V. The command moves against it.</summary>
     public void Feedback(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Span<double> feedback)
     {
         Basis.Gradient(chi, policy.Weights, _gradient);
+        policy.Higher?.AddGradient(chi, _gradient);
         Dense.TransposedProduct(feedback, g, _gradient);
         for (int l = 0; l < feedback.Length; l++)
         {

@@ -1,3 +1,4 @@
+using Phalanx.Critics;
 using Phalanx.Numerics;
 
 namespace Phalanx.Games;
@@ -14,8 +15,12 @@ internal sealed class Policy(int states, int inputs, int weights)
     /// <summary>K, one row per input.</summary>
     public double[] Gain { get; } = new double[inputs * states];
 
+    /// <summary>The terms that the critic has grown; null in a policy that has no room for any.</summary>
+    public HigherTerms? Higher { get; init; }
+
     public void Clear()
     {
+        Higher?.SetDegree(2);
         Array.Clear(Weights);
         Array.Clear(Gain);
     }
@@ -24,6 +29,7 @@ internal sealed class Policy(int states, int inputs, int weights)
     {
         other.Weights.CopyTo(Weights, 0);
         other.Gain.CopyTo(Gain, 0);
+        Higher?.CopyFrom(other.Higher);
     }
 
     public void SetBetween(Policy from, Policy to, double share)

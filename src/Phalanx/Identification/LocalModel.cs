@@ -16,6 +16,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     private readonly bool[] _isLeftOut = new bool[plant.States];
     private readonly double[] _driftAtCenter = new double[plant.States];
     private readonly double[] _state = new double[plant.States];
+    private readonly double[] _movedG = new double[plant.States * plant.Inputs];
     private readonly double[] _turning = new double[plant.States * plant.States];
     private readonly double[] _entrySlopes = new double[plant.States * plant.States * plant.Inputs];
 
@@ -121,6 +122,26 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
                 ? -LeftOutDecay / period * chi[j]
                 : (coupling * (drift[j] - _driftAtCenter[j])) + Dense.Dot(error, _turning.AsSpan(j * _states));
         }
+    }
+
+    /// <summary>G at an error; valid until the next call.</summary>
+    public ReadOnlySpan<double> InputMatrixAt(ReadOnlySpan<double> chi)
+    {
+        if (plant.InputMatrix.Terms.Count == 0)
+        {
+            return G;
+        }
+
+        for (int j = 0; j < _states; j++)
+        {
+            _state[j] = Center[j] + (_isLeftOut[j] ? 0 : chi[j] / coupling);
+        }
+
+        Array.Clear(_movedG);
+        plant.InputMatrixAt(_state, Center, _movedG, _movedG);
+        Dense.SetScaled(_movedG, coupling, _movedG);
+        Dense.AddScaled(_movedG, 1, G);
+        return _movedG;
     }
 
     /// <summary>The distance from the origin, which is about 1 at the edge of the operating region.</summary>

@@ -10,8 +10,6 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class Guard
 {
-    /// <summary>What a start from which χ is lost counts as, in the logarithm of the cost.</summary>
-    private const double LostStart = 1000;
     private static readonly double[] Radii = [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
     private static readonly double[] WeakModes = [.. Enumerable.Range(0, 31).Select(k => 0.55 * Math.Pow(0.88, k))];
     private readonly LocalGame _game;
@@ -96,10 +94,8 @@ internal sealed class Guard
                     _start[j] = Radii[k] * _directions[(k * _start.Length) + j] * _model.Extent[j];
                 }
 
-                _game.LocalGain(_subject, _model.G, _gain);
-                double cost =
-                    _rollOut.Cost(_subject, _gain, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
-                Score += Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -LostStart, LostStart) / Radii.Length;
+                double cost = _rollOut.Cost(_subject, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
+                Score += RollOut.Score(cost) / Radii.Length;
                 yield return _rollOut.Work;
             }
 

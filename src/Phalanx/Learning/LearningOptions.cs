@@ -67,6 +67,9 @@ public sealed record LearningOptions
     /// <summary>The size of the probe, in input units: twice its root mean square.</summary>
     public double? ProbeAmplitude { get; init; }
 
+    /// <summary>Whether a quadratic critic of <c>irl</c> takes on higher degrees where they lower the cost; null for yes.</summary>
+    public bool? Grow { get; init; }
+
     /// <summary>Parts of <c>irl</c> to leave out, to measure what each contributes.</summary>
     internal Ablation Without { get; init; }
 

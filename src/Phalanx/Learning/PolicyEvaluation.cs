@@ -12,7 +12,6 @@ internal sealed class PolicyEvaluation
 {
     /// <summary>Γ·dt for Γ = gain·(Gram matrix)⁻¹: each step of the flow then removes most of the error.</summary>
     public const double WhitenedGainTimesStep = 4;
-    private const int MostFlowSteps = 30;
     private const double AgreeableMisfit = 0.03;
     private readonly LocalGame _game;
     private readonly LocalModel _model;
@@ -112,7 +111,7 @@ internal sealed class PolicyEvaluation
             Succeeded = IsDetermined = BeginFlow();
             yield return (2 * gramWork) + (20 * size * size);
             double travelled = 0;
-            for (int step = 0; step < MostFlowSteps && Succeeded; step++)
+            for (int step = 0; step < TwoPowers.MostSteps && Succeeded; step++)
             {
                 double moved = _flow.Step(_weights, Gain * _model.Period);
                 travelled += moved;

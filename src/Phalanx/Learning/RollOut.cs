@@ -8,7 +8,7 @@ namespace Phalanx.Learning;
 /// The cost of a policy from one start, on the model. It integrates by ROS2, a linearly implicit method that is of second
 /// order for any approximate Jacobian, with adaptive steps: a stiff or slow plant then costs no more than any other.
 /// </summary>
-internal sealed class RollOut(LocalGame game, LocalModel model)
+internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath = false)
 {
     private const int MostSteps = 400;
     private const double Tolerance = 0.01;
@@ -25,22 +25,40 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     private readonly double[] _first = new double[game.States];
     private readonly double[] _second = new double[game.States];
     private readonly double[] _gradient = new double[game.States];
+    private readonly double[] _localGain = new double[game.Inputs * game.States];
+    private readonly double[] _path = new double[keepsPath ? (MostSteps + 1) * (game.States + 1) : 0];
+
+    /// <summary>How many points of the last roll-out were kept.</summary>
+    public int Nodes { get; private set; }
 
     /// <summary>The size of the last roll-out, in the units of <see cref="Routine"/>.</summary>
     public int Work { get; private set; }
+
+    /// <summary>The logarithm of a cost, so that near and far starts count alike. A lost start outweighs all others.</summary>
+    public static double Score(double cost) => Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -1000, 1000);
+
+    public ReadOnlySpan<double> Node(int index) => _path.AsSpan(index * (_states + 1), _states);
+
+    /// <summary>The time from a point to the next.</summary>
+    public double Interval(int index) => _path[((index + 1) * (_states + 1)) + _states];
+
+    public int WorkPerPoint(Policy policy) => 125 + (5 * (game.Basis.Size + (policy.Higher?.Count ?? 0) + (_states * _states)));
 
     /// <summary>
     /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. Infinite if χ does
     /// not shrink.
     /// </summary>
-    public double Cost(Policy policy, ReadOnlySpan<double> localGain, Policy? adversary, ReadOnlySpan<double> start)
+    public double Cost(Policy policy, Policy? adversary, ReadOnlySpan<double> start)
     {
+        game.LocalGain(policy, model.G, _localGain);
         start.CopyTo(_chi);
         double initial = model.Radius(_chi), radius = initial, cost = 0;
         double running = Evaluate(policy, adversary, _chi, _rate);
-        Linearize(localGain);
+        Linearize();
         double step = 0.05 * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
         int steps = 0;
+        Nodes = 0;
+        Keep(0);
         for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
         {
             double error = TryStep(policy, adversary, step) / radius;
@@ -49,18 +67,23 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
                 Dense.AddScaled(_chi, 1.5 * step, _first);
                 Dense.AddScaled(_chi, 0.5 * step, _second);
                 double next = Evaluate(policy, adversary, _chi, _rate);
-                Linearize(localGain);
+                Linearize();
                 cost += step * (running + next) / 2;
                 (running, radius) = (next, model.Radius(_chi));
+                Keep(step);
             }
 
             step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.9 * Math.Sqrt(Tolerance / error), 0.2, 2);
         }
 
-        Work = steps * (250 + (10 * game.Basis.Size) + (10 * _states * _states));
+        Work = 2 * steps * WorkPerPoint(policy);
         double left = radius * radius / (initial * initial);
         return left < 1 && double.IsFinite(cost) ? cost / (1 - left) : double.PositiveInfinity;
     }
+
+    /// <summary>Writes χ̇ in closed loop, and returns the running cost.</summary>
+    public double Evaluate(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate) =>
+        Move(policy, adversary, chi, rate) + game.StateCost.At(chi);
 
     /// <summary>Computes both stages, and returns the length of the error estimate.</summary>
     private double TryStep(Policy policy, Policy? adversary, double step)
@@ -83,13 +106,20 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
         return step * model.Radius(_stage);
     }
 
-    private double Evaluate(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate) =>
-        Move(policy, adversary, chi, rate) + game.StateCost.At(chi);
+    private void Keep(double interval)
+    {
+        if (keepsPath)
+        {
+            _chi.CopyTo(_path, Nodes * (_states + 1));
+            _path[(Nodes * (_states + 1)) + _states] = interval;
+            Nodes++;
+        }
+    }
 
     private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate)
     {
         model.ErrorDrift(chi, rate);
-        double cost = game.PlayDefender(policy, chi, model.G, rate);
+        double cost = game.PlayDefender(policy, chi, model.InputMatrixAt(chi), rate);
         if (adversary is not null)
         {
             game.Basis.Gradient(chi, adversary.Weights, _gradient);
@@ -100,7 +130,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     }
 
     /// <summary>A - G·sech²·K, at the point last played.</summary>
-    private void Linearize(ReadOnlySpan<double> localGain)
+    private void Linearize()
     {
         model.Jacobian.CopyTo(_jacobian, 0);
         for (int l = 0; l < game.Inputs; l++)
@@ -108,7 +138,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
             for (int i = 0; i < _states; i++)
             {
                 double factor = -model.G[(i * game.Inputs) + l] * game.Slope[l];
-                Dense.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, localGain[(l * _states)..]);
+                Dense.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, _localGain.AsSpan(l * _states));
             }
         }
     }

@@ -63,6 +63,7 @@ internal static class OptionTables
         new("leakage", NotNegative, "The leakage sigma."),
         new("probe_duration", NotNegative, "How long the controller probes the plant at the start."),
         new("probe_amplitude", NotNegative, "The size of the probe, in input units."),
+        new("grow", Flag, "Whether a quadratic critic takes on higher degrees. By default, unless critic.degrees is given."),
     ]);
 
     public static Table Defense { get; } = OptionKeys.Table<DefenseOptions>("defense", "What controllers do about attacks.",

@@ -1,0 +1,81 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Files;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Learning;
+
+public class GrowthTests
+{
+    public static TheoryData<string> Names => [.. CurvedPlants.All.Keys];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void TheSavedPolicyComesNearTheLeastCostAndHoldsOutsideItsBox(string name)
+    {
+        (Formation formation, double least) = CurvedPlants.All[name];
+        Formation frozen = formation.FrozenAt(Simulator.Run(formation));
+        Assert.InRange(Simulator.Run(frozen).Cost / least, 0.99, 1.05);
+        foreach (double scale in (double[])[-1, 0.3, 1.6, -1.6])
+        {
+            Formation elsewhere = frozen with { Duration = 40, Followers = [frozen.Followers[0] with { InitialScale = scale }] };
+            Assert.Equal(RunStatus.Settled, Simulator.Run(elsewhere).Status);
+        }
+    }
+
+    [Fact]
+    public void ALinearPlantKeepsItsQuadraticCriticEvenInSaturation()
+    {
+        RunResult result = Simulator.Run(CurvedPlants.Alone(x => [x[1], -0.1 * x[1]], [0, 1], [5, 0], limit: 1));
+        Assert.Equal(RunStatus.Settled, result.Status);
+        Assert.Null(result.Controllers[0].Grown);
+    }
+
+    [Fact]
+    public void GivenDegreesAreKept()
+    {
+        Formation cubic = CurvedPlants.All["cubic"].Formation;
+        Assert.Null(Simulator.Run(cubic.With(options => options with { Learning = new() { Grow = false } })).Controllers[0].Grown);
+        Assert.Null(Simulator.Run(cubic.With(options => options with { Critic = new() { Degrees = [2, 4] } })).Controllers[0].Grown);
+    }
+
+    [Fact]
+    public void GrownTermsPassThroughTheFileAndBadOnesAreNamed()
+    {
+        SavedController saved = Simulator.Run(CurvedPlants.All["duffing"].Formation).Controllers[0];
+        string json = new ControllerFile(["x", "v"], ["u"], [saved]).ToJsonString();
+        Assert.NotNull(saved.Grown);
+        Assert.Equal(saved.Grown, ControllerFile.Parse(json).For(1).Grown);
+
+        string cut = new ControllerFile(["x", "v"], ["u"], [saved with { Grown = saved.Grown with { Weights = [1] } }]).ToJsonString();
+        Assert.Contains("grown.weights of agent 1", Assert.Throws<FormatException>(() => ControllerFile.Parse(cut)).Message);
+    }
+
+    [Theory]
+    [InlineData(0.5, -1, 1)]
+    [InlineData(2.375, 1, 0.5)]
+    [InlineData(2.75, 1, 0)]
+    public void TheGradientIsThePolynomialsInsideTheBoxAndFadesOutside(double x, double v, double fade)
+    {
+        // V = 3(x/2)²(v/4), on a box whose quarter width in x is 0.75.
+        HigherTerms terms = new(2, 4);
+        new GrownTerms { Degree = 3, Weights = [0, 3, 0, 0], Low = [-1, -4], High = [2, 3] }.CopyTo(terms);
+        double[] gradient = new double[2], moved = new double[2], rates = new double[4];
+        double nearest = Math.Min(x, 2);
+        terms.AddGradient([x, v], gradient);
+        terms.Rates([x, v], [0.3, -0.7], rates);
+        Assert.Equal(fade * 3 * nearest * v / 8, gradient[0], 1e-12);
+        Assert.Equal(fade * 3 * nearest * nearest / 16, gradient[1], 1e-12);
+        Assert.Equal(Dense.Dot(gradient, [0.3, -0.7]), 3 * rates[1], 1e-12);
+
+        terms.MoveTo([-9, -5], [3, 7]);
+        terms.AddGradient([x, v], moved);
+        Assert.Equal(3 * x * v / 8, moved[0], 1e-12);
+    }
+
+    [Fact]
+    public void NoCriticOfSevenStatesOrMoreGrows() =>
+        Assert.Equal([8, 8, 6, 4, 3, 3, 2, 2], new[] { 1, 2, 3, 4, 5, 6, 7, 12 }.Select(HigherTerms.MostDegreeFor));
+}
