@@ -166,7 +166,10 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         _alarmedFor++;
         _quietFor = hasChanged || size > 0.25 * _largestEstimate ? 0 : _quietFor + 1;
         _lowFor = size > 0.5 * _largestEstimate ? 0 : _lowFor + 1;
-        if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
+
+        // Far from its slot, an overpowered agent's model says too little for a low estimate to mean that the attack is over.
+        bool hasStopped = _sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4;
+        if (_quietFor > QuietSteps || (hasStopped && known.Region.Radius(known.Team.Chi) < Arrived))
         {
             _largestEstimate = _alarmedFor = _sinceLateChange = _quietFor = 0;
             Array.Clear(Estimate);
