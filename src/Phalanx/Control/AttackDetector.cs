@@ -161,15 +161,13 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
             size = Math.Max(size, Math.Abs(Estimate[l]) / game.Ranges[l].Limit);
         }
 
-        _largestEstimate = Math.Max(_largestEstimate, size);
+        // An overpowered agent is thrown far from its data, where the estimate can be many times the attack.
+        _largestEstimate = Math.Max(_largestEstimate, Math.Min(size, 1));
         _sinceLateChange = hasChanged && _alarmedFor > QuietSteps / 2 ? 0 : _sinceLateChange + 1;
         _alarmedFor++;
         _quietFor = hasChanged || size > 0.25 * _largestEstimate ? 0 : _quietFor + 1;
         _lowFor = size > 0.5 * _largestEstimate ? 0 : _lowFor + 1;
-
-        // Far from its slot, an overpowered agent's model says too little for a low estimate to mean that the attack is over.
-        bool hasStopped = _sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4;
-        if (_quietFor > QuietSteps || (hasStopped && known.Region.Radius(known.Team.Chi) < Arrived))
+        if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
         {
             _largestEstimate = _alarmedFor = _sinceLateChange = _quietFor = 0;
             Array.Clear(Estimate);

@@ -68,7 +68,7 @@ public class ScenarioReadingTests
 
         ControllerOptions options = formation.Controller;
         Assert.Equal(
-            new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1, Grow = false },
+            new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1 },
             options.Learning);
         Assert.Equal(new DefenseOptions { Detect = false, Timeout = 0.5 }, options.Defense);
         Assert.Equal([2, 4], options.Critic.Degrees);
