@@ -103,6 +103,17 @@ internal static class RunSummary
             yield return ("Alarms", alarms);
         }
 
+        Accusation[] accusations = Accusation.Among(agents);
+        foreach (Accusation one in accusations.Take(MostListed))
+        {
+            yield return ("Suspect", $"{one.Name}, named by {Followers(one.Accusers)} from {Time(one.Time)} on");
+        }
+
+        if (accusations.Length > MostListed)
+        {
+            yield return ("Suspect", $"{accusations.Length - MostListed} more are in {Summary.Name}.");
+        }
+
         if (Events(agents, agent => agent.OverpoweredTime) is { } overpowered)
         {
             yield return ("Overpowered", overpowered);
@@ -125,7 +136,8 @@ internal static class RunSummary
         Formation formation = scenario.Formation;
         if (result.IsOutOfPlace)
         {
-            yield return ("Hint", "χ hides errors that add up along the graph. Pin more followers; metrics.tolerance judges the slots.");
+            yield return ("Hint", "χ hides errors that add up along the graph. "
+                + $"{(formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true")}; metrics.tolerance judges the slots.");
         }
 
         if (result.HasSettledLate)

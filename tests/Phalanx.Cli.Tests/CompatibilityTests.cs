@@ -20,8 +20,9 @@ public sealed class CompatibilityTests : IDisposable
     [Fact]
     public void TheScenarioAndItsSavedControllersMeanWhatTheyMeant()
     {
-        // The defence and the noise are left out, since they may be improved.
-        JsonNode now = Run("--set", "attack=[]", "--set", "noise.measurement=0", "--set", "defense.compensate=false");
+        // The defence, the relay and the noise are left out, since they may be improved.
+        JsonNode now = Run(
+            "--set", "attack=[]", "--set", "noise.measurement=0", "--set", "defense.compensate=false", "--set", "controller.relay=false");
         JsonNode then = JsonNode.Parse(File.ReadAllText(Path.Join(Fixtures, "summary.json")));
 
         foreach (string figure in new[] { "initial_error", "steady_error", "cost", "peak_input" })

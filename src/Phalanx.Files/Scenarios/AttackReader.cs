@@ -17,7 +17,8 @@ internal static class AttackReader
         ["actuator"] = [("signal", null)],
         ["worst-case"] = [("bound", null), ("gamma", new NumberNode(default, 0))],
         ["sensor"] = [("signal", null)],
-        ["link"] = [("signal", null), ("from", new TextNode(default, "all"))],
+        ["link"] = [("signal", null), ("part", new TextNode(default, "state")), ("from", new TextNode(default, "all"))],
+        ["replay"] = [("steps", null), ("from", new TextNode(default, "all"))],
         ["dropout"] = [("probability", new NumberNode(default, 1)), ("from", new TextNode(default, "all"))],
         ["delay"] = [("steps", null), ("from", new TextNode(default, "all"))],
     };
@@ -66,13 +67,15 @@ internal static class AttackReader
         }
 
         int[]? targets = Agents(section, "targets", binder), from = Agents(section, "from", binder);
-        AttackSignal? signal = Signal(section, kind == "actuator" ? binder.Inputs : binder.States, binder);
+        MessagePart part = kind == "link" && section.Text("part") is { } word ? Keyword.Parse<MessagePart>(word) : MessagePart.State;
+        AttackSignal? signal = Signal(section, kind == "actuator" ? binder.Inputs : SizeOf(part, binder), binder);
         Attack? attack = (kind, signal) switch
         {
             _ when section.IsFaulty => null,
             ("actuator", not null) => new ActuatorAttack(signal),
             ("sensor", not null) => new SensorAttack(signal),
-            ("link", not null) => new LinkAttack(signal) { From = from },
+            ("link", not null) => new LinkAttack(signal) { From = from, Part = part },
+            ("replay", _) => new ReplayAttack((int)section.Number("steps")!) { From = from },
             ("worst-case", _) => new WorstCaseAttack(section.Number("bound")!.Value) { Gamma = section.Number("gamma")!.Value },
             ("dropout", _) => new DropoutAttack(section.Number("probability")!.Value) { From = from },
             ("delay", _) => new DelayAttack((int)section.Number("steps")!) { From = from },
@@ -82,6 +85,13 @@ internal static class AttackReader
             ? null
             : attack with { Start = section.Number("start")!.Value, End = section.Number("end")!.Value, Targets = targets };
     }
+
+    private static Size SizeOf(MessagePart part, Binder binder) => part switch
+    {
+        <= MessagePart.LeaderRate => binder.States,
+        MessagePart.Effort => binder.Inputs,
+        _ => new(Forgery.SizeOf(part, binder.States.Count, binder.Inputs.Count), $"number of a message's {Keyword.Of(part)}"),
+    };
 
     private static void CheckKeys(Section section, string kind)
     {

@@ -12,7 +12,7 @@ internal static class MemoryEstimate
     {
         int count = formation.Followers.Count;
         double links = Enumerable.Range(1, count).Sum(id => formation.Graph!.HeardBy(id).Count);
-        double messages = links * (1 + formation.Attacks.OfType<DelayAttack>().Sum(delay => delay.Steps));
+        double messages = links * (1 + formation.Attacks.OfType<MessageAttack>().Sum(attack => attack.HeldSteps));
         double needed = messages * BytesOf(() => new AgentMessage(formation.States, formation.Inputs));
 
         // A small team cannot fill a machine, and the runs of a sweep should not pay for asking.

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Files;
 using Phalanx.Files.Json;
 using Phalanx.Files.Scenarios;
 
@@ -19,6 +20,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
             Gain = fields.Rows("gain", model.Inputs.Count, model.States.Count),
             AlarmTime = fields.Number("alarm_time"),
             OverpoweredTime = fields.Number("overpowered_time"),
+            Suspects = fields.Has("suspects") ? [.. fields.Inners("suspects").Select(SuspectFrom)] : [],
             Accepted = Count("accepted"),
             Rejected = Count("rejected"),
             FallBacks = Count("fall_backs"),
@@ -37,6 +39,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.AddJson("gain", JsonText.Rows(Report.Gain));
         payload.Add("alarm_time", Report.AlarmTime);
         payload.Add("overpowered_time", Report.OverpoweredTime);
+        payload.AddJson("suspects", ReportJson.Of(Report.Suspects));
         payload.Add("accepted", Report.Accepted);
         payload.Add("rejected", Report.Rejected);
         payload.Add("fall_backs", Report.FallBacks);
@@ -47,4 +50,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.AddJson("controller", model.FileOf([Controller]).ToJson());
         return payload.Finish();
     }
+
+    private static Suspect SuspectFrom(Fields fields) => new(
+        (int)fields.Whole("from", most: int.MaxValue), fields.Number("time") ?? throw new FormatException("a suspect has no 'time'"));
 }

@@ -1,3 +1,4 @@
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Simulation;
 using static Phalanx.Reports.Pages.Format;
 
@@ -11,6 +12,7 @@ internal static class AttackWords
     {
         SensorAttack => "sensor attack",
         LinkAttack => "link attack",
+        ReplayAttack => "replay",
         DropoutAttack => "dropout",
         DelayAttack => "delay",
         _ => "attack",
@@ -21,7 +23,9 @@ internal static class AttackWords
         ActuatorAttack => "False data in the actuators",
         WorstCaseAttack worst => $"Worst-case injection, up to {Number(worst.Bound)}",
         SensorAttack => "False data in the sensors",
-        LinkAttack link => $"False data in messages{From(link)}",
+        LinkAttack { Part: MessagePart.State } link => $"False data in messages{From(link)}",
+        LinkAttack link => $"False {Keyword.Of(link.Part).Replace('-', ' ')} in messages{From(link)}",
+        ReplayAttack replay => $"Messages{From(replay)} replayed after {Count(replay.Steps, "step")}",
         DropoutAttack dropout => $"{Percent(dropout.Probability)} of messages{From(dropout)} lost",
         DelayAttack delay => $"Messages{From(delay)} {Count(delay.Steps, "step")} late",
         _ => "An attack",

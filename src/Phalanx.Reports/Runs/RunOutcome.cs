@@ -67,6 +67,8 @@ internal static class RunOutcome
             details.Add($"{run.NameOf(overpowered)}: overpowered, first at {first}. The estimated attack went beyond the input limit.");
         }
 
+        details.AddRange(Accusation.Among(result.Agents).Take(MostAttacks).Select(one =>
+            $"{run.NameOf(one.Accusers)} found the messages of {one.Name} false, first at {Instant(one.Time)}."));
         IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
         return new(tone, headline, [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)]);
     }
@@ -106,6 +108,11 @@ internal static class RunOutcome
             yield return Alarms(run);
         }
 
+        if (Accusation.Among(agents) is [var earliest, ..] accusations)
+        {
+            yield return new("Suspects", Count(accusations.Length), $"first {earliest.Name}, at {Instant(earliest.Time)}", Tone.Warning);
+        }
+
         (int accepted, int rejected, int fallBacks) =
             (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
         if (accepted + rejected + fallBacks > 0)
@@ -135,6 +142,7 @@ internal static class RunOutcome
         int alarms = run.Result.Alarms, early = agents.Count(run.AlarmedEarly);
         string note = early > 0 ? $"{Count(early)} while not under attack"
             : alarms > 0 ? $"first at {Instant(agents.Min(agent => agent.AlarmTime))}"
+            : agents.Any(agent => agent.Suspects.Count > 0) ? "false messages are under Suspects"
             : "no attack was noticed";
         return new("Alarms", $"{Count(alarms)} of {Count(run.Count)}", note, early > 0 ? Tone.Warning : Tone.Neutral);
     }

@@ -9,7 +9,7 @@ namespace Phalanx.Reports.Runs;
 /// <summary>The report of one run. Give <see cref="Observe"/> every snapshot, then <see cref="Build"/> the page.</summary>
 internal sealed class RunReport(RunSubject subject)
 {
-    private const int MostNotes = 12;
+    private const int MostNotes = 12, MostSuspects = 20;
     private RunRecorder? _record;
 
     public void Observe(Snapshot snapshot) => (_record ??= new(snapshot, subject.Drawn)).Observe(snapshot);
@@ -142,7 +142,8 @@ internal sealed class RunReport(RunSubject subject)
     private static void AddAttacks(Page page, RecordedRun run, RunCharts charts)
     {
         bool hasAlarms = run.Result.Agents.Any(agent => agent.AlarmTime is not null);
-        if (run.Attacks.Count == 0 && !hasAlarms)
+        Accusation[] accusations = Accusation.Among(run.Result.Agents);
+        if (run.Attacks.Count == 0 && !hasAlarms && accusations.Length == 0)
         {
             return;
         }
@@ -150,6 +151,14 @@ internal sealed class RunReport(RunSubject subject)
         Section section = page.Section("Attacks");
         (run.Attacks.Count > 0 ? section.Table(RunTables.Attacks(run)) : section.Text("No attack was staged."))
             .Charts(charts.Injections());
+        if (accusations.Length > 0)
+        {
+            section.Subheading("Suspects")
+                .Text("These messages contradicted their own rates, or better news of the leader. The fault may lie with the sender or with "
+                    + "the link. A suspect is left out until it agrees with the other neighbours again.")
+                .Table(RunTables.Suspects(run, accusations.Take(MostSuspects)));
+        }
+
         if (!hasAlarms)
         {
             return;

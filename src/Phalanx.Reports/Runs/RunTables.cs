@@ -72,6 +72,17 @@ internal static class RunTables
             Instant(attack.Start),
             attack.End > run.Record.End ? "the end" : Instant(attack.End)));
 
+    public static Table Suspects(RecordedRun run, IEnumerable<Accusation> accusations)
+    {
+        Table table = new("Messages from", "Found false by", "First at");
+        foreach (Accusation one in accusations)
+        {
+            table.Row(one.Sender == 0 ? "The leader" : run.NameOf([one.Sender]), run.NameOf(one.Accusers), Instant(one.Time));
+        }
+
+        return table;
+    }
+
     public static Table Alarms(RecordedRun run)
     {
         Table table = new("Follower", "Attacked from", "First alarm", "Delay", "Overpowered from");

@@ -55,7 +55,7 @@ internal sealed class RestPoint
     public static RestPoint? Find(World world, SlotDynamics[] dynamics, IReadOnlyList<double[]> gains, double[] extent)
     {
         RestPoint rest = new(world, dynamics, gains, extent);
-        List<int[]> groups = StrongComponents.Of(world.Graph);
+        List<int[]> groups = StrongComponents.Of(world.LoopGraph);
         rest.IsExact = groups.All(members => members.Length * extent.Length <= NetworkLoop.DenseLimit);
 
         // A group comes after all those that it hears.
@@ -64,7 +64,7 @@ internal sealed class RestPoint
 
     /// <summary>The growth in the team's own loop, or in that of one that differs only in its actuator.</summary>
     public NetworkGrowth Growth(Formation? variant = null) => Plants.All(plant => plant.IsFinite)
-        ? new NetworkLoop(variant ?? _world.Formation, _world.Graph, Plants, _slopes).Growth()
+        ? new NetworkLoop(variant ?? _world.Formation, _world.LoopGraph, Plants, _slopes).Growth()
         : new(double.NaN, IsStable: false, IsExact: false);
 
     /// <summary>Whether another instant has the same loop about the same errors.</summary>
@@ -175,6 +175,7 @@ internal sealed class RestPoint
         {
             _world.Graph.CoordinationError(id, Errors, _world.IsAngle, chi);
             square += Dense.Dot(chi, chi);
+            _world.LoopGraph.CoordinationError(id, Errors, _world.IsAngle, chi);
             for (int l = 0; l < _centers[id - 1].Length; l++)
             {
                 double push = -Dense.Dot(chi, _gains[id - 1].AsSpan(l * _n, _n)), room = Room(id, l, push);
@@ -196,7 +197,7 @@ internal sealed class RestPoint
     {
         int size = members.Length * _n;
         double[] jacobian = new double[size * size], feedback = new double[_n * _n];
-        foreach ((int row, int column, double weight) in PinnedLaplacian.Entries(_world.Graph, members))
+        foreach ((int row, int column, double weight) in PinnedLaplacian.Entries(_world.LoopGraph, members))
         {
             Linearization plant = Plants[members[row] - 1];
             Dense.Multiply(feedback, plant.B, _slopes[members[row] - 1], _n, _n);

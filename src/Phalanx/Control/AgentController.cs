@@ -15,7 +15,6 @@ namespace Phalanx.Control;
 /// </summary>
 public sealed class AgentController
 {
-    private const int DefaultTimeoutSteps = 25;
     private readonly Transmitter _transmitter;
     private readonly AgentMessage _sent;
     private readonly Neighborhood _neighborhood;
@@ -52,6 +51,7 @@ public sealed class AgentController
         options = saved?.Restore(options) ?? options;
         options.Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
+        SettingException.Require(options.Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
         options.Safety.Validate(setup.Positions.Count);
         Setup = setup;
         Options = options;
@@ -62,7 +62,6 @@ public sealed class AgentController
         G = new double[setup.States * setup.Inputs];
         _transmitter = new(setup, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);
-        _neighborhood = new(setup, Team, Game, LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps);
         Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
         saved?.Grown?.CopyTo(Law.Policy.Higher!);
         _limiter = new(Game.Ranges);
@@ -86,6 +85,7 @@ public sealed class AgentController
             _overpower = options.Detects ? new(Game, Known) : null;
         }
 
+        _neighborhood = new(setup, options, Team, Game, _transmitter.Message, Known);
         long? probeSteps = LearningOptions.Steps(options.Learning.ProbeDuration, setup.Period);
         _probe = Phase == Phase.Probing
             ? new(Game, probeSteps, options.Learning.ProbeAmplitude, Known!.Plant.HasPrior, new(setup.Seed, "probe", setup.Id))
@@ -225,7 +225,7 @@ public sealed class AgentController
         }
 
         _neighborhood.Receive(heard, _step);
-        if (!Own.IsCurrent || !_neighborhood.Combine(_transmitter.Message))
+        if (!Own.IsCurrent || !_neighborhood.Combine())
         {
             _limiter.Rest();
             _safety?.Guard(_limiter, _holdingInput);
@@ -281,6 +281,7 @@ public sealed class AgentController
             Model = Known?.Describe(),
             AlarmTime = _detector?.AlarmTime,
             OverpoweredTime = _overpower?.Time,
+            Suspects = [.. _neighborhood.Suspects],
             RefusedMessages = _neighborhood.Refused,
             Notes = [.. Notes()],
         });

@@ -88,5 +88,16 @@ public sealed class AgentMessage
 
     internal bool HasSizeOf(AgentMessage other) => _states == other._states && _inputs == other._inputs;
 
-    internal bool IsFinite() => Wide.IsFinite(_values);
+    /// <summary>Whether all is finite, and what is a square or a cost is not negative.</summary>
+    internal bool IsPossible()
+    {
+        bool isPossible = Wide.IsFinite(_values);
+        ReadOnlySpan<double> exposure = Exposure;
+        for (int at = 0; at < exposure.Length; at += _states + 1)
+        {
+            isPossible &= exposure[at] >= 0;
+        }
+
+        return isPossible;
+    }
 }

@@ -39,6 +39,12 @@ public sealed record ControllerOptions
     /// <summary>The gain K, one row per input: the law of <c>Linear</c>, the start of <c>Irl</c>, the gains of <c>FixedTime</c>.</summary>
     public double[][]? Gain { get => _gain.Value; init => _gain = new(value); }
 
+    /// <summary>
+    /// Whether the leader's state and rate are passed on through the neighbours, and acted on; null for on with <c>Irl</c> and off
+    /// otherwise.
+    /// </summary>
+    public bool? Relay { get; init; }
+
     /// <summary>What the controller minimises.</summary>
     public CostOptions Cost { get; init; } = UnsetCost;
 
@@ -56,6 +62,8 @@ public sealed record ControllerOptions
 
     /// <summary>The default cost. This very object means that none was set, so that a saved controller keeps its own.</summary>
     internal static CostOptions UnsetCost { get; } = new();
+
+    internal bool Relays => Relay ?? Kind == ControllerKind.Irl;
 
     internal bool Compensates => Defense.Compensate ?? Kind == ControllerKind.Irl;
 

@@ -29,6 +29,9 @@ public sealed record ControllerReport
     /// <summary>When no command inside the limits was first safe, so that the follower braked as well as it could; if ever.</summary>
     public double? NoSafeCommandTime { get; init; }
 
+    /// <summary>The neighbours whose messages were found false, in the order of that.</summary>
+    public IReadOnlyList<Suspect> Suspects { get; init; } = [];
+
     /// <summary>How many candidate policies, or shortened steps toward them, the guard let through.</summary>
     public int Accepted { get; init; }
 

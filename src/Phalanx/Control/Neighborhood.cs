@@ -1,5 +1,7 @@
+using Phalanx.Estimation;
 using Phalanx.Games;
 using Phalanx.Graphs;
+using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
 
@@ -7,38 +9,62 @@ namespace Phalanx.Control;
 
 /// <summary>
 /// Forms χ from the neighbours' messages, whichever arrive. A late or missing message is replaced by the last good one, carried
-/// forward at its rate. A neighbour that stays silent is left out, and the others weigh more so that the loop gain is kept. If
-/// all are silent, the follower holds its place relative to where it last heard them. A sender that counts its steps from
-/// another start is put on this follower's clock.
+/// forward at its rate. A neighbour that stays silent or is suspect is left out, and the others weigh more so that the loop gain is
+/// kept. If all are silent, the follower holds its place relative to where it last heard them. Relayed news count as a link to the
+/// leader, which takes its weight from the others.
 /// </summary>
-internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame game, long timeout)
+internal sealed class Neighborhood
 {
-    /// <summary>How many periods a sender's clock may be ahead.</summary>
-    private const int Lead = 2;
-    private readonly Link[] _links = [.. setup.Neighbors];
-    private readonly AgentMessage[] _last = [.. setup.Neighbors.Select(_ => new AgentMessage(setup.States, setup.Inputs))];
-    private readonly ClockOffset[] _clocks = [.. setup.Neighbors.Select(_ => new ClockOffset(Lead, Math.Max(timeout, Lead)))];
-    private readonly long[] _heardAt = new long[setup.Neighbors.Count];
-    private readonly bool[] _isAngle = [.. Enumerable.Range(0, setup.States).Select(setup.Angles.Contains)];
+    private const int DefaultTimeoutSteps = 25;
+    private readonly TeamError _team;
+    private readonly LocalGame _game;
+    private readonly AgentMessage _own;
+    private readonly Knowledge? _known;
+    private readonly StateLayout _layout;
+    private readonly Correspondent[] _heard;
+    private readonly double[] _weights;
+    private readonly Relay? _relay;
+    private readonly Screen? _screen;
+    private readonly long _timeout;
+    private double _leaderWeight;
     private long _lastCompleteStep = long.MinValue;
     private long _leaderHeardAt;
     private long _lastStep;
 
-    /// <summary>Messages that were not finite, of the wrong size, from the future, or from an agent that is no neighbour.</summary>
+    /// <summary>It passes news of the leader on in the follower's <paramref name="own"/> message.</summary>
+    public Neighborhood(AgentSetup setup, ControllerOptions options, TeamError team, LocalGame game, AgentMessage own, Knowledge? known)
+    {
+        _team = team;
+        _game = game;
+        _own = own;
+        _known = known;
+        _layout = new(setup);
+        _timeout = LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps;
+        _heard = [.. setup.Neighbors.Select(link => new Correspondent(link, _layout, setup.Inputs, _timeout))];
+        _weights = new double[_heard.Length];
+        int liars = Math.Min(options.Defense.Tolerated, _heard.Length);
+        _relay = options.Relays ? new(_heard, _layout, own, liars, _timeout) : null;
+        _screen = options.Detects ? new(_heard, _layout, known!.Region, known.Perception.Noise, liars, _timeout) : null;
+    }
+
+    /// <summary>Messages that were impossible, of the wrong size, from the future, or from an agent that is no neighbour.</summary>
     public long Refused { get; private set; }
 
-    /// <summary>Periods in which some neighbour was left out.</summary>
+    /// <summary>Periods in which some neighbour was left out for its silence.</summary>
     public long StepsShortHanded { get; private set; }
 
     /// <summary>The neighbours whose clocks are not this follower's, and what is added to their steps.</summary>
     public IEnumerable<(int Sender, long Steps)> Offsets =>
-        _links.Select((link, slot) => (link.From, _clocks[slot].Steps)).Where(offset => offset.Steps != 0);
+        _heard.Select(one => (one.Link.From, one.Clock.Steps)).Where(offset => offset.Steps != 0);
+
+    public IEnumerable<Suspect> Suspects => _screen?.Suspects ?? [];
 
     public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
     {
         if (step < _lastStep)
         {
-            Restart();
+            Array.ForEach(_heard, one => one.Restart());
+            _relay?.Restart();
         }
 
         _lastStep = step;
@@ -49,95 +75,182 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
                 continue;
             }
 
-            int slot = k < _links.Length && _links[k].From == message.Sender ? k : SlotOf(message.Sender);
-            if (slot < 0 || !message.HasSizeOf(_last[slot]) || !message.IsFinite())
-            {
-                Refused++;
-            }
-            else if (message.Step >= 0)
-            {
-                Take(slot, message, step);
-            }
+            int slot = k < _heard.Length && _heard[k].Link.From == message.Sender ? k : SlotOf(message.Sender);
+            bool isSound = slot >= 0 && message.HasSizeOf(_own) && message.IsPossible();
+            Refused += isSound && (message.Step < 0 || _heard[slot].Take(message, step, _screen?.Resolution)) ? 0 : 1;
         }
     }
 
-    /// <summary>Fills in the team error, and passes news of the leader on in the follower's own message. False if χ is not finite.</summary>
-    public bool Combine(AgentMessage own)
+    /// <summary>Screens what was heard, and fills in the team error. False if χ is not finite.</summary>
+    public bool Combine()
     {
-        long step = own.Step;
-        double live = 0, known = 0;
-        bool isOnTime = true, isWhole = true, hasRates = own.HasRates;
-        for (int k = 0; k < _links.Length; k++)
+        long step = _own.Step;
+        bool isOnTime = true, isWhole = true;
+        foreach (Correspondent one in _heard)
         {
-            live += IsLive(k, step) ? _links[k].Weight : 0;
-            known += _last[k].Step >= 0 ? _links[k].Weight : 0;
-            isOnTime &= _last[k].Step == step;
-            isWhole &= IsLive(k, step);
+            one.Age(step);
+            isOnTime &= one.Last.Step == step;
+            isWhole &= one.IsLive;
         }
 
-        for (int j = 0; j < team.Chi.Length; j++)
+        _screen?.Accuse(_own, _team.HearsOfLeader);
+        _relay?.Update(step);
+        ReadOnlySpan<double> leader = _relay is { IsLive: true } ? _relay.Leader.State : [];
+        _screen?.Compare(_own, leader);
+        bool isSmooth = Weigh(hasNews: !leader.IsEmpty);
+        Begin();
+        bool hasRates = _own.HasRates, isHeard = !leader.IsEmpty;
+        for (int slot = 0; slot < _heard.Length; slot++)
         {
-            team.MidChi[j] = team.Chi[j];
-            team.Chi[j] = team.ChiDrift[j] = team.ChiAtRates[j] = team.NeighborCorrection[j] = 0;
-        }
-
-        team.InputCost = Dense.Dot(game.R, own.Effort);
-        own.LeaderStep = own.LeaderStep > step + Lead ? -1 : own.LeaderStep;
-        own.Depth.Clear();
-        Dense.SetScaled(team.Exposure, team.Coupling * team.Coupling, own.Exposure);
-        for (int k = 0; k < _links.Length; k++)
-        {
-            AgentMessage other = _last[k];
-            if (live > 0 ? IsLive(k, step) : other.Step >= 0)
+            if (_weights[slot] > 0)
             {
-                double weight = isWhole ? _links[k].Weight : _links[k].Weight * team.Coupling / (live > 0 ? live : known);
-                Add(own, other, weight, setup.Period * Math.Min(step - other.Step, timeout));
-                hasRates &= other.HasRates;
-            }
-
-            if (other.LeaderStep > own.LeaderStep && other.LeaderStep <= other.Step)
-            {
-                (own.LeaderStep, _leaderHeardAt) = (other.LeaderStep, step);
+                isSmooth &= Add(slot, guides: leader.IsEmpty);
+                hasRates &= _heard[slot].Last.HasRates;
+                isHeard |= _heard[slot].IsLive;
             }
         }
 
-        Dense.Blend(team.MidChi, team.MidChi, team.Chi, 0.5);
-        team.HasRate = hasRates && live > 0;
-        team.IsComplete = hasRates && isOnTime && _lastCompleteStep == step - 1;
-        team.HearsOfLeader = own.LeaderStep >= 0 && step - _leaderHeardAt <= timeout;
-        UpdateDepth(own.Depth);
+        if (!leader.IsEmpty)
+        {
+            AddLeader(_relay!.Leader);
+            isSmooth &= _relay.IsUnbroken;
+        }
+
+        Dense.Blend(_team.MidChi, _team.MidChi, _team.Chi, 0.5);
+        _team.HasRate = leader.IsEmpty ? hasRates && isHeard : _own.HasRates;
+        _team.IsComplete = hasRates && isOnTime && isSmooth && _lastCompleteStep == step - 1;
+        FollowLeaderStep(step);
+        UpdateDepth(_own.Depth);
         _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
-        StepsShortHanded += isWhole || step <= timeout ? 0 : 1;
-        return Dense.IsFinite(team.Chi);
+        StepsShortHanded += isWhole || step <= _timeout ? 0 : 1;
+        return Dense.IsFinite(_team.Chi);
     }
 
-    private void Take(int slot, AgentMessage message, long step)
+    /// <summary>Shares κ out among those that count. Returns whether the shares are the last step's.</summary>
+    private bool Weigh(bool hasNews)
     {
-        ClockOffset clock = _clocks[slot];
-        bool isRealigned = clock.Observe(message.Step, step);
-        if (clock.Lag(message.Step, step) < -Lead)
+        bool hasTrusted = hasNews, hasLive = false;
+        foreach (Correspondent one in _heard)
         {
-            Refused++;
+            hasTrusted |= one.IsTrusted;
+            hasLive |= one.IsLive;
         }
-        else if (isRealigned || message.Step + clock.Steps > _last[slot].Step)
+
+        bool Counts(Correspondent one) =>
+            hasTrusted ? one.IsTrusted && !(hasNews && one.Link.From == 0) : hasLive ? one.IsLive : one.Last.Step >= 0;
+        double counted = 0, pinning = 0;
+        foreach (Correspondent one in _heard)
         {
-            _last[slot].CopyFrom(message);
-            clock.Translate(_last[slot]);
-            _heardAt[slot] = step;
+            counted += Counts(one) ? one.Link.Weight : 0;
+            pinning += one.Link.From == 0 ? one.Link.Weight : 0;
         }
+
+        double leaderWeight = !hasNews ? 0 : counted == 0 ? _team.Coupling : Math.Max(pinning, Graph.LeaderShare * _team.Coupling);
+        bool isSame = leaderWeight == _leaderWeight;
+        _leaderWeight = leaderWeight;
+        for (int slot = 0; slot < _heard.Length; slot++)
+        {
+            double weight = Counts(_heard[slot]) ? _heard[slot].Link.Weight * ((_team.Coupling - leaderWeight) / counted) : 0;
+            isSame &= weight == _weights[slot];
+            _weights[slot] = weight;
+        }
+
+        return isSame;
     }
 
-    /// <summary>Forgets what was heard, which bears the steps of a clock that is no more.</summary>
-    private void Restart()
+    private void Begin()
     {
-        for (int slot = 0; slot < _links.Length; slot++)
+        for (int j = 0; j < _team.Chi.Length; j++)
         {
-            _last[slot].Step = _last[slot].LeaderStep = -1;
-            _clocks[slot].Reset();
+            _team.MidChi[j] = _team.Chi[j];
+            _team.Chi[j] = _team.ChiDrift[j] = _team.GuideDrift[j] = _team.ChiAtRates[j] = _team.NeighborCorrection[j] = 0;
         }
+
+        _team.InputCost = Dense.Dot(_game.R, _own.Effort);
+        _own.Depth.Clear();
+        Dense.SetScaled(_team.Exposure, _team.Coupling * _team.Coupling, _own.Exposure);
     }
 
-    /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths.</summary>
+    /// <summary>Adds a link's part, also to what the holding input is found from if it guides. Returns whether it was believed in full.</summary>
+    private bool Add(int slot, bool guides)
+    {
+        AgentMessage other = _heard[slot].Last;
+        double weight = _weights[slot], lag = _heard[slot].Lag(_own.Step);
+        ReadOnlySpan<double> ownState = _own.State, ownDrift = _own.Drift, excess = _screen is null ? [] : _screen.Excess(slot);
+        ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
+        bool isBelieved = true;
+        for (int j = 0; j < state.Length; j++)
+        {
+            double rate = _layout.Unwound(j, drift[j]), apart = _layout.Shortest(j, ownState[j] - state[j]);
+            double doubted = excess.IsEmpty ? 0 : excess[j];
+            _team.Chi[j] += weight * _layout.Shortest(j, apart - (lag * (rate + correction[j])) + doubted);
+            _team.ChiDrift[j] += weight * (ownDrift[j] - rate);
+            isBelieved &= doubted == 0;
+            if (guides)
+            {
+                Guide(j, weight, apart, rate, other.Input[j]);
+                _team.NeighborCorrection[j] += weight * correction[j];
+            }
+        }
+
+        if (other.Sender != 0)
+        {
+            Dense.AddScaled(_team.Exposure, weight * weight, other.Exposure);
+            Dense.AddScaled(_own.Depth, guides ? weight / _team.Coupling : 0, other.Depth);
+            _team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
+        }
+
+        return isBelieved;
+    }
+
+    /// <summary>The leader's rate is all that the holding input has to match, so with it the neighbours' drifts and corrections are not used.</summary>
+    private void AddLeader(LeaderTrack leader)
+    {
+        for (int j = 0; j < leader.State.Length; j++)
+        {
+            double apart = _layout.Shortest(j, _own.State[j] - leader.State[j]);
+            _team.Chi[j] += _leaderWeight * apart;
+            Guide(j, _team.Coupling, apart, leader.Rate[j], 0);
+        }
+
+        if (_known is null || _heard is [{ Link.From: 0 }])
+        {
+            Dense.AddScaled(_team.ChiDrift, _leaderWeight / _team.Coupling, _team.GuideDrift);
+            return;
+        }
+
+        // The critic's data must be a function of χ. A neighbour's drift makes them so, but the leader's rate lacks the drift at the slot.
+        StateEstimator estimator = _known.Perception.Estimator;
+        Span<double> slot = stackalloc double[_layout.States], drift = stackalloc double[_layout.States];
+        estimator.MidState.CopyTo(slot);
+        Dense.AddScaled(slot, -1 / _team.Coupling, _team.ChiAtRates);
+        _known.Plant.Evaluate(_known.Own.MidTime, slot, drift);
+        Dense.AddScaled(_team.ChiDrift, _leaderWeight, estimator.Drift);
+        Dense.AddScaled(_team.ChiDrift, -_leaderWeight, drift);
+    }
+
+    private void Guide(int j, double weight, double apart, double drift, double input)
+    {
+        _team.GuideDrift[j] += weight * (_own.Drift[j] - drift);
+        _team.ChiAtRates[j] += weight * (apart - (_layout.Period / 2 * (_own.Drift[j] + _own.Input[j] - drift - input)));
+    }
+
+    private void FollowLeaderStep(long step)
+    {
+        _own.LeaderStep = _own.LeaderStep > step + Correspondent.Lead ? -1 : _own.LeaderStep;
+        foreach (Correspondent one in _heard)
+        {
+            if (!one.IsSuspect && one.Last.LeaderStep > _own.LeaderStep && one.Last.LeaderStep <= one.Last.Step)
+            {
+                _own.LeaderStep = one.Last.LeaderStep;
+                _leaderHeardAt = step;
+            }
+        }
+
+        _team.HearsOfLeader = _relay is { IsLive: true } || (_own.LeaderStep >= 0 && step - _leaderHeardAt <= _timeout);
+    }
+
+    /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths. With news, there is nothing to find.</summary>
     private void UpdateDepth(Span<double> depth)
     {
         for (int k = 0; k < depth.Length; k++)
@@ -145,48 +258,13 @@ internal sealed class Neighborhood(AgentSetup setup, TeamError team, LocalGame g
             depth[k] = Math.Clamp(depth[k], 0, 1e30) + (k == 0 ? 1 : depth[k - 1]);
         }
 
-        team.WeakestMode = team.HearsOfLeader ? depth[^2] / depth[^1] : team.WeakestMode;
-    }
-
-    private bool IsLive(int slot, long step) => _last[slot].Step >= 0 && step - _heardAt[slot] <= timeout;
-
-    private void Add(AgentMessage own, AgentMessage other, double weight, double age)
-    {
-        ReadOnlySpan<double> ownState = own.State, ownDrift = own.Drift, ownInput = own.Input;
-        ReadOnlySpan<double> state = other.State, drift = other.Drift, input = other.Input, correction = other.Correction;
-        Span<double> chi = team.Chi, chiDrift = team.ChiDrift, chiAtRates = team.ChiAtRates, corrections = team.NeighborCorrection;
-        double period = setup.Period;
-
-        // The neighbour's feedback is left out of the extrapolation: carried forward, it would amplify fast motion.
-        for (int j = 0; j < chi.Length; j++)
-        {
-            double apart = ownState[j] - state[j], rate = drift[j], error = apart - (age * (rate + correction[j]));
-            if (_isAngle[j])
-            {
-                // A sender whose angle wraps reports a whole turn as its rate.
-                rate = Angle.Wrap(rate * period) / period;
-                apart = Angle.Wrap(apart);
-                error = Angle.Wrap(apart - (age * (rate + correction[j])));
-            }
-
-            chi[j] += weight * error;
-            chiDrift[j] += weight * (ownDrift[j] - rate);
-            chiAtRates[j] += weight * (apart - (period / 2 * (ownDrift[j] + ownInput[j] - rate - input[j])));
-            corrections[j] += weight * correction[j];
-        }
-
-        if (other.Sender != 0)
-        {
-            Dense.AddScaled(team.Exposure, weight * weight, other.Exposure);
-            Dense.AddScaled(own.Depth, weight / team.Coupling, other.Depth);
-            team.InputCost += Dense.Dot(game.NeighborR, other.Effort);
-        }
+        _team.WeakestMode = _team.HearsOfLeader ? depth[^2] / depth[^1] : _team.WeakestMode;
     }
 
     private int SlotOf(int sender)
     {
-        int slot = _links.Length - 1;
-        while (slot >= 0 && _links[slot].From != sender)
+        int slot = _heard.Length - 1;
+        while (slot >= 0 && _heard[slot].Link.From != sender)
         {
             slot--;
         }

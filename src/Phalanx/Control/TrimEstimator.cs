@@ -105,10 +105,10 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
 
         model.Evaluate(own.MidTime, _neighbors, _unexplained);
         Dense.AddScaled(_unexplained, -1, estimator.Explained);
-        Dense.AddScaled(_unexplained, 1 / team.Coupling, team.ChiDrift);
+        Dense.AddScaled(_unexplained, 1 / team.Coupling, team.GuideDrift);
         Dense.Blend(_estimate, _estimate, _unexplained, Bandwidth);
         Dense.SetScaled(_drift, 1 - Bandwidth, _drift);
-        Dense.AddScaled(_drift, Bandwidth / team.Coupling, team.ChiDrift);
+        Dense.AddScaled(_drift, Bandwidth / team.Coupling, team.GuideDrift);
     }
 
     private void Solve()

@@ -14,6 +14,7 @@ internal static class ReportJson
         ["gain"] = JsonText.Rows(agent.Gain),
         ["alarm_time"] = JsonText.Number(agent.AlarmTime),
         ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
+        ["suspects"] = Of(agent.Suspects),
         ["accepted"] = agent.Accepted,
         ["rejected"] = agent.Rejected,
         ["fall_backs"] = agent.FallBacks,
@@ -23,4 +24,7 @@ internal static class ReportJson
         ["notes"] = JsonText.Texts(agent.Notes),
         ["model"] = ControllerFile.ToJson(agent.Model, states),
     };
+
+    public static JsonArray Of(IEnumerable<Suspect> suspects) =>
+        new([.. suspects.Select(suspect => new JsonObject { ["from"] = suspect.From, ["time"] = JsonText.Number(suspect.Time) })]);
 }

@@ -5,6 +5,11 @@ namespace Phalanx.Graphs;
 /// <summary>Who hears whom: a sparse, directed, weighted graph. Followers count from 1, and 0 is the leader.</summary>
 public sealed class Graph
 {
+    /// <summary>
+    /// The least share of a follower's coupling that goes to the leader when its news are relayed. Every mode of D⁻¹H then has a real part
+    /// of at least this, on any graph, and a half is what a Riccati gain is sure to bear.
+    /// </summary>
+    internal const double LeaderShare = 0.5;
     private readonly Link[][] _links;
 
     /// <summary>A graph from what each follower hears, in order of their numbers. Links of weight 0 are left out.</summary>
@@ -68,21 +73,23 @@ public sealed class Graph
     public IReadOnlyList<Link> HeardBy(int id) => _links[id - 1];
 
     /// <summary>The followers that no chain of links connects to the leader. H = L + B is singular unless there is none.</summary>
-    internal IReadOnlyList<int> Unreachable()
+    internal IReadOnlyList<int> Unreachable() => [.. Enumerable.Range(1, Count).Except(Reached(_ => true))];
+
+    /// <summary>The graph with the leader's share raised wherever its news arrive through followers that relay; this one if that changes nothing.</summary>
+    internal Graph Relayed(Func<int, bool> relays)
     {
-        ILookup<int, int> listeners = Enumerable.Range(1, Count)
-            .SelectMany(id => _links[id - 1].Select(link => (link.From, id)))
-            .ToLookup(edge => edge.From, edge => edge.id);
-        HashSet<int> reached = [0];
-        for (Queue<int> frontier = new([0]); frontier.TryDequeue(out int speaker);)
+        HashSet<int> reached = Reached(relays);
+        Link[] Shared(Link[] links, int index)
         {
-            foreach (int listener in listeners[speaker].Where(reached.Add))
-            {
-                frontier.Enqueue(listener);
-            }
+            double coupling = links.Sum(link => link.Weight), pinning = links is [{ From: 0 } first, ..] ? first.Weight : 0;
+            double scale = (1 - LeaderShare) * coupling / (coupling - pinning);
+            return !reached.Contains(index + 1) || pinning >= LeaderShare * coupling
+                ? links
+                : [new(0, LeaderShare * coupling), .. links.Where(link => link.From > 0).Select(link => new Link(link.From, scale * link.Weight))];
         }
 
-        return [.. Enumerable.Range(1, Count).Where(id => !reached.Contains(id))];
+        Link[][] shared = [.. _links.Select(Shared)];
+        return shared.SequenceEqual(_links) ? this : new(shared);
     }
 
     /// <summary>
@@ -100,5 +107,23 @@ public sealed class Graph
                 chi[j] += weight * (isAngle[j] ? Angle.Wrap(difference) : difference);
             }
         }
+    }
+
+    /// <summary>The leader, and the followers that a chain of admitted followers connects to it.</summary>
+    private HashSet<int> Reached(Func<int, bool> admits)
+    {
+        ILookup<int, int> listeners = Enumerable.Range(1, Count).Where(admits)
+            .SelectMany(id => _links[id - 1].Select(link => (link.From, id)))
+            .ToLookup(edge => edge.From, edge => edge.id);
+        HashSet<int> reached = [0];
+        for (Queue<int> frontier = new([0]); frontier.TryDequeue(out int speaker);)
+        {
+            foreach (int listener in listeners[speaker].Where(reached.Add))
+            {
+                frontier.Enqueue(listener);
+            }
+        }
+
+        return reached;
     }
 }

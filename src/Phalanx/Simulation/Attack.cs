@@ -65,16 +65,37 @@ public abstract record MessageAttack : Attack
     /// <summary>The senders whose messages it hits, with 0 for the leader; null for all.</summary>
     public IReadOnlyList<int>? From { get; init; }
 
+    /// <summary>How many periods it holds a message back.</summary>
+    internal virtual int HeldSteps => 0;
+
     internal override void Validate(int followers)
     {
         base.Validate(followers);
         SettingException.Require(From?.All(id => id >= 0 && id <= followers) ?? true, "attack.from", $"must be agents, 0 to {followers}");
+        SettingException.Require(HeldSteps is >= 0 and <= DelayAttack.MaxSteps, "attack.steps", $"must be 0 to {DelayAttack.MaxSteps}");
     }
 }
 
-/// <summary>Adds a signal, one number per state, to the state in a message. The signal sees the listener's state and command.</summary>
-/// <param name="Signal">The signal.</param>
-public sealed record LinkAttack(AttackSignal Signal) : MessageAttack;
+/// <summary>Adds a signal to a part of a message. The signal sees the listener's number, state and command.</summary>
+/// <param name="Signal">The signal, with as many numbers as the part.</param>
+public sealed record LinkAttack(AttackSignal Signal) : MessageAttack
+{
+    /// <summary>What it falsifies; by default, the sender's state.</summary>
+    public MessagePart Part { get; init; }
+
+    internal override void Validate(int followers)
+    {
+        base.Validate(followers);
+        SettingException.Require(Enum.IsDefined(Part), "attack.part", "must be a part of a message");
+    }
+}
+
+/// <summary>Delivers an old message in place of each new one, dated as if it were new.</summary>
+/// <param name="Steps">Its age in control periods.</param>
+public sealed record ReplayAttack(int Steps) : MessageAttack
+{
+    internal override int HeldSteps => Steps;
+}
 
 /// <summary>Loses each message with a probability.</summary>
 /// <param name="Probability">The probability; 1 silences the links.</param>
@@ -93,9 +114,5 @@ public sealed record DelayAttack(int Steps) : MessageAttack
 {
     internal const int MaxSteps = 1000;
 
-    internal override void Validate(int followers)
-    {
-        base.Validate(followers);
-        SettingException.Require(Steps is >= 0 and <= MaxSteps, "attack.steps", $"must be 0 to {MaxSteps}");
-    }
+    internal override int HeldSteps => Steps;
 }

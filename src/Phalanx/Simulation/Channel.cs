@@ -3,7 +3,7 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
-/// <summary>One link under attack: it may delay, lose or falsify what is sent over it.</summary>
+/// <summary>One link under attack: it may delay, replay, lose or falsify what is sent over it.</summary>
 internal sealed class Channel
 {
     private readonly ScheduledAttack[] _attacks;
@@ -11,14 +11,17 @@ internal sealed class Channel
     private readonly SeededRandom _random;
     private readonly AgentMessage[] _sent;
     private readonly AgentMessage _delivered;
+    private readonly double[][] _signals;
 
     private Channel(ScheduledAttack[] attacks, FollowerBody listener, SeededRandom random)
     {
         (_attacks, _listener, _random) = (attacks, listener, random);
         AgentMessage NewMessage() => new(listener.State.Length, listener.Command.Length);
-        int longestDelay = attacks.Sum(attack => (attack.Attack as DelayAttack)?.Steps ?? 0);
+        int longestDelay = attacks.Sum(attack => ((MessageAttack)attack.Attack).HeldSteps);
         _sent = [.. Enumerable.Range(0, longestDelay + 1).Select(_ => NewMessage())];
         _delivered = NewMessage();
+        _signals = [.. attacks.Select(attack =>
+            attack.Attack is LinkAttack link ? new double[Forgery.SizeOf(link.Part, listener.State.Length, listener.Command.Length)] : [])];
     }
 
     /// <summary>The channel from a sender to a listener; null if no attack ever touches that link.</summary>
@@ -32,11 +35,12 @@ internal sealed class Channel
     public AgentMessage? Carry(AgentMessage message, long step)
     {
         _sent[step % _sent.Length].CopyFrom(message);
-        long sentAt = step;
+        long sentAt = step, replayed = 0;
         bool isLost = false;
         foreach (ScheduledAttack attack in _attacks)
         {
             sentAt -= attack.Attack is DelayAttack delay && attack.IsOn(step) ? delay.Steps : 0;
+            replayed += attack.Attack is ReplayAttack replay && attack.IsOn(step) ? replay.Steps : 0;
             isLost |= attack.Attack is DropoutAttack dropout && attack.IsOn(step) && _random.Uniform() < dropout.Probability;
         }
 
@@ -45,12 +49,17 @@ internal sealed class Channel
             return null;
         }
 
-        _delivered.CopyFrom(_sent[sentAt % _sent.Length]);
-        foreach (ScheduledAttack attack in _attacks)
+        // Nothing older than the first message can be replayed.
+        replayed = Math.Min(replayed, sentAt);
+        _delivered.CopyFrom(_sent[(sentAt - replayed) % _sent.Length]);
+        Forgery.Postdate(_delivered, replayed);
+        for (int k = 0; k < _attacks.Length; k++)
         {
-            if (attack.Attack is LinkAttack link && attack.IsOn(step))
+            if (_attacks[k].Attack is LinkAttack link && _attacks[k].IsOn(step))
             {
-                _listener.AddSignal(link.Signal, _delivered.State);
+                Array.Clear(_signals[k]);
+                _listener.Evaluate(link.Signal, _signals[k]);
+                Forgery.Add(_delivered, link.Part, _signals[k]);
             }
         }
 

@@ -126,8 +126,8 @@ internal sealed class FollowerBody : IVectorField
         AddInjection(_time, State, injection);
     }
 
-    /// <summary>Adds an attack's signal, as it is at the start of this step, to a vector.</summary>
-    public void AddSignal(AttackSignal signal, Span<double> sum) => AddSignal(signal, _time, State, sum);
+    /// <summary>Writes an attack's signal, as it is at the start of this step.</summary>
+    public void Evaluate(AttackSignal signal, Span<double> value) => signal(Id, _time, State, Command, value);
 
     /// <summary>Writes ẋ for a state, under the input that acted at the end of the last step.</summary>
     public void RateAt(ReadOnlySpan<double> state, Span<double> rate) => _plant.Derivative(_time, state, _applied, rate);

@@ -31,6 +31,9 @@ internal sealed class World
 
     public Graph Graph { get; }
 
+    /// <summary>The graph that the controllers act on, in which relayed news are links to the leader. Without any it is <see cref="Graph"/>.</summary>
+    public Graph LoopGraph => field ??= Graph.Relayed(id => (Formation.Controller with { Kind = Formation.KindOf(id) }).Relays);
+
     /// <summary>For each state, whether its errors wrap.</summary>
     public bool[] IsAngle { get; }
 
@@ -50,6 +53,9 @@ internal sealed class World
 
     /// <summary>The norm of all χ stacked.</summary>
     public double Error { get; private set; }
+
+    /// <summary>Writes a follower's present χ on <see cref="LoopGraph"/>.</summary>
+    public void LoopError(int id, Span<double> chi) => LoopGraph.CoordinationError(id, _relative, IsAngle, chi);
 
     /// <summary>Holds every follower's command for one step.</summary>
     public void Advance()

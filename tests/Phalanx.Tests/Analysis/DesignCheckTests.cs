@@ -15,7 +15,7 @@ public class DesignCheckTests
     {
         IReadOnlyList<Finding> findings = DesignCheck.Run(Paper with { Positions = [0, 1] });
         Assert.Equal(
-            ["reachability", "spectrum", "powers", "separation", "holding", "attack", "stabilisable", "gamma", "step", "network"],
+            ["reachability", "spectrum", "liars", "powers", "separation", "holding", "attack", "stabilisable", "gamma", "step", "network"],
             findings.Select(finding => finding.Key));
         Assert.All(findings, finding => Assert.Equal(Verdict.Passed, finding.Verdict));
         Assert.Contains("0.4567, 2.4530, 2.8442, 4.8461", findings[1].Message, StringComparison.Ordinal);
@@ -27,8 +27,12 @@ public class DesignCheckTests
             DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])))).Key);
 
     [Fact]
-    public void AWeakPinIsFlagged() =>
-        Warns(Paper with { Graph = Graph.FromShape(GraphShape.Ring, [0.01, 0, 0, 0]) }, "spectrum", "pull is weak", "graph.pinning");
+    public void AWeakPinIsFlaggedWithoutTheRelay()
+    {
+        Formation weak = Paper with { Graph = Graph.FromShape(GraphShape.Ring, [0.01, 0, 0, 0]) };
+        Warns(weak.With(options => options with { Relay = false }), "spectrum", "pull is weak", "graph.pinning");
+        Passes(weak, "spectrum");
+    }
 
     [Fact]
     public void PowersThatDoNotMatchAreFlagged()
@@ -118,7 +122,8 @@ public class DesignCheckTests
     {
         // The slowest mode is a - k·λmin(H), while each follower alone sees a - kκ.
         Formation Pinned(int every) => Rigs.Scalar(1, graph: Rigs.Shaped(GraphShape.Chain, count, every));
-        Warns(Pinned(count), "network", "not stable", "graph.pinning");
+        Warns(Pinned(count).With(options => options with { Relay = false }), "network", "not stable", "graph.pinning");
+        Passes(Pinned(count), "network");
         Assert.Equal(count > 120, Passes(Pinned(1), "network").Message.Contains("estimated", StringComparison.Ordinal));
     }
 

@@ -144,14 +144,13 @@ public class DefenseTests
     }
 
     [Fact]
-    public void ALyingLinkLeavesItsListenerWithTheLieAsItsError()
+    public void WithoutScreeningALyingLinkLeavesItsListenerWithTheLieAsItsError()
     {
         double chi = 0;
-        RunResult result = Simulator.Run(
-            Under(new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }), now => chi =
-                now.Followers[1].Chi[0]);
+        Formation lied = Under(new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] });
+        Simulator.Run(
+            lied.With(options => options with { Relay = false, Defense = new() { Detect = false } }), now => chi = now.Followers[1].Chi[0]);
         Assert.Equal(2, chi, 0.02);
-        Assert.All(result.Agents, agent => Assert.Null(agent.AlarmTime));
     }
 
     [Fact]

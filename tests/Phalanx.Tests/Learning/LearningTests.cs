@@ -14,7 +14,8 @@ public class LearningTests
     [Fact]
     public void WithoutLearningTheWeakGainStays()
     {
-        RunResult result = Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart with { Learning = new() { Gain = 0 } }));
+        RunResult result = Simulator.Run(
+            PaperExample.Create(controller: PaperExample.WeakStart with { Relay = false, Learning = new() { Gain = 0 } }));
         Assert.Equal(41_800, result.Cost, 400.0);
         Assert.Equal(5.75, result.SteadyError!.Value, 0.01);
         Assert.All(result.Agents, agent => Assert.Equal(PaperExample.WeakGain, agent.Gain));
@@ -81,8 +82,8 @@ public class LearningTests
     {
         // D⁻¹H = [1 -½; -1 1] has the eigenvalues 1 ± √½, and a Riccati gain is only sure to bear ½.
         AgentController? second = null;
-        RunResult result = Simulator.Run(
-            CartPoles(2) with { Graph = Graph.FromShape(GraphShape.Chain, [1, 0]) }, now => second = now.Followers[1].Controller);
+        Formation chain = CartPoles(2) with { Graph = Graph.FromShape(GraphShape.Chain, [1, 0]) };
+        RunResult result = Simulator.Run(chain.With(options => options with { Relay = false }), now => second = now.Followers[1].Controller);
         Assert.Equal(1 - Math.Sqrt(0.5), second!.Team.WeakestMode, 0.005);
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.Contains("weakest mode", Assert.Single(result.Agents[1].Notes));

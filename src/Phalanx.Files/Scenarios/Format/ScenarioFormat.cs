@@ -149,13 +149,14 @@ internal static class ScenarioFormat
             Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text),
             "The followers it hits.",
             All),
-        new("signal", ExpressionList, "What is added: one expression per input (actuator) or per state (sensor, link)."),
+        new("signal", ExpressionList, "What is added: one expression per input (actuator) or per state (sensor), or per number of the part (link)."),
+        new("part", Choice(Keyword.All<MessagePart>()), "link: the part of the message that is falsified. By default, the state."),
         new("bound", NotNegative, "worst-case: the largest injection on each input."),
         new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),
         new("from", Either("a list of agents, or \"all\"", OneOrEach(Whole(0, ScenarioLimits.Followers)), Choice(All.Value)),
             "link, dropout, delay: the senders whose messages it hits. 0 is the leader."),
         new("probability", Fraction, "dropout: the chance that a message is lost."),
-        new("steps", Whole(0, DelayAttack.MaxSteps), "delay: how many control periods late a message is."),
+        new("steps", Whole(0, DelayAttack.MaxSteps), "delay, replay: how many control periods old a message is."),
     ])
     { Repeats = true };
 

@@ -9,13 +9,13 @@ namespace Phalanx.Analysis.Certificates;
 /// Tests a follower's warm-start model on the rest of the run. The model is copied when probing ends and only later windows are
 /// used, so it was fitted on none of them. The lifting is η = χ, and the neighbours' commands are taken out of Δχ.
 /// </summary>
-internal sealed class HeldOutWindows(FollowerBody body, AgentController controller)
+internal sealed class HeldOutWindows(FollowerBody body, double[] chi, AgentController controller)
 {
     public const int Steps = 5;
-    private readonly double[] _start = new double[body.Chi.Length];
-    private readonly double[] _integral = new double[body.Chi.Length];
+    private readonly double[] _start = new double[chi.Length];
+    private readonly double[] _integral = new double[chi.Length];
     private readonly double[] _inputIntegral = new double[body.Command.Length];
-    private readonly double[] _push = new double[body.Chi.Length];
+    private readonly double[] _push = new double[chi.Length];
     private readonly double _period = controller.Setup.Period;
     private KoopmanLemma? _lemma;
 
@@ -27,7 +27,7 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
             Open();
         }
 
-        Dense.AddScaled(_integral, opensWindow ? _period / 2 : _period, body.Chi);
+        Dense.AddScaled(_integral, opensWindow ? _period / 2 : _period, chi);
         Dense.AddScaled(_inputIntegral, _period, body.Command);
         Dense.AddProduct(_push, _period / controller.Team.Coupling, controller.G, body.Command);
     }
@@ -40,7 +40,7 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
         }
 
         Span<double> change = stackalloc double[_start.Length];
-        body.Chi.CopyTo(change);
+        chi.CopyTo(change);
         Dense.AddScaled(change, -1, _start);
         for (int k = 0; k < links.Count; k++)
         {
@@ -50,7 +50,7 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
             }
         }
 
-        Dense.AddScaled(_integral, _period / 2, body.Chi);
+        Dense.AddScaled(_integral, _period / 2, chi);
         _lemma.Add(Steps * _period, change, _integral, _inputIntegral);
     }
 
@@ -70,7 +70,7 @@ internal sealed class HeldOutWindows(FollowerBody body, AgentController controll
             _lemma = new(model.Jacobian, model.G, q, controller.Game.R, limits);
         }
 
-        body.Chi.CopyTo(_start, 0);
+        chi.CopyTo(_start, 0);
         Array.Clear(_integral);
         Array.Clear(_inputIntegral);
         Array.Clear(_push);

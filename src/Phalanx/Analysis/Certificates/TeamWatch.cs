@@ -18,6 +18,9 @@ internal sealed class TeamWatch
             ValueCertificates.InverseOptimal];
 
     private readonly AgentController?[] _controllers;
+
+    /// <summary>The true value of the χ that each controller acts on.</summary>
+    private readonly double[][] _chi;
     private readonly HeldOutWindows?[] _windows;
     private readonly ValueTrace?[] _traces;
     private readonly Action<int> _close;
@@ -33,9 +36,10 @@ internal sealed class TeamWatch
         _isThin = World.Followers.Length > LargestWatchedInFull;
         _steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
         _controllers = [.. first.Followers.Select(follower => follower.Controller)];
-        _windows = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new HeldOutWindows(body, known))];
-        _traces = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new ValueTrace(body, known))];
-        _close = index => _windows[index]?.Close(World.Graph.HeardBy(index + 1), _windows);
+        _chi = [.. World.Followers.Select(body => World.LoopGraph == World.Graph ? body.Chi : new double[body.Chi.Length])];
+        _windows = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new HeldOutWindows(body, _chi[body.Id - 1], known))];
+        _traces = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new ValueTrace(body, _chi[body.Id - 1], known))];
+        _close = index => _windows[index]?.Close(World.LoopGraph.HeardBy(index + 1), _windows);
         _record = RecordFollower;
     }
 
@@ -53,12 +57,18 @@ internal sealed class TeamWatch
 
     public void Record()
     {
-        if (Steps % HeldOutWindows.Steps == 0 && IsSampled(Steps - 1))
+        bool closes = Steps % HeldOutWindows.Steps == 0 && IsSampled(Steps - 1), records = IsSampled(Steps) || FollowsValue;
+        for (int index = 0; index < _chi.Length && (closes || records) && World.LoopGraph != World.Graph; index++)
+        {
+            World.LoopError(index + 1, _chi[index]);
+        }
+
+        if (closes)
         {
             World.Workers.ForEach(_close);
         }
 
-        if (IsSampled(Steps) || FollowsValue)
+        if (records)
         {
             World.Workers.ForEach(_record);
         }

@@ -7,14 +7,14 @@ using Phalanx.Simulation;
 namespace Phalanx.Analysis.Certificates;
 
 /// <summary>Follows the learned value along a follower's true χ, in fixed memory, starting again whenever the policy changes.</summary>
-internal sealed class ValueTrace(FollowerBody body, AgentController controller)
+internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentController controller)
 {
     /// <summary>The terminal ball's radius, as a share of the largest ‖χ‖.</summary>
     private const double Terminal = 1e-3;
     private readonly CostOptions _cost = controller.Options.Cost;
     private readonly Policy _policy = controller.Game.NewPolicy();
-    private readonly double[] _lastChi = new double[body.Chi.Length];
-    private readonly double[] _lastPush = new double[body.Chi.Length];
+    private readonly double[] _lastChi = new double[chi.Length];
+    private readonly double[] _lastPush = new double[chi.Length];
     private readonly Basis _basis = controller.Game.Basis;
     private readonly double _period = controller.Setup.Period;
     private readonly bool _isNeeded = HasPowers(controller.Options.Cost) && !controller.Weights.IsEmpty;
@@ -25,15 +25,15 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
     private double _lastPowers;
 
     /// <summary>The largest magnitude of each component of χ in the whole run.</summary>
-    public double[] Peak { get; } = new double[body.Chi.Length];
+    public double[] Peak { get; } = new double[chi.Length];
 
     public double TerminalRadius => Terminal * Math.Sqrt(_peakSquare);
 
     /// <summary>Since the policy last changed.</summary>
-    public Stretch Whole { get; } = new(body.Chi.Length);
+    public Stretch Whole { get; } = new(chi.Length);
 
     /// <summary>The part of <see cref="Whole"/> in the last 40% of the run, where the neighbours' transients are usually over.</summary>
-    public Stretch Steady { get; } = new(body.Chi.Length);
+    public Stretch Steady { get; } = new(chi.Length);
 
     public static bool HasPowers(CostOptions cost) => cost is { StateCost: null, Kappa1: > 0, Kappa2: > 0 };
 
@@ -46,7 +46,6 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
 
     public void RecordPeak()
     {
-        double[] chi = body.Chi;
         _peakSquare = Math.Max(_peakSquare, Dense.Dot(chi, chi));
         for (int j = 0; j < chi.Length; j++)
         {
@@ -62,7 +61,6 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
             return;
         }
 
-        double[] chi = body.Chi;
         Policy policy = controller.Law.Policy;
         bool restarts = !_hasStarted || controller.IsProbing
             || !policy.Weights.AsSpan().SequenceEqual(_policy.Weights) || !policy.Gain.AsSpan().SequenceEqual(_policy.Gain);
@@ -100,11 +98,11 @@ internal sealed class ValueTrace(FollowerBody body, AgentController controller)
         if (_samplesForcing)
         {
             Span<double> middle = stackalloc double[forcing.Length];
-            Dense.Blend(middle, _lastChi, body.Chi, 0.5);
+            Dense.Blend(middle, _lastChi, chi, 0.5);
             controller.Known?.Local.ErrorDrift(middle, forcing);
             for (int j = 0; j < forcing.Length; j++)
             {
-                forcing[j] = ((body.Chi[j] - _lastChi[j]) / _period) - forcing[j] - _lastPush[j];
+                forcing[j] = ((chi[j] - _lastChi[j]) / _period) - forcing[j] - _lastPush[j];
             }
         }
 

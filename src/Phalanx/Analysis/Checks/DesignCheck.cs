@@ -22,7 +22,12 @@ public static class DesignCheck
         IEnumerable<Finding> Findings()
         {
             yield return GraphChecks.Reachability(world.Graph);
-            yield return GraphChecks.Spectrum(world.Graph);
+            yield return GraphChecks.Spectrum(world.Graph, isRelayed: world.LoopGraph != world.Graph);
+            if (world.Graph.Count > 1)
+            {
+                yield return LiarCheck.Run(world);
+            }
+
             yield return Powers(formation.Controller);
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
             foreach (Finding finding in SeparationCheck.Run(world, path).Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))

@@ -18,13 +18,13 @@ internal static class GraphChecks
         return Finding.Passed("reachability", $"The leader reaches every follower; {pinned} of {graph.Count} hear it directly.");
     }
 
-    public static Finding Spectrum(Graph graph)
+    public static Finding Spectrum(Graph graph, bool isRelayed)
     {
         const string Key = "spectrum";
         GraphSpectrum spectrum = new(graph);
         double norm = spectrum.InverseNorm();
         double coupling = Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
-        FormattableString advice = $"Pin more followers or raise graph.pinning, above all for those far from the leader.";
+        FormattableString advice = $"Pin more followers or raise graph.pinning, above all for those far from the leader; or use controller.relay.";
         if (!double.IsFinite(norm))
         {
             return Finding.Warning(Key, $"H is too near singular to bound ‖H⁻¹‖.", advice);
@@ -34,8 +34,8 @@ internal static class GraphChecks
         string symmetrizer = !(smallest > 0) ? "No Π was found to working precision."
             : Invariant($"{Describe(pi)} gives λmin(Hₛ) {(spectrum.IsExact ? "=" : "≥")} {Number(smallest)}.");
         string figures = $"{Eigenvalues(spectrum)} {symmetrizer} ‖H⁻¹‖ {(spectrum.IsExact ? "=" : "≤")} {Number(norm)}.";
-        return norm * coupling <= WeakPinning
-            ? Finding.Passed(Key, $"{figures}")
+        return norm * coupling <= WeakPinning ? Finding.Passed(Key, $"{figures}")
+            : isRelayed ? Finding.Passed(Key, $"{figures} The leader's pull on this graph is weak, and the relay makes up for that.")
             : Finding.Warning(
                 Key, $"{figures} The leader's pull is weak: a small χ can hide a large formation error, which fades slowly.", advice);
     }

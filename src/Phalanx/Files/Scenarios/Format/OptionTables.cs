@@ -33,6 +33,7 @@ internal static class OptionTables
     [
         new("kind", Choice(Keyword.All<ControllerKind>()), "The control law."),
         new("gain", Matrix, "K, one row per input: the law of linear, the start of irl, the gains of fixed-time."),
+        new("relay", Flag, "Whether the leader's state is passed on through the neighbours. By default, for irl only."),
         new("saved", Text, "A controller.json to run frozen, in place of kind, gain and [critic]."),
     ]);
 
@@ -69,8 +70,9 @@ internal static class OptionTables
     public static Table Defense { get; } = OptionKeys.Table<DefenseOptions>("defense", "What controllers do about attacks.",
     [
         new("compensate", Flag, "Whether to cancel what the model leaves unexplained. By default, for irl only."),
-        new("detect", Flag, "Whether to raise an alarm on an attack. By default, for irl only."),
+        new("detect", Flag, "Whether to raise alarms, and screen messages and sensors. By default, for irl only."),
         new("timeout", NotNegative, "How long a silent neighbour is extrapolated before it is left out."),
+        new("liars", Whole(0, 100), "How many of a follower's neighbours may be lying at once. By default, one."),
     ]);
 
     public static Table Safety { get; } = new("safety", "Keeps the followers from colliding. It is off without a distance.",

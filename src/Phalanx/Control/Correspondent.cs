@@ -1,0 +1,111 @@
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+
+namespace Phalanx.Control;
+
+/// <summary>One agent that a follower hears: its last good message, on the follower's clock, and how far it is believed.</summary>
+internal sealed class Correspondent(Link link, StateLayout layout, int inputs, long timeout)
+{
+    /// <summary>How many periods a sender's clock may be ahead.</summary>
+    public const int Lead = 2;
+    private readonly MotionTest _motion = new(layout);
+    private long _heardAt;
+    private long _sentAt;
+
+    public Link Link { get; } = link;
+
+    public AgentMessage Last { get; } = new(layout.States, inputs);
+
+    public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
+
+    /// <summary>Follows what it says of the leader.</summary>
+    public MotionTest News { get; } = new(layout);
+
+    /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
+    public bool HasBrokenMotion { get; set; }
+
+    /// <summary>The leader's step at which its news parted from their own rate; -1 if they have not, or all agree with them.</summary>
+    public long NewsBrokeAt { get; set; } = -1;
+
+    /// <summary>Whether better news of the leader contradict its own.</summary>
+    public bool IsNewsDisputed { get; set; }
+
+    /// <summary>Whether it is left out for false messages.</summary>
+    public bool IsSuspect { get; set; }
+
+    /// <summary>Whether it has been heard within the timeout.</summary>
+    public bool IsLive { get; private set; }
+
+    public bool IsTrusted => IsLive && !IsSuspect;
+
+    public bool HasNews => IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
+
+    /// <summary>Takes in a message, and tests it to a resolution in each state. False if it is from the future.</summary>
+    public bool Take(AgentMessage message, long step, ReadOnlySpan<double> resolution)
+    {
+        bool isRealigned = Clock.Observe(message.Step, step);
+        if (Clock.Lag(message.Step, step) < -Lead)
+        {
+            return false;
+        }
+
+        if (isRealigned || message.Step + Clock.Steps > Last.Step)
+        {
+            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= timeout && !resolution.IsEmpty)
+            {
+                Test(message, resolution);
+            }
+
+            Last.CopyFrom(message);
+            Clock.Translate(Last);
+            _sentAt = message.Step;
+            _heardAt = step;
+        }
+
+        return true;
+    }
+
+    /// <summary>Call it once this step's messages are in.</summary>
+    public void Age(long step) => IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
+
+    /// <summary>The time over which its last message is carried forward.</summary>
+    public double Lag(long step) => layout.Period * Math.Min(step - Last.Step, timeout);
+
+    /// <summary>Writes its state at a step. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
+    public void Present(long step, Span<double> state)
+    {
+        double lag = Lag(step);
+        Last.State.CopyTo(state);
+        for (int j = 0; j < state.Length && lag != 0; j++)
+        {
+            state[j] += lag * (layout.Unwound(j, Last.Drift[j]) + Last.Correction[j]);
+        }
+    }
+
+    /// <summary>Forgets what was heard, which bears the steps of a clock that is no more.</summary>
+    public void Restart()
+    {
+        Last.Step = Last.LeaderStep = Last.NewsStep = NewsBrokeAt = -1;
+        Clock.Reset();
+    }
+
+    private void Test(AgentMessage message, ReadOnlySpan<double> resolution)
+    {
+        if (Last.HasRates && message.HasRates)
+        {
+            Span<double> before = stackalloc double[layout.States], now = stackalloc double[layout.States];
+            Last.Drift.CopyTo(before);
+            message.Drift.CopyTo(now);
+            Dense.AddScaled(before, 1, Last.Input);
+            Dense.AddScaled(now, 1, message.Input);
+            HasBrokenMotion |= _motion.IsBrokenBy(new(Last.State, before), new(message.State, now), message.Step - _sentAt, resolution, message.Input);
+        }
+
+        long newsStep = message.NewsStep + Last.Step - _sentAt;
+        if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
+            && News.IsBrokenBy(Motion.NewsIn(Last), Motion.NewsIn(message), newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
+        {
+            NewsBrokeAt = Math.Max(Math.Min(newsStep, message.Step + Clock.Steps), 0);
+        }
+    }
+}

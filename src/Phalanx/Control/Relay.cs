@@ -1,0 +1,169 @@
+namespace Phalanx.Control;
+
+/// <summary>
+/// Chooses the news of the leader that a follower acts on and passes on. News are samples of the leader's state and rate, handed on
+/// unchanged with their step. They are confirmed if they come from the leader itself, or if more neighbours than may be lying hold
+/// confirmed news that agree (certified propagation). Where the graph is too thin for that, the newest undisputed ones serve.
+/// </summary>
+internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMessage own, int liars, long timeout)
+{
+    /// <summary>A sender may keep its numbers in single precision.</summary>
+    private const double RoundOff = 1e-6;
+    private Correspondent? _source;
+    private long _adoptedAt;
+    private long _confirmedAt;
+
+    /// <summary>The leader's steps of the last news taken. Only newer ones are taken, so that an echo cannot keep old news alive.</summary>
+    private long _lastAdopted = -1, _lastConfirmed = -1;
+
+    /// <summary>Whether news still arrive.</summary>
+    public bool IsLive => own.NewsStep >= 0;
+
+    /// <summary>Where the leader is now, if they do.</summary>
+    public LeaderTrack Leader { get; } = new(layout);
+
+    /// <summary>Whether this step's news are the sample after the last step's.</summary>
+    public bool IsUnbroken { get; private set; }
+
+    /// <summary>Writes the news into the follower's own message.</summary>
+    public void Update(long step)
+    {
+        long before = own.NewsStep;
+        own.IsNewsConfirmed &= step - _confirmedAt <= timeout;
+        if (DirectLink() is { } leader)
+        {
+            Hear(leader, step);
+        }
+        else
+        {
+            Choose(step);
+        }
+
+        if (step - _adoptedAt > timeout)
+        {
+            own.NewsStep = -1;
+        }
+
+        IsUnbroken = before >= 0 && own.NewsStep == before + 1;
+        Leader.Update(own, step);
+    }
+
+    public void Restart()
+    {
+        own.NewsStep = _lastAdopted = _lastConfirmed = -1;
+        own.IsNewsConfirmed = false;
+    }
+
+    private Correspondent? DirectLink()
+    {
+        foreach (Correspondent one in heard)
+        {
+            if (one.Link.From == 0 && one.IsTrusted)
+            {
+                return one;
+            }
+        }
+
+        return null;
+    }
+
+    private void Hear(Correspondent leader, long step)
+    {
+        AgentMessage message = leader.Last;
+        long steps = message.Step - own.NewsStep;
+        if ((steps == 0 && _source == leader) || !(message.HasRates || (IsLive && steps > 0)))
+        {
+            return;
+        }
+
+        for (int j = 0; j < layout.States; j++)
+        {
+            own.LeaderRate[j] = message.HasRates
+                ? layout.Unwound(j, message.Drift[j])
+                : layout.Shortest(j, message.State[j] - own.LeaderState[j]) / (steps * layout.Period);
+        }
+
+        message.State.CopyTo(own.LeaderState);
+        Adopted(leader, message.Step, step, isConfirmed: true);
+    }
+
+    private void Choose(long step)
+    {
+        Correspondent? newest = null, agreed = null;
+        foreach (Correspondent one in heard)
+        {
+            if (one.HasNews && !one.IsNewsDisputed && one.Last.NewsStep > (newest?.Last.NewsStep ?? -1))
+            {
+                newest = one;
+            }
+
+            if (Vouches(one) && one.Last.NewsStep > (agreed?.Last.NewsStep ?? -1) && Backers(one) > liars)
+            {
+                agreed = one;
+            }
+        }
+
+        // Confirmation can creep across a large graph far behind the news, and is then not worth waiting for.
+        if (agreed?.Last.NewsStep > _lastConfirmed && (own.IsNewsConfirmed || !(newest?.Last.NewsStep > agreed.Last.NewsStep + timeout)))
+        {
+            Adopt(agreed, step, isConfirmed: true);
+        }
+        else if (!own.IsNewsConfirmed && newest is not null && (newest.Last.NewsStep > _lastAdopted || (IsLive && _source!.IsNewsDisputed)))
+        {
+            Adopt(newest, step, isConfirmed: false);
+        }
+    }
+
+    private static bool Vouches(Correspondent one) => one.HasNews && one.Last.IsNewsConfirmed;
+
+    /// <summary>How many hold confirmed news, as new as these or newer, that agree with them. An echo is older, so it backs nothing new.</summary>
+    private int Backers(Correspondent candidate)
+    {
+        int backers = 0;
+        foreach (Correspondent one in heard)
+        {
+            backers += one == candidate || (Vouches(one) && one.Last.NewsStep >= candidate.Last.NewsStep && Agree(candidate, one)) ? 1 : 0;
+        }
+
+        return backers;
+    }
+
+    /// <summary>Honest news of one step are equal. Those of different steps differ by no more than the smoother of the two streams moves.</summary>
+    private bool Agree(Correspondent older, Correspondent newer)
+    {
+        Motion before = Motion.NewsIn(older.Last), after = Motion.NewsIn(newer.Last);
+        long steps = newer.Last.NewsStep - older.Last.NewsStep;
+        for (int j = 0; j < layout.States; j++)
+        {
+            double roughness = Math.Sqrt(Math.Min(older.News.Roughness(j), newer.News.Roughness(j)));
+            double change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Math.Abs(after.Rate[j]));
+            double distance = ((steps + 1) * layout.Period * change) + (RoundOff * Math.Abs(before.State[j]));
+            if (!(Math.Abs(after.Rate[j] - before.Rate[j]) <= change && Math.Abs(layout.Unexplained(j, before, after, steps)) <= distance))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Adopt(Correspondent source, long step, bool isConfirmed)
+    {
+        source.Last.LeaderState.CopyTo(own.LeaderState);
+        source.Last.LeaderRate.CopyTo(own.LeaderRate);
+        Adopted(source, source.Last.NewsStep, step, isConfirmed);
+    }
+
+    private void Adopted(Correspondent source, long newsStep, long step, bool isConfirmed)
+    {
+        own.NewsStep = _lastAdopted = newsStep;
+        own.IsNewsConfirmed = isConfirmed;
+        _source = source;
+        _adoptedAt = step;
+        if (isConfirmed)
+        {
+            _confirmedAt = step;
+            _lastConfirmed = newsStep;
+        }
+    }
+}

@@ -1,0 +1,213 @@
+using Phalanx.Identification;
+using Phalanx.Numerics;
+using Phalanx.Sensing;
+
+namespace Phalanx.Control;
+
+/// <summary>
+/// Decides how far each neighbour is believed. One that contradicts itself, or better news of the leader, is a suspect: it is left
+/// out until it has agreed with the others for a while. One that only stands apart may be honest and pushed, so it is not named; but it
+/// counts as no farther from its slot than the rest of the neighbourhood bears out.
+/// </summary>
+internal sealed class Screen
+{
+    /// <summary>Differences below this share of the operating region are of no concern.</summary>
+    private const double Negligible = 0.01;
+
+    /// <summary>Nor are those within this many standard deviations of the follower's own noise, which its neighbours are taken to share.</summary>
+    private const double NoiseDeviations = 4;
+
+    /// <summary>
+    /// A neighbour counts as at most this many times as far out as the others. The leader has half the weight, so below 2 no liar can
+    /// keep up an error by what it causes itself.
+    /// </summary>
+    private const double Reach = 1.5;
+
+    /// <summary>The share by which the memory of the others' errors fades in a step, which bridges their passing through zero.</summary>
+    private const double Fading = 0.01;
+
+    /// <summary>News must be disputed for this many steps more than they are apart in time, since a true jump reaches some links first.</summary>
+    private const int Patience = 10;
+
+    /// <summary>The steps by which news may be misdated on their way across clocks that are not shared.</summary>
+    private const int Misdating = 3;
+    private readonly Correspondent[] _heard;
+    private readonly Standing[] _standings;
+    private readonly StateLayout _layout;
+    private readonly OperatingRegion _region;
+    private readonly NoiseEstimate _noise;
+    private readonly double _coupling;
+    private readonly int _liars;
+    private readonly long _timeout;
+    private readonly double[] _spread;
+
+    /// <summary>For each link and state, the part of its distance from the slot that is not believed.</summary>
+    private readonly double[] _excess;
+
+    public Screen(Correspondent[] heard, StateLayout layout, OperatingRegion region, NoiseEstimate noise, int liars, long timeout)
+    {
+        _heard = heard;
+        _layout = layout;
+        _region = region;
+        _noise = noise;
+        _coupling = heard.Sum(one => one.Link.Weight);
+        _liars = liars;
+        _timeout = timeout;
+        _standings = new Standing[heard.Length];
+        _spread = new double[layout.States];
+        _excess = new double[heard.Length * layout.States];
+        Resolution = new double[layout.States];
+    }
+
+    /// <summary>For each state, the least falsehood that matters.</summary>
+    public double[] Resolution { get; }
+
+    public IEnumerable<Suspect> Suspects => _heard.Zip(_standings)
+        .Where(link => link.Second.SuspectedAt is not null)
+        .Select(link => new Suspect(link.First.Link.From, Clock.TimeOf(link.Second.SuspectedAt!.Value, _layout.Period)))
+        .OrderBy(suspect => suspect.Time);
+
+    /// <summary>What to take off the state that a link reports.</summary>
+    public ReadOnlySpan<double> Excess(int slot) => _excess.AsSpan(slot * _layout.States, _layout.States);
+
+    /// <summary>Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.</summary>
+    public void Accuse(AgentMessage own, bool hearsOfLeader)
+    {
+        for (int slot = 0; slot < _heard.Length; slot++)
+        {
+            Correspondent one = _heard[slot];
+            ref Standing standing = ref _standings[slot];
+            long? apart = Dispute(one, own);
+            one.IsNewsDisputed = apart is not null;
+            standing.DisputedFor = one.IsNewsDisputed ? standing.DisputedFor + 1 : 0;
+            standing.UndisputedFor = one.IsNewsDisputed || one.NewsBrokeAt < 0 ? 0 : standing.UndisputedFor + 1;
+            one.NewsBrokeAt = standing.UndisputedFor > _timeout ? -1 : one.NewsBrokeAt;
+            if (one.HasBrokenMotion || standing.DisputedFor > apart + Patience)
+            {
+                one.HasBrokenMotion = false;
+                one.IsSuspect = true;
+                standing.SuspectedAt ??= own.Step;
+                standing.AgreedFor = 0;
+            }
+            else if (standing.AgreedFor > _timeout || !hearsOfLeader)
+            {
+                one.IsSuspect = false;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Compares each neighbour with the others, by their distances from the leader's present state. Without that, the follower's own
+    /// state stands in, which serves to let a suspect back in but is no ground for doubting anyone.
+    /// </summary>
+    public void Compare(AgentMessage own, ReadOnlySpan<double> leader)
+    {
+        int n = _layout.States;
+        ReadOnlySpan<double> center = leader.IsEmpty ? own.State : leader;
+        Span<double> largest = stackalloc double[_liars + 1];
+        for (int slot = 0; slot < _heard.Length; slot++)
+        {
+            _heard[slot].Present(own.Step, _excess.AsSpan(slot * n, n));
+            _standings[slot].AgreedFor += _heard[slot].IsLive ? 1 : 0;
+        }
+
+        for (int j = 0; j < n; j++)
+        {
+            largest.Clear();
+            int suspects = 0;
+            for (int slot = 0; slot < _heard.Length; slot++)
+            {
+                double distance = _excess[(slot * n) + j] = _layout.Shortest(j, _excess[(slot * n) + j] - center[j]);
+                Rank(_heard[slot].IsTrusted ? Math.Abs(distance) : 0, largest);
+                suspects += _heard[slot].IsSuspect && _heard[slot].IsLive ? 1 : 0;
+            }
+
+            double borneOut = Math.Max(largest[leader.IsEmpty ? Math.Max(_liars - suspects, 0) : _liars], Math.Abs(_layout.Shortest(j, own.State[j] - center[j])));
+            _spread[j] = double.MaxNumber(borneOut, (1 - Fading) * Math.Min(_spread[j], _region.Extent[j]));
+            Resolution[j] = Math.Max(Negligible * _region.Extent[j] / _coupling, NoiseDeviations * Math.Sqrt(_noise.Variance[j]));
+            double most = (Reach * _spread[j]) + Resolution[j];
+            for (int slot = 0; slot < _heard.Length; slot++)
+            {
+                ref double excess = ref _excess[(slot * n) + j];
+                excess -= Math.Clamp(excess, -most, most);
+                _standings[slot].AgreedFor = excess == 0 ? _standings[slot].AgreedFor : 0;
+                excess = leader.IsEmpty ? 0 : excess;
+            }
+        }
+    }
+
+    /// <summary>Puts a size in its place among the largest, which fall in size.</summary>
+    private static void Rank(double size, Span<double> largest)
+    {
+        for (int place = 0; place < largest.Length; place++)
+        {
+            if (size > largest[place])
+            {
+                (size, largest[place]) = (largest[place], size);
+            }
+        }
+    }
+
+    /// <summary>
+    /// If better news contradict a link's, how many steps apart the two are. Confirmed news of the follower's own are better. So are those
+    /// of a link that has passed unbroken through the time at which this one's broke.
+    /// </summary>
+    private long? Dispute(Correspondent one, AgentMessage own)
+    {
+        if (!one.HasNews)
+        {
+            return null;
+        }
+
+        if (own.IsNewsConfirmed && one.Last.IsNewsConfirmed && Contradicts(own, one.Last))
+        {
+            return Math.Abs(own.NewsStep - one.Last.NewsStep);
+        }
+
+        foreach (Correspondent other in one.NewsBrokeAt < 0 || own.IsNewsConfirmed ? [] : _heard)
+        {
+            if (other.HasNews && other.NewsBrokeAt < 0 && other.Last.NewsStep >= one.NewsBrokeAt && Contradicts(other.Last, one.Last))
+            {
+                return Math.Abs(other.Last.NewsStep - one.Last.NewsStep);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Whether two news lie farther apart than their own rates, misdating and the leader's roughness can explain. A rate counts by
+    /// where it would lead within the timeout.
+    /// </summary>
+    private bool Contradicts(AgentMessage better, AgentMessage doubted)
+    {
+        Motion before = Motion.NewsIn(better), after = Motion.NewsIn(doubted);
+        long steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
+        for (int j = 0; j < _layout.States; j++)
+        {
+            double miss = Math.Abs(_layout.Unexplained(j, before, after, steps)) - Resolution[j];
+            double turn = Math.Abs(after.Rate[j] - before.Rate[j]) - (Resolution[j] / (_layout.Period * Math.Max(_timeout, 1)));
+            double change = miss > 0 || turn > 0 ? span * LeaderRoughness(j) : 0;
+            if (turn > change || miss > _layout.Period * ((Misdating * Math.Abs(before.Rate[j])) + (span * change)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The most that the leader's rate changes in a step, by the smoothest account.</summary>
+    private double LeaderRoughness(int state)
+    {
+        double least = double.PositiveInfinity;
+        foreach (Correspondent one in _heard)
+        {
+            least = one.HasNews ? Math.Min(least, one.News.Roughness(state)) : least;
+        }
+
+        return MotionTest.Deviations * Math.Sqrt(least);
+    }
+
+    private record struct Standing(long? SuspectedAt, long AgreedFor, long DisputedFor, long UndisputedFor);
+}
