@@ -53,6 +53,9 @@ internal static class RunSummary
         yield return ("Status", result switch
         {
             { Failure: { } failure } => $"diverged at {Time(failure.Time)}; the output up to then is kept",
+            { Status: RunStatus.Collided } => $"collided (closer than safety.distance = {Number(formation.Controller.Safety.Distance!.Value)})",
+            { HasNearMiss: true, SettlingTime: { } time, MinSeparation: { } pair } =>
+                $"near miss: {Followers([pair.First, pair.Second])} passed {Number(pair.Distance)} apart, though χ settled at {Time(time)}",
             { IsOutOfPlace: true, SettlingTime: { } time, PositionError: { } distance } =>
                 $"out of place: followers are up to {Number(distance)} from their slots, though χ settled at {Time(time)}",
             { SettlingTime: { } time } => $"settled at {Time(time)} (error within {bound} from then on)",
@@ -69,6 +72,18 @@ internal static class RunSummary
         if (result.MinSeparation is var (least, first, second, when))
         {
             yield return ("Separation", $"{Number(least)} at the least ({Followers([first, second])}, at {Time(when)})");
+        }
+
+        if (result.MinClearance is { } clearance)
+        {
+            string who = $"follower {clearance.Follower} and {clearance.Other}";
+            yield return ("Clearance", $"{Number(clearance.Distance)} at the least ({who}, at {Time(clearance.Time)})");
+        }
+
+        if (result.HasCollided is not null && result.Agents.Count > 0)
+        {
+            long changed = result.Agents.Sum(agent => agent.Interventions);
+            yield return ("Safety", $"{Wording.Count(changed, "command")} changed; {Wording.Number(100 * result.Arrived, 5)}% of the followers arrived");
         }
 
         InputRange[] ranges = [.. formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
@@ -118,6 +133,11 @@ internal static class RunSummary
         {
             yield return ("Overpowered", overpowered);
         }
+
+        if (Events(agents, agent => agent.NoSafeCommandTime) is { } braking)
+        {
+            yield return ("No safe command", braking);
+        }
     }
 
     private static IEnumerable<(string, string)> Notes(Scenario scenario, RunResult result)
@@ -140,12 +160,17 @@ internal static class RunSummary
                 + $"{(formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true")}; metrics.tolerance judges the slots.");
         }
 
+        if (result.HasNearMiss)
+        {
+            yield return ("Hint", "Nothing keeps the followers apart. Set safety.distance.");
+        }
+
         if (result.HasSettledLate)
         {
             yield return ("Hint", "It settled only in the last 5% of the run. Raise time.duration to see whether it stays.");
         }
 
-        if (result.Status == RunStatus.Settled
+        if (result.Status is RunStatus.Settled or RunStatus.Collided
             || scenario.Saved is not null
             || formation.Controller.Kind is not (ControllerKind.Irl or ControllerKind.Riccati))
         {

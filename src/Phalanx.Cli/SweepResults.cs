@@ -41,6 +41,9 @@ internal static class SweepResults
         {
             IsOutOfPlace = row.IsOutOfPlace ?? false,
             HasSettledLate = row.HasSettledLate ?? false,
+            HasCollided = row.HasCollided,
+            HasNearMiss = row.HasNearMiss ?? false,
+            Arrivals = (row.Followers ?? 0, (int)Math.Round(row.Arrived * row.Followers ?? 0)),
         })],
         run => ShellCommand.Of(plan.Replay(run.Run)))
     {
@@ -71,6 +74,11 @@ internal static class SweepResults
             yield return $"  {group.Name.PadRight(width)}  {Format.Percent(group.Success)} settled (95% interval {group.IntervalText})"
                 + (group.Settled > 0 ? $", median time {Format.Seconds(group.SettlingTime.Median)}" : "")
                 + (group.SteadyError.Median >= 0 ? $", median steady error {Format.Number(group.SteadyError.Median)}" : "");
+            if (group is { CollisionFree: { Trials: > 0 } safe, Arrivals: var arrivals })
+            {
+                yield return $"  {new string(' ', width)}  {safe.Share} without collision ({safe.Interval}), "
+                    + $"{arrivals.Share} of {Wording.Count(arrivals.Trials, "follower")} arrived ({arrivals.Interval})";
+            }
         }
 
         yield return "";

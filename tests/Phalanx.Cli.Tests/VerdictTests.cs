@@ -43,20 +43,51 @@ public sealed class VerdictTests : IDisposable
         string text = Succeeds("sweep", "--set", "followers.initial=['-3*i']", "--vary", durations).Out;
         Assert.Contains("1 of 2 runs settled. 1 run settled only in the last 5%", text);
         Assert.Contains("Of those that settled, 1 left followers out of place", text);
-        Assert.EndsWith(",0,true,false", File.ReadAllLines(_folder["out/runs.csv"])[2]);
+        Assert.Matches(@",0,true,false,\d \d,[\d.]+,,,false,0.5,4$", File.ReadAllLines(_folder["out/runs.csv"])[2]);
     }
 
     [Fact]
-    public void ASweepFromBeforeTheLastColumnsResumes()
+    public void ARunThatBrokeTheDistanceIsNeverCalledSettled()
+    {
+        string[] touching = ["--set", "safety.distance=1", "--set", "followers.initial=['-0.5*i']"];
+        Assert.Matches(@"Status +collided \(closer than safety.distance = 1\)", Succeeds("run", touching).Out);
+        Assert.Contains("were 0.5 apart at 0", File.ReadAllText(_folder["out/report.html"]));
+        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        Assert.Equal(("collided", true, null), ((string)summary["status"], (bool)summary["collided"], (double?)summary["settling_time"]));
+    }
+
+    [Fact]
+    public void FollowersThatPassThroughEachOtherAreWarnedOfWithoutADistance()
+    {
+        string[] reversed = ["--set", "followers.initial=['2*i - 10']"];
+        Assert.Matches(@"Status +near miss: followers \d and \d passed", Succeeds("run", reversed).Out);
+        Assert.Contains("after a near miss", File.ReadAllText(_folder["out/report.html"]));
+        Assert.Matches("WARNING +separation +Going straight", Invocation.Of(["check", _folder["chain.toml"], .. reversed]).Out);
+    }
+
+    [Fact]
+    public void ASweepGivesTheRatesOfCollisionAndArrivalWithTheirIntervals()
+    {
+        // Wilson's intervals for 1 of 2, and for 4 of 8.
+        string text = Succeeds("sweep", "--set", "safety.distance=1", "--vary", "followers.initial=['-2*i'],['-0.5*i']").Out;
+        Assert.Contains("1 run broke the safety distance", text);
+        Assert.Contains("50% without collision (9.45% to 90.5%), 50% of 8 followers arrived (21.5% to 78.5%)", text);
+        Assert.Contains("Run 2 had a collision", text);
+    }
+
+    [Theory]
+    [InlineData(13, "run")]
+    [InlineData(18, "settled_late")]
+    public void ASweepFromBeforeTheLastColumnsResumes(int columns, string last)
     {
         Succeeds("sweep", "--seeds", "2", "--no-report");
         string[] whole = File.ReadAllLines(_folder["out/runs.csv"]);
-        string[] older = [.. whole[..2].Select(line => string.Join(',', line.Split(',')[..13]))];
-        Assert.EndsWith("format,message,run", older[0]);
+        string[] older = [.. whole[..2].Select(line => string.Join(',', line.Split(',')[..columns]))];
+        Assert.EndsWith($",{last}", older[0]);
         File.WriteAllLines(_folder["out/runs.csv"], older);
         Invocation resumed = Invocation.Of("sweep", _folder["chain.toml"], "--out", _folder["out"], "--seeds", "2", "--no-report");
         Assert.Equal((0, "Resuming: 1 of 2 runs are done."), (resumed.ExitCode, resumed.Error.Trim()));
-        Assert.Equal([whole[0], older[1] + ",,,,,", whole[2]], File.ReadAllLines(_folder["out/runs.csv"]));
+        Assert.Equal([whole[0], older[1] + new string(',', whole[0].Split(',').Length - columns), whole[2]], File.ReadAllLines(_folder["out/runs.csv"]));
     }
 
     private Invocation Succeeds(string command, params string[] options) =>

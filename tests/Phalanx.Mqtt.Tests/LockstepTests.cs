@@ -46,6 +46,8 @@ public sealed class LockstepTests : IDisposable
     }
 
     [Theory]
+    [InlineData("model.positions=['x']", "safety.distance=1", "noise.measurement=1e-3", "followers.initial=['2*i', 0]",
+        "followers.nominal_drift=['v', 0]", "maneuver=[{start=1, duration=2, offset=['0.5*i']}]")]
     [InlineData("noise.measurement=1e-4", "followers.offset=['2*i + sin(t)', 'cos(t)']",
         "attack=[{kind='sensor', start=2, signal=['0.1*t', 0]}]")]
     [InlineData("followers.input_matrix=[[0], ['1 + 0.1*sin(x + t)']]", "attack=[{start=4, signal=[3]}]")]

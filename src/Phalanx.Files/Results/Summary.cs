@@ -34,6 +34,10 @@ internal static class Summary
         ["min_separation"] = JsonText.Number(result.MinSeparation?.Distance),
         ["closest_pair"] = result.MinSeparation is { } closest ? new JsonArray(closest.First, closest.Second) : null,
         ["closest_time"] = JsonText.Number(result.MinSeparation?.Time),
+        ["min_clearance"] = JsonText.Number(result.MinClearance?.Distance),
+        ["collided"] = result.HasCollided,
+        ["near_miss"] = result.HasNearMiss,
+        ["arrived"] = result.Arrived,
         ["alarms"] = result.Agents.Count > 0 ? result.Alarms : null,
         ["failure"] = result.Failure is not { } failure ? null : new JsonObject
         {

@@ -32,4 +32,19 @@ internal sealed record RunRow(int Run, RunStatus? Status, string Message)
     public bool? IsOutOfPlace { get; init; }
 
     public bool? HasSettledLate { get; init; }
+
+    /// <summary>The two numbers, with a space between.</summary>
+    public string ClosestPair { get; init; } = "";
+
+    public double? ClosestTime { get; init; }
+
+    public double? MinClearance { get; init; }
+
+    public bool? HasCollided { get; init; }
+
+    public bool? HasNearMiss { get; init; }
+
+    public double? Arrived { get; init; }
+
+    public int? Followers { get; init; }
 }

@@ -13,13 +13,14 @@ internal sealed class RunsCsv(SweepPlan plan)
     public const string FileName = "runs.csv";
     private const string Invalid = "invalid";
 
-    /// <summary>The first files of format 1 end before this many of the columns.</summary>
-    private const int LaterColumns = 5;
+    /// <summary>Earlier files of format 1 end before one of these columns.</summary>
+    private static readonly string[] LaterColumns = ["position_error", "closest_pair"];
 
     private static readonly string[] Columns =
     [
         "seed", "status", "settling_time", "steady_error", "initial_error", "cost", "peak_input", "controller", "frozen", "name",
         "format", "message", "run", "position_error", "min_separation", "alarms", "out_of_place", "settled_late",
+        "closest_pair", "closest_time", "min_clearance", "collided", "near_miss", "arrived", "followers",
     ];
 
     private static readonly Dictionary<string, RunStatus> Statuses =
@@ -50,6 +51,13 @@ internal sealed class RunsCsv(SweepPlan plan)
         $"{row.Alarms}",
         Flag(row.IsOutOfPlace),
         Flag(row.HasSettledLate),
+        Text(row.ClosestPair),
+        Number(row.ClosestTime),
+        Number(row.MinClearance),
+        Flag(row.HasCollided),
+        Flag(row.HasNearMiss),
+        Number(row.Arrived),
+        $"{row.Followers}",
     ]);
 
     public void Write(Stream stream, IEnumerable<RunRow> rows)
@@ -68,12 +76,13 @@ internal sealed class RunsCsv(SweepPlan plan)
     {
         string path = Path.Join(folder, FileName);
         SortedDictionary<int, RunRow> rows = [];
-        bool isShort = false;
+        int lacking = 0;
         foreach ((int index, string written) in File.Exists(path) ? WholeLines(path).Index() : [])
         {
-            isShort |= index == 0 && $"{written},{string.Join(',', Columns[^LaterColumns..])}" == Header;
-            string line = isShort ? written + new string(',', LaterColumns) : written;
-            bool isSound = index == 0 ? isShort || line == Header
+            lacking = index > 0 ? lacking : LaterColumns.Select(first => Columns[Array.IndexOf(Columns, first)..])
+                .FirstOrDefault(later => $"{written},{string.Join(',', later)}" == Header, []).Length;
+            string line = written + new string(',', lacking);
+            bool isSound = index == 0 ? lacking > 0 || line == Header
                 : written.Length == 0
                     || (Parse(line) is { } row && Line(row) == line && (rows.TryAdd(row.Run, row) || rows[row.Run] == row));
             if (!isSound)
@@ -144,7 +153,8 @@ internal sealed class RunsCsv(SweepPlan plan)
 
     private RunRow? Parse(string line) =>
         Cells(line) is [.., var status, var settling, var steady, var initial, var cost, var peak, var controller, var frozen, _,
-            _, var message, var run, var position, var separation, var alarms, var outOfPlace, var late]
+            _, var message, var run, var position, var separation, var alarms, var outOfPlace, var late,
+            var pair, var closestTime, var clearance, var collided, var nearMiss, var arrived, var followers]
         && int.TryParse(run, CultureInfo.InvariantCulture, out int number)
         && number >= 1 && number <= plan.Grid.Runs && plan.Shard.Holds(number - 1)
             ? new(number - 1, Statuses.TryGetValue(status, out RunStatus known) ? known : null, message)
@@ -161,6 +171,13 @@ internal sealed class RunsCsv(SweepPlan plan)
                 Alarms = (int?)Number(alarms),
                 IsOutOfPlace = Flag(outOfPlace),
                 HasSettledLate = Flag(late),
+                ClosestPair = pair,
+                ClosestTime = Number(closestTime),
+                MinClearance = Number(clearance),
+                HasCollided = Flag(collided),
+                HasNearMiss = Flag(nearMiss),
+                Arrived = Number(arrived),
+                Followers = (int?)Number(followers),
             }
             : null;
 }

@@ -103,6 +103,13 @@ internal sealed class Sweep
                 Alarms = result.Alarms,
                 IsOutOfPlace = result.IsOutOfPlace,
                 HasSettledLate = result.HasSettledLate,
+                ClosestPair = result.MinSeparation is { } pair ? FormattableString.Invariant($"{pair.First} {pair.Second}") : "",
+                ClosestTime = result.MinSeparation?.Time,
+                MinClearance = Finite(result.MinClearance?.Distance),
+                HasCollided = result.HasCollided,
+                HasNearMiss = result.HasNearMiss,
+                Arrived = result.Arrived,
+                Followers = scenario.Formation.Followers.Count,
             };
         }
         catch (Exception e) when (e is InputException or SettingException)

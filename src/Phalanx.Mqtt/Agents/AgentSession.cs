@@ -20,6 +20,7 @@ internal sealed class AgentSession
     private readonly Action<string> _log;
     private readonly Timeline _timeline;
     private readonly Dictionary<Address, Neighbor> _neighbors;
+    private readonly Traffic _traffic;
     private readonly Fence _fence;
     private readonly Warnings _warnings;
     private readonly long _expiry;
@@ -40,6 +41,7 @@ internal sealed class AgentSession
         _timeline = new(_setup.Period);
         _expiry = options.ExpirySteps(_setup.Period);
         _fence = new(_setup, scenario.Model.States, options.Fence);
+        _traffic = new(scenario.Formation, options.Id, drops);
         _warnings = new(log);
         Interlock = new(drops, publish, log);
 
@@ -53,8 +55,8 @@ internal sealed class AgentSession
 
     public Interlock Interlock { get; }
 
-    /// <summary>The topics that this agent needs, beside the team's arming: its robot's measurement and its neighbours.</summary>
-    public IEnumerable<Address> Addresses => _neighbors.Keys.Prepend(Own(Subject.Measurement));
+    /// <summary>The topics that this agent needs, beside the team's arming: its robot's measurement, its neighbours and the traffic.</summary>
+    public IEnumerable<Address> Addresses => _neighbors.Keys.Union(_traffic.Addresses).Prepend(Own(Subject.Measurement));
 
     public string Run => _timeline.Last?.Run ?? "";
 
@@ -88,6 +90,7 @@ internal sealed class AgentSession
             return;
         }
 
+        _traffic.Receive(packet, _timeline.Last);
         if (packet.Address == Arming.Address)
         {
             if (Interlock.Receive(packet))
@@ -99,7 +102,7 @@ internal sealed class AgentSession
         {
             neighbor.Receive(packet, _timeline.Last, _timeline.PositionAt(now));
         }
-        else if (Fields.Read(packet, _drops, fields => Reading.From(fields, _setup.States, _setup.Inputs, _setup.Measured)) is { } reading)
+        else if (packet.Address == Own(Subject.Measurement) && Fields.Read(packet, _drops, ReadMeasurement) is { } reading)
         {
             Follow(reading, now);
         }
@@ -132,6 +135,9 @@ internal sealed class AgentSession
     };
 
     private Address Own(Subject subject) => new(_options.Id, subject);
+
+    private Reading ReadMeasurement(Fields fields) =>
+        Reading.From(fields, _setup.States, _setup.Inputs, _setup.Measured, _setup.Positions.Count);
 
     private void Follow(Reading reading, double now)
     {
@@ -180,6 +186,12 @@ internal sealed class AgentSession
         {
             _publish(_lastMessage.Value);
         }
+
+        if ((_standIn ?? _pilot!).Controller.SafetyStage?.Locate() is { } body)
+        {
+            Whereabouts own = new(reading.Run, reading.Step, body with { GivesWay = _standIn is null });
+            _publish(new(Own(Subject.Position), own.ToPayload(_setup.Positions.Count)));
+        }
     }
 
     private void Begin(Reading reading)
@@ -187,6 +199,7 @@ internal sealed class AgentSession
         _kept = Capture() ?? _kept;
         _pilot = _standIn = null;
         Step = null;
+        _traffic.Restart(reading);
         foreach (Neighbor neighbor in _neighbors.Values)
         {
             neighbor.Restart(reading);
@@ -244,7 +257,8 @@ internal sealed class AgentSession
         string phase = Phase;
         Pilot pilot = _standIn ?? _pilot!;
         StepsIncomplete += _neighbors.Values.All(neighbor => neighbor.Has(reading.Step)) ? 0 : 1;
-        Order order = pilot.Decide(reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))]);
+        Order order = pilot.Decide(
+            reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))], reading.Nearby ?? _traffic.At(reading.Step));
         _error = sent.Step == reading.Step ? _fence.ErrorOf(sent.State, _neighbors.Values) : null;
         Interlock.Trip(_fence.Breach(_error));
         if (!Interlock.MayCommand || _standIn is not null)
@@ -255,7 +269,7 @@ internal sealed class AgentSession
         }
 
         Contact[] missing = [.. _neighbors.Values.Where(one => one.IsMissing(reading.Step)).Select(one => one.ContactAt(reading.Step))];
-        bool hasNews = _warnings.Update(missing, pilot.Complaint);
+        bool hasNews = _warnings.Update(missing, reading.Nearby is null ? _traffic.Unseen(reading.Step) : [], pilot.Complaint);
         _open = null;
         Deadline = double.PositiveInfinity;
         Step = reading.Step;

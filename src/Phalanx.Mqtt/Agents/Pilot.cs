@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Numerics;
+using Phalanx.Safety;
 using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Agents;
@@ -64,8 +65,9 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     }
 
     /// <summary>The second phase.</summary>
-    public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard)
+    public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard, ReadOnlySpan<NearbyBody> nearby)
     {
+        controller.SafetyStage?.Filter.Sense(nearby);
         double[] command = controller.Step(heard).ToArray();
         _uptake.Commanded(command);
         _last = reading;
@@ -75,6 +77,7 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
             IsAlarmed = controller.IsAlarmed,
             AttackEstimate = controller.AttackEstimate.ContainsAnyExcept(0) ? controller.AttackEstimate.ToArray() : null,
             Weights = sendsWeights ? _sentWeights = controller.Weights.ToArray() : null,
+            SafetyState = controller.SafetyState,
             Fault = controller.Fault,
         };
     }

@@ -37,9 +37,12 @@ internal static class Rehearsal
             foreach (Address address in session.Addresses)
             {
                 AgentMessage atRest = new(n, m) { Step = step, LeaderStep = step, HasRates = step > 0 };
-                session.Receive(new(address, address.Subject == Subject.Message
-                    ? new Broadcast("", step, atRest).ToPayload()
-                    : new Reading(step, address.Agent == 0 ? new double[n] : state) { Applied = command }.ToPayload()), now: 0);
+                session.Receive(new(address, address.Subject switch
+                {
+                    Subject.Message => new Broadcast("", step, atRest).ToPayload(),
+                    Subject.Position => new Whereabouts("", step, default).ToPayload(setup.Positions.Count),
+                    _ => new Reading(step, address.Agent == 0 ? new double[n] : state) { Applied = command }.ToPayload(),
+                }), now: 0);
             }
 
             session.Poll(now: 0);

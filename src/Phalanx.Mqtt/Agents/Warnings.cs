@@ -9,13 +9,14 @@ internal sealed class Warnings(Action<string> log)
     public string[] Current { get; private set; } = [];
 
     /// <summary>Returns whether anything changed.</summary>
-    public bool Update(Contact[] missing, string? complaint)
+    public bool Update(Contact[] missing, int[] unseen, string? complaint)
     {
         string? Of(Hearing hearing, string words) =>
             missing.Where(one => one.Hearing == hearing).Select(one => Contact.NameOf(one.Id)).ToArray() is [_, ..] names
                 ? $"{words} {Wording.List(names)}"
                 : null;
-        string?[] all = [Of(Hearing.Never, "has never heard"), Of(Hearing.Lost, "has lost"), complaint];
+        string? blind = unseen.Length > 0 ? $"has no fresh position of {Wording.List(unseen.Select(Contact.NameOf))}" : null;
+        string?[] all = [Of(Hearing.Never, "has never heard"), Of(Hearing.Lost, "has lost"), blind, complaint];
         string[] next = [.. all.OfType<string>()];
         if (next.SequenceEqual(Current))
         {

@@ -124,6 +124,7 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
 
             (_held, HasLeft) = (order, false);
             (Readout.IsAlarmed, Readout.Fault) = (order.IsAlarmed, order.Fault is null ? null : Wording.Printable(order.Fault));
+            Readout.SafetyState = order.SafetyState;
             Readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];
             Readout.Weights =
                 order.Weights is { } weights && (_weightCount ?? weights.Length) == weights.Length ? weights : Readout.Weights;

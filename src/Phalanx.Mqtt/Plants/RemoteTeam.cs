@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Transport;
+using Phalanx.Safety;
 using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Plants;
@@ -22,6 +23,7 @@ internal sealed class RemoteTeam(
     private const int LongestDebt = 5;
 
     private readonly double? _pace = world.Formation.Step / options.Speed;
+    private readonly Surroundings? _surroundings = Surroundings.Of(world);
     private double _due;
     private double _startedAt;
 
@@ -36,9 +38,14 @@ internal sealed class RemoteTeam(
     {
         // Even a paced run waits at its first step, so that processes may start in any order.
         bool waits = _pace is null || world.Step == 0;
-        Packet Measured(int id, ReadOnlySpan<double> state, double[]? applied) => new(
-            new(id, Subject.Measurement),
-            new Reading(world.Step, state.ToArray()) { Run = run, IsLockstep = waits, Pace = _pace, Applied = applied }.ToPayload());
+        Packet Measured(int id, ReadOnlySpan<double> state, double[]? applied)
+        {
+            Reading reading = new(world.Step, state.ToArray()) { Run = run, IsLockstep = waits, Pace = _pace, Applied = applied };
+            NearbyBody[]? nearby = id > 0 ? _surroundings?.SeenBy(id, state, []).ToArray() : null;
+            return new(new(id, Subject.Measurement), (reading with { Nearby = nearby }).ToPayload(world.Formation.Positions.Count));
+        }
+
+        _surroundings?.Update();
         Packet[] measurements =
         [
             Measured(0, world.Leader, null),

@@ -24,7 +24,7 @@ internal sealed class Design
         [.. Essential, "graph", "followers.input_limit", "followers.input_matrix", "cost", "controller", "critic"];
 
     public static readonly string[] All =
-        [.. OfPolicy, "followers.disturbance_matrix", "followers.offset", "learning", "defense", "seed"];
+        [.. OfPolicy, "followers.disturbance_matrix", "followers.offset", "learning", "defense", "safety", "obstacle", "seed"];
 
     private readonly Dictionary<string, string?> _digests;
 

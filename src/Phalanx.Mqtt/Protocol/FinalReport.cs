@@ -21,6 +21,8 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
             AlarmTime = fields.Number("alarm_time"),
             OverpoweredTime = fields.Number("overpowered_time"),
             Suspects = fields.Has("suspects") ? [.. fields.Inners("suspects").Select(SuspectFrom)] : [],
+            Interventions = fields.Has("interventions") ? fields.Whole("interventions") : 0,
+            NoSafeCommandTime = fields.Number("no_safe_command_time"),
             Accepted = Count("accepted"),
             Rejected = Count("rejected"),
             FallBacks = Count("fall_backs"),
@@ -40,6 +42,8 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.Add("alarm_time", Report.AlarmTime);
         payload.Add("overpowered_time", Report.OverpoweredTime);
         payload.AddJson("suspects", ReportJson.Of(Report.Suspects));
+        payload.Add("interventions", Report.Interventions);
+        payload.Add("no_safe_command_time", Report.NoSafeCommandTime);
         payload.Add("accepted", Report.Accepted);
         payload.Add("rejected", Report.Rejected);
         payload.Add("fall_backs", Report.FallBacks);

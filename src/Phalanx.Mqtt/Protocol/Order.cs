@@ -1,3 +1,5 @@
+using Phalanx.Safety;
+
 namespace Phalanx.Mqtt.Protocol;
 
 /// <summary>What an agent says on its command topic.</summary>
@@ -15,6 +17,8 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
     /// <summary>Null if they have not changed.</summary>
     public double[]? Weights { get; init; }
 
+    public SafetyState SafetyState { get; init; }
+
     public string? Fault { get; init; }
 
     public bool IsDisarmed { get; init; }
@@ -29,6 +33,9 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
             IsAlarmed = fields.Flag("alarm"),
             AttackEstimate = fields.Has("attack_estimate") ? fields.Numbers("attack_estimate", inputs) : null,
             Weights = fields.Has("weights") ? fields.Numbers("weights", null) : null,
+            SafetyState = fields.Flag("no_safe_command") ? SafetyState.Braking
+                : fields.Flag("intervention") ? SafetyState.Intervening
+                : SafetyState.Clear,
             Fault = fields.Text("fault", Fields.LongestSentence),
             IsDisarmed = fields.Flag("disarmed"),
             Warnings = fields.Has("warnings") ? fields.Sentences("warnings") : [],
@@ -45,6 +52,8 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
         payload.Add("alarm", IsAlarmed);
         payload.AddNumbers("attack_estimate", AttackEstimate);
         payload.AddNumbers("weights", Weights);
+        payload.Add("intervention", SafetyState != SafetyState.Clear);
+        payload.Add("no_safe_command", SafetyState == SafetyState.Braking);
         payload.AddText("fault", Fault);
         payload.Add("disarmed", IsDisarmed);
         payload.AddTexts("warnings", Warnings);

@@ -1,3 +1,6 @@
+using System.Text.Json.Nodes;
+using Phalanx.Safety;
+
 namespace Phalanx.Mqtt.Protocol;
 
 /// <summary>What a robot, or the leader, says on its measurement topic. Only the step and the state are required.</summary>
@@ -24,13 +27,16 @@ internal sealed record Reading(long Step, double[] State)
     /// <summary>The robot's own place relative to the leader, in place of the scenario's.</summary>
     public double[]? Offset { get; init; }
 
+    /// <summary>What the robot's range sensor sees; null if it has none.</summary>
+    public NearbyBody[]? Nearby { get; init; }
+
     /// <summary>Whether this says that the run is over, and holds no measurement.</summary>
     public bool IsEnd { get; init; }
 
     public static Reading End(string run) => new(0, []) { Run = run, IsEnd = true };
 
-    /// <summary>Where only some states are measured, a robot may send those alone, in the order given.</summary>
-    public static Reading From(Fields fields, int states, int inputs, IReadOnlyList<int>? measured = null)
+    /// <summary>Where only some states are measured, a robot may send those alone, in the order given. Without axes, no body is read.</summary>
+    public static Reading From(Fields fields, int states, int inputs, IReadOnlyList<int>? measured = null, int axes = 0)
     {
         string run = fields.Text("run") ?? "";
         return fields.Flag("end") ? End(run) : new(fields.Whole("step"), StateOf(fields, states, measured))
@@ -43,10 +49,11 @@ internal sealed record Reading(long Step, double[] State)
             Applied = fields.Has("applied") ? fields.FiniteNumbers("applied", inputs) : null,
             InputMatrix = fields.Has("input_matrix") ? [.. fields.Rows("input_matrix", states, inputs).SelectMany(row => row)] : null,
             Offset = fields.Has("offset") ? fields.Numbers("offset", states) : null,
+            Nearby = axes > 0 && fields.Has("nearby") ? [.. fields.Inners("nearby").Select(body => Whereabouts.BodyOf(body, axes))] : null,
         };
     }
 
-    public byte[] ToPayload()
+    public byte[] ToPayload(int axes = 0)
     {
         using Payload payload = new();
         payload.AddText("run", Run);
@@ -56,6 +63,11 @@ internal sealed record Reading(long Step, double[] State)
         payload.AddNumbers("applied", Applied);
         payload.Add("lockstep", IsLockstep);
         payload.Add("pace", Pace);
+        if (Nearby is not null)
+        {
+            payload.AddJson("nearby", new JsonArray([.. Nearby.Select(body => Whereabouts.ToJson(body, axes))]));
+        }
+
         return payload.Finish();
     }
 

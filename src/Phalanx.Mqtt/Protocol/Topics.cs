@@ -13,6 +13,7 @@ internal enum Subject
     Status,
     Report,
     Arming,
+    Position,
 }
 
 /// <summary>Names the topics of one team: PREFIX/v1/AGENT/SUBJECT, where agent 0 is the leader.</summary>
@@ -23,7 +24,7 @@ internal sealed class Topics
     /// <summary>Stands for the agent in a topic of the whole team.</summary>
     public const int Team = -1;
     private const int LongestPrefix = 200;
-    private static readonly string[] Names = ["measurement", "message", "command", "status", "report", "arming"];
+    private static readonly string[] Names = ["measurement", "message", "command", "status", "report", "arming", "position"];
 
     /// <exception cref="InputException">A broker would take the prefix for more than a name.</exception>
     public Topics(string prefix = DefaultPrefix)

@@ -130,6 +130,7 @@ internal sealed class Replay : ITeam
             _held[id] = (order, step + order.Expires - order.Step);
             RemoteReadout readout = _readouts[id - 1];
             readout.IsAlarmed = order.IsAlarmed;
+            readout.SafetyState = order.SafetyState;
             readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];
             readout.Weights = order.Weights?.Length == readout.Weights.Length ? order.Weights : readout.Weights;
             NoteEvents(id, order, Wording.Number(Clock.TimeOf(step, Scenario.Formation.Step)));

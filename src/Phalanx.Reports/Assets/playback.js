@@ -10,26 +10,30 @@ Drawers.playback = async (figure, run) => {
   const state = { frame: last, follows: false, plane: size === 3 ? null : [0, 1], turn: 0.6, revision: 0 };
   const gap = [NaN, NaN];
 
-  // A frame's events are one digit for each follower, a sum of these.
-  const [attacked, alarmed, linksAttacked] = [1, 2, 4];
-  const seen = [...new Set(run.events.join(""))].reduce((all, digit) => all | digit, 0);
+  // A frame's events are one digit in base 32 for each follower, a sum of these.
+  const [attacked, alarmed, linksAttacked, intervened, braking] = [1, 2, 4, 8, 16];
+  const seen = [...new Set(run.events.join(""))].reduce((all, digit) => all | parseInt(digit, 32), 0);
 
   const part = (values, at) => Array.from(values.subarray(at * size, (at + 1) * size));
   const idOf = (agent) => (agent < 0 ? 0 : run.ids[agent]);
   const shifted = (point, frame) => point.map((v, k) => v + (state.follows ? -run.leader[frame * size + k] : run.origin[k]));
   const position = (agent, frame) => shifted(agent < 0 ? part(run.leader, frame) : part(run.places, frame * count + agent), frame);
 
+  const obstacles = (frame) => Array.from(run.radii, (radius, k) => [shifted(part(run.obstacles, k), frame), radius]);
+  const bodyRadius = (run.distance[0] ?? 0) / 2;
+
   function slot(agent, frame) {
     const offset = part(run.offsets, run.offsets.length > count * size ? frame * count + agent : agent);
     return shifted(offset.map((v, k) => v + run.leader[frame * size + k]), frame);
   }
 
-  // For each frame, the box around all agents and slots up to then.
+  // For each frame, the box around all agents and slots up to then. A fixed camera also shows the obstacles' centres.
   function growingBounds() {
     let box = run.axes.map(() => [Infinity, -Infinity]);
     return Array.from(run.times, (_, frame) => {
       box = box.map((range) => [...range]);
-      for (const point of [position(-1, frame), ...everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)])]) {
+      const landmarks = state.follows || frame > 0 ? [] : obstacles(frame).map(([center]) => center);
+      for (const point of [position(-1, frame), ...landmarks, ...everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)])]) {
         point.forEach((v, k) => isFinite(v) && ((box[k][0] = Math.min(box[k][0], v)), (box[k][1] = Math.max(box[k][1], v))));
       }
       return box;
@@ -70,10 +74,32 @@ Drawers.playback = async (figure, run) => {
     ].join("<br>");
     const agents = (name, group, marker, more) =>
       marks(name, group.map((agent) => at(agent)), marker, { hoverinfo: "text", hovertext: group.map(describe), ...more });
-    const befell = (event) => everyone.filter((agent) => run.events[frame][agent] & event).map((agent) => at(agent));
+    const those = (event) => everyone.filter((agent) => parseInt(run.events[frame][agent], 32) & event);
+    const befell = (event) => those(event).map((agent) => at(agent));
+    const areas = (name, outlines, color, fillcolor, legendrank) => {
+      const more = { name, fill: "toself", fillcolor, showlegend: true, legendrank };
+      return lines([...outlines.flatMap((outline) => [...outline, gap]), gap], { color, width: 1 }, more);
+    };
+    const bodies = (group) => group.map((agent) => view.outline(position(agent, frame), bodyRadius, idOf(agent)));
     const edge = { color: "#fff", width: 1 };
 
     const all = [...view.scenery];
+    if (run.radii.length > 0) {
+      // A body is half the distance wide on each side, so it may come as far as this rim.
+      const outlines = (more) => obstacles(frame).map(([center, radius]) => view.outline(center, radius + more));
+      all.push({ ...areas("Rim", outlines(bodyRadius), "#dde2e9", "rgba(135,146,162,0.1)"), showlegend: false });
+      all.push(areas("Obstacle", outlines(0), "#6b7685", "rgba(107,118,133,0.55)", 7));
+    }
+    if (bodyRadius > 0 && count <= 200) {
+      all.push(areas("Body", bodies(run.leaderHasBody ? [-1, ...everyone] : everyone), "#a5aebb", "rgba(165,174,187,0.2)", 3.2));
+    }
+    for (const [event, name, color] of [[intervened, "Intervention", "230,159,0"], [braking, "No safe command", "172,47,20"]]) {
+      if (seen & event) {
+        const shown = count <= 200 ? areas(name, bodies(those(event)), `rgb(${color})`, `rgba(${color},0.55)`, 3.5)
+          : marks(name, befell(event), { color: `rgb(${color})`, size: 2 * dot }, { legendrank: 3.5 });
+        all.push(shown);
+      }
+    }
     if (view.floor !== undefined) {
       const drop = (agent) => [at(agent), view.place(position(agent, frame).with(2, view.floor)), gap];
       all.push(lines([-1, ...featured].flatMap(drop), { color: "#b6bec9", width: 1, dash: "2px,3px" }));
@@ -201,6 +227,9 @@ Drawers.playback = async (figure, run) => {
   }
   if (run.links.length > 0) {
     figure.querySelector("figcaption").append(" Grey lines are links.");
+  }
+  if (bodyRadius > 0 && count <= 200) {
+    figure.querySelector("figcaption").append(" Bodies that touch are at the safety distance.");
   }
   if (count <= 200 && seen & alarmed) {
     figure.querySelector("figcaption").append(" An exclamation mark is an alarm.");

@@ -1,5 +1,5 @@
 // The ways in which the playback maps a place in one, two or three dimensions onto the plane of a chart.
-// A view has place(point, id), a layout for some bounds, and the scenery that is drawn behind the agents.
+// A view has place(point, id), outline(point, radius, id) for a ball, a layout for some bounds, and the scenery that is drawn behind the agents.
 "use strict";
 
 const Views = (() => {
@@ -7,6 +7,12 @@ const Views = (() => {
     const margin = share * (high - low || Math.abs(low) || 1);
     return [low - margin, high + margin];
   }
+
+  // Every view but the lanes is orthographic, so a ball is a circle of its own radius.
+  const circle = (place) => (point, radius) => {
+    const [x, y] = place(point);
+    return Array.from({ length: 49 }, (_, k) => [x + radius * Math.cos((k * Math.PI) / 24), y + radius * Math.sin((k * Math.PI) / 24)]);
+  };
 
   function plane(labels, bounds, [across, up], isMap) {
     const layout = Charts.baseLayout({ label: labels[across] }, { label: labels[up] });
@@ -20,7 +26,8 @@ const Views = (() => {
       }
       layout.yaxis.scaleanchor = "x";
     }
-    return { layout, scenery: [], place: (point) => [point[across], point[up]] };
+    const place = (point) => [point[across], point[up]];
+    return { layout, scenery: [], place, outline: circle(place) };
   }
 
   // One lane for each agent, so that agents on a line never hide each other.
@@ -29,7 +36,12 @@ const Views = (() => {
     layout.xaxis.range = padded(bounds[0], 0.07);
     const margin = Math.max(0.6, 0.04 * count);
     Object.assign(layout.yaxis, { range: [count + margin, -margin], dtick: count <= 15 ? 1 : undefined });
-    return { layout, scenery: [], place: (point, id) => [point[0], id] };
+    // What has no lane of its own blocks them all.
+    const outline = ([x], radius, id) => {
+      const [top, bottom] = id === undefined ? [-margin, count + margin] : [id - 0.25, id + 0.25];
+      return [[x - radius, top], [x + radius, top], [x + radius, bottom], [x - radius, bottom], [x - radius, top]];
+    };
+    return { layout, scenery: [], place: (point, id) => [point[0], id], outline };
   }
 
   function ticks([low, high], longest) {
@@ -82,7 +94,7 @@ const Views = (() => {
       { ...quiet, ...columns(lines), mode: "lines", line: { color: "#dde2e9", width: 1 } },
       { ...quiet, ...columns(texts.map((text) => text.at)), mode: "text", text: texts.map((text) => text.text), textfont: { size: 11 } },
     ];
-    return { layout, scenery, place, floor: far[2] };
+    return { layout, scenery, place, outline: circle(place), floor: far[2] };
   }
 
   const columns = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });

@@ -1,3 +1,4 @@
+using Phalanx.Safety;
 using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Recording;
@@ -10,6 +11,8 @@ internal enum Events : byte
     Attacked = 1,
     Alarmed = 2,
     LinksAttacked = 4,
+    Intervened = 8,
+    HadNoSafeCommand = 16,
 }
 
 /// <summary>The team at one time. Places are measured from <see cref="FrameRecorder.Origin"/>, and offsets from the leader.</summary>
@@ -73,6 +76,8 @@ internal sealed class FrameRecorder
         {
             FollowerSnapshot follower = snapshot.Followers[index];
             frame.Events[index] |= follower.IsAlarmed ? Events.Alarmed : Events.None;
+            frame.Events[index] |= follower.SafetyState == SafetyState.Clear ? Events.None : Events.Intervened;
+            frame.Events[index] |= follower.SafetyState == SafetyState.Braking ? Events.HadNoSafeCommand : Events.None;
             for (int k = 0; k < _drawn.Length; k++, at++)
             {
                 frame.Places[at] = (float)(follower.State[_drawn[k]] - Origin[k]);

@@ -1,6 +1,7 @@
 using Phalanx.Graphs;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Recording;
+using Phalanx.Safety;
 
 namespace Phalanx.Reports.Runs;
 
@@ -9,6 +10,9 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
 {
     /// <summary>Beyond these, links hide the team rather than explain it.</summary>
     private const int MostLinks = 4000, MostLeaderLinks = 12;
+
+    /// <summary>A follower's events in a frame are written as one digit in base 32.</summary>
+    private const string Digits = "0123456789abcdefghijklmnopqrstuv";
 
     private readonly FrameRecorder _record = run.Record.Frames;
     private readonly bool _hasPositions = run.Subject.Positions.Count > 0;
@@ -30,6 +34,7 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
     {
         IReadOnlyList<Frame> frames = _record.Frames;
         bool offsetsMove = frames.Any(frame => !frame.Offsets.AsSpan().SequenceEqual(frames[0].Offsets));
+        SafetyOptions safety = run.Formation.Controller.Safety;
         json.Texts("axes", _record.Drawn.Select(state => run.Subject.States[state]))
             .Flag("isMap", _hasPositions)
             .Flag("diverged", run.Result.Failure is not null)
@@ -41,7 +46,11 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
             .Numbers("places", Gather(frames, frame => frame.Places, ids))
             .Numbers("offsets", Gather(offsetsMove ? frames : [frames[0]], frame => frame.Offsets, ids))
             .Numbers("links", _hasPositions && ids.Length == run.Count ? Links(ids) : [])
-            .Texts("events", frames.Select(frame => new string(Array.ConvertAll(ids, id => (char)('0' + (int)frame.Events[id - 1])))));
+            .Numbers("distance", safety.Distance is { } distance ? [distance] : [])
+            .Flag("leaderHasBody", run.Formation.Leader is { HasBody: true })
+            .Numbers("obstacles", [.. safety.Obstacles.SelectMany(one => one.Center.Zip(_record.Origin, (at, origin) => at - origin))])
+            .Numbers("radii", [.. safety.Obstacles.Select(one => one.Radius)])
+            .Texts("events", frames.Select(frame => new string(Array.ConvertAll(ids, id => Digits[(int)frame.Events[id - 1]]))));
     }
 
     private double[] Gather(IReadOnlyList<Frame> frames, Func<Frame, float[]> part, int[] ids)

@@ -30,10 +30,16 @@ internal static class RunOutcome
         RunResult result = run.Result;
         string radius = Number(run.Formation.SettlingRadius), start = Number(result.InitialError);
         int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
-        Tone settledTone = overpowered.Length > 0 || result.HasSettledLate ? Tone.Warning : Tone.Good;
+        int[] braked = [.. result.Agents.Where(agent => agent.NoSafeCommandTime is not null).Select(agent => agent.Id)];
+        Tone settledTone = overpowered.Length + braked.Length > 0 || result.HasSettledLate ? Tone.Warning : Tone.Good;
         (Tone tone, string headline, string detail) = result switch
         {
             { Failure: { } failure } => (Tone.Bad, $"Diverged at {Instant(failure.Time)}", failure.Message),
+            { Status: RunStatus.Collided } => (Tone.Bad, "Collided", Closest(run)),
+            { HasNearMiss: true, SettlingTime: { } time } => (
+                Tone.Warning,
+                $"Settled at {Instant(time)}, after a near miss",
+                $"{Closest(run)} Nothing keeps the followers apart without safety.distance."),
             { IsOutOfPlace: true } => (
                 Tone.Warning,
                 "Followers are out of place",
@@ -46,7 +52,7 @@ internal static class RunOutcome
                 $"Every follower was within the tolerance of its slot from {Instant(time)} to the end of the run."),
             _ when run.Formation.Tolerance is not null =>
                 (Tone.Warning, "Did not settle", "At the end, some follower was out of place by more than the tolerance."),
-            { SettlingTime: 0 } => (Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
+            { SettlingTime: 0 } => (braked.Length > 0 ? Tone.Warning : Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
             { SettlingTime: { } time } => (
                 settledTone,
                 $"Settled at {Instant(time)}",
@@ -58,6 +64,14 @@ internal static class RunOutcome
         };
 
         List<string> details = result.HasSettledLate ? [detail, "That is in the last 5% of the run, too late to see it stay."] : [detail];
+        details.AddRange(result.HasCollided == false && (result.MinSeparation ?? (object?)result.MinClearance) is not null
+            ? [$"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept at every step."]
+            : []);
+        if (braked.Length > 0)
+        {
+            details.Add($"{run.NameOf(braked)}: braked for want of a safe command, first at {Instant(result.Agents.Min(a => a.NoSafeCommandTime))}.");
+        }
+
         details.AddRange(run.Attacks.Count > MostAttacks
             ? [$"{Count(run.Attacks.Count, "attack")} were staged, the first at {Instant(run.Attacks.Min(attack => attack.Start))}."]
             : run.Attacks.Select(attack => Sentence(run, attack)));
@@ -89,9 +103,17 @@ internal static class RunOutcome
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         Tone placing = result.IsOutOfPlace ? Tone.Warning : Tone.Neutral;
         yield return new("Position error", Number(result.PositionError), "farthest from a slot, last 40%", placing);
+        double? distance = run.Formation.Controller.Safety.Distance;
         if (result.MinSeparation is var (least, first, second, when))
         {
-            yield return new("Least separation", Number(least), $"followers {first} and {second}, at {Instant(when)}");
+            Tone tone = least < distance ? Tone.Bad : result.HasNearMiss ? Tone.Warning : Tone.Neutral;
+            yield return new("Least separation", Number(least), $"followers {first} and {second}, at {Instant(when)}", tone);
+        }
+
+        if (result.MinClearance is { } clearance)
+        {
+            string who = $"follower {clearance.Follower}, {clearance.Other}, at {Instant(clearance.Time)}";
+            yield return new("Least clearance", Number(clearance.Distance), who, clearance.Distance < distance ? Tone.Bad : Tone.Neutral);
         }
 
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
@@ -123,6 +145,15 @@ internal static class RunOutcome
 
     /// <summary>A command stays strictly inside its limit, which rounding to 100% would hide.</summary>
     public static string Share(double share) => share > AtLimit ? "> 99.9%" : Percent(share);
+
+    private static string Closest(RecordedRun run)
+    {
+        (Separation? pair, Clearance? clearance) = (run.Result.MinSeparation, run.Result.MinClearance);
+        string asked = run.Formation.Controller.Safety.Distance is { } distance ? $", where safety.distance is {Number(distance)}" : "";
+        return pair is not null && !(asked.Length > 0 && clearance?.Distance < pair.Distance)
+            ? $"Followers {pair.First} and {pair.Second} were {Number(pair.Distance)} apart at {Instant(pair.Time)}{asked}."
+            : $"Follower {clearance!.Follower} was {Number(clearance.Distance)} from {clearance.Other} at {Instant(clearance.Time)}{asked}.";
+    }
 
     private static string Sentence(RecordedRun run, Attack attack)
     {

@@ -11,6 +11,19 @@ internal readonly record struct Spread(double Low, double Median, double High)
         : new(double.NaN, double.NaN, double.NaN);
 }
 
+/// <summary>So many out of so many, with its 95% interval.</summary>
+internal readonly record struct Rate(long Successes, long Trials)
+{
+    public string Share => Trials == 0 ? Format.None : Spell((double)Successes / Trials);
+
+    public string Interval =>
+        Trials == 0 ? Format.None : $"{Spell(RunGroup.Wilson(Successes, Trials).Low)} to {Spell(RunGroup.Wilson(Successes, Trials).High)}";
+
+    /// <summary>Rates of safety lie close to 100%, and must not be rounded up to it.</summary>
+    private static string Spell(double share) =>
+        share is > 0.99 and < 1 ? FormattableString.Invariant($"{Math.Floor(1e4 * share) / 100:F2}%") : Format.Percent(share);
+}
+
 /// <summary>Runs that are judged together. Refused runs never started, so they count neither way.</summary>
 internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
 {
@@ -30,8 +43,13 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
 
     public (double Low, double High) Interval => Wilson(Settled, Runs.Length);
 
-    public string IntervalText =>
-        Runs.Length == 0 ? Format.None : $"{Format.Percent(Interval.Low)} to {Format.Percent(Interval.High)}";
+    public string IntervalText => new Rate(Settled, Runs.Length).Interval;
+
+    /// <summary>Of the runs that have a safety distance, those that kept it.</summary>
+    public Rate CollisionFree => new(Runs.Count(run => run.HasCollided == false), Runs.Count(run => run.HasCollided is not null));
+
+    /// <summary>Of the followers of all runs, those that ended in their slots.</summary>
+    public Rate Arrivals => new(Runs.Sum(run => (long)run.Arrivals.Arrived), Runs.Sum(run => (long)run.Arrivals.Followers));
 
     public Spread SettlingTime => Spread.Of(Successes.Select(run => run.SettlingTime));
 
@@ -41,7 +59,7 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
     public Spread Cost => Spread.Of(Runs.Where(run => run.Status != RunStatus.Diverged).Select(run => run.Cost));
 
     /// <summary>Wilson's 95% score interval for a success rate. Unlike the normal one, it keeps a width at 0% and 100%.</summary>
-    public static (double Low, double High) Wilson(int successes, int trials)
+    public static (double Low, double High) Wilson(long successes, long trials)
     {
         double n = trials, center = successes + (Z * Z / 2), reach = Z * Math.Sqrt((successes * (n - successes) / n) + (Z * Z / 4));
         return (successes == 0 ? 0 : (center - reach) / (n + (Z * Z)), successes == trials ? 1 : (center + reach) / (n + (Z * Z)));

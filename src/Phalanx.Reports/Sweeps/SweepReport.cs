@@ -11,6 +11,7 @@ internal static class SweepReport
     private const int MostFailures = 20;
 
     private static readonly string[] Measures = ["Settled", "Diverged", "Success rate", "Settling time (s)", "Steady error", "Cost"];
+    private static readonly string[] SafetyMeasures = ["No collision", "Arrived"];
 
     public static Page Build(SweepSubject sweep)
     {
@@ -29,6 +30,11 @@ internal static class SweepReport
                 new KeyFigure(
                     "Settling time", all.Settled > 0 ? Seconds(all.SettlingTime.Median) : None, "median of the runs that settled"),
                 new KeyFigure("Steady error", Number(all.SteadyError.Median), $"median; at worst {Number(all.SteadyError.High)}"));
+            page.KeyFigures.AddRange(all.CollisionFree.Trials == 0 ? [] :
+            [
+                new("Runs without collision", all.CollisionFree.Share, $"95% interval: {all.CollisionFree.Interval}"),
+                new("Followers that arrived", all.Arrivals.Share, $"95% interval: {all.Arrivals.Interval}"),
+            ]);
             Compare(page.Section(groups.Count > 1 ? "Controllers" : "Outcome"), groups);
             foreach ((int index, SweptKey key) in sweep.Keys.Index().Where(each => each.Index != sweep.ControllerKey))
             {
@@ -54,8 +60,11 @@ internal static class SweepReport
         int diverged = all.Count(RunStatus.Diverged), unsettled = all.Count(RunStatus.Unsettled);
         int refused = sweep.Runs.Count - all.Runs.Length;
         int late = all.Runs.Count(run => run.HasSettledLate), astray = all.Successes.Count(run => run.IsOutOfPlace);
+        int collided = all.Runs.Count(run => run.HasCollided == true), grazed = all.Runs.Count(run => run.HasNearMiss);
         List<string> details = [];
         void AddIf(bool holds, string sentence) => details.AddRange(holds ? [sentence] : []);
+        AddIf(collided > 0, $"{Count(collided, "run")} broke the safety distance, which counts as a collision.");
+        AddIf(grazed > 0, $"In {Count(grazed, "run")}, two followers all but met: see min_separation in runs.csv, and set safety.distance.");
         AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius or tolerance.");
         AddIf(late > 0, $"{Count(late, "run")} settled only in the last 5% of the time, which does not count.");
         AddIf(astray > 0, $"Of those that settled, {Count(astray)} left followers out of place: see position_error in runs.csv.");
@@ -63,8 +72,8 @@ internal static class SweepReport
         AddIf(refused > 0, $"{Count(refused, "more run")} could not start: the scenario is invalid with those values or that seed.");
         AddIf(IsSeedIdle(sweep), "The seed changes nothing here. Its runs are copies, so the confidence intervals are too narrow.");
         AddIf(sweep.Shard is not null, $"This is shard {sweep.Shard} alone. 'phalanx merge' joins the shards.");
-        Tone tone = diverged > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
-            : unsettled + refused + late + astray > 0 ? Tone.Warning
+        Tone tone = diverged + collided > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
+            : unsettled + refused + late + astray + grazed > 0 ? Tone.Warning
             : Tone.Good;
         return new(tone, $"{Count(all.Settled)} of {Count(all.Runs.Length, "run")} settled", details);
     }
@@ -73,6 +82,7 @@ internal static class SweepReport
     {
         RunStatus.Settled => $" was the last to settle, at {Seconds(run.SettlingTime)}.",
         RunStatus.Unsettled => $" did not settle, and has a steady error of {Number(run.SteadyError)}.",
+        RunStatus.Collided => " had a collision.",
         _ => $": {run.Message}",
     };
 
@@ -82,10 +92,11 @@ internal static class SweepReport
 
     private static void Compare(Section section, IReadOnlyList<RunGroup> groups)
     {
-        Table table = new([groups.Count > 1 ? "Controller" : "Runs", .. Measures]);
+        bool hasSafety = groups.Any(group => group.CollisionFree.Trials > 0);
+        Table table = new([groups.Count > 1 ? "Controller" : "Runs", .. Measures, .. hasSafety ? SafetyMeasures : []]);
         foreach ((int index, RunGroup group) in groups.Index())
         {
-            table.Row([new Cell(group.Name) { Swatch = Color.Series(index) }, .. Cells(group)]);
+            table.Row([new Cell(group.Name) { Swatch = Color.Series(index) }, .. Cells(group, hasSafety)]);
         }
 
         section
@@ -122,10 +133,11 @@ internal static class SweepReport
             return;
         }
 
-        Table table = new([.. sweep.Keys.Select(key => key.Key), .. Measures]);
+        bool hasSafety = sweep.Runs.Any(run => run.HasCollided is not null);
+        Table table = new([.. sweep.Keys.Select(key => key.Key), .. Measures, .. hasSafety ? SafetyMeasures : []]);
         foreach (IGrouping<int, SweptRun> point in points.Take(MostRows))
         {
-            table.Row([.. Values(sweep, point.First()), .. Cells(new RunGroup("", point))]);
+            table.Row([.. Values(sweep, point.First()), .. Cells(new RunGroup("", point), hasSafety)]);
         }
 
         page.Section("The grid").Text("runs.csv has every run.").Folded(Extent(points.Length, MostRows, "point")).Table(table);
@@ -137,7 +149,7 @@ internal static class SweepReport
     private static IEnumerable<Cell> Values(SweepSubject sweep, SweptRun run) =>
         sweep.Keys.Zip(run.Choices, (key, choice) => new Cell(key.Values[choice]));
 
-    private static Cell[] Cells(RunGroup group) =>
+    private static Cell[] Cells(RunGroup group, bool hasSafety) =>
     [
         $"{Count(group.Settled)} of {Count(group.Runs.Length)}",
         new(Count(group.Count(RunStatus.Diverged)), group.Count(RunStatus.Diverged) > 0 ? Tone.Bad : Tone.Neutral),
@@ -145,7 +157,10 @@ internal static class SweepReport
         CellOf(group.SettlingTime),
         CellOf(group.SteadyError),
         CellOf(group.Cost),
+        .. hasSafety ? [CellOf(group.CollisionFree), CellOf(group.Arrivals)] : Array.Empty<Cell>(),
     ];
+
+    private static Cell CellOf(Rate rate) => new(rate.Share) { Note = rate.Interval };
 
     private static Cell CellOf(Spread spread) =>
         new(Number(spread.Median)) { Note = spread.Low < spread.High ? $"{Number(spread.Low)} to {Number(spread.High)}" : null };

@@ -25,6 +25,15 @@ internal sealed record SweptRun(
     /// <summary>Whether it settled only in its last moments.</summary>
     public bool HasSettledLate { get; init; }
 
+    /// <summary>Whether the safety distance was broken; null if there was none.</summary>
+    public bool? HasCollided { get; init; }
+
+    /// <summary>Whether two followers all but met, with no safety distance to judge by.</summary>
+    public bool HasNearMiss { get; init; }
+
+    /// <summary>How many followers there were, and how many of them ended in their slots.</summary>
+    public (int Followers, int Arrived) Arrivals { get; init; }
+
     public bool IsSuccess => Status == RunStatus.Settled && !HasSettledLate;
 }
 
@@ -44,9 +53,10 @@ internal sealed record SweepSubject(
     public int ControllerKey => Keys.ToList().FindIndex(
         key => key.Key.ToUpperInvariant() is "CONTROLLER" or "CONTROLLER.KIND" or "CONTROLLER.SAVED");
 
-    /// <summary>The first run that diverged; else the unsettled one with the largest steady error; else the last to settle.</summary>
+    /// <summary>The first run that diverged; else one that collided, or else did not settle, by its steady error; else the last to settle.</summary>
     public SweptRun? Worst => Runs.Where(run => run.Status is not null)
-        .MaxBy(run => (run.Status == RunStatus.Diverged, run.Status == RunStatus.Unsettled, run.SettlingTime, run.SteadyError));
+        .MaxBy(run => (
+            run.Status == RunStatus.Diverged, run.Status == RunStatus.Collided, run.Status == RunStatus.Unsettled, run.SettlingTime, run.SteadyError));
 
     /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>
     public IReadOnlyList<RunGroup> Groups() => ControllerKey is >= 0 and var key

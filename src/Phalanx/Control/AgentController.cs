@@ -25,7 +25,6 @@ public sealed class AgentController
     private readonly int[] _measured;
     private readonly bool _actsOnEstimate;
     private readonly Limiter _limiter;
-    private readonly SafetyStage? _safety;
     private readonly double[]? _estimatedDrift;
     private readonly double[] _inputGain;
     private readonly double[] _holdingInput;
@@ -79,7 +78,7 @@ public sealed class AgentController
             Known = new(setup, Game, Own, Team, saved);
             PolicyDesign? design = isDesigned ? new(setup, options, Game, Known, G, Law.Policy, hasStart) : null;
             Supervisor = new(Known, design, hasDefense || (hasSafety && !isDesigned));
-            _safety = hasSafety ? new(setup, options.Safety, Known) : null;
+            SafetyStage = hasSafety ? new(setup, options.Safety, Known) : null;
             _predictor = options.Kind == ControllerKind.Irl ? new(Known.Local, Known.Perception.Actuator) : null;
             _detector = options.Detects ? new(Game, Known) : null;
             _overpower = options.Detects ? new(Game, Known) : null;
@@ -112,7 +111,7 @@ public sealed class AgentController
     public ReadOnlySpan<double> AttackEstimate => _attackEstimate;
 
     /// <summary>What the safety stage did with the last command.</summary>
-    public SafetyState SafetyState => _safety?.Filter.State ?? SafetyState.Clear;
+    public SafetyState SafetyState => SafetyStage?.Filter.State ?? SafetyState.Clear;
 
     /// <summary>Why the law cannot go on, or null. The commands stay finite and inside the limits all the same.</summary>
     public string? Fault => Law.Fault;
@@ -150,6 +149,9 @@ public sealed class AgentController
 
     internal Supervisor? Supervisor { get; }
 
+    /// <summary>Null without a safety distance.</summary>
+    internal SafetyStage? SafetyStage { get; }
+
     internal CriticLearner? Learner => Supervisor?.Design?.Learner;
 
     private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
@@ -175,7 +177,7 @@ public sealed class AgentController
     {
         Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
         _step = measurement.Step;
-        _safety?.Filter.BeginPeriod();
+        SafetyStage?.Filter.BeginPeriod();
         if (measurement.IsFinite(_measured))
         {
             ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
@@ -208,7 +210,7 @@ public sealed class AgentController
     /// <exception cref="ArgumentException">A body is not finite, or has a negative radius.</exception>
     public void Sense(params ReadOnlySpan<NearbyBody> bodies)
     {
-        SafetyStage safety = _safety ?? throw new InvalidOperationException("Set the option Safety.Distance before calling Sense.");
+        SafetyStage safety = SafetyStage ?? throw new InvalidOperationException("Set the option Safety.Distance before calling Sense.");
         safety.Filter.Sense(bodies);
     }
 
@@ -228,7 +230,7 @@ public sealed class AgentController
         if (!Own.IsCurrent || !_neighborhood.Combine())
         {
             _limiter.Rest();
-            _safety?.Guard(_limiter, _holdingInput);
+            SafetyStage?.Guard(_limiter, _holdingInput);
             _limiter.Effort.CopyTo(_transmitter.Message.Effort);
             return _limiter.Command;
         }
@@ -239,11 +241,11 @@ public sealed class AgentController
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
         ReadOnlySpan<double> chi = _predictor is null ? Team.Chi : _predictor.Predict(Team.Chi, G, _holdingInput);
-        Law.Act(Team, _safety is null ? chi : _safety.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
+        Law.Act(Team, SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
         Supervisor?.Restrain(IsProbing, _feedback);
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
         _limiter.Apply(_holdingInput, _feedback);
-        _safety?.Guard(_limiter, _holdingInput);
+        SafetyStage?.Guard(_limiter, _holdingInput);
         _transmitter.Describe(G, _holdingInput, _limiter.Effort);
         return _limiter.Command;
     }
@@ -285,7 +287,7 @@ public sealed class AgentController
             RefusedMessages = _neighborhood.Refused,
             Notes = [.. Notes()],
         });
-        report = _safety?.Complete(report) ?? report;
+        report = SafetyStage?.Complete(report) ?? report;
         return Supervisor?.Design?.Complete(report, Phase, Supervisor.HasMovedMachine) ?? report;
     }
 

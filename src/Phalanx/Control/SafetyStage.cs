@@ -6,23 +6,31 @@ namespace Phalanx.Control;
 /// <summary>Joins the <see cref="SafetyFilter"/> to a controller's pipeline, and keeps the record of what it did.</summary>
 internal sealed class SafetyStage
 {
+    private const string UnsafeNote = "At times no command inside the limits was safe, so it braked as well as it could.";
     private readonly int[] _positions;
     private readonly OwnMotion _own;
+    private readonly Mobility _mobility;
     private readonly double[] _chi;
     private double? _firstUnsafeTime;
     private long _interventions;
-    private long _unsafeSteps;
 
     public SafetyStage(AgentSetup setup, SafetyOptions options, Knowledge known)
     {
         _positions = [.. setup.Positions];
         _own = known.Own;
         _chi = new double[setup.States];
-        Mobility mobility = new(known.Own, known.Local, known.Perception.Estimator, known.Region, _positions, setup.Ranges);
-        Filter = new(options, mobility, setup.Ranges, setup.Period);
+        _mobility = new(known.Own, known.Local, known.Perception.Estimator, known.Region, _positions, setup.Ranges);
+        Filter = new(options, _mobility, setup.Ranges, setup.Period);
     }
 
     public SafetyFilter Filter { get; }
+
+    /// <summary>The follower's own place and velocity at the last measurement; null if that was of no use.</summary>
+    public NearbyBody? Locate()
+    {
+        _mobility.Update();
+        return _own.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
+    }
 
     /// <summary>The χ that the policy is to act on: the one given, unless a detour is on. The follower's own x - h is told apart from it.</summary>
     public ReadOnlySpan<double> Aim(ReadOnlySpan<double> chi, TeamError team, ReadOnlySpan<double> relativeState)
@@ -51,7 +59,6 @@ internal sealed class SafetyStage
         _interventions++;
         if (Filter.State == SafetyState.Braking)
         {
-            _unsafeSteps++;
             _firstUnsafeTime ??= _own.Time;
         }
     }
@@ -60,9 +67,6 @@ internal sealed class SafetyStage
     {
         Interventions = _interventions,
         NoSafeCommandTime = _firstUnsafeTime,
-        Notes = _firstUnsafeTime is { } time ? [.. report.Notes, UnsafeNote(time)] : report.Notes,
+        Notes = _firstUnsafeTime is not null ? [.. report.Notes, UnsafeNote] : report.Notes,
     };
-
-    private string UnsafeNote(double time) => FormattableString.Invariant(
-        $"No command was safe in {_unsafeSteps} of its steps, first at t = {time:G4}, so it braked as well as it could.");
 }

@@ -14,6 +14,8 @@ internal static class ReportJson
         ["gain"] = JsonText.Rows(agent.Gain),
         ["alarm_time"] = JsonText.Number(agent.AlarmTime),
         ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
+        ["interventions"] = agent.Interventions,
+        ["no_safe_command_time"] = JsonText.Number(agent.NoSafeCommandTime),
         ["suspects"] = Of(agent.Suspects),
         ["accepted"] = agent.Accepted,
         ["rejected"] = agent.Rejected,

@@ -6,26 +6,28 @@ namespace Phalanx.Missions;
 /// <summary>Makes a leader whose state is a known function of time.</summary>
 internal static class Route
 {
+    private delegate (double Value, double Rate) Signal(double time);
+
     /// <summary>It starts and ends at rest, and rests between two waypoints at the same place.</summary>
     public static Leader Through(IReadOnlyList<double[]> waypoints, Leader leader, StateLayout layout, double[] sampleTimes)
     {
-        double[] times = Column(waypoints, 0);
-        bool IsLike(int k, int other) => other < 0 || other == times.Length || waypoints[k].AsSpan(1).SequenceEqual(waypoints[other].AsSpan(1));
-        bool[] isAtRest = [.. times.Select((_, k) => IsLike(k, k - 1) || IsLike(k, k + 1))];
-        Curve?[] curves = new Curve?[leader.Initial.Length];
+        Leg[] legs = Leg.Through(waypoints);
+        double[] starts = [.. legs.Select(leg => leg.Start)];
+        Leg LegAt(double time) => legs[Array.BinarySearch(starts, time) is var found && found >= 0 ? found : Math.Max(~found - 1, 0)];
+        Signal?[] curves = new Signal?[leader.Initial.Length];
         foreach ((int axis, int j) in layout.Positions.Index())
         {
-            curves[j] = Curve.Spline(times, Column(waypoints, axis + 1), isAtRest);
+            curves[j] = time => LegAt(time).At(axis, time);
         }
 
-        return Following(curves, leader, layout, sampleTimes, (times[0], times[^1]));
+        return Following(curves, leader, layout, sampleTimes, (waypoints[0][0], waypoints[^1][0]));
     }
 
     /// <summary>A state that is NaN in the first row is not given. Angles may be wrapped.</summary>
     public static Leader Along(IReadOnlyList<double[]> rows, Leader leader, StateLayout layout, IReadOnlyList<int> angles, double[] sampleTimes)
     {
         double[] times = Column(rows, 0);
-        Curve?[] curves = new Curve?[leader.Initial.Length];
+        Signal?[] curves = new Signal?[leader.Initial.Length];
         foreach (int j in Enumerable.Range(0, curves.Length).Where(j => !double.IsNaN(rows[0][j + 1])))
         {
             double[] values = Column(rows, j + 1);
@@ -34,7 +36,7 @@ internal static class Route
                 values[k] = values[k - 1] + Angle.Wrap(values[k] - values[k - 1]);
             }
 
-            curves[j] = Curve.Sampled(times, values);
+            curves[j] = Curve.Sampled(times, values).At;
         }
 
         return Following(curves, leader, layout, sampleTimes, (times[0], times[^1]));
@@ -43,9 +45,9 @@ internal static class Route
     private static double[] Column(IReadOnlyList<double[]> rows, int column) => [.. rows.Select(row => row[column])];
 
     /// <summary>A state without a curve is derived from the positions if it can be, and otherwise stays as it starts.</summary>
-    private static Leader Following(Curve?[] curves, Leader leader, StateLayout layout, double[] sampleTimes, (double From, double To) span)
+    private static Leader Following(Signal?[] curves, Leader leader, StateLayout layout, double[] sampleTimes, (double From, double To) span)
     {
-        Func<double, double>?[] states = [.. curves.Select(curve => curve is null ? null : (Func<double, double>)(time => curve.At(time).Value))];
+        Func<double, double>?[] states = [.. curves.Select(curve => curve is null ? null : (Func<double, double>)(time => curve(time).Value))];
         void Derive(int j, Func<double, double> value)
         {
             if (j >= 0)
@@ -54,7 +56,7 @@ internal static class Route
             }
         }
 
-        double Velocity(int axis, double time) => curves[layout.Positions[axis]]?.At(time).Rate ?? 0;
+        double Velocity(int axis, double time) => curves[layout.Positions[axis]]?.Invoke(time).Rate ?? 0;
         foreach ((int axis, int j) in layout.Velocities.Index())
         {
             Derive(j, time => Velocity(axis, time));
@@ -62,10 +64,10 @@ internal static class Route
 
         if (layout.Heading >= 0)
         {
-            Curve heading = curves[layout.Heading]
-                ?? Course.OfVelocities(sampleTimes, [.. sampleTimes.Select(time => (Velocity(0, time), Velocity(1, time)))]).Heading;
-            Derive(layout.Heading, time => heading.At(time).Value);
-            Derive(layout.TurnRate, time => heading.At(time).Rate);
+            Signal heading = curves[layout.Heading]
+                ?? Course.OfVelocities(sampleTimes, [.. sampleTimes.Select(time => (Velocity(0, time), Velocity(1, time)))]).Heading.At;
+            Derive(layout.Heading, time => heading(time).Value);
+            Derive(layout.TurnRate, time => heading(time).Rate);
             Derive(layout.Speed, time => double.Hypot(Velocity(0, time), Velocity(1, time)));
         }
 

@@ -19,6 +19,15 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
     /// <summary>The periods for which a sudden push may act before the estimate has it.</summary>
     private const double SurprisePeriods = 3;
 
+    /// <summary>
+    /// The most that a push, and all doubt, may add to the distance, as shares of it. Both grow with the input limits, which may be
+    /// far beyond any real push; and a margin as wide as the formation would scatter it.
+    /// </summary>
+    private const double WidestSurprise = 0.1, WidestDoubt = 0.75;
+
+    /// <summary>A speed that is usual among others: the one from which it stops within the distance, and well within its sight.</summary>
+    public double Pace => own.IsVelocityDriven ? own.Authority : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4));
+
     /// <summary>The barrier that keeps a body away, given the velocity of the team.</summary>
     public Barrier Against(in NearbyBody body, Vec3 team)
     {
@@ -37,9 +46,14 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
         }
 
         Vec3 normal = near == far ? Vec3.Along(0) : (near - far).Unit;
-        double gap = normal.Dot(near - far) - least - Margin(Math.Max(velocity.Length, theirs.Length));
-        double room = (body.GivesWay ? gap / 2 : gap) + normal.Dot(claim.To - near);
-        return OnStoppingPoint(normal, velocity, frame, room);
+        double share = body.GivesWay ? 0.5 : 1, margin = share * Margin(Math.Max(velocity.Length, theirs.Length));
+        double room = (share * (normal.Dot(near - far) - least)) + normal.Dot(claim.To - near) - margin;
+
+        // normal·q̇ ≥ -room/τ, where q̇ = v + (∂q/∂v)·a, or is the velocity itself if the inputs set that.
+        double rate = -room / own.Reaction, recovery = Math.Clamp(-room, 0, margin) / own.Reaction;
+        return own.IsVelocityDriven
+            ? new(normal, rate + normal.Dot(frame), recovery)
+            : new(own.StoppingSlope(velocity, normal), rate - normal.Dot(velocity), recovery);
     }
 
     /// <summary>Keeps a claim short enough that two which come into range head-on are still apart.</summary>
@@ -56,15 +70,6 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
     /// <summary>How much of the team's velocity a body has. Messages give that velocity, so only what the sensors confirm counts.</summary>
     private static double Share(Vec3 velocity, Vec3 team) => team.Square > 0 ? Math.Clamp(velocity.Dot(team) / team.Square, 0, 1) : 0;
 
-    /// <summary>normal·q̇ ≥ -room/τ in a frame, where q̇ = v + (∂q/∂v)·a, or is the velocity itself if the inputs set that.</summary>
-    private Barrier OnStoppingPoint(Vec3 normal, Vec3 velocity, Vec3 frame, double room)
-    {
-        double rate = -room / own.Reaction, recovery = Math.Max(rate, 0);
-        return own.IsVelocityDriven
-            ? new(normal, rate + normal.Dot(frame), recovery)
-            : new(own.StoppingSlope(velocity, normal), rate - normal.Dot(velocity), recovery);
-    }
-
     /// <summary>
     /// How wrong a gap may be. An error in the velocity moves q by ∂q/∂v times as much, and a steady error in q̇ is held at τ times its
     /// size. Both bodies may also be pushed, with all the reserve, before either notices.
@@ -74,6 +79,7 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
         double lever = own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay + (speed / own.Braking);
         double doubt = own.Deviations.Position + (lever * (own.Deviations.Velocity + (own.Reaction * own.Deviations.Coasting)));
         double surprise = 2 * (1 - Mobility.PlannedShare) * own.Authority * SurprisePeriods * period;
-        return (Deviations * doubt) + (surprise * (own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay));
+        surprise *= own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay;
+        return double.MinNumber(Deviations * doubt, WidestDoubt * distance) + Math.Min(surprise, WidestSurprise * distance);
     }
 }

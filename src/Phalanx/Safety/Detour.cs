@@ -6,8 +6,8 @@ namespace Phalanx.Safety;
 /// </summary>
 internal sealed class Detour(Mobility own, double distance, double period)
 {
-    /// <summary>The angle for a follower that is stopped dead. More than a right angle, to leave the notch between two bodies.</summary>
-    private const double WidestAngle = 2.6;
+    /// <summary>The angle for a follower that is denied half its progress. One that is stopped dead goes on turning until it finds a way.</summary>
+    private const double HalfwayAngle = Math.PI / 2;
 
     /// <summary>A smaller angle is no detour, so that the policy is left exactly as it is.</summary>
     private const double LeastAngle = 0.01;
@@ -23,7 +23,8 @@ internal sealed class Detour(Mobility own, double distance, double period)
     public void Update(Vec3 way, double denied, in NearbyBody blocker)
     {
         // There is no way round on a line, and none to a slot that is itself taken.
-        double target = own.Dimensions > 1 && way.Length > distance / 2 ? WidestAngle * denied : 0;
+        bool isTaken = !blocker.GivesWay && (own.Position + way - blocker.Position).Length < blocker.Radius + distance;
+        denied = own.Dimensions > 1 && way.Length > distance / 2 && !isTaken ? denied : 0;
         if (!IsOn)
         {
             Vec3 toward = (blocker.Position - own.Position).Unit;
@@ -32,8 +33,8 @@ internal sealed class Detour(Mobility own, double distance, double period)
 
         // It swings in about the time that the machine takes to move by the distance.
         double time = own.Reaction + (own.IsVelocityDriven ? distance / own.Authority : Math.Sqrt(2 * distance / own.Braking));
-        _angle += period / (2 * time) * (target - _angle);
-        _angle = _angle > LeastAngle || (target > LeastAngle && _angle > 0) ? _angle : 0;
+        _angle += period / time * ((denied * HalfwayAngle) - ((1 - denied) * _angle));
+        _angle = _angle > LeastAngle || denied > 0 ? _angle % Math.Tau : 0;
     }
 
     /// <summary>Opposite ways have opposite rights, also straight up and down.</summary>

@@ -35,6 +35,9 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
 
     public Vec3 Position => Vec3.At(estimator.State, positions);
 
+    /// <summary>The machine as others are to see it.</summary>
+    public NearbyBody Body => new(Position, Vec3.At(_rate, positions));
+
     /// <summary>The point that is steered: the position, unless the machine must lean. The next three belong to it.</summary>
     public Vec3 Point { get; private set; }
 

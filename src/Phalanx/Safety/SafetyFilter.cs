@@ -32,6 +32,9 @@ internal sealed class SafetyFilter
     private readonly double _period;
     private int _bodyCount;
     private int _count;
+
+    /// <summary>A follower that has once seen another may meet one at any time.</summary>
+    private bool _hasCompany;
     private Vec3? _lastAnchor;
     private Vec3 _teamVelocity;
     private Vec3 _way;
@@ -93,7 +96,8 @@ internal sealed class SafetyFilter
     /// <summary>Makes a command safe. False if it was so already.</summary>
     public bool Apply(Span<double> command)
     {
-        if (_bodyCount == 0 && !_detour.IsOn)
+        _hasCompany |= _bodyCount > _obstacles;
+        if (_bodyCount == 0 && !_hasCompany)
         {
             return false;
         }
@@ -169,13 +173,12 @@ internal sealed class SafetyFilter
             most = Math.Max(most, shortfall);
         }
 
-        bool hasCompany = _bodyCount > _obstacles;
-        if (hasCompany && !_own.IsVelocityDriven && double.IsFinite(_range))
+        if (_hasCompany && !_own.IsVelocityDriven && double.IsFinite(_range))
         {
             _barriers[_count++] = _rules.WithinSight(_teamVelocity);
         }
 
-        for (int axis = 0; axis < _own.Dimensions && _own.Leaning.Exists && (hasCompany || blocker >= 0); axis++)
+        for (int axis = 0; axis < _own.Dimensions && _own.Leaning.Exists && (_hasCompany || blocker >= 0); axis++)
         {
             Vec3 across = _own.Leaning.Across(Vec3.Along(axis));
             _barriers[_count++] = new(across, -SteepestLean * _own.Authority);
@@ -237,17 +240,18 @@ internal sealed class SafetyFilter
             wanted[l] = push.Square > 0 ? Math.Clamp(wanted[l] + (push.Dot(stop - Motion(wanted)) / push.Square), -1, 1) : wanted[l];
         }
 
-        if (!Project(wanted, recovery: 0, inputs))
+        if (!Project(wanted, recovery: 1, inputs))
         {
             wanted.CopyTo(inputs);
         }
     }
 
-    /// <summary>The share of the stopping point's progress toward the aim that the filter has taken away.</summary>
+    /// <summary>The share of the stopping point's progress toward the aim that the filter has taken away, up to the usual pace.</summary>
     private double Denied(Vec3 wanted, Vec3 allowed)
     {
         Vec3 aim = _detour.Aim(_way).Unit, velocity = _own.Velocity - _teamVelocity;
         double Progress(Vec3 motion) => aim.Dot(_own.IsVelocityDriven ? motion - _teamVelocity : velocity + _own.StoppingSlope(velocity, motion));
-        return Progress(wanted) > 0 ? Math.Clamp(1 - (Progress(allowed) / Progress(wanted)), 0, 1) : 0;
+        double sought = Math.Min(Progress(wanted), _rules.Pace);
+        return sought > 0 ? Math.Clamp(1 - (Progress(allowed) / sought), 0, 1) : 0;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Phalanx.Control;
 using Phalanx.Graphs;
 using Phalanx.Safety;
@@ -54,8 +53,7 @@ internal sealed class LocalTeam : ITeam
             AgentMessage message = controller.Observe(_briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate));
             if (surroundings is not null)
             {
-                surroundings.ListFor(body.Id, reading, _nearby);
-                controller.Sense(CollectionsMarshal.AsSpan(_nearby));
+                controller.Sense(surroundings.SeenBy(body.Id, reading, _nearby));
             }
 
             return message;

@@ -8,6 +8,7 @@ internal sealed class Metrics(World world)
 {
     /// <summary>A team that settles after this share of the run has not been seen to stay.</summary>
     private const double LastMoments = 0.95;
+    private const double NearMiss = 0.1;
     private readonly Formation _formation = world.Formation;
     private readonly int[] _positions = [.. world.Formation.Positions is [_, ..] named ? named : Enumerable.Range(0, world.Leader.Length)];
     private readonly ClosestPair _separation = new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions]);
@@ -16,6 +17,7 @@ internal sealed class Metrics(World world)
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
     private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
     private readonly double _initialError = world.Error;
+    private readonly double? _initialSpacing = Spacing(world, body => body.State);
     private double? _settlingTime;
     private double _steadyError;
     private double _positionError;
@@ -75,12 +77,22 @@ internal sealed class Metrics(World world)
         HasSettledLate = failure is null && !HasCollided && _settlingTime > LastMoments * _formation.Duration,
         MinSeparation = _separation.Closest,
         MinClearance = _clearances.Least,
+        HasCollided = _formation.Controller.Safety.Distance is null ? null : HasCollided,
+        HasNearMiss = _formation.Controller.Safety.Distance is null && _separation.Closest?.Distance / NearMiss is { } spacing
+            && spacing < _initialSpacing && spacing < Spacing(world, body => body.Offset),
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
         Cost = _cost,
         PeakInput = _peakInput,
         Failure = failure,
     };
+
+    private static double? Spacing(World world, Func<FollowerBody, double[]> place)
+    {
+        ClosestPair pairs = new([.. world.Followers.Select(place)], [.. world.Formation.Positions]);
+        pairs.Observe(world.Time);
+        return pairs.Closest?.Distance;
+    }
 
     private double ErrorOf(FollowerBody body, int state) =>
         _formation.ErrorIn(state, body.State[state] - world.Leader[state] - body.Offset[state]);

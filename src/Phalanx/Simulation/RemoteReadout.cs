@@ -1,3 +1,5 @@
+using Phalanx.Safety;
+
 namespace Phalanx.Simulation;
 
 /// <summary>What a controller in another process last said about itself.</summary>
@@ -8,6 +10,8 @@ internal sealed class RemoteReadout(int inputs)
     public double[] AttackEstimate { get; set; } = new double[inputs];
 
     public bool IsAlarmed { get; set; }
+
+    public SafetyState SafetyState { get; set; }
 
     public string? Fault { get; set; }
 }

@@ -57,6 +57,15 @@ public sealed record RunResult
     /// <summary>The follower that came closest to an obstacle or to the leader's body; null if there is neither.</summary>
     public Clearance? MinClearance { get; init; }
 
+    /// <summary>Whether the safety distance was ever broken, even in a run that then diverged; null if none was given.</summary>
+    public bool? HasCollided { get; init; }
+
+    /// <summary>
+    /// Without a safety distance: whether two followers came within a tenth of the least distance between the starts, and between the
+    /// last slots. Machines of any likely size would have hit each other.
+    /// </summary>
+    public bool HasNearMiss { get; init; }
+
     /// <summary>The share of the followers that ended within the tolerance of their slots, or else within the settling radius.</summary>
     public double Arrived { get; init; }
 

@@ -50,7 +50,7 @@ public static class Simulator
         RunResult result = metrics.Result(failure);
         return result with
         {
-            Notes = result.Status == RunStatus.Unsettled ? [.. watchdog.Notes()] : [],
+            Notes = result.Status is RunStatus.Unsettled or RunStatus.Collided ? [.. watchdog.Notes()] : [],
             Agents = [.. controllers.Select(one => SlotReport.Of(one, world.Formation.Followers[one.Setup.Id - 1]))],
             Controllers = [.. controllers.Select(controller => controller.Save())],
         };

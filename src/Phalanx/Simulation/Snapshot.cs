@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Safety;
 
 namespace Phalanx.Simulation;
 
@@ -89,10 +90,12 @@ public sealed class FollowerSnapshot
 
     internal RemoteReadout? Remote { get; init; }
 
-    /// <summary>The controller's weights, wherever it runs. Likewise the next two.</summary>
+    /// <summary>The controller's weights, wherever it runs. Likewise the next three.</summary>
     internal ReadOnlySpan<double> Weights => Controller is null ? Remote?.Weights : Controller.Weights;
 
     internal ReadOnlySpan<double> AttackEstimate => Controller is null ? Remote?.AttackEstimate : Controller.AttackEstimate;
 
     internal bool IsAlarmed => Controller?.IsAlarmed ?? Remote?.IsAlarmed ?? false;
+
+    internal SafetyState SafetyState => Controller?.SafetyState ?? Remote?.SafetyState ?? SafetyState.Clear;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Phalanx.Numerics;
 using Phalanx.Safety;
 
@@ -62,8 +63,8 @@ internal sealed class Surroundings
         }
     }
 
-    /// <summary>Lists what a follower sees, in the frame of its own reading.</summary>
-    public void ListFor(int id, ReadOnlySpan<double> reading, List<NearbyBody> bodies)
+    /// <summary>What a follower sees, in the frame of its own reading. The list is the storage for it.</summary>
+    public ReadOnlySpan<NearbyBody> SeenBy(int id, ReadOnlySpan<double> reading, List<NearbyBody> bodies)
     {
         Vec3 shift = Vec3.At(reading, _positions) - _places[id];
         shift = double.IsFinite(shift.Square) ? shift : default;
@@ -78,6 +79,8 @@ internal sealed class Surroundings
                 }
             }
         }
+
+        return CollectionsMarshal.AsSpan(bodies);
     }
 
     private void Add(int id, ReadOnlySpan<double> state, ReadOnlySpan<double> seen)
