@@ -15,6 +15,7 @@ Dictionary<string, Action> studies = new()
     ["ablation"] = AblationStudy.Print,
     ["threats"] = ThreatStudy.Print,
     ["logs"] = LogStudy.Print,
+    ["export"] = ExportStudy.Print,
 };
 if (args.FirstOrDefault(name => !studies.ContainsKey(name)) is { } unknown)
 {

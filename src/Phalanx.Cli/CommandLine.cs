@@ -57,6 +57,7 @@ internal static class CommandLine
             MergeCommand.Create(terminal),
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),
+            ExportCommand.Create(terminal),
         };
 
     private static (string Message, int ExitCode) Explain(Exception failure, Terminal terminal) => failure switch

@@ -1,9 +1,7 @@
 using System.CommandLine;
 using Phalanx.Analysis;
-using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
-using Phalanx.Files.Toml;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
@@ -14,26 +12,16 @@ internal static class RunCommand
     public static Command Create(Terminal terminal)
     {
         var shared = new ScenarioOptions(isOptional: true);
-        var controller = new Option<string?>("--controller")
-        {
-            Description = "Runs the controllers of an earlier run's controller.json, frozen.",
-            HelpName = "FILE",
-        };
         var command = new Command("run", "Simulates a scenario, learns, and writes the results.")
         {
-            shared.Scenario, shared.Out, shared.Set, controller, shared.NoReport,
+            shared.Scenario, shared.Out, shared.Set, shared.Controller, shared.NoReport,
         };
         command.SetAction(parsed =>
         {
             ScenarioSource source = shared.Source(parsed);
-            string folderName = source.Stem;
-            if (parsed.GetValue(controller) is { } saved)
-            {
-                // A folder of its own spares the results of the run that learned these controllers.
-                source = source.With([new ScenarioOverride("controller.saved", new TextNode(new Place("--controller"), saved))]);
-                folderName += "-frozen";
-            }
 
+            // A folder of its own spares the results of the run that learned the saved controllers.
+            string folderName = parsed.GetValue(shared.Controller) is null ? source.Stem : $"{source.Stem}-frozen";
             return Run(source.Load(), shared.Folder(parsed, folderName), !parsed.GetValue(shared.NoReport), terminal);
         });
         return command;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
+using Phalanx.Files.Toml;
 
 namespace Phalanx.Cli.Commands;
 
@@ -24,12 +25,18 @@ internal sealed class ScenarioOptions
         HelpName = "KEY=VALUE",
     };
 
+    public Option<string?> Controller { get; } = new("--controller")
+    {
+        Description = "Takes the controllers of an earlier run's controller.json, frozen.",
+        HelpName = "FILE",
+    };
+
     public Option<string?> Out { get; } =
         new("--out") { Description = "The folder for the results. By default, under results/.", HelpName = "DIR" };
 
     public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
 
-    /// <summary>The scenario with every --set applied.</summary>
+    /// <summary>The scenario with every --set, and --controller, applied.</summary>
     public ScenarioSource Source(ParseResult parsed)
     {
         ScenarioSource source = parsed.GetValue(Scenario) is { } path
@@ -40,7 +47,10 @@ internal sealed class ScenarioOptions
             parsed.InvocationConfiguration.Error.WriteLine(warning);
         }
 
-        return source.With(parsed.GetValue(Set) ?? []);
+        source = source.With(parsed.GetValue(Set) ?? []);
+        return parsed.GetValue(Controller) is { } saved
+            ? source.With([new ScenarioOverride("controller.saved", new TextNode(new Place(Controller.Name), saved))])
+            : source;
     }
 
     /// <summary>The folder that --out names, or else results/<paramref name="name"/>.</summary>

@@ -24,10 +24,13 @@ internal sealed class Kernel
     {
         var layout = new KernelLayout(results);
         _constants = new FixedValues(layout.Constants);
+        Results = results;
         _slotCount = layout.SlotCount;
         Operations = layout.Calls.Count + results.Count;
         _code = new Lazy<KernelCode>(() => Compile(layout));
     }
+
+    public IReadOnlyList<Term> Results { get; }
 
     /// <summary>The size of the code, which callers hold below <see cref="MostOperations"/>.</summary>
     public int Operations { get; }

@@ -105,6 +105,15 @@ internal sealed class OutputFolder : IDisposable
         JsonText.Write(file, json);
     }
 
+    /// <summary>Makes our earlier files part of the next commit, except those that are then written anew.</summary>
+    public void KeepEarlier()
+    {
+        foreach (string name in Ours().Where(name => File.Exists(Join(Path, name))))
+        {
+            File.Copy(Join(Path, name), Staged(name));
+        }
+    }
+
     /// <summary>Replaces all our earlier files by the new ones or, if that fails, none. The old go once the new are on the disk.</summary>
     public void Commit()
     {

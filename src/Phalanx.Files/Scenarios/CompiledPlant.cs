@@ -27,6 +27,9 @@ internal sealed class CompiledPlant(PlantKernels kernels, int follower, int stat
     private Evaluator? _omega;
     private Evaluator? _derivative;
 
+    /// <summary>The entries of the g that controllers are told.</summary>
+    public IReadOnlyList<Term> ToldInputMatrix => (kernels.NominalInputMatrix ?? kernels.InputMatrix).Results;
+
     public override void Drift(double time, ReadOnlySpan<double> state, Span<double> drift) =>
         (_f ??= kernels.Drift.For(follower)).Evaluate(time, state, [], drift);
 

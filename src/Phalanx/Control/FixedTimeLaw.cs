@@ -38,7 +38,7 @@ internal sealed class FixedTimeLaw : ControlLaw
         Game.Feedback(Policy, _shaped, g, feedback);
     }
 
-    private double Power(double positionPower, int state) => _isVelocity[state] ? 2 * positionPower / (1 + positionPower) : positionPower;
+    public double Power(double positionPower, int state) => _isVelocity[state] ? 2 * positionPower / (1 + positionPower) : positionPower;
 
     /// <summary>The states that g moves are the velocities; they belong to the other states in order.</summary>
     private bool Prepare(double[] g)

@@ -7,7 +7,7 @@ namespace Phalanx.Control;
 internal sealed class LeaderTrack(StateLayout layout)
 {
     /// <summary>The age over the filter's memory. More follows the leader more closely, and passes on more of its noise.</summary>
-    private const double Eagerness = 4;
+    public const double Eagerness = 4;
     private readonly double[] _rate = new double[layout.States];
     private readonly double[] _change = new double[layout.States];
     private long _newsStep = -1;

@@ -39,7 +39,7 @@ internal sealed class Neighborhood
         _own = own;
         _known = known;
         _layout = new(setup);
-        _timeout = LearningOptions.Steps(options.Defense.Timeout, setup.Period) ?? DefaultTimeoutSteps;
+        _timeout = TimeoutSteps(options, setup.Period);
         _heard = [.. setup.Neighbors.Select(link => new Correspondent(link, _layout, setup.Inputs, _timeout))];
         _weights = new double[_heard.Length];
         int liars = Math.Min(options.Defense.Tolerated, _heard.Length);
@@ -58,6 +58,9 @@ internal sealed class Neighborhood
         _heard.Select(one => (one.Link.From, one.Clock.Steps)).Where(offset => offset.Steps != 0);
 
     public IEnumerable<Suspect> Suspects => _screen?.Suspects ?? [];
+
+    public static long TimeoutSteps(ControllerOptions options, double period) =>
+        LearningOptions.Steps(options.Defense.Timeout, period) ?? DefaultTimeoutSteps;
 
     public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
     {

@@ -50,6 +50,13 @@ internal sealed class Perception
 
     public StateEstimator Estimator { get; }
 
+    /// <summary>See <see cref="StateEstimator.Fix"/>.</summary>
+    public void Fix(KalmanGains gains)
+    {
+        Estimator.Fix(gains);
+        _reconstruction?.Fix(gains);
+    }
+
     /// <summary>Takes in a finite measurement, and the command that was held through the last step.</summary>
     public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> command)
     {

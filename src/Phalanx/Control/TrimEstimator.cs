@@ -19,10 +19,10 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     private const double FollowingSteps = 4;
 
     /// <summary>Cut off from the leader, the joint problem is singular, and a shared holding input would last for ever but for this leak.</summary>
-    private const double Leak = 0.05;
+    public const double Leak = 0.05;
 
     /// <summary>The estimate may exceed the strongest drift that has been measured by a tenth, and then grows by a hundredth a step.</summary>
-    private const double Allowance = 1.1, Creep = 1.01;
+    public const double Allowance = 1.1, Creep = 1.01;
     private readonly double[] _size = new double[game.States];
     private readonly double[] _neighbors = new double[game.States];
     private readonly double[] _unexplained = new double[game.States];
@@ -36,8 +36,11 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     /// <summary>Finds the input that comes nearest a rate at the slot, as the cost sees it.</summary>
     public InputProjection Projection { get; } = new(game.States, game.Inputs);
 
+    /// <summary>The length against which each state's rate is measured in that.</summary>
+    public ReadOnlySpan<double> Size => _size;
+
     /// <summary>A late actuator is never known exactly, so its latency is added to the time constant.</summary>
-    private double Bandwidth => 1 / (FollowingSteps + (model.Latency.Total / own.Period));
+    public double Bandwidth => 1 / (FollowingSteps + (model.Latency.Total / own.Period));
 
     /// <summary>Weighs each state as the cost does over a region, or by a token weight if the cost ignores it.</summary>
     public void Weigh(ReadOnlySpan<double> extent)

@@ -12,7 +12,7 @@ namespace Phalanx.Estimation;
 internal sealed class StateEstimator
 {
     /// <summary>An innovation of this many standard deviations means that the filter is too sure of itself.</summary>
-    private const double Surprise = 6;
+    public const double Surprise = 6;
 
     /// <summary>Until the noise estimate has this many samples, the sensors are taken as exact.</summary>
     private const int FewestNoiseSamples = 6;
@@ -47,6 +47,7 @@ internal sealed class StateEstimator
     private readonly SampledLoop _flow;
     private long _steps;
     private int _version = -1;
+    private bool _isFixed;
 
     public StateEstimator(PlantModel model, NoiseEstimate noise, OperatingRegion region, int[] measured, InputRange[] ranges, double period)
     {
@@ -70,7 +71,7 @@ internal sealed class StateEstimator
         Drift = new double[n];
     }
 
-    public KalmanGains Gains { get; }
+    public KalmanGains Gains { get; private set; }
 
     public ReadOnlySpan<double> State => _estimate.AsSpan(0, _states);
 
@@ -85,6 +86,13 @@ internal sealed class StateEstimator
 
     /// <summary>ẋ - gu over the last step, as well as it can now be known.</summary>
     public double[] Drift { get; }
+
+    /// <summary>From now on uses these gains as they stand, as exported C does.</summary>
+    public void Fix(KalmanGains gains)
+    {
+        Gains = gains;
+        _isFixed = true;
+    }
 
     /// <summary>Starts from a measurement that follows no other. The states that it lacks stay as they are.</summary>
     public void Restart(ReadOnlySpan<double> measurement)
@@ -104,19 +112,13 @@ internal sealed class StateEstimator
         Span<double> predicted = stackalloc double[_estimate.Length], before = stackalloc double[_states];
         State.CopyTo(before);
         PlantModel.ApplyGain(g, _model.InputGain, 1, _acting);
-        if (_steps++ == 0)
+        if (!_isFixed)
         {
-            Begin(measurement);
+            AdvanceGains(midTime, measurement);
         }
 
-        if (_version != _model.Version || _steps == FewestNoiseSamples + 2 || HasInputMatrixTurned())
-        {
-            Linearize(midTime);
-        }
-
-        Gains.Advance();
         Predict(midTime, measurement, input, predicted);
-        if (!Correct(predicted, measurement))
+        if (!Correct(predicted, measurement) && !_isFixed)
         {
             Relent(predicted, measurement);
             Correct(predicted, measurement);
@@ -129,10 +131,25 @@ internal sealed class StateEstimator
             Restart(measurement);
             _steps = 0;
         }
-        else if (_fit.Add(_scaledInnovations))
+        else if (!_isFixed && _fit.Add(_scaledInnovations))
         {
             Review(midTime);
         }
+    }
+
+    private void AdvanceGains(double midTime, ReadOnlySpan<double> measurement)
+    {
+        if (_steps++ == 0)
+        {
+            Begin(measurement);
+        }
+
+        if (_version != _model.Version || _steps == FewestNoiseSamples + 2 || HasInputMatrixTurned())
+        {
+            Linearize(midTime);
+        }
+
+        Gains.Advance();
     }
 
     /// <summary>Nothing is known yet: a measured state may move as far as it just did, and any other be anywhere.</summary>

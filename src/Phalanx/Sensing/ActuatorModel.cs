@@ -11,20 +11,25 @@ internal sealed class ActuatorModel(int inputs, double period)
     private readonly double[] _commands = new double[Memory * inputs];
     private readonly double[] _lagging = new double[inputs];
     private int _newest;
-    private int _wholeSteps;
-    private double _fraction;
-    private double _decay;
 
     public Latency Latency { get; private set; }
+
+    /// <summary>The delay is so many steps, and <see cref="Fraction"/> of one more.</summary>
+    public int WholeSteps { get; private set; }
+
+    public double Fraction { get; private set; }
+
+    /// <summary>The share of the lag's error that a step leaves.</summary>
+    public double Decay { get; private set; }
 
     /// <summary>Changes the latency, and keeps the commands that are on their way.</summary>
     public void Set(Latency latency)
     {
         double delay = Math.Min(latency.Delay / period, LongestDelay);
         Latency = latency;
-        _wholeSteps = (int)delay;
-        _fraction = delay - _wholeSteps;
-        _decay = Math.Exp(-period / latency.Lag);
+        WholeSteps = (int)delay;
+        Fraction = delay - WholeSteps;
+        Decay = Math.Exp(-period / latency.Lag);
     }
 
     public void Clear()
@@ -38,20 +43,20 @@ internal sealed class ActuatorModel(int inputs, double period)
     {
         _newest = (_newest + 1) % Memory;
         command.CopyTo(_commands.AsSpan(_newest * inputs));
-        double meanShare = Latency.Lag / period * (1 - _decay);
+        double meanShare = Latency.Lag / period * (1 - Decay);
         for (int l = 0; l < inputs; l++)
         {
-            double delayed = Past(_wholeSteps, l) + (_fraction * (Past(_wholeSteps + 1, l) - Past(_wholeSteps, l)));
+            double delayed = Past(WholeSteps, l) + (Fraction * (Past(WholeSteps + 1, l) - Past(WholeSteps, l)));
             acting[l] = delayed + (meanShare * (_lagging[l] - delayed));
-            _lagging[l] = delayed + (_decay * (_lagging[l] - delayed));
+            _lagging[l] = delayed + (Decay * (_lagging[l] - delayed));
         }
     }
 
     /// <summary>∫(v - level) dt from now on, if every further command were that level: the push that is still on its way.</summary>
     public double Pending(int input, double level)
     {
-        double steps = _fraction * (Past(_wholeSteps, input) - level);
-        for (int age = 0; age < _wholeSteps; age++)
+        double steps = Fraction * (Past(WholeSteps, input) - level);
+        for (int age = 0; age < WholeSteps; age++)
         {
             steps += Past(age, input) - level;
         }

@@ -76,6 +76,9 @@ internal sealed class FollowerBody : IVectorField
 
     public Plant Plant => _plant;
 
+    /// <summary>What the sensors last gave.</summary>
+    public ReadOnlySpan<double> Reading => _measured;
+
     /// <summary>What the sensors report at this step, with NaN where there is none. It draws noise, so take it once a step.</summary>
     public ReadOnlySpan<double> Sense()
     {

@@ -37,6 +37,9 @@ internal sealed class LocalTeam : ITeam
 
     public AgentController ControllerAt(int index) => _members[index].Controller;
 
+    /// <summary>What reached a follower at the last step, over each of its links.</summary>
+    public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
+
     private sealed class Member(FollowerBody body, AgentController controller, World world)
     {
         private readonly Briefing _briefing = new(world.Formation.Followers[body.Id - 1], controller.Setup);
@@ -46,6 +49,8 @@ internal sealed class LocalTeam : ITeam
         private readonly List<NearbyBody> _nearby = [];
 
         public AgentController Controller => controller;
+
+        public IReadOnlyList<AgentMessage?> Heard => _heard;
 
         public AgentMessage Observe(Surroundings? surroundings)
         {

@@ -1,0 +1,97 @@
+using Phalanx.Control;
+using Phalanx.Estimation;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Export;
+
+/// <summary>
+/// A team of frozen C# controllers with just the stages that exported C has, run on its scenario. A filter that adapts would not fit a
+/// microcontroller, so each keeps the gains that it ends a first run with, or takes its sensors as exact if the team then does better.
+/// </summary>
+internal sealed class Rehearsal
+{
+    private readonly KalmanGains[] _gains;
+    private readonly CancellationToken _stop;
+
+    /// <summary>Every follower of the formation must have a saved controller.</summary>
+    /// <exception cref="SettingException">A controller needs a model, and has none.</exception>
+    public Rehearsal(Formation formation, CancellationToken stop = default)
+    {
+        _stop = stop;
+        ControllerOptions options = formation.Controller;
+        Formation = formation with
+        {
+            Controller = options with { Defense = options.Defense with { Detect = false, Liars = 0 }, Safety = new() },
+        };
+        int[] ids = [.. Enumerable.Range(1, formation.Followers.Count)];
+        foreach (int id in ids)
+        {
+            SettingException.Require(
+                Formation.Followers[id - 1].Saved!.Model is not null || Formation.CreateController(id).Known is null,
+                "controller.saved",
+                $"has no model for follower {id}, which its estimator or its compensation needs. "
+                + "Export the controllers of a run of this scenario");
+        }
+
+        bool isAllMeasured = formation.Unmeasured.Length == 0;
+        List<KalmanGains[]> candidates = isAllMeasured ? [[.. ids.Select(_ => Exact())]] : [];
+        if (!isAllMeasured || (formation.HasMeasurementNoise && ids.Any(formation.Predicts)))
+        {
+            World world = new(Formation, threads: 1);
+            LocalTeam adapting = new(world);
+            Simulator.Run(world, adapting, observe: null, stop);
+            candidates.Add(
+                [.. ids.Select(id => !isAllMeasured || formation.Predicts(id) ? GainsOf(adapting.ControllerAt(id - 1)) : Exact())]);
+        }
+
+        (_gains, Result) = candidates.Select(gains => (Gains: gains, Result: Run(Formation, gains, observe: null)))
+            .MinBy(trial => (trial.Result.Status != RunStatus.Settled, trial.Result.SteadyError ?? double.PositiveInfinity));
+    }
+
+    public Formation Formation { get; }
+
+    /// <summary>How the scenario goes with these stages.</summary>
+    public RunResult Result { get; }
+
+    /// <summary>False for the gains of exact sensors, which need no model.</summary>
+    public static bool Filters(KalmanGains gains) => Dense.MaxAbs(gains.Transition) > 0;
+
+    public KalmanGains GainsOf(int id) => _gains[id - 1];
+
+    /// <summary>The team in a world of this formation.</summary>
+    public LocalTeam TeamIn(World world) => TeamIn(world, _gains);
+
+    /// <summary>Runs the first steps without the attacks, some of which call for stages that are left out.</summary>
+    public void Begin(int steps, Action<LocalTeam, World> observe) =>
+        Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, _gains, observe);
+
+    private static KalmanGains GainsOf(AgentController controller) => controller.Known!.Perception.Estimator.Gains;
+
+    private static LocalTeam TeamIn(World world, KalmanGains[] gains)
+    {
+        LocalTeam team = new(world);
+        for (int index = 0; index < gains.Length; index++)
+        {
+            team.ControllerAt(index).Known?.Perception.Fix(gains[index]);
+        }
+
+        return team;
+    }
+
+    /// <summary>The gains with which the estimate is the reading.</summary>
+    private KalmanGains Exact()
+    {
+        KalmanGains gains = new(Formation.States + (2 * Formation.Inputs), [.. Enumerable.Range(0, Formation.States)]);
+        Array.Fill(gains.ProcessNoise, 1);
+        gains.Advance();
+        return gains;
+    }
+
+    private RunResult Run(Formation formation, KalmanGains[] gains, Action<LocalTeam, World>? observe)
+    {
+        World world = new(formation, threads: 1);
+        LocalTeam team = TeamIn(world, gains);
+        return Simulator.Run(world, team, _ => observe?.Invoke(team, world), _stop);
+    }
+}

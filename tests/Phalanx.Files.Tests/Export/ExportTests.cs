@@ -1,0 +1,86 @@
+using Phalanx.Files.Expressions;
+using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
+
+namespace Phalanx.Files.Tests.Export;
+
+/// <summary>If one of these fails after a change to a stage of the controller, make the same change in Export/Templates/controller.c.</summary>
+public sealed class ExportTests : IDisposable
+{
+    private readonly TemporaryFolder _folder = new();
+
+    public static TheoryData<string> Names => [.. Examples.Names];
+
+    public void Dispose() => _folder.Dispose();
+
+    [CompilerTheory]
+    [MemberData(nameof(Names))]
+    public void AnExampleMatchesInDoubleAndSettlesInFloat(string name)
+    {
+        ExportTrial trial = new(ScenarioSource.FromExample(name).Load(), _folder.Path);
+
+        Assert.Contains("periods agree", trial.Check(isFloat: false));
+        Assert.InRange(trial.Fly(isFloat: false).Difference, 0, 1e-9);
+        Assert.Equal(trial.Learned.Status, trial.Fly(isFloat: true).Result.Status);
+    }
+
+    [CompilerTheory]
+    [InlineData("paper", "FILTERS 1", "noise.measurement=0.01")]
+    [InlineData("paper", "SENSORS 2", "noise.measurement=0.002", "model.measured=['px','py']", "followers.nominal_drift=['vx','vy',0,0]")]
+    [InlineData("paper", "PREDICTS 1", "actuator.lag=0.04", "actuator.delay=0.025")]
+    [InlineData("paper", "HAS_POWERS 1", "controller.kind=fixed-time")]
+    [InlineData("paper", "COMPENSATES 0", "controller.kind=riccati")]
+    [InlineData("paper", "RELAYS 0", "controller.relay=false", "attack=[{kind='dropout',probability=0.3},{kind='delay',steps=3}]")]
+    [InlineData("paper", "RELAYS 1", "attack=[{kind='dropout',probability=0.3},{kind='dropout',from=[0],probability=1,start=3,end=5}]")]
+    [InlineData(
+        "nonlinear-hjb", "HAS_GROWN_TERMS 1", "followers.drift=['x2', 'x1 - x1^3 - 0.2*x2']", "followers.input_matrix=[[0], [1]]",
+        "followers.initial=[2.5, 0]", "time.step=0.01")]
+    public void EveryStageMatches(string name, string stage, params string[] settings)
+    {
+        ExportTrial trial = new(ScenarioSource.FromExample(name).With([.. settings, "time.duration=10"]).Load(), _folder.Path);
+
+        Assert.Contains(stage, trial.Code);
+        Assert.InRange(trial.Fly(isFloat: false).Difference, 0, 1e-9);
+    }
+
+    [CompilerTheory]
+    [InlineData("*/ #error injected /* ??/")]
+    public void EveryFunctionAndAnyNameBecomeC(string title)
+    {
+        string[] arguments = ["(0.5 + 0.1*sin(int + t))", "(0.7 + 0.1*cos(int))", "0.9"];
+        string Call(Function function) =>
+            $"{function.Name}({(function.Name == "acosh" ? "1 + " : "")}{string.Join(", ", arguments[..function.Arity])})";
+        string sum = string.Join(
+            " + ", [.. Function.Named.Values.Select(Call), .. Function.Comparisons.Select(one => $"(int {one.Name} 0.4)")]);
+        string path = _folder.Write("names.toml", $"""
+            format = 1
+            name = '{title}'
+            time = {"{ duration = 2, step = 0.01 }"}
+            model = {"{ states = ['int', 'θ', 'φ'], inputs = ['matrix'] }"}
+            [followers]
+            drift = [0, '-θ', '-φ']
+            input_matrix = [['1 + 0.01*({sum}) + 0.1*mod(-int, 0.3)'], [0], [0]]
+            input_limit = 3
+            initial = [1, 1, 1]
+            """);
+        ExportTrial trial = new(ScenarioSource.FromFile(path).Load(), _folder.Path);
+
+        Assert.Contains("periods agree", trial.Check(isFloat: false));
+        Assert.Contains("periods agree", trial.Check(isFloat: true));
+    }
+
+    [CompilerTheory]
+    [InlineData("#define COUPLING R(", "#define COUPLING R(1.000001 * ")]
+    public void TheCheckCanFail(string right, string wrong)
+    {
+        ExportTrial trial = new(ScenarioSource.FromExample("starter").With(["time.duration=3"]).Load(), _folder.Path);
+        _folder.Write("trial_2.c", trial.Code.Replace(right, wrong));
+
+        Assert.Contains("FAILED at step", Assert.Throws<InvalidOperationException>(() => trial.Check(isFloat: false)).Message);
+    }
+
+    private sealed class CompilerTheoryAttribute : TheoryAttribute
+    {
+        public CompilerTheoryAttribute() => Skip = new NeedsAttribute("PHALANX_CC", "gcc or clang, with the sanitisers").Skip;
+    }
+}
