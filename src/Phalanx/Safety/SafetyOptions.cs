@@ -6,6 +6,7 @@ namespace Phalanx.Safety;
 public sealed record SafetyOptions
 {
     private const double DefaultRangeInDistances = 10;
+    private readonly ByValue<IReadOnlyList<Obstacle>> _obstacles = new([]);
 
     /// <summary>The least distance between centres, and from a centre to an obstacle's surface.</summary>
     public double? Distance { get; init; }
@@ -14,7 +15,7 @@ public sealed record SafetyOptions
     public double? Range { get; init; }
 
     /// <summary>The obstacles on the follower's map. They are known at any range.</summary>
-    public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
+    public IReadOnlyList<Obstacle> Obstacles { get => _obstacles.Value; init => _obstacles = new(value); }
 
     internal double SensingRange => Range ?? (DefaultRangeInDistances * Distance) ?? 0;
 

@@ -13,6 +13,7 @@ public sealed class OptionEqualityTests
             Gain = [[gain, 2]],
             Cost = new() { Q = Weight.Full([q, 0], [0, 1]), R = Weight.Diagonal(3), T = 2 },
             Critic = new() { Degrees = [2, degree], Scale = [1, 2], Centers = [[center, 0]] },
+            Safety = new() { Distance = 1, Obstacles = [new([1, 2], 0.5)] },
         };
 
         Assert.Equal(Options(), Options());
