@@ -7,19 +7,34 @@ namespace Phalanx.Studies;
 /// <summary>The table of docs/export.md: each bundled example, learned, exported, compiled by cc and run in closed loop.</summary>
 internal static class ExportStudy
 {
+    /// <summary>An example that ends before it settles is tried again, for this many times as long.</summary>
+    private const int Longer = 20;
+
     public static void Print()
     {
-        Table.Head("Example", "Largest difference in double", "Settles, in C#", "In float", "Steady error, in C#", "In float");
+        Table.Head("Example", "Difference in double", "Settles in float", "Steady error in float", "Cost over that with every stage");
         foreach (string name in Examples.Names)
         {
-            DirectoryInfo folder = Directory.CreateTempSubdirectory("phalanx-");
-            ExportTrial trial = new(ScenarioSource.FromExample(name).Load(), folder.FullName, mostCompiled: 100);
-            trial.Check(isFloat: false);
-            trial.Check(isFloat: true);
-            RunResult both = trial.Reference, single = trial.Fly(isFloat: true).Result;
-            string difference = $"{trial.Fly(isFloat: false).Difference:0e0}";
-            Table.Row($"`{name}`", difference, Table.Settling(both), Table.Settling(single), Table.Steady(both), Table.Steady(single));
-            folder.Delete(recursive: true);
+            Formation formation = ScenarioSource.FromExample(name).Load().Formation;
+            if (!Row($"`{name}`", ScenarioSource.FromExample(name)))
+            {
+                double longer = Longer * formation.Duration;
+                Row($"for {longer} s", ScenarioSource.FromExample(name).With([$"time.duration={longer}"]));
+            }
         }
+    }
+
+    /// <summary>Returns whether it settled.</summary>
+    private static bool Row(string title, ScenarioSource source)
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("phalanx-");
+        ExportTrial trial = new(source.Load(), folder.FullName, mostCompiled: 100);
+        trial.Check(isFloat: false);
+        trial.Check(isFloat: true);
+        RunResult single = trial.Fly(isFloat: true).Result;
+        double difference = trial.Fly(isFloat: false).Difference, ratio = trial.Reference.Cost / Simulator.Run(trial.Frozen).Cost;
+        Table.Row(title, $"{difference:0e0}", Table.Settling(single), Table.Steady(single), $"{ratio:F3}");
+        folder.Delete(recursive: true);
+        return single.Status == RunStatus.Settled;
     }
 }

@@ -20,7 +20,8 @@ internal sealed class ExportTrial
         Learned = Simulator.Run(formation, threads: 1, observe: null, default);
         _folder = folder;
         Follower[] frozen = [.. formation.Followers.Zip(Learned.Controllers, (follower, saved) => follower with { Saved = saved })];
-        _rehearsal = new(formation with { Followers = frozen });
+        Frozen = formation with { Followers = frozen };
+        _rehearsal = new(Frozen);
         _exported = [.. frozen.Take(mostCompiled).Select((_, index) => new ExportedController("trial", index + 1))];
         Run(_rehearsal.TeamIn, _commands);
         foreach ((string name, string text) in _exported.SelectMany(one => one.FileNames.Zip(one.Texts(scenario, _rehearsal))))
@@ -30,6 +31,9 @@ internal sealed class ExportTrial
     }
 
     public RunResult Learned { get; }
+
+    /// <summary>The team with what it learned, and with every stage.</summary>
+    public Formation Frozen { get; }
 
     /// <summary>The run of the C# controllers with the same stages.</summary>
     public RunResult Reference => _rehearsal.Result;

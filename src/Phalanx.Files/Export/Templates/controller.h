@@ -3,8 +3,9 @@
  * C99, with no heap and no library but libm. It works in double, or in float if PHALANX_FLOAT is defined for every file that includes
  * this one. Once a period:
  *
- *     $name_observe(&controller, step, state, offset, NULL, &message);      send the message to those that hear this follower
- *     command = $name_step(&controller, heard, count);      hold it until the next period
+ *     $name_observe(&controller, step, state, offset, NULL, &message);
+ *     ...send the message to those that hear this follower...
+ *     command = $name_step(&controller, heard, count);
  *
  * It hears: $neighbors.
  * It has: $stages.
