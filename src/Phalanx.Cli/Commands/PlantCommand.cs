@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Phalanx.Analysis;
-using Phalanx.Files;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Plants;
@@ -51,11 +50,6 @@ internal static class PlantCommand
             PlantProcess.Run(scenario, options, link, output.Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
         Certification certification = output.Finish(result, hasAllAgents: network.IsWhole);
         folder.Write(NetworkSummary.Name, network.ToJson());
-        if (result.Controllers.Count == 0 && scenario.Saved is null)
-        {
-            File.Delete(folder.Staged(ControllerFile.Name));
-        }
-
         folder.Commit();
         terminal.Out.WriteLine(network.Describe());
         terminal.Out.WriteLine();

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Phalanx.Files;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
@@ -92,11 +91,6 @@ internal static class WatchCommand
             report?.Observe(snapshot);
         });
         files.Finish(result, Summary.Of(scenario, result));
-        if (result.Controllers.Count == 0 && scenario.Saved is null)
-        {
-            File.Delete(folder.Staged(ControllerFile.Name));
-        }
-
         if (report is not null)
         {
             ReportFile.Write(folder, report.Build(replay.IsWhole ? result : result with { Agents = [] }));

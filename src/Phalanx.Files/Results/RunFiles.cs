@@ -31,7 +31,11 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
         folder.Write(Summary.Name, summary);
 
         // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
-        folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
+        if (scenario.Saved is not null || result.Controllers.Count > 0)
+        {
+            folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
+        }
+
         folder.Write(ScenarioName, scenario.FilledIn());
     }
 
