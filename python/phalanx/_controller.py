@@ -5,7 +5,7 @@ import json
 import math
 import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,9 @@ from ._native import Array, Buffer
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+SafetyState = Literal["clear", "intervening", "braking"]
+_SAFETY_STATES: tuple[SafetyState, ...] = ("clear", "intervening", "braking")
 
 Drift = Callable[[float, Array], ArrayLike]
 """What is known of the drift at a time and a state, right or wrong. It is also asked about states that the machine is not in."""
@@ -174,6 +177,13 @@ class Controller:
         if status or self._drift_errors:
             self._check(status)
         return self._command.values.copy()
+
+    @property
+    def safety(self) -> SafetyState:
+        """What the safety stage did with the last command. It brakes when no command inside the limits is safe."""
+        state = ctypes.c_int32()
+        native.check(native.safety(self._handle, state))
+        return _SAFETY_STATES[state.value]
 
     @property
     def estimate(self) -> Array:

@@ -93,6 +93,11 @@ class InALoop(unittest.TestCase):
         controller = cart(positions=["x"], safety={"distance": 0.3})
         self.assertLess(drive(controller, 1000, before_step=lambda: controller.sense([0.5]))[:, 0].max(), 0.2 + 1e-3)
 
+        controller.observe(1000, [0.2, 0], G)
+        controller.sense([0.6], [-50])
+        controller.step()
+        self.assertEqual((controller.safety, cart().safety), ("braking", "clear"))
+
     def test_only_the_newest_messages_wait(self):
         leader = phalanx.Leader(2, 1, 0.01)
         controller = cart(controller={"kind": "linear", "gain": np.array([[1e-3, 0]])}, cost={"gamma": np.inf})

@@ -135,6 +135,20 @@ internal static unsafe class Exports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "phalanx_safety")]
+    public static Status Safety(nint controller, int* state)
+    {
+        try
+        {
+            Target(state, "state") = (int)SessionOf(controller).Controller.SafetyState;
+            return Status.Ok;
+        }
+        catch (Exception e)
+        {
+            return Failure.Of(e);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "phalanx_estimate")]
     public static Status Estimate(nint controller, double* state, nuint states)
     {

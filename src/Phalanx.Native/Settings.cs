@@ -90,7 +90,9 @@ internal sealed class Settings
     private AgentSetup ReadSetup()
     {
         SettingException.Require(
-            (_root.Find("input_limit") is null) != (_root.Find("input_range") is null), "input_limit", "or input_range is needed, not both");
+            (_root.Find("input_limit") is null) != (_root.Find("input_range") is null),
+            "input_limit",
+            "or input_range is needed, not both");
         Shape neighbor = Shape.Either("an agent's number, or [number, weight]", Count, Shape.Numbers);
         return new()
         {

@@ -97,6 +97,15 @@ phalanx_status phalanx_sense(phalanx_controller *controller, const phalanx_body 
 /* Writes this period's command, which is finite and strictly inside the limits. */
 phalanx_status phalanx_step(phalanx_controller *controller, double *command, size_t inputs);
 
+typedef enum phalanx_safety_state {
+    PHALANX_CLEAR = 0,       /* the last command went through as it was */
+    PHALANX_INTERVENING = 1, /* it was changed to the nearest safe one */
+    PHALANX_BRAKING = 2      /* no command inside the limits was safe */
+} phalanx_safety_state;
+
+/* Writes what the safety stage did, as a phalanx_safety_state. Call it after the step. */
+phalanx_status phalanx_safety(phalanx_controller *controller, int32_t *state);
+
 /* Writes the state as the controller estimates it. */
 phalanx_status phalanx_estimate(phalanx_controller *controller, double *state, size_t states);
 
