@@ -10,6 +10,7 @@ OrderedDictionary<string, Func<Workbench, IEnumerable<Figure>>> parts = new()
 {
     ["step"] = StepBenchmark.Measure,
     ["latency"] = Latency.Measure,
+    ["safety"] = SafetyLatency.Measure,
     ["baselines"] = Baselines.Measure,
     ["jobs"] = WholeProcess.Jobs,
     ["run"] = WholeProcess.Run,

@@ -14,6 +14,8 @@ Dictionary<string, Action> studies = new()
     ["nonlinear"] = NonlinearStudy.Print,
     ["ablation"] = AblationStudy.Print,
     ["threats"] = ThreatStudy.Print,
+    ["safety"] = SafetyStudy.Print,
+    ["crowd"] = SafetyStudy.PrintCrowd,
     ["logs"] = LogStudy.Print,
     ["export"] = ExportStudy.Print,
 };

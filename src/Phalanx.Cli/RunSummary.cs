@@ -160,6 +160,11 @@ internal static class RunSummary
                 + $"{(formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true")}; metrics.tolerance judges the slots.");
         }
 
+        if (result.Status == RunStatus.Collided)
+        {
+            yield return ("Hint", "'phalanx check' tests the starts and safety.range. The manual's safety page says what else is assumed.");
+        }
+
         if (result.HasNearMiss)
         {
             yield return ("Hint", "Nothing keeps the followers apart. Set safety.distance.");

@@ -82,7 +82,7 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
-        formation = missionReader.Apply(mission, formation, followerReader);
+        formation = Ways.DecideCaution(missionReader.Apply(mission, formation, followerReader));
         if ((needsPlant ? Observability.Lasting(formation) : Observability.Everywhere(formation)) is { } blind)
         {
             sections[ScenarioFormat.Model].Fail("measured", Observability.Explain(formation, blind, state => model.States[state]));

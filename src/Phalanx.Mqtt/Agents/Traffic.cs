@@ -7,7 +7,10 @@ namespace Phalanx.Mqtt.Agents;
 /// <summary>Where the rest of the team is, from what its agents and the leader publish. It serves a robot that has no range sensor.</summary>
 internal sealed class Traffic
 {
-    /// <summary>A place is carried forward by its velocity for this many steps. After that, its body is taken to have stopped.</summary>
+    /// <summary>A place is carried forward by its velocity until it has not been renewed for this many steps.</summary>
+    private const int Hiccup = 3;
+
+    /// <summary>After this many steps of silence a body is taken to have stopped, and is warned of.</summary>
     private const int Patience = 25;
     private readonly Formation _formation;
     private readonly int[] _positions;
@@ -64,7 +67,7 @@ internal sealed class Traffic
         long silence = step - news.HeardAt, age = news.HeardAt - news.Said.Step is >= -1 and <= Patience ? step - news.Said.Step : silence;
         NearbyBody body = news.Said.Body;
         Vec3 way = Math.Min(age, Patience) * _formation.Step * body.Velocity;
-        return silence <= Patience
+        return silence <= Hiccup
             ? body with { Position = body.Position + way }
             : new(body.Position + (0.5 * way)) { Radius = body.Radius + (way.Length / 2) };
     }).Where(body => body.IsValid)];

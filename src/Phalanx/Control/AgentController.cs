@@ -177,7 +177,6 @@ public sealed class AgentController
     {
         Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
         _step = measurement.Step;
-        SafetyStage?.Filter.BeginPeriod();
         if (measurement.IsFinite(_measured))
         {
             ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
@@ -198,6 +197,7 @@ public sealed class AgentController
             _lostMeasurements++;
         }
 
+        SafetyStage?.Filter.BeginPeriod();
         _sent.CopyFrom(_transmitter.Message);
         return _sent;
     }

@@ -7,6 +7,9 @@ namespace Phalanx.Control;
 internal sealed class SafetyStage
 {
     private const string UnsafeNote = "At times no command inside the limits was safe, so it braked as well as it could.";
+    private const string BlindNote =
+        "For a time its model showed no way to move its positions, so the safety stage could not act. followers.nominal_drift would tell it.";
+
     private readonly int[] _positions;
     private readonly OwnMotion _own;
     private readonly Mobility _mobility;
@@ -26,11 +29,7 @@ internal sealed class SafetyStage
     public SafetyFilter Filter { get; }
 
     /// <summary>The follower's own place and velocity at the last measurement; null if that was of no use.</summary>
-    public NearbyBody? Locate()
-    {
-        _mobility.Update();
-        return _own.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
-    }
+    public NearbyBody? Locate() => _own.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
 
     /// <summary>The χ that the policy is to act on: the one given, unless a detour is on. The follower's own x - h is told apart from it.</summary>
     public ReadOnlySpan<double> Aim(ReadOnlySpan<double> chi, TeamError team, ReadOnlySpan<double> relativeState)
@@ -67,6 +66,6 @@ internal sealed class SafetyStage
     {
         Interventions = _interventions,
         NoSafeCommandTime = _firstUnsafeTime,
-        Notes = _firstUnsafeTime is not null ? [.. report.Notes, UnsafeNote] : report.Notes,
+        Notes = [.. report.Notes, .. _firstUnsafeTime is null ? [] : new[] { UnsafeNote }, .. Filter.HasBeenBlind ? new[] { BlindNote } : []],
     };
 }

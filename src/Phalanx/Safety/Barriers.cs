@@ -3,7 +3,7 @@ namespace Phalanx.Safety;
 /// <summary>One condition on a follower's velocity or acceleration m, whichever its inputs set: Normal·m ≥ Least.</summary>
 /// <param name="Normal">The direction.</param>
 /// <param name="Least">What it asks.</param>
-/// <param name="Recovery">The part of that which only wins back margin that has been lost.</param>
+/// <param name="Recovery">The part of that which can be given up without harm, such as winning back lost margin.</param>
 internal readonly record struct Barrier(Vec3 Normal, double Least, double Recovery = 0);
 
 /// <summary>
@@ -11,7 +11,7 @@ internal readonly record struct Barrier(Vec3 Normal, double Least, double Recove
 /// and the barrier h is the distance from q to that plane, less the margins: ḣ ≥ -h/τ. A body moves toward its own q, so it stays on its
 /// side too. Braking leaves q where it is, and so meets the barriers to all bodies at once.
 /// </summary>
-internal sealed class Barriers(Mobility own, double distance, double range, double period)
+internal sealed class Barriers(Mobility own, TeamMotion team, double distance, double range, double period)
 {
     /// <summary>The margins are this many standard deviations.</summary>
     private const double Deviations = 3;
@@ -25,17 +25,21 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
     /// </summary>
     private const double WidestSurprise = 0.1, WidestDoubt = 0.75;
 
-    /// <summary>A speed that is usual among others: the one from which it stops within the distance, and well within its sight.</summary>
-    public double Pace => own.IsVelocityDriven ? own.Authority : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4));
+    /// <summary>This share of the distance is added in any case, for what happens between two samples.</summary>
+    private const double LeastMargin = 0.02;
 
-    /// <summary>The barrier that keeps a body away, given the velocity of the team.</summary>
-    public Barrier Against(in NearbyBody body, Vec3 team)
+    /// <summary>A speed that is usual among others: the one from which it stops within the distance, and well within its sight.</summary>
+    public double Pace => own.IsVelocityDriven ? own.Braking : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4));
+
+    /// <summary>The barrier that keeps a body away.</summary>
+    public Barrier Against(in NearbyBody body)
     {
         // Teammates need brake only to the velocity that they share. Any other body is at rest in its own frame.
-        Vec3 frame = body.GivesWay ? Math.Min(Share(own.Velocity, team), Share(body.Velocity, team)) * team : body.Velocity;
+        double shared = body.GivesWay ? Math.Min(team.ShareIn(own.Velocity), team.ShareIn(body.Velocity)) : 0;
+        Vec3 frame = body.GivesWay ? shared * team.Velocity : body.Velocity;
         Vec3 velocity = own.Velocity - frame, theirs = body.Velocity - frame;
-        var claim = new Segment(own.Position, own.Point + own.StoppingWay(velocity));
-        var other = new Segment(body.Position, body.Position + own.StoppingWay(theirs) + (own.Leaning.Delay * own.Leaning.Across(theirs)));
+        var claim = new Segment(own.Position, own.Point - own.Leaning.Trail(frame) + own.StoppingWay(velocity));
+        var other = new Segment(body.Position, body.Position + own.StoppingWay(theirs) + own.Leaning.Trail(theirs));
         (Vec3 near, Vec3 far) = claim.Closest(other);
         double least = distance + body.Radius;
         if ((near - far).Length < least / 4)
@@ -49,26 +53,40 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
         double share = body.GivesWay ? 0.5 : 1, margin = share * Margin(Math.Max(velocity.Length, theirs.Length));
         double room = (share * (normal.Dot(near - far) - least)) + normal.Dot(claim.To - near) - margin;
 
+        // So much less of the gap would both need if they braked with all that they have.
+        double reserve = own.IsVelocityDriven ? 0
+            : (1 - Mobility.PlannedShare) / (2 * own.Braking) * Math.Max(normal.Dot((theirs.Length * theirs) - (velocity.Length * velocity)), 0);
+
         // normal·q̇ ≥ -room/τ, where q̇ = v + (∂q/∂v)·a, or is the velocity itself if the inputs set that.
-        double rate = -room / own.Reaction, recovery = Math.Clamp(-room, 0, margin) / own.Reaction;
-        return own.IsVelocityDriven
-            ? new(normal, rate + normal.Dot(frame), recovery)
-            : new(own.StoppingSlope(velocity, normal), rate - normal.Dot(velocity), recovery);
+        double rate = -room / own.Reaction, recovery = Math.Clamp(-room, 0, margin + (share * reserve)) / own.Reaction;
+        if (!own.IsVelocityDriven)
+        {
+            // When the team slows, the one behind must slow with it. The one ahead gets no such credit from mere messages.
+            Vec3 slope = own.StoppingSlope(velocity, normal);
+            double following = Math.Max(shared * slope.Dot(team.Acceleration), 0) / share;
+            return new(slope, rate - normal.Dot(velocity) + following, recovery + following);
+        }
+
+        // It may also fall behind the team: a teammate sees that at the next step, and can stop at once.
+        return new(normal, rate + normal.Dot(frame), recovery + (body.GivesWay ? Math.Max(normal.Dot(frame), 0) : 0));
     }
 
-    /// <summary>Keeps a claim short enough that two which come into range head-on are still apart.</summary>
-    public Barrier WithinSight(Vec3 team)
+    /// <summary>
+    /// Limits the speed relative to the team, so that two which come into range head-on have room for their claims. In a team at rest each
+    /// has half of that room. In one that moves, the faster must brake for both, from up to twice the speed, so each has a quarter.
+    /// </summary>
+    public Barrier WithinSight()
     {
-        Vec3 velocity = own.Velocity - (Share(own.Velocity, team) * team), backward = -1 * velocity.Unit;
-        double speed = velocity.Length, longest = (range - distance - Margin(speed)) / 2;
-        double room = Math.Max(longest, (range - distance) / 4) - own.StoppingWay(velocity).Length - (speed * (period + own.Leaning.Delay));
-        Vec3 normal = own.StoppingSlope(velocity, backward);
+        Vec3 velocity = own.Velocity - team.Velocity, normal = own.StoppingSlope(velocity, -1 * velocity.Unit);
+        double speed = velocity.Length, sight = Math.Max(range - distance - Margin(speed), (range - distance) / 2);
+        double longest = sight / (2 + (2 * double.MinNumber(team.Velocity.Length / speed, 1)));
+        double room = longest - own.StoppingWay(velocity).Length - (speed * (period + own.Leaning.Delay));
         double least = Math.Min(-room / own.Reaction, own.Braking * normal.Length);
-        return new(normal, least, Math.Max(least, 0));
-    }
 
-    /// <summary>How much of the team's velocity a body has. Messages give that velocity, so only what the sensors confirm counts.</summary>
-    private static double Share(Vec3 velocity, Vec3 team) => team.Square > 0 ? Math.Clamp(velocity.Dot(team) / team.Square, 0, 1) : 0;
+        // Keeping up with the team must never stand in the way of braking for a body.
+        double lagging = velocity.Dot(team.Velocity) < 0 ? 2 * own.Authority * normal.Length : 0;
+        return new(normal, least, Math.Max(least, 0) + lagging);
+    }
 
     /// <summary>
     /// How wrong a gap may be. An error in the velocity moves q by ∂q/∂v times as much, and a steady error in q̇ is held at τ times its
@@ -78,8 +96,8 @@ internal sealed class Barriers(Mobility own, double distance, double range, doub
     {
         double lever = own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay + (speed / own.Braking);
         double doubt = own.Deviations.Position + (lever * (own.Deviations.Velocity + (own.Reaction * own.Deviations.Coasting)));
-        double surprise = 2 * (1 - Mobility.PlannedShare) * own.Authority * SurprisePeriods * period;
-        surprise *= own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay;
-        return double.MinNumber(Deviations * doubt, WidestDoubt * distance) + Math.Min(surprise, WidestSurprise * distance);
+        double surprise = 2 * (1 - Mobility.PlannedShare) * own.Authority * SurprisePeriods * period * lever;
+        return double.MinNumber(Deviations * doubt, WidestDoubt * distance)
+            + double.MinNumber(Math.Max(surprise, LeastMargin * distance), WidestSurprise * distance);
     }
 }

@@ -12,6 +12,9 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
 {
     /// <summary>A direction is driven directly if the inputs push at least this share as hard in it as in the strongest.</summary>
     private const double Direct = 0.2;
+
+    /// <summary>An input that acts on the third derivative acts on the fourth too, so that must be this many times stronger to count.</summary>
+    private const double Preference = 4;
     private readonly int _states = model.Center.Length;
 
     /// <summary>For the derivatives 1 to 4 of the position, their slopes in each state's rate: CAᵏ⁻¹.</summary>
@@ -24,6 +27,12 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
 
     /// <summary>Whether there is such a direction.</summary>
     public bool Exists => _first > 0;
+
+    /// <summary>Whether no direction is driven directly, as for a truck whose engine lag is among its states.</summary>
+    public bool IsEverywhere => Exists && _direct[0] == default;
+
+    /// <summary>The point's acceleration from the strongest input, at its limit.</summary>
+    public double Strength { get; private set; }
 
     /// <summary>The time by which the machine trails the point.</summary>
     public double Delay => _first;
@@ -40,7 +49,7 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
         _lag = lag;
         FindSlopes();
         Array.Clear(_direct);
-        double strongest = Strongest(1).Length;
+        double strongest = Math.Max(Strongest(1).Length, Direct * lag * Strongest(2).Length);
         for (int k = 0; k < positions.Length && Strongest(1) is var push && push.Length > Direct * strongest; k++)
         {
             _direct[k] = push.Unit;
@@ -49,7 +58,8 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
         // Each further derivative takes another τ to act. What is left of a direction that is driven directly is round-off.
         double direct = Math.Max(Strongest(1).Length, 1e-6 * strongest);
         double third = lag * Strongest(2).Length, fourth = lag * lag * Strongest(3).Length;
-        int order = !(Math.Max(third, fourth) > 2 * direct) ? 0 : third > fourth ? 1 : 2;
+        int order = !(Math.Max(third, fourth) > 2 * direct) ? 0 : Preference * third > fourth ? 1 : 2;
+        Strength = order == 1 ? third : fourth;
         _first = order * lag;
         _second = order == 2 ? lag * lag : 0;
     }
@@ -64,6 +74,9 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
 
         return vector;
     }
+
+    /// <summary>How far the machine trails the point at a steady velocity.</summary>
+    public Vec3 Trail(Vec3 velocity) => Delay * Across(velocity);
 
     /// <summary>What the point adds to a derivative of the position, 0 to 2, given the rate of the state.</summary>
     public Vec3 Lead(int derivative, ReadOnlySpan<double> rate)

@@ -16,7 +16,10 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
     public const double PlannedShare = 0.6;
 
     /// <summary>A direction that no input drives directly is taken to have this share of the strongest one's acceleration.</summary>
-    public const double LeaningShare = 0.3;
+    private const double LeaningShare = 0.3;
+
+    /// <summary>A machine that must lean is asked for at most this many times its authority, so that it stays near upright.</summary>
+    public const double SteepestLean = 1.5;
 
     /// <summary>The reaction time, in periods and in latencies: slow enough for a loop that is sampled, and late, not to ring.</summary>
     private const double ReactionPeriods = 5, ReactionLatencies = 3;
@@ -28,10 +31,13 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
 
     /// <summary>The slope of the velocity in each state.</summary>
     private readonly Vec3[] _slopes = new Vec3[own.States];
+    private double _brakingShare = 1;
 
     public Leaning Leaning { get; } = new(local, positions, ranges);
 
     public int Dimensions => positions.Length;
+
+    public double Time => own.Time;
 
     public Vec3 Position => Vec3.At(estimator.State, positions);
 
@@ -70,8 +76,9 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
         _model.Evaluate(own.Time, estimator.State, _drift);
         if (own.HasRate)
         {
+            _model.Evaluate(own.MidTime, estimator.MidState, _rate);
             Dense.AddScaled(_drift, 1, estimator.Drift);
-            Dense.AddScaled(_drift, -1, estimator.Explained);
+            Dense.AddScaled(_drift, -1, _rate);
         }
 
         IsVelocityDriven = false;
@@ -138,11 +145,16 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
 
         squares[..Dimensions].Sort();
         double strongest = Math.Sqrt(squares[Dimensions - 1]);
-        Authority = IsVelocityDriven ? strongest : Math.Max(Math.Sqrt(squares[0]), LeaningShare * strongest);
+        Authority = IsVelocityDriven ? strongest
+            : Leaning.IsEverywhere ? Leaning.Strength / SteepestLean
+            : Math.Max(Math.Sqrt(squares[0]), LeaningShare * strongest);
 
         // Where a drift or an attack takes more than the reserve, less is left. A tenth is the least that is worth planning with.
+        // The share is followed slowly, since every claim hangs on it and the drift is noisy.
         double left = Velocity.Square > 0 ? 0.9 * (backwardPush + Coasting.Dot(backward)) : Authority;
-        Braking = Math.Min(Math.Max(left, 0.1 * Authority), PlannedShare * Authority);
+        double share = double.IsFinite(left / Authority) ? Math.Clamp(left / Authority, 0.1, 1) : 1;
+        _brakingShare += own.Period / (2 * Reaction) * (share - _brakingShare);
+        Braking = Math.Min(_brakingShare, PlannedShare) * Authority;
     }
 
     /// <summary>Its own state is as uncertain as the estimator says. Another body is taken to be sensed with the noise of its own sensors.</summary>

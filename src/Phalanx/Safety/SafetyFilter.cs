@@ -10,18 +10,16 @@ namespace Phalanx.Safety;
 internal sealed class SafetyFilter
 {
     /// <summary>Of more bodies than this, the farthest are left out.</summary>
-    public const int MostBodies = 64;
+    private const int MostBodies = 64;
 
     /// <summary>The limit on the speed, and two on the leaning for each axis.</summary>
     private const int OtherBarriers = 1 + (2 * Vec3.Axes);
 
-    /// <summary>A machine that must lean is asked for at most this many times its authority, so that it stays near upright.</summary>
-    private const double SteepestLean = 1.5;
-
-    /// <summary>When no command is safe, falling short of a barrier weighs this many times a like departure from plain braking.</summary>
-    private const double ShortfallWeight = 100;
+    /// <summary>A concession weighs this many times a like change of the command.</summary>
+    private const double ConcessionWeight = 100;
     private readonly Mobility _own;
     private readonly InputRange[] _ranges;
+    private readonly TeamMotion _team = new();
     private readonly Barriers _rules;
     private readonly Detour _detour;
     private readonly NearestPoint _solver;
@@ -29,35 +27,49 @@ internal sealed class SafetyFilter
     private readonly Barrier[] _barriers;
     private readonly int _obstacles;
     private readonly double _range;
-    private readonly double _period;
     private int _bodyCount;
     private int _count;
+    private int _firstLeaning;
 
     /// <summary>A follower that has once seen another may meet one at any time.</summary>
     private bool _hasCompany;
-    private Vec3? _lastAnchor;
-    private Vec3 _teamVelocity;
     private Vec3 _way;
 
     public SafetyFilter(SafetyOptions options, Mobility own, InputRange[] ranges, double period)
     {
         _own = own;
         _ranges = ranges;
-        _period = period;
+        _hasCompany = options.Cautious ?? false;
         _range = options.SensingRange;
-        _rules = new(own, options.Distance!.Value, _range, period);
-        _detour = new(own, options.Distance.Value, period);
+        _rules = new(own, _team, options.Distance!.Value, _range, period);
+        _detour = new(own, _rules, options.Distance.Value, period);
         _obstacles = _bodyCount = options.Obstacles.Count;
         _bodies = [.. options.Obstacles.Select(one => new NearbyBody(Vec3.Of(one.Center)) { Radius = one.Radius }), .. new NearbyBody[MostBodies]];
         _barriers = new Barrier[_bodies.Length + OtherBarriers];
-        _solver = new(ranges.Length + 1, _barriers.Length + (2 * ranges.Length));
+        _solver = new(ranges.Length + 1, _barriers.Length + (2 * ranges.Length) + 1);
+    }
+
+    /// <summary>What may be given up when the barriers cannot all be met.</summary>
+    private enum Concession
+    {
+        None,
+
+        /// <summary>A share of each barrier's <see cref="Barrier.Recovery"/>.</summary>
+        Recovery,
+
+        /// <summary>Whatever it takes, alike of all.</summary>
+        Anything,
     }
 
     public SafetyState State { get; private set; }
 
-    /// <summary>Forgets the bodies of the last period.</summary>
+    /// <summary>Whether there was ever something to avoid while the model showed no way to move.</summary>
+    public bool HasBeenBlind { get; private set; }
+
+    /// <summary>Takes in the new estimate, and forgets the bodies of the last period.</summary>
     public void BeginPeriod()
     {
+        _own.Update();
         _bodyCount = _obstacles;
         State = SafetyState.Clear;
     }
@@ -85,10 +97,7 @@ internal sealed class SafetyFilter
     /// </summary>
     public Vec3 Steer(Vec3 way, Vec3 anchor)
     {
-        Vec3 moved = anchor - (_lastAnchor ?? anchor);
-        _teamVelocity += 1 / _own.Reaction * (moved - (_period * _teamVelocity));
-        _teamVelocity = double.IsFinite(_teamVelocity.Square) ? _teamVelocity : default;
-        _lastAnchor = anchor;
+        _team.Update(anchor, _own);
         _way = way;
         return _detour.IsOn ? way - _detour.Aim(way) : default;
     }
@@ -102,9 +111,15 @@ internal sealed class SafetyFilter
             return false;
         }
 
-        _own.Update();
+        if (!(_own.Authority > 0))
+        {
+            // The first model may have come within this very step.
+            _own.Update();
+        }
+
         if (!(_own.Authority > 0) || !double.IsFinite(_own.Coasting.Square + _own.Velocity.Square + _own.Authority))
         {
+            HasBeenBlind = true;
             return false;
         }
 
@@ -118,19 +133,20 @@ internal sealed class SafetyFilter
         int blocker = Collect(motion);
         if (IsMetBy(motion))
         {
-            _detour.Update(_way, denied: 0, default);
+            _detour.Update(_way, Progress(motion), sought: 0, default);
             return false;
         }
 
         // Margin that cannot be won back at once is no emergency, as long as no more is lost.
-        bool isSafe = Project(wanted, recovery: 1, safe[..^1]) || Project(wanted, recovery: 0, safe[..^1]);
+        bool isSafe = Project(wanted, Concession.None, safe) || Project(wanted, Concession.Recovery, safe);
         State = isSafe ? SafetyState.Intervening : SafetyState.Braking;
         if (!isSafe)
         {
             Brake(wanted, safe);
         }
 
-        _detour.Update(_way, blocker < 0 ? 0 : Denied(motion, Motion(safe)), _bodies[Math.Max(blocker, 0)]);
+        double sought = blocker < 0 ? 0 : Math.Min(Progress(motion).Length, _rules.Pace);
+        _detour.Update(_way, Progress(Motion(safe)), sought, _bodies[Math.Max(blocker, 0)]);
         for (int l = 0; l < command.Length; l++)
         {
             command[l] = _ranges[l].Inside(_ranges[l].Middle + (_ranges[l].HalfWidth * safe[l]));
@@ -167,7 +183,7 @@ internal sealed class SafetyFilter
         double most = 0;
         for (_count = 0; _count < _bodyCount; _count++)
         {
-            Barrier barrier = _barriers[_count] = _rules.Against(_bodies[_count], _teamVelocity);
+            Barrier barrier = _barriers[_count] = _rules.Against(_bodies[_count]);
             double shortfall = barrier.Least - barrier.Normal.Dot(motion);
             blocker = shortfall > most ? _count : blocker;
             most = Math.Max(most, shortfall);
@@ -175,14 +191,15 @@ internal sealed class SafetyFilter
 
         if (_hasCompany && !_own.IsVelocityDriven && double.IsFinite(_range))
         {
-            _barriers[_count++] = _rules.WithinSight(_teamVelocity);
+            _barriers[_count++] = _rules.WithinSight();
         }
 
+        _firstLeaning = _count;
         for (int axis = 0; axis < _own.Dimensions && _own.Leaning.Exists && (_hasCompany || blocker >= 0); axis++)
         {
             Vec3 across = _own.Leaning.Across(Vec3.Along(axis));
-            _barriers[_count++] = new(across, -SteepestLean * _own.Authority);
-            _barriers[_count++] = new(-1 * across, -SteepestLean * _own.Authority);
+            _barriers[_count++] = new(across, -Mobility.SteepestLean * _own.Authority);
+            _barriers[_count++] = new(-1 * across, -Mobility.SteepestLean * _own.Authority);
         }
 
         return blocker;
@@ -201,8 +218,8 @@ internal sealed class SafetyFilter
         return true;
     }
 
-    /// <summary>The nearest inputs that meet the barriers. If there is one variable more, it is a shortfall that the bodies' barriers share.</summary>
-    private bool Project(ReadOnlySpan<double> wanted, double recovery, Span<double> inputs)
+    /// <summary>The nearest inputs that meet the barriers. One variable more, which is dear, buys the concession.</summary>
+    private bool Project(ReadOnlySpan<double> wanted, Concession concession, Span<double> inputs)
     {
         Span<double> row = stackalloc double[inputs.Length];
         _solver.Reset(inputs.Length);
@@ -213,16 +230,20 @@ internal sealed class SafetyFilter
             row[l / 2] = 0;
         }
 
+        row[^1] = -1;
+        _solver.Require(row, concession == Concession.Recovery ? -ConcessionWeight : double.NegativeInfinity);
         for (int k = 0; k < _count; k++)
         {
-            (Vec3 normal, double least, double regained) = _barriers[k];
-            row[^1] = normal.Length * _own.Authority / (k < _bodyCount ? ShortfallWeight : ShortfallWeight * ShortfallWeight);
+            (Vec3 normal, double least, double recovery) = _barriers[k];
             for (int l = 0; l < wanted.Length; l++)
             {
                 row[l] = normal.Dot(_own.Pushes[l]);
             }
 
-            _solver.Require(row, least - ((1 - recovery) * regained) - normal.Dot(_own.Coasting));
+            // The limit on the speed gives way long before a body's barrier, and that long before the leaning: one that tips avoids nothing.
+            double shortfall = normal.Length * _own.Authority * (k < _bodyCount ? 1 : k < _firstLeaning ? ConcessionWeight : 1 / ConcessionWeight);
+            row[^1] = (concession == Concession.None ? 0 : concession == Concession.Recovery ? recovery : shortfall) / ConcessionWeight;
+            _solver.Require(row, least - normal.Dot(_own.Coasting));
         }
 
         inputs.Clear();
@@ -240,18 +261,16 @@ internal sealed class SafetyFilter
             wanted[l] = push.Square > 0 ? Math.Clamp(wanted[l] + (push.Dot(stop - Motion(wanted)) / push.Square), -1, 1) : wanted[l];
         }
 
-        if (!Project(wanted, recovery: 1, inputs))
+        if (!Project(wanted, Concession.Anything, inputs))
         {
             wanted.CopyTo(inputs);
         }
     }
 
-    /// <summary>The share of the stopping point's progress toward the aim that the filter has taken away, up to the usual pace.</summary>
-    private double Denied(Vec3 wanted, Vec3 allowed)
+    /// <summary>The velocity of the stopping point under a motion, relative to the team.</summary>
+    private Vec3 Progress(Vec3 motion)
     {
-        Vec3 aim = _detour.Aim(_way).Unit, velocity = _own.Velocity - _teamVelocity;
-        double Progress(Vec3 motion) => aim.Dot(_own.IsVelocityDriven ? motion - _teamVelocity : velocity + _own.StoppingSlope(velocity, motion));
-        double sought = Math.Min(Progress(wanted), _rules.Pace);
-        return sought > 0 ? Math.Clamp(1 - (Progress(allowed) / sought), 0, 1) : 0;
+        Vec3 velocity = _own.Velocity - _team.Velocity;
+        return _own.IsVelocityDriven ? motion - _team.Velocity : velocity + _own.StoppingSlope(velocity, motion);
     }
 }

@@ -11,8 +11,14 @@ public sealed record SafetyOptions
     /// <summary>The least distance between centres, and from a centre to an obstacle's surface.</summary>
     public double? Distance { get; init; }
 
-    /// <summary>How far the follower senses others; null for ten times the distance. In company it goes no faster than this allows.</summary>
+    /// <summary>How far the follower senses others; null for ten times the distance.</summary>
     public double? Range { get; init; }
+
+    /// <summary>
+    /// Whether the follower keeps from the start to the speed that its range allows. Otherwise it does so once it has seen another.
+    /// Null is false for a lone controller; a simulation then switches it on if the followers' ways will meet.
+    /// </summary>
+    public bool? Cautious { get; init; }
 
     /// <summary>The obstacles on the follower's map. They are known at any range.</summary>
     public IReadOnlyList<Obstacle> Obstacles { get => _obstacles.Value; init => _obstacles = new(value); }
@@ -23,7 +29,7 @@ public sealed record SafetyOptions
     {
         if (Distance is not { } distance)
         {
-            SettingException.Require(Range is null && Obstacles.Count == 0, "safety.distance", "is needed with a range or an obstacle");
+            SettingException.Require(Range is null && Cautious is null && Obstacles.Count == 0, "safety.distance", "is needed to switch the safety stage on");
             return;
         }
 

@@ -17,7 +17,7 @@ internal sealed class Metrics(World world)
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
     private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
     private readonly double _initialError = world.Error;
-    private readonly double? _initialSpacing = Spacing(world, body => body.State);
+    private readonly double? _initialSpacing = Ways.Now(world)?.Distance;
     private double? _settlingTime;
     private double _steadyError;
     private double _positionError;
@@ -79,20 +79,13 @@ internal sealed class Metrics(World world)
         MinClearance = _clearances.Least,
         HasCollided = _formation.Controller.Safety.Distance is null ? null : HasCollided,
         HasNearMiss = _formation.Controller.Safety.Distance is null && _separation.Closest?.Distance / NearMiss is { } spacing
-            && spacing < _initialSpacing && spacing < Spacing(world, body => body.Offset),
+            && spacing < _initialSpacing && spacing < Ways.Slots(world)?.Distance,
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
         Cost = _cost,
         PeakInput = _peakInput,
         Failure = failure,
     };
-
-    private static double? Spacing(World world, Func<FollowerBody, double[]> place)
-    {
-        ClosestPair pairs = new([.. world.Followers.Select(place)], [.. world.Formation.Positions]);
-        pairs.Observe(world.Time);
-        return pairs.Closest?.Distance;
-    }
 
     private double ErrorOf(FollowerBody body, int state) =>
         _formation.ErrorIn(state, body.State[state] - world.Leader[state] - body.Offset[state]);

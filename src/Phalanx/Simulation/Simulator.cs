@@ -15,7 +15,7 @@ public static class Simulator
 
     internal static RunResult Run(Formation formation, int threads, Action<Snapshot>? observe, CancellationToken cancellation)
     {
-        World world = new(formation, threads);
+        World world = new(Ways.DecideCaution(formation), threads);
         if (Observability.Lasting(formation, cancellation) is { } blind)
         {
             string problem = Observability.Explain(formation, blind, state => FormattableString.Invariant($"state {state}"));

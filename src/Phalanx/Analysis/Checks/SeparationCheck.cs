@@ -1,4 +1,5 @@
 using Phalanx.Numerics;
+using Phalanx.Safety;
 using Phalanx.Simulation;
 using static System.FormattableString;
 
@@ -7,9 +8,6 @@ namespace Phalanx.Analysis.Checks;
 /// <summary>Whether the slots, and the followers on their way to them, keep apart and clear of the obstacles.</summary>
 internal static class SeparationCheck
 {
-    /// <summary>The straight ways to the slots are looked at in this many parts. An even number has their middle among them.</summary>
-    private const int Parts = 200;
-
     public static IEnumerable<Finding> Run(World world, SlotPath path)
     {
         Formation formation = world.Formation;
@@ -36,6 +34,11 @@ internal static class SeparationCheck
         {
             yield return OfObstacles(world, least, distance);
         }
+
+        if (formation.Controller.Safety is { Distance: not null, Cautious: false } && Ways.Meet(world))
+        {
+            yield return OfRange(world);
+        }
     }
 
     private static Finding OfPairs(World world, Separation slots)
@@ -58,7 +61,7 @@ internal static class SeparationCheck
         }
 
         // With a safety stage the ways may cross, but the starts must be apart.
-        Separation? way = ClosestOnTheWay(world, parts: asked is null ? Parts : 0);
+        Separation? way = asked is null ? Ways.Straight(world) : Ways.Now(world);
         return way is null || way.Distance >= Math.Min(needed, asked ?? (slots.Distance / 10))
             ? Finding.Passed(Key, $"The closest slots, of {pair}, are {slots.Distance:G4} apart{at}.")
             : asked is null ? Finding.Warning(
@@ -71,22 +74,24 @@ internal static class SeparationCheck
                 $"Move them at least safety.distance = {asked:G4} apart in followers.initial.");
     }
 
-    private static Separation? ClosestOnTheWay(World world, int parts)
+    /// <summary>Without caution, a follower keeps its speed down only once it has seen another, so one that starts alone may gather too much.</summary>
+    private static Finding OfRange(World world)
     {
-        double[][] places = [.. world.Followers.Select(body => body.State.ToArray())];
-        ClosestPair pairs = new(places, [.. world.Formation.Positions]);
-        pairs.Observe(0);
-        for (int part = 1; part <= parts; part++)
-        {
-            foreach ((FollowerBody body, double[] place) in world.Followers.Zip(places))
-            {
-                Dense.Blend(place, body.State, body.Offset, (double)part / parts);
-            }
-
-            pairs.Observe(0);
-        }
-
-        return pairs.Closest;
+        const string Key = "range";
+        int[] positions = [.. world.Formation.Positions];
+        double range = world.Formation.Controller.Safety.SensingRange;
+        Surroundings surroundings = new(world);
+        surroundings.Update();
+        double Way(FollowerBody body) => (Vec3.At(body.State, positions) - Vec3.At(body.Offset, positions) - Vec3.At(world.Leader, positions)).Length;
+        int[] blind = [.. world.Followers
+            .Where(body => Way(body) > range / 2 && surroundings.SeenBy(body.Id, body.State, []).IsEmpty)
+            .Select(body => body.Id)];
+        return blind.Length == 0
+            ? Finding.Passed(Key, $"Every follower starts with another in range, or near its slot.")
+            : Finding.Warning(
+                Key,
+                $"With far to go and nobody in range at the start, {Finding.Name(blind)} may be too fast to stop when another appears.",
+                $"Leave safety.cautious out, or raise safety.range.");
     }
 
     private static Finding OfObstacles(World world, Clearance slots, double distance)

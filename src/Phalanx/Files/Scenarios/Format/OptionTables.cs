@@ -79,6 +79,7 @@ internal static class OptionTables
     [
         new("distance", Positive, "The least distance between centres, and from a centre to an obstacle."),
         new("range", PositiveOrInfinite, "How far a follower senses others. By default, ten times the distance."),
+        new("cautious", Flag, "Whether to keep to the speed that the range allows even before another has been seen."),
     ]);
 
     private static NumberNode Is(double value) => new(default, value);
