@@ -24,7 +24,8 @@ internal static class AlarmStudy
         foreach (string condition in new[] { "clean", "noisy" })
         {
             string[] alarmed = [.. machines.SelectMany(machine => Enumerable.Range(0, QuietSeeds).Select(seed => (machine, seed)))
-                .AsParallel().AsOrdered().Where(run => run.machine.RaisesAlarm(condition, run.seed)).Select(run => run.machine.Name)];
+                .AsParallel().AsOrdered().Where(run => run.machine.RunAlone(condition, run.seed).Alarms > 0)
+                .Select(run => run.machine.Name)];
             Table.Row(condition, $"{alarmed.Length} of {QuietSeeds * machines.Length} {string.Join(", ", alarmed.Distinct())}");
         }
     }

@@ -32,8 +32,8 @@ internal sealed partial class Machine(string path)
         return new(Simulator.Run(learning), Simulator.Run(informed), learning.SettlingRadius);
     }
 
-    public bool RaisesAlarm(string condition, int seed) =>
-        Simulator.Run(Load(seed, Settings(condition, seed))).Agents.Any(agent => agent.AlarmTime is not null);
+    /// <summary>The default controller, without the informed one beside it.</summary>
+    public RunResult RunAlone(string condition, int seed) => Simulator.Run(Load(seed, Settings(condition, seed)));
 
     public IEnumerable<string> Settings(string condition, int seed) => condition switch
     {
@@ -42,6 +42,7 @@ internal sealed partial class Machine(string path)
         "weak" => [Injection("-0.4")],
         "strong" => [Injection("0.5")],
         "late" => ["attack=[{kind=\"delay\", steps=3}]"],
+        "lossy" => [.. Header("Noisy"), "attack=[{kind=\"dropout\", probability=0.3}]"],
         "right" => [Nominal(Drift)],
         "wrong" => [Nominal(WrongDrift(new(seed, "wrong drift")))],
         _ => throw new ArgumentException($"There is no condition '{condition}'.", nameof(condition)),

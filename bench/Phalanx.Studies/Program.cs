@@ -16,6 +16,9 @@ Dictionary<string, Action> studies = new()
     ["threats"] = ThreatStudy.Print,
     ["safety"] = SafetyStudy.Print,
     ["crowd"] = SafetyStudy.PrintCrowd,
+    ["lines"] = LinkStudy.PrintLines,
+    ["liars"] = LinkStudy.PrintLiars,
+    ["honest"] = LinkStudy.PrintHonest,
     ["logs"] = LogStudy.Print,
     ["export"] = ExportStudy.Print,
 };

@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
@@ -24,21 +25,27 @@ internal static class ThreatStudy
             ("`worst-case`: bound 5, `gamma` 10", [new WorstCaseAttack(5) { Start = 8, Gamma = 10 }]),
             ("`worst-case`: the whole bound of 5", [new WorstCaseAttack(5) { Start = 8 }]),
             ("`sensor`: follower 2 reads px + 2", [new SensorAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2] }]),
-            ("`link`: 2 hears px + 2 from 1",
-                [new LinkAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2], From = [1] }]),
+            ("`sensor`: follower 2 reads vx + 2", [new SensorAttack((_, _, _, _, signal) => signal[2] = 2) { Start = 8, Targets = [2] }]),
+            ("`sensor`: follower 2's px creeps by 0.1 per second",
+                [new SensorAttack((_, t, _, _, signal) => signal[0] = 0.1 * (t - 8)) { Start = 8, Targets = [2] }]),
+            ("`link`: 2 hears px + 2 from 1", [Lie(MessagePart.State, 0)]),
+            ("`link`: 2 hears the leader's px + 2 from 1", [Lie(MessagePart.LeaderState, 0)]),
+            ("`link`: the same from the start", [Lie(MessagePart.LeaderState, 0) with { Start = 0 }]),
+            ("`link`: 2 hears a `correction` + 2 from 1", [Lie(MessagePart.Correction, 2)]),
+            ("`replay`: 1's messages after 2 s", [new ReplayAttack(200) { Start = 8, From = [1] }]),
             ("The paper's, and `dropout` of 30%", [papers, new DropoutAttack(0.3)]),
             ("The paper's, and 2 never hears 1", [papers, new DropoutAttack { Targets = [2], From = [1] }]),
             ("The paper's, and no leader from 8 s on", [papers, new DropoutAttack { Start = 8, From = [0] }]),
             ("The paper's, and a `delay` of 2 steps", [papers, new DelayAttack(2)]),
             ("The paper's, and a `delay` of 20 steps", [papers, new DelayAttack(20)]),
         ];
-        Table.Head("Attack", "Steady error", "Without compensation", "Settles at", "Alarms");
+        Table.Head("Attack", "Steady error", "Without compensation", "Settles at", "Alarms", "Suspects");
         foreach ((string name, Attack[] staged) in attacks)
         {
             Formation formation = PaperExample.Create() with { Attacks = staged };
             RunResult result = Simulator.Run(formation);
             Table.Row(name, Table.Steady(result), Table.Steady(Simulator.Run(Uncompensated(formation))), Table.Settling(result),
-                Alarms([result]));
+                Alarms([result]), Suspects(result));
         }
 
         Table.Head(
@@ -74,6 +81,13 @@ internal static class ThreatStudy
         });
         Table.Row(name, Table.Short(Math.Sqrt(signal / count)), Table.Short(Math.Sqrt(error / count)));
     }
+
+    private static LinkAttack Lie(MessagePart part, int entry) =>
+        new((_, _, _, _, signal) => signal[entry] = 2) { Part = part, Start = 8, Targets = [2], From = [1] };
+
+    private static string Suspects(RunResult result) => Accusation.Among(result.Agents) is [_, ..] all
+        ? string.Join("; ", all.Select(one => $"{one.Sender}, at {one.Time:F2} s"))
+        : "none";
 
     private static Formation Uncompensated(Formation formation) =>
         formation.With(options => options with { Defense = new() { Compensate = false } });

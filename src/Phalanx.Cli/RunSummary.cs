@@ -156,8 +156,8 @@ internal static class RunSummary
         Formation formation = scenario.Formation;
         if (result.IsOutOfPlace)
         {
-            yield return ("Hint", "χ hides errors that add up along the graph. "
-                + $"{(formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true")}; metrics.tolerance judges the slots.");
+            string remedy = formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true";
+            yield return ("Hint", $"χ hides errors that add up along the graph. {remedy}; metrics.tolerance judges the slots.");
         }
 
         if (result.Status == RunStatus.Collided)

@@ -34,6 +34,20 @@ public sealed class VerdictTests : IDisposable
     }
 
     [Fact]
+    public void ASuspectIsNamedWhereverTheRunIsShown()
+    {
+        string[] lie =
+        [
+            "--set", "controller.relay=true", "--set", "defense.detect=true",
+            "--set", "attack=[{kind='link', start=4, from=[2], part='state', signal=[1]}]",
+        ];
+        Assert.Matches("Suspect +follower 2, named by follower 3 from 4 s on", Succeeds("run", lie).Out);
+        Assert.Contains("found the messages of follower 2 false", File.ReadAllText(_folder["out/report.html"]));
+        JsonNode suspect = Assert.Single(JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["agents"][2]["suspects"].AsArray());
+        Assert.Equal((2, 4.0), ((int)suspect["from"], (double)suspect["time"]));
+    }
+
+    [Fact]
     public void ASweepCountsNoLateEntryAndWarnsOfRunsOutOfPlace()
     {
         Succeeds("run", "--no-report", "--set", "followers.initial=['-3*i']");

@@ -1,3 +1,5 @@
+using System.Text;
+using System.Text.Json.Nodes;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;
 
@@ -24,6 +26,33 @@ public sealed class WarningTests
             Assert.Equal(Hearing.Live, field.StatusOf(1).Neighbors[0].Hearing);
             Assert.Contains($"1: no longer so: {warning}.", field.Log);
         }
+    }
+
+    [Fact]
+    public void ANeighbourThatLiesShowsUntilItStopsAndItsNewsOfTheLeaderStillServes()
+    {
+        double lie = 0;
+        Packet Falsify(Packet packet)
+        {
+            if (packet.Address != new Address(1, Subject.Message))
+            {
+                return packet;
+            }
+
+            JsonNode json = JsonNode.Parse(packet.Payload);
+            json["state"][0] = (double)json["state"][0] + lie;
+            return packet with { Payload = Encoding.UTF8.GetBytes(json.ToJsonString()) };
+        }
+
+        Field field = new() { Carries = Falsify, Noise = 0.001 };
+        field.Run(15);
+        lie = 2;
+        Assert.InRange(field.Run(5), 0, 0.05);
+        Assert.Contains("finds the messages of", Assert.Single(field.StatusOf(2).Warnings));
+
+        lie = 0;
+        field.Run(2);
+        Assert.Empty(field.StatusOf(2).Warnings);
     }
 
     [Fact]

@@ -269,7 +269,8 @@ internal sealed class AgentSession
         }
 
         Contact[] missing = [.. _neighbors.Values.Where(one => one.IsMissing(reading.Step)).Select(one => one.ContactAt(reading.Step))];
-        bool hasNews = _warnings.Update(missing, reading.Nearby is null ? _traffic.Unseen(reading.Step) : [], pilot.Complaint);
+        int[] unseen = reading.Nearby is null ? _traffic.Unseen(reading.Step) : [];
+        bool hasNews = _warnings.Update(missing, unseen, [.. pilot.Controller.LeftOut], pilot.Complaint);
         _open = null;
         Deadline = double.PositiveInfinity;
         Step = reading.Step;

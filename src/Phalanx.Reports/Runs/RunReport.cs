@@ -154,8 +154,8 @@ internal sealed class RunReport(RunSubject subject)
         if (accusations.Length > 0)
         {
             section.Subheading("Suspects")
-                .Text("These messages contradicted their own rates, or better news of the leader. The fault may lie with the sender or with "
-                    + "the link. A suspect is left out until it agrees with the other neighbours again.")
+                .Text("These messages contradicted their own rates, or better news of the leader. The fault may lie with the sender "
+                    + "or with the link. A suspect is left out until it agrees with the other neighbours again.")
                 .Table(RunTables.Suspects(run, accusations.Take(MostSuspects)));
         }
 

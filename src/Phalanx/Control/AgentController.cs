@@ -75,7 +75,7 @@ public sealed class AgentController
         bool hasSafety = options.Safety.Distance is not null;
         if (actsOnModel || hasSafety)
         {
-            Known = new(setup, Game, Own, Team, saved);
+            Known = new(setup, Game, Own, Team, saved, checksSensors: options.Detects);
             PolicyDesign? design = isDesigned ? new(setup, options, Game, Known, G, Law.Policy, hasStart) : null;
             Supervisor = new(Known, design, hasDefense || (hasSafety && !isDesigned));
             SafetyStage = hasSafety ? new(setup, options.Safety, Known) : null;
@@ -105,7 +105,7 @@ public sealed class AgentController
     public ReadOnlySpan<double> Estimate => _actsOnEstimate ? Known!.Perception.Estimator.State : Own.State;
 
     /// <summary>Whether an attack alarm is on.</summary>
-    public bool IsAlarmed => Alarm.IsOn;
+    public bool IsAlarmed => Alarm.IsOn || Known?.Perception.Jumps is { IsOn: true };
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _attackEstimate;
@@ -128,6 +128,9 @@ public sealed class AgentController
     internal Phase Phase => Supervisor?.Phase ?? Phase.Fixed;
 
     internal bool IsProbing => _probe is { IsActive: true };
+
+    /// <summary>The neighbours whose messages are taken for false at present.</summary>
+    internal IEnumerable<int> LeftOut => _neighborhood.LeftOut;
 
     internal AgentSetup Setup { get; }
 
@@ -198,7 +201,7 @@ public sealed class AgentController
         }
 
         SafetyStage?.Filter.BeginPeriod();
-        _sent.CopyFrom(_transmitter.Message);
+        _transmitter.Send(_sent);
         return _sent;
     }
 
@@ -281,7 +284,7 @@ public sealed class AgentController
             Weights = Weights.ToArray(),
             Gain = Dense.ToRows(gain, Setup.Inputs),
             Model = Known?.Describe(),
-            AlarmTime = _detector?.AlarmTime,
+            AlarmTime = new[] { _detector?.AlarmTime, Known?.Perception.Jumps?.Time }.Min(),
             OverpoweredTime = _overpower?.Time,
             Suspects = [.. _neighborhood.Suspects],
             RefusedMessages = _neighborhood.Refused,
@@ -315,6 +318,8 @@ public sealed class AgentController
             (_loadingNote is not null, _loadingNote),
             (_overpower?.Time is not null,
                 "Overpowered: an attack, or the drift itself, pushed harder than the input limit, so no command could cancel it."),
+            (Known?.Perception.Jumps?.Time is not null,
+                "A sensor jumped as no motion could, and that was taken out. If the jump was true, set defense.detect = false."),
             (_neighborhood.StepsShortHanded > 0, "A neighbour fell silent for longer than defense.timeout and was left out meanwhile."),
             (_lostMeasurements > 0, "Some measurements were not finite; the command was zero for those periods."),
         ];

@@ -1,5 +1,4 @@
 using Phalanx.Graphs;
-using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
@@ -24,10 +23,10 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
     public bool HasBrokenMotion { get; set; }
 
-    /// <summary>The leader's step at which its news parted from their own rate; -1 if they have not, or all agree with them.</summary>
+    /// <summary>The leader's step at which its news parted from its own rate; -1 if it has not, or nobody disputes it.</summary>
     public long NewsBrokeAt { get; set; } = -1;
 
-    /// <summary>Whether better news of the leader contradict its own.</summary>
+    /// <summary>Whether better news of the leader contradicts its own.</summary>
     public bool IsNewsDisputed { get; set; }
 
     /// <summary>Whether it is left out for false messages.</summary>
@@ -91,21 +90,19 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
 
     private void Test(AgentMessage message, ReadOnlySpan<double> resolution)
     {
+        long steps = message.Step - _sentAt;
         if (Last.HasRates && message.HasRates)
         {
-            Span<double> before = stackalloc double[layout.States], now = stackalloc double[layout.States];
-            Last.Drift.CopyTo(before);
-            message.Drift.CopyTo(now);
-            Dense.AddScaled(before, 1, Last.Input);
-            Dense.AddScaled(now, 1, message.Input);
-            HasBrokenMotion |= _motion.IsBrokenBy(new(Last.State, before), new(message.State, now), message.Step - _sentAt, resolution, message.Input);
+            Span<double> rates = stackalloc double[2 * layout.States];
+            Motion before = Motion.OfSender(Last, rates[..layout.States]), now = Motion.OfSender(message, rates[layout.States..]);
+            HasBrokenMotion |= _motion.IsBrokenBy(before, now, steps, resolution, message.Input);
         }
 
         long newsStep = message.NewsStep + Last.Step - _sentAt;
         if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
-            && News.IsBrokenBy(Motion.NewsIn(Last), Motion.NewsIn(message), newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
+            && News.IsBrokenBy(Motion.NewsIn(Last), Motion.NewsIn(message), newsStep - Last.NewsStep, resolution, []) && NewsBrokeAt < 0)
         {
-            NewsBrokeAt = Math.Max(Math.Min(newsStep, message.Step + Clock.Steps), 0);
+            NewsBrokeAt = Math.Clamp(newsStep, 0, Last.Step + steps);
         }
     }
 }

@@ -6,7 +6,9 @@ public sealed record DefenseOptions
     /// <summary>Whether to cancel what the model leaves unexplained; null for on with <c>Irl</c> and off otherwise.</summary>
     public bool? Compensate { get; init; }
 
-    /// <summary>Whether to raise an alarm on an attack, and to screen messages and sensors; null for on with <c>Irl</c> and off otherwise.</summary>
+    /// <summary>
+    /// Whether to raise an alarm on an attack, and to screen messages and sensors; null for on with <c>Irl</c> and off otherwise.
+    /// </summary>
     public bool? Detect { get; init; }
 
     /// <summary>How long a silent neighbour is extrapolated before it is left out; null for 25 control periods.</summary>

@@ -11,7 +11,7 @@ internal sealed class Knowledge
     private readonly StateCost _cost;
     private readonly LeftOutStates _leftOut;
 
-    public Knowledge(AgentSetup setup, LocalGame game, OwnMotion own, TeamError team, SavedController? saved)
+    public Knowledge(AgentSetup setup, LocalGame game, OwnMotion own, TeamError team, SavedController? saved, bool checksSensors)
     {
         Features features = new(setup.States, ModelDescription.Angles(saved?.Model, setup.States, setup.Angles));
         _newModel = () => saved?.Model is { } model
@@ -22,7 +22,7 @@ internal sealed class Knowledge
         Team = team;
         Plant = _newModel();
         Region = new(setup.States);
-        Perception = new(setup, own, Region, Plant, _newModel);
+        Perception = new(setup, own, Region, Plant, _newModel, checksSensors ? new(setup, own, team, Region, Plant) : null);
         Local = new(Plant, setup.Coupling, setup.Period);
         _leftOut = new(game);
         Trim = new(setup.States, setup.Inputs) { IsLeftOut = _leftOut.Marks };

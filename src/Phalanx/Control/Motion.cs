@@ -7,6 +7,18 @@ internal readonly ref struct Motion(ReadOnlySpan<double> state, ReadOnlySpan<dou
 
     public ReadOnlySpan<double> Rate { get; } = rate;
 
+    /// <summary>What a message says of its sender, given room for the rate.</summary>
+    public static Motion OfSender(AgentMessage message, Span<double> rate)
+    {
+        ReadOnlySpan<double> drift = message.Drift, input = message.Input;
+        for (int j = 0; j < rate.Length; j++)
+        {
+            rate[j] = drift[j] + input[j];
+        }
+
+        return new(message.State, rate);
+    }
+
     /// <summary>What a message says of the leader.</summary>
     public static Motion NewsIn(AgentMessage message) => new(message.LeaderState, message.LeaderRate);
 }

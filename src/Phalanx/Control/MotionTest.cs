@@ -6,11 +6,14 @@ namespace Phalanx.Control;
 /// </summary>
 internal sealed class MotionTest(StateLayout layout)
 {
-    /// <summary>Noise and roughness are allowed for up to this many of their standard deviations.</summary>
+    /// <summary>A rate is taken to change in a step by at most this many times its root mean square.</summary>
     public const double Deviations = 8;
 
-    /// <summary>So many deviations of each miss are not summed. A sender's filter revises its estimate the same way for many steps.</summary>
-    private const double NoiseSlack = 3;
+    /// <summary>
+    /// So many standard deviations of each miss are not summed, and the sum may reach so many more. They are generous, since a sender that
+    /// relays nothing leaves its filter's revisions out of its rates, and those go the same way for many steps.
+    /// </summary>
+    private const double NoiseSlack = 3, NoiseLimit = 16;
 
     /// <summary>The reports over which noise and roughness are averaged. No verdict is given on fewer.</summary>
     private const int Memory = 32;
@@ -23,39 +26,42 @@ internal sealed class MotionTest(StateLayout layout)
     /// <summary>The mean square, over recent reports, of how much a rate changes in a step.</summary>
     public double Roughness(int state) => _components[state].Roughness;
 
-    /// <summary>Takes in a report that comes so many steps after the last. True if the unexplained motion has outgrown a resolution.</summary>
-    public bool IsBrokenBy(in Motion before, in Motion now, long steps, ReadOnlySpan<double> resolution, ReadOnlySpan<double> input = default)
+    /// <summary>
+    /// Takes in a report that comes so many steps after the last. True if the unexplained motion has outgrown a resolution. States that
+    /// an input acts on are not tested across skipped steps, in which it may have done anything.
+    /// </summary>
+    public bool IsBrokenBy(in Motion before, in Motion now, long steps, ReadOnlySpan<double> resolution, ReadOnlySpan<double> input)
     {
         _reports = Math.Min(_reports + 1, Memory);
-        double share = 1.0 / _reports, period = layout.Period, skipped = Math.Abs(steps - 1);
-        bool isBroken = false;
+        double share = 1.0 / _reports, period = layout.Period, skipped = Math.Abs(steps - 1), perStep = 1 / (1 + skipped);
+        bool isBroken = false, isReady = _reports == Memory;
         for (int j = 0; j < _components.Length; j++)
         {
-            ref Component it = ref _components[j];
             if (skipped > 0 && !input.IsEmpty && input[j] != 0)
             {
-                // In a step that was not heard of, an input may have done anything.
                 continue;
             }
 
+            ref Component it = ref _components[j];
             double miss = layout.Unexplained(j, before, now, steps), change = now.Rate[j] - before.Rate[j], noise = Math.Sqrt(it.Noise);
 
             // The rates of skipped steps are unknown, and two clocks may slip by a step either way.
-            double slack = (NoiseSlack * noise) + (skipped == 0 ? 0 : skipped * period * (Math.Abs(change) + (Deviations * Math.Sqrt(it.Roughness))));
-            double limit = resolution[j] + (2 * Deviations * noise) + (2 * period * Math.Abs(before.Rate[j]));
+            double unknown = skipped == 0 ? 0 : skipped * period * (Math.Abs(change) + (Deviations * Math.Sqrt(it.Roughness)));
+            double slack = (NoiseSlack * noise) + unknown;
+            double limit = resolution[j] + (NoiseLimit * noise) + (2 * period * Math.Abs(before.Rate[j]));
             it.Rise = Positive(((1 - Fading) * it.Rise) + miss - slack);
             it.Fall = Positive(((1 - Fading) * it.Fall) - miss - slack);
-            if (it.Rise > limit || it.Fall > limit || _reports < Memory)
+            if (it.Rise > limit || it.Fall > limit || !isReady)
             {
                 // An estimate of a state that no sensor gives may be revised at any time.
-                isBroken |= _reports == Memory && layout.IsMeasured[j];
+                isBroken |= isReady && layout.IsMeasured[j];
                 it.Rise = it.Fall = 0;
             }
 
             // Noise is taken from differences, in which a ramp does not show.
-            double scatter = Math.Abs(miss - it.Miss) < limit || _reports < Memory ? miss - it.Miss : limit;
-            it.Noise += share * (Finite(scatter * scatter / 2) - it.Noise);
-            it.Roughness += share * (Finite(change * change / (1 + skipped)) - it.Roughness);
+            double scatter = Math.Abs(miss - it.Miss) < limit || !isReady ? miss - it.Miss : limit;
+            it.Noise += share * (Tame(0.5 * scatter * scatter) - it.Noise);
+            it.Roughness += share * (Tame(change * change * perStep) - it.Roughness);
             it.Miss = miss;
         }
 
@@ -64,7 +70,8 @@ internal sealed class MotionTest(StateLayout layout)
 
     private static double Positive(double value) => value > 0 ? value : 0;
 
-    private static double Finite(double square) => square < 1e300 ? square : 1e300;
+    /// <summary>Keeps a running mean finite, and out of the subnormal numbers, which are slow.</summary>
+    private static double Tame(double square) => square < 1e300 ? square + 1e-300 : 1e300;
 
     private record struct Component(double Rise, double Fall, double Miss, double Noise, double Roughness);
 }

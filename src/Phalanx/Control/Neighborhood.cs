@@ -1,6 +1,7 @@
 using Phalanx.Estimation;
 using Phalanx.Games;
 using Phalanx.Graphs;
+using Phalanx.Identification;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
@@ -10,7 +11,7 @@ namespace Phalanx.Control;
 /// <summary>
 /// Forms χ from the neighbours' messages, whichever arrive. A late or missing message is replaced by the last good one, carried
 /// forward at its rate. A neighbour that stays silent or is suspect is left out, and the others weigh more so that the loop gain is
-/// kept. If all are silent, the follower holds its place relative to where it last heard them. Relayed news count as a link to the
+/// kept. If all are silent, the follower holds its place relative to where it last heard them. Relayed news counts as a link to the
 /// leader, which takes its weight from the others.
 /// </summary>
 internal sealed class Neighborhood
@@ -62,6 +63,9 @@ internal sealed class Neighborhood
     public static long TimeoutSteps(ControllerOptions options, double period) =>
         LearningOptions.Steps(options.Defense.Timeout, period) ?? DefaultTimeoutSteps;
 
+    /// <summary>The neighbours that are suspect at present.</summary>
+    public IEnumerable<int> LeftOut => _heard.Where(one => one.IsSuspect).Select(one => one.Link.From);
+
     public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
     {
         if (step < _lastStep)
@@ -107,7 +111,9 @@ internal sealed class Neighborhood
         {
             if (_weights[slot] > 0)
             {
-                isSmooth &= Add(slot, guides: leader.IsEmpty);
+                ReadOnlySpan<double> limited = _screen is null ? [] : _screen.Limited(slot);
+                Add(_heard[slot], _weights[slot], leader, limited);
+                isSmooth &= limited.IsEmpty;
                 hasRates &= _heard[slot].Last.HasRates;
                 isHeard |= _heard[slot].IsLive;
             }
@@ -174,22 +180,22 @@ internal sealed class Neighborhood
         Dense.SetScaled(_team.Exposure, _team.Coupling * _team.Coupling, _own.Exposure);
     }
 
-    /// <summary>Adds a link's part, also to what the holding input is found from if it guides. Returns whether it was believed in full.</summary>
-    private bool Add(int slot, bool guides)
+    /// <summary>
+    /// Adds a link's part, with its distance from the leader if that is limited. Without the leader's state it guides too.
+    /// </summary>
+    private void Add(Correspondent one, double weight, ReadOnlySpan<double> leader, ReadOnlySpan<double> limited)
     {
-        AgentMessage other = _heard[slot].Last;
-        double weight = _weights[slot], lag = _heard[slot].Lag(_own.Step);
-        ReadOnlySpan<double> ownState = _own.State, ownDrift = _own.Drift, excess = _screen is null ? [] : _screen.Excess(slot);
+        AgentMessage other = one.Last;
+        double lag = one.Lag(_own.Step);
+        ReadOnlySpan<double> ownState = _own.State, ownDrift = _own.Drift;
         ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
-        bool isBelieved = true;
         for (int j = 0; j < state.Length; j++)
         {
             double rate = _layout.Unwound(j, drift[j]), apart = _layout.Shortest(j, ownState[j] - state[j]);
-            double doubted = excess.IsEmpty ? 0 : excess[j];
-            _team.Chi[j] += weight * _layout.Shortest(j, apart - (lag * (rate + correction[j])) + doubted);
+            double error = limited.IsEmpty ? apart - (lag * (rate + correction[j])) : ownState[j] - leader[j] - limited[j];
+            _team.Chi[j] += weight * _layout.Shortest(j, error);
             _team.ChiDrift[j] += weight * (ownDrift[j] - rate);
-            isBelieved &= doubted == 0;
-            if (guides)
+            if (leader.IsEmpty)
             {
                 Guide(j, weight, apart, rate, other.Input[j]);
                 _team.NeighborCorrection[j] += weight * correction[j];
@@ -199,14 +205,14 @@ internal sealed class Neighborhood
         if (other.Sender != 0)
         {
             Dense.AddScaled(_team.Exposure, weight * weight, other.Exposure);
-            Dense.AddScaled(_own.Depth, guides ? weight / _team.Coupling : 0, other.Depth);
+            Dense.AddScaled(_own.Depth, leader.IsEmpty ? weight / _team.Coupling : 0, other.Depth);
             _team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
         }
-
-        return isBelieved;
     }
 
-    /// <summary>The leader's rate is all that the holding input has to match, so with it the neighbours' drifts and corrections are not used.</summary>
+    /// <summary>
+    /// The leader's rate is all that the holding input has to match, so with it the neighbours' drifts and corrections are not used.
+    /// </summary>
     private void AddLeader(LeaderTrack leader)
     {
         for (int j = 0; j < leader.State.Length; j++)
@@ -216,13 +222,14 @@ internal sealed class Neighborhood
             Guide(j, _team.Coupling, apart, leader.Rate[j], 0);
         }
 
-        if (_known is null || _heard is [{ Link.From: 0 }])
+        if (_known is null || _heard is [{ Link.From: 0 }] || _known.Region.Radius(_team.Chi) < OperatingRegion.TerminalRadius)
         {
             Dense.AddScaled(_team.ChiDrift, _leaderWeight / _team.Coupling, _team.GuideDrift);
             return;
         }
 
-        // The critic's data must be a function of χ. A neighbour's drift makes them so, but the leader's rate lacks the drift at the slot.
+        // Away from the slot these are the critic's data, and must be a function of χ. A neighbour's drift makes them so, but the
+        // leader's rate is not the drift at the slot.
         StateEstimator estimator = _known.Perception.Estimator;
         Span<double> slot = stackalloc double[_layout.States], drift = stackalloc double[_layout.States];
         estimator.MidState.CopyTo(slot);
@@ -253,7 +260,9 @@ internal sealed class Neighborhood
         _team.HearsOfLeader = _relay is { IsLive: true } || (_own.LeaderStep >= 0 && step - _leaderHeardAt <= _timeout);
     }
 
-    /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths. With news, there is nothing to find.</summary>
+    /// <summary>
+    /// One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths. With news, there is nothing to find.
+    /// </summary>
     private void UpdateDepth(Span<double> depth)
     {
         for (int k = 0; k < depth.Length; k++)

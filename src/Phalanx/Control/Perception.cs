@@ -22,10 +22,12 @@ internal sealed class Perception
     /// <summary>Stands in for the missing sensors in the data. It knows the prior alone, which the data do not change.</summary>
     private readonly StateEstimator? _reconstruction;
 
-    public Perception(AgentSetup setup, OwnMotion own, OperatingRegion region, PlantModel model, Func<PlantModel> newModel)
+    public Perception(
+        AgentSetup setup, OwnMotion own, OperatingRegion region, PlantModel model, Func<PlantModel> newModel, SensorJumps? jumps)
     {
         _own = own;
         _model = model;
+        Jumps = jumps;
         _measured = setup.MeasuredStates;
         _angles = [.. setup.Angles.Intersect(_measured)];
         _reading = new double[setup.States];
@@ -41,6 +43,9 @@ internal sealed class Perception
 
     /// <summary>Whether some states have no sensor.</summary>
     public bool Reconstructs => _reconstruction is not null;
+
+    /// <summary>Null if the sensors are believed as they are.</summary>
+    public SensorJumps? Jumps { get; }
 
     public ActuatorModel Actuator { get; }
 
@@ -68,8 +73,8 @@ internal sealed class Perception
         }
 
         Actuator.Next(command, _acting);
-        Read(state, follows);
         Dense.Blend(_midInputMatrix, _own.InputMatrix, g, 0.5);
+        Read(state, follows);
         Estimate(_reconstruction, follows, midTime);
         Residual.Prepare();
         _own.Update(step, _reconstruction is null ? _reading : _reconstruction.State, g, command, _acting);
@@ -88,9 +93,11 @@ internal sealed class Perception
         Span<double> next = stackalloc double[state.Length];
         foreach (int j in _measured)
         {
-            next[j] = _own.Step >= 0 && _angles.Contains(j) ? _reading[j] + Angle.Wrap(state[j] - _reading[j]) : state[j];
+            double value = state[j] - (Jumps?.Offset[j] ?? 0);
+            next[j] = _own.Step >= 0 && _angles.Contains(j) ? _reading[j] + Angle.Wrap(value - _reading[j]) : value;
         }
 
+        Jumps?.Correct(next, follows, _midInputMatrix, _acting, Residual);
         next.CopyTo(_reading);
         if (_reconstruction is not null)
         {

@@ -1,28 +1,30 @@
 namespace Phalanx.Control;
 
 /// <summary>
-/// Chooses the news of the leader that a follower acts on and passes on. News are samples of the leader's state and rate, handed on
-/// unchanged with their step. They are confirmed if they come from the leader itself, or if more neighbours than may be lying hold
-/// confirmed news that agree (certified propagation). Where the graph is too thin for that, the newest undisputed ones serve.
+/// Chooses the news of the leader that a follower acts on and passes on. News is a sample of the leader's state and rate, handed on
+/// unchanged with its step. It is confirmed if it comes from the leader itself, or if more neighbours than may be lying hold
+/// confirmed news that agrees (certified propagation). Where the graph is too thin for that, the newest undisputed news serves.
 /// </summary>
 internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMessage own, int liars, long timeout)
 {
-    /// <summary>A sender may keep its numbers in single precision.</summary>
-    private const double RoundOff = 1e-6;
+    private const double RoundOff = 1e-12;
+
+    /// <summary>News that has parted from its own rate waits so many steps for another link to dispute it.</summary>
+    private const int Pause = 3;
     private Correspondent? _source;
     private long _adoptedAt;
     private long _confirmedAt;
 
-    /// <summary>The leader's steps of the last news taken. Only newer ones are taken, so that an echo cannot keep old news alive.</summary>
+    /// <summary>The leader's steps of the last news taken. Only newer news is taken, so that an echo cannot keep old news alive.</summary>
     private long _lastAdopted = -1, _lastConfirmed = -1;
 
-    /// <summary>Whether news still arrive.</summary>
+    /// <summary>Whether news still arrives.</summary>
     public bool IsLive => own.NewsStep >= 0;
 
-    /// <summary>Where the leader is now, if they do.</summary>
+    /// <summary>Where the leader is now, if it does.</summary>
     public LeaderTrack Leader { get; } = new(layout);
 
-    /// <summary>Whether this step's news are the sample after the last step's.</summary>
+    /// <summary>Whether this step's news is the sample after the last step's.</summary>
     public bool IsUnbroken { get; private set; }
 
     /// <summary>Writes the news into the follower's own message.</summary>
@@ -92,7 +94,7 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
         Correspondent? newest = null, agreed = null;
         foreach (Correspondent one in heard)
         {
-            if (one.HasNews && !one.IsNewsDisputed && one.Last.NewsStep > (newest?.Last.NewsStep ?? -1))
+            if (one.HasNews && !one.IsNewsDisputed && !HasJustBroken(one) && one.Last.NewsStep > (newest?.Last.NewsStep ?? -1))
             {
                 newest = one;
             }
@@ -114,9 +116,13 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
         }
     }
 
+    private static bool HasJustBroken(Correspondent one) => one.NewsBrokeAt >= 0 && one.Last.NewsStep - one.NewsBrokeAt is >= 0 and < Pause;
+
     private static bool Vouches(Correspondent one) => one.HasNews && one.Last.IsNewsConfirmed;
 
-    /// <summary>How many hold confirmed news, as new as these or newer, that agree with them. An echo is older, so it backs nothing new.</summary>
+    /// <summary>
+    /// How many hold confirmed news, as new as this or newer, that agrees with it. An echo is older, so it backs nothing new.
+    /// </summary>
     private int Backers(Correspondent candidate)
     {
         int backers = 0;
@@ -128,7 +134,9 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
         return backers;
     }
 
-    /// <summary>Honest news of one step are equal. Those of different steps differ by no more than the smoother of the two streams moves.</summary>
+    /// <summary>
+    /// Honest samples of one step are equal. Those of different steps differ by no more than the smoother of the two streams moves.
+    /// </summary>
     private bool Agree(Correspondent older, Correspondent newer)
     {
         Motion before = Motion.NewsIn(older.Last), after = Motion.NewsIn(newer.Last);

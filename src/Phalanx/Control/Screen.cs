@@ -11,10 +11,9 @@ namespace Phalanx.Control;
 /// </summary>
 internal sealed class Screen
 {
-    /// <summary>Differences below this share of the operating region are of no concern.</summary>
-    private const double Negligible = 0.01;
-
-    /// <summary>Nor are those within this many standard deviations of the follower's own noise, which its neighbours are taken to share.</summary>
+    /// <summary>
+    /// So many standard deviations of the follower's own noise, which its neighbours are taken to share, are no falsehood.
+    /// </summary>
     private const double NoiseDeviations = 4;
 
     /// <summary>
@@ -26,7 +25,10 @@ internal sealed class Screen
     /// <summary>The share by which the memory of the others' errors fades in a step, which bridges their passing through zero.</summary>
     private const double Fading = 0.01;
 
-    /// <summary>News must be disputed for this many steps more than they are apart in time, since a true jump reaches some links first.</summary>
+    /// <summary>
+    /// News must be disputed for this many steps more than it is apart in time from the better news, since a true jump reaches some links
+    /// first.
+    /// </summary>
     private const int Patience = 10;
 
     /// <summary>The steps by which news may be misdated on their way across clocks that are not shared.</summary>
@@ -41,8 +43,8 @@ internal sealed class Screen
     private readonly long _timeout;
     private readonly double[] _spread;
 
-    /// <summary>For each link and state, the part of its distance from the slot that is not believed.</summary>
-    private readonly double[] _excess;
+    /// <summary>For each link, how far it counts as being from the leader.</summary>
+    private readonly double[] _distances;
 
     public Screen(Correspondent[] heard, StateLayout layout, OperatingRegion region, NoiseEstimate noise, int liars, long timeout)
     {
@@ -55,7 +57,7 @@ internal sealed class Screen
         _timeout = timeout;
         _standings = new Standing[heard.Length];
         _spread = new double[layout.States];
-        _excess = new double[heard.Length * layout.States];
+        _distances = new double[heard.Length * layout.States];
         Resolution = new double[layout.States];
     }
 
@@ -67,10 +69,13 @@ internal sealed class Screen
         .Select(link => new Suspect(link.First.Link.From, Clock.TimeOf(link.Second.SuspectedAt!.Value, _layout.Period)))
         .OrderBy(suspect => suspect.Time);
 
-    /// <summary>What to take off the state that a link reports.</summary>
-    public ReadOnlySpan<double> Excess(int slot) => _excess.AsSpan(slot * _layout.States, _layout.States);
+    /// <summary>How far from the leader a link that stands apart counts as being; empty for one that is believed in full.</summary>
+    public ReadOnlySpan<double> Limited(int slot) =>
+        _standings[slot].IsLimited ? _distances.AsSpan(slot * _layout.States, _layout.States) : [];
 
-    /// <summary>Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.</summary>
+    /// <summary>
+    /// Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.
+    /// </summary>
     public void Accuse(AgentMessage own, bool hearsOfLeader)
     {
         for (int slot = 0; slot < _heard.Length; slot++)
@@ -102,36 +107,54 @@ internal sealed class Screen
     /// </summary>
     public void Compare(AgentMessage own, ReadOnlySpan<double> leader)
     {
-        int n = _layout.States;
-        ReadOnlySpan<double> center = leader.IsEmpty ? own.State : leader;
-        Span<double> largest = stackalloc double[_liars + 1];
+        int n = _layout.States, outliers = _liars;
         for (int slot = 0; slot < _heard.Length; slot++)
         {
-            _heard[slot].Present(own.Step, _excess.AsSpan(slot * n, n));
-            _standings[slot].AgreedFor += _heard[slot].IsLive ? 1 : 0;
+            _heard[slot].Present(own.Step, _distances.AsSpan(slot * n, n));
+            _standings[slot].IsLimited = false;
+            outliers -= _heard[slot] is { IsSuspect: true, IsLive: true } && leader.IsEmpty && outliers > 0 ? 1 : 0;
         }
 
+        ReadOnlySpan<double> center = leader.IsEmpty ? own.State : leader;
+        Span<double> largest = stackalloc double[outliers + 1];
         for (int j = 0; j < n; j++)
         {
-            largest.Clear();
-            int suspects = 0;
-            for (int slot = 0; slot < _heard.Length; slot++)
-            {
-                double distance = _excess[(slot * n) + j] = _layout.Shortest(j, _excess[(slot * n) + j] - center[j]);
-                Rank(_heard[slot].IsTrusted ? Math.Abs(distance) : 0, largest);
-                suspects += _heard[slot].IsSuspect && _heard[slot].IsLive ? 1 : 0;
-            }
+            Limit(j, center[j], Math.Abs(_layout.Shortest(j, own.State[j] - center[j])), largest);
+        }
 
-            double borneOut = Math.Max(largest[leader.IsEmpty ? Math.Max(_liars - suspects, 0) : _liars], Math.Abs(_layout.Shortest(j, own.State[j] - center[j])));
-            _spread[j] = double.MaxNumber(borneOut, (1 - Fading) * Math.Min(_spread[j], _region.Extent[j]));
-            Resolution[j] = Math.Max(Negligible * _region.Extent[j] / _coupling, NoiseDeviations * Math.Sqrt(_noise.Variance[j]));
-            double most = (Reach * _spread[j]) + Resolution[j];
-            for (int slot = 0; slot < _heard.Length; slot++)
+        for (int slot = 0; slot < _heard.Length; slot++)
+        {
+            ref Standing standing = ref _standings[slot];
+            standing.AgreedFor = standing.IsLimited || !_heard[slot].IsLive ? 0 : standing.AgreedFor + 1;
+            standing.IsLimited &= !leader.IsEmpty;
+
+            // While the team is still scattered, a lie can pass for agreement. One that has lied gets no benefit of the doubt later.
+            _heard[slot].IsSuspect |= standing.IsLimited && standing.SuspectedAt is not null && _heard[slot].Link.From != 0;
+        }
+    }
+
+    /// <summary>
+    /// Limits each link's distance in one state by the follower's own, and by the largest that is left without the outliers.
+    /// </summary>
+    private void Limit(int state, double center, double ownDistance, Span<double> largest)
+    {
+        largest.Clear();
+        for (int slot = 0, at = state; slot < _heard.Length; slot++, at += _layout.States)
+        {
+            _distances[at] = _layout.Shortest(state, _distances[at] - center);
+            Rank(_heard[slot].IsTrusted ? Math.Abs(_distances[at]) : 0, largest);
+        }
+
+        double remembered = (1 - Fading) * Math.Min(_spread[state], _region.Extent[state]);
+        _spread[state] = double.MaxNumber(Math.Max(largest[^1], ownDistance), remembered);
+        Resolution[state] = Math.Max(_region.Resolution(state, _coupling), NoiseDeviations * Math.Sqrt(_noise.Variance[state]));
+        double most = (Reach * _spread[state]) + Resolution[state];
+        for (int slot = 0, at = state; slot < _heard.Length; slot++, at += _layout.States)
+        {
+            if (!(Math.Abs(_distances[at]) <= most))
             {
-                ref double excess = ref _excess[(slot * n) + j];
-                excess -= Math.Clamp(excess, -most, most);
-                _standings[slot].AgreedFor = excess == 0 ? _standings[slot].AgreedFor : 0;
-                excess = leader.IsEmpty ? 0 : excess;
+                _distances[at] = Math.CopySign(most, _distances[at]);
+                _standings[slot].IsLimited = true;
             }
         }
     }
@@ -149,7 +172,7 @@ internal sealed class Screen
     }
 
     /// <summary>
-    /// If better news contradict a link's, how many steps apart the two are. Confirmed news of the follower's own are better. So are those
+    /// If better news contradicts a link's, how many steps apart the two are. Confirmed news of the follower's own is better. So is that
     /// of a link that has passed unbroken through the time at which this one's broke.
     /// </summary>
     private long? Dispute(Correspondent one, AgentMessage own)
@@ -176,17 +199,18 @@ internal sealed class Screen
     }
 
     /// <summary>
-    /// Whether two news lie farther apart than their own rates, misdating and the leader's roughness can explain. A rate counts by
-    /// where it would lead within the timeout.
+    /// Whether two samples of the leader lie farther apart than their own rates, misdating and the leader's roughness can explain. A rate
+    /// counts by where it would lead within the timeout.
     /// </summary>
     private bool Contradicts(AgentMessage better, AgentMessage doubted)
     {
         Motion before = Motion.NewsIn(better), after = Motion.NewsIn(doubted);
         long steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
+        double perTimeout = 1 / (_layout.Period * Math.Max(_timeout, 1));
         for (int j = 0; j < _layout.States; j++)
         {
             double miss = Math.Abs(_layout.Unexplained(j, before, after, steps)) - Resolution[j];
-            double turn = Math.Abs(after.Rate[j] - before.Rate[j]) - (Resolution[j] / (_layout.Period * Math.Max(_timeout, 1)));
+            double turn = Math.Abs(after.Rate[j] - before.Rate[j]) - (Resolution[j] * perTimeout);
             double change = miss > 0 || turn > 0 ? span * LeaderRoughness(j) : 0;
             if (turn > change || miss > _layout.Period * ((Misdating * Math.Abs(before.Rate[j])) + (span * change)))
             {
@@ -209,5 +233,5 @@ internal sealed class Screen
         return MotionTest.Deviations * Math.Sqrt(least);
     }
 
-    private record struct Standing(long? SuspectedAt, long AgreedFor, long DisputedFor, long UndisputedFor);
+    private record struct Standing(long? SuspectedAt, long AgreedFor, long DisputedFor, long UndisputedFor, bool IsLimited);
 }

@@ -3,67 +3,53 @@ using Phalanx.Numerics;
 namespace Phalanx.Control;
 
 /// <summary>
-/// Tests for a step in the unexplained input by its shape, so that it needs little allowance for the machine's motion. A straight line is
-/// fitted to each half of the last steps. A step leaves a gap between the two; a kink in the drift leaves a bend.
+/// Tests for a step in the unexplained input by its shape. A straight line is fitted to each half of the last steps, and the gap between
+/// the two is linear in the input. So each thing that could leave a gap without an attack is bounded on its own: the noise, a wrong gain,
+/// a late command, a slope of the drift that changes, and a smooth rise. The gap is held against the root of the sum of their squares.
 /// </summary>
 internal sealed class StepTest(int states, int inputs)
 {
     private const int Half = 32, Length = 2 * Half;
 
-    /// <summary>The gap must be this many standard deviations, and this share of what the bend amounts to over a half.</summary>
-    private const double Deviations = 6.5, GapToBend = 0.6;
+    /// <summary>The bound on the noise, in standard deviations.</summary>
+    private const double Deviations = 6.5;
 
-    /// <summary>
-    /// A step of more than this many times one sample's noise shows at once to a <see cref="ChangeTest"/>. A gap that large which shows
-    /// only here is a smooth rise.
-    /// </summary>
+    /// <summary>A step of this many times one sample's noise shows at once to a <see cref="ChangeTest"/>, and is left to it.</summary>
     private const double PlainStep = 12;
 
     /// <summary>
-    /// Sharp bends in the drift leave a gap too: these shares of what wrong slopes could add over the window, and of what the unexplained
-    /// input was already rising by in a half.
+    /// A slope that is wrong throughout leaves no gap. One that changes leaves this share of what it adds over the state's travel.
     /// </summary>
-    private const double BendShare = 0.05, TrendShare = 0.4;
-    private static readonly double[] Trend = Kernel(2), Gap = Kernel(3), Bend = Kernel(4);
+    private const double KinkShare = 0.3;
 
-    /// <summary>The variance of the gap, for differences of white noise of variance 1.</summary>
-    private static readonly double NoiseGain = Gap.Prepend(0).Zip(Gap.Append(0), (a, b) => (a - b) * (a - b)).Sum();
+    /// <summary>The fit's coefficient of t₊; and that of t⁴ in a longer fit, which a step leaves at 0 and any smooth rise does not.</summary>
+    private static readonly Filter GapFilter = Filter.Of(coefficient: 3, terms: 5), CurveFilter = Filter.Of(coefficient: 6, terms: 7);
 
-    /// <summary>Each signal is written twice, a length apart, so that its last samples always lie in a row.</summary>
-    private readonly double[] _history = new double[2 * inputs * 2 * Length];
+    // Read here, they are worked out before the first step, which must not allocate.
+    private readonly Filter _gap = GapFilter, _curve = CurveFilter;
+
+    /// <summary>A ring of the last samples.</summary>
+    private readonly double[] _history = new double[((2 * inputs) + states) * Length];
     private readonly Level[] _levels = new Level[inputs];
-
-    /// <summary>The state at the last two multiples of a half.</summary>
-    private readonly double[] _places = new double[2 * states];
     private long _samples;
 
-    /// <summary>Takes in [unexplained input, command, state], and the variance of the white noise whose differences are in each of the first.</summary>
+    /// <summary>
+    /// Takes in [unexplained input, command, state], and the variance of the white noise whose differences are in the first.
+    /// </summary>
     public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slopes, ReadOnlySpan<double> noise, ReadOnlySpan<double> floor)
     {
-        int at = (int)(_samples++ % Length);
-        for (int signal = 0; signal < 2 * inputs; signal++)
-        {
-            _history[(2 * Length * signal) + at] = _history[(2 * Length * signal) + at + Length] = sample[signal];
-        }
+        sample.CopyTo(_history.AsSpan((int)(_samples++ % Length) * sample.Length));
 
         // A gap lasts for several steps, so every fourth is enough.
         bool hasStepped = false;
         for (int l = 0; l < inputs && _samples >= Length && _samples % 4 == 0; l++)
         {
             ref Level level = ref _levels[l];
-            ReadOnlySpan<double> unexplained = _history.AsSpan((2 * Length * l) + at + 1, Length);
-            double gap = Math.Abs(Dense.Dot(Gap, unexplained));
-            double excess = gap - floor[l] - (Deviations * Math.Sqrt(Math.Max(level.Before, NoiseGain * noise[l])));
-            excess -= excess > 0 ? TrendShare * Half * Math.Abs(Dense.Dot(Trend, unexplained)) : 0;
-            for (int j = 0; j < states && excess > 0; j++)
-            {
-                excess -= BendShare * slopes[(l * states) + j] * Math.Abs(sample[(2 * inputs) + j] - _places[j]);
-            }
-
-            hasStepped |= excess > 0 && _samples > 3 * Length && gap < PlainStep * Math.Sqrt(2 * noise[l])
-                && gap > GapToBend * Half * Math.Abs(Dense.Dot(Bend, unexplained))
-                && excess > CommandsShare(_history.AsSpan((2 * Length * (inputs + l)) + at + 1, Length));
-            level.Power += ((gap * gap) - level.Power) * 4 / Length;
+            double square = Square(Apply(_gap, l));
+            double bound = (Deviations * Deviations * Math.Max(level.Before, _gap.NoiseGain * noise[l])) + Square(floor[l]);
+            hasStepped |= _samples > 3 * Length && square > bound && square < PlainStep * PlainStep * 2 * noise[l]
+                && square > bound + FromMotion(l, slopes.Slice(l * states, states), noise[l]);
+            level.Power += (square - level.Power) * 4 / Length;
             if (_samples % Half == 0)
             {
                 level.Before = level.Earlier;
@@ -72,45 +58,74 @@ internal sealed class StepTest(int states, int inputs)
             }
         }
 
-        if (_samples % Half == 0)
-        {
-            Array.Copy(_places, states, _places, 0, states);
-            sample[(2 * inputs)..].CopyTo(_places.AsSpan(states));
-        }
-
         return hasStepped;
     }
 
-    /// <summary>The gap that a wrong gain could leave, or a command that comes late by part of a step.</summary>
-    private static double CommandsShare(ReadOnlySpan<double> commands)
+    private static double Square(double value) => value * value;
+
+    /// <summary>The square of the gap that the machine's own motion could leave in an input, given how wrong its slopes may be.</summary>
+    private double FromMotion(int input, ReadOnlySpan<double> slopes, double noise)
     {
-        double jump = 0, squares = 0;
-        for (int k = 1; k < commands.Length; k++)
+        double command = Apply(_gap, inputs + input), lateCommand = Apply(_gap, inputs + input, delay: 1);
+        double sum = Square(ChangeTest.GainError * command) + Square(ChangeTest.Lateness * (command - lateCommand));
+
+        // Up to two standard deviations of the curve are only noise.
+        sum += Math.Max(Square(Apply(_curve, input)) - (4 * _curve.NoiseGain * noise), 0);
+        for (int j = 0; j < states; j++)
         {
-            jump = Math.Max(jump, Math.Abs(commands[k] - commands[k - 1]));
-            squares += (commands[k] - commands[k - 1]) * (commands[k] - commands[k - 1]);
+            sum += Square(KinkShare * slopes[j] * Travel((2 * inputs) + j));
         }
 
-        // Jumps that do not stand out of the others are noise, which the threshold already allows for.
-        return (ChangeTest.GainError * Math.Abs(Dense.Dot(Gap, commands)))
-            + (ChangeTest.Lateness * Math.Max(jump - (4 * Math.Sqrt(squares / commands.Length)), 0));
+        return sum;
     }
 
-    /// <summary>
-    /// The weights that give one coefficient of a fit of 1, t, t²/2, t₊ and t₊²/2 to the running sum of the input, where the noise is white.
-    /// </summary>
-    private static double[] Kernel(int coefficient)
+    /// <summary>Filters a signal. Under a delay, its oldest sample stands in for those before it.</summary>
+    private double Apply(Filter filter, int signal, int delay = 0)
     {
-        static double[] Terms(int t) => [1, t, t * t / 2.0, Math.Max(t, 0), Math.Max(t, 0) * t / 2.0];
-        double[][] rows = [.. Enumerable.Range(-Half, Length + 1).Select(Terms)];
-        double[] normal = [.. Enumerable.Range(0, 25).Select(at => rows.Sum(row => row[at / 5] * row[at % 5]))], unit = new double[5];
-        Cholesky cholesky = new(5);
-        cholesky.Factor(normal, 5);
-        unit[coefficient] = 1;
-        cholesky.Solve(unit);
-        return [.. Enumerable.Range(1, Length).Select(first => rows.Skip(first).Sum(row => Dense.Dot(row, unit)))];
+        double sum = 0;
+        for (int k = 0; k < Length; k++)
+        {
+            sum += filter.Weights[k] * Sample(signal, Math.Max(k - delay, 0));
+        }
+
+        return sum;
     }
+
+    private double Travel(int signal)
+    {
+        double low = double.PositiveInfinity, high = double.NegativeInfinity;
+        for (int k = 0; k < Length; k++)
+        {
+            low = Math.Min(low, Sample(signal, k));
+            high = Math.Max(high, Sample(signal, k));
+        }
+
+        return high - low;
+    }
+
+    /// <summary>One of a signal's last samples, counted from the oldest.</summary>
+    private double Sample(int signal, int k) => _history[((int)((_samples + k) & (Length - 1)) * ((2 * inputs) + states)) + signal];
 
     /// <summary>The running mean square of the gap, and three older readings of it.</summary>
     private record struct Level(double Power, double Pending, double Earlier, double Before);
+
+    /// <summary>Weights on the last samples, and the variance of their sum for differences of white noise of variance 1.</summary>
+    private sealed record Filter(double[] Weights, double NoiseGain)
+    {
+        /// <summary>Gives one coefficient of a least-squares fit to the input's running sum, in which the noise is white.</summary>
+        public static Filter Of(int coefficient, int terms)
+        {
+            static double Power(double t, int degree) => Math.Pow(t / Half, degree) * Half / degree;
+            static double[] Terms(double t) => [1, t, t * t / 2, Math.Max(t, 0), Math.Max(t, 0) * t / 2, Power(t, 3), Power(t, 4)];
+            double[][] rows = [.. Enumerable.Range(-Half, Length + 1).Select(t => Terms(t)[..terms])];
+            double[] unit = new double[terms];
+            unit[coefficient] = 1;
+            Cholesky cholesky = new(terms);
+            double[] normal = [.. Enumerable.Range(0, terms * terms).Select(at => rows.Sum(row => row[at / terms] * row[at % terms]))];
+            cholesky.Factor(normal, terms);
+            cholesky.Solve(unit);
+            double[] onSums = [.. rows.Select(row => Dense.Dot(row, unit))];
+            return new([.. Enumerable.Range(1, Length).Select(first => onSums.Skip(first).Sum())], Dense.Dot(onSums, onSums));
+        }
+    }
 }

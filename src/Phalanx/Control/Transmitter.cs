@@ -11,6 +11,10 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     private readonly double[] _g = new double[setup.States * setup.Inputs];
     private readonly double[] _d = new double[setup.States * setup.Disturbances];
     private readonly double[] _offset = new double[setup.States];
+    private readonly int[] _measured = setup.MeasuredStates;
+
+    /// <summary>The rate at which the estimator moved the state in the last step without taking that for motion.</summary>
+    private readonly double[] _revision = new double[setup.States];
 
     public AgentMessage Message { get; } = new(setup.States, setup.Inputs) { Sender = setup.Id };
 
@@ -29,6 +33,7 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
         {
             double place = offset.IsEmpty ? 0 : offset[j];
             drift[j] = (estimatedDrift.IsEmpty ? own.Rate[j] - input[j] : estimatedDrift[j]) - ((place - _offset[j]) * perTime);
+            _revision[j] = own.HasRate ? ((state[j] - place - y[j]) * perTime) - drift[j] - input[j] : 0;
             y[j] = state[j] - place;
             _offset[j] = place;
         }
@@ -42,6 +47,19 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
 
         Message.Step = own.Step;
         Message.HasRates = own.HasRate;
+    }
+
+    /// <summary>
+    /// Writes the message that is sent. Listeners that get news of the leader from it need no smooth drift, but they test it, so its rates
+    /// then account for every change of its state.
+    /// </summary>
+    public void Send(AgentMessage sent)
+    {
+        sent.CopyFrom(Message);
+        foreach (int j in Message.NewsStep < 0 ? [] : _measured)
+        {
+            sent.Drift[j] += _revision[j];
+        }
     }
 
     /// <summary>Writes what follows from a command: its holding input, as it acts through G = κg, and its effort.</summary>

@@ -6,7 +6,7 @@ namespace Phalanx.Graphs;
 public sealed class Graph
 {
     /// <summary>
-    /// The least share of a follower's coupling that goes to the leader when its news are relayed. Every mode of D⁻¹H then has a real part
+    /// The least share of a follower's coupling that goes to the leader when its news is relayed. Every mode of D⁻¹H then has a real part
     /// of at least this, on any graph, and a half is what a Riccati gain is sure to bear.
     /// </summary>
     internal const double LeaderShare = 0.5;
@@ -75,7 +75,9 @@ public sealed class Graph
     /// <summary>The followers that no chain of links connects to the leader. H = L + B is singular unless there is none.</summary>
     internal IReadOnlyList<int> Unreachable() => [.. Enumerable.Range(1, Count).Except(Reached(_ => true))];
 
-    /// <summary>The graph with the leader's share raised wherever its news arrive through followers that relay; this one if that changes nothing.</summary>
+    /// <summary>
+    /// The graph with the leader's share raised wherever its news arrives through followers that relay; this one if that changes nothing.
+    /// </summary>
     internal Graph Relayed(Func<int, bool> relays)
     {
         HashSet<int> reached = Reached(relays);
@@ -83,9 +85,8 @@ public sealed class Graph
         {
             double coupling = links.Sum(link => link.Weight), pinning = links is [{ From: 0 } first, ..] ? first.Weight : 0;
             double scale = (1 - LeaderShare) * coupling / (coupling - pinning);
-            return !reached.Contains(index + 1) || pinning >= LeaderShare * coupling
-                ? links
-                : [new(0, LeaderShare * coupling), .. links.Where(link => link.From > 0).Select(link => new Link(link.From, scale * link.Weight))];
+            IEnumerable<Link> others = links.Where(link => link.From > 0).Select(link => new Link(link.From, scale * link.Weight));
+            return reached.Contains(index + 1) && pinning < LeaderShare * coupling ? [new(0, LeaderShare * coupling), .. others] : links;
         }
 
         Link[][] shared = [.. _links.Select(Shared)];

@@ -1,8 +1,8 @@
 namespace Phalanx.Graphs;
 
 /// <summary>
-/// How many liars per neighbourhood a graph tolerates. With f of them, true news of the leader reach a follower that hears the leader, or
-/// 2f + 1 followers that they have reached: f + 1 of those are honest, and outvote the rest.
+/// How many liars per neighbourhood a graph tolerates. With f of them, true news of the leader reaches a follower that hears the leader, or
+/// 2f + 1 followers that it has reached: f + 1 of those are honest, and outvote the rest.
 /// </summary>
 internal sealed class LiarTolerance
 {
@@ -51,8 +51,8 @@ internal sealed class LiarTolerance
     }
 
     /// <summary>
-    /// Adds links, one at a time, until it tolerates so many liars. Each goes to a follower that lacks the fewest, and among those to the one
-    /// through which the news then spread farthest. That finds few links, but not always the fewest.
+    /// Adds links, one at a time, until it tolerates so many liars. Each goes to a follower that lacks the fewest, and among those to the
+    /// one through which the news then spreads farthest. That finds few links, but not always the fewest.
     /// </summary>
     public IEnumerable<(int From, int To)> Mend(int liars)
     {
@@ -73,7 +73,7 @@ internal sealed class LiarTolerance
         _listeners[from].Add(to);
     }
 
-    /// <summary>For each follower, how many more informed neighbours it would need; 0 or less once the news have reached it.</summary>
+    /// <summary>For each follower, how many more informed neighbours it would need; 0 or less once the news has reached it.</summary>
     private int[] Lacking(int liars, int? alsoInformed = null)
     {
         int[] lacking = [0, .. Followers.Select(id => id == alsoInformed || _heard[id].Contains(0) ? 0 : (2 * liars) + 1)];
@@ -88,7 +88,9 @@ internal sealed class LiarTolerance
         return lacking;
     }
 
-    /// <summary>An informed follower that a listener does not hear yet, two links away if there is one; the leader if there are too few.</summary>
+    /// <summary>
+    /// An informed follower that a listener does not hear yet, two links away if there is one; the leader if there are too few.
+    /// </summary>
     private int Speaker(int listener, int[] lacking)
     {
         IEnumerable<int> near = _heard[listener].Concat(_listeners[listener]).SelectMany(id => _heard[id].Concat(_listeners[id]));

@@ -14,10 +14,14 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>The measured χ̇ less the known inputs, the agent's and its neighbours'.</summary>
     public double[] ChiDrift { get; } = new double[states];
 
-    /// <summary>What the holding input is found from: κ times the agent's drift less the leader's rate, or without that <see cref="ChiDrift"/>.</summary>
+    /// <summary>
+    /// What the holding input is found from: κ times the agent's drift less the leader's rate, or without that <see cref="ChiDrift"/>.
+    /// </summary>
     public double[] GuideDrift { get; } = new double[states];
 
-    /// <summary>The χ that <see cref="GuideDrift"/> belongs to: each agent's state is taken at the time of its rate, however late.</summary>
+    /// <summary>
+    /// The χ that <see cref="GuideDrift"/> belongs to: each agent's state is taken at the time of its rate, however late.
+    /// </summary>
     public double[] ChiAtRates { get; } = new double[states];
 
     /// <summary>The exposure S to the agent's and its neighbours' adversaries.</summary>

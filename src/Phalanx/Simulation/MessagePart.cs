@@ -42,6 +42,6 @@ public enum MessagePart
     /// <summary>Whether its rates are known; one number, which sets that if above 0 and clears it if below, as for the next.</summary>
     HasRates,
 
-    /// <summary>Whether the relayed news are confirmed.</summary>
+    /// <summary>Whether the relayed news is confirmed.</summary>
     NewsConfirmed,
 }

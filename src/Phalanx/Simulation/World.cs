@@ -31,7 +31,9 @@ internal sealed class World
 
     public Graph Graph { get; }
 
-    /// <summary>The graph that the controllers act on, in which relayed news are links to the leader. Without any it is <see cref="Graph"/>.</summary>
+    /// <summary>
+    /// The graph that the controllers act on, in which relayed news is a link to the leader. Without any it is <see cref="Graph"/>.
+    /// </summary>
     public Graph LoopGraph => field ??= Graph.Relayed(id => (Formation.Controller with { Kind = Formation.KindOf(id) }).Relays);
 
     /// <summary>For each state, whether its errors wrap.</summary>

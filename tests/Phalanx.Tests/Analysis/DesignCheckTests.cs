@@ -35,6 +35,15 @@ public class DesignCheckTests
     }
 
     [Fact]
+    public void AGraphThatToleratesFewerLiarsThanExpectedIsFlagged()
+    {
+        Assert.Contains("tolerates no liar", Passes(Paper, "liars").Message, StringComparison.Ordinal);
+        Warns(Paper with { Attacks = [new ReplayAttack(5)] }, "liars", "followers 2 and 3", "add the links");
+        Assert.Contains("tolerates 1 liar per", Passes(Dozen.Create(), "liars").Message, StringComparison.Ordinal);
+        Warns(Dozen.Create().With(options => options with { Relay = false }), "liars", "believes them", "controller.relay");
+    }
+
+    [Fact]
     public void PowersThatDoNotMatchAreFlagged()
     {
         Warns(Paper with { Controller = Paper.Controller with { Learning = new() { Q = 2 } } }, "powers", "q = 2,", "learning.q = 1.7");

@@ -92,11 +92,14 @@ public class AgentControllerTests
         }
     }
 
-    [Fact]
-    public void NothingIsAllocatedAfterTheWarmStart()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void NothingIsAllocatedAfterTheWarmStart(bool isLiedTo)
     {
         long before = 0, allocated = 0;
-        int accepted = Simulator.Run(PaperExample.Create(), now =>
+        Attack[] lies = [.. Dozen.Lies(8, 1)["News of the leader off by 2"], new SensorAttack((_, _, _, _, x) => x[2] = 2) { Start = 9 }];
+        int accepted = Simulator.Run(isLiedTo ? PaperExample.Create() with { Attacks = lies } : PaperExample.Create(), now =>
         {
             before = now.Step == 30 ? GC.GetAllocatedBytesForCurrentThread() : before;
             allocated = GC.GetAllocatedBytesForCurrentThread() - before;

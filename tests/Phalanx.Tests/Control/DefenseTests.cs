@@ -134,11 +134,11 @@ public class DefenseTests
         0.03);
 
     [Fact]
-    public void ALyingSensorMovesItsAgentByTheLie()
+    public void ASensorThatLiesFromTheStartMovesItsAgentByTheLie()
     {
         double error = 0;
         Simulator.Run(
-            Under(new SensorAttack((_, _, _, _, signal) => signal[0] = 2) { Start = 8, Targets = [2] }),
+            Under(new SensorAttack((_, _, _, _, signal) => signal[0] = 2) { Targets = [2] }),
             now => error = now.Followers[1].State[0] - now.Followers[1].Offset[0] - now.Leader[0]);
         Assert.Equal(-2, error, 0.02);
     }

@@ -83,7 +83,8 @@ public class LearningTests
         // D⁻¹H = [1 -½; -1 1] has the eigenvalues 1 ± √½, and a Riccati gain is only sure to bear ½.
         AgentController? second = null;
         Formation chain = CartPoles(2) with { Graph = Graph.FromShape(GraphShape.Chain, [1, 0]) };
-        RunResult result = Simulator.Run(chain.With(options => options with { Relay = false }), now => second = now.Followers[1].Controller);
+        RunResult result = Simulator.Run(
+            chain.With(options => options with { Relay = false }), now => second = now.Followers[1].Controller);
         Assert.Equal(1 - Math.Sqrt(0.5), second!.Team.WeakestMode, 0.005);
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.Contains("weakest mode", Assert.Single(result.Agents[1].Notes));

@@ -149,7 +149,7 @@ internal static class ScenarioFormat
             Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text),
             "The followers it hits.",
             All),
-        new("signal", ExpressionList, "What is added: one expression per input (actuator) or per state (sensor), or per number of the part (link)."),
+        new("signal", ExpressionList, "What is added: one expression per input (actuator), state (sensor) or number of the part (link)."),
         new("part", Choice(Keyword.All<MessagePart>()), "link: the part of the message that is falsified. By default, the state."),
         new("bound", NotNegative, "worst-case: the largest injection on each input."),
         new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),

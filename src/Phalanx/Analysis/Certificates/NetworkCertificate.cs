@@ -127,7 +127,7 @@ internal static class NetworkCertificate
         [
             (Compensates(world), "Compensation is taken to supply the holding input exactly; its own dynamics are left out."),
             (Predicts(world), "The policy is taken to see the true state; the dynamics of the estimator and the predictor are left out."),
-            (world.LoopGraph != world.Graph, "Relayed news are taken to give the leader's present state."),
+            (world.LoopGraph != world.Graph, "Relayed news is taken to give the leader's present state."),
             (formation.Actuator.HasRateLimit, "The actuator's rate limit is taken as never reached."),
             (varies, "The loop changes with time. It was stable at each instant judged, which does not prove that it is stable."),
             (kinds.Any(kind => kind == ControllerKind.Paper || (!rest.IsInSlots && kind is ControllerKind.Irl or ControllerKind.Riccati)),

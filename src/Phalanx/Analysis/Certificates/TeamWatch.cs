@@ -37,8 +37,8 @@ internal sealed class TeamWatch
         _steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
         _controllers = [.. first.Followers.Select(follower => follower.Controller)];
         _chi = [.. World.Followers.Select(body => World.LoopGraph == World.Graph ? body.Chi : new double[body.Chi.Length])];
-        _windows = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new HeldOutWindows(body, _chi[body.Id - 1], known))];
-        _traces = [.. World.Followers.Zip(_controllers, (body, known) => known is null ? null : new ValueTrace(body, _chi[body.Id - 1], known))];
+        _windows = [.. _controllers.Select((known, i) => known is null ? null : new HeldOutWindows(World.Followers[i], _chi[i], known))];
+        _traces = [.. _controllers.Select((known, i) => known is null ? null : new ValueTrace(World.Followers[i], _chi[i], known))];
         _close = index => _windows[index]?.Close(World.LoopGraph.HeardBy(index + 1), _windows);
         _record = RecordFollower;
     }

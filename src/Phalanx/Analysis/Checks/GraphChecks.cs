@@ -24,7 +24,7 @@ internal static class GraphChecks
         GraphSpectrum spectrum = new(graph);
         double norm = spectrum.InverseNorm();
         double coupling = Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
-        FormattableString advice = $"Pin more followers or raise graph.pinning, above all for those far from the leader; or use controller.relay.";
+        FormattableString advice = $"Set controller.relay = true, or raise graph.pinning, above all for followers far from the leader.";
         if (!double.IsFinite(norm))
         {
             return Finding.Warning(Key, $"H is too near singular to bound ‖H⁻¹‖.", advice);
