@@ -12,6 +12,7 @@ Dictionary<string, Action> studies = new()
     ["known"] = KnownAnswerStudy.Print,
     ["random"] = RandomStudy.Print,
     ["nonlinear"] = NonlinearStudy.Print,
+    ["deadline"] = DeadlineStudy.Print,
     ["ablation"] = AblationStudy.Print,
     ["threats"] = ThreatStudy.Print,
     ["safety"] = SafetyStudy.Print,

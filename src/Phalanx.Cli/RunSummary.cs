@@ -61,6 +61,16 @@ internal static class RunSummary
             { SettlingTime: { } time } => $"settled at {Time(time)} (error within {bound} from then on)",
             _ => $"unsettled (error above {bound} at the end)",
         });
+        if (formation.Controller.Deadline is { } deadline)
+        {
+            yield return ("Deadline", Time(deadline) + result.HasMetDeadline switch
+            {
+                true => ", met",
+                false => ", missed; 'phalanx check' estimates the earliest time that the limits allow",
+                null => ", after the end of the run",
+            });
+        }
+
         if (result.SteadyError is { } steady)
         {
             yield return ("Steady error", $"{Number(steady)} (initial error {Number(result.InitialError)})");

@@ -22,7 +22,12 @@ internal sealed class Rehearsal
         ControllerOptions options = formation.Controller;
         Formation = formation with
         {
-            Controller = options with { Defense = options.Defense with { Detect = false, Liars = 0 }, Safety = new() },
+            Controller = options with
+            {
+                Deadline = null,
+                Defense = options.Defense with { Detect = false, Liars = 0, CancelsAll = true },
+                Safety = new(),
+            },
         };
         int[] ids = [.. Enumerable.Range(1, formation.Followers.Count)];
         foreach (int id in ids)

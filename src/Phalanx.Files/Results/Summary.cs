@@ -31,6 +31,7 @@ internal static class Summary
         ["position_error"] = JsonText.Number(result.PositionError),
         ["out_of_place"] = result.IsOutOfPlace,
         ["settled_late"] = result.HasSettledLate,
+        ["met_deadline"] = result.HasMetDeadline,
         ["min_separation"] = JsonText.Number(result.MinSeparation?.Distance),
         ["closest_pair"] = result.MinSeparation is { } closest ? new JsonArray(closest.First, closest.Second) : null,
         ["closest_time"] = JsonText.Number(result.MinSeparation?.Time),

@@ -16,6 +16,9 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         {
             Id = id,
             Weights = saved.Weights,
+            Grown = saved.Grown,
+            StartCost = fields.Number("start_cost"),
+            FinalCost = fields.Number("final_cost"),
             Model = saved.Model,
             Gain = fields.Rows("gain", model.Inputs.Count, model.States.Count),
             AlarmTime = fields.Number("alarm_time"),
@@ -39,6 +42,8 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         using Payload payload = new();
         payload.AddText("run", Run);
         payload.AddJson("gain", JsonText.Rows(Report.Gain));
+        payload.Add("start_cost", Report.StartCost);
+        payload.Add("final_cost", Report.FinalCost);
         payload.Add("alarm_time", Report.AlarmTime);
         payload.Add("overpowered_time", Report.OverpoweredTime);
         payload.AddJson("suspects", ReportJson.Of(Report.Suspects));

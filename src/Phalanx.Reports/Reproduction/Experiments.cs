@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Reports.Pages;
 using Phalanx.Reports.Runs;
 
 namespace Phalanx.Reports.Reproduction;
@@ -8,9 +9,12 @@ namespace Phalanx.Reports.Reproduction;
 /// <param name="Best">The printed law with the best settings that a search found.</param>
 /// <param name="Unlearned">Those settings with Γ = 0, which shows what the learning adds.</param>
 /// <param name="Irl">The default controller.</param>
-internal sealed record Experiments(Experiment Literal, Experiment Best, Experiment Unlearned, Experiment Irl)
+/// <param name="Timed">The same, with a <see cref="Deadline"/>.</param>
+internal sealed record Experiments(Experiment Literal, Experiment Best, Experiment Unlearned, Experiment Irl, Experiment Timed)
 {
-    public IReadOnlyList<Experiment> All => [Literal, Best, Unlearned, Irl];
+    public const double Deadline = 2;
+
+    public IReadOnlyList<Experiment> All => [Literal, Best, Unlearned, Irl, Timed];
 
     /// <summary>Those that are set beside the paper.</summary>
     public IReadOnlyList<Experiment> Compared => [Literal, Best, Irl];
@@ -21,16 +25,18 @@ internal sealed record Experiments(Experiment Literal, Experiment Best, Experime
         int done = 0;
         Experiment Next(string key, string label, RunSubject subject)
         {
-            progress(done++ / 4.0);
+            progress(done++ / 5.0);
             return Experiment.Run(key, label, subject, cancellation);
         }
 
         ControllerOptions tuned = best.Formation.Controller, frozen = tuned with { Learning = tuned.Learning with { Gain = 0 } };
         RunSubject unlearned = best with { Formation = best.Formation with { Controller = frozen } };
+        RunSubject timed = irl with { Formation = irl.Formation with { Controller = irl.Formation.Controller with { Deadline = Deadline } } };
         return new(
             Next("paper-literal", "printed law, first choice", literal),
             Next("paper-best", "printed law, best found", best),
             Next("paper-best-without-learning", "best found, with Γ = 0", unlearned),
-            Next("irl", "irl", irl));
+            Next("irl", "irl", irl),
+            Next("irl-deadline", $"irl, deadline {Format.Seconds(Deadline)}", timed));
     }
 }

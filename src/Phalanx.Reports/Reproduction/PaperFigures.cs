@@ -34,6 +34,23 @@ internal static class PaperFigures
         section.Subheading("Figure 8: disturbances").Text("The same for every controller.").Charts(forcing.Disturbances());
     }
 
+    /// <summary>The paper's claim of a fixed time in one chart.</summary>
+    public static Chart SettlingAgainstError(Experiments experiments)
+    {
+        double[] errors = [.. experiments.Irl.Trials.Select(trial => trial.Result.InitialError)], stated = [.. Comparison.StatedSettlingTimes];
+        Chart chart = new("Settling time against initial error", "‖χ(0)‖", new Axis("Settling time (s)") { Range = (0, 1.1 * stated.Max()) })
+        {
+            Caption = $"Ours are to a radius of {Number(experiments.Irl.Nominal.Formation.SettlingRadius)}. The paper does not give its radius.",
+        };
+        chart.Add(new(SeriesKind.LineAndPoints, "Stated in the paper", errors, stated) { Color = Color.Ink, Dash = Dash.Dash });
+        foreach (Experiment each in (Experiment[])[experiments.Irl, experiments.Timed])
+        {
+            chart.Add(new(SeriesKind.LineAndPoints, each.Label, errors, [.. each.Trials.Select(trial => trial.Result.SettlingTime ?? double.NaN)]));
+        }
+
+        return chart.Level(Experiments.Deadline, "deadline");
+    }
+
     private static Chart Paths(RecordedRun run)
     {
         IReadOnlyList<Frame> frames = run.Record.Frames.Frames;

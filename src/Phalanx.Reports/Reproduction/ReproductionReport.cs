@@ -30,6 +30,7 @@ internal static class ReproductionReport
             .Table(Comparison.SteadyErrors(experiments))
             .Subheading("Settling time")
             .Text("From when on ‖χ‖ stays within a radius. The paper does not give its radius, so no row is a like-for-like comparison.")
+            .Charts([PaperFigures.SettlingAgainstError(experiments)])
             .Table(Comparison.SettlingTimes(experiments));
         page.Section("What we chose")
             .Text("The plant, the graph, the attack, the six Gaussians and their scaling, the first weights, R, p, q, k₁, k₂, "
@@ -75,6 +76,8 @@ internal static class ReproductionReport
             $"With the best settings found it {Outcome(experiments.Best)}.",
             $"With those settings and learning switched off, its steady error is at most {Number(experiments.Unlearned.WorstSteadyError)}.",
             $"irl {Outcome(experiments.Irl)}.",
+            $"With a deadline of {Seconds(Experiments.Deadline)}, irl meets it at "
+                + $"{experiments.Timed.Trials.Count(trial => trial.Result.HasMetDeadline == true)} of 5 scales.",
             $"The paper states settling by {Seconds(Comparison.StatedSettlingTimes.Max())}, within a radius that it does not give.");
     }
 

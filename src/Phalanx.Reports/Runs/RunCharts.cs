@@ -31,6 +31,7 @@ internal sealed class RunCharts(RecordedRun run)
         Chart chart = OverTime("Error of the team", _record.Peak(Columns.Chi) > 0 ? axis : "‖χ‖", caption)
             .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 })
             .Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");
+        chart = run.Formation.Controller.Deadline is { } deadline && deadline <= _record.End ? chart.Mark(deadline, "deadline") : chart;
         return run.Result.SettlingTime is > 0 and double settled ? chart.Mark(settled, "settled") : chart;
     }
 

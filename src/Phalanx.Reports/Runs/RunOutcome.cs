@@ -36,6 +36,11 @@ internal static class RunOutcome
         {
             { Failure: { } failure } => (Tone.Bad, $"Diverged at {Instant(failure.Time)}", failure.Message),
             { Status: RunStatus.Collided } => (Tone.Bad, "Collided", Closest(run)),
+            { HasMetDeadline: false } => (
+                Tone.Warning,
+                $"Missed the deadline of {Instant(run.Formation.Controller.Deadline)}",
+                (result.SettlingTime is { } late ? $"The team settled at {Instant(late)}." : "The team did not settle.")
+                + " phalanx check estimates the earliest time that the input limits allow."),
             { HasNearMiss: true, SettlingTime: { } time } => (
                 Tone.Warning,
                 $"Settled at {Instant(time)}, after a near miss",
@@ -100,6 +105,11 @@ internal static class RunOutcome
         IReadOnlyList<ControllerReport> agents = result.Agents;
         string goal = run.Formation.Tolerance is null ? $"to ‖χ‖ ≤ {Number(run.Formation.SettlingRadius)}" : "to within the tolerance";
         yield return new("Settling time", Instant(result.SettlingTime), goal);
+        if (result.HasMetDeadline is { } isMet)
+        {
+            yield return new("Deadline", Instant(run.Formation.Controller.Deadline), isMet ? "met" : "missed", isMet ? Tone.Neutral : Tone.Warning);
+        }
+
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");
         Tone placing = result.IsOutOfPlace ? Tone.Warning : Tone.Neutral;
         yield return new("Position error", Number(result.PositionError), "farthest from a slot, last 40%", placing);

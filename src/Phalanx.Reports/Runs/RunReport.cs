@@ -114,6 +114,14 @@ internal sealed class RunReport(RunSubject subject)
         }
 
         section.Charts(learning);
+        if (RunTables.Bought(run) is { Rows.Count: > 0 } bought)
+        {
+            section.Subheading("What learning bought")
+                .Text("Estimated, not observed: each policy is rolled out on the follower's final model from its first χ, with its "
+                    + "neighbours in their slots. The start is the given policy, or else the Riccati gain with which probing ended.")
+                .Table(bought);
+        }
+
         if (run.Subject is { Kind: ControllerKind.Irl, IsFrozen: false })
         {
             section.Subheading("The guard")

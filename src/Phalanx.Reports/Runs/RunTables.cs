@@ -18,6 +18,20 @@ internal static class RunTables
                 run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)),
                 RunOutcome.Share(run.PeakShare(id))));
 
+    public static Table Bought(RecordedRun run)
+    {
+        static string Cost(double? cost) => cost is null ? "does not arrive" : Number(cost, 4);
+        return run.Featured.Select(run.ReportOf).OfType<ControllerReport>().Where(agent => (agent.StartCost ?? agent.FinalCost) is not null)
+            .Aggregate(
+                new Table("Follower", "Cost of the start", "Cost of the final policy", "Saved", "Degree of the critic"),
+                (table, agent) => table.Row(
+                    run.CellOf(agent.Id),
+                    Cost(agent.StartCost),
+                    Cost(agent.FinalCost),
+                    1 - (agent.FinalCost / agent.StartCost) is { } saved ? Percent(Math.Round(saved, 3) + 0) : "",
+                    agent.Grown is { } grown ? $"grown to {Count(grown.Degree)}" : "as it began"));
+    }
+
     public static Table Guard(RecordedRun run)
     {
         Table table = new("Follower", "Accepted", "Rejected", "Fall-backs", "Measured windows", "Model windows");

@@ -1,4 +1,5 @@
 using Phalanx.Critics;
+using Phalanx.Deadlines;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
@@ -22,12 +23,15 @@ public sealed class AgentController
     private readonly OverpowerWatch? _overpower;
     private readonly Probe? _probe;
     private readonly Predictor? _predictor;
+    private readonly HelpfulDrift? _helpfulDrift;
+    private readonly DeadlinePlan? _plan;
     private readonly int[] _measured;
     private readonly bool _actsOnEstimate;
     private readonly Limiter _limiter;
     private readonly double[]? _estimatedDrift;
     private readonly double[] _inputGain;
     private readonly double[] _holdingInput;
+    private readonly double[] _center;
     private readonly double[] _feedback;
     private readonly double[] _attackEstimate;
     private readonly double[] _weights;
@@ -51,6 +55,7 @@ public sealed class AgentController
         options.Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(options.Defense.Timeout, "defense.timeout");
         SettingException.Require(options.Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
+        SettingException.RequirePositive(options.Deadline, "controller.deadline");
         options.Safety.Validate(setup.Positions.Count);
         Setup = setup;
         Options = options;
@@ -64,6 +69,7 @@ public sealed class AgentController
         Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
         saved?.Grown?.CopyTo(Law.Policy.Higher!);
         _limiter = new(Game.Ranges);
+        _center = new double[setup.Inputs];
         _feedback = new double[setup.Inputs];
 
         bool hasStart = ControlLaws.HasStart(options, Law.Policy, saved is not null);
@@ -80,6 +86,11 @@ public sealed class AgentController
             Supervisor = new(Known, design, hasDefense || (hasSafety && !isDesigned));
             SafetyStage = hasSafety ? new(setup, options.Safety, Known) : null;
             _predictor = options.Kind == ControllerKind.Irl ? new(Known.Local, Known.Perception.Actuator) : null;
+            bool isValueGiven = saved?.Model is null && Dense.MaxAbs(Law.Policy.Weights) > 0 && Dense.MaxAbs(Law.Policy.Gain) == 0;
+            _helpfulDrift = options.Compensates && !options.Defense.CancelsAll ? new(Game, Known, isValueGiven) : null;
+            _plan = options is { Kind: ControllerKind.Irl, Deadline: { } deadline }
+                ? new(deadline, setup.SettlingRadius, Game, Known, Law.Policy)
+                : null;
             _detector = options.Detects ? new(Game, Known) : null;
             _overpower = options.Detects ? new(Game, Known) : null;
         }
@@ -243,12 +254,12 @@ public sealed class AgentController
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
-        ReadOnlySpan<double> chi = _predictor is null ? Team.Chi : _predictor.Predict(Team.Chi, G, _holdingInput);
+        ReadOnlySpan<double> chi = Aim();
         Law.Act(Team, SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
         Supervisor?.Restrain(IsProbing, _feedback);
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
-        _limiter.Apply(_holdingInput, _feedback);
-        SafetyStage?.Guard(_limiter, _holdingInput);
+        _limiter.Apply(_center, _feedback);
+        SafetyStage?.Guard(_limiter, _center);
         _transmitter.Describe(G, _holdingInput, _limiter.Effort);
         return _limiter.Command;
     }
@@ -282,6 +293,7 @@ public sealed class AgentController
         {
             Id = Setup.Id,
             Weights = Weights.ToArray(),
+            Grown = GrownTerms.Of(Law.Policy.Higher),
             Gain = Dense.ToRows(gain, Setup.Inputs),
             Model = Known?.Describe(),
             AlarmTime = new[] { _detector?.AlarmTime, Known?.Perception.Jumps?.Time }.Min(),
@@ -311,6 +323,21 @@ public sealed class AgentController
         Game.Adversary.InjectionDirection(alongD, alongG, direction);
     }
 
+    /// <summary>Sets the input about which the feedback acts, and returns the error that it acts on.</summary>
+    private ReadOnlySpan<double> Aim()
+    {
+        _holdingInput.CopyTo(_center, 0);
+        ReadOnlySpan<double> chi = _plan is { IsOver: false } ? Team.FromSlot : Team.Chi;
+        chi = _predictor is null ? chi : _predictor.Predict(chi, G, _holdingInput);
+        if (_plan is { IsOver: false })
+        {
+            return _plan.Follow(chi, G, Supervisor!, _center);
+        }
+
+        _helpfulDrift?.Spare(Law.Policy, chi, G, Alarm.IsOn, _center);
+        return chi;
+    }
+
     private IEnumerable<string> Notes()
     {
         (bool Applies, string? Note)[] notes =
@@ -321,6 +348,7 @@ public sealed class AgentController
             (Known?.Perception.Jumps?.Time is not null,
                 "A sensor jumped as no motion could, and that was taken out. If the jump was true, set defense.detect = false."),
             (_neighborhood.StepsShortHanded > 0, "A neighbour fell silent for longer than defense.timeout and was left out meanwhile."),
+            (_plan is { IsLate: true }, "On the identified model the input limits did not allow the deadline, so the plan took longer."),
             (_lostMeasurements > 0, "Some measurements were not finite; the command was zero for those periods."),
         ];
         return notes.Where(note => note.Applies).Select(note => note.Note!).Concat(_neighborhood.Offsets.Select(offset =>

@@ -46,6 +46,9 @@ public sealed record AgentSetup
     /// <summary>The agents that this one hears. By default, the leader alone.</summary>
     public IReadOnlyList<Link> Neighbors { get; init; } = [new(0)];
 
+    /// <summary>The size of χ that counts as settled, which a deadline aims well inside; null for a fiftieth of the first error.</summary>
+    public double? SettlingRadius { get; init; }
+
     /// <summary>Seeds the probe and the points at which the model is sampled.</summary>
     public long Seed { get; init; }
 
@@ -72,6 +75,7 @@ public sealed record AgentSetup
     {
         SettingException.Require(Id >= 1, "follower.id", "must be 1 or more");
         RequireSizes(States, Inputs);
+        SettingException.RequirePositive(SettlingRadius, "metrics.settling_radius");
         SettingException.Require(
             Disturbances is >= 0 and <= MaxInputs, "followers.disturbance_matrix", $"must have at most {MaxInputs} columns");
         SettingException.Require(

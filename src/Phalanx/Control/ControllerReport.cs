@@ -1,3 +1,4 @@
+using Phalanx.Critics;
 using Phalanx.Identification;
 
 namespace Phalanx.Control;
@@ -10,6 +11,18 @@ public sealed record ControllerReport
 
     /// <summary>The critic's weights; empty for a law without a critic.</summary>
     public required double[] Weights { get; init; }
+
+    /// <summary>The terms that the critic has grown beside them; null if it has none.</summary>
+    public GrownTerms? Grown { get; init; }
+
+    /// <summary>
+    /// The cost of the policy that learning started from, estimated on the final model from the first χ, with the neighbours in their
+    /// slots. Null if nothing was learned, or that policy does not reach the slot there.
+    /// </summary>
+    public double? StartCost { get; init; }
+
+    /// <summary>The same for the final policy.</summary>
+    public double? FinalCost { get; init; }
 
     /// <summary>-∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g.</summary>
     public required double[][] Gain { get; init; }

@@ -17,5 +17,8 @@ public sealed record DefenseOptions
     /// <summary>How many of a follower's neighbours may be lying at once; null for one.</summary>
     public int? Liars { get; init; }
 
+    /// <summary>Whether <see cref="HelpfulDrift"/> is cancelled too, as exported C does.</summary>
+    internal bool CancelsAll { get; init; }
+
     internal int Tolerated => Liars ?? 1;
 }

@@ -119,6 +119,7 @@ internal sealed class Neighborhood
             }
         }
 
+        _team.Chi.CopyTo(_team.FromSlot, 0);
         if (!leader.IsEmpty)
         {
             AddLeader(_relay!.Leader);
@@ -219,6 +220,7 @@ internal sealed class Neighborhood
         {
             double apart = _layout.Shortest(j, _own.State[j] - leader.State[j]);
             _team.Chi[j] += _leaderWeight * apart;
+            _team.FromSlot[j] = _team.Coupling * apart;
             Guide(j, _team.Coupling, apart, leader.Rate[j], 0);
         }
 

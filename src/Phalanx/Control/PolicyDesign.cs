@@ -28,6 +28,7 @@ internal sealed class PolicyDesign
     private readonly Policy _played;
     private readonly Policy _inUse;
     private readonly Policy _safe;
+    private readonly Policy _start;
     private readonly Policy _riccatiPolicy;
     private readonly Policy _lastStart;
     private readonly Policy _discounted;
@@ -60,6 +61,8 @@ internal sealed class PolicyDesign
         IsStartGiven = isStartGiven;
         _safe = game.NewPolicy();
         _safe.CopyFrom(played);
+        _start = game.NewGrowingPolicy();
+        _start.CopyFrom(played);
         _riccatiPolicy = game.NewPolicy();
         _lastStart = game.NewPolicy();
         _discounted = game.NewPolicy();
@@ -158,6 +161,8 @@ internal sealed class PolicyDesign
         Accepted = Accepted,
         Rejected = Learner?.Acceptance.Rejected ?? 0,
         FallBacks = _fallBacks,
+        StartCost = CostOf(_start, phase),
+        FinalCost = CostOf(_played, phase),
         MeasuredWindows = Learner?.Windows.Count ?? 0,
         ModelWindows = Learner is { Iteration: { HasEvaluated: true, RestsOnMeasurements: false } } ? Learner.ModelWindows : 0,
         Notes = [.. report.Notes, .. phase == Phase.Probing ? [DoubtNote(hasMovedMachine)] : Notes()],
@@ -193,6 +198,7 @@ internal sealed class PolicyDesign
                 yield return _riccati.Work;
             }
 
+            _start.CopyFrom(IsStartGiven ? _start : _inUse);
             yield return Routine.End;
         }
     }
@@ -273,6 +279,9 @@ internal sealed class PolicyDesign
         _acceptedWhenSafe = Accepted;
         _raisedBy = _riccati.RaisedBy;
     }
+
+    private double? CostOf(Policy policy, Phase phase) =>
+        Learner is not null && phase != Phase.Probing && _model.Version > 0 ? _guard.Cost(policy, _seen.First) : null;
 
     private string DoubtNote(bool hasMovedMachine) =>
         !_known.HasModel || _options.ProbeAmplitude == 0 || _options.ProbeDuration is not null ? LearningNotes.TooLittleExcitation

@@ -39,6 +39,9 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     /// <summary>The length against which each state's rate is measured in that.</summary>
     public ReadOnlySpan<double> Size => _size;
 
+    /// <summary>The holding input before it is brought into its range.</summary>
+    public ReadOnlySpan<double> Demand => _demand;
+
     /// <summary>A late actuator is never known exactly, so its latency is added to the time constant.</summary>
     public double Bandwidth => 1 / (FollowingSteps + (model.Latency.Total / own.Period));
 

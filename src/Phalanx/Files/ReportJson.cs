@@ -11,6 +11,9 @@ internal static class ReportJson
     {
         ["id"] = agent.Id,
         ["weights"] = JsonText.Numbers(agent.Weights),
+        ["grown"] = ControllerFile.ToJson(agent.Grown),
+        ["start_cost"] = JsonText.Number(agent.StartCost),
+        ["final_cost"] = JsonText.Number(agent.FinalCost),
         ["gain"] = JsonText.Rows(agent.Gain),
         ["alarm_time"] = JsonText.Number(agent.AlarmTime),
         ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),

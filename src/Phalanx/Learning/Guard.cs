@@ -74,6 +74,10 @@ internal sealed class Guard
         return new(IsStable: true, _model.Loop.GrowthRate(_gain, 1.2 * _strongestMode) < 0, holds);
     }
 
+    /// <summary>The cost of one roll-out; null if it does not reach the slot.</summary>
+    public double? Cost(Policy policy, ReadOnlySpan<double> start) =>
+        _rollOut.Cost(policy, null, start) is var cost && double.IsFinite(cost) ? cost : null;
+
     /// <summary>Sets up the scoring of a policy, alone or against the worst-case adversary of another one's critic.</summary>
     public Routine BeginScoring(Policy policy, Policy? opponent = null)
     {

@@ -42,15 +42,38 @@ internal sealed class SampledLoop(int states, int inputs, double period)
         Dense.Multiply(_heldInput, _integral, b, states, inputs);
     }
 
+    /// <summary>About how many times an error can grow under a gain before it decays: the longest column of M, M², M⁴ and so on.</summary>
+    public double Overshoot(ReadOnlySpan<double> gain)
+    {
+        Close(gain, 1);
+        double most = 1;
+        for (int squaring = 0; squaring < 10; squaring++)
+        {
+            for (int j = 0; j < states; j++)
+            {
+                double square = 0;
+                for (int at = j; at < _power.Length; at += states)
+                {
+                    square += _power[at] * _power[at];
+                }
+
+                most = double.MaxNumber(most, square);
+            }
+
+            Dense.Multiply(_work, _power, _power, states, states);
+            _work.CopyTo(_power, 0);
+        }
+
+        return Math.Min(Math.Sqrt(most), 1e3);
+    }
+
     /// <summary>
     /// The growth rate log ρ / h under the gain multiplier·K: negative when the loop is stable. The spectral radius ρ comes
     /// from ‖M^k‖^(1/k) by repeated squaring, which errs only upward.
     /// </summary>
     public double GrowthRate(ReadOnlySpan<double> gain, double multiplier = 1)
     {
-        Dense.Multiply(_work, _heldInput, gain, states, states);
-        _transition.CopyTo(_power, 0);
-        Dense.AddScaled(_power, -multiplier, _work);
+        Close(gain, multiplier);
         double logRadius = 0, share = 1;
         for (int squaring = 0; squaring < 28; squaring++, share /= 2)
         {
@@ -66,5 +89,13 @@ internal sealed class SampledLoop(int states, int inputs, double period)
         }
 
         return logRadius / period;
+    }
+
+    /// <summary>M = Φ - multiplier·ΓK.</summary>
+    private void Close(ReadOnlySpan<double> gain, double multiplier)
+    {
+        Dense.Multiply(_work, _heldInput, gain, states, states);
+        _transition.CopyTo(_power, 0);
+        Dense.AddScaled(_power, -multiplier, _work);
     }
 }

@@ -8,6 +8,9 @@ internal sealed class TeamError(int states, double coupling)
 
     public double[] Chi { get; } = new double[states];
 
+    /// <summary>κ times the error from the leader as the relay gives it, which no neighbour's motion changes; without news, χ.</summary>
+    public double[] FromSlot { get; } = new double[states];
+
     /// <summary>χ in the middle of the last step.</summary>
     public double[] MidChi { get; } = new double[states];
 

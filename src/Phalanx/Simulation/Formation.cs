@@ -98,6 +98,7 @@ public sealed record Formation
         Disturbances = Followers[id - 1].Plant.Disturbances,
         Period = Step,
         Neighbors = Graph?.HeardBy(id) ?? [new(0)],
+        SettlingRadius = Math.Min(SettlingRadius, Tolerance?.Min() ?? SettlingRadius),
         Seed = Seed,
     };
 

@@ -75,6 +75,10 @@ internal sealed class Metrics(World world)
         // The slots are reached a little after χ is small, so the first half of the time since then is not held against a team.
         IsOutOfPlace = failure is null && !HasCollided && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
         HasSettledLate = failure is null && !HasCollided && _settlingTime > LastMoments * _formation.Duration,
+        HasMetDeadline = _formation.Controller.Deadline is not { } deadline ? null
+            : failure is not null || HasCollided ? false
+            : world.Time < deadline ? null
+            : _settlingTime <= deadline,
         MinSeparation = _separation.Closest,
         MinClearance = _clearances.Least,
         HasCollided = _formation.Controller.Safety.Distance is null ? null : HasCollided,

@@ -48,6 +48,9 @@ public sealed record RunResult
     /// </summary>
     public bool IsOutOfPlace { get; init; }
 
+    /// <summary>Whether it settled by the controller's deadline; null without one, or if the run was too short to tell.</summary>
+    public bool? HasMetDeadline { get; init; }
+
     /// <summary>Whether it settled only in the last 5% of the run, too late to see whether it stays.</summary>
     public bool HasSettledLate { get; init; }
 

@@ -26,6 +26,15 @@ public class GrowthTests
     }
 
     [Fact]
+    public void TheReportedCostOfTheFinalPolicyIsNearItsTrueOneAndBelowTheStarts()
+    {
+        (Formation formation, double least) = CurvedPlants.All["duffing"];
+        ControllerReport report = Simulator.Run(formation).Agents[0];
+        Assert.Equal(1, report.FinalCost!.Value / least, 0.03);
+        Assert.InRange(report.StartCost!.Value / least, 1.1, double.MaxValue);
+    }
+
+    [Fact]
     public void ALinearPlantKeepsItsQuadraticCriticEvenInSaturation()
     {
         RunResult result = Simulator.Run(CurvedPlants.Alone(x => [x[1], -0.1 * x[1]], [0, 1], [5, 0], limit: 1));

@@ -15,7 +15,7 @@
  *   - learning, and adapting the estimator's gains;
  *   - attack alarms, and the screening of sensors and messages: every neighbour is believed;
  *   - the safety stage: it avoids no collision;
- *   - the deadline;
+ *   - the deadline, and sparing helpful drift: all that the model does not explain is cancelled;
  *   - making up for clocks: the whole team must count steps alike.
  */
 #ifndef $NAME_H

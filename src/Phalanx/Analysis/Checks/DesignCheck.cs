@@ -29,6 +29,11 @@ public static class DesignCheck
             }
 
             yield return Powers(formation.Controller);
+            if (formation.Controller.Deadline is { } deadline)
+            {
+                yield return DeadlineCheck.Run(world, deadline, cancellation);
+            }
+
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
             foreach (Finding finding in SeparationCheck.Run(world, path).Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))
             {

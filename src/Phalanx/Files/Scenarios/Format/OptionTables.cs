@@ -34,6 +34,7 @@ internal static class OptionTables
         new("kind", Choice(Keyword.All<ControllerKind>()), "The control law."),
         new("gain", Matrix, "K, one row per input: the law of linear, the start of irl, the gains of fixed-time."),
         new("relay", Flag, "Whether the leader's state is passed on through the neighbours. By default, for irl only."),
+        new("deadline", Positive, "The time by which the team must have settled."),
         new("saved", Text, "A controller.json to run frozen, in place of kind, gain and [critic]."),
     ]);
 

@@ -1,0 +1,40 @@
+using Phalanx.Simulation;
+using Phalanx.Tests.Plants;
+
+namespace Phalanx.Tests.Control;
+
+public class HelpfulDriftTests
+{
+    [Fact]
+    public void CompensationLeavesTheLearnedExactPolicyAlone()
+    {
+        Formation frozen = KnownAnswers.NonlinearHjb.FrozenAt(Simulator.Run(KnownAnswers.NonlinearHjb));
+        Assert.InRange(Pull(frozen), 0, 0.015);
+        Assert.InRange(Pull(frozen.With(options => options with { Defense = new() { CancelsAll = true } })), 0.02, 1);
+    }
+
+    [Fact]
+    public void AGivenExactValueCostsWhatItSays()
+    {
+        // V = x₁²/2 + x₂², which is 1.5 at the start.
+        Formation given = KnownAnswers.NonlinearHjb.With(options => options with
+        {
+            Gain = null,
+            Critic = new() { InitialWeights = [0.5, 0, 1] },
+            Learning = new() { Gain = 0 },
+        });
+        Assert.Equal(1.5, Simulator.Run(given).Cost, 0.015);
+    }
+
+    /// <summary>The largest distance of a command from u = -(cos 2x₁ + 2)x₂, over the largest command.</summary>
+    private static double Pull(Formation formation)
+    {
+        double pull = 0;
+        RunResult result = Simulator.Run(formation, now =>
+        {
+            ReadOnlySpan<double> x = now.Followers[0].State;
+            pull = Math.Max(pull, Math.Abs(now.Followers[0].Command[0] + ((Math.Cos(2 * x[0]) + 2) * x[1])));
+        });
+        return pull / result.PeakInput;
+    }
+}
