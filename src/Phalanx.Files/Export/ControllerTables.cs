@@ -74,6 +74,7 @@ internal sealed class ControllerTables
         _tables.Flag("RELAYS", _controller.Options.Relays);
         _tables.Real("LEADER_SHARE", Graph.LeaderShare);
         _tables.Real("EAGERNESS", LeaderTrack.Eagerness);
+        _tables.Real("WILD_MISS", LeaderTrack.Wild);
     }
 
     private void AddModel()

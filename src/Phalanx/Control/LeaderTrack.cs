@@ -10,7 +10,7 @@ internal sealed class LeaderTrack(StateLayout layout)
     public const double Eagerness = 4;
 
     /// <summary>A filter that misses by this many times the last two rates still remembers a wild one, and starts afresh.</summary>
-    private const double Wild = 100;
+    public const double Wild = 100;
     private readonly double[] _lastSize = new double[layout.States];
     private readonly double[] _rate = new double[layout.States];
     private readonly double[] _change = new double[layout.States];

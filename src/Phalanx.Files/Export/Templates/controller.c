@@ -302,13 +302,15 @@ static void track_leader(controller *c, real *state, real *rate)
     c->news.tracked_step = c->own.news_step;
     for (int j = 0; j < N; j++) {
         real surprise = c->own.leader_rate[j] - c->news.rate[j] - steps * c->news.change[j];
-        if (steps < 0 || !isfinite(surprise)) {
+        real size = MATH(fabs)(c->own.leader_rate[j]);
+        if (steps < 0 || !(MATH(fabs)(surprise) <= WILD_MISS * (size + c->news.last_size[j]))) {
             c->news.rate[j] = c->own.leader_rate[j];
             c->news.change[j] = 0;
         } else if (steps > 0) {
             c->news.rate[j] = c->own.leader_rate[j] - kept * kept * surprise;
             c->news.change[j] += (1 - kept) * (1 - kept) * surprise / steps;
         }
+        c->news.last_size[j] = steps == 0 ? c->news.last_size[j] : size;
         rate[j] = c->news.rate[j] + age * c->news.change[j];
         state[j] = c->own.leader_state[j] + age * PERIOD * (c->news.rate[j] + (age + 1) * c->news.change[j] / 2);
     }
@@ -703,6 +705,7 @@ static void perceive(controller *c, const real *state, real g[ROWS][M], const re
 
     for (int j = 0; j < N; j++) {
         real place = offset ? offset[j] : 0;
+        c->own_rate[j] = follows ? (c->estimate.state[j] - place - c->own.state[j]) / PERIOD : 0;
         c->own.state[j] = c->estimate.state[j] - place;
         c->own.drift[j] = c->estimate.drift[j] - (follows ? (place - c->offset[j]) / PERIOD : 0);
         c->offset[j] = place;
@@ -743,6 +746,11 @@ void $name_observe(controller *c, int64_t step, const real *state, const real *o
         perceive(c, state, g, offset, applied);
     }
     *sent = c->own;
+
+    /* Listeners that get news from this message need no smooth drift, so its rates then account for every change of its state. */
+    for (int k = 0; k < SENSORS && c->own.news_step >= 0; k++) {
+        sent->drift[MEASURED[k]] = c->own_rate[MEASURED[k]] - c->own.input[MEASURED[k]];
+    }
 }
 
 const real *$name_step(controller *c, const message *const *heard, int count)

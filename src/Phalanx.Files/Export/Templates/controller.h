@@ -79,6 +79,7 @@ typedef struct $name_controller {
     $team_real g[$rows][$TEAM_INPUTS]; /* without the rows that are always zero */
     $team_real command[$TEAM_INPUTS];
     $team_message own;
+    $team_real own_rate[$TEAM_STATES]; /* of own.state, with the estimator's revisions */
     struct {
         $team_real commands[$memory][$TEAM_INPUTS]; /* the newest first */
         $team_real lagging[$TEAM_INPUTS];
@@ -94,7 +95,7 @@ typedef struct $name_controller {
     struct {
         int64_t adopted_at, last_adopted, tracked_step;
         int is_first_hand;
-        $team_real rate[$TEAM_STATES], change[$TEAM_STATES];
+        $team_real rate[$TEAM_STATES], change[$TEAM_STATES], last_size[$TEAM_STATES];
     } news;
     struct {
         int has_started;
