@@ -2,7 +2,7 @@ using Phalanx.Tests.Plants;
 
 namespace Phalanx.Studies;
 
-/// <summary>The table of docs/learn.md: controllers learned from the logs of random plants, and tried on those plants.</summary>
+/// <summary>The table of docs/logs.md: controllers learned from the logs of random plants, and tried on those plants.</summary>
 internal static class LogStudy
 {
     /// <summary>The method was developed on seeds below 1,000, so the plants from here on are unseen.</summary>
