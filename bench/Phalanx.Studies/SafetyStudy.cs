@@ -29,7 +29,8 @@ internal static class SafetyStudy
 
     public static void Print()
     {
-        Table.Head("Case", "Distance", "Least seen", "Collided", "Settled", "Median time", "Runs with no safe command", "Runs with an alarm");
+        Table.Head(
+            "Case", "Distance", "Least seen", "Collided", "Settled", "Median time", "Runs with no safe command", "Runs with an alarm");
         foreach ((string name, string scenario, int seeds, string[] settings) in Cases)
         {
             Formation[] teams = [.. Enumerable.Range(0, seeds).Select(seed => Load(scenario, seed, settings))];
@@ -64,7 +65,8 @@ internal static class SafetyStudy
     }
 
     private static Formation Load(string name, int seed, string[] settings) =>
-        ScenarioSource.FromFile(Path.Join(AppContext.BaseDirectory, "safety", $"{name}.toml")).With([$"seed={seed}", .. settings]).Load().Formation;
+        ScenarioSource.FromFile(
+            Path.Join(AppContext.BaseDirectory, "safety", $"{name}.toml")).With([$"seed={seed}", .. settings]).Load().Formation;
 
     private static double[][] Scatter(int count, SeededRandom random)
     {

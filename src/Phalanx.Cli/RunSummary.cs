@@ -53,7 +53,8 @@ internal static class RunSummary
         yield return ("Status", result switch
         {
             { Failure: { } failure } => $"diverged at {Time(failure.Time)}; the output up to then is kept",
-            { Status: RunStatus.Collided } => $"collided (closer than safety.distance = {Number(formation.Controller.Safety.Distance!.Value)})",
+            { Status: RunStatus.Collided } =>
+                $"collided (closer than safety.distance = {Number(formation.Controller.Safety.Distance!.Value)})",
             { HasNearMiss: true, SettlingTime: { } time, MinSeparation: { } pair } =>
                 $"near miss: {Followers([pair.First, pair.Second])} passed {Number(pair.Distance)} apart, though χ settled at {Time(time)}",
             { IsOutOfPlace: true, SettlingTime: { } time, PositionError: { } distance } =>
@@ -93,7 +94,8 @@ internal static class RunSummary
         if (result.HasCollided is not null && result.Agents.Count > 0)
         {
             long changed = result.Agents.Sum(agent => agent.Interventions);
-            yield return ("Safety", $"{Wording.Count(changed, "command")} changed; {Wording.Number(100 * result.Arrived, 5)}% of the followers arrived");
+            string arrived = Wording.Number(100 * result.Arrived, 5);
+            yield return ("Safety", $"{Wording.Count(changed, "command")} changed; {arrived}% of the followers arrived");
         }
 
         InputRange[] ranges = [.. formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];

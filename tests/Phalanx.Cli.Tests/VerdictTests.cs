@@ -101,7 +101,8 @@ public sealed class VerdictTests : IDisposable
         File.WriteAllLines(_folder["out/runs.csv"], older);
         Invocation resumed = Invocation.Of("sweep", _folder["chain.toml"], "--out", _folder["out"], "--seeds", "2", "--no-report");
         Assert.Equal((0, "Resuming: 1 of 2 runs are done."), (resumed.ExitCode, resumed.Error.Trim()));
-        Assert.Equal([whole[0], older[1] + new string(',', whole[0].Split(',').Length - columns), whole[2]], File.ReadAllLines(_folder["out/runs.csv"]));
+        string lacking = new(',', whole[0].Split(',').Length - columns);
+        Assert.Equal([whole[0], older[1] + lacking, whole[2]], File.ReadAllLines(_folder["out/runs.csv"]));
     }
 
     private Invocation Succeeds(string command, params string[] options) =>

@@ -24,7 +24,9 @@ public class SafetyTests
 
     [Theory]
     [InlineData("['x', 'y', 'z']", "[0, 0, 0]", "[[1, 0, 0], [0, 1, 0], [0, 0, 1]]")]
-    [InlineData("['x', 'y', 'z', 'u', 'v', 'w']", "['u', 'v', 'w', 0, 0, -1]", "[[0, 0, 0], [0, 0, 0], [0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]")]
+    [InlineData(
+        "['x', 'y', 'z', 'u', 'v', 'w']", "['u', 'v', 'w', 0, 0, -1]",
+        "[[0, 0, 0], [0, 0, 0], [0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]")]
     public void AnExactlySymmetricMeetingOnTheVerticalIsNoDeadlock(string states, string drift, string inputMatrix)
     {
         bool hasRates = states.Contains('w');
@@ -40,7 +42,8 @@ public class SafetyTests
     public void TrucksWhoseInputActsThroughALagKeepTheirDistanceAtSpeed()
     {
         RunResult result = Simulator.Run(Load(
-            "../machines/trucks", "time.duration=60", "safety={distance=20, range=200}", "maneuver=[{start=20, duration=15, offset=['-10*i']}]"));
+            "../machines/trucks", "time.duration=60", "safety={distance=20, range=200}",
+            "maneuver=[{start=20, duration=15, offset=['-10*i']}]"));
         Assert.InRange(result.MinSeparation.Distance, 20, 24);
     }
 

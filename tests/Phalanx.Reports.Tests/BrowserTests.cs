@@ -29,6 +29,23 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [Needs(Chromium.Variable, Chromium.What)]
+    public async Task BodiesObstaclesAndInterventionsAreDrawnInEveryView()
+    {
+        foreach (int dimensions in new[] { 1, 2, 3 })
+        {
+            string center = string.Join(", ", Enumerable.Repeat(5, dimensions));
+            await using IPage page = await chromium.Open(
+                Reported.Carts(dimensions, "safety.distance=0.5", $"obstacle=[{{center=[{center}], radius=1}}]").Page());
+            string[] names = await page.EvaluateExpressionAsync<string[]>($"{Playback}.data.map(trace => trace.name ?? '')");
+            Assert.Superset(new HashSet<string> { "Body", "Obstacle", "Intervention" }, names.ToHashSet());
+            double width = await page.EvaluateExpressionAsync<double>(
+                $"(x => Math.max(...x) - Math.min(...x))({Playback}.data.find(trace => trace.name === 'Obstacle').x.filter(isFinite))");
+            Assert.Equal(2, width, 1e-6);
+            Assert.Empty(chromium.Complaints);
+        }
+    }
+
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task TextStaysTextInChartsAndInTheSavedSvg()
     {
         await using IPage page = await chromium.Open(PageTests.Everywhere(Reported.HostileName));

@@ -42,8 +42,11 @@ internal static class ControllerReader
         foreach (int disturbances in disturbanceCounts.DefaultIfEmpty())
         {
             double period = sections[ScenarioFormat.Time].Number("step") ?? 1;
-            AgentSetup setup =
-                OptionTrial.Setup(binder.States.Count, binder.Model.Inputs.Count, period) with { Disturbances = disturbances, Positions = binder.Model.Positions };
+            AgentSetup setup = OptionTrial.Setup(binder.States.Count, binder.Model.Inputs.Count, period) with
+            {
+                Disturbances = disturbances,
+                Positions = binder.Model.Positions,
+            };
 
             // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
             while (OptionTrial.Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))

@@ -47,13 +47,16 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     /// <summary>Whether a follower was given no initial state.</summary>
     public bool StartsInPlace(int id) => !Home(id, "initial").Has("initial");
 
-    /// <summary>The first follower's equations, for their form alone; null after an error. A nominal drift may stand in for the true one.</summary>
+    /// <summary>
+    /// The first follower's equations, for their form alone; null after an error. A nominal drift may stand in for the true one.
+    /// </summary>
     public Plant? Form()
     {
         string? drift = Array.Find(["drift", "nominal_drift"], key => Home(1, key).Items(key) is [_, ..]);
         if (drift is null)
         {
-            _shared.Fail("nominal_drift", "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
+            _shared.Fail(
+                "nominal_drift", "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
         }
 
         return drift is not null && PlantReader.Read(key => Home(1, key), binder, needsPlant: false, drift) is { } kernels

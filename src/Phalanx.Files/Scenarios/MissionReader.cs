@@ -33,7 +33,8 @@ internal sealed class MissionReader(Sections sections, Binder binder, ErrorList 
             section.Require("radius");
             if (!sections[ScenarioFormat.Safety].Has("distance"))
             {
-                sections[ScenarioFormat.Safety].Fail("distance", "is missing; add it under [safety]. Without it, no [[obstacle]] is avoided.");
+                sections[ScenarioFormat.Safety].Fail(
+                    "distance", "is missing; add it under [safety]. Without it, no [[obstacle]] is avoided.");
             }
 
             if (Positions.Count > 0 && section["center"] is ListNode center && Binder.HasSize(section, "center", center, Positions)
@@ -112,14 +113,16 @@ internal sealed class MissionReader(Sections sections, Binder binder, ErrorList 
         foreach (Section section in sections.All(ScenarioFormat.Maneuver))
         {
             Array.ForEach(["start", "duration", "offset"], section.Require);
-            if (ReadOffsets(section) is not { } offsets || (section.Number("start"), section.Number("duration")) is not ({ } start, { } duration))
+            if (ReadOffsets(section) is not { } offsets
+                || (section.Number("start"), section.Number("duration")) is not ({ } start, { } duration))
             {
                 continue;
             }
 
             if (maneuvers is [.., var last] && !last.EndsBy(start))
             {
-                section.Fail("start", $"is before the maneuver above ends, at t = {Wording.Number(last.End)}. List them in order, one at a time.");
+                section.Fail(
+                    "start", $"is before the maneuver above ends, at t = {Wording.Number(last.End)}. List them in order, one at a time.");
             }
 
             maneuvers.Add(new(start, duration, offsets));

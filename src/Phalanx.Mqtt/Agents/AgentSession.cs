@@ -55,7 +55,9 @@ internal sealed class AgentSession
 
     public Interlock Interlock { get; }
 
-    /// <summary>The topics that this agent needs, beside the team's arming: its robot's measurement, its neighbours and the traffic.</summary>
+    /// <summary>
+    /// The topics that this agent needs, beside the team's arming: its robot's measurement, its neighbours and the traffic.
+    /// </summary>
     public IEnumerable<Address> Addresses => _neighbors.Keys.Union(_traffic.Addresses).Prepend(Own(Subject.Measurement));
 
     public string Run => _timeline.Last?.Run ?? "";

@@ -4,7 +4,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Agents;
 
-/// <summary>Where the rest of the team is, from what its agents and the leader publish. It serves a robot that has no range sensor.</summary>
+/// <summary>
+/// Where the rest of the team is, from what its agents and the leader publish. It serves a robot that has no range sensor.
+/// </summary>
 internal sealed class Traffic
 {
     /// <summary>A place is carried forward by its velocity until it has not been renewed for this many steps.</summary>
@@ -42,7 +44,8 @@ internal sealed class Traffic
         }
 
         Whereabouts? said = Fields.Read(
-            packet, _drops, fields => packet.Address.Agent > 0 ? Whereabouts.From(fields, _positions.Length) : OfLeader(fields, last?.Said));
+            packet, _drops, fields =>
+                packet.Address.Agent > 0 ? Whereabouts.From(fields, _positions.Length) : OfLeader(fields, last?.Said));
         bool isOvertaken = said?.Run == last?.Said.Run && last?.Said.Step - said?.Step is >= 0 and <= Patience;
         if (said is { Body.IsValid: true } && (own is null || said.Run == own.Run) && !isOvertaken)
         {

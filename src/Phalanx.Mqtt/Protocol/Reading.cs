@@ -35,7 +35,9 @@ internal sealed record Reading(long Step, double[] State)
 
     public static Reading End(string run) => new(0, []) { Run = run, IsEnd = true };
 
-    /// <summary>Where only some states are measured, a robot may send those alone, in the order given. Without axes, no body is read.</summary>
+    /// <summary>
+    /// Where only some states are measured, a robot may send those alone, in the order given. Without axes, no body is read.
+    /// </summary>
     public static Reading From(Fields fields, int states, int inputs, IReadOnlyList<int>? measured = null, int axes = 0)
     {
         string run = fields.Text("run") ?? "";

@@ -57,7 +57,10 @@ internal static class RunOutcome
                 $"Every follower was within the tolerance of its slot from {Instant(time)} to the end of the run."),
             _ when run.Formation.Tolerance is not null =>
                 (Tone.Warning, "Did not settle", "At the end, some follower was out of place by more than the tolerance."),
-            { SettlingTime: 0 } => (braked.Length > 0 ? Tone.Warning : Tone.Good, "Stayed in formation", $"The team's error ‖χ‖ was within {radius} for the whole run."),
+            { SettlingTime: 0 } => (
+                braked.Length > 0 ? Tone.Warning : Tone.Good,
+                "Stayed in formation",
+                $"The team's error ‖χ‖ was within {radius} for the whole run."),
             { SettlingTime: { } time } => (
                 settledTone,
                 $"Settled at {Instant(time)}",
@@ -74,7 +77,8 @@ internal static class RunOutcome
             : []);
         if (braked.Length > 0)
         {
-            details.Add($"{run.NameOf(braked)}: braked for want of a safe command, first at {Instant(result.Agents.Min(a => a.NoSafeCommandTime))}.");
+            string since = Instant(result.Agents.Min(agent => agent.NoSafeCommandTime));
+            details.Add($"{run.NameOf(braked)}: braked for want of a safe command, first at {since}.");
         }
 
         details.AddRange(run.Attacks.Count > MostAttacks
@@ -162,7 +166,8 @@ internal static class RunOutcome
         string asked = run.Formation.Controller.Safety.Distance is { } distance ? $", where safety.distance is {Number(distance)}" : "";
         return pair is not null && !(asked.Length > 0 && clearance?.Distance < pair.Distance)
             ? $"Followers {pair.First} and {pair.Second} were {Number(pair.Distance)} apart at {Instant(pair.Time)}{asked}."
-            : $"Follower {clearance!.Follower} was {Number(clearance.Distance)} from {clearance.Other} at {Instant(clearance.Time)}{asked}.";
+            : $"Follower {clearance!.Follower} was {Number(clearance.Distance)} from {clearance.Other} "
+                + $"at {Instant(clearance.Time)}{asked}.";
     }
 
     private static string Sentence(RecordedRun run, Attack attack)

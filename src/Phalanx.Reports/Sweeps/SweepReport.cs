@@ -64,7 +64,8 @@ internal static class SweepReport
         List<string> details = [];
         void AddIf(bool holds, string sentence) => details.AddRange(holds ? [sentence] : []);
         AddIf(collided > 0, $"{Count(collided, "run")} broke the safety distance, which counts as a collision.");
-        AddIf(grazed > 0, $"In {Count(grazed, "run")}, two followers all but met: see min_separation in runs.csv, and set safety.distance.");
+        AddIf(
+            grazed > 0, $"In {Count(grazed, "run")}, two followers all but met: see min_separation in runs.csv, and set safety.distance.");
         AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius or tolerance.");
         AddIf(late > 0, $"{Count(late, "run")} settled only in the last 5% of the time, which does not count.");
         AddIf(astray > 0, $"Of those that settled, {Count(astray)} left followers out of place: see position_error in runs.csv.");

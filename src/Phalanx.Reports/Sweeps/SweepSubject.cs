@@ -53,10 +53,13 @@ internal sealed record SweepSubject(
     public int ControllerKey => Keys.ToList().FindIndex(
         key => key.Key.ToUpperInvariant() is "CONTROLLER" or "CONTROLLER.KIND" or "CONTROLLER.SAVED");
 
-    /// <summary>The first run that diverged; else one that collided, or else did not settle, by its steady error; else the last to settle.</summary>
+    /// <summary>
+    /// The first run that diverged; else one that collided, or else did not settle, by its steady error; else the last to settle.
+    /// </summary>
     public SweptRun? Worst => Runs.Where(run => run.Status is not null)
         .MaxBy(run => (
-            run.Status == RunStatus.Diverged, run.Status == RunStatus.Collided, run.Status == RunStatus.Unsettled, run.SettlingTime, run.SteadyError));
+            run.Status == RunStatus.Diverged, run.Status == RunStatus.Collided, run.Status == RunStatus.Unsettled,
+            run.SettlingTime, run.SteadyError));
 
     /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>
     public IReadOnlyList<RunGroup> Groups() => ControllerKey is >= 0 and var key

@@ -3,8 +3,8 @@ using Phalanx.Games;
 namespace Phalanx.Control;
 
 /// <summary>
-/// Holds a command in its range: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback pushes
-/// toward. With c = 0 and a range from -ū to ū, that is the paper's policy. Its slope is 1 wherever c lies.
+/// Holds a command in its range: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback
+/// pushes toward. With c = 0 and a range from -ū to ū, that is the paper's policy. Its slope is 1 wherever c lies.
 /// </summary>
 internal sealed class Limiter(InputRange[] ranges)
 {

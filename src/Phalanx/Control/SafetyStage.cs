@@ -8,7 +8,8 @@ internal sealed class SafetyStage
 {
     private const string UnsafeNote = "At times no command inside the limits was safe, so it braked as well as it could.";
     private const string BlindNote =
-        "For a time its model showed no way to move its positions, so the safety stage could not act. followers.nominal_drift would tell it.";
+        "For a time its model showed no way to move its positions, so the safety stage could not act. "
+        + "followers.nominal_drift would tell it.";
 
     private readonly int[] _positions;
     private readonly OwnMotion _own;
@@ -31,7 +32,9 @@ internal sealed class SafetyStage
     /// <summary>The follower's own place and velocity at the last measurement; null if that was of no use.</summary>
     public NearbyBody? Locate() => _own.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
 
-    /// <summary>The χ that the policy is to act on: the one given, unless a detour is on. The follower's own x - h is told apart from it.</summary>
+    /// <summary>
+    /// The χ that the policy is to act on: the one given, unless a detour is on. The follower's own x - h is told apart from it.
+    /// </summary>
     public ReadOnlySpan<double> Aim(ReadOnlySpan<double> chi, TeamError team, ReadOnlySpan<double> relativeState)
     {
         Vec3 way = -1 / team.Coupling * Vec3.At(team.Chi, _positions);
@@ -66,6 +69,7 @@ internal sealed class SafetyStage
     {
         Interventions = _interventions,
         NoSafeCommandTime = _firstUnsafeTime,
-        Notes = [.. report.Notes, .. _firstUnsafeTime is null ? [] : new[] { UnsafeNote }, .. Filter.HasBeenBlind ? new[] { BlindNote } : []],
+        Notes =
+            [.. report.Notes, .. _firstUnsafeTime is null ? [] : new[] { UnsafeNote }, .. Filter.HasBeenBlind ? new[] { BlindNote } : []],
     };
 }

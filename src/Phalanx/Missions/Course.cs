@@ -8,7 +8,9 @@ internal sealed record Course(Curve Speed, Curve Heading)
     /// <summary>Below this share of its highest speed, the leader is at rest and its velocity tells no direction.</summary>
     private const double AtRest = 1e-9;
 
-    /// <summary>The heading is the direction of travel. During a stop it turns from the way that it came to the way that it will go.</summary>
+    /// <summary>
+    /// The heading is the direction of travel. During a stop it turns from the way that it came to the way that it will go.
+    /// </summary>
     public static Course OfVelocities(double[] times, (double X, double Y)[] velocities)
     {
         double[] speeds = [.. velocities.Select(one => double.Hypot(one.X, one.Y))], headings = new double[times.Length];

@@ -1,9 +1,13 @@
 namespace Phalanx.Missions;
 
-/// <summary>A function of time that is a cubic between knots, with a given value and slope at each. Outside them it stays as it ends.</summary>
+/// <summary>
+/// A function of time that is a cubic between knots, with a given value and slope at each. Outside them it stays as it ends.
+/// </summary>
 internal sealed class Curve(double[] times, double[] values, double[] slopes)
 {
-    /// <summary>Through samples. Each slope is that of the parabola through three neighbours, so a kink has no effect farther off.</summary>
+    /// <summary>
+    /// Through samples. Each slope is that of the parabola through three neighbours, so a kink has no effect farther off.
+    /// </summary>
     public static Curve Sampled(double[] times, double[] values)
     {
         double Slope(int k)
@@ -13,13 +17,16 @@ internal sealed class Curve(double[] times, double[] values, double[] slopes)
             return Chord(times, values, first) + (bend * ((2 * times[k]) - times[first] - times[first + 1]));
         }
 
-        return new(times, values, [.. times.Select((_, k) => times.Length > 2 ? Slope(k) : times.Length == 2 ? Chord(times, values, 0) : 0)]);
+        return new(
+            times, values, [.. times.Select((_, k) => times.Length > 2 ? Slope(k) : times.Length == 2 ? Chord(times, values, 0) : 0)]);
     }
 
     /// <summary>The curve of least squared second derivative.</summary>
     public static Curve Natural(double[] times, double[] values) => new(times, values, SplineSlopes(times, values, restsAtEnds: false));
 
-    /// <summary>The same from rest to rest, for values that rise. A slope is cut back where the curve would otherwise run backward.</summary>
+    /// <summary>
+    /// The same from rest to rest, for values that rise. A slope is cut back where the curve would otherwise run backward.
+    /// </summary>
     public static Curve Rising(double[] times, double[] values)
     {
         double[] slopes = SplineSlopes(times, values, restsAtEnds: true);

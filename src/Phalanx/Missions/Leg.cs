@@ -21,7 +21,8 @@ internal sealed class Leg
 
         Start = waypoints[0][0];
         _progress = Curve.Rising([.. waypoints.Select(row => row[0])], distances);
-        _shape = [.. Enumerable.Range(1, waypoints[0].Length - 1).Select(axis => Curve.Natural(distances, [.. waypoints.Select(row => row[axis])]))];
+        _shape = [.. Enumerable.Range(1, waypoints[0].Length - 1)
+            .Select(axis => Curve.Natural(distances, [.. waypoints.Select(row => row[axis])]))];
     }
 
     public double Start { get; }

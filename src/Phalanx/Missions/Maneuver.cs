@@ -1,6 +1,8 @@
 namespace Phalanx.Missions;
 
-/// <summary>A change to new offsets. Each slot moves along a straight line, and starts and ends with no speed and no acceleration.</summary>
+/// <summary>
+/// A change to new offsets. Each slot moves along a straight line, and starts and ends with no speed and no acceleration.
+/// </summary>
 /// <param name="Start">When it begins.</param>
 /// <param name="Duration">How long it takes.</param>
 /// <param name="Offsets">The new offsets: one row per follower, of one number per state.</param>

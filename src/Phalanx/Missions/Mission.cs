@@ -12,7 +12,9 @@ public sealed record Mission
     /// <summary>The leader's heading is sampled at every step, or this often in a longer run.</summary>
     private const int MostSamples = 100_000;
 
-    /// <summary>Rows of a time and the positions. The leader passes them smoothly, from rest to rest, and waits between two that are alike.</summary>
+    /// <summary>
+    /// Rows of a time and the positions. The leader passes them smoothly, from rest to rest, and waits between two that are alike.
+    /// </summary>
     public IReadOnlyList<double[]> Waypoints { get; init; } = [];
 
     /// <summary>In place of waypoints: rows of a time and the leader's state. A state that is NaN in every row is derived.</summary>
@@ -21,7 +23,9 @@ public sealed record Mission
     /// <summary>The changes of shape, in order and one at a time.</summary>
     public IReadOnlyList<Maneuver> Maneuvers { get; init; } = [];
 
-    /// <summary>Whether the offsets turn with the leader's heading. Their first position then points ahead, and their second to the left.</summary>
+    /// <summary>
+    /// Whether the offsets turn with the leader's heading. Their first position then points ahead, and their second to the left.
+    /// </summary>
     public bool TurnsOffsets { get; init; }
 
     internal bool IsEmpty => Waypoints.Count + Path.Count + Maneuvers.Count == 0 && !TurnsOffsets;
@@ -40,7 +44,8 @@ public sealed record Mission
         Validate(formation);
         StateLayout layout = new(form, formation.Positions);
         long stride = (formation.Steps / MostSamples) + 1;
-        double[] times = [.. Enumerable.Range(0, (int)(formation.Steps / stride) + 3).Select(k => Clock.TimeOf(k * stride, formation.Step))];
+        double[] times =
+            [.. Enumerable.Range(0, (int)(formation.Steps / stride) + 3).Select(k => Clock.TimeOf(k * stride, formation.Step))];
         Leader leader = formation.Leader ?? new(new double[formation.States]);
         leader = Waypoints.Count > 0 ? Route.Through(Waypoints, leader, layout, times)
             : Path.Count > 0 ? Route.Along(Path, leader, layout, formation.Angles, times)
@@ -91,7 +96,8 @@ public sealed record Mission
                     : double.IsFinite(cell.Item)),
                 key,
                 $"must hold finite numbers, but row {k + 1} does not");
-            SettingException.Require(k == 0 || row[0] > rows[k - 1][0], key, $"must have rising times, but row {k + 1} is no later than row {k}");
+            SettingException.Require(
+                k == 0 || row[0] > rows[k - 1][0], key, $"must have rising times, but row {k + 1} is no later than row {k}");
         }
     }
 
@@ -107,8 +113,10 @@ public sealed record Mission
         {
             SettingException.RequirePositive(maneuver.Duration, "maneuver.duration");
             SettingException.RequireNonNegative(maneuver.Start, "maneuver.start");
-            SettingException.Require(k == 0 || Maneuvers[k - 1].EndsBy(maneuver.Start), "maneuver.start", "is before the one before has ended");
-            SettingException.Require(maneuver.Offsets.Count == formation.Followers.Count, "maneuver.offset", "must have one row per follower");
+            SettingException.Require(
+                k == 0 || Maneuvers[k - 1].EndsBy(maneuver.Start), "maneuver.start", "is before the one before has ended");
+            SettingException.Require(
+                maneuver.Offsets.Count == formation.Followers.Count, "maneuver.offset", "must have one row per follower");
             foreach (double[] offset in maneuver.Offsets)
             {
                 SettingException.RequireVector(offset, formation.States, "maneuver.offset", "state");

@@ -24,7 +24,8 @@ internal static class Route
     }
 
     /// <summary>A state that is NaN in the first row is not given. Angles may be wrapped.</summary>
-    public static Leader Along(IReadOnlyList<double[]> rows, Leader leader, StateLayout layout, IReadOnlyList<int> angles, double[] sampleTimes)
+    public static Leader Along(
+        IReadOnlyList<double[]> rows, Leader leader, StateLayout layout, IReadOnlyList<int> angles, double[] sampleTimes)
     {
         double[] times = Column(rows, 0);
         Signal?[] curves = new Signal?[leader.Initial.Length];
@@ -45,9 +46,11 @@ internal static class Route
     private static double[] Column(IReadOnlyList<double[]> rows, int column) => [.. rows.Select(row => row[column])];
 
     /// <summary>A state without a curve is derived from the positions if it can be, and otherwise stays as it starts.</summary>
-    private static Leader Following(Signal?[] curves, Leader leader, StateLayout layout, double[] sampleTimes, (double From, double To) span)
+    private static Leader Following(
+        Signal?[] curves, Leader leader, StateLayout layout, double[] sampleTimes, (double From, double To) span)
     {
-        Func<double, double>?[] states = [.. curves.Select(curve => curve is null ? null : (Func<double, double>)(time => curve(time).Value))];
+        Func<double, double>?[] states =
+            [.. curves.Select(curve => curve is null ? null : (Func<double, double>)(time => curve(time).Value))];
         void Derive(int j, Func<double, double> value)
         {
             if (j >= 0)

@@ -44,7 +44,9 @@ internal sealed class SlotMotion(Follower follower, int index, Mission mission, 
         vector[plane[1]] = (sin * x) + (cos * y);
     }
 
-    /// <summary>Writes the offset and the rate that the mission gives it. Returns how the slot's heading and speed differ from the leader's.</summary>
+    /// <summary>
+    /// Writes the offset and the rate that the mission gives it. Returns how the slot's heading and speed differ from the leader's.
+    /// </summary>
     private (double Heading, double Speed) Steering(double time, Span<double> offset, Span<double> rate)
     {
         Move(time, offset, rate);

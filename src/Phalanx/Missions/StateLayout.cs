@@ -3,7 +3,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Missions;
 
-/// <summary>Which states follow from a path of the positions. It is read off the form of the equations, by trying them at a few states.</summary>
+/// <summary>
+/// Which states follow from a path of the positions. It is read off the form of the equations, by trying them at a few states.
+/// </summary>
 internal sealed class StateLayout
 {
     private const int Trials = 4;
@@ -61,7 +63,8 @@ internal sealed class StateLayout
     /// <summary>A quarter turn on from any angle, the velocity changes with that angle as it did before, turned by a quarter.</summary>
     private bool TurnsTheVelocity(int j) => _trials.All(trial =>
     {
-        double[][] rates = [.. Enumerable.Range(0, 3).Select(k => Rate(With(trial.State, j, trial.State[j] + (k * Math.PI / 2)), trial.Input))];
+        double[][] rates =
+            [.. Enumerable.Range(0, 3).Select(k => Rate(With(trial.State, j, trial.State[j] + (k * Math.PI / 2)), trial.Input))];
         double Change(int k, int axis) => rates[k + 1][Positions[axis]] - rates[k][Positions[axis]];
         return !Agree(Change(0, 0), 0) && Agree(Change(1, 0), -Change(0, 1)) && Agree(Change(1, 1), Change(0, 0));
     });

@@ -96,7 +96,8 @@ internal sealed class NearestPoint(int mostVariables, int mostConstraints)
         while (true)
         {
             double free = Orthogonalize(constraint, _activeCount);
-            double full = free > 0 ? (_bounds[constraint] - Dense.Dot(Row(_normals, constraint), x)) / (free * free) : double.PositiveInfinity;
+            double full =
+                free > 0 ? (_bounds[constraint] - Dense.Dot(Row(_normals, constraint), x)) / (free * free) : double.PositiveInfinity;
             (int leaving, double partial) = FirstToLeave(shares);
             double step = Math.Min(full, partial);
             if (!double.IsFinite(step))
@@ -146,7 +147,9 @@ internal sealed class NearestPoint(int mostVariables, int mostConstraints)
         return first;
     }
 
-    /// <summary>Gram-Schmidt, twice for its accuracy. Returns the length of the normal outside the span of those before this place.</summary>
+    /// <summary>
+    /// Gram-Schmidt, twice for its accuracy. Returns the length of the normal outside the span of those before this place.
+    /// </summary>
     private double Orthogonalize(int constraint, int place)
     {
         Span<double> rest = Row(_basis, place), coordinates = Row(_coordinates, place);

@@ -54,8 +54,8 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
         double room = (share * (normal.Dot(near - far) - least)) + normal.Dot(claim.To - near) - margin;
 
         // So much less of the gap would both need if they braked with all that they have.
-        double reserve = own.IsVelocityDriven ? 0
-            : (1 - Mobility.PlannedShare) / (2 * own.Braking) * Math.Max(normal.Dot((theirs.Length * theirs) - (velocity.Length * velocity)), 0);
+        double closing = Math.Max(normal.Dot((theirs.Length * theirs) - (velocity.Length * velocity)), 0);
+        double reserve = own.IsVelocityDriven ? 0 : (1 - Mobility.PlannedShare) / (2 * own.Braking) * closing;
 
         // normal·q̇ ≥ -room/τ, where q̇ = v + (∂q/∂v)·a, or is the velocity itself if the inputs set that.
         double rate = -room / own.Reaction, recovery = Math.Clamp(-room, 0, margin + (share * reserve)) / own.Reaction;

@@ -6,7 +6,9 @@ namespace Phalanx.Safety;
 /// </summary>
 internal sealed class Detour(Mobility own, Barriers rules, double distance, double period)
 {
-    /// <summary>The angle for a follower that is denied half its progress. One that is stopped dead goes on turning until it finds a way.</summary>
+    /// <summary>
+    /// The angle for a follower that is denied half its progress. One that is stopped dead goes on turning until it finds a way.
+    /// </summary>
     private const double HalfwayAngle = Math.PI / 2;
 
     /// <summary>A smaller angle is no detour, so that the policy is left exactly as it is.</summary>

@@ -13,7 +13,9 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
     /// <summary>A direction is driven directly if the inputs push at least this share as hard in it as in the strongest.</summary>
     private const double Direct = 0.2;
 
-    /// <summary>An input that acts on the third derivative acts on the fourth too, so that must be this many times stronger to count.</summary>
+    /// <summary>
+    /// An input that acts on the third derivative acts on the fourth too, so that must be this many times stronger to count.
+    /// </summary>
     private const double Preference = 4;
     private readonly int _states = model.Center.Length;
 

@@ -10,7 +10,8 @@ namespace Phalanx.Safety;
 /// A follower as a point that its inputs move, worked out from the learned model and the estimate. The inputs set either its velocity or
 /// its acceleration, as <see cref="Coasting"/> + Σ zₗ·<see cref="Pushes"/>[l], where zₗ runs from -1 to 1 over an input's range.
 /// </summary>
-internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
+internal sealed class Mobility(
+    OwnMotion own, LocalModel local, StateEstimator estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
 {
     /// <summary>Braking is planned with this share of the inputs. The rest is kept for attacks, wind and the model's errors.</summary>
     public const double PlannedShare = 0.6;
@@ -59,7 +60,9 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
     /// <summary>τ, the time constant with which a gap is closed and the last of the speed is taken off.</summary>
     public double Reaction => (ReactionPeriods * own.Period) + (ReactionLatencies * _model.Latency.Total);
 
-    /// <summary>The velocity or the acceleration that the inputs can give in any direction; 0 while none is known to move the machine.</summary>
+    /// <summary>
+    /// The velocity or the acceleration that the inputs can give in any direction; 0 while none is known to move the machine.
+    /// </summary>
     public double Authority { get; private set; }
 
     /// <summary>The deceleration that is planned with.</summary>
@@ -157,7 +160,9 @@ internal sealed class Mobility(OwnMotion own, LocalModel local, StateEstimator e
         Braking = Math.Min(_brakingShare, PlannedShare) * Authority;
     }
 
-    /// <summary>Its own state is as uncertain as the estimator says. Another body is taken to be sensed with the noise of its own sensors.</summary>
+    /// <summary>
+    /// Its own state is as uncertain as the estimator says. Another body is taken to be sensed with the noise of its own sensors.
+    /// </summary>
     private void FindDeviations()
     {
         KalmanGains gains = estimator.Gains;

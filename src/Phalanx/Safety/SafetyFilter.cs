@@ -44,7 +44,8 @@ internal sealed class SafetyFilter
         _rules = new(own, _team, options.Distance!.Value, _range, period);
         _detour = new(own, _rules, options.Distance.Value, period);
         _obstacles = _bodyCount = options.Obstacles.Count;
-        _bodies = [.. options.Obstacles.Select(one => new NearbyBody(Vec3.Of(one.Center)) { Radius = one.Radius }), .. new NearbyBody[MostBodies]];
+        IEnumerable<NearbyBody> map = options.Obstacles.Select(one => new NearbyBody(Vec3.Of(one.Center)) { Radius = one.Radius });
+        _bodies = [.. map, .. new NearbyBody[MostBodies]];
         _barriers = new Barrier[_bodies.Length + OtherBarriers];
         _solver = new(ranges.Length + 1, _barriers.Length + (2 * ranges.Length) + 1);
     }
@@ -81,7 +82,8 @@ internal sealed class SafetyFilter
         {
             if (!body.IsValid)
             {
-                throw new ArgumentException("A body needs a finite position and velocity, and a finite radius of 0 or more.", nameof(bodies));
+                throw new ArgumentException(
+                    "A body needs a finite position and velocity, and a finite radius of 0 or more.", nameof(bodies));
             }
 
             if (Clearance(body) <= _range)
@@ -240,8 +242,9 @@ internal sealed class SafetyFilter
                 row[l] = normal.Dot(_own.Pushes[l]);
             }
 
-            // The limit on the speed gives way long before a body's barrier, and that long before the leaning: one that tips avoids nothing.
-            double shortfall = normal.Length * _own.Authority * (k < _bodyCount ? 1 : k < _firstLeaning ? ConcessionWeight : 1 / ConcessionWeight);
+            // The speed limit gives way long before a body's barrier, and that long before the leaning: one that tips avoids nothing.
+            double shortfall =
+                normal.Length * _own.Authority * (k < _bodyCount ? 1 : k < _firstLeaning ? ConcessionWeight : 1 / ConcessionWeight);
             row[^1] = (concession == Concession.None ? 0 : concession == Concession.Recovery ? recovery : shortfall) / ConcessionWeight;
             _solver.Require(row, least - normal.Dot(_own.Coasting));
         }

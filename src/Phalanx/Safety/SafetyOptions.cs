@@ -29,20 +29,23 @@ public sealed record SafetyOptions
     {
         if (Distance is not { } distance)
         {
-            SettingException.Require(Range is null && Cautious is null && Obstacles.Count == 0, "safety.distance", "is needed to switch the safety stage on");
+            SettingException.Require(
+                Range is null && Cautious is null && Obstacles.Count == 0, "safety.distance", "is needed to switch the safety stage on");
             return;
         }
 
         SettingException.RequirePositive(distance, "safety.distance");
         SettingException.Require(SensingRange > distance, "safety.range", "must be above safety.distance");
-        SettingException.Require(positions is >= 1 and <= Vec3.Axes, "model.positions", "must list one to three states for safety.distance");
+        SettingException.Require(
+            positions is >= 1 and <= Vec3.Axes, "model.positions", "must list one to three states for safety.distance");
         foreach (Obstacle obstacle in Obstacles)
         {
             SettingException.Require(
                 obstacle.Center.Length == positions && Dense.IsFinite(obstacle.Center),
                 "obstacle.center",
                 "must hold one finite number per position");
-            SettingException.Require(obstacle.Radius is >= 0 and < double.PositiveInfinity, "obstacle.radius", "must be finite, and 0 or more");
+            SettingException.Require(
+                obstacle.Radius is >= 0 and < double.PositiveInfinity, "obstacle.radius", "must be finite, and 0 or more");
         }
     }
 }

@@ -27,7 +27,8 @@ public readonly record struct Vec3(double X, double Y = 0, double Z = 0)
     public static Vec3 operator *(double factor, Vec3 a) => new(factor * a.X, factor * a.Y, factor * a.Z);
 
     /// <summary>The vector of up to three numbers.</summary>
-    internal static Vec3 Of(ReadOnlySpan<double> values) => new(values[0], values.Length > 1 ? values[1] : 0, values.Length > 2 ? values[2] : 0);
+    internal static Vec3 Of(ReadOnlySpan<double> values) =>
+        new(values[0], values.Length > 1 ? values[1] : 0, values.Length > 2 ? values[2] : 0);
 
     /// <summary>The positions of a state; or, with a stride, the positions' rows in one column of a matrix.</summary>
     internal static Vec3 At(ReadOnlySpan<double> values, ReadOnlySpan<int> positions, int stride = 1) => new(

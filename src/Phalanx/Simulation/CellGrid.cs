@@ -37,7 +37,9 @@ internal sealed class CellGrid(int count, int axes)
         _last[Bucket(key)] = body;
     }
 
-    /// <summary>The first body of each bucket to search, or -1; <see cref="Next"/> gives the others. Some will be beyond the radius.</summary>
+    /// <summary>
+    /// The first body of each bucket to search, or -1; <see cref="Next"/> gives the others. Some will be beyond the radius.
+    /// </summary>
     public Span<int> FirstsNear(Vec3 place, Span<int> firsts)
     {
         Span<long> keys = stackalloc long[1 << axes];

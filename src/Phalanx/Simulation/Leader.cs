@@ -13,13 +13,17 @@ internal delegate void LeaderPath(double time, Span<double> state);
 /// <param name="Drift">f₀; null for a leader that stays where it is.</param>
 public sealed record Leader(double[] Initial, LeaderDrift? Drift = null)
 {
-    /// <summary>Whether it is a machine that the followers must keep the safety distance from, rather than a mere point to follow.</summary>
+    /// <summary>
+    /// Whether it is a machine that the followers must keep the safety distance from, rather than a mere point to follow.
+    /// </summary>
     public bool HasBody { get; init; }
 
     /// <summary>Its state as a function of time, where that is known; integrating the drift would only come near it.</summary>
     internal LeaderPath? Path { get; private init; }
 
-    /// <summary>A leader on a path. Its drift is a difference over a short time, taken backward because a path may end with the run.</summary>
+    /// <summary>
+    /// A leader on a path. Its drift is a difference over a short time, taken backward because a path may end with the run.
+    /// </summary>
     internal static Leader On(LeaderPath path, int states, double nudge)
     {
         void Drift(double time, ReadOnlySpan<double> state, Span<double> rate)

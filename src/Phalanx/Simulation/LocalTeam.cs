@@ -55,7 +55,8 @@ internal sealed class LocalTeam : ITeam
         public AgentMessage Observe(Surroundings? surroundings)
         {
             ReadOnlySpan<double> reading = body.Sense();
-            AgentMessage message = controller.Observe(_briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate));
+            AgentMessage message =
+                controller.Observe(_briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate));
             if (surroundings is not null)
             {
                 controller.Sense(surroundings.SeenBy(body.Id, reading, _nearby));

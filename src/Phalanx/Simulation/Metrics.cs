@@ -30,7 +30,8 @@ internal sealed class Metrics(World world)
     private double _lastUtility;
 
     private bool HasCollided =>
-        _separation.Closest?.Distance < _formation.Controller.Safety.Distance || _clearances.Least?.Distance < _formation.Controller.Safety.Distance;
+        _separation.Closest?.Distance < _formation.Controller.Safety.Distance
+        || _clearances.Least?.Distance < _formation.Controller.Safety.Distance;
 
     /// <summary>Takes in the present step, once its commands are set.</summary>
     public void Record()

@@ -14,7 +14,9 @@ public enum RunStatus
     /// <summary>The run was stopped early, because a state blew up or a controller failed.</summary>
     Diverged,
 
-    /// <summary>A follower came closer than the safety distance to another, to an obstacle or to the leader's body, wherever it ended.</summary>
+    /// <summary>
+    /// A follower came closer than the safety distance to another, to an obstacle or to the leader's body, wherever it ended.
+    /// </summary>
     Collided,
 }
 

@@ -23,13 +23,15 @@ internal static class Ways
     {
         Formation formation = world.Formation;
         double near = formation.Controller.Safety.SensingRange / 2;
-        void Slot(FollowerBody body, double share, double[] place) => formation.Followers[body.Id - 1].OffsetAt(share * formation.Duration, place);
+        void Slot(FollowerBody body, double share, double[] place) =>
+            formation.Followers[body.Id - 1].OffsetAt(share * formation.Duration, place);
         return Now(world)?.Distance < near || Straight(world)?.Distance < near
             || (formation.Followers.Any(follower => follower.MovingOffset is not null) && Closest(world, Parts, Slot)?.Distance < near);
     }
 
     /// <summary>The formation with <c>safety.cautious</c> decided, if that was left open.</summary>
-    public static Formation DecideCaution(Formation formation) => formation.Controller is { Safety: { Distance: not null, Cautious: null } safety } options
+    public static Formation DecideCaution(
+        Formation formation) => formation.Controller is { Safety: { Distance: not null, Cautious: null } safety } options
         ? formation with { Controller = options with { Safety = safety with { Cautious = Meet(new(formation, threads: 1)) } } }
         : formation;
 

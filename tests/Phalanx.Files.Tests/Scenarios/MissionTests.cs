@@ -31,7 +31,8 @@ public sealed class MissionTests : IDisposable
     public void TheLeaderPassesItsWaypointsAndWaitsAtARepeatedOne()
     {
         Dictionary<double, double[]> leader = LeaderOf(Sample.Load(Team, Tour).Formation);
-        Assert.All<double[]>([[0, 0, 0], [8, 8, 1], [14, 12, 7], [17, 12, 7], [28, 4, 9], [30, 4, 9]], row => Close(row[1..], leader[row[0]][1..3]));
+        Assert.All<double[]>(
+            [[0, 0, 0], [8, 8, 1], [14, 12, 7], [17, 12, 7], [28, 4, 9], [30, 4, 9]], row => Close(row[1..], leader[row[0]][1..3]));
         Assert.All([0, 1, 14, 17, 19, 28], time => Close([0, 0], [leader[time][0], leader[time][3]]));
     }
 
@@ -46,7 +47,8 @@ public sealed class MissionTests : IDisposable
     [Fact]
     public void AnUnevenTimetableNeverMakesItBackUp()
     {
-        double[] x = [.. LeaderOf(Sample.Load(Team, "leader.waypoints=[[0, 0, 0], [1, 10, 0], [29, 11, 0], [30, 20, 0]]").Formation).Values.Select(s => s[1])];
+        Formation formation = Sample.Load(Team, "leader.waypoints=[[0, 0, 0], [1, 10, 0], [29, 11, 0], [30, 20, 0]]").Formation;
+        double[] x = [.. LeaderOf(formation).Values.Select(state => state[1])];
         Assert.All(x.Zip(x.Skip(1)), pair => Assert.True(pair.Second >= pair.First - 1e-12));
     }
 
@@ -77,7 +79,8 @@ public sealed class MissionTests : IDisposable
     public void TheDerivedRatesMakeEverySlotOneThatTheMachineCanHold(params string[] changes)
     {
         // The check differentiates the slots numerically, and holds that against the true equations.
-        Finding holding = DesignCheck.Run(Sample.Load(Team, [.. changes, SingleFile]).Formation).Single(finding => finding.Key == "holding");
+        Finding holding =
+            DesignCheck.Run(Sample.Load(Team, [.. changes, SingleFile]).Formation).Single(finding => finding.Key == "holding");
         Assert.True(holding.Verdict == Verdict.Passed, holding.Message);
     }
 
@@ -109,7 +112,9 @@ public sealed class MissionTests : IDisposable
     [InlineData("must have rising times", "leader.waypoints=[[1, 0, 0], [1, 1, 1]]")]
     [InlineData("needs model.positions", "leader.waypoints=[[1]]", "model.positions=[]")]
     [InlineData("needs two or more states", "leader.turn_offsets=true", "model.positions=['x']")]
-    [InlineData("before the maneuver above ends, at t = 3", "maneuver=[{start=1, duration=2, offset=[0, 0]}, {start=2, duration=2, offset=[0, 0]}]")]
+    [InlineData(
+        "before the maneuver above ends, at t = 3",
+        "maneuver=[{start=1, duration=2, offset=[0, 0]}, {start=2, duration=2, offset=[0, 0]}]")]
     [InlineData("maneuver.offset has 3 entries", "maneuver=[{start=1, duration=2, offset=[0, 0, 0]}]")]
     [InlineData("maneuver.duration is missing", "maneuver=[{start=1, offset=[0, 0]}]")]
     [InlineData("safety.distance is missing", "obstacle=[{center=[0, 0], radius=1}]")]

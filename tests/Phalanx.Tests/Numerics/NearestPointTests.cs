@@ -39,7 +39,9 @@ public class NearestPointTests
         Assert.True(feasible > 400 && infeasible > 400, $"{feasible} and {infeasible}");
     }
 
-    /// <summary>The answer is the projection onto some of the planes, so it is the nearest such projection that meets all constraints.</summary>
+    /// <summary>
+    /// The answer is the projection onto some of the planes, so it is the nearest such projection that meets all constraints.
+    /// </summary>
     private static double[]? ByEnumeration(double[][] normals, double[] bounds, double[] point)
     {
         Vector<double> start = CreateVector.Dense(point);

@@ -81,7 +81,8 @@ public class SafetyStageTests
     public void ItAllocatesNothing()
     {
         Loop loop = new(Linear, [3, 0, 0, 0]);
-        NearbyBody[] cage = [.. Enumerable.Range(0, 8).Select(k => new NearbyBody(new(3 + (1.2 * Math.Cos(0.8 * k)), 1.2 * Math.Sin(0.8 * k))))];
+        NearbyBody[] cage =
+            [.. Enumerable.Range(0, 8).Select(k => new NearbyBody(new(3 + (1.2 * Math.Cos(0.8 * k)), 1.2 * Math.Sin(0.8 * k))))];
         long before = 0;
         for (int step = 0; step < 400; step++)
         {
@@ -98,7 +99,8 @@ public class SafetyStageTests
     {
         Assert.Throws<InvalidOperationException>(() => new AgentController(Setup).Sense(default(NearbyBody)));
         Assert.Throws<ArgumentException>(() => new AgentController(Setup, Linear).Sense(new NearbyBody(new(double.NaN))));
-        Assert.Equal("model.positions", Assert.Throws<SettingException>(() => new AgentController(Setup with { Positions = [] }, Linear)).Key);
+        Assert.Equal(
+            "model.positions", Assert.Throws<SettingException>(() => new AgentController(Setup with { Positions = [] }, Linear)).Key);
     }
 
     [Fact]

@@ -35,7 +35,8 @@ public static class DesignCheck
             }
 
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
-            foreach (Finding finding in SeparationCheck.Run(world, path).Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))
+            IEnumerable<Finding> apart = SeparationCheck.Run(world, path);
+            foreach (Finding finding in apart.Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))
             {
                 yield return finding;
             }

@@ -66,7 +66,7 @@ internal static class SeparationCheck
             ? Finding.Passed(Key, $"The closest slots, of {pair}, are {slots.Distance:G4} apart{at}.")
             : asked is null ? Finding.Warning(
                 Key,
-                $"Going straight to their slots, {Finding.Name([way.First, way.Second])} would come within {way.Distance:0.###} of each other.",
+                $"Going straight to their slots, {Finding.Name([way.First, way.Second])} would pass {way.Distance:0.###} apart.",
                 $"Set safety.distance; without it, nothing avoids collisions.")
             : Finding.Warning(
                 Key,
@@ -74,7 +74,9 @@ internal static class SeparationCheck
                 $"Move them at least safety.distance = {asked:G4} apart in followers.initial.");
     }
 
-    /// <summary>Without caution, a follower keeps its speed down only once it has seen another, so one that starts alone may gather too much.</summary>
+    /// <summary>
+    /// Without caution, a follower keeps its speed down only once it has seen another, so one that starts alone may gather too much.
+    /// </summary>
     private static Finding OfRange(World world)
     {
         const string Key = "range";
@@ -82,7 +84,8 @@ internal static class SeparationCheck
         double range = world.Formation.Controller.Safety.SensingRange;
         Surroundings surroundings = new(world);
         surroundings.Update();
-        double Way(FollowerBody body) => (Vec3.At(body.State, positions) - Vec3.At(body.Offset, positions) - Vec3.At(world.Leader, positions)).Length;
+        double Way(FollowerBody body) =>
+            (Vec3.At(body.State, positions) - Vec3.At(body.Offset, positions) - Vec3.At(world.Leader, positions)).Length;
         int[] blind = [.. world.Followers
             .Where(body => Way(body) > range / 2 && surroundings.SeenBy(body.Id, body.State, []).IsEmpty)
             .Select(body => body.Id)];
