@@ -29,6 +29,17 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [Needs(Chromium.Variable, Chromium.What)]
+    public async Task ADeadlineNearTheSettlingTimeDoesNotCoverItsName()
+    {
+        await using IPage page = await chromium.Open(Reported.Carts(1, "controller.deadline=2").Page(), width: 390);
+        double[] tops = await page.EvaluateExpressionAsync<double[]>(
+            "[...document.querySelectorAll('.shape-label-text')].filter(name => /^(deadline|settled)$/.test(name.textContent))"
+            + ".map(name => name.getBoundingClientRect().top)");
+        Assert.Equal(2, tops.Length);
+        Assert.True(Math.Abs(tops[0] - tops[1]) > 20);
+    }
+
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task BodiesObstaclesAndInterventionsAreDrawnInEveryView()
     {
         foreach (int dimensions in new[] { 1, 2, 3 })

@@ -111,7 +111,13 @@ const Charts = (() => {
   }
 
   function guideShape(guide, chart) {
-    const isLate = guide.at > chart.x.from + 0.85 * (chart.x.to - chart.x.from);
+    const width = chart.x.to - chart.x.from;
+    const isLate = guide.at > chart.x.from + 0.85 * width;
+
+    // Marks that lie close together are named at opposite ends.
+    const isNear = (other) => other.vertical && other.to === undefined && other.label && Math.abs(other.at - guide.at) < 0.25 * width;
+    const isHigh = chart.guides.filter(isNear).indexOf(guide) % 2 === 1;
+    const end = isHigh ? { textposition: "end", yanchor: "top" } : { textposition: "start", yanchor: "bottom" };
     const span = guide.vertical
       ? { yref: "paper", y0: 0, y1: 1, x0: guide.at, x1: guide.to ?? guide.at }
       : { xref: "paper", x0: 0, x1: 1, y0: guide.at, y1: guide.at };
@@ -120,7 +126,7 @@ const Charts = (() => {
       font: { size: 11, color: guide.color ?? muted },
       textangle: 0,
       ...(guide.to !== undefined ? { textposition: "top left", yanchor: "bottom", padding: 2 }
-        : guide.vertical ? { textposition: "start", xanchor: isLate ? "right" : "left", yanchor: "bottom", padding: 4 }
+        : guide.vertical ? { ...end, xanchor: isLate ? "right" : "left", padding: 4 }
         : levelLabel(guide, chart)),
     };
     return guide.to === undefined

@@ -57,7 +57,7 @@ internal static class Comparison
     {
         Table table = new(["Controller", "Radius", .. ScaleHeaders()]);
         table.Row(["Stated in the paper", "not given", .. StatedSettlingTimes.Select(time => Seconds(time))]);
-        foreach (Experiment each in experiments.Compared)
+        foreach (Experiment each in experiments.Compared.Append(experiments.Timed))
         {
             foreach ((int k, double radius) in Experiment.Radii.Index())
             {

@@ -29,8 +29,14 @@ internal sealed class RunCharts(RecordedRun run)
         Axis axis = Axis.Log("‖χ‖") with { Range = (shown.Min() / margin, shown.Max() * margin) };
         string caption = "The norm of all χᵢ stacked." + Probing;
         Chart chart = OverTime("Error of the team", _record.Peak(Columns.Chi) > 0 ? axis : "‖χ‖", caption)
-            .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 })
-            .Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");
+            .Add(new(SeriesKind.Line, "‖χ‖", error.Times, error.Values) { Color = Color.Ink, Width = 2 });
+
+        // Under a tolerance, the radius decides nothing.
+        if (run.Formation.Tolerance is null)
+        {
+            chart = chart.Level(run.Formation.SettlingRadius, $"settling radius {Format.Number(run.Formation.SettlingRadius)}");
+        }
+
         chart = run.Formation.Controller.Deadline is { } deadline && deadline <= _record.End ? chart.Mark(deadline, "deadline") : chart;
         return run.Result.SettlingTime is > 0 and double settled ? chart.Mark(settled, "settled") : chart;
     }

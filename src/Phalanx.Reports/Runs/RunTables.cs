@@ -29,7 +29,7 @@ internal static class RunTables
                     Cost(agent.StartCost),
                     Cost(agent.FinalCost),
                     1 - (agent.FinalCost / agent.StartCost) is { } saved ? Percent(Math.Round(saved, 3) + 0) : "",
-                    agent.Grown is { } grown ? $"grown to {Count(grown.Degree)}" : "as it began"));
+                    agent.Grown is { } grown ? $"grown to {Count(grown.Degree)}" : "not grown"));
     }
 
     public static Table Guard(RecordedRun run)
