@@ -37,6 +37,8 @@ public sealed class CommandTests : IDisposable
         JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["summary.json"]));
         ILookup<string, JsonNode> runs = summary["runs"].AsArray().ToLookup(run => (string)run["controller"]);
         Assert.Equal(1.61, (double)runs["paper-literal"].ElementAt(1)["steady_error"], 0.005);
+        Assert.Equal(5, runs["irl-deadline"].Count(run => (double)run["settling_times"][1] <= 2));
+        Assert.Contains("Settling time against initial error", html);
         Assert.All(runs["paper-best"], run => Assert.InRange((double)run["steady_error"], 0, 0.38));
 
         // The simulator's own metric, on a scenario scaled by its own key, must agree.

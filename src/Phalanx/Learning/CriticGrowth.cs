@@ -53,6 +53,10 @@ internal sealed class CriticGrowth
         _grown = game.NewGrowingPolicy();
         _draft.CopyFrom(start);
         _grown.CopyFrom(start);
+
+        // Saved terms are judged where they were learned, however little a resumed controller moves.
+        seen.Include(start.Higher!.Low);
+        seen.Include(start.Higher.High);
         _move = new double[start.Weights.Length + _draft.Higher!.Weights.Length];
         _rollOut = new(game, model, keepsPath: true);
         _fit = new(game, model, _rollOut, powers, _move.Length);

@@ -64,6 +64,11 @@ internal sealed class SeenRange
             _hasBegun = true;
         }
 
+        Include(chi);
+    }
+
+    public void Include(ReadOnlySpan<double> chi)
+    {
         for (int j = 0; j < _states; j++)
         {
             _least[j] = Math.Min(_least[j], chi[j]);

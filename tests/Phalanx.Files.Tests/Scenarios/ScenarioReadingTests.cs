@@ -21,6 +21,18 @@ public class ScenarioReadingTests
         Assert.DoesNotMatch("(?m)^extends", ExampleCopy.Of(name));
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData(false, "critic.degrees=[2]")]
+    [InlineData(false, "learning.grow=false")]
+    [InlineData(null, "critic.degrees=[2]", "learning.grow=true")]
+    public void TheCriticGrowsUnlessItsDegreesAreGivenAlsoOnceFilledIn(bool? grow, params string[] settings)
+    {
+        Scenario scenario = ScenarioSource.FromExample("starter").With(settings).Load();
+        Assert.Equal(grow, scenario.Formation.Controller.Learning.Grow);
+        Assert.Equal(grow, Load(scenario.FilledIn()).Formation.Controller.Learning.Grow);
+    }
+
     [Fact]
     public void TheFilledInScenarioRunsTheSame()
     {
@@ -68,7 +80,7 @@ public class ScenarioReadingTests
 
         ControllerOptions options = formation.Controller;
         Assert.Equal(
-            new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1 },
+            new LearningOptions { Window = 0.02, ReplaySize = 20, Retention = Retention.Latest, ProbeDuration = 0.1, Grow = false },
             options.Learning);
         Assert.Equal(new DefenseOptions { Detect = false, Timeout = 0.5 }, options.Defense);
         Assert.Equal([2, 4], options.Critic.Degrees);

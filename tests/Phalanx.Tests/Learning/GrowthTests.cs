@@ -35,6 +35,20 @@ public class GrowthTests
     }
 
     [Fact]
+    public void AControllerThatResumesAtItsSlotKeepsWhatItHasGrown()
+    {
+        Formation duffing = CurvedPlants.All["duffing"].Formation;
+        AgentController resumed = AgentController.Resume(duffing.SetupOf(1), Simulator.Run(duffing).Controllers[0]);
+        for (int step = 0; step < 300; step++)
+        {
+            resumed.Observe(new(step, [0, 0], [0, 1]));
+            resumed.Step(new AgentMessage(2, 1) { Step = step, LeaderStep = step, HasRates = true });
+        }
+
+        Assert.InRange(resumed.Save().Grown!.High[0], 2.5, 4);
+    }
+
+    [Fact]
     public void ALinearPlantKeepsItsQuadraticCriticEvenInSaturation()
     {
         RunResult result = Simulator.Run(CurvedPlants.Alone(x => [x[1], -0.1 * x[1]], [0, 1], [5, 0], limit: 1));
