@@ -38,6 +38,7 @@ class Settings(TypedDict, total=False):
     positions: Sequence[int | str]
     disturbances: int
     seed: int
+    settling_radius: float
     controller: Mapping[str, Any]
     cost: Mapping[str, Any]
     critic: Mapping[str, Any]

@@ -77,6 +77,10 @@ class InALoop(unittest.TestCase):
         printed = subprocess.check_output([sys.executable, HERE.parent.parent / "examples/python/team.py"], text=True)
         self.assertLess(float(printed.split()[2].rstrip(";")), 0.01)
 
+    def test_a_deadline_is_met(self):
+        path = drive(cart(controller={"deadline": 2}, settling_radius=0.05), 400)
+        self.assertLess(np.abs(path[200:] - [0.5, 0]).max(), 0.05)
+
     def test_an_attack_is_estimated(self):
         controller = cart()
         drive(controller, 1200, push=lambda step: 2 * (step > 1000))

@@ -20,7 +20,7 @@ internal sealed class Settings
     private static readonly string[] Keys =
     [
         "states", "inputs", "input_limit", "input_range", "period", "id", "neighbors", "angles", "measured", "positions", "disturbances",
-        "seed", "controller", "cost", "critic", "learning", "defense", "safety", "obstacle",
+        "seed", "settling_radius", "controller", "cost", "critic", "learning", "defense", "safety", "obstacle",
     ];
 
     private static readonly Shape Count = Shape.Whole(0, int.MaxValue);
@@ -106,6 +106,7 @@ internal sealed class Settings
             Measured = StatesOf("measured"),
             Positions = StatesOf("positions") ?? [],
             Disturbances = (int)(_root.Optional("disturbances", Count)?.ToNumbers()[0] ?? 0),
+            SettlingRadius = _root.Optional("settling_radius", Shape.Positive)?.ToNumbers()[0],
             Seed = _root.Find("seed") is null ? 0 : _root.Whole("seed", 0, (1L << 53) - 1),
         };
     }
