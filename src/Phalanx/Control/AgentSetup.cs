@@ -1,6 +1,7 @@
 using Phalanx.Games;
 using Phalanx.Graphs;
 using Phalanx.Identification;
+using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
@@ -51,6 +52,9 @@ public sealed record AgentSetup
 
     /// <summary>Seeds the probe and the points at which the model is sampled.</summary>
     public long Seed { get; init; }
+
+    /// <summary>Where it borrows work space. Without one it makes all of it at the start, and so never allocates.</summary>
+    internal Depot? Depot { get; init; }
 
     internal int Inputs => InputRange?.Count ?? InputLimit.Length;
 

@@ -1,5 +1,6 @@
 using Phalanx.Games;
 using Phalanx.Identification;
+using Phalanx.Numerics;
 using Phalanx.Sensing;
 
 namespace Phalanx.Control;
@@ -9,6 +10,7 @@ internal sealed class Knowledge
 {
     private readonly Func<PlantModel> _newModel;
     private readonly StateCost _cost;
+    private readonly Depot? _depot;
     private readonly LeftOutStates _leftOut;
 
     public Knowledge(AgentSetup setup, LocalGame game, OwnMotion own, TeamError team, SavedController? saved, bool checksSensors)
@@ -18,6 +20,7 @@ internal sealed class Knowledge
             ? ModelDescription.Load(model, features, setup.Inputs)
             : new(features, setup.Inputs, setup.NominalDrift);
         _cost = game.StateCost;
+        _depot = setup.Depot;
         Own = own;
         Team = team;
         Plant = _newModel();
@@ -62,7 +65,7 @@ internal sealed class Knowledge
     /// <summary>Whether the model rests on any data.</summary>
     public bool HasModel => Plant.Version > 0 || Plant.Saved is not null;
 
-    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel(), Perception.Reconstructs);
+    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel(), Perception.Reconstructs, _depot);
 
     /// <summary>Brings the design model to the present fit and operating point.</summary>
     public void Linearize()

@@ -70,10 +70,11 @@ internal sealed class PolicyDesign
         _riccati = new(game, _model, setup.StrongestMode);
         _guard = new(game, _model, setup.StrongestMode, random);
         _doubt = new(game, _model, random);
-        Learner = options.Kind == ControllerKind.Irl && _options.Gain != 0 ? new(game, _model, _inUse, _guard, _options, random) : null;
+        bool learns = options.Kind == ControllerKind.Irl && _options.Gain != 0;
+        Learner = learns ? new(game, _model, _inUse, _guard, _options, random, setup.Depot) : null;
         _seen = new(game.States, new(setup.Seed, "starts", setup.Id));
         bool mayGrow = _options.Grow != false && options.Critic.IsQuadratic && HigherTerms.MostDegreeFor(game.States) > 2;
-        Growth = Learner is not null && mayGrow ? new(game, _model, _guard, _seen, _inUse, played, _options.ReplayPowers) : null;
+        Growth = learns && mayGrow ? new(game, _model, _guard, _seen, _inUse, played, _options.ReplayPowers, setup.Depot) : null;
         Starting = new(Starts());
         Improving = new(Improvements());
     }

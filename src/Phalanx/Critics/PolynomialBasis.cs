@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Critics;
@@ -7,6 +8,7 @@ internal sealed class PolynomialBasis : Basis
 {
     private readonly Monomials _monomials;
     private readonly int[] _chosen;
+    private readonly bool _isQuadratic;
     private readonly double[] _inverseScale;
     private readonly double[] _values;
     private readonly double[] _derivatives;
@@ -17,6 +19,7 @@ internal sealed class PolynomialBasis : Basis
     {
         _monomials = Monomials.Of(States, degrees.Max());
         _chosen = [.. Enumerable.Range(0, _monomials.Count).Where(k => degrees.Contains(_monomials.Factors[k].Length))];
+        _isQuadratic = degrees.All(degree => degree == 2);
         _inverseScale = [.. scale.Select(value => 1 / value)];
         _values = new double[_monomials.Count];
         _derivatives = new double[_monomials.Count];
@@ -36,6 +39,12 @@ internal sealed class PolynomialBasis : Basis
 
     public override void Gradient(ReadOnlySpan<double> chi, ReadOnlySpan<double> weights, Span<double> gradient)
     {
+        if (_isQuadratic)
+        {
+            QuadraticGradient(chi, weights, gradient);
+            return;
+        }
+
         Expand(chi);
         _derivatives.AsSpan().Clear();
         for (int k = 0; k < _chosen.Length; k++)
@@ -84,12 +93,35 @@ internal sealed class PolynomialBasis : Basis
     public override IEnumerable<string> Names(IReadOnlyList<string> stateNames) =>
         _chosen.Select(k => Monomials.Name(_monomials.Factors[k], stateNames));
 
+    /// <summary>The sums of reverse differentiation, in its order, but each kept in a register.</summary>
+    private void QuadraticGradient(ReadOnlySpan<double> chi, ReadOnlySpan<double> weights, Span<double> gradient)
+    {
+        Span<double> scaled = _values.AsSpan(0, _inverseScale.Length);
+        ToScaled(chi, scaled);
+        for (int i = 0, square = 0, n = scaled.Length; i < n; square += n - i, i++)
+        {
+            double sum = 0;
+            for (int j = n - 1; j >= i; j--)
+            {
+                sum += weights[square + j - i] * scaled[j];
+            }
+
+            for (int j = i, at = square; j >= 0; at -= n - j, j--)
+            {
+                sum += weights[at] * scaled[j];
+            }
+
+            gradient[i] = sum * _inverseScale[i];
+        }
+    }
+
     private void Expand(ReadOnlySpan<double> chi)
     {
         ToScaled(chi, _values);
         _monomials.Expand(_values);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ToScaled(ReadOnlySpan<double> vector, Span<double> scaled)
     {
         for (int j = 0; j < _inverseScale.Length; j++)

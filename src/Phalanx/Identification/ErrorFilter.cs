@@ -4,11 +4,11 @@ namespace Phalanx.Identification;
 /// The Kalman filter of a row's errors from window to window: the difference of two blocks' sensor noise, a white part, and a drift
 /// that wanders. Its innovations are independent and equally large, as least squares assumes, and hold no constant.
 /// </summary>
-internal sealed class ErrorFilter(WindowStore windows)
+internal sealed class ErrorFilter(int capacity)
 {
     /// <summary>The kinds of error that are tried: from clean data with a rough or a smooth drift, to data that are all noise.</summary>
     public static readonly Shape[] Shapes = [new(0.25), new(0.1, Persistence: 0.9), new(1), new(2), new(4), new(8), new(16), new(32), new(96)];
-    private readonly Gains[] _gains = new Gains[windows.Capacity];
+    private readonly Gains[] _gains = new Gains[capacity];
     private double _logVariances;
 
     /// <summary>The number of windows. The first gives no innovation, since it only finds the constant.</summary>
@@ -22,7 +22,7 @@ internal sealed class ErrorFilter(WindowStore windows)
     public Gains this[int window] => _gains[window];
 
     /// <summary>Works out the gains. Variances are in units of the sensor noise's, and times in steps.</summary>
-    public void Prepare(Shape shape, int count)
+    public void Prepare(WindowStore windows, Shape shape, int count)
     {
         Count = count;
         Current = shape;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
@@ -40,6 +41,7 @@ internal sealed class Features
         _monomials.Expand(terms);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void WriteVariables(ReadOnlySpan<double> state, Span<double> variables)
     {
         for (int j = 0; j < States; j++)

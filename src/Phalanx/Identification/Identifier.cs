@@ -39,15 +39,17 @@ internal sealed class Identifier
     private bool _hasBegun;
 
     /// <summary>The fits are made on a draft, which must start as the model does.</summary>
-    public Identifier(OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft, bool isReconstructed)
+    public Identifier(
+        OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft, bool isReconstructed,
+        Depot? depot)
     {
         _own = own;
         _team = team;
         _region = region;
         _cost = cost;
         _model = model;
-        _windows = new(draft);
-        _fit = new(_windows, draft, own.Period) { IsReconstructed = isReconstructed };
+        _windows = new(draft, depot);
+        _fit = new(_windows, draft, own.Period, depot) { IsReconstructed = isReconstructed };
         _rateSquares = new double[own.States];
         _size = new double[own.States];
         Fitting = new(Fits());
@@ -197,6 +199,7 @@ internal sealed class Identifier
                 yield return _fit.FitInputMatrix(entry);
             }
 
+            _fit.End();
             bool areAllOff = Gains.AreAllOff && _stepsAtFit > 2 * ActuatorModel.LongestDelay;
             IsMachineOff = areAllOff || (IsMachineOff && !Gains.AreAllKnown);
             if (areAllOff)

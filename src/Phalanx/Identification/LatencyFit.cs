@@ -30,33 +30,26 @@ internal sealed class LatencyFit
     private readonly PlantModel _model;
     private readonly double _period;
     private readonly ActuatorModel _actuator;
-    private readonly ErrorFilter _filter;
-    private readonly FilteredWindows _data;
-    private readonly Regression _regression;
+    private readonly Loan<Scratch> _scratch;
     private readonly double[] _commands;
-    private readonly double[] _acting;
-    private readonly double[] _changes;
+    private readonly GrowingArray _changes;
     private readonly double[] _applied;
     private readonly double[] _deviance = new double[Candidates];
     private long _firstStep;
     private int _logged;
     private int _count;
 
-    public LatencyFit(WindowStore windows, PlantModel model, double period)
+    public LatencyFit(WindowStore windows, PlantModel model, double period, Depot? depot)
     {
         int m = model.Inputs;
         _windows = windows;
         _model = model;
         _period = period;
         _actuator = new(m, period);
-        _filter = new(windows);
-        _data = new(windows.Capacity, model.States + Candidates + 1);
-        _regression = new(_data.Width, model.States);
+        _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m));
         _commands = new double[LoggedSteps * m];
-        _acting = new double[LoggedSteps * m];
-        _changes = new double[Candidates * windows.Capacity * m];
+        _changes = new(depot, Candidates * windows.Capacity * m);
         _applied = new double[windows.Capacity * m];
-        Array.Fill(_regression.Prior, double.PositiveInfinity);
     }
 
     /// <summary>Whether the last step's command was kept, so that its window must hold the command and not the acting input.</summary>
@@ -96,44 +89,23 @@ internal sealed class LatencyFit
     /// <summary>Plays the candidates, and returns the work done.</summary>
     public int Begin()
     {
+        _changes.Require(Candidates * _count * _model.Inputs);
         for (int candidate = 0; candidate < Candidates; candidate++)
         {
             Play(Candidate(candidate), Changes(candidate));
             _deviance[candidate] = 0;
         }
 
+        _scratch.Return();
         return 12 * Candidates * _logged * _model.Inputs;
     }
 
     /// <summary>Adds what one row says of each candidate, given its last fit and the kind of its errors. Returns the work done.</summary>
     public int Score(int row, ReadOnlySpan<double> coefficients, ErrorFilter.Shape shape)
     {
-        int n = _model.States;
-        if (_count < n + 6 || !Load(row, coefficients))
-        {
-            return 0;
-        }
-
-        _filter.Prepare(shape, _count);
-        _data.Filter(_filter);
-        _regression.Begin(_data, TargetColumn, _count - 1);
-        for (int j = 0; j < n; j++)
-        {
-            _regression.Add(j);
-        }
-
-        if (_regression.Solve())
-        {
-            _regression.Project();
-            double samples = Math.Min(_regression.DegreesOfFreedom - 1, MostSamples);
-            for (int candidate = 0; candidate < Candidates; candidate++)
-            {
-                Regression.Contribution input = _regression.IfAdded(n + candidate);
-                _deviance[candidate] += samples * Math.Log(input.Coefficient > 0 ? input.ErrorWith : input.ErrorWithout);
-            }
-        }
-
-        return _count * _data.Width * (6 + n);
+        int work = _count >= _model.States + 6 && Load(row, coefficients, _scratch.Value.Data) ? Compare(shape, _scratch.Value) : 0;
+        _scratch.Return();
+        return work;
     }
 
     /// <summary>Puts the best latency in the model, and its input in the windows. True if that is another than before.</summary>
@@ -162,7 +134,34 @@ internal sealed class LatencyFit
             }
         }
 
+        _changes.Return();
         return _model.Latency != before;
+    }
+
+    private int Compare(ErrorFilter.Shape shape, Scratch scratch)
+    {
+        int n = _model.States;
+        Regression regression = scratch.Regression;
+        scratch.Filter.Prepare(_windows, shape, _count);
+        scratch.Data.Filter(scratch.Filter);
+        regression.Begin(scratch.Data, TargetColumn, _count - 1);
+        for (int j = 0; j < n; j++)
+        {
+            regression.Add(j);
+        }
+
+        if (regression.Solve())
+        {
+            regression.Project();
+            double samples = Math.Min(regression.DegreesOfFreedom - 1, MostSamples);
+            for (int candidate = 0; candidate < Candidates; candidate++)
+            {
+                Regression.Contribution input = regression.IfAdded(n + candidate);
+                _deviance[candidate] += samples * Math.Log(input.Coefficient > 0 ? input.ErrorWith : input.ErrorWithout);
+            }
+        }
+
+        return _count * scratch.Data.Width * (6 + n);
     }
 
     /// <summary>The first candidate is no latency, and the second the present one.</summary>
@@ -179,20 +178,21 @@ internal sealed class LatencyFit
         return new(Totals[total] * _period * halves / 2, Totals[total] * _period * (2 - halves) / 2);
     }
 
-    private Span<double> Changes(int candidate) => _changes.AsSpan(candidate * _applied.Length, _applied.Length);
+    private Span<double> Changes(int candidate) => _changes.Values.AsSpan(candidate * _count * _model.Inputs, _count * _model.Inputs);
 
     /// <summary>Writes each window's mean of the acting input less the command.</summary>
     private void Play(Latency latency, Span<double> changes)
     {
         int m = _model.Inputs;
+        Span<double> acting = _scratch.Value.Acting.AsSpan(0, _logged * m);
         _actuator.Clear();
         _actuator.Set(latency);
-        for (int at = 0; at < _logged * m; at += m)
+        for (int at = 0; at < acting.Length; at += m)
         {
-            _actuator.Next(_commands.AsSpan(at, m), _acting.AsSpan(at, m));
+            _actuator.Next(_commands.AsSpan(at, m), acting.Slice(at, m));
         }
 
-        Dense.AddScaled(_acting.AsSpan(0, _logged * m), -1, _commands);
+        Wide.AddScaled(acting, -1, _commands);
         changes.Clear();
         for (int k = 0; k < _count; k++)
         {
@@ -200,21 +200,22 @@ internal sealed class LatencyFit
             int last = (int)(window.LastStep - _firstStep);
             for (int age = 0; age < window.FirstBlock + window.LastBlock - 1 && age <= last; age++)
             {
-                Dense.AddScaled(changes.Slice(k * m, m), window.Weight(age), _acting.AsSpan((last - age) * m));
+                Dense.AddScaled(changes.Slice(k * m, m), window.Weight(age), acting[((last - age) * m)..]);
             }
         }
     }
 
     /// <summary>The target is ẋ less the prior and the products that the model has. False if no input acts on the row.</summary>
-    private bool Load(int row, ReadOnlySpan<double> coefficients)
+    private bool Load(int row, ReadOnlySpan<double> coefficients, FilteredWindows data)
     {
         int n = _model.States, m = _model.Inputs;
+        double[] changes = _changes.Values;
         bool isActuated = false;
         for (int k = 0; k < _count; k++)
         {
             ReadOnlySpan<double> means = _windows.Means(k);
             ReadOnlySpan<double> g = means.Slice(_windows.FirstEntry + (row * m), m), push = means[(_windows.FirstPush + (row * m))..];
-            Span<double> columns = _data.Row(k);
+            Span<double> columns = data.Row(k);
             columns.Clear();
             means[..n].CopyTo(columns);
             columns[TargetColumn] = means[_windows.FirstRate + row] - (_model.PriorShare[row] * means[_windows.FirstPrior + row])
@@ -223,7 +224,7 @@ internal sealed class LatencyFit
             {
                 for (int candidate = 0; candidate < Candidates && g[l] != 0; candidate++)
                 {
-                    double change = _changes[(candidate * _applied.Length) + (k * m) + l] - _applied[(k * m) + l];
+                    double change = changes[(((candidate * _count) + k) * m) + l] - _applied[(k * m) + l];
                     columns[n + candidate] += _model.InputGain[l] * (push[l] + (g[l] * change));
                     isActuated = true;
                 }
@@ -231,5 +232,26 @@ internal sealed class LatencyFit
         }
 
         return isActuated;
+    }
+
+    /// <summary>What is needed only within one call.</summary>
+    private sealed class Scratch
+    {
+        public Scratch(int windows, int states, int inputs)
+        {
+            Filter = new(windows);
+            Data = new(windows, states + Candidates + 1);
+            Regression = new(Data.Width, states);
+            Acting = new double[LoggedSteps * inputs];
+            Array.Fill(Regression.Prior, double.PositiveInfinity);
+        }
+
+        public ErrorFilter Filter { get; }
+
+        public FilteredWindows Data { get; }
+
+        public Regression Regression { get; }
+
+        public double[] Acting { get; }
     }
 }

@@ -16,6 +16,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     private readonly bool[] _isLeftOut = new bool[plant.States];
     private readonly double[] _driftAtCenter = new double[plant.States];
     private readonly double[] _state = new double[plant.States];
+    private readonly double[] _error = new double[plant.States];
     private readonly double[] _movedG = new double[plant.States * plant.Inputs];
     private readonly double[] _turning = new double[plant.States * plant.States];
     private readonly double[] _entrySlopes = new double[plant.States * plant.States * plant.Inputs];
@@ -108,7 +109,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
             return;
         }
 
-        Span<double> error = stackalloc double[_states];
+        Span<double> error = _error;
         for (int j = 0; j < _states; j++)
         {
             error[j] = _isLeftOut[j] ? 0 : chi[j];
@@ -127,7 +128,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// <summary>G at an error; valid until the next call.</summary>
     public ReadOnlySpan<double> InputMatrixAt(ReadOnlySpan<double> chi)
     {
-        if (plant.InputMatrix.Terms.Count == 0)
+        if (plant.InputMatrix.IsConstant)
         {
             return G;
         }

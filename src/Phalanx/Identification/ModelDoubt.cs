@@ -55,7 +55,7 @@ internal sealed class ModelDoubt
     /// <summary>Whether A - GK at another operating point differs much from the design's, over the operating region.</summary>
     public bool HasMoved(Trim point, Policy policy)
     {
-        if (!_model.Plant.IsCurved && _model.Plant.InputMatrix.Terms.Count == 0)
+        if (!_model.Plant.IsCurved && _model.Plant.InputMatrix.IsConstant)
         {
             return false;
         }

@@ -14,7 +14,7 @@ internal sealed class ModelFit
     /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
     private const double LeastSignal = 0.1;
     private readonly WindowStore _windows;
-    private readonly RowFit _fit;
+    private readonly Loan<RowFit> _rowFit;
     private readonly int[] _shape;
     private readonly double[][] _rows;
     private readonly double[] _size;
@@ -22,19 +22,19 @@ internal sealed class ModelFit
     private readonly double _period;
     private int _count;
 
-    public ModelFit(WindowStore windows, PlantModel model, double period)
+    public ModelFit(WindowStore windows, PlantModel model, double period, Depot? depot)
     {
         int n = model.States;
         _windows = windows;
         _period = period;
-        _fit = new(windows, model.Inputs);
+        _rowFit = new(depot, new(windows.Features.Count, n, model.Inputs), () => new(windows, model.Inputs));
         _shape = new int[n];
-        _rows = Dense.ToRows(new double[n * _fit.Coefficients.Length], n);
+        _rows = Dense.ToRows(new double[n * (windows.Features.Count + 1 + model.Inputs)], n);
         _size = new double[windows.Features.Count];
-        _bias = new(windows, period);
+        _bias = new(windows, period, depot);
         Model = model;
         Gains = new(model.Inputs);
-        Latency = new(windows, model, period);
+        Latency = new(windows, model, period, depot);
     }
 
     /// <summary>The model that is being written.</summary>
@@ -50,6 +50,8 @@ internal sealed class ModelFit
 
     /// <summary>Whether every row so far could be fitted.</summary>
     public bool Succeeded { get; private set; }
+
+    private RowFit Fit => _rowFit.Value.On(_windows);
 
     /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
     public int Begin(double time, ReadOnlySpan<double> size, int windows)
@@ -95,37 +97,38 @@ internal sealed class ModelFit
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
-            Succeeded = _fit.Select(row, _count, ErrorFilter.Shapes[used], signal);
-            _shape[row] = Succeeded ? _fit.LikeliestShape() : used;
-            work += _fit.Work;
+            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal);
+            _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
+            work += Fit.Work;
         }
 
-        Succeeded = Succeeded && _fit.HandOverGains(Gains) && _fit.Finish();
+        Succeeded = Succeeded && Fit.HandOverGains(Gains) && Fit.Finish();
         if (Succeeded)
         {
             Shift(_rows[row], integrand, -1);
             double origin = integrand < 0 ? 0 : _windows.Features.Origin[integrand];
 
             // A prior, and a row of a trusted model, stay as they are unless the evidence for the new row outweighs the noise.
-            if (hasPrior && !_fit.Beats([]))
+            if (hasPrior && !Fit.Beats([]))
             {
                 Array.Clear(_rows[row]);
             }
-            else if (!isTrusted || _fit.Beats(_rows[row]))
+            else if (!isTrusted || Fit.Beats(_rows[row]))
             {
-                _fit.Coefficients.CopyTo(_rows[row], 0);
+                Fit.Coefficients.CopyTo(_rows[row], 0);
             }
 
-            (double constant, double error) = _fit.Complete(_rows[row]);
-            bool keepsPrior = hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !_fit.IsEvident(constant - origin);
+            (double constant, double error) = Fit.Complete(_rows[row]);
+            bool keepsPrior = hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !Fit.IsEvident(constant - origin);
             Model.Drift.Constant[row] = keepsPrior ? origin : constant;
             Shift(_rows[row], integrand, 1);
             Store(Model.Drift, row, _rows[row]);
-            Model.PriorShare[row] = 1 + _rows[row][_fit.ShareColumn];
-            _fit.Deviation.CopyTo(Model.SlopeDeviation.AsSpan(row * Model.States));
+            Model.PriorShare[row] = 1 + _rows[row][Fit.ShareColumn];
+            Fit.Deviation.CopyTo(Model.SlopeDeviation.AsSpan(row * Model.States));
             Model.FitError = Math.Max(Model.FitError, rate > 0 ? error / rate : 0);
         }
 
+        _rowFit.Return();
         return work;
     }
 
@@ -145,26 +148,32 @@ internal sealed class ModelFit
             Dense.AddScaled(Model.InputMatrix.Reach, -1, _windows.Low);
         }
 
+        _rowFit.Return();
         return varies;
     }
 
     /// <summary>Returns the work done. The entry is told for the measured state, so noise is no error here.</summary>
     public int FitInputMatrix(int entry)
     {
-        double spread = LoadEntry(entry), signal = Math.Max(spread, Math.Abs(_fit.Targets[0]));
-        if (spread == 0)
+        double spread = LoadEntry(entry), signal = Math.Max(spread, Math.Abs(Fit.Targets[0]));
+        int work = 10 * _count;
+        if (spread != 0)
         {
-            return 10 * _count;
+            SetWidths(PriorWidth * signal);
+            if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal) && Fit.Finish())
+            {
+                Store(Model.InputMatrix, entry, Fit.Coefficients);
+            }
+
+            work = Fit.Work;
         }
 
-        SetWidths(PriorWidth * signal);
-        if (_fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal) && _fit.Finish())
-        {
-            Store(Model.InputMatrix, entry, _fit.Coefficients);
-        }
-
-        return _fit.Work;
+        _rowFit.Return();
+        return work;
     }
+
+    /// <summary>Drops what only this fit needed.</summary>
+    public void End() => _bias.Forget();
 
     private static void Shift(double[] coefficients, int term, double change)
     {
@@ -181,13 +190,14 @@ internal sealed class ModelFit
     {
         int n = Model.States;
         double rates = 0, spread = 0;
+        double[] targets = Fit.Targets;
         for (int k = 0; k < _count; k++)
         {
             ReadOnlySpan<double> means = _windows.Means(k), rate = means.Slice(_windows.FirstRate, n);
-            _fit.Targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
+            targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
                 - Dense.Dot(Model.InputGain, means[(_windows.FirstPush + (row * Model.Inputs))..]) - (integrand < 0 ? 0 : means[integrand]);
             rates += rate[row] * rate[row] / _count;
-            spread += (_fit.Targets[k] - _fit.Targets[0]) * (_fit.Targets[k] - _fit.Targets[0]) / _count;
+            spread += (targets[k] - targets[0]) * (targets[k] - targets[0]) / _count;
         }
 
         return (Math.Sqrt(rates), Math.Max(LeastSignal * Math.Sqrt(rates), Math.Sqrt(spread)));
@@ -197,20 +207,21 @@ internal sealed class ModelFit
     private double LoadEntry(int entry)
     {
         double spread = 0;
+        double[] targets = Fit.Targets;
         for (int k = 0; k < _count; k++)
         {
-            _fit.Targets[k] = _windows.Means(k)[_windows.FirstEntry + entry];
-            spread = Math.Max(spread, Math.Abs(_fit.Targets[k] - _fit.Targets[0]));
+            targets[k] = _windows.Means(k)[_windows.FirstEntry + entry];
+            spread = Math.Max(spread, Math.Abs(targets[k] - targets[0]));
         }
 
-        return spread > 1e-12 * Math.Abs(_fit.Targets[0]) ? spread : 0;
+        return spread > 1e-12 * Math.Abs(targets[0]) ? spread : 0;
     }
 
     private void SetWidths(double effect)
     {
         for (int term = 0; term < _size.Length; term++)
         {
-            _fit.Width[term] = (effect / _size[term]) + 1e-100;
+            Fit.Width[term] = (effect / _size[term]) + 1e-100;
         }
     }
 

@@ -140,10 +140,10 @@ internal sealed class PlantModel
     public void InputMatrixAt(ReadOnlySpan<double> to, ReadOnlySpan<double> from, ReadOnlySpan<double> g, Span<double> moved)
     {
         g.CopyTo(moved);
-        if (InputMatrix.Terms.Count > 0)
+        if (!InputMatrix.IsConstant)
         {
             // Many states could explain how g has changed so far, so no slope is followed further than the data are wide.
-            Span<double> near = stackalloc double[States];
+            Span<double> near = _nudged;
             for (int j = 0; j < near.Length; j++)
             {
                 near[j] = from[j] + Math.Min(Math.Max(to[j] - from[j], -InputMatrix.Reach[j]), InputMatrix.Reach[j]);

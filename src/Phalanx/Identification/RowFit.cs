@@ -22,7 +22,6 @@ internal sealed class RowFit
 
     /// <summary>The share of the windows, the latest ones, on which a fit to the others is tested.</summary>
     private const double HeldOutShare = 0.25;
-    private readonly WindowStore _windows;
     private readonly ErrorFilter _filter;
     private readonly FilteredWindows _data;
     private readonly Regression _regression;
@@ -30,6 +29,7 @@ internal sealed class RowFit
     private readonly TermSelection _selection;
     private readonly int _inputs;
     private readonly double[] _errors;
+    private WindowStore _windows;
     private int _row;
     private int _count;
 
@@ -38,7 +38,7 @@ internal sealed class RowFit
         int linear = windows.Features.States, most = linear + PlantModel.ProductsPerRow + 1 + inputs;
         _windows = windows;
         _inputs = inputs;
-        _filter = new(windows);
+        _filter = new(windows.Capacity);
         _data = new(windows.Capacity, TargetColumn + 1);
         _regression = new(_data.Width, most);
         _earlier = new(_data.Width, most);
@@ -68,6 +68,13 @@ internal sealed class RowFit
     private int FirstGainColumn => ShareColumn + 1;
 
     private int TargetColumn => FirstGainColumn + _inputs;
+
+    /// <summary>Turns to other windows of the same size. Nothing is carried from one target to the next, so followers can share it.</summary>
+    public RowFit On(WindowStore windows)
+    {
+        _windows = windows;
+        return this;
+    }
 
     /// <summary>
     /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1. False, here and below, if the
@@ -123,13 +130,13 @@ internal sealed class RowFit
         Judge(ReadCoefficients());
         for (int k = 0; k < ErrorFilter.Shapes.Length; k++)
         {
-            _filter.Prepare(ErrorFilter.Shapes[k], _count);
+            _filter.Prepare(_windows, ErrorFilter.Shapes[k], _count);
             double deviance = _filter.Apply(_errors).Deviance;
             best = deviance < least ? k : best;
             least = Math.Min(least, deviance);
         }
 
-        _filter.Prepare(used, _count);
+        _filter.Prepare(_windows, used, _count);
         return best;
     }
 
@@ -184,7 +191,7 @@ internal sealed class RowFit
     /// <summary>Filters the data, and returns the sum of squares that an error of 1 in every window would leave.</summary>
     private double Load(ErrorFilter.Shape shape)
     {
-        _filter.Prepare(shape, _count);
+        _filter.Prepare(_windows, shape, _count);
         double scales = 0;
         for (int k = 0; k < _count; k++)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
@@ -9,6 +11,9 @@ namespace Phalanx.Identification;
 internal sealed class SparseMap(Features features, int rows, int mostTerms)
 {
     private readonly List<Term> _terms = new(mostTerms);
+
+    /// <summary>The variables at the nearest point of the box, how far the state is beyond it, and how much of that a product follows.</summary>
+    private readonly double[] _split = new double[3 * features.Variables];
 
     public Features Features => features;
 
@@ -22,6 +27,8 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
     public double[] Reach { get; } = new double[features.States];
 
     public IReadOnlyList<Term> Terms => _terms;
+
+    public bool IsConstant => _terms.Count == 0;
 
     /// <summary>Whether the Jacobian depends on the state.</summary>
     public bool IsCurved { get; private set; }
@@ -53,28 +60,31 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
     /// <summary>sum += factor · the function.</summary>
     public void AddValue(ReadOnlySpan<double> state, double factor, Span<double> sum)
     {
-        Span<double> inside = stackalloc double[features.Variables], beyond = stackalloc double[features.Variables];
-        Split(state, inside, beyond);
+        int count = features.Variables;
+        Span<double> inside = _split.AsSpan(0, count), beyond = _split.AsSpan(count, count), followed = _split.AsSpan(2 * count, count);
+        Split(state, inside, beyond, followed);
         Dense.AddScaled(sum, factor, Constant);
-        foreach ((int row, int[] factors, double coefficient) in _terms)
+        foreach (ref readonly Term term in CollectionsMarshal.AsSpan(_terms))
         {
             // The value at the nearest point of the box, and the slope from there to the state.
-            double value = 1, slope = 0;
-            foreach (int j in factors)
+            int[] factors = term.Factors;
+            double value = inside[factors[0]], slope = factors.Length > 1 ? followed[factors[0]] : beyond[factors[0]];
+            for (int k = 1; k < factors.Length; k++)
             {
-                slope = (slope * inside[j]) + (value * (factors.Length > 1 ? Followed(j, beyond) : beyond[j]));
-                value *= inside[j];
+                slope = (slope * inside[factors[k]]) + (value * followed[factors[k]]);
+                value *= inside[factors[k]];
             }
 
-            sum[row] += factor * coefficient * (value + slope);
+            sum[term.Row] += factor * term.Coefficient * (value + slope);
         }
     }
 
     /// <summary>Adds the slopes, one row of n for each row of the function. Beyond its reach, a state keeps the slope that it had.</summary>
     public void AddJacobian(ReadOnlySpan<double> state, Span<double> jacobian)
     {
-        Span<double> inside = stackalloc double[features.Variables], beyond = stackalloc double[features.Variables];
-        Split(state, inside, beyond);
+        int count = features.Variables;
+        Span<double> inside = _split.AsSpan(0, count), beyond = _split.AsSpan(count, count), followed = _split.AsSpan(2 * count, count);
+        Split(state, inside, beyond, followed);
         foreach ((int row, int[] factors, double coefficient) in _terms)
         {
             for (int k = 0; k < factors.Length; k++)
@@ -83,7 +93,7 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
                 for (int other = 0; other < factors.Length; other++)
                 {
                     int j = factors[other];
-                    slope = other == k ? slope : (slope * inside[j]) + (value * Followed(j, beyond));
+                    slope = other == k ? slope : (slope * inside[j]) + (value * followed[j]);
                     value *= other == k ? 1 : inside[j];
                 }
 
@@ -92,16 +102,16 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
         }
     }
 
-    private double Followed(int variable, ReadOnlySpan<double> beyond) =>
-        beyond[variable] == 0 ? 0 : Math.MinMagnitude(beyond[variable], Math.CopySign(Reach[variable], beyond[variable]));
-
-    private void Split(ReadOnlySpan<double> state, Span<double> inside, Span<double> beyond)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Split(ReadOnlySpan<double> state, Span<double> inside, Span<double> beyond, Span<double> followed)
     {
         features.WriteVariables(state, inside);
-        for (int j = 0; j < state.Length && IsCurved; j++)
+        for (int j = 0; j < state.Length; j++)
         {
-            beyond[j] = state[j] - Math.Min(Math.Max(state[j], Low[j]), High[j]);
-            inside[j] -= beyond[j];
+            double past = IsCurved ? state[j] - double.MinNative(double.MaxNative(state[j], Low[j]), High[j]) : 0;
+            beyond[j] = past;
+            inside[j] -= past;
+            followed[j] = double.MinNative(double.MaxNative(past, -Reach[j]), Reach[j]);
         }
     }
 

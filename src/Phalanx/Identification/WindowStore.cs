@@ -15,7 +15,7 @@ internal sealed class WindowStore
     private const int Doublings = 4;
     private readonly PlantModel _model;
     private readonly int _perLength;
-    private readonly double[] _means;
+    private readonly GrowingArray _means;
     private readonly Window[] _windows;
     private readonly double[] _sample;
     private readonly double[] _rising;
@@ -27,7 +27,7 @@ internal sealed class WindowStore
     private int _previousLength;
     private double _gap;
 
-    public WindowStore(PlantModel model)
+    public WindowStore(PlantModel model, Depot? depot)
     {
         int n = model.States, entries = n * model.Inputs;
         _model = model;
@@ -40,7 +40,7 @@ internal sealed class WindowStore
         _rising = new double[_sample.Length];
         _falling = new double[_sample.Length];
         _windows = new Window[(Doublings + 1) * _perLength];
-        _means = new double[_windows.Length * _sample.Length];
+        _means = new(depot, _windows.Length * _sample.Length);
         Low = new double[n];
         High = new double[n];
     }
@@ -73,7 +73,7 @@ internal sealed class WindowStore
         ? _windows[PlaceOf(index)] with { Gap = _length * (_closed - Capacity) }
         : _windows[PlaceOf(index)];
 
-    public ReadOnlySpan<double> Means(int index) => _means.AsSpan(PlaceOf(index) * _sample.Length, _sample.Length);
+    public ReadOnlySpan<double> Means(int index) => _means.Values.AsSpan(PlaceOf(index) * _sample.Length, _sample.Length);
 
     /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
     public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
@@ -109,7 +109,7 @@ internal sealed class WindowStore
     /// <summary>Corrects a window for an input that was larger than it was recorded as.</summary>
     public void AddToInput(int index, int input, double change)
     {
-        Span<double> means = _means.AsSpan(PlaceOf(index) * _sample.Length);
+        Span<double> means = _means.Values.AsSpan(PlaceOf(index) * _sample.Length);
         for (int at = input; at < FirstEntry - FirstPush; at += _model.Inputs)
         {
             means[FirstPush + at] += change * means[FirstEntry + at];
@@ -169,7 +169,8 @@ internal sealed class WindowStore
         // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
         Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap, _lastStep);
         _windows[place] = window;
-        Dense.SetScaled(_means.AsSpan(place * _sample.Length, _sample.Length), 1 / window.Steps, _falling);
+        _means.Require((place + 1) * _sample.Length);
+        Dense.SetScaled(_means.Values.AsSpan(place * _sample.Length, _sample.Length), 1 / window.Steps, _falling);
         _rising.CopyTo(_falling, 0);
         Array.Clear(_rising);
         _previousLength = _length;

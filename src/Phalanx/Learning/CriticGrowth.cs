@@ -41,7 +41,8 @@ internal sealed class CriticGrowth
     private double _firstToBeat;
 
     /// <summary>It starts from the grown terms of <paramref name="start"/>, if it has any.</summary>
-    public CriticGrowth(LocalGame game, LocalModel model, Guard guard, SeenRange seen, Policy quadratic, Policy start, TwoPowers powers)
+    public CriticGrowth(
+        LocalGame game, LocalModel model, Guard guard, SeenRange seen, Policy quadratic, Policy start, TwoPowers powers, Depot? depot)
     {
         _game = game;
         _model = model;
@@ -58,8 +59,8 @@ internal sealed class CriticGrowth
         seen.Include(start.Higher!.Low);
         seen.Include(start.Higher.High);
         _move = new double[start.Weights.Length + _draft.Higher!.Weights.Length];
-        _rollOut = new(game, model, keepsPath: true);
-        _fit = new(game, model, _rollOut, powers, _move.Length);
+        _rollOut = new(game, model, keepsPath: true, depot);
+        _fit = new(game, model, _rollOut, powers, _move.Length, depot);
         _score = new(model, seen, _rollOut, _fit);
         _resuming = new(Resumptions());
         _stepping = new(Steps());
@@ -134,6 +135,8 @@ internal sealed class CriticGrowth
                 }
             }
 
+            _fit.End();
+            _rollOut.ForgetPath();
             yield return Routine.End;
         }
     }

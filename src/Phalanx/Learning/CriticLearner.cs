@@ -11,13 +11,14 @@ internal sealed class CriticLearner
     private readonly WindowPricer _pricer;
     private readonly Policy _policy;
 
-    public CriticLearner(LocalGame game, LocalModel model, Policy policy, Guard guard, LearningOptions options, SeededRandom random)
+    public CriticLearner(
+        LocalGame game, LocalModel model, Policy policy, Guard guard, LearningOptions options, SeededRandom random, Depot? depot = null)
     {
         int weights = game.Basis.Size, capacity = options.ReplaySize ?? Math.Max(48, 3 * weights);
         int rolledOut = options.Without.HasFlag(Ablation.Coverage) ? 0 : options.ReplaySize ?? Math.Max(96, 4 * weights);
         _policy = policy;
         _pricer = new(game, model, relabels: !options.Without.HasFlag(Ablation.Relabelling));
-        Windows = new(game, options, capacity, model.Period);
+        Windows = new(game, options, capacity, model.Period, isSparing: depot is not null);
         Coverage coverage = new(game.States, rolledOut, random);
         Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options);
         Acceptance = new(game, model, policy, Evaluation.Candidate, guard, isGuarded: !options.Without.HasFlag(Ablation.Guard));

@@ -27,8 +27,8 @@ internal sealed class PathFit
     private readonly TwoPowers _powers;
     private readonly int _states;
     private readonly Lu _lu;
-    private readonly Cholesky _whitening;
-    private readonly double[] _gram;
+    private readonly Loan<Cholesky> _whitening;
+    private readonly GrowingArray _gram;
     private readonly double[] _pull;
     private readonly double[] _row;
     private readonly double[] _slopes;
@@ -39,7 +39,7 @@ internal sealed class PathFit
     private readonly double[] _rate;
     private int _size;
 
-    public PathFit(LocalGame game, LocalModel model, RollOut rollOut, TwoPowers powers, int mostWeights)
+    public PathFit(LocalGame game, LocalModel model, RollOut rollOut, TwoPowers powers, int mostWeights, Depot? depot = null)
     {
         int n = game.States;
         _game = game;
@@ -48,8 +48,8 @@ internal sealed class PathFit
         _powers = powers;
         _states = n;
         _lu = new(n);
-        _whitening = new(mostWeights);
-        _gram = new double[mostWeights * mostWeights];
+        _whitening = new(depot, new(mostWeights), () => new(mostWeights));
+        _gram = new(depot, mostWeights * mostWeights);
         _pull = new double[mostWeights];
         _row = new double[mostWeights];
         _slopes = new double[n * n];
@@ -69,7 +69,8 @@ internal sealed class PathFit
     public void Begin(Policy policy)
     {
         _size = policy.Weights.Length + (policy.Higher?.Count ?? 0);
-        _gram.AsSpan(0, _size * _size).Clear();
+        _gram.Require(_size * _size);
+        _gram.Values.AsSpan(0, _size * _size).Clear();
         Array.Clear(_pull);
         Regret = 0;
     }
@@ -107,22 +108,27 @@ internal sealed class PathFit
     /// </summary>
     public int Flow(Span<double> move)
     {
-        Dense.AddToDiagonal(_gram, _size, 1e-300);
+        Cholesky whitening = _whitening.Value;
+        Dense.AddToDiagonal(_gram.Values, _size, 1e-300);
         move.Clear();
-        if (_whitening.Factor(_gram, _size, Damping))
+        if (whitening.Factor(_gram.Values, _size, Damping))
         {
             _pull.AsSpan(0, _size).CopyTo(move);
-            _whitening.SolveLower(move);
+            whitening.SolveLower(move);
             foreach (ref double residual in move[.._size])
             {
                 residual -= _powers.Left(residual, PolicyEvaluation.WhitenedGainTimesStep);
             }
 
-            _whitening.SolveUpper(move);
+            whitening.SolveUpper(move);
         }
 
+        _whitening.Return();
         return _size * (300 + (_size * _size / 6));
     }
+
+    /// <summary>Drops the stack, until the next <see cref="Begin"/>.</summary>
+    public void End() => _gram.Return();
 
     /// <summary>Finds (∂χ̇/∂χ)ᵀ and ∂ℓ/∂χ in closed loop, leaves the policy played at χ, and returns ℓ.</summary>
     private double Differentiate(Policy policy, ReadOnlySpan<double> chi)
@@ -180,10 +186,10 @@ internal sealed class PathFit
         row.Clear();
         _game.Basis.AddRate(chi, direction, 1, row);
         policy.Higher!.Rates(chi, direction, row[policy.Weights.Length..]);
-        Dense.AddScaled(_pull.AsSpan(0, _size), weight * error, row);
+        Wide.AddScaled(_pull.AsSpan(0, _size), weight * error, row);
         for (int i = 0; i < _size; i++)
         {
-            Dense.AddScaled(_gram.AsSpan(i * _size, i + 1), weight * row[i], row);
+            Wide.AddScaled(_gram.Values.AsSpan(i * _size, i + 1), weight * row[i], row);
         }
     }
 }

@@ -8,7 +8,7 @@ namespace Phalanx.Learning;
 /// The cost of a policy from one start, on the model. It integrates by ROS2, a linearly implicit method that is of second
 /// order for any approximate Jacobian, with adaptive steps: a stiff or slow plant then costs no more than any other.
 /// </summary>
-internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath = false)
+internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath = false, Depot? depot = null)
 {
     private const int MostSteps = 400;
     private const double Tolerance = 0.01;
@@ -26,7 +26,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     private readonly double[] _second = new double[game.States];
     private readonly double[] _gradient = new double[game.States];
     private readonly double[] _localGain = new double[game.Inputs * game.States];
-    private readonly double[] _path = new double[keepsPath ? (MostSteps + 1) * (game.States + 1) : 0];
+    private readonly GrowingArray _path = new(depot, keepsPath ? (MostSteps + 1) * (game.States + 1) : 0);
 
     /// <summary>How many points of the last roll-out were kept.</summary>
     public int Nodes { get; private set; }
@@ -37,10 +37,12 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     /// <summary>The logarithm of a cost, so that near and far starts count alike. A lost start outweighs all others.</summary>
     public static double Score(double cost) => Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -1000, 1000);
 
-    public ReadOnlySpan<double> Node(int index) => _path.AsSpan(index * (_states + 1), _states);
+    public ReadOnlySpan<double> Node(int index) => _path.Values.AsSpan(index * (_states + 1), _states);
 
     /// <summary>The time from a point to the next.</summary>
-    public double Interval(int index) => _path[((index + 1) * (_states + 1)) + _states];
+    public double Interval(int index) => _path.Values[((index + 1) * (_states + 1)) + _states];
+
+    public void ForgetPath() => _path.Return();
 
     public int WorkPerPoint(Policy policy) => 125 + (5 * (game.Basis.Size + (policy.Higher?.Count ?? 0) + (_states * _states)));
 
@@ -110,8 +112,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     {
         if (keepsPath)
         {
-            _chi.CopyTo(_path, Nodes * (_states + 1));
-            _path[(Nodes * (_states + 1)) + _states] = interval;
+            _path.Require((Nodes + 1) * (_states + 1));
+            _chi.CopyTo(_path.Values, Nodes * (_states + 1));
+            _path.Values[(Nodes * (_states + 1)) + _states] = interval;
             Nodes++;
         }
     }

@@ -12,7 +12,7 @@ internal sealed class WindowRecorder
     private readonly int _nodeSteps;
     private readonly long _pauseSteps;
     private readonly long _lastStep;
-    private readonly MeasuredWindow[] _kept;
+    private readonly MeasuredWindow?[] _kept;
     private readonly ReplayStack _regressors;
     private readonly ReplaySelector _selector;
     private readonly double[] _regressor;
@@ -21,7 +21,8 @@ internal sealed class WindowRecorder
     private long _nextStart;
     private int _openSteps = -1;
 
-    public WindowRecorder(LocalGame game, LearningOptions options, int capacity, double period)
+    /// <summary>One that is sparing makes each window only when it has one to keep.</summary>
+    public WindowRecorder(LocalGame game, LearningOptions options, int capacity, double period, bool isSparing)
     {
         (_game, _period) = (game, period);
         long steps = Math.Max(2, LearningOptions.Steps(options.Window, period) ?? 8);
@@ -29,9 +30,8 @@ internal sealed class WindowRecorder
         _nodeSteps = (int)Math.Round((double)steps / intervals);
         _pauseSteps = LearningOptions.Steps(options.ReplayPeriod, period) ?? 0;
         _lastStep = LearningOptions.Steps(options.ReplayUntil, period) ?? long.MaxValue;
-        MeasuredWindow NewWindow() => new(game.States, game.Inputs, game.Basis.Size, intervals + 1);
-        _kept = [.. Enumerable.Range(0, capacity).Select(_ => NewWindow())];
-        _open = NewWindow();
+        _open = NewWindow(intervals + 1);
+        _kept = [.. Enumerable.Range(0, capacity).Select(_ => isSparing ? null : NewWindow(_open.Nodes))];
         _regressors = new(game.Basis.Size, capacity);
         _selector = new(_regressors, options.Retention ?? Retention.Informative);
         _regressor = new double[game.Basis.Size];
@@ -39,7 +39,7 @@ internal sealed class WindowRecorder
 
     public int Count => _regressors.Count;
 
-    public MeasuredWindow this[int slot] => _kept[slot];
+    public MeasuredWindow this[int slot] => _kept[slot]!;
 
     /// <summary>Takes in the last step. One that is not wanted, or is incomplete, spoils the open window.</summary>
     public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted, WindowPricer pricer, Policy policy)
@@ -62,7 +62,7 @@ internal sealed class WindowRecorder
             Dense.SetScaled(_regressor, 1 / pricer.Size, _regressor);
             if (Dense.IsFinite(_regressor) && _selector.Offer(_regressor, 0) is >= 0 and int slot)
             {
-                (_kept[slot], _open) = (_open, _kept[slot]);
+                (_kept[slot], _open) = (_open, _kept[slot] ?? NewWindow(_open.Nodes));
             }
         }
 
@@ -72,6 +72,8 @@ internal sealed class WindowRecorder
             Open(team, g);
         }
     }
+
+    private MeasuredWindow NewWindow(int nodes) => new(_game.States, _game.Inputs, _game.Basis.Size, nodes);
 
     private void Open(TeamError team, ReadOnlySpan<double> g)
     {

@@ -114,8 +114,11 @@ public sealed record Formation
     /// <summary>Whether a follower's policy acts on a filtered and predicted state, even where every state is measured.</summary>
     internal bool Predicts(int id) => KindOf(id) == ControllerKind.Irl;
 
-    internal AgentController CreateController(int id) =>
-        Followers[id - 1].Saved is { } saved ? AgentController.Frozen(SetupOf(id), saved, Controller) : new(SetupOf(id), Controller);
+    internal AgentController CreateController(int id, Depot? depot = null)
+    {
+        AgentSetup setup = SetupOf(id) with { Depot = depot };
+        return Followers[id - 1].Saved is { } saved ? AgentController.Frozen(setup, saved, Controller) : new(setup, Controller);
+    }
 
     /// <summary>Checks everything but the options of the control law, which are checked when a controller is created.</summary>
     internal void Validate()

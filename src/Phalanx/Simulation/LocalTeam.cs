@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Graphs;
+using Phalanx.Numerics;
 using Phalanx.Safety;
 
 namespace Phalanx.Simulation;
@@ -7,7 +8,10 @@ namespace Phalanx.Simulation;
 /// <summary>One controller per follower in this process, each given its own measurement and its neighbours' messages.</summary>
 internal sealed class LocalTeam : ITeam
 {
+    /// <summary>A team of this size shares its work space, and drops what lies unused once in so many steps.</summary>
+    private const int LargeTeam = 32, StepsBetweenClearances = 256;
     private readonly World _world;
+    private readonly Depot? _depot;
     private readonly LeaderBeacon _beacon;
     private readonly Surroundings? _surroundings;
     private readonly Member[] _members;
@@ -22,7 +26,8 @@ internal sealed class LocalTeam : ITeam
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[world.Followers.Length + 1];
         _surroundings = Surroundings.Of(world);
-        _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id), world))];
+        _depot = world.Followers.Length >= LargeTeam ? new() : null;
+        _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id, _depot), world))];
         _observe = index => _messages[index + 1] = _members[index].Observe(_surroundings);
         _step = index => _members[index].Step(_messages, world.Step);
     }
@@ -33,6 +38,10 @@ internal sealed class LocalTeam : ITeam
         _surroundings?.Update();
         _world.Workers.ForEach(_observe);
         _world.Workers.ForEach(_step);
+        if (_world.Step % StepsBetweenClearances == 0)
+        {
+            _depot?.Clear();
+        }
     }
 
     public AgentController ControllerAt(int index) => _members[index].Controller;
