@@ -104,6 +104,14 @@ internal sealed class PolicyDesign
 
     private int Accepted => (Learner?.Acceptance.Accepted ?? 0) + (Growth?.Accepted ?? 0);
 
+    /// <summary>What a step at the slot reads of it.</summary>
+    public IEnumerable<Footprint.Stretch> AtRest() =>
+    [
+        new(_known.TrimEstimator, _safe),
+        .. Learner is null ? [] : new Footprint.Stretch[] { new(Learner, Learner.Windows), new(Learner.Acceptance) },
+        .. Growth?.AtRest() ?? [],
+    ];
+
     public void Record(bool isWanted)
     {
         Learner?.Record(_known.Team, _g, isWanted);

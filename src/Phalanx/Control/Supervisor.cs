@@ -60,6 +60,10 @@ internal sealed class Supervisor
     /// <summary>What is known of each input's effect; null if nothing is being identified.</summary>
     public GainEstimate? Gains => _identifier?.Gains;
 
+    /// <summary>What a step at the slot reads of it, and then all that was made after it, up to some object.</summary>
+    public IEnumerable<Footprint.Stretch> AtRest(object last) =>
+        [.. _design?.AtRest() ?? [], new(this), .. _identifier?.AtRest() ?? [], new(_validation, last)];
+
     /// <summary>Takes in this step, and does its share of a round.</summary>
     public void Advance(bool isProbing, AlarmState alarm)
     {

@@ -80,6 +80,9 @@ internal sealed class Identifier
         }
     }
 
+    /// <summary>What is read of it in a step that it does not learn from.</summary>
+    public IEnumerable<Footprint.Stretch> AtRest() => [new(this, _windows), new(_fit), new(_fit.Latency), new(_rateSquares)];
+
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
     public void Record(bool isWanted)
     {

@@ -81,6 +81,9 @@ internal sealed class CriticGrowth
 
     private HigherTerms Terms => _draft.Higher!;
 
+    /// <summary>What is read of it while it does not grow.</summary>
+    public IEnumerable<Footprint.Stretch> AtRest() => [new(this), new(_grown, _grown.Higher!)];
+
     /// <summary>Goes back to the quadratic policy.</summary>
     public void Drop()
     {

@@ -8,7 +8,7 @@ namespace Phalanx.Simulation;
 /// <summary>One controller per follower in this process, each given its own measurement and its neighbours' messages.</summary>
 internal sealed class LocalTeam : ITeam
 {
-    /// <summary>A team of this size shares its work space, and drops what lies unused once in so many steps.</summary>
+    /// <summary>A team of this size outgrows the cache. It shares its work space, and drops what lies unused once in so many steps.</summary>
     private const int LargeTeam = 32, StepsBetweenClearances = 256;
     private readonly World _world;
     private readonly Depot? _depot;
@@ -16,8 +16,11 @@ internal sealed class LocalTeam : ITeam
     private readonly Surroundings? _surroundings;
     private readonly Member[] _members;
     private readonly AgentMessage[] _messages;
-    private readonly Action<int> _observe;
-    private readonly Action<int> _step;
+    private readonly Footprint[] _observing;
+    private readonly Footprint[] _acting;
+    private readonly Action<int> _early;
+    private readonly Action<int> _late;
+    public static int Mode = 1;
 
     public LocalTeam(World world)
     {
@@ -28,16 +31,21 @@ internal sealed class LocalTeam : ITeam
         _surroundings = Surroundings.Of(world);
         _depot = world.Followers.Length >= LargeTeam ? new() : null;
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id, _depot), world))];
-        _observe = index => _messages[index + 1] = _members[index].Observe(_surroundings);
-        _step = index => _members[index].Step(_messages, world.Step);
+        _observing = _depot is null ? [] : [.. _members.Select(member => new Footprint(member.Observing()))];
+        _acting = _depot is null ? [] : [.. _members.Select(member => new Footprint(member.Acting()))];
+        Workers workers = world.Workers;
+        Exchange[] parts =
+            [.. Enumerable.Range(0, workers.Parts).Select(part => new Exchange(world.Graph, workers.StartOf(part), workers.StartOf(part + 1)))];
+        _early = part => Take(parts[part].Early);
+        _late = part => Take(parts[part].Late);
     }
 
     public void Command()
     {
         _messages[0] = _beacon.Announce(_world.Step, _world.Leader);
         _surroundings?.Update();
-        _world.Workers.ForEach(_observe);
-        _world.Workers.ForEach(_step);
+        _world.Workers.ForEachPart(_early);
+        _world.Workers.ForEachPart(_late);
         if (_world.Step % StepsBetweenClearances == 0)
         {
             _depot?.Clear();
@@ -48,6 +56,27 @@ internal sealed class LocalTeam : ITeam
 
     /// <summary>What reached a follower at the last step, over each of its links.</summary>
     public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
+
+    private void Take(Exchange.Turn[] turns)
+    {
+        for (int k = 0; k < turns.Length; k++)
+        {
+            if (_depot is not null && k + Mode < turns.Length && Mode > 0)
+            {
+                (turns[k + Mode].Acts ? _acting : _observing)[turns[k + Mode].Index].Fetch();
+            }
+
+            (int index, bool acts) = turns[k];
+            if (acts)
+            {
+                _members[index].Step(_messages, _world.Step);
+            }
+            else
+            {
+                _messages[index + 1] = _members[index].Observe(_surroundings);
+            }
+        }
+    }
 
     private sealed class Member(FollowerBody body, AgentController controller, World world)
     {
@@ -60,6 +89,13 @@ internal sealed class LocalTeam : ITeam
         public AgentController Controller => controller;
 
         public IReadOnlyList<AgentMessage?> Heard => _heard;
+
+        /// <summary>A controller makes the parts that observe first, then those that learn, and last those that watch and act.</summary>
+        public IEnumerable<Footprint.Stretch> Observing() =>
+            [new(controller, controller.Known?.TrimEstimator ?? (object)this), new(this, _nearby), new(body, body.Command)];
+
+        public IEnumerable<Footprint.Stretch> Acting() =>
+            controller.Supervisor is { } supervisor ? [new(controller, controller.Known!.TrimEstimator), .. supervisor.AtRest(_nearby)] : [new(controller, _nearby)];
 
         public AgentMessage Observe(Surroundings? surroundings)
         {
