@@ -14,7 +14,10 @@ OrderedDictionary<string, Func<Workbench, IEnumerable<Figure>>> parts = new()
     ["baselines"] = Baselines.Measure,
     ["jobs"] = WholeProcess.Jobs,
     ["run"] = WholeProcess.Run,
-    ["swarm"] = Swarm.Measure,
+    ["shortcuts"] = Shortcuts.Measure,
+    ["swarm"] = Swarm.Growth,
+    ["settled"] = Swarm.Settled,
+    ["files"] = Swarm.Commands,
     ["memory"] = WholeProcess.Memory,
 };
 

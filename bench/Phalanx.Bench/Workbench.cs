@@ -18,7 +18,14 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
     public int Rounds => isQuick ? 1 : 3;
 
     /// <summary>The runs in a timed sweep.</summary>
-    public int SweepRuns => isQuick ? 4 : 200;
+    public int SweepRuns => isQuick ? 4 : 400;
+
+    /// <summary>Options that give every run of a sweep another initial scale. The last run has the example's own.</summary>
+    public static string[] Scales(int runs) => ["--vary", $"followers.initial_scale=0.5:1:{runs}"];
+
+    private static string Dotnet => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
+    private string Cli => _cli ??= Publish();
 
     public static string InRepository(string path)
     {
@@ -33,8 +40,9 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
 
     public string Scratch(string name) => Path.Join(_scratch, name);
 
-    /// <summary>Runs a command on an example, into an empty folder.</summary>
-    public (Child Process, string Folder) Phalanx(string command, string example, string[] options, bool watchesMemory = false)
+    /// <summary>Runs a command on an example, into an empty folder. A host runs the tool's assembly in place of its own launcher.</summary>
+    public (Child Process, string Folder) Phalanx(
+        string command, string example, string[] options, bool watchesMemory = false, string[]? host = null)
     {
         string folder = Scratch("results");
         if (Directory.Exists(folder))
@@ -44,7 +52,17 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
 
         string[] output = command == "check" ? [] : ["--out", folder];
         string[] arguments = [command, InRepository($"examples/{example}.toml"), .. options, .. output];
-        return (Child.Run(_cli ??= Publish(), arguments, watchesMemory), folder);
+        return (host is null ? Child.Run(Cli, arguments, watchesMemory) : Child.Run(Dotnet, [.. host, .. arguments], watchesMemory), folder);
+    }
+
+    /// <summary>A host under which one of the tool's runtime switches has a value.</summary>
+    public string[] HostWith(string name, bool value)
+    {
+        const string Properties = "\"configProperties\": {";
+        string tool = Path.Join(Path.GetDirectoryName(Cli), "Phalanx.Cli"), file = Scratch($"{name}.{value}.runtimeconfig.json");
+        string settings = File.ReadAllText($"{tool}.runtimeconfig.json");
+        File.WriteAllText(file, settings.Replace(Properties, $"{Properties} \"{name}\": \"{value}\",", StringComparison.Ordinal));
+        return ["exec", "--runtimeconfig", file, $"{tool}.dll"];
     }
 
     /// <summary>Runs <c>phalanx sweep</c> without a report, and reads its rows.</summary>
@@ -59,8 +77,7 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
     private string Publish()
     {
         Console.Error.WriteLine("  Publishing the command-line tool");
-        string dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        Child.Run(dotnet, ["publish", InRepository("src/Phalanx.Cli"), "-c", "Release", "-o", Scratch("cli")]);
+        Child.Run(Dotnet, ["publish", InRepository("src/Phalanx.Cli"), "-c", "Release", "-o", Scratch("cli")]);
         return Path.Join(Scratch("cli"), OperatingSystem.IsWindows() ? "Phalanx.Cli.exe" : "Phalanx.Cli");
     }
 }

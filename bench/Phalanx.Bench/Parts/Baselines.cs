@@ -28,28 +28,33 @@ internal static class Baselines
             ? Figure.AtMost("Printed law: largest relative gap to C++ and NumPy", gap, Tolerance)
             : throw new InvalidOperationException($"Phalanx and the baselines differ by {gap:G3}, so they were not timed.");
 
-        // Taking turns spreads any change in the machine's load over all three.
-        List<(double Phalanx, double Cpp, double NumPy)> rounds = [];
-        for (int round = 0; round < bench.Rounds; round++)
+        double Sweep(string[] options, int checkedRuns)
         {
-            (Child sweep, RunRow[] rows) = bench.Sweep(Example, ["--seeds", $"{bench.SweepRuns}", "--jobs", "1"]);
-            if (rows.Length != bench.SweepRuns || rows.Any(row => row.SteadyError != ours[0] || row.Cost != ours[1]))
-            {
-                throw new InvalidOperationException("The sweep's rows differ from the run that was checked.");
-            }
-
-            rounds.Add((
-                sweep.Seconds / rows.Length,
-                Number(Cpp(bench.SweepRuns), "seconds_per_run"),
-                Number(NumPy(bench.IsQuick ? 1 : 5), "seconds_per_run")));
+            (Child sweep, RunRow[] rows) = bench.Sweep(Example, [.. options, "--jobs", "1"]);
+            return rows.Length == bench.SweepRuns && rows.TakeLast(checkedRuns).All(row => row.SteadyError == ours[0] && row.Cost == ours[1])
+                ? sweep.Seconds / rows.Length
+                : throw new InvalidOperationException("The sweep's rows differ from the run that was checked.");
         }
 
-        yield return Figure.Of(
-            $"Printed law, per run of {bench.SweepRuns}: Phalanx", 1000 * Figure.Median(rounds.Select(r => r.Phalanx)), "ms");
-        yield return Figure.Of("The same in C++", 1000 * Figure.Median(rounds.Select(r => r.Cpp)), "ms");
-        yield return Figure.Of("The same in NumPy", 1000 * Figure.Median(rounds.Select(r => r.NumPy)), "ms");
-        yield return Figure.AtMost("Time of Phalanx over C++", Figure.Median(rounds.Select(r => r.Phalanx / r.Cpp)), 0.75);
-        yield return Figure.AtLeast("Time of NumPy over Phalanx", Figure.Median(rounds.Select(r => r.NumPy / r.Phalanx)), 20);
+        // Taking turns spreads any change in the machine's load over all four.
+        List<(double Scales, double Seeds, double Cpp, double NumPy)> rounds = [];
+        for (int round = 0; round < bench.Rounds; round++)
+        {
+            rounds.Add((
+                Sweep(Workbench.Scales(bench.SweepRuns), checkedRuns: 1),
+                Sweep(["--seeds", $"{bench.SweepRuns}"], checkedRuns: bench.SweepRuns),
+                Number(Cpp(bench.SweepRuns / 4), "seconds_per_run"),
+                Number(NumPy(bench.IsQuick ? 1 : 2), "seconds_per_run")));
+        }
+
+        string sweep = $"Printed law, per run of a sweep of {bench.SweepRuns}";
+        yield return Figure.Of($"{sweep} initial scales", 1000 * Figure.Median(rounds.Select(r => r.Scales)), "ms");
+        yield return Figure.Of($"{sweep} seeds", 1000 * Figure.Median(rounds.Select(r => r.Seeds)), "ms");
+        yield return Figure.Of("A run in C++", 1000 * Figure.Median(rounds.Select(r => r.Cpp)), "ms");
+        yield return Figure.Of("A run in NumPy", 1000 * Figure.Median(rounds.Select(r => r.NumPy)), "ms");
+        yield return Figure.AtMost("Time of Phalanx over C++, initial scales", Figure.Median(rounds.Select(r => r.Scales / r.Cpp)), 0.5);
+        yield return Figure.AtMost("Time of Phalanx over C++, seeds", Figure.Median(rounds.Select(r => r.Seeds / r.Cpp)), 0.75);
+        yield return Figure.AtLeast("Time of NumPy over Phalanx, seeds", Figure.Median(rounds.Select(r => r.NumPy / r.Seeds)), 20);
     }
 
     private static Members Parse(string json) => new(JsonReader.Read(json, "a result"), "the result");

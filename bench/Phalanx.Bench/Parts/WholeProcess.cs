@@ -10,10 +10,8 @@ internal static class WholeProcess
         // A varied key makes every row different, so that a mix-up would show.
         (double Seconds, string Rows) Sweep(int runs, int jobs)
         {
-            (Child process, string folder) = bench.Phalanx(
-                "sweep",
-                "paper-literal",
-                ["--vary", $"followers.initial_scale=0.5:1.5:{runs}", "--jobs", $"{jobs}", "--no-report"]);
+            (Child process, string folder) =
+                bench.Phalanx("sweep", "paper-literal", [.. Workbench.Scales(runs), "--jobs", $"{jobs}", "--no-report"]);
             return (process.Seconds, File.ReadAllText(Path.Join(folder, RunsCsv.FileName)));
         }
 
@@ -25,7 +23,7 @@ internal static class WholeProcess
                 : throw new InvalidOperationException("Two jobs gave other rows than one.");
         }
 
-        foreach (int runs in new[] { bench.SweepRuns, 10 * bench.SweepRuns })
+        foreach (int runs in new[] { bench.SweepRuns / 2, 5 * bench.SweepRuns })
         {
             yield return Figure.AtLeast(
                 $"Speed of two jobs over one, with the same rows: {runs:N0} runs",

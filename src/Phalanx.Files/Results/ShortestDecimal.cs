@@ -12,9 +12,13 @@ internal static class ShortestDecimal
 {
     public const int LongestText = 24;
 
+    /// <summary>The bench sets this, to see what is gained.</summary>
+    public const string OffSwitch = "Phalanx.RuntimeDecimals";
+
     // Beyond these powers of ten, which simulations seldom reach, the runtime does the work.
     private const int LargestPower = 64;
 
+    private static readonly bool IsOff = AppContext.TryGetSwitch(OffSwitch, out bool isOff) && isOff;
     private static readonly UInt128[] Powers =
         [.. Enumerable.Range(-LargestPower, (2 * LargestPower) + 1).Select(LeadingBitsOfTenTo)];
 
@@ -34,7 +38,7 @@ internal static class ShortestDecimal
         ulong c = (ulong)((bits & (Hidden - 1)) | Hidden);
         int q = (int)((bits >> 52) & 0x7FF) - 1075;
         int k = (q * 1262611) >> 22; // ⌊log₁₀ 2^q⌋
-        if (c == Hidden || Math.Abs(k) > LargestPower || Math.Abs(value) >= 1e15)
+        if (IsOff || c == Hidden || Math.Abs(k) > LargestPower || Math.Abs(value) >= 1e15)
         {
             Utf8Formatter.TryFormat(value, text, out int length);
             return length;

@@ -134,21 +134,11 @@ internal sealed class RunsCsv(SweepPlan plan)
         return cell.AsSpan().ContainsAny(",;\"") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
     }
 
-    private static List<string> Cells(string line)
+    private static string[] Cells(string line)
     {
-        List<string> cells = [];
-        bool isQuoted = false;
-        for (int start = 0, at = 0; at <= line.Length; at++)
-        {
-            isQuoted ^= at < line.Length && line[at] == '"';
-            if (at == line.Length || (line[at] == ',' && !isQuoted))
-            {
-                cells.Add(line[start..at] is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"") : line[start..at]);
-                start = at + 1;
-            }
-        }
-
-        return cells;
+        CsvRow row = new(FileName);
+        row.Split(line, 1, ',');
+        return [.. Enumerable.Range(0, row.Count).Select(cell => row[cell].ToString().Replace("\"\"", "\""))];
     }
 
     private RunRow? Parse(string line) =>

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Phalanx.Control;
 
 /// <summary>
@@ -68,7 +71,13 @@ internal sealed class MotionTest(StateLayout layout)
         return isBroken;
     }
 
-    private static double Positive(double value) => value > 0 ? value : 0;
+    /// <summary>Without a branch, which noise would make unforeseeable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Positive(double value)
+    {
+        var lane = Vector128.CreateScalarUnsafe(value);
+        return (lane & Vector128.GreaterThan(lane, Vector128<double>.Zero)).ToScalar();
+    }
 
     /// <summary>Keeps a running mean finite, and out of the subnormal numbers, which are slow.</summary>
     private static double Tame(double square) => square < 1e300 ? square + 1e-300 : 1e300;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Games;
@@ -15,6 +16,7 @@ internal sealed class Adversary
     private readonly int _channelCount;
     private readonly double _price;
     private readonly double[] _inverseT;
+    private readonly bool _isDiagonal;
     private readonly double[] _channels;
     private readonly double[] _weighted;
     private readonly int[] _movedRows;
@@ -25,6 +27,7 @@ internal sealed class Adversary
         (_states, _inputs, _disturbances, _price) = (states, inputs, disturbances, 1 / (4 * cost.Gamma * cost.Gamma));
         _channelCount = disturbances + (cost.AttackChannel ? inputs : 0);
         _inverseT = _channelCount > 0 ? cost.T.ToInverse(_channelCount, "cost.T") : [];
+        _isDiagonal = _inverseT.Index().All(entry => entry.Item == 0 || entry.Index % (_channelCount + 1) == 0);
         _channels = new double[states * _channelCount];
         _weighted = new double[_channelCount];
         _movedRows = new int[states];
@@ -37,29 +40,28 @@ internal sealed class Adversary
     {
         exposure.Clear();
         Span<double> channels = _channels, weighted = _weighted;
-        for (int i = 0, moved = 0; i < _states && IsPresent; i++)
+        ReadOnlySpan<double> inverseT = _inverseT;
+        int count = weighted.Length, states = IsPresent ? _states : 0;
+        for (int i = 0, moved = 0; i < states; i++)
         {
             // Only the rows that some channel moves take part, and most plants have few.
-            Span<double> row = channels.Slice(moved * _channelCount, _channelCount);
-            bool isMoved = false;
-            for (int c = 0; c < row.Length; c++)
-            {
-                row[c] = c < _disturbances ? d[(i * _disturbances) + c] : g[(i * _inputs) + c - _disturbances];
-                isMoved |= row[c] != 0;
-            }
-
-            if (!isMoved)
+            Span<double> row = channels.Slice(moved * count, count);
+            bool isMoved = Take(d.Slice(i * _disturbances, _disturbances), row);
+            if (!(Take(g.Slice(i * _inputs, count - _disturbances), row[_disturbances..]) || isMoved))
             {
                 continue;
             }
 
             _movedRows[moved++] = i;
-            weighted.Clear();
-            Dense.AddProduct(weighted, _price, _inverseT, row);
+            for (int c = 0; c < count; c++)
+            {
+                weighted[c] = _price * (_isDiagonal ? row[c] * inverseT[c * (count + 1)] : Dense.Dot(row, inverseT[(c * count)..]));
+            }
+
             for (int k = 0; k < moved; k++)
             {
                 int j = _movedRows[k];
-                exposure[(i * _states) + j] = exposure[(j * _states) + i] = Dense.Dot(weighted, channels[(k * _channelCount)..]);
+                exposure[(i * _states) + j] = exposure[(j * _states) + i] = Dense.Dot(weighted, channels[(k * count)..]);
             }
         }
     }
@@ -78,5 +80,19 @@ internal sealed class Adversary
             ReadOnlySpan<double> row = _inverseT.AsSpan((_disturbances + l) * _channelCount);
             direction[l] = Dense.Dot(alongD, row) + Dense.Dot(alongG, row[_disturbances..]);
         }
+    }
+
+    /// <summary>Copies, and says whether anything was not zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Take(ReadOnlySpan<double> entries, Span<double> row)
+    {
+        bool hasAny = false;
+        for (int c = 0; c < entries.Length; c++)
+        {
+            row[c] = entries[c];
+            hasAny |= entries[c] != 0;
+        }
+
+        return hasAny;
     }
 }

@@ -39,7 +39,7 @@ internal sealed class WindowStore
         _sample = new double[FirstRate + n];
         _rising = new double[_sample.Length];
         _falling = new double[_sample.Length];
-        _windows = new Window[(Doublings + 1) * _perLength];
+        _windows = new Window[Capacity];
         _means = new(depot, _windows.Length * _sample.Length);
         Low = new double[n];
         High = new double[n];
@@ -56,7 +56,7 @@ internal sealed class WindowStore
 
     public int FirstRate { get; }
 
-    public int Capacity => _windows.Length;
+    public int Capacity => (Doublings + 1) * _perLength;
 
     public int Count => (int)Math.Min(_closed, Capacity);
 

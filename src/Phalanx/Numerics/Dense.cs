@@ -91,6 +91,7 @@ internal static class Dense
     }
 
     /// <summary>xᵀA x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double QuadraticForm(ReadOnlySpan<double> a, ReadOnlySpan<double> x)
     {
         double sum = 0;
@@ -162,6 +163,7 @@ internal static class Dense
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     /// <summary>‖x / scale‖, a length that does not depend on units.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double ScaledNorm(ReadOnlySpan<double> x, ReadOnlySpan<double> scale)
     {
         double sum = 0;

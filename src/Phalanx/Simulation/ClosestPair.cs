@@ -19,6 +19,9 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
 {
     /// <summary>The smallest search, as a share of the largest coordinate, so that cells can be counted in a long.</summary>
     private const double FinestSearch = 1e-12;
+
+    /// <summary>Up to this many followers, comparing all pairs is quicker than the grid.</summary>
+    private const int SmallTeam = 8;
     private readonly CellGrid _grid = new(states.Length + 1, Math.Min(positions.Length, Vec3.Axes));
     private (double Square, int First, int Second, double Time) _best = (double.PositiveInfinity, 0, 0, 0);
 
@@ -44,6 +47,23 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
             }
         }
 
+        if (states.Length > SmallTeam)
+        {
+            Search(reach, time);
+            return;
+        }
+
+        for (int id = 3; id <= states.Length; id++)
+        {
+            for (int other = id - 2; other > 0; other--)
+            {
+                Compare(other, id, time);
+            }
+        }
+    }
+
+    private void Search(double reach, double time)
+    {
         Span<int> firsts = stackalloc int[1 << Vec3.Axes];
         _grid.Reset(Math.Max(Math.Sqrt(_best.Square), FinestSearch * reach));
         for (int id = 1; id <= states.Length && _best.Square > 0; id++)

@@ -11,6 +11,9 @@ internal interface ITeam
     /// <summary>A follower's controller, by index from 0; null if it is not in this process.</summary>
     AgentController? ControllerAt(int index);
 
+    /// <summary>Why a follower's controller cannot go on, or null.</summary>
+    string? FaultAt(int index) => ControllerAt(index)?.Fault ?? ReadoutAt(index)?.Fault;
+
     /// <summary>What is known of a controller that is not in this process.</summary>
     RemoteReadout? ReadoutAt(int index) => null;
 }

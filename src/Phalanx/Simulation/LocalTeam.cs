@@ -16,11 +16,13 @@ internal sealed class LocalTeam : ITeam
     private readonly Surroundings? _surroundings;
     private readonly Member[] _members;
     private readonly AgentMessage[] _messages;
+
+    /// <summary>Noted while each controller is in the cache.</summary>
+    private readonly string?[] _faults;
     private readonly Footprint[] _observing;
     private readonly Footprint[] _acting;
     private readonly Action<int> _early;
     private readonly Action<int> _late;
-    public static int Mode = 1;
 
     public LocalTeam(World world)
     {
@@ -28,6 +30,7 @@ internal sealed class LocalTeam : ITeam
         Formation formation = world.Formation;
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[world.Followers.Length + 1];
+        _faults = new string?[world.Followers.Length];
         _surroundings = Surroundings.Of(world);
         _depot = world.Followers.Length >= LargeTeam ? new() : null;
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id, _depot), world))];
@@ -54,6 +57,8 @@ internal sealed class LocalTeam : ITeam
 
     public AgentController ControllerAt(int index) => _members[index].Controller;
 
+    public string? FaultAt(int index) => _faults[index];
+
     /// <summary>What reached a follower at the last step, over each of its links.</summary>
     public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
 
@@ -61,15 +66,16 @@ internal sealed class LocalTeam : ITeam
     {
         for (int k = 0; k < turns.Length; k++)
         {
-            if (_depot is not null && k + Mode < turns.Length && Mode > 0)
+            if (_depot is not null && k + 1 < turns.Length)
             {
-                (turns[k + Mode].Acts ? _acting : _observing)[turns[k + Mode].Index].Fetch();
+                (turns[k + 1].Acts ? _acting : _observing)[turns[k + 1].Index].Fetch();
             }
 
             (int index, bool acts) = turns[k];
             if (acts)
             {
                 _members[index].Step(_messages, _world.Step);
+                _faults[index] = _members[index].Controller.Fault;
             }
             else
             {
@@ -92,10 +98,12 @@ internal sealed class LocalTeam : ITeam
 
         /// <summary>A controller makes the parts that observe first, then those that learn, and last those that watch and act.</summary>
         public IEnumerable<Footprint.Stretch> Observing() =>
-            [new(controller, controller.Known?.TrimEstimator ?? (object)this), new(this, _nearby), new(body, body.Command)];
+            [new(controller, controller.Known?.Local ?? (object)this), new(this, _nearby), new(body, body.Command)];
 
         public IEnumerable<Footprint.Stretch> Acting() =>
-            controller.Supervisor is { } supervisor ? [new(controller, controller.Known!.TrimEstimator), .. supervisor.AtRest(_nearby)] : [new(controller, _nearby)];
+            controller is { Known: { } known, Supervisor: { } supervisor }
+                ? [new(controller, known.Perception.Estimator), new(known.Perception.Estimator.MidState, known.TrimEstimator), .. supervisor.AtRest(_nearby)]
+                : [new(controller, _nearby)];
 
         public AgentMessage Observe(Surroundings? surroundings)
         {

@@ -63,7 +63,7 @@ internal sealed class Watchdog(World world, ITeam team)
             _lastAtEase[index] = _saturated[index] < 0.1 ? world.Step : _lastAtEase[index];
             double size = Dense.Norm(follower.State);
             (_growth[index], _lastSize[index]) = (_lastSize[index] > 0 ? size / _lastSize[index] : 1, size);
-            if ((team.ControllerAt(index)?.Fault ?? team.ReadoutAt(index)?.Fault) is { } fault)
+            if (team.FaultAt(index) is { } fault)
             {
                 return Failure(follower.Id, fault);
             }
