@@ -190,13 +190,17 @@ internal sealed class Neighborhood
         double lag = one.Lag(_own.Step);
         ReadOnlySpan<double> ownState = _own.State, ownDrift = _own.Drift;
         ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
+        Span<double> chi = _team.Chi, chiDrift = _team.ChiDrift;
+
+        // Only a follower with a model has a holding input to guide.
+        bool guides = leader.IsEmpty && _known is not null;
         for (int j = 0; j < state.Length; j++)
         {
             double rate = _layout.Unwound(j, drift[j]), apart = _layout.Shortest(j, ownState[j] - state[j]);
             double error = limited.IsEmpty ? apart - (lag * (rate + correction[j])) : ownState[j] - leader[j] - limited[j];
-            _team.Chi[j] += weight * _layout.Shortest(j, error);
-            _team.ChiDrift[j] += weight * (ownDrift[j] - rate);
-            if (leader.IsEmpty)
+            chi[j] += weight * _layout.Shortest(j, error);
+            chiDrift[j] += weight * (ownDrift[j] - rate);
+            if (guides)
             {
                 Guide(j, weight, apart, rate, other.Input[j]);
                 _team.NeighborCorrection[j] += weight * correction[j];
@@ -205,7 +209,7 @@ internal sealed class Neighborhood
 
         if (other.Sender != 0)
         {
-            Dense.AddScaled(_team.Exposure, weight * weight, other.Exposure);
+            Wide.AddScaled(_team.Exposure, weight * weight, other.Exposure);
             Dense.AddScaled(_own.Depth, leader.IsEmpty ? weight / _team.Coupling : 0, other.Depth);
             _team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
         }

@@ -117,7 +117,7 @@ internal sealed class Regression(int width, int capacity)
         double error = _squares[_target] - Dense.Dot(Coefficients.AsSpan(0, Count), Coefficients);
         Error = Math.Max(error, LeastError);
         _cholesky.SolveUpper(Coefficients);
-        _cholesky.InverseDiagonal(_inverseDiagonal);
+        _cholesky.InverseDiagonal(_inverseDiagonal, _normal);
         DegreesOfFreedom = Samples;
         for (int i = 0; i < Count; i++)
         {

@@ -64,18 +64,26 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
         Span<double> inside = _split.AsSpan(0, count), beyond = _split.AsSpan(count, count), followed = _split.AsSpan(2 * count, count);
         Split(state, inside, beyond, followed);
         Dense.AddScaled(sum, factor, Constant);
-        foreach (ref readonly Term term in CollectionsMarshal.AsSpan(_terms))
+        ReadOnlySpan<Term> terms = CollectionsMarshal.AsSpan(_terms);
+        for (int at = 0; at < terms.Length;)
         {
-            // The value at the nearest point of the box, and the slope from there to the state.
-            int[] factors = term.Factors;
-            double value = inside[factors[0]], slope = factors.Length > 1 ? followed[factors[0]] : beyond[factors[0]];
-            for (int k = 1; k < factors.Length; k++)
+            int row = terms[at].Row;
+            double total = sum[row];
+            for (; at < terms.Length && terms[at].Row == row; at++)
             {
-                slope = (slope * inside[factors[k]]) + (value * followed[factors[k]]);
-                value *= inside[factors[k]];
+                // The value at the nearest point of the box, and the slope from there to the state.
+                int[] factors = terms[at].Factors;
+                double value = inside[factors[0]], slope = factors.Length > 1 ? followed[factors[0]] : beyond[factors[0]];
+                for (int k = 1; k < factors.Length; k++)
+                {
+                    slope = (slope * inside[factors[k]]) + (value * followed[factors[k]]);
+                    value *= inside[factors[k]];
+                }
+
+                total += factor * terms[at].Coefficient * (value + slope);
             }
 
-            sum[term.Row] += factor * term.Coefficient * (value + slope);
+            sum[row] = total;
         }
     }
 

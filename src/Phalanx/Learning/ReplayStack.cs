@@ -102,7 +102,13 @@ internal sealed class ReplayStack
         for (int i = 0; i < Size; i++)
         {
             Span<Lanes> row = factors.IsEmpty ? WideComponent(i) : Times(WideComponent(i), Wide.AsLanes(factors));
-            for (int j = 0; j <= i; j++)
+            int j = 0;
+            for (; j < i; j += 2)
+            {
+                (gram[(i * Size) + j], gram[(i * Size) + j + 1]) = Wide.Dots(row, WideComponent(j), WideComponent(j + 1));
+            }
+
+            if (j == i)
             {
                 gram[(i * Size) + j] = Wide.Dot(row, WideComponent(j));
             }

@@ -15,21 +15,23 @@ internal sealed class Cholesky(int capacity)
     public bool Factor(ReadOnlySpan<double> matrix, int size, double jitter = 0)
     {
         _size = size;
-        for (int i = 0; i < size; i++)
-        {
-            Span<double> row = _lower.AsSpan(i * size, i + 1);
-            for (int j = 0; j < i; j++)
-            {
-                row[j] = (matrix[(i * size) + j] - Dense.Dot(row[..j], _lower.AsSpan(j * size))) / this[j, j];
-            }
+        Span<double> lower = _lower;
 
-            double pivot = (matrix[(i * size) + i] * (1 + jitter)) - Dense.Dot(row[..i], row);
+        // Column by column, because the entries of a column do not wait for each other.
+        for (int j = 0; j < size; j++)
+        {
+            ReadOnlySpan<double> known = lower.Slice(j * size, j);
+            double pivot = (matrix[(j * size) + j] * (1 + jitter)) - Dense.Dot(known, known);
             if (!(pivot > 0) || !double.IsFinite(pivot))
             {
                 return false;
             }
 
-            row[i] = Math.Sqrt(pivot);
+            double diagonal = lower[(j * size) + j] = Math.Sqrt(pivot);
+            for (int row = (j + 1) * size; row < size * size; row += size)
+            {
+                lower[row + j] = (matrix[row + j] - Dense.Dot(known, lower[row..])) / diagonal;
+            }
         }
 
         return true;
@@ -78,17 +80,21 @@ internal sealed class Cholesky(int capacity)
         return Dense.Dot(x[.._size], x);
     }
 
-    /// <summary>The diagonal of A⁻¹: the squared lengths of the columns of L⁻¹.</summary>
-    public void InverseDiagonal(Span<double> diagonal)
+    /// <summary>The diagonal of A⁻¹: the squared lengths of the columns of L⁻¹, which is written too.</summary>
+    public void InverseDiagonal(Span<double> diagonal, Span<double> inverse)
     {
-        Span<double> column = stackalloc double[_size];
-        for (int j = 0; j < _size; j++)
+        int size = _size;
+        inverse[..(size * size)].Clear();
+        diagonal[..size].Clear();
+        for (int i = 0; i < size; i++)
         {
-            diagonal[j] = 0;
-            for (int i = j; i < _size; i++)
+            Span<double> row = inverse.Slice(i * size, size);
+            Dense.TransposedProduct(row, inverse, _lower.AsSpan(i * size, i));
+            double pivot = this[i, i];
+            for (int j = 0; j <= i; j++)
             {
-                column[i] = ((i == j ? 1 : 0) - Dense.Dot(column[j..i], _lower.AsSpan((i * _size) + j))) / this[i, i];
-                diagonal[j] += column[i] * column[i];
+                row[j] = ((i == j ? 1 : 0) - row[j]) / pivot;
+                diagonal[j] += row[j] * row[j];
             }
         }
     }

@@ -41,6 +41,20 @@ internal static class Wide
         return Vector512.Sum(sum);
     }
 
+    /// <summary>Two products in the time of one, since each sum waits only for itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double First, double Second) Dots(ReadOnlySpan<Lanes> a, ReadOnlySpan<Lanes> first, ReadOnlySpan<Lanes> second)
+    {
+        Lanes one = Lanes.Zero, other = Lanes.Zero;
+        for (int k = 0; k < a.Length; k++)
+        {
+            one = MultiplyAdd(a[k], first[k], one);
+            other = MultiplyAdd(a[k], second[k], other);
+        }
+
+        return (Vector512.Sum(one), Vector512.Sum(other));
+    }
+
     /// <summary>y += factor·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<Lanes> y, double factor, ReadOnlySpan<Lanes> x)

@@ -66,6 +66,40 @@ public class SimulatorTests
         Assert.NotEqual(one.Cost, Simulator.Run(team with { Seed = 1 }).Cost);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void ALargeTeamCommandsWhatControllersOnTheirOwnWould(int threads)
+    {
+        Formation team = PaperExample.Create() with
+        {
+            Duration = 1.2,
+            Actuator = new() { Delay = [0.02] },
+            Followers = [.. Enumerable.Range(0, 64).Select(k =>
+                new Follower(new PaperExample.Vehicle(k % 4), [3 * Math.Sin(k), 3 * Math.Cos(k), 0, 0], [40, 40]))],
+            Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, 64).Select(k => k % 7 == 0 ? 1.0 : 0)]),
+        };
+        World world = new(team, threads);
+        LocalTeam sharing = new(world);
+        AgentController[] alone = [.. world.Followers.Select(body => team.CreateController(body.Id))];
+        Briefing[] briefings = [.. alone.Select((controller, k) => new Briefing(team.Followers[k], controller.Setup))];
+        LeaderBeacon beacon = new(team.States, team.Inputs, team.Step);
+        for (; world.Step < team.Steps; world.Advance())
+        {
+            sharing.Command();
+            AgentMessage[] sent =
+            [
+                beacon.Announce(world.Step, world.Leader),
+                .. world.Followers.Select((body, k) =>
+                    alone[k].Observe(briefings[k].Measurement(world.Step, world.Time, body.State, body.Offset, alone[k].Estimate))),
+            ];
+            Assert.All(world.Followers, (body, k) =>
+                Assert.Equal(alone[k].Step([.. world.Graph.HeardBy(body.Id).Select(link => sent[link.From])]), body.Command));
+        }
+
+        Assert.Contains(alone, controller => controller.Report() is { Accepted: > 0, MeasuredWindows: > 0, Model.Delay: > 0 });
+    }
+
     [Fact]
     public void ARunawayNamesTheAgentTheTimeAndTheCause()
     {
