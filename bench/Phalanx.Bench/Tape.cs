@@ -51,7 +51,7 @@ internal sealed class Player
     public Player(Tape tape)
     {
         Formation formation = (_tape = tape).Formation;
-        Controllers = [.. Enumerable.Range(1, formation.Followers.Count).Select(formation.CreateController)];
+        Controllers = [.. Enumerable.Range(1, formation.Followers.Count).Select(id => formation.CreateController(id))];
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[Controllers.Length + 1];
         _senders = [.. Controllers.Select(controller => controller.Setup.Neighbors.Select(link => link.From).ToArray())];

@@ -52,7 +52,7 @@ internal sealed class Workbench(bool isQuick, string? cli, string python, string
 
         string[] output = command == "check" ? [] : ["--out", folder];
         string[] arguments = [command, InRepository($"examples/{example}.toml"), .. options, .. output];
-        return (host is null ? Child.Run(Cli, arguments, watchesMemory) : Child.Run(Dotnet, [.. host, .. arguments], watchesMemory), folder);
+        return (Child.Run(host is null ? Cli : Dotnet, [.. host ?? [], .. arguments], watchesMemory), folder);
     }
 
     /// <summary>A host under which one of the tool's runtime switches has a value.</summary>

@@ -31,7 +31,8 @@ internal static class Baselines
         double Sweep(string[] options, int checkedRuns)
         {
             (Child sweep, RunRow[] rows) = bench.Sweep(Example, [.. options, "--jobs", "1"]);
-            return rows.Length == bench.SweepRuns && rows.TakeLast(checkedRuns).All(row => row.SteadyError == ours[0] && row.Cost == ours[1])
+            bool agrees = rows.TakeLast(checkedRuns).All(row => row.SteadyError == ours[0] && row.Cost == ours[1]);
+            return rows.Length == bench.SweepRuns && agrees
                 ? sweep.Seconds / rows.Length
                 : throw new InvalidOperationException("The sweep's rows differ from the run that was checked.");
         }

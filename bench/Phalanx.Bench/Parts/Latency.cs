@@ -23,6 +23,8 @@ internal static class Latency
         double[] learning = [.. samples.Where(sample => sample.IsLearning).Select(sample => sample.Microseconds)];
         double slowestStep = samples.GroupBy(sample => (sample.Step, sample.Follower))
             .Max(repeats => Figure.Median(repeats.Select(sample => sample.Microseconds)));
+        double idle = Figure.Median(samples.Where(sample => !sample.IsLearning).Select(sample => sample.Microseconds));
+        yield return Figure.Of("`irl` step while not learning, median", idle, "µs");
         yield return Figure.Of("Steps that learn", 100.0 * learning.Length / samples.Length, "%");
         yield return Figure.Of("`irl` step while learning, median", Figure.Median(learning), "µs");
         yield return Figure.AtMost("`irl` step while learning, 99th percentile", Figure.Percentile(learning, 0.99), 200, "µs");

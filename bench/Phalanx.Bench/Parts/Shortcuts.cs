@@ -10,8 +10,8 @@ internal static class Shortcuts
     {
         double Gain(string offSwitch, string command, string[] options)
         {
-            double Seconds(bool isOff) =>
-                bench.Phalanx(command, "paper-literal", [.. options, "--no-report"], host: bench.HostWith(offSwitch, isOff)).Process.Seconds;
+            double Seconds(bool isOff) => bench.Phalanx(
+                command, "paper-literal", [.. options, "--no-report"], host: bench.HostWith(offSwitch, isOff)).Process.Seconds;
             return Figure.Median(Enumerable.Range(0, bench.Rounds).Select(_ => Seconds(isOff: true) / Seconds(isOff: false)));
         }
 

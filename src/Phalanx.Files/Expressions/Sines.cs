@@ -13,6 +13,8 @@ namespace Phalanx.Files.Expressions;
 internal static class Sines
 {
     public const int Count = 4;
+
+    /// <summary>The bench sets this, to see what is gained.</summary>
     public const string OffSwitch = "Phalanx.RuntimeSines";
 
     private const double LargestAngle = 1e6;
@@ -25,7 +27,7 @@ internal static class Sines
     // Adding 1.5·2⁵² rounds to a whole number, and leaves that number in the lowest bits.
     private const double Rounder = 6755399441055744;
 
-    /// <summary>Whether the processor has the fused multiply-add that this needs to be fast. The bench turns it off, to see what it gains.</summary>
+    /// <summary>Whether the processor has the fused multiply-add that this needs to be fast.</summary>
     public static bool IsFast { get; } =
         (Fma.IsSupported || AdvSimd.Arm64.IsSupported) && !(AppContext.TryGetSwitch(OffSwitch, out bool isOff) && isOff);
 

@@ -69,7 +69,7 @@ internal sealed class RowFit
 
     private int TargetColumn => FirstGainColumn + _inputs;
 
-    /// <summary>Turns to other windows of the same size. Nothing is carried from one target to the next, so followers can share it.</summary>
+    /// <summary>Turns to other windows of the same size. Nothing is kept from one target to the next, so it can be shared.</summary>
     public RowFit On(WindowStore windows)
     {
         _windows = windows;

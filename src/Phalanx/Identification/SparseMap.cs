@@ -12,7 +12,7 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
 {
     private readonly List<Term> _terms = new(mostTerms);
 
-    /// <summary>The variables at the nearest point of the box, how far the state is beyond it, and how much of that a product follows.</summary>
+    /// <summary>The variables at the nearest point of the box, the way beyond it, and how much of that a product follows.</summary>
     private readonly double[] _split = new double[3 * features.Variables];
 
     public Features Features => features;

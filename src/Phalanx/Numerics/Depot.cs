@@ -12,7 +12,8 @@ internal sealed class Depot
 
     /// <summary>Null if there is none of that size.</summary>
     public T? Take<T>(Size size)
-        where T : class => _shelves.TryGetValue((typeof(T), size), out ConcurrentBag<object>? shelf) && shelf.TryTake(out object? item) ? (T)item : null;
+        where T : class =>
+        _shelves.TryGetValue((typeof(T), size), out ConcurrentBag<object>? shelf) && shelf.TryTake(out object? item) ? (T)item : null;
 
     public void Put<T>(Size size, T item)
         where T : class => _shelves.GetOrAdd((typeof(T), size), _ => []).Add(item);

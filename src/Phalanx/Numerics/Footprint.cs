@@ -11,7 +11,7 @@ internal sealed class Footprint(IEnumerable<Footprint.Stretch> stretches)
 {
     private const int CacheLine = 64, LastObject = 3 * CacheLine;
 
-    /// <summary>Ends that are farther apart than this were parted by the garbage collector, or hold more than a cache should take.</summary>
+    /// <summary>Ends farther apart than this were parted by the garbage collector, or hold too much for the cache.</summary>
     private const int Longest = 1 << 16;
     private readonly Stretch[] _stretches = [.. stretches];
 

@@ -1,6 +1,6 @@
 namespace Phalanx.Numerics;
 
-/// <summary>An array that takes from a depot only as much of its capacity as is asked for. Without a depot it has it all, for good.</summary>
+/// <summary>An array that takes from a depot only as much of its capacity as is asked for. Without one it has it all.</summary>
 internal sealed class GrowingArray(Depot? depot, int capacity)
 {
     /// <summary>It grows by this part of its capacity at a time.</summary>

@@ -13,8 +13,9 @@ internal sealed class Exchange
     {
         int LastHeard(int index) => graph.HeardBy(index + 1).Where(link => link.From != 0)
             .Select(link => link.From > first ? link.From - 1 : end).Append(index).Max();
-        ILookup<int, int> actAfter = Enumerable.Range(first, end - first).ToLookup(index => Math.Min(LastHeard(index), end));
-        Early = [.. Enumerable.Range(first, end - first).SelectMany(index => actAfter[index].Select(Acting).Prepend(new(index, Acts: false)))];
+        IEnumerable<int> indices = Enumerable.Range(first, end - first);
+        ILookup<int, int> actAfter = indices.ToLookup(index => Math.Min(LastHeard(index), end));
+        Early = [.. indices.SelectMany(index => actAfter[index].Select(Acting).Prepend(new(index, Acts: false)))];
         Late = [.. actAfter[end].Select(Acting)];
     }
 

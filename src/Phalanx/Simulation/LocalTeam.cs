@@ -8,7 +8,7 @@ namespace Phalanx.Simulation;
 /// <summary>One controller per follower in this process, each given its own measurement and its neighbours' messages.</summary>
 internal sealed class LocalTeam : ITeam
 {
-    /// <summary>A team of this size outgrows the cache. It shares its work space, and drops what lies unused once in so many steps.</summary>
+    /// <summary>A team of this size outgrows the cache. It shares work space, and drops what is unused once in so many steps.</summary>
     private const int LargeTeam = 32, StepsBetweenClearances = 256;
     private readonly World _world;
     private readonly Depot? _depot;
@@ -38,7 +38,7 @@ internal sealed class LocalTeam : ITeam
         _acting = _depot is null ? [] : [.. _members.Select(member => new Footprint(member.Acting()))];
         Workers workers = world.Workers;
         Exchange[] parts =
-            [.. Enumerable.Range(0, workers.Parts).Select(part => new Exchange(world.Graph, workers.StartOf(part), workers.StartOf(part + 1)))];
+            [.. Enumerable.Range(0, workers.Parts).Select(k => new Exchange(world.Graph, workers.StartOf(k), workers.StartOf(k + 1)))];
         _early = part => Take(parts[part].Early);
         _late = part => Take(parts[part].Late);
     }
@@ -101,8 +101,8 @@ internal sealed class LocalTeam : ITeam
             [new(controller, controller.Known?.Local ?? (object)this), new(this, _nearby), new(body, body.Command)];
 
         public IEnumerable<Footprint.Stretch> Acting() =>
-            controller is { Known: { } known, Supervisor: { } supervisor }
-                ? [new(controller, known.Perception.Estimator), new(known.Perception.Estimator.MidState, known.TrimEstimator), .. supervisor.AtRest(_nearby)]
+            controller is { Known: { Perception.Estimator: var filter } known, Supervisor: { } supervisor }
+                ? [new(controller, filter), new(filter.MidState, known.TrimEstimator), .. supervisor.AtRest(_nearby)]
                 : [new(controller, _nearby)];
 
         public AgentMessage Observe(Surroundings? surroundings)
