@@ -1,5 +1,4 @@
 using Phalanx.Critics;
-using Phalanx.Deadlines;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;

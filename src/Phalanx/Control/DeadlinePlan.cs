@@ -1,9 +1,9 @@
-using Phalanx.Control;
+using Phalanx.Deadlines;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 
-namespace Phalanx.Deadlines;
+namespace Phalanx.Control;
 
 /// <summary>
 /// Meets a deadline by a planned error. The follower plans the cheapest way to its slot on its model, plays that input forward, and
