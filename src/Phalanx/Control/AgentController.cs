@@ -333,7 +333,7 @@ public sealed class AgentController
             return _plan.Follow(chi, G, Supervisor!, _center);
         }
 
-        _helpfulDrift?.Spare(Law.Policy, chi, G, Alarm.IsOn, _center);
+        _helpfulDrift?.Spare(Law.Policy, chi, G, isDistrusted: Alarm.IsOn || IsProbing, _center);
         return chi;
     }
 

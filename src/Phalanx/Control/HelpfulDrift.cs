@@ -18,11 +18,14 @@ internal sealed class HelpfulDrift(LocalGame game, Knowledge known, bool isValue
     private readonly double[] _feedback = new double[game.Inputs];
     private readonly double[] _spared = new double[game.Inputs];
 
-    /// <summary>Takes that part out of the centre, which is the holding input. Under an alarm, what is unexplained is no drift.</summary>
-    public void Spare(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, bool isAlarmed, Span<double> center)
+    /// <summary>
+    /// Takes that part out of the centre, which is the holding input. Nothing is spared under an alarm, when what is unexplained is no
+    /// drift, or while the probe runs, when the policy may not know what helps.
+    /// </summary>
+    public void Spare(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, bool isDistrusted, Span<double> center)
     {
         double distance = Math.Min(known.Region.Radius(chi), 1) - OperatingRegion.TerminalRadius;
-        if (isAlarmed || !(distance > 0) || known.Local.Version == 0)
+        if (isDistrusted || !(distance > 0) || known.Local.Version == 0)
         {
             Array.Clear(_spared);
             return;

@@ -122,7 +122,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate)
     {
         model.ErrorDrift(chi, rate);
-        double cost = game.PlayDefender(policy, chi, model.InputMatrixAt(chi), rate);
+
+        // Grown terms can use how G varies. A quadratic critic does better without it, since an early fit of it is rough.
+        double cost = game.PlayDefender(policy, chi, keepsPath ? model.InputMatrixAt(chi) : model.G, rate);
         if (adversary is not null)
         {
             game.Basis.Gradient(chi, adversary.Weights, _gradient);
