@@ -40,7 +40,7 @@ public class EstimatorTests
             ProcessNoise = [process],
         };
         double errors = 0, variances = 0, gains = 0, count = 0;
-        Simulator.Run(formation, now =>
+        void Watch(Snapshot now)
         {
             StateEstimator estimator = now.Followers[0].Controller!.Known!.Perception.Estimator;
             if (now.Time > 20)
@@ -50,7 +50,14 @@ public class EstimatorTests
                 gains += estimator.Gains.Gain(0)[0];
                 count++;
             }
-        });
+        }
+
+        // One run's gain varies by about 5%.
+        for (int seed = 0; seed < 3; seed++)
+        {
+            Simulator.Run(formation with { Seed = seed }, Watch);
+        }
+
         double q = process * Step, r = Noise * Noise, p = (q + Math.Sqrt((q * q) + (4 * q * r))) / 2;
         Assert.Equal(1, gains / count / (p / (p + r)), 0.15);
         Assert.Equal(1, errors / variances, 0.15);
