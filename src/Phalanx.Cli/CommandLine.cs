@@ -27,8 +27,10 @@ internal static class CommandLine
             }
 
             InvocationConfiguration configuration = parsed.InvocationConfiguration;
-            (configuration.Output, configuration.Error) = (terminal.Out, terminal.Error);
-            (configuration.EnableDefaultExceptionHandler, configuration.ProcessTerminationTimeout) = (false, null);
+            configuration.Output = terminal.Out;
+            configuration.Error = terminal.Error;
+            configuration.EnableDefaultExceptionHandler = false;
+            configuration.ProcessTerminationTimeout = null;
             return await parsed.InvokeAsync(configuration, terminal.Stop);
         }
         catch (Exception e)

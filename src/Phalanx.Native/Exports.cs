@@ -5,7 +5,9 @@ using static Phalanx.Native.Arguments;
 
 namespace Phalanx.Native;
 
-/// <summary>The functions of phalanx.h, which documents them. Each catches for itself, since a lambda would allocate on every step.</summary>
+/// <summary>
+/// The functions of phalanx.h, which documents them. Each catches for itself, since a lambda would allocate on every step.
+/// </summary>
 internal static unsafe class Exports
 {
     private const int Frozen = 0, Resume = 1;

@@ -32,7 +32,8 @@ internal static class CheckCommand
         output.WriteLine();
         foreach (Finding finding in findings)
         {
-            Row(finding.Verdict switch { Verdict.Passed => "ok", Verdict.Warning => "WARNING", _ => "skipped" }, finding.Key, finding.Message);
+            string verdict = finding.Verdict switch { Verdict.Passed => "ok", Verdict.Warning => "WARNING", _ => "skipped" };
+            Row(verdict, finding.Key, finding.Message);
             if (finding.Advice is { } advice)
             {
                 Row("", "", advice);

@@ -4,7 +4,9 @@ using static Phalanx.Files.Expressions.Term;
 
 namespace Phalanx.Files.Export;
 
-/// <summary>Writes a follower's model as C statements: g from the scenario's expressions, and f and the slopes of g as they were learned.</summary>
+/// <summary>
+/// Writes a follower's model as C statements: g from the scenario's expressions, and f and the slopes of g as they were learned.
+/// </summary>
 internal sealed class ModelCode
 {
     private readonly IReadOnlyList<Term> _inputMatrix;

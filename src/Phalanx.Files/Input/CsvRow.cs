@@ -29,7 +29,8 @@ internal sealed class CsvRow(string path)
     /// <summary>Splits a row from an offset on. False if its last cell opens a quote that the text does not close.</summary>
     public bool Split(string row, int line, char separator, int from = 0)
     {
-        (_text, Line) = (row, line);
+        _text = row;
+        Line = line;
         _cells.Clear();
         for (int at = from; at <= _text.Length; at++)
         {

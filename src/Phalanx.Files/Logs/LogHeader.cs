@@ -28,7 +28,8 @@ internal sealed class LogHeader
     /// <param name="hasNames">False if the columns go by their numbers alone.</param>
     public LogHeader(CsvRow row, char separator, LogRequest request, bool hasNames = true)
     {
-        (_request, Separator) = (request, separator);
+        _request = request;
+        Separator = separator;
         _names = [.. Enumerable.Range(0, row.Count).Select(cell =>
             new ColumnName(hasNames ? row[cell].ToString().Replace("\"\"", "\"") : (cell + 1).ToString(CultureInfo.InvariantCulture)))];
         _places = [.. Enumerable.Range(0, row.Count).Select(row.PlaceOf)];

@@ -35,7 +35,8 @@ internal sealed class LogReader
 
     private LogReader(LogLines lines, string path, LogRequest request, bool mayLack)
     {
-        (_lines, _path) = (lines, path);
+        _lines = lines;
+        _path = path;
         _header = HeaderSearch.Find(lines, path, request, mayLack);
 
         // The span of a file that is to be joined with others counts from the first row of all.

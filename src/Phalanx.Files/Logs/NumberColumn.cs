@@ -112,7 +112,9 @@ internal sealed partial class NumberColumn(string name, int cell)
     {
         if (_mark == 0)
         {
-            (_mark, _markPlace, _markSample) = (found, row.PlaceOf(cell), row[cell].ToString());
+            _mark = found;
+            _markPlace = row.PlaceOf(cell);
+            _markSample = row[cell].ToString();
         }
         else if (found != _mark)
         {

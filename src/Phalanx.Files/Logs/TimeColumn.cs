@@ -25,7 +25,8 @@ internal sealed partial class TimeColumn
     /// <exception cref="InputException">No unit is given, and the file does not settle it.</exception>
     public TimeColumn(LogHeader header, TimeEvidence evidence, double? givenUnit)
     {
-        (_name, _cell) = (header.NameOf(header.Time).Written, header.Time);
+        _name = header.NameOf(header.Time).Written;
+        _cell = header.Time;
         Numbers = new NumberColumn(_name, _cell);
         Unit = evidence.Settle(givenUnit);
         _unit = (decimal)Unit.Seconds;
@@ -51,7 +52,8 @@ internal sealed partial class TimeColumn
 
         if (_origin is null)
         {
-            (_origin, _isClock) = (time, hasColon);
+            _origin = time;
+            _isClock = hasColon;
         }
 
         return hasColon == _isClock

@@ -33,7 +33,10 @@ internal static class ControllerReader
         {
             Cost = Part<CostOptions>(ScenarioFormat.Cost) with { StateCost = stateCost },
             Critic = Part<CriticOptions>(ScenarioFormat.Critic),
-            Learning = Part<LearningOptions>(ScenarioFormat.Learning) with { Grow = learning["grow"] is FlagNode { Value: true } ? null : false },
+            Learning = Part<LearningOptions>(ScenarioFormat.Learning) with
+            {
+                Grow = learning["grow"] is FlagNode { Value: true } ? null : false,
+            },
             Defense = Part<DefenseOptions>(ScenarioFormat.Defense),
             Safety = Part<SafetyOptions>(ScenarioFormat.Safety),
         };

@@ -56,7 +56,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         if (drift is null)
         {
             _shared.Fail(
-                "nominal_drift", "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
+                "nominal_drift",
+                "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
         }
 
         return drift is not null && PlantReader.Read(key => Home(1, key), binder, needsPlant: false, drift) is { } kernels

@@ -12,8 +12,12 @@ namespace Phalanx.Files.Scenarios;
 /// </summary>
 internal sealed class ScenarioSource
 {
-    private ScenarioSource(string file, TableNode root, params IReadOnlyList<InputError> warnings) =>
-        (File, Root, Warnings) = (file, root, warnings);
+    private ScenarioSource(string file, TableNode root, params IReadOnlyList<InputError> warnings)
+    {
+        File = file;
+        Root = root;
+        Warnings = warnings;
+    }
 
     /// <summary>The file as the user named it.</summary>
     public string File { get; }

@@ -18,7 +18,10 @@ internal sealed class Section
 
     public Section(Table table, TableNode node, ErrorList errors, int position = 1)
     {
-        (Table, Place, _errors, _position) = (table, node.Place, errors, position);
+        Table = table;
+        Place = node.Place;
+        _errors = errors;
+        _position = position;
         foreach (Entry entry in node.Entries)
         {
             Read(entry);

@@ -36,7 +36,9 @@ internal sealed class Symbols
         long seed,
         ErrorList errors)
     {
-        (_count, _seed, _errors) = (count, seed, errors);
+        _count = count;
+        _seed = seed;
+        _errors = errors;
         _terms["t"] = Algebra.Variable(Dependence.Time);
         _terms["i"] = new Term.PerFollower(follower => follower);
         _terms["N"] = Algebra.Number(count);
@@ -124,7 +126,8 @@ internal sealed class Symbols
             ? OnePerFollower(name, list)
             : Bind(_parameters[name], new Site(this, $"parameters.{name}", 0, Dependence.All), depth);
         _beingDefined.RemoveAt(_beingDefined.Count - 1);
-        return _terms[name] = term;
+        _terms[name] = term;
+        return term;
     }
 
     private Term.PerFollower? OnePerFollower(string name, ListNode list)

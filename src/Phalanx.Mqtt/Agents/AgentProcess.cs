@@ -29,7 +29,9 @@ internal sealed class AgentProcess
 
     private AgentProcess(ScenarioSource source, Scenario scenario, AgentOptions options, NetworkOptions network, Action<string> log)
     {
-        (_options, _log, _topics) = (options, log, new(network.Prefix));
+        _options = options;
+        _log = log;
+        _topics = new(network.Prefix);
         _design = Design.Of(scenario)(options.Id);
         _drops = new(_topics, log);
         if (!options.NoCheckpoint && scenario.Saved is null)
@@ -131,7 +133,8 @@ internal sealed class AgentProcess
         _link.Start();
         try
         {
-            (double started, double due, long steps) = (WallClock.Now, 0, 0);
+            double started = WallClock.Now, due = 0;
+            long steps = 0;
             for (double steppedAt = started; !_session.HasEnded;)
             {
                 stop.ThrowIfCancellationRequested();
@@ -151,7 +154,8 @@ internal sealed class AgentProcess
                     _link.Publish(StatusPacket(isOnline: true));
                 }
 
-                (steppedAt, steps) = _session.StepsTaken > steps ? (now, _session.StepsTaken) : (steppedAt, steps);
+                steppedAt = _session.StepsTaken > steps ? now : steppedAt;
+                steps = _session.StepsTaken;
                 // Chores wait for the gap after a command, unless there never is one.
                 if (now >= due + (double.IsInfinity(_session.Deadline) ? 0 : Interval))
                 {

@@ -36,7 +36,12 @@ internal sealed class AgentSession
     public AgentSession(
         Scenario scenario, AgentOptions options, Checkpoint? checkpoint, Drops drops, Action<Packet> publish, Action<string> log)
     {
-        (_scenario, _options, _kept, _drops, _publish, _log) = (scenario, options, checkpoint, drops, publish, log);
+        _scenario = scenario;
+        _options = options;
+        _kept = checkpoint;
+        _drops = drops;
+        _publish = publish;
+        _log = log;
         _setup = scenario.Formation.SetupOf(options.Id);
         _timeline = new(_setup.Period);
         _expiry = options.ExpirySteps(_setup.Period);
@@ -293,7 +298,9 @@ internal sealed class AgentSession
             return;
         }
 
-        (HasEnded, _open, Deadline) = (true, null, double.PositiveInfinity);
+        HasEnded = true;
+        _open = null;
+        Deadline = double.PositiveInfinity;
         Pilot pilot = _pilot ?? PilotFrom(KeptFor(Run));
         FinalReport report = new(Run, pilot.Report(), pilot.Controller.Save());
         Changed?.Invoke();

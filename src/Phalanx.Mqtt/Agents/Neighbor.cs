@@ -96,7 +96,8 @@ internal sealed class Neighbor(Link link, AgentSetup setup, double transit, Drop
         AgentMessage? newest = null;
         while (_held.Count > 0 && _held.GetKeyAtIndex(0) <= step)
         {
-            (_taken, newest) = (_held.GetKeyAtIndex(0), _held.GetValueAtIndex(0));
+            _taken = _held.GetKeyAtIndex(0);
+            newest = _held.GetValueAtIndex(0);
             newest = _beacon?.Announce(_taken, newest.State) ?? newest;
             _held.RemoveAt(0);
             Newest = (newest, _taken);

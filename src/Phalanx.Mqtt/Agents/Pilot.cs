@@ -72,11 +72,12 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         _uptake.Commanded(command);
         _last = reading;
         bool sendsWeights = _steps++ % WeightsEvery == 0 || !controller.Weights.SequenceEqual(_sentWeights);
+        _sentWeights = sendsWeights ? controller.Weights.ToArray() : _sentWeights;
         return new(reading.Run, reading.Step, Math.Min(reading.Step + expirySteps, Fields.LargestWhole), command)
         {
             IsAlarmed = controller.IsAlarmed,
             AttackEstimate = controller.AttackEstimate.ContainsAnyExcept(0) ? controller.AttackEstimate.ToArray() : null,
-            Weights = sendsWeights ? _sentWeights = controller.Weights.ToArray() : null,
+            Weights = sendsWeights ? _sentWeights : null,
             SafetyState = controller.SafetyState,
             Fault = controller.Fault,
         };

@@ -45,11 +45,14 @@ internal sealed class Timeline(double period)
         Turn turn = Judge(reading, now);
         if (turn is Turn.Next or Turn.NewRun or Turn.NewClock)
         {
-            (Last, _heardAt, _rivalCount) = (reading, now, 0);
+            Last = reading;
+            _heardAt = now;
+            _rivalCount = 0;
         }
         else if (turn == Turn.Repeated && reading.IsLockstep)
         {
-            (_heardAt, _rivalCount) = (now, 0);
+            _heardAt = now;
+            _rivalCount = 0;
         }
 
         return turn;
@@ -76,7 +79,8 @@ internal sealed class Timeline(double period)
 
         // A robot in lockstep repeats its step until it is answered.
         bool runs = reading.Step > _rivalStep || (reading.IsLockstep && reading.Step == _rivalStep);
-        (_rivalCount, _rivalStep) = (runs ? _rivalCount + 1 : 1, reading.Step);
+        _rivalCount = runs ? _rivalCount + 1 : 1;
+        _rivalStep = reading.Step;
         return isSilent && _rivalCount >= Witnesses ? Turn.NewClock : Turn.Stale;
     }
 }

@@ -122,8 +122,10 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
                 _disarmedAt ??= step;
             }
 
-            (_held, HasLeft) = (order, false);
-            (Readout.IsAlarmed, Readout.Fault) = (order.IsAlarmed, order.Fault is null ? null : Wording.Printable(order.Fault));
+            _held = order;
+            HasLeft = false;
+            Readout.IsAlarmed = order.IsAlarmed;
+            Readout.Fault = order.Fault is null ? null : Wording.Printable(order.Fault);
             Readout.SafetyState = order.SafetyState;
             Readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];
             Readout.Weights =
@@ -176,6 +178,8 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
             }
         }
 
-        (_status, _instanceInRun, HasLeft) = (said, said.Instance, false);
+        _status = said;
+        _instanceInRun = said.Instance;
+        HasLeft = false;
     }
 }

@@ -54,7 +54,8 @@ internal sealed class RemoteTeam(
         if (waits)
         {
             AwaitCommands(measurements);
-            (_due, _startedAt) = (WallClock.Now, world.Step == 0 ? WallClock.Now : _startedAt);
+            _due = WallClock.Now;
+            _startedAt = world.Step == 0 ? WallClock.Now : _startedAt;
         }
         else
         {

@@ -37,7 +37,11 @@ internal sealed class BrokerClient : ILink
 
     public BrokerClient(Endpoint endpoint, Security security, Topics topics, Inbox inbox, Identity identity, Action<string> log)
     {
-        (_endpoint, _security, _inbox, _identity, _log) = (endpoint, security, inbox, identity, log);
+        _endpoint = endpoint;
+        _security = security;
+        _inbox = inbox;
+        _identity = identity;
+        _log = log;
         _tls = security.UsesTls ? new(_sockets, endpoint.Host, security) : null;
         _options = OptionsFor(topics);
         _outbox = new(topics, inbox.Capacity,
@@ -140,7 +144,8 @@ internal sealed class BrokerClient : ILink
             if (await ConnectAsync() is not (string problem, bool isRefusal))
             {
                 _log($"{(hasConnected ? "reconnected" : "connected")} to the broker at {_endpoint}.");
-                (hasConnected, lastProblem) = (true, null);
+                hasConnected = true;
+                lastProblem = null;
                 Interlocked.Increment(ref _connections);
                 double since = WallClock.Now;
                 if (await WatchAsync() == MqttClientDisconnectReason.SessionTakenOver)
@@ -149,7 +154,8 @@ internal sealed class BrokerClient : ILink
                 }
 
                 // A connection that did not last counts as a failure, or two rivals would throw each other out at full speed.
-                (_isSubscribed, pause) = (false, WallClock.Now - since > 2 * LongestPause.TotalSeconds ? FirstPause : pause);
+                _isSubscribed = false;
+                pause = WallClock.Now - since > 2 * LongestPause.TotalSeconds ? FirstPause : pause;
                 _log($"lost the broker at {_endpoint}; reconnecting. If this recurs, see that no other process is {_identity.Role}.");
             }
             else if (isRefusal && !hasConnected)
@@ -158,7 +164,8 @@ internal sealed class BrokerClient : ILink
             }
             else if (problem != lastProblem)
             {
-                _log($"waiting for the broker at {_endpoint}: {lastProblem = problem}.");
+                lastProblem = problem;
+                _log($"waiting for the broker at {_endpoint}: {problem}.");
             }
 
             await Task.Delay(pause, _closing.Token);

@@ -24,7 +24,9 @@ internal sealed class EmbeddedBroker : ILink
     public EmbeddedBroker(Endpoint endpoint, Security security, Topics topics, Inbox inbox, Action<string> log)
     {
         Check(security);
-        (_endpoint, _security, _log) = (endpoint, security, log);
+        _endpoint = endpoint;
+        _security = security;
+        _log = log;
         MqttServerOptions options = new() { MaxPendingMessagesPerClient = inbox.Capacity };
 
         // Each address family gets a socket, on every interface, unless its address is None.
@@ -32,8 +34,10 @@ internal sealed class EmbeddedBroker : ILink
         _listener = options.DefaultEndpointOptions;
         _listener.BoundInterNetworkAddress = address.AddressFamily == AddressFamily.InterNetwork ? address : IPAddress.None;
         _listener.BoundInterNetworkV6Address = address.AddressFamily == AddressFamily.InterNetworkV6 ? address : IPAddress.None;
-        (_listener.IsEnabled, _listener.Port, _listener.NoDelay, _listener.AllowPacketFragmentation) =
-            (true, endpoint.Port, true, false);
+        _listener.IsEnabled = true;
+        _listener.Port = endpoint.Port;
+        _listener.NoDelay = true;
+        _listener.AllowPacketFragmentation = false;
         _listener.LingerState = new(enable: false, 0);
 
         _tls = security.Certificate is { } certificate ? new(new(address, endpoint.Port), certificate) : null;

@@ -33,7 +33,8 @@ Drawers.playback = async (figure, run) => {
     return Array.from(run.times, (_, frame) => {
       box = box.map((range) => [...range]);
       const landmarks = state.follows || frame > 0 ? [] : obstacles(frame).map(([center]) => center);
-      for (const point of [position(-1, frame), ...landmarks, ...everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)])]) {
+      const team = everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)]);
+      for (const point of [position(-1, frame), ...landmarks, ...team]) {
         point.forEach((v, k) => isFinite(v) && ((box[k][0] = Math.min(box[k][0], v)), (box[k][1] = Math.max(box[k][1], v))));
       }
       return box;
@@ -125,7 +126,8 @@ Drawers.playback = async (figure, run) => {
     }
     if (seen & attacked) {
       const ring = { symbol: "circle-open", size: (count > 30 ? 1.6 : 2.4) * dot, line: { width: 1.5 } };
-      all.push(marks("Attacked", befell(attacked), { color: "#ac2f14", ...(count > 200 ? { size: dot, color: "#e0a08f" } : ring) }, { legendrank: 4 }));
+      const marker = count > 200 ? { size: dot, color: "#e0a08f" } : { ...ring, color: "#ac2f14" };
+      all.push(marks("Attacked", befell(attacked), marker, { legendrank: 4 }));
     }
     if (seen & alarmed && count <= 200) {
       const more = { mode: "text+markers", text: " <b>!</b>", textposition: "top right", textfont: { color: "#ac2f14", size: 15 } };

@@ -1,5 +1,5 @@
 // The ways in which the playback maps a place in one, two or three dimensions onto the plane of a chart.
-// A view has place(point, id), outline(point, radius, id) for a ball, a layout for some bounds, and the scenery that is drawn behind the agents.
+// A view has place(point, id), outline(point, radius, id) for a ball, a layout for some bounds, and the scenery behind the agents.
 "use strict";
 
 const Views = (() => {

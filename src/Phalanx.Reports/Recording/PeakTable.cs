@@ -17,7 +17,8 @@ internal sealed class PeakTable
     /// <summary>A table of this many signals, with at most this many buckets (rounded up to an even number).</summary>
     public PeakTable(int signals, int buckets)
     {
-        (_signals, _capacity) = (signals, buckets + (buckets % 2));
+        _signals = signals;
+        _capacity = buckets + (buckets % 2);
         _cells = GC.AllocateUninitializedArray<Peaks>(signals * _capacity);
     }
 
@@ -126,7 +127,8 @@ internal sealed class PeakTable
             }
         }
 
-        (_bucket, _width) = ((_capacity / 2) - 1, 2 * _width);
+        _bucket = (_capacity / 2) - 1;
+        _width = 2 * _width;
     }
 
     /// <summary>Of equal values, the low is the first and the high the last, so that a level signal spans its bucket.</summary>

@@ -38,7 +38,9 @@ internal sealed class RunRecorder
     {
         Formation formation = first.World.Formation;
         int count = first.Followers.Count, most = mostBuckets ?? MostBuckets;
-        (_snapshot, _period, _origin) = (first, formation.Step, first.Leader.ToArray());
+        _snapshot = first;
+        _period = formation.Step;
+        _origin = first.Leader.ToArray();
         _lateFrom = Clock.FirstStepFrom(0.6 * formation.Steps, 1);
         IsCrowd = count > Color.SeriesCount;
         int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
@@ -51,7 +53,9 @@ internal sealed class RunRecorder
         _followers = new(count * _kept, buckets);
         _envelope = new(Columns.Count, CrowdBuckets);
         _team = new(1 + formation.States, most);
-        (_rows, _lateError, _lastError) = (new float[count * Columns.Count], new double[count], new double[count]);
+        _rows = new float[count * Columns.Count];
+        _lateError = new double[count];
+        _lastError = new double[count];
         Frames = new(first, drawn);
         _recordFollower = RecordFollower;
     }
@@ -77,7 +81,9 @@ internal sealed class RunRecorder
 
     public void Observe(Snapshot snapshot)
     {
-        (_snapshot, End, FinalError) = (snapshot, snapshot.Time, snapshot.Error);
+        _snapshot = snapshot;
+        End = snapshot.Time;
+        FinalError = snapshot.Error;
         _followers.MoveTo(snapshot.Step);
         _envelope.MoveTo(snapshot.Step);
         _team.MoveTo(snapshot.Step);

@@ -29,9 +29,12 @@ internal sealed record Experiments(Experiment Literal, Experiment Best, Experime
             return Experiment.Run(key, label, subject, cancellation);
         }
 
-        ControllerOptions tuned = best.Formation.Controller, frozen = tuned with { Learning = tuned.Learning with { Gain = 0 } };
-        RunSubject unlearned = best with { Formation = best.Formation with { Controller = frozen } };
-        RunSubject timed = irl with { Formation = irl.Formation with { Controller = irl.Formation.Controller with { Deadline = Deadline } } };
+        static RunSubject Under(RunSubject subject, ControllerOptions options) =>
+            subject with { Formation = subject.Formation with { Controller = options } };
+
+        ControllerOptions tuned = best.Formation.Controller;
+        RunSubject unlearned = Under(best, tuned with { Learning = tuned.Learning with { Gain = 0 } });
+        RunSubject timed = Under(irl, irl.Formation.Controller with { Deadline = Deadline });
         return new(
             Next("paper-literal", "printed law, first choice", literal),
             Next("paper-best", "printed law, best found", best),

@@ -37,15 +37,19 @@ internal static class PaperFigures
     /// <summary>The paper's claim of a fixed time in one chart.</summary>
     public static Chart SettlingAgainstError(Experiments experiments)
     {
-        double[] errors = [.. experiments.Irl.Trials.Select(trial => trial.Result.InitialError)], stated = [.. Comparison.StatedSettlingTimes];
-        Chart chart = new("Settling time against initial error", "‖χ(0)‖", new Axis("Settling time (s)") { Range = (0, 1.1 * stated.Max()) })
+        double[] errors = [.. experiments.Irl.Trials.Select(trial => trial.Result.InitialError)];
+        double[] stated = [.. Comparison.StatedSettlingTimes];
+        string radius = Number(experiments.Irl.Nominal.Formation.SettlingRadius);
+        Axis time = new("Settling time (s)") { Range = (0, 1.1 * stated.Max()) };
+        Chart chart = new("Settling time against initial error", "‖χ(0)‖", time)
         {
-            Caption = $"Ours are to a radius of {Number(experiments.Irl.Nominal.Formation.SettlingRadius)}. The paper does not give its radius.",
+            Caption = $"Ours are to a radius of {radius}. The paper does not give its radius.",
         };
         chart.Add(new(SeriesKind.LineAndPoints, "Stated in the paper", errors, stated) { Color = Color.Ink, Dash = Dash.Dash });
         foreach (Experiment each in (Experiment[])[experiments.Irl, experiments.Timed])
         {
-            chart.Add(new(SeriesKind.LineAndPoints, each.Label, errors, [.. each.Trials.Select(trial => trial.Result.SettlingTime ?? double.NaN)]));
+            double[] times = [.. each.Trials.Select(trial => trial.Result.SettlingTime ?? double.NaN)];
+            chart.Add(new(SeriesKind.LineAndPoints, each.Label, errors, times));
         }
 
         return chart.Level(Experiments.Deadline, "deadline");

@@ -34,7 +34,8 @@ internal static class ReproductionReport
             .Table(Comparison.SettlingTimes(experiments));
         page.Section("What we chose")
             .Text("The plant, the graph, the attack, the six Gaussians and their scaling, the first weights, R, p, q, k₁, k₂, "
-                + "α, β, the window and the replay schedule are the paper's. Its offsets have two components, so we set their velocities to 0. "
+                + "α, β, the window and the replay schedule are the paper's. "
+                + "Its offsets have two components, so we set their velocities to 0. "
                 + "The best settings come from a CMA-ES search for the smallest steady errors at these five scales.")
             .Table(Choices.Of(experiments.Literal, experiments.Best))
             .Text("irl runs with its defaults and the cost of the first choice. To change any of these, copy its scenario:")

@@ -13,7 +13,9 @@ internal sealed class RecordedRun
 
     public RecordedRun(RunSubject subject, RunRecorder record, RunResult result)
     {
-        (Subject, Record, Result) = (subject, record, result);
+        Subject = subject;
+        Record = record;
+        Result = result;
         _reports = result.Agents.ToDictionary(agent => agent.Id);
         Attacks = [.. Formation.Attacks.Where(each => each.Start <= record.End && each.End > each.Start && each.Targets is not [])];
         IEnumerable<int> all = Enumerable.Range(1, Count);

@@ -68,7 +68,8 @@ internal static class RunOutcome
             _ => (
                 Tone.Warning,
                 "Did not settle",
-                $"The team's error ‖χ‖ began at {start} and ended at {Number(run.Record.FinalError)}, above the settling radius of {radius}."),
+                $"The team's error ‖χ‖ began at {start} and ended at {Number(run.Record.FinalError)}, "
+                + $"above the settling radius of {radius}."),
         };
 
         List<string> details = result.HasSettledLate ? [detail, "That is in the last 5% of the run, too late to see it stay."] : [detail];
@@ -111,7 +112,8 @@ internal static class RunOutcome
         yield return new("Settling time", Instant(result.SettlingTime), goal);
         if (result.HasMetDeadline is { } isMet)
         {
-            yield return new("Deadline", Instant(run.Formation.Controller.Deadline), isMet ? "met" : "missed", isMet ? Tone.Neutral : Tone.Warning);
+            string deadline = Instant(run.Formation.Controller.Deadline);
+            yield return new("Deadline", deadline, isMet ? "met" : "missed", isMet ? Tone.Neutral : Tone.Warning);
         }
 
         yield return new("Steady error", Number(result.SteadyError), "largest ‖χ‖, last 40%");

@@ -25,7 +25,10 @@ internal sealed class RestPoint
 
     private RestPoint(World world, SlotDynamics[] dynamics, IReadOnlyList<double[]> gains, double[] extent)
     {
-        (_world, _dynamics, _gains, _extent) = (world, dynamics, gains, extent);
+        _world = world;
+        _dynamics = dynamics;
+        _gains = gains;
+        _extent = extent;
         _n = extent.Length;
         _commands = [.. dynamics.Select(follower => follower.HoldingInput())];
         _centers = [.. dynamics.Select((follower, i) => follower.Ranges

@@ -23,7 +23,9 @@ internal sealed class SparseLoop
     public SparseLoop(Graph graph, int[] members, int states, double[][] transitions, double[][] feedbacks)
     {
         (int Row, int Column, double Value)[] entries = [.. PinnedLaplacian.Entries(graph, members)];
-        (_states, _columns, _weights) = (states, [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
+        _states = states;
+        _columns = [.. entries.Select(entry => entry.Column)];
+        _weights = [.. entries.Select(entry => entry.Value)];
         _rowEnds = new int[members.Length];
         for (int k = 0; k < entries.Length; k++)
         {

@@ -12,7 +12,9 @@ internal sealed class TimedTransfer
 {
     public const int Knots = 40;
 
-    /// <summary>Effort grows dearer over this last share of the time, so that the input fades out and a late actuator does little harm.</summary>
+    /// <summary>
+    /// Effort grows dearer over this last share of the time, so that the input fades out and a late actuator does little harm.
+    /// </summary>
     private const double Taper = 0.25;
 
     /// <summary>A miss by the ball's radius costs at most this many times the full effort, since some states may be out of reach.</summary>
@@ -82,7 +84,9 @@ internal sealed class TimedTransfer
     /// <summary>Whether the input keeps its limits and ends about at the ball, or as near as it can.</summary>
     public bool IsConverged { get; private set; }
 
-    /// <summary>Effort falls with a power of the time, the second for a mass and the fourth for a quadrotor. This root settles for both.</summary>
+    /// <summary>
+    /// Effort falls with a power of the time, the second for a mass and the fourth for a quadrotor. This root settles for both.
+    /// </summary>
     public static double TimeFor(double time, double demand, double wanted) => time * Math.Clamp(Math.Pow(demand / wanted, 0.25), 0.8, 1.3);
 
     public void Restart()
@@ -193,7 +197,9 @@ internal sealed class TimedTransfer
         return Dense.IsFinite(_states);
     }
 
-    /// <summary>Takes the secants through the new z. Returns the priced effort, what it would be at the limits, and the largest use.</summary>
+    /// <summary>
+    /// Takes the secants through the new z. Returns the priced effort, what it would be at the limits, and the largest use.
+    /// </summary>
     private (double Spent, double AtLimits, double Peak) Saturate(ReadOnlySpan<InputRange> ranges)
     {
         double spent = 0, atLimits = 1e-300, peak = 0;

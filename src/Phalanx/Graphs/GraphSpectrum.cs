@@ -74,7 +74,8 @@ internal sealed class GraphSpectrum(Graph graph)
                 break;
             }
 
-            (upper, lower) = (Math.Min(upper, 1 / Math.Sqrt(product)), x.L2Norm() / image.L2Norm());
+            upper = Math.Min(upper, 1 / Math.Sqrt(product));
+            lower = x.L2Norm() / image.L2Norm();
             v = (y / y.Maximum()) + Floor;
         }
 

@@ -63,7 +63,8 @@ internal sealed class PinnedLaplacian
                 break;
             }
 
-            (x, residual) = (refined, left);
+            x = refined;
+            residual = left;
         }
 
         return x;

@@ -33,7 +33,9 @@ internal sealed class ControllerDesign
 
     private ControllerDesign(ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
     {
-        (_fit, _options, Point) = (fit, options, point);
+        _fit = fit;
+        _options = options;
+        Point = point;
         Period = options.ControlPeriod ?? recording.Period;
         _loop = new(fit, point, recording.HeldFor.Max() > Period ? [Period, recording.HeldFor.Max()] : [Period]);
         IsCompensated = fit.Model.Latency.Total <= PromptLatency * Period && recording.HeldFor.Max() <= Period
@@ -203,7 +205,8 @@ internal sealed class ControllerDesign
         double cost = trial.Cost(gain, region);
         if (cost < 0.999 * StartCost && _loop.Bears(gain))
         {
-            (Gain, Cost) = (gain, cost);
+            Gain = gain;
+            Cost = cost;
         }
     }
 

@@ -24,7 +24,9 @@ internal sealed class HeldOutSimulation
     public HeldOutSimulation(Parameters parameters, Recording part, ValidatedFit fit, NoiseLevels noise)
     {
         _recording = parameters.Recording;
-        (_squares, _standing, _samples) = (new double[part.States], new double[part.States], new int[part.States]);
+        _squares = new double[part.States];
+        _standing = new double[part.States];
+        _samples = new int[part.States];
         ModelFlow filtered = new(parameters, fit.Model, fit.Hold), free = new(parameters, fit.Model, fit.Hold);
         Predictor predictor = new(_recording, filtered, noise);
         foreach (Stretch stretch in part.Stretches)

@@ -57,7 +57,10 @@ internal sealed class IntegralWindows
     public IntegralWindows(Recording recording, Lifting lifting, double length, Latency latency = default, int overlap = MostOverlap)
     {
         Latency = latency;
-        (States, Features, Inputs, Length) = (recording.States, lifting.Features, recording.Inputs, length);
+        States = recording.States;
+        Features = lifting.Features;
+        Inputs = recording.Inputs;
+        Length = length;
         _width = Features + (2 * Inputs) + States;
         int rows = (int)Math.Min(length / recording.MeanStep, recording.Steps);
         int stride = Math.Max(rows / overlap, 1 + (recording.Steps / Math.Min(MostWindows, MostNumbers / _width)));
@@ -107,7 +110,11 @@ internal sealed class IntegralWindows
         int count = 0;
         for (int index = 0, taken = -1; index < Count; index++)
         {
-            (count, taken) = taken >= 0 && _windows[taken].Overlaps(_windows[index]) ? (count, taken) : (count + 1, index);
+            if (taken < 0 || !_windows[taken].Overlaps(_windows[index]))
+            {
+                count++;
+                taken = index;
+            }
         }
 
         return count;

@@ -54,7 +54,9 @@ public sealed class LearnedDesign
     public Certificate? Certificate { get; }
 
     /// <summary>Fits, validates and designs, from one or more runs of one kind of machine, each in order of time.</summary>
-    /// <exception cref="SettingException">A setting is out of range, or the samples are too few, not finite or of unequal sizes.</exception>
+    /// <exception cref="SettingException">
+    /// A setting is out of range, or the samples are too few, not finite or of unequal sizes.
+    /// </exception>
     public static LearnedDesign From(DataOptions options, params IReadOnlyList<IReadOnlyList<Sample>> runs)
     {
         SettingException.Require(runs.Count > 0 && runs.All(run => run.Count > 0), "samples", "must be given for each run");

@@ -33,12 +33,20 @@ internal sealed class ModelFlow
         Latency[] latencies = [model.Latency, new(delay + nudge, lag), new(delay, lag + nudge)];
         _inputs = [.. latencies.Take(!hasSensitivity ? 1 : lag > 0 ? 3 : 2).Select(each => new ActingInput(model.Inputs, hold, each))];
         _fastest = parameters.FastestRate(model);
-        (_features, _otherFeatures) = (new double[model.Features], new double[model.Features]);
+        _features = new double[model.Features];
+        _otherFeatures = new double[model.Features];
         _regressors = new double[parameters.PerState];
         _input = new double[model.Inputs];
-        (State, _stage, _rate, _sum) = (new double[_n], new double[_n], new double[_n], new double[_n]);
+        State = new double[_n];
+        _stage = new double[_n];
+        _rate = new double[_n];
+        _sum = new double[_n];
         double[] Square() => new double[_n * _n];
-        (Transition, _jacobian, _flow, _mean, _work) = (Square(), Square(), Square(), Square(), Square());
+        Transition = Square();
+        _jacobian = Square();
+        _flow = Square();
+        _mean = Square();
+        _work = Square();
         Sensitivity = new double[hasSensitivity ? _n * parameters.Count : 0];
         _moved = new double[Sensitivity.Length];
     }

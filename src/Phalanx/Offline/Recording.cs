@@ -67,7 +67,8 @@ internal sealed class Recording
         WorkOutRates();
         Low = [.. Enumerable.Repeat(double.PositiveInfinity, States + Inputs)];
         High = [.. Enumerable.Repeat(double.NegativeInfinity, States + Inputs)];
-        (Mean, Spread) = (new double[States + Inputs], new double[States + Inputs]);
+        Mean = new double[States + Inputs];
+        Spread = new double[States + Inputs];
         Survey();
     }
 
@@ -126,7 +127,16 @@ internal sealed class Recording
     public int TypicalStretch()
     {
         int seen = 0;
-        return Stretches.Select(stretch => stretch.Last - stretch.First).Order().First(steps => (seen += steps) >= Steps / 2);
+        foreach (int steps in Stretches.Select(stretch => stretch.Last - stretch.First).Order())
+        {
+            seen += steps;
+            if (seen >= Steps / 2)
+            {
+                return steps;
+            }
+        }
+
+        return 0;
     }
 
     /// <summary>The logged state nearest the mean. Unlike the mean itself, it is one at which every lift has a value.</summary>

@@ -22,7 +22,8 @@ internal sealed class ValidatedFit
     /// <summary>A model that was fitted otherwise, with the same rows held out as a map says, judged on the windows.</summary>
     public ValidatedFit(IntegralWindows windows, InputHold hold, Estimate? estimate, FoldMap? map)
     {
-        (Windows, Hold) = (windows, hold);
+        Windows = windows;
+        Hold = hold;
         Moments = new(windows, hold);
         RateSpread = Moments.Spread[Moments.Regressors..];
         _rateScale = [.. RateSpread.Select(spread => spread > 0 ? spread : double.PositiveInfinity)];
@@ -79,7 +80,9 @@ internal sealed class ValidatedFit
         {
             if (filled >= share && !Windows[start].Overlaps(Windows[index]))
             {
-                (block, start, filled) = (block + 1, index, 0);
+                block = block + 1;
+                start = index;
+                filled = 0;
             }
 
             fold[index] = block % MostFolds;

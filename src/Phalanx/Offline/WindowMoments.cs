@@ -21,10 +21,13 @@ internal sealed class WindowMoments
 
     public WindowMoments(IntegralWindows windows, InputHold hold)
     {
-        (_windows, _hold) = (windows, hold);
+        _windows = windows;
+        _hold = hold;
         Regressors = 1 + windows.Features + windows.Inputs;
         Width = Regressors + windows.States;
-        (_row, _mean, Spread) = (new double[Width], new double[Width], new double[Width]);
+        _row = new double[Width];
+        _mean = new double[Width];
+        Spread = new double[Width];
         for (int index = 0; index < windows.Count; index++)
         {
             _totalWeight += windows[index].Weight;

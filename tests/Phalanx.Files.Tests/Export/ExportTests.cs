@@ -4,7 +4,9 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests.Export;
 
-/// <summary>If one of these fails after a change to a stage of the controller, make the same change in Export/Templates/controller.c.</summary>
+/// <summary>
+/// If one of these fails after a change to a stage of the controller, make the same change in Export/Templates/controller.c.
+/// </summary>
 public sealed class ExportTests : IDisposable
 {
     private readonly TemporaryFolder _folder = new();

@@ -48,7 +48,9 @@ internal sealed class ExportTrial
         return CompiledFollower.Run(Path.Join(_folder, "check"), "", _folder);
     }
 
-    /// <summary>The whole run in C, and how far any command strays from that of the whole run in C#, as a share of half its range.</summary>
+    /// <summary>
+    /// The whole run in C, and how far any command strays from that of the whole run in C#, as a share of half its range.
+    /// </summary>
     public (RunResult Result, double Difference) Fly(bool isFloat)
     {
         List<double> commands = [];

@@ -21,8 +21,15 @@ public class BoundsHoldTests(ITestOutputHelper output)
         _audit.Run(PaperExample.Create(scale: 2.5));
         _audit.Run(PaperExample.Create(controller: PaperExample.WeakStart));
         _audit.Run(PaperExample.Create(attackSize: 100));
-        _audit.Run(PaperExample.Create() with { MeasurementNoise = [0.05, 0.05, 0.05, 0.05], Attacks = [new DropoutAttack(0.5) { Start = 12 }] });
-        _audit.Run(PaperExample.Create() with { Attacks = [new SensorAttack((_, _, _, _, signal) => signal[0] = 9) { Start = 24, Targets = [2] }] });
+        _audit.Run(PaperExample.Create() with
+        {
+            MeasurementNoise = [0.05, 0.05, 0.05, 0.05],
+            Attacks = [new DropoutAttack(0.5) { Start = 12 }],
+        });
+        _audit.Run(PaperExample.Create() with
+        {
+            Attacks = [new SensorAttack((_, _, _, _, signal) => signal[0] = 9) { Start = 24, Targets = [2] }],
+        });
     }
 
     [Fact]

@@ -172,7 +172,14 @@ public class CertifierTests
         [
             new(plant, initial, [100])
             {
-                Saved = new() { Kind = ControllerKind.Riccati, Critic = new(), Weights = weights, Gain = [new double[plant.States]], R = [1] },
+                Saved = new()
+                {
+                    Kind = ControllerKind.Riccati,
+                    Critic = new(),
+                    Weights = weights,
+                    Gain = [new double[plant.States]],
+                    R = [1],
+                },
             },
         ],
     };

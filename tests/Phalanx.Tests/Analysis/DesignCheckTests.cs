@@ -71,7 +71,10 @@ public class DesignCheckTests
 
     [Fact]
     public void ASlotThatNoInputCanHoldIsFlagged() => Warns(
-        Paper with { Followers = [Paper.Followers[0] with { MovingOffset = (t, h) => h[0] = -10 - (0.5 * t) }, .. Paper.Followers.Skip(1)] },
+        Paper with
+        {
+            Followers = [Paper.Followers[0] with { MovingOffset = (t, h) => h[0] = -10 - (0.5 * t) }, .. Paper.Followers.Skip(1)],
+        },
         "holding", "state 1 is pushed off at a rate of up to 0.5", "velocity offset");
 
     [Fact]

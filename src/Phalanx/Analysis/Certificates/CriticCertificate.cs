@@ -40,7 +40,8 @@ internal static class CriticCertificate
         if (CriticBound.Of(stack, powers, gain, leakage) is not { } bound)
         {
             return Claim.Withheld(
-                "The stack does not excite every weight: λmin(Ψ) is zero to working precision. Record more, and more varied, windows.", windows);
+                "The stack does not excite every weight: λmin(Ψ) is zero to working precision. Record more, and more varied, windows.",
+                windows);
         }
 
         Quantity excitation = new("lambda_min", "λmin(Ψ)", bound.Excitation);
@@ -54,7 +55,8 @@ internal static class CriticCertificate
             && Dense.Norm([.. weights.Zip(bound.Reference, (a, b) => a - b)]) > bound.Radius)
         {
             return Claim.Withheld(
-                "The weights ended outside the theorem's radius: the live window, a changing stack or the Euler step broke its assumptions.",
+                "The weights ended outside the theorem's radius: the live window, a changing stack "
+                + "or the Euler step broke its assumptions.",
                 windows, excitation);
         }
 

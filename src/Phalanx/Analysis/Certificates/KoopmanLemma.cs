@@ -32,7 +32,9 @@ internal sealed class KoopmanLemma
         ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> q, ReadOnlySpan<double> r, ReadOnlySpan<double> limit)
     {
         int m = r.Length, n = b.Length / m;
-        (_a, _b, _p) = ([.. a], [.. b], new double[n * n]);
+        _a = [.. a];
+        _b = [.. b];
+        _p = new double[n * n];
         double[] inverseR = new double[m * m], authority = new double[n * n], column = new double[n];
         for (int l = 0; l < m; l++)
         {
@@ -124,7 +126,8 @@ internal sealed class KoopmanLemma
             Shell shell = bands[first];
             for (int last = first + 1; last < bands.Length; last++)
             {
-                yield return shell = shell.With(bands[last]);
+                shell = shell.With(bands[last]);
+                yield return shell;
             }
         }
     }

@@ -24,7 +24,12 @@ internal sealed class Stretch(int states)
 
     public void Restart(double time)
     {
-        (From, Steps, Excess, Level, Upper, Lower) = (time, 0, 0, 0, 0, double.PositiveInfinity);
+        From = time;
+        Steps = 0;
+        Excess = 0;
+        Level = 0;
+        Upper = 0;
+        Lower = double.PositiveInfinity;
         Array.Clear(Forcing);
     }
 

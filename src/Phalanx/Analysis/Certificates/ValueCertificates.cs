@@ -136,7 +136,8 @@ internal static class ValueCertificates
         double radius = Math.Max(Math.Sqrt(inner / lower), Math.Max(terminalRadius, samples.Shells[0].Max(sample => sample.Norm)));
         return Settling.Estimated(
             "From the start time on, under the final policy, any χ in the level set comes within the radius by the time bound and stays. "
-            + "Assumes forcing (neighbours, disturbances, attacks) no larger than seen since then; Δ is sampled, and covers every step since.",
+            + "Assumes forcing (neighbours, disturbances, attacks) no larger than seen since then; "
+            + "Δ is sampled, and covers every step since.",
             new("from", "start time", stretch.From), new("a", "a", chosen.A), new("b", "b", chosen.B), new("delta", "Δ", chosen.Delta),
             new("epsilon", "ε", chosen.Share), new("fixed_time", "paper's fixed time", chosen.Time + period),
             new("time_bound", "time bound", chosen.TimeFrom(outer) + period), new("radius", "radius", radius),

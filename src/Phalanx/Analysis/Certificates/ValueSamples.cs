@@ -95,8 +95,9 @@ internal sealed class ValueSamples
         foreach (ValueSample sample in All)
         {
             double ratio = sample.Value / (sample.Norm * sample.Norm);
-            (Lower, Upper, Slope) =
-                (Math.Min(Lower, ratio), Math.Max(Upper, ratio), Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm));
+            Lower = Math.Min(Lower, ratio);
+            Upper = Math.Max(Upper, ratio);
+            Slope = Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm);
         }
 
         Lower = Descend(game, policy, All.MinBy(sample => sample.Value / (sample.Norm * sample.Norm)).Chi, peak, Lower);
@@ -118,7 +119,9 @@ internal sealed class ValueSamples
     /// <summary>c∇, the largest ‖∇V‖/‖χ‖.</summary>
     public double Slope { get; }
 
-    /// <summary>A value with higher terms can have a narrow valley between the shells. A compass search follows it within the box.</summary>
+    /// <summary>
+    /// A value with higher terms can have a narrow valley between the shells. A compass search follows it within the box.
+    /// </summary>
     private static double Descend(LocalGame game, Policy policy, double[] start, double[] box, double least)
     {
         double[] chi = [.. start];
@@ -131,7 +134,8 @@ internal sealed class ValueSamples
                 chi[move / 2] += move % 2 == 0 ? step : -step;
                 double ratio = game.Basis.Value(chi, policy.Weights) / Dense.Dot(chi, chi);
                 bool isLower = ratio < least && Math.Abs(chi[move / 2]) <= Math.Max(box[move / 2], Math.Abs(kept));
-                (least, chi[move / 2]) = isLower ? (ratio, chi[move / 2]) : (least, kept);
+                least = isLower ? ratio : least;
+                chi[move / 2] = isLower ? chi[move / 2] : kept;
             }
 
             share *= least < before ? 1 : 0.5;

@@ -83,7 +83,10 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
         bool isTerminal = square <= Terminal * Terminal * _peakSquare;
         Whole.AddPoint(value, square, isTerminal);
         Steady.AddPoint(value, square, isTerminal);
-        (_lastValue, _lastPowers, _hasStarted, _samplesForcing) = (value, Powers(_cost, square), true, samplesForcing);
+        _lastValue = value;
+        _lastPowers = Powers(_cost, square);
+        _hasStarted = true;
+        _samplesForcing = samplesForcing;
         if (samplesForcing)
         {
             chi.CopyTo(_lastChi, 0);

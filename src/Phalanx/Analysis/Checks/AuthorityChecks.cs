@@ -87,7 +87,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
             ? Finding.Warning(
                 Key,
                 $"No input holds follower {id} in its slot: state {state + 1} is pushed off at a rate of up to {rate:G3} (t = {time:G4}).",
-                $"Make followers.offset and leader.drift a path that the follower can take; a moving position offset needs its velocity offset too.")
+                $"Make followers.offset and leader.drift a feasible path; a moving position offset needs its velocity offset too.")
             : Finding.Passed(Key, $"Holding the slots takes at most {100 * _holding.Use:G3}% of {ShareOf}.{span}");
     }
 

@@ -21,8 +21,13 @@ internal sealed class LocalDesign
     public LocalDesign(World world, Linearization[] plants, double[] extent)
     {
         CostOptions cost = world.Formation.Controller.Cost;
-        (_world, _n, _m) = (world, world.Formation.States, world.Formation.Inputs);
-        (_q, _p, _solver, _inverseR) = (new double[_n * _n], new double[_n * _n], new(_n), cost.R.ToInverse(_m, "cost.R"));
+        _world = world;
+        _n = world.Formation.States;
+        _m = world.Formation.Inputs;
+        _q = new double[_n * _n];
+        _p = new double[_n * _n];
+        _solver = new(_n);
+        _inverseR = cost.R.ToInverse(_m, "cost.R");
         StateCost stateCost = new(cost, _n);
         stateCost.QuadraticPart(extent, _q);
 

@@ -24,7 +24,9 @@ internal ref struct JsonReader
         _place = new(source, 1, 1);
     }
 
-    /// <summary>The value of a text that a person may have edited. A member that is null is left out, and a null in a list is NaN.</summary>
+    /// <summary>
+    /// The value of a text that a person may have edited. A member that is null is left out, and a null in a list is NaN.
+    /// </summary>
     /// <exception cref="InputException">The text is not valid JSON.</exception>
     public static Node Read(string text, string source) => new JsonReader(Encoding.UTF8.GetBytes(text), source, isStrict: false).Root();
 
