@@ -48,7 +48,7 @@ internal static class LearnSummary
         (ValidatedFit fit, IReadOnlyList<string> states) = (result.Fit, logs.Request.States);
         string[] agents = [.. logs.Files.SelectMany(file => file.Agents).Distinct()];
         yield return ("Data", Wording.Count(result.Recording.Samples, "row")
-            + (agents.Length > 0 ? $" of {(agents.Length == 1 ? "agent" : "agents")} {Wording.List(agents, most: 6)}" : "")
+            + (agents.Length > 0 ? $" of {Wording.Named("agent", agents, most: 6)}" : "")
             + $", windows of {Number(fit.Windows.Length)} s, inputs {Keyword.Of(fit.Hold)}");
         foreach (TimeUnit unit in logs.Units)
         {

@@ -6,12 +6,14 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Cli;
 
-/// <summary>What a run leaves in its folder, wherever its controllers are: the files, the certificates and the report.</summary>
-internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool hasReport) : IDisposable
+/// <summary>
+/// What a run leaves in its folder, wherever its controllers are: the files, the report and, if the true plant is known, the certificates.
+/// </summary>
+internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool hasReport, bool certifies = true) : IDisposable
 {
     private readonly RunFiles _files = new(scenario, folder);
     private readonly RunReport? _report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
-    private readonly Certifier _certifier = new();
+    private readonly Certifier? _certifier = certifies ? new() : null;
 
     public static IReadOnlyList<string> Names(bool hasReport) => hasReport ? [.. RunFiles.Names, ReportFile.Name] : RunFiles.Names;
 
@@ -19,13 +21,13 @@ internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool has
     {
         _files.Observe(snapshot);
         _report?.Observe(snapshot);
-        _certifier.Observe(snapshot);
+        _certifier?.Observe(snapshot);
     }
 
     /// <summary>Writes what is left; the caller commits. The report shows the controllers only if all of them reported.</summary>
-    public Certification Finish(RunResult result, bool hasAllAgents = true)
+    public Certification? Finish(RunResult result, bool hasAllAgents = true)
     {
-        Certification certification = _certifier.Certify(result);
+        Certification? certification = _certifier?.Certify(result);
         _files.Finish(result, Summary.Of(scenario, result, certification));
         if (_report is not null)
         {

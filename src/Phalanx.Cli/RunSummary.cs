@@ -220,7 +220,7 @@ internal static class RunSummary
             : null;
     }
 
-    private static string Followers(int[] ids) => $"{(ids.Length == 1 ? "follower" : "followers")} {Wording.List(ids, most: 6)}";
+    private static string Followers(int[] ids) => Wording.Named("follower", ids, most: 6);
 
     private static string Number(double value) => Wording.Number(value, 4);
 

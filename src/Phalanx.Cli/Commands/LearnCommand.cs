@@ -10,8 +10,6 @@ namespace Phalanx.Cli.Commands;
 /// <summary><c>phalanx learn</c>.</summary>
 internal static class LearnCommand
 {
-    private const string ReportName = "report.html";
-
     public static Command Create(Terminal terminal)
     {
         var paths = new Argument<string[]>("log")
@@ -32,7 +30,7 @@ internal static class LearnCommand
             bool hasReport = !parsed.GetValue(shared.NoReport);
             using OutputFolder folder = OutputFolder.Open(
                 shared.Folder(parsed, Path.GetFileNameWithoutExtension(files[0]) + "-learned"),
-                hasReport ? [.. LearnFiles.Names, ReportName] : LearnFiles.Names);
+                hasReport ? [.. LearnFiles.Names, ReportFile.Name] : LearnFiles.Names);
 
             var logs = new LogSet(files, request, terminal.Stop);
             lifts.RequireFinite(logs);
@@ -77,7 +75,6 @@ internal static class LearnCommand
             verdict.Headline,
             [.. verdict.Reasons, .. verdict.Cautions],
             [.. logs.Units.Select(unit => $"Time is in {unit}."), .. logs.Notes]);
-        using FileStream stream = folder.Create(ReportName);
-        new LearnReport(result, text).Build().Write(stream);
+        ReportFile.Write(folder, new LearnReport(result, text).Build());
     }
 }

@@ -21,7 +21,7 @@ internal static class NewCommand
         {
             string path = parsed.GetRequiredValue(file);
             Write(path, ExampleCopy.Of(parsed.GetValue(from) ?? Examples.Starter));
-            terminal.Out.WriteLine($"Wrote {path}. Edit it, then: phalanx run {(path.Contains(' ') ? $"\"{path}\"" : path)}");
+            terminal.Out.WriteLine($"Wrote {path}. Edit it, then: {ShellCommand.Of(["run", path])}");
             return ExitCode.Finished;
         });
         return command;

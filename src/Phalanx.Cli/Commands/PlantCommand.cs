@@ -48,7 +48,7 @@ internal static class PlantCommand
         using RunOutput output = new(scenario, folder, hasReport);
         (RunResult result, NetworkSummary network) =
             PlantProcess.Run(scenario, options, link, output.Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
-        Certification certification = output.Finish(result, hasAllAgents: network.IsWhole);
+        Certification? certification = output.Finish(result, hasAllAgents: network.IsWhole);
         folder.Write(NetworkSummary.Name, network.ToJson());
         folder.Commit();
         terminal.Out.WriteLine(network.Describe());

@@ -41,7 +41,7 @@ internal static class RunCommand
             },
             terminal.Stop));
 
-        Certification certification = output.Finish(result);
+        Certification? certification = output.Finish(result);
         terminal.Stop.ThrowIfCancellationRequested();
         folder.Commit();
         return RunSummary.Print(scenario, result, folder.Path, terminal, certification);

@@ -4,7 +4,6 @@ using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Transport;
 using Phalanx.Mqtt.Watching;
-using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
@@ -64,7 +63,10 @@ internal static class WatchCommand
             return ExitCode.Finished;
         }
 
-        RunResult result = WriteAll(replay, folder, hasReport);
+        using RunOutput output = new(replay.Scenario, folder, hasReport, certifies: false);
+        RunResult result = replay.Run(output.Observe);
+        output.Finish(result, hasAllAgents: replay.IsWhole);
+        folder.Commit();
         return RunSummary.Print(replay.Scenario, result, folder.Path, terminal);
     }
 
@@ -77,26 +79,5 @@ internal static class WatchCommand
         }
 
         folder.Commit();
-    }
-
-    // No certificates: they need the true drift.
-    private static RunResult WriteAll(Replay replay, OutputFolder folder, bool hasReport)
-    {
-        Scenario scenario = replay.Scenario;
-        using RunFiles files = new(scenario, folder);
-        RunReport? report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
-        RunResult result = replay.Run(snapshot =>
-        {
-            files.Observe(snapshot);
-            report?.Observe(snapshot);
-        });
-        files.Finish(result, Summary.Of(scenario, result));
-        if (report is not null)
-        {
-            ReportFile.Write(folder, report.Build(replay.IsWhole ? result : result with { Agents = [] }));
-        }
-
-        folder.Commit();
-        return result;
     }
 }

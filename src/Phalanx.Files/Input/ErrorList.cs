@@ -26,6 +26,14 @@ internal sealed class ErrorList
         _errors.Add(error);
     }
 
+    public void Add(InputException failure)
+    {
+        foreach ((Place place, string message) in failure.Errors)
+        {
+            Add(place, message);
+        }
+    }
+
     public void ThrowIfAny()
     {
         if (Any)

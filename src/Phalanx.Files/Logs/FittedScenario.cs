@@ -72,11 +72,9 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
     /// <summary>How far from the point the loop comes to rest, under the drift that the holding input leaves: ‖(A - BK)⁻¹ẋ‖.</summary>
     private double RestingOffset()
     {
-        double[] closed = new double[design.Point.Jacobian.Length], offset = [.. design.Point.Drift];
-        Dense.Multiply(closed, _model.B, design.Gain, _model.States, _model.States);
-        Dense.AddScaled(closed, -1, design.Point.Jacobian);
+        double[] offset = [.. design.Point.Drift];
         Lu lu = new(_model.States);
-        if (!lu.Factor(closed))
+        if (!lu.Factor(_model.ClosedLoop(design.Point.Jacobian, design.Gain)))
         {
             return 0;
         }

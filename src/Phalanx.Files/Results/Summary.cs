@@ -52,7 +52,7 @@ internal static class Summary
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
-    public static ControllerKind KindOf(Scenario scenario) => scenario.Saved?.For(1).Kind ?? scenario.Formation.Controller.Kind;
+    public static ControllerKind KindOf(Scenario scenario) => scenario.Formation.KindOf(1);
 
     private static JsonObject Of(ControllerReport agent, Model model, Certification? certification)
     {

@@ -76,7 +76,7 @@ internal static class ControllerReader
         }
         catch (InputException e)
         {
-            e.Errors.ToList().ForEach(error => errors.Add(error.Place, error.Message));
+            errors.Add(e);
             return null;
         }
     }

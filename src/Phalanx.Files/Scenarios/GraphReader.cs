@@ -38,11 +38,10 @@ internal static class GraphReader
             return graph;
         }
 
-        string who = lost.Count == 1 ? $"follower {first}" : $"followers {Wording.List(lost, most: 6)}";
         bool nonePinned = lost.Count == graph.Count;
         section.Fail(
             nonePinned || form is null ? "pinning" : form,
-            $"leaves {who} out of the leader's reach. " + (nonePinned
+            $"leaves {Wording.Named("follower", lost, most: 6)} out of the leader's reach. " + (nonePinned
                 ? "Pin at least one, as in pinning = \"i == 1\"."
                 : $"Give follower {first} a pinning gain above 0, or let it hear a follower that is reached."));
         return null;

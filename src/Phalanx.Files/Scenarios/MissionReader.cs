@@ -102,7 +102,7 @@ internal sealed class MissionReader(Sections sections, Binder binder, ErrorList 
         }
         catch (InputException e)
         {
-            e.Errors.ToList().ForEach(error => errors.Add(error.Place, error.Message));
+            errors.Add(e);
             return [];
         }
     }

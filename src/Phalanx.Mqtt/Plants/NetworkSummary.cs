@@ -50,8 +50,7 @@ internal sealed record NetworkSummary(
 
         if (Agents.Where(agent => agent.Report is null).Select(agent => agent.Id).ToArray() is [_, ..] silent)
         {
-            yield return $"No report came from {(silent.Length == 1 ? "agent" : "agents")} {Wording.List(silent)}, "
-                + "so the learned controllers are not saved.";
+            yield return $"No report came from {Wording.Named("agent", silent)}, so the learned controllers are not saved.";
         }
 
         foreach (string note in Agents.SelectMany(agent => agent.Notes))

@@ -56,13 +56,8 @@ internal static class PlantProcess
 
         team.End(ReportTime);
         NetworkSummary summary = new(options.Speed, team.Elapsed, agents, drops.ToDictionary());
-        FinalReport[] reports = [.. agents.Select(agent => agent.Report).OfType<FinalReport>()];
-        return (result with
-        {
-            Agents = [.. reports.Select(report => report.Report)],
-            Controllers = reports.Length == agents.Length ? [.. reports.Select(report => report.Controller)] : [],
-            Notes = [.. result.Notes, .. summary.Notes()],
-        }, summary);
+        result = FinalReport.AddTo(result, [.. agents.Select(agent => agent.Report)]);
+        return (result with { Notes = [.. result.Notes, .. summary.Notes()] }, summary);
     }
 
     private static void Check(Formation formation, PlantOptions options)

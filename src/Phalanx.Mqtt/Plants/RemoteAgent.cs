@@ -124,12 +124,8 @@ internal sealed class RemoteAgent(FollowerBody body, Model model, Design design,
 
             _held = order;
             HasLeft = false;
-            Readout.IsAlarmed = order.IsAlarmed;
+            order.CopyTo(Readout, _weightCount);
             Readout.Fault = order.Fault is null ? null : Wording.Printable(order.Fault);
-            Readout.SafetyState = order.SafetyState;
-            Readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];
-            Readout.Weights =
-                order.Weights is { } weights && (_weightCount ?? weights.Length) == weights.Length ? weights : Readout.Weights;
         }
     }
 

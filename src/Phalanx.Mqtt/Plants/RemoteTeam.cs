@@ -123,8 +123,7 @@ internal sealed class RemoteTeam(
     private string Blame(int[] missing)
     {
         int[] absent = Array.FindAll(missing, id => !agents[id - 1].HasJoined || agents[id - 1].HasLeft);
-        int[] named = absent.Length > 0 ? absent : missing;
-        return $"from {(named.Length == 1 ? "agent" : "agents")} {Wording.List(named)}";
+        return $"from {Wording.Named("agent", absent.Length > 0 ? absent : missing)}";
     }
 
     private void KeepPace(Packet[] measurements, double period)

@@ -27,8 +27,7 @@ internal sealed class Drops(Topics topics, Action<string> log)
     {
         if (Interlocked.Increment(ref _counts[(int)kind]) == 1)
         {
-            string topic = topics.Of(address.Agent, address.Subject);
-            log($"dropped a message on {topic} ({Keyword.Of(kind)}): {why}. More of this kind are only counted.");
+            log($"dropped a message on {topics.Of(address)} ({Keyword.Of(kind)}): {why}. More of this kind are only counted.");
         }
     }
 

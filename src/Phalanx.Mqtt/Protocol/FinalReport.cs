@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Files;
 using Phalanx.Files.Json;
 using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Protocol;
 
@@ -36,6 +37,13 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         };
         return new(fields.Text("run") ?? "", report, saved);
     }
+
+    /// <summary>A run's result with what its agents reported. The controllers are kept only if all of them did.</summary>
+    public static RunResult AddTo(RunResult result, FinalReport?[] reports) => result with
+    {
+        Agents = [.. reports.OfType<FinalReport>().Select(report => report.Report)],
+        Controllers = reports.Contains(null) ? [] : [.. reports.Select(report => report!.Controller)],
+    };
 
     public byte[] ToPayload(Model model)
     {

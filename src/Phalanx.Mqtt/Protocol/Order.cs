@@ -1,4 +1,5 @@
 using Phalanx.Safety;
+using Phalanx.Simulation;
 
 namespace Phalanx.Mqtt.Protocol;
 
@@ -40,6 +41,15 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
             IsDisarmed = fields.Flag("disarmed"),
             Warnings = fields.Has("warnings") ? fields.Sentences("warnings") : [],
         };
+    }
+
+    /// <summary>Shows what it says of its controller. Weights of another length than the table has are passed over.</summary>
+    public void CopyTo(RemoteReadout readout, int? weightCount)
+    {
+        readout.IsAlarmed = IsAlarmed;
+        readout.SafetyState = SafetyState;
+        readout.AttackEstimate = AttackEstimate ?? new double[Command.Length];
+        readout.Weights = Weights is { } weights && (weightCount ?? weights.Length) == weights.Length ? weights : readout.Weights;
     }
 
     public byte[] ToPayload()

@@ -75,7 +75,7 @@ internal sealed class ArmingSession(bool arms, long leastSerial, double startedA
         : $"{Named(Unconfirmed)} did not confirm being {Word}. Such an agent is cut off, may not read the arming topic, "
             + "or is of a Phalanx that has no arming.";
 
-    private static string Named(int[] ids) => $"{(ids.Length == 1 ? "agent" : "agents")} {Wording.List(ids)}";
+    private static string Named(int[] ids) => Wording.Named("agent", ids);
 
     private int[] Agents(Func<Status, bool> test) => [.. _statuses.Where(entry => test(entry.Value)).Select(entry => entry.Key)];
 }

@@ -128,8 +128,7 @@ internal sealed class BrokerClient : ILink
 
         if (_identity.Will is { } will)
         {
-            builder.WithWillTopic(topics.Of(will.Address.Agent, will.Address.Subject))
-                .WithWillPayload(will.Payload).WithWillRetain();
+            builder.WithWillTopic(topics.Of(will.Address)).WithWillPayload(will.Payload).WithWillRetain();
         }
 
         return builder.Build();

@@ -14,7 +14,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
     private const int RoomForStatuses = 256;
 
     private readonly Dictionary<string, Address> _known =
-        addresses.ToDictionary(address => topics.Of(address.Agent, address.Subject));
+        addresses.ToDictionary(address => topics.Of(address));
     private readonly Queue<Packet> _queue = [];
     private long _bytes;
     private Exception? _failure;

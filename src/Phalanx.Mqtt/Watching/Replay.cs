@@ -92,13 +92,8 @@ internal sealed class Replay : ITeam
             observe(snapshot);
         }
 
-        FinalReport[] reports = [.. _session.Robots.Select(robot => robot.Report).OfType<FinalReport>()];
-        return metrics!.Result(failure: null) with
-        {
-            Agents = [.. reports.Select(report => report.Report)],
-            Controllers = _session.HasAllReports ? [.. reports.Select(report => report.Controller)] : [],
-            Notes = [.. Notes()],
-        };
+        RunResult result = metrics!.Result(failure: null) with { Notes = [.. Notes()] };
+        return FinalReport.AddTo(result, [.. _session.Robots.Skip(1).Select(robot => robot.Report)]);
     }
 
     public void Command() => throw new InvalidOperationException("A recording takes no commands.");
@@ -128,11 +123,7 @@ internal sealed class Replay : ITeam
         if (order is not null)
         {
             _held[id] = (order, step + order.Expires - order.Step);
-            RemoteReadout readout = _readouts[id - 1];
-            readout.IsAlarmed = order.IsAlarmed;
-            readout.SafetyState = order.SafetyState;
-            readout.AttackEstimate = order.AttackEstimate ?? new double[body.Command.Length];
-            readout.Weights = order.Weights?.Length == readout.Weights.Length ? order.Weights : readout.Weights;
+            order.CopyTo(_readouts[id - 1], _session.Robots[id].WeightCount);
             NoteEvents(id, order, Wording.Number(Clock.TimeOf(step, Scenario.Formation.Step)));
         }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Phalanx.Files.Input;
 
 namespace Phalanx.Reports.Pages;
 
@@ -30,7 +31,7 @@ internal static class Format
     public static string Count(long count) => count.ToString("#,0", CultureInfo.InvariantCulture);
 
     /// <summary>A count with its noun: 1 follower, 4 followers.</summary>
-    public static string Count(long count, string noun) => $"{Count(count)} {noun}{(count == 1 ? "" : "s")}";
+    public static string Count(long count, string noun) => Wording.Count(count, noun);
 
     public static string Seconds(double? time) => time is null ? None : Number(time, 4) + " s";
 

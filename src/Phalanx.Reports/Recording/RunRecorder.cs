@@ -1,3 +1,4 @@
+using Phalanx.Analysis.Certificates;
 using Phalanx.Numerics;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
@@ -41,7 +42,7 @@ internal sealed class RunRecorder
         _snapshot = first;
         _period = formation.Step;
         _origin = first.Leader.ToArray();
-        _lateFrom = Clock.FirstStepFrom(0.6 * formation.Steps, 1);
+        _lateFrom = SteadyWatch.FirstStepOf(formation);
         IsCrowd = count > Color.SeriesCount;
         int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
         Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights)

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Files.Input;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Recording;
 using Phalanx.Simulation;
@@ -36,6 +37,8 @@ internal sealed class RecordedRun
     /// <summary>The attacks that began before the run ended.</summary>
     public IReadOnlyList<Attack> Attacks { get; }
 
+    public IEnumerable<ControllerReport> FeaturedReports => Featured.Select(ReportOf).OfType<ControllerReport>();
+
     public Formation Formation => Subject.Formation;
 
     public int Count => Formation.Followers.Count;
@@ -46,7 +49,7 @@ internal sealed class RecordedRun
     public string NameOf(IReadOnlyList<int> ids) =>
         ids.Count == 1 ? NameOf(ids[0])
         : ids.Count == Count ? "All followers"
-        : ids.Count <= 6 ? $"Followers {string.Join(", ", ids.SkipLast(1))} and {ids[^1]}"
+        : ids.Count <= 6 ? Wording.Named("Follower", ids)
         : $"{Format.Count(ids.Count)} of the {Format.Count(Count)} followers";
 
     public Color ColorOf(int id) => Color.Series(Featured.IndexOf(id));

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
@@ -16,11 +17,10 @@ internal static class RunOutcome
     public static string Subtitle(RunSubject subject)
     {
         Formation formation = subject.Formation;
-        string kind = subject.Kind == ControllerKind.FixedTime ? "fixed-time" : subject.Kind.ToString().ToLowerInvariant();
         return string.Join(
             " · ",
             Count(formation.Followers.Count, "follower"),
-            $"controller {kind}{(subject.IsFrozen ? " (saved, frozen)" : "")}",
+            $"controller {Keyword.Of(subject.Kind)}{(subject.IsFrozen ? " (saved, frozen)" : "")}",
             $"{Instant(formation.Duration)} in steps of {Instant(formation.Step)}",
             FormattableString.Invariant($"seed\u00A0{formation.Seed}"));
     }
@@ -182,7 +182,7 @@ internal static class RunOutcome
     private static KeyFigure Alarms(RecordedRun run)
     {
         IReadOnlyList<ControllerReport> agents = run.Result.Agents;
-        if (!(run.Formation.Controller.Defense.Detect ?? run.Subject.Kind == ControllerKind.Irl))
+        if (!(run.Formation.Controller with { Kind = run.Subject.Kind }).Detects)
         {
             return new("Alarms", "Off", "defense.detect is false");
         }

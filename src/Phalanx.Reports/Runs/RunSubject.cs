@@ -22,5 +22,5 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
 
     public bool IsFrozen => Formation.Followers[0].Saved is not null;
 
-    public ControllerKind Kind => Formation.Followers[0].Saved?.Kind ?? Formation.Controller.Kind;
+    public ControllerKind Kind => Formation.KindOf(1);
 }

@@ -21,7 +21,7 @@ internal static class RunTables
     public static Table Bought(RecordedRun run)
     {
         static string Cost(double? cost) => cost is null ? "does not arrive" : Number(cost, 4);
-        return run.Featured.Select(run.ReportOf).OfType<ControllerReport>().Where(agent => (agent.StartCost ?? agent.FinalCost) is not null)
+        return run.FeaturedReports.Where(agent => (agent.StartCost ?? agent.FinalCost) is not null)
             .Aggregate(
                 new Table("Follower", "Cost of the start", "Cost of the final policy", "Saved", "Degree of the critic"),
                 (table, agent) => table.Row(
@@ -42,7 +42,7 @@ internal static class RunTables
             new(Count(agents.Sum(agent => agent.FallBacks)), agents.Any(agent => agent.FallBacks > 0) ? Tone.Warning : Tone.Neutral),
             Count(agents.Sum(agent => agent.MeasuredWindows)),
             Count(agents.Sum(agent => agent.ModelWindows)));
-        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        foreach (ControllerReport agent in run.FeaturedReports)
         {
             Add(run.CellOf(agent.Id), agent);
         }
@@ -58,7 +58,7 @@ internal static class RunTables
     public static Table Gains(RecordedRun run)
     {
         Table table = new(["Follower", "Input", .. run.Subject.States]);
-        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        foreach (ControllerReport agent in run.FeaturedReports)
         {
             foreach ((int input, double[] row) in agent.Gain.Index())
             {
@@ -73,7 +73,7 @@ internal static class RunTables
     {
         static Cell CellOf(ActuatorFigure figure, ControllerReport agent) =>
             string.Join(", ", figure.Of(agent).Select(value => Number(value) + figure.Unit));
-        return run.Featured.Select(run.ReportOf).OfType<ControllerReport>().Aggregate(
+        return run.FeaturedReports.Aggregate(
             new Table(["Follower", .. figures.Select(figure => figure.Name)]),
             (table, agent) => table.Row([run.CellOf(agent.Id), .. figures.Select(figure => CellOf(figure, agent))]));
     }
@@ -100,7 +100,7 @@ internal static class RunTables
     public static Table Alarms(RecordedRun run)
     {
         Table table = new("Follower", "Attacked from", "First alarm", "Delay", "Overpowered from");
-        foreach (ControllerReport agent in run.Featured.Select(run.ReportOf).OfType<ControllerReport>())
+        foreach (ControllerReport agent in run.FeaturedReports)
         {
             // An injection is what the detector looks for, so a lossy link before it does not count as a delay.
             double? injected = run.InjectedFrom(agent.Id);

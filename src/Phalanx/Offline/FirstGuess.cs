@@ -56,8 +56,7 @@ internal static class FirstGuess
     /// <summary>The sensors' noise as the samples show it, and all that the regression misses as noise on the rates.</summary>
     public static NoiseLevels Noise(Recording recording, ValidatedFit regression) => new(
     [
-        .. WindowLength.NoiseVariances(recording)
-            .Select((variance, i) => variance + Math.Pow(Likelihood.Resolution * recording.Spread[i], 2)),
+        .. recording.NoiseVariances.Select((variance, i) => variance + Math.Pow(Likelihood.Resolution * recording.Spread[i], 2)),
         .. regression.Error.Select((error, i) =>
             Math.Pow(Math.Min(error, regression.RateSpread[i]) + (Likelihood.Resolution * regression.RateSpread[i]), 2)
                 * regression.Windows.Length),

@@ -35,7 +35,7 @@ internal sealed class HeldOutSimulation
         }
 
         // What the sensor adds is no fault of the model. Samples that are coarse, not noisy, do not pass for it.
-        double[] sensor = [.. WindowLength.NoiseVariances(_recording).Select((variance, i) => Math.Min(variance, noise.Sensor(i)))];
+        double[] sensor = [.. _recording.NoiseVariances.Select((variance, i) => Math.Min(variance, noise.Sensor(i)))];
         Error = [.. _squares.Select((sum, i) => double.IsNaN(sum) ? double.PositiveInfinity : Math.Sqrt(sum / _samples[i]))];
         Explained = [.. Error.Select((error, i) =>
         {

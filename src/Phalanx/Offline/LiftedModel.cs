@@ -28,6 +28,14 @@ internal sealed record LiftedModel(double[] Constant, double[] A, double[] B)
         return jacobian;
     }
 
+    /// <summary>A - BK, given the Jacobian A at some point.</summary>
+    public double[] ClosedLoop(double[] jacobian, double[] gain)
+    {
+        double[] feedback = new double[jacobian.Length];
+        Dense.Multiply(feedback, B, gain, States, States);
+        return [.. jacobian.Zip(feedback, (a, bk) => a - bk)];
+    }
+
     public LiftedModel Copy() => this with { Constant = [.. Constant], A = [.. A], B = [.. B] };
 
     /// <summary>this + factor·(other - this). The latency does not go below 0.</summary>

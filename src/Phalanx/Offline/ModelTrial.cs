@@ -35,10 +35,7 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
     public double Cost(double[] gain, double[] extent)
     {
         _gain = gain;
-        double[] closed = new double[point.Jacobian.Length];
-        Dense.Multiply(closed, model.B, gain, model.States, model.States);
-        Dense.AddScaled(closed, -1, point.Jacobian);
-        double brief = Brief / Spectra.Of(closed, model.States).Max(mode => mode.Magnitude);
+        double brief = Brief / Spectra.Of(model.ClosedLoop(point.Jacobian, gain), model.States).Max(mode => mode.Magnitude);
         _latency = new(model.Latency.Delay > brief ? model.Latency.Delay : 0, model.Latency.Lag > brief ? model.Latency.Lag : 0);
         double[] resting = new double[(2 * model.Inputs) + 1];
         SeededRandom random = new(0, "starts");

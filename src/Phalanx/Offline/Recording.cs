@@ -1,3 +1,5 @@
+using Phalanx.Sensing;
+
 namespace Phalanx.Offline;
 
 /// <summary>Why two neighbouring samples must not share a window.</summary>
@@ -70,6 +72,7 @@ internal sealed class Recording
         Mean = new double[States + Inputs];
         Spread = new double[States + Inputs];
         Survey();
+        NoiseVariances = EstimateNoise();
     }
 
     public int States { get; }
@@ -103,6 +106,9 @@ internal sealed class Recording
 
     /// <summary>The greatest value of each state, then of each input.</summary>
     public double[] High { get; }
+
+    /// <summary>The variance of each state's noise, from the third differences of its own readings.</summary>
+    public double[] NoiseVariances { get; }
 
     public List<Stretch> Stretches { get; private set; } = [];
 
@@ -158,13 +164,31 @@ internal sealed class Recording
 
     private void WorkOutRates()
     {
-        int[] lags = Rates.Count > 0 && Steps > 0 ? WindowLength.Lags(this) : [];
+        int[] lags = Rates.Count > 0 && Steps > 0 ? WindowLength.Lags(this, EstimateNoise()) : [];
         foreach (DerivedRate rate in Rates)
         {
             // A first guess may be smoothed. What is fitted as a measurement must not be.
             Stretches.ForEach(stretch => rate.Differentiate(stretch, rate.Source is { } source ? Math.Max(lags[source] / 2, 1) : 1));
         }
     }
+
+    private double[] EstimateNoise() => [.. Enumerable.Range(0, States).Select(j =>
+    {
+        bool isInferred = Rates.Any(rate => rate.State == j && rate.Source is not null);
+        NoiseEstimate noise = new(1, isLive: false);
+        foreach ((Track track, int first, int last) in Stretches)
+        {
+            for (int row = first, seen = 0; row <= last; row++)
+            {
+                if (isInferred || track.IsMeasured(row, j))
+                {
+                    noise.AddReading(track.State(row).Slice(j, 1), follows: seen++ > 0);
+                }
+            }
+        }
+
+        return noise.Variance[0];
+    })];
 
     private void Survey()
     {

@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using Phalanx.Sensing;
 
 namespace Phalanx.Offline;
 
@@ -15,10 +14,10 @@ internal static class WindowLength
     private const double MotionToNoise = 200;
 
     /// <summary>A tapered window reaches from the middle of its first half to the middle of its second.</summary>
-    public static double Choose(Recording recording) => 2 * Lags(recording).Max() * recording.MeanStep;
+    public static double Choose(Recording recording) => 2 * Lags(recording, recording.NoiseVariances).Max() * recording.MeanStep;
 
     /// <summary>For each state, the rows over which it moves enough.</summary>
-    public static int[] Lags(Recording recording)
+    public static int[] Lags(Recording recording, double[] noiseVariances)
     {
         int most = Math.Clamp(Math.Min(recording.Steps / FewestWindows, recording.TypicalStretch()) / 2, 1, Longest);
         List<int> lags = [Math.Min(Shortest, most)];
@@ -28,33 +27,12 @@ internal static class WindowLength
         }
 
         double[][] motion = [.. lags.Select(lag => Motion(recording, lag))];
-        return [.. NoiseVariances(recording).Select((noise, j) =>
+        return [.. noiseVariances.Select((noise, j) =>
         {
             double enough = Math.Min(MotionToNoise * 2 * noise, 0.25 * motion.Max(squares => squares[j]));
             return lags[Math.Max(Array.FindIndex(motion, squares => squares[j] >= enough), 0)];
         })];
     }
-
-    /// <summary>
-    /// The variance of each state's noise, from the third differences of its own readings.
-    /// </summary>
-    public static double[] NoiseVariances(Recording recording) => [.. Enumerable.Range(0, recording.States).Select(j =>
-    {
-        bool isInferred = recording.Rates.Any(rate => rate.State == j && rate.Source is not null);
-        NoiseEstimate noise = new(1, isLive: false);
-        foreach ((Track track, int first, int last) in recording.Stretches)
-        {
-            for (int row = first, seen = 0; row <= last; row++)
-            {
-                if (isInferred || track.IsMeasured(row, j))
-                {
-                    noise.AddReading(track.State(row).Slice(j, 1), follows: seen++ > 0);
-                }
-            }
-        }
-
-        return noise.Variance[0];
-    })];
 
     /// <summary>The mean square of x[row + lag] - x[row], for each state.</summary>
     private static double[] Motion(Recording recording, int lag)

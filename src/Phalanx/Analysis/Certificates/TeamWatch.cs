@@ -1,5 +1,4 @@
 using Phalanx.Control;
-using Phalanx.Numerics;
 using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Certificates;
@@ -34,7 +33,7 @@ internal sealed class TeamWatch
         Extent = Linearization.ExtentOf(World);
         Steady = new(World);
         _isThin = World.Followers.Length > LargestWatchedInFull;
-        _steadyFrom = Clock.FirstStepFrom(0.6 * World.Formation.Steps, 1);
+        _steadyFrom = SteadyWatch.FirstStepOf(World.Formation);
         _controllers = [.. first.Followers.Select(follower => follower.Controller)];
         _chi = [.. World.Followers.Select(body => World.LoopGraph == World.Graph ? body.Chi : new double[body.Chi.Length])];
         _windows = [.. _controllers.Select((known, i) => known is null ? null : new HeldOutWindows(World.Followers[i], _chi[i], known))];

@@ -35,6 +35,10 @@ internal static class Wording
     public static string Literal(double value, string format = "R") =>
         value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
 
+    /// <summary>"agent 3", "agents 3 and 5".</summary>
+    public static string Named<T>(string noun, IReadOnlyCollection<T> names, int most = 12) =>
+        $"{noun}{(names.Count == 1 ? "" : "s")} {List(names, most: most)}";
+
     /// <summary>"a, b and c", or the first few and how many more.</summary>
     public static string List<T>(IEnumerable<T> items, string conjunction = "and", int most = 12)
     {
