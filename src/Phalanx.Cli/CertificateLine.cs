@@ -1,5 +1,6 @@
 using Phalanx.Analysis;
 using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
 
 namespace Phalanx.Cli;
 
@@ -14,13 +15,6 @@ internal static class CertificateLine
             .Select(claim => (claim.Key, Best: claim.Max(), Holding: claim.Count(standing => standing == claim.Max()), All: claim.Count()))
             .GroupBy(claim => claim.Best, claim => claim.Holding == claim.All ? claim.Key : $"{claim.Key} ({claim.Holding} of {claim.All})")
             .OrderByDescending(group => group.Key);
-        return string.Join("; ", groups.Select(group => $"{Word(group.Key)}: {Wording.List(group)}"));
+        return string.Join("; ", groups.Select(group => $"{Keyword.Of(group.Key).Replace('-', ' ')}: {Wording.List(group)}"));
     }
-
-    private static string Word(Standing standing) => standing switch
-    {
-        Standing.Proven => "proven",
-        Standing.Estimated => "estimated",
-        _ => "not certified",
-    };
 }

@@ -95,7 +95,7 @@ internal static class LearnSummary
             $"{Wording.Number(design.GainMargin.Low, 2)} to {Wording.Number(design.GainMargin.High, 3)} times, "
             + "on the linearised model with its delay");
         yield return ("Riccati start", certificate?.Standing is Standing.Estimated
-            ? "certified, by an estimate on held-out data"
+            ? "admissible, as estimated on held-out data"
             : "not certified (the test is only sufficient)");
     }
 

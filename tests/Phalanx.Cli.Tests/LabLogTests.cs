@@ -63,7 +63,7 @@ public sealed class LabLogTests : IDisposable
     [Theory]
     [InlineData(0)]
     [InlineData(0.03)]
-    public void ADelayAndALagAreFoundAndTheSavedControllerBearsThem(double lag)
+    public void ADelayAndALagAreFoundAndTheSavedControllerIsStableWithThem(double lag)
     {
         Invocation learned = Learn(
             FirstOrder(0.005, 1500, 0, 0.5, 80, Steps(100, -6, 6), noise: 0.05, late: 4, lag), "--states y --inputs u --input-limit 12");

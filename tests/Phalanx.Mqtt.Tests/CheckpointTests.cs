@@ -63,12 +63,12 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void ADamagedOneIsReadOrRefusedWithItsName()
     {
-        string sound = File.ReadAllText(_folder["agent.json"]);
+        string valid = File.ReadAllText(_folder["agent.json"]);
         CheckpointFile file = FileOf(Pair());
         int refused = 0;
         for (int seed = 0; seed < 500; seed++)
         {
-            _folder.Write("agent.json", Mutation.Of(sound, seed));
+            _folder.Write("agent.json", Mutation.Of(valid, seed));
             if (Record.Exception(file.Read) is { } failure)
             {
                 Assert.Contains("agent.json", Assert.IsType<InputException>(failure).Message);

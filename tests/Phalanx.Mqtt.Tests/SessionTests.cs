@@ -213,12 +213,12 @@ public sealed class SessionTests
         {
             foreach ((int k, Address address) in bench.Session.Addresses.Index())
             {
-                byte[] sound = address.Subject == Subject.Measurement
+                byte[] valid = address.Subject == Subject.Measurement
                     ? new Reading(step, [Math.Sin(step * 0.1), 0.5]) { Applied = [1], Pace = 0.04 }.ToPayload()
                     : new Broadcast(
                         "", step, new AgentMessage(2, 1) { Step = step, LeaderStep = step, HasRates = true }).ToPayload();
-                bench.Hear(new(address, Mutate(sound, (4 * step) + k)));
-                bench.Hear(new(address, sound));
+                bench.Hear(new(address, Mutate(valid, (4 * step) + k)));
+                bench.Hear(new(address, valid));
             }
         }
 
@@ -241,8 +241,8 @@ public sealed class SessionTests
         for (int seed = 0; seed < 6000; seed++)
         {
             Plants.RemoteAgent agent = new(body, Lone.Model, design, run: "", drops, _ => { });
-            Packet sound = (seed % 3) switch { 0 => bench.Sent[1], 1 => status, _ => bench.Sent[^1] };
-            agent.Receive(sound with { Payload = Mutate(sound.Payload, seed) }, step: 1, isLockstep: false);
+            Packet valid = (seed % 3) switch { 0 => bench.Sent[1], 1 => status, _ => bench.Sent[^1] };
+            agent.Receive(valid with { Payload = Mutate(valid.Payload, seed) }, step: 1, isLockstep: false);
             agent.Actuate(1);
             Assert.InRange(body.Command[0], -20, 20);
         }

@@ -67,7 +67,7 @@ internal static class ExportCommand
         [
             $"Wrote {Wording.List(exported.FileNames)} in {folder}.",
             $"With the stages that the C has, the scenario {outcome}. The header lists what is left out.",
-            $"Its sensors: {exported.Sensors(rehearsal)}",
+            $"Its sensors {exported.Sensors(rehearsal)}",
             .. warnings,
             .. scenario.Notes,
             $"To check it, in that folder: cc -std=c99 {string.Join(' ', exported.FileNames.Skip(1))} -lm && ./a.out",

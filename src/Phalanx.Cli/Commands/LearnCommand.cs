@@ -57,7 +57,7 @@ internal static class LearnCommand
         {
             return OfflineResult.Learn(
                 logs.Recording,
-                options with { Hold = options.Hold ?? logs.Hold, FirmsForTeam = options.FirmsForTeam && logs.IsOfTeam });
+                options with { Hold = options.Hold ?? logs.Hold, MayLowerR = options.MayLowerR && logs.IsOfTeam });
         }
         catch (SettingException e) when (e.Key == OperatingPoint.Key)
         {

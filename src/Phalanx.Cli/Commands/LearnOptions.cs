@@ -22,8 +22,8 @@ internal sealed class LearnOptions
         new("--lift") { HelpName = "EXPR", Description = "One more feature, as in 'sin(angle)'. May be repeated." };
     private readonly Option<string?> _point =
         Text("--operating-point", "X", "The state to hold, as in pi,0 or angle=pi. By default, the origin if it suits.");
-    private readonly Option<string?> _q = Text("--Q", "Q", "The price of an error: one number, or one per state. By default, 1.");
-    private readonly Option<string?> _r = Text("--R", "R", "The price of effort: one number, or one per input. By default, 1.");
+    private readonly Option<string?> _q = Text("--Q", "Q", "The weight of the state error: one number, or one per state. By default, 1.");
+    private readonly Option<string?> _r = Text("--R", "R", "The weight of the input: one number, or one per input. By default, 1.");
     private readonly Option<string?> _controlPeriod =
         Text("--control-period", "SECONDS", "The period that the controller will run at. By default, the log's.");
     private readonly Option<string?> _window =
@@ -77,7 +77,7 @@ internal sealed class LearnOptions
                     : throw Fault(_q, "give numbers of 0 or more, and at least one above 0."),
                 R = Positive(parsed, _r, request.Inputs.Count) is { } prices ? Weight.Diagonal(prices) : 1,
             },
-            FirmsForTeam = parsed.GetValue(_r) is null,
+            MayLowerR = parsed.GetValue(_r) is null,
             Window = Duration(parsed, _window),
             ControlPeriod = Duration(parsed, _controlPeriod),
             Hold = Choice(parsed, _hold, Keyword.All<InputHold>()) is { } word ? Keyword.Parse<InputHold>(word) : null,

@@ -158,10 +158,10 @@ internal sealed class ControllerTables
         CriticOptions critic = _controller.Options.Critic;
         double[] weights = _controller.Law.Policy.Weights;
         _tables.Comment("The critic V. CURVATURE is the Hessian of its quadratic part.");
-        bool hasBells = _tables.Flag("HAS_BELLS", critic.Basis == BasisKind.Gaussian);
-        if (hasBells)
+        bool isGaussian = _tables.Flag("HAS_GAUSSIANS", critic.Basis == BasisKind.Gaussian);
+        if (isGaussian)
         {
-            AddBells(critic, weights);
+            AddGaussians(critic, weights);
         }
         else
         {
@@ -170,13 +170,13 @@ internal sealed class ControllerTables
             _tables.Matrix("CURVATURE", hessian, _states);
         }
 
-        Term[] higher = hasBells ? [] : [.. Polynomial([.. critic.Degrees], weights).Where(term => term.Factors.Length > 2)];
+        Term[] higher = isGaussian ? [] : [.. Polynomial([.. critic.Degrees], weights).Where(term => term.Factors.Length > 2)];
         if (_tables.Flag("HAS_HIGHER_TERMS", higher.Length > 0))
         {
             AddTerms("HIGHER_TERMS", higher);
         }
 
-        if (hasBells || higher.Length > 0)
+        if (isGaussian || higher.Length > 0)
         {
             _tables.Vector("CRITIC_SCALE", States.Select(j => critic.Scale[j % critic.Scale.Length]));
         }
@@ -192,16 +192,16 @@ internal sealed class ControllerTables
         }
     }
 
-    private void AddBells(CriticOptions critic, double[] weights)
+    private void AddGaussians(CriticOptions critic, double[] weights)
     {
-        // An anchored basis differs from the bare bells by a constant gradient.
+        // An anchored basis differs from the bare Gaussians by a constant gradient.
         double[] origin = new double[_states], anchored = new double[_states], bare = new double[_states];
         _controller.Game.Basis.Gradient(origin, weights, anchored);
         critic.CreateBasis(_states, anchored: false).Gradient(origin, weights, bare);
-        _tables.Matrix("BELL_CENTER", Dense.Flatten(critic.Centers!), weights.Length);
-        _tables.Vector("BELL_WIDTH", weights.Select((_, k) => critic.Widths[k % critic.Widths.Length]));
-        _tables.Vector("BELL_WEIGHT", weights);
-        _tables.Vector("BELL_ANCHOR", anchored.Zip(bare, (with, without) => with - without));
+        _tables.Matrix("GAUSSIAN_CENTER", Dense.Flatten(critic.Centers!), weights.Length);
+        _tables.Vector("GAUSSIAN_WIDTH", weights.Select((_, k) => critic.Widths[k % critic.Widths.Length]));
+        _tables.Vector("GAUSSIAN_WEIGHT", weights);
+        _tables.Vector("GAUSSIAN_ANCHOR", anchored.Zip(bare, (with, without) => with - without));
     }
 
     private IEnumerable<Term> Polynomial(int[] degrees, double[] weights) =>

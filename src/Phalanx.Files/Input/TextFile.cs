@@ -16,11 +16,11 @@ internal static class TextFile
     public static Encoding Legacy { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1;
 
     /// <summary>A reader for a file of any length. Its <c>CurrentEncoding</c> says what was found.</summary>
-    /// <remarks>With <paramref name="bearsStrays"/>, a few NULs do not make it a binary file.</remarks>
+    /// <remarks>With <paramref name="allowsStrayNuls"/>, a few NULs do not make it a binary file.</remarks>
     /// <exception cref="InputException">
     /// The file cannot be read, is larger than <paramref name="mostBytes"/>, or is not text.
     /// </exception>
-    public static StreamReader Open(string path, long mostBytes = long.MaxValue, bool bearsStrays = false)
+    public static StreamReader Open(string path, long mostBytes = long.MaxValue, bool allowsStrayNuls = false)
     {
         Stream? stream = null;
         try
@@ -37,7 +37,7 @@ internal static class TextFile
                 throw TooLarge(path, mostBytes);
             }
 
-            Encoding encoding = Detect(stream, path, bearsStrays);
+            Encoding encoding = Detect(stream, path, allowsStrayNuls);
             stream.Position = 0;
             var reader = new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, BlockSize);
             stream = null;
@@ -65,7 +65,7 @@ internal static class TextFile
         return reader.ReadToEnd().TrimStart('\uFEFF').Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
     }
 
-    private static Encoding Detect(Stream stream, string path, bool bearsStrays)
+    private static Encoding Detect(Stream stream, string path, bool allowsStrayNuls)
     {
         var block = new byte[BlockSize];
         ReadOnlySpan<byte> head = block.AsSpan(0, stream.ReadAtLeast(block, BlockSize, throwOnEndOfStream: false));
@@ -77,7 +77,7 @@ internal static class TextFile
                 new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ when head.TrimEnd((byte)0).Contains((byte)0) && !(bearsStrays && HasFewControls(head)) =>
+            _ when head.TrimEnd((byte)0).Contains((byte)0) && !(allowsStrayNuls && HasFewControls(head)) =>
                 throw new InputException(new Place(path), "this is not a text file. Save it as plain text, in UTF-8."),
             _ => IsUtf8(stream, block) ? Encoding.UTF8 : Legacy,
         };

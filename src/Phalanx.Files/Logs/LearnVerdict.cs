@@ -28,7 +28,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         _ => "The data have too little excitation, so there is no controller",
     };
 
-    /// <summary>What is wrong and how to mend it; empty if there is a controller.</summary>
+    /// <summary>What is wrong and how to correct it; empty if there is a controller.</summary>
     public IReadOnlyList<string> Reasons => result.Findings is []
         ? []
         : [.. new FindingText(result, _columns).Reasons, .. Suggested(), .. result.Findings.Select(Advice).Distinct()];
@@ -67,7 +67,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         Flaw.CannotHold => "Choose another point with --operating-point, or check --input-limit or --input-range.",
         Flaw.Aliased or Flaw.MaybeAliased => "Record again with at least six rows in a period of the fastest oscillation.",
         Flaw.NotStabilizable => "Check that the inputs reach every unstable state, or give a shorter --control-period.",
-        Flaw.Fragile => "Record with stronger probing, add missing terms with --lift, or lower --R for a firmer gain.",
+        Flaw.Fragile => "Record with stronger probing, add missing terms with --lift, or lower --R for a higher gain.",
         _ => "Record again with a probing signal added to each input: stronger, longer, or with more frequencies.",
     };
 
@@ -79,7 +79,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
             double share = (double)all.Length / (all.Length + result.Fit.Windows.Count);
             yield return logs.Say(new(
                 logs.Files.First(file => file.Tracks.Contains(first.Track)).PlaceOf(first.Track, first.First),
-                $"from {times} the model misses by far more than elsewhere, as after a push or for want of a term. "
+                $"from {times} the residuals are outliers, as after a disturbance or with a term missing. "
                 + $"These windows, {Percent(share)} of all, are left out of the fit and of its score."));
         }
     }
@@ -180,10 +180,10 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         if (!design.IsCompensated)
         {
             yield return "The controller is saved without compensation, which would take the machine's late or coarsely sampled response "
-                + "for a disturbance. A steady push leaves an offset.";
+                + "for a disturbance. A constant disturbance leaves an offset.";
         }
 
-        if (design.WasFirmed)
+        if (design.WasRLowered)
         {
             yield return $"R was lowered to {Number(design.R[0])}, so that the gain also holds the weakly pinned modes of a team. "
                 + "Give --R to choose it yourself.";
@@ -191,7 +191,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
 
         if (design.Region is null)
         {
-            yield return "The gain is stable on the linearised model, but some trials on the lifted model did not come home, "
+            yield return "The gain is stable on the linearised model, but some trials on the lifted model did not converge, "
                 + "however near they began.";
         }
     }

@@ -56,7 +56,7 @@ internal sealed class LogReader
     /// <exception cref="InputException">The log is unreadable, lacks a column, is ambiguous or holds no usable row.</exception>
     public static LogFile Read(string path, LogRequest request, bool mayLack = false, CancellationToken stop = default)
     {
-        using StreamReader reader = TextFile.Open(path, bearsStrays: true);
+        using StreamReader reader = TextFile.Open(path, allowsStrayNuls: true);
         var log = new LogReader(new(reader), path, request, mayLack);
         while (log.NextRow())
         {
@@ -111,7 +111,7 @@ internal sealed class LogReader
             throw new InputException(
                 _row.PlaceOf(_header.Count),
                 $"this row has {filled} cells, and the header on line {_header.Line} has {_header.Count}. "
-                + (_header.Separator == ',' ? "Put numbers with decimal commas in quotes, or separate cells with ';'." : "Mend it."));
+                + (_header.Separator == ',' ? "Put numbers with decimal commas in quotes, or separate cells with ';'." : "Correct it."));
         }
 
         // With a cell lost, those after it would be read under the wrong names.
@@ -182,7 +182,7 @@ internal sealed class LogReader
             _machines[agent] = machine = _machines.Count < MostAgents
                 ? new Machine(new Track(_request.States.Count, _request.Inputs.Count))
                 : throw new InputException(_row.PlaceOf(_header.Agent),
-                    $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or mend it.");
+                    $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or correct it.");
         }
 
         return _request.Agents.Count == 0 || _request.Agents.Contains(agent) ? machine : null;

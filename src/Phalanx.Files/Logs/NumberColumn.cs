@@ -106,7 +106,7 @@ internal sealed partial class NumberColumn(string name, int cell)
 
     private InputException Fault(CsvRow row, string what) => new(
         row.PlaceOf(cell),
-        $"{Wording.Quote(row[cell].ToString())} in column {Wording.Quote(name)} {what}. Mend it, or leave the cell empty.");
+        $"{Wording.Quote(row[cell].ToString())} in column {Wording.Quote(name)} {what}. Correct it, or leave the cell empty.");
 
     private void Witness(CsvRow row, char found)
     {

@@ -88,7 +88,7 @@ internal sealed partial class TimeColumn
         double fraction = 1e-9 * (_nanoseconds?.Read(row) ?? 0);
         return double.IsNaN(value + fraction) ? null
             : isRead && Math.Abs(value) + Math.Abs(fraction) < 1e22 ? (exact * _unit) + (decimal)fraction
-            : throw Fault(row, "is too large to be a time. Mend it, or leave the cell empty.");
+            : throw Fault(row, "is too large to be a time. Correct it, or leave the cell empty.");
     }
 
     private decimal Clock(CsvRow row)

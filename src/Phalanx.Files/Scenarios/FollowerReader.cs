@@ -45,14 +45,14 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     }
 
     /// <summary>Whether a follower was given no initial state.</summary>
-    public bool StartsInPlace(int id) => !Home(id, "initial").Has("initial");
+    public bool StartsInPlace(int id) => !SectionOf(id, "initial").Has("initial");
 
     /// <summary>
     /// The first follower's equations, for their form alone; null after an error. A nominal drift may stand in for the true one.
     /// </summary>
     public Plant? Form()
     {
-        string? drift = Array.Find(["drift", "nominal_drift"], key => Home(1, key).Items(key) is [_, ..]);
+        string? drift = Array.Find(["drift", "nominal_drift"], key => SectionOf(1, key).Items(key) is [_, ..]);
         if (drift is null)
         {
             _shared.Fail(
@@ -60,7 +60,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
                 "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
         }
 
-        return drift is not null && PlantReader.Read(key => Home(1, key), binder, needsPlant: false, drift) is { } kernels
+        return drift is not null && PlantReader.Read(key => SectionOf(1, key), binder, needsPlant: false, drift) is { } kernels
             ? new CompiledPlant(kernels, 1, binder.States.Count, binder.Inputs.Count)
             : null;
     }
@@ -75,16 +75,16 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
         if (!_plants.TryGetValue(plantOwner, out PlantKernels? kernels))
         {
-            kernels = _plants[plantOwner] = PlantReader.Read(key => Home(id, key), binder, needsPlant, needsPlant ? "drift" : null);
+            kernels = _plants[plantOwner] = PlantReader.Read(key => SectionOf(id, key), binder, needsPlant, needsPlant ? "drift" : null);
         }
 
-        bool hasRange = Home(id, "input_range").Has("input_range") && section?.Has("input_limit") != true;
+        bool hasRange = SectionOf(id, "input_range").Has("input_range") && section?.Has("input_limit") != true;
         InputRange[]? ranges = hasRange ? Ranges(id) : null;
         double[]? limit = hasRange ? [] : Limit(id);
         KnownDrift? nominalDrift = NominalDrift(id);
         double[]? offset = Values(id, "offset", binder.States, Placement);
         double[]? scale = Values(id, "initial_scale", new Size(1, "follower"), Dependence.Follower);
-        double[]? initial = Home(id, "initial").Has("initial")
+        double[]? initial = SectionOf(id, "initial").Has("initial")
             ? Values(id, "initial", binder.States, Placement)
             : offset?.Zip(leader.Initial, (place, origin) => origin + place).ToArray();
         if (kernels is null || limit is null || (hasRange && ranges is null) || offset is null || scale is null || initial is null)
@@ -104,16 +104,16 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         };
     }
 
-    private Section Home(int id, string key) => _own.TryGetValue(id, out Section? section) && section.Has(key) ? section : _shared;
+    private Section SectionOf(int id, string key) => _own.TryGetValue(id, out Section? section) && section.Has(key) ? section : _shared;
 
     private double[]? Limit(int id)
     {
         const string Key = "input_limit";
-        Home(id, Key).Require(Key);
+        SectionOf(id, Key).Require(Key);
         double[]? limit = Values(id, Key, binder.Inputs, Dependence.Follower);
         if (limit is not null && Array.FindIndex(limit, value => value is <= 0 or > LargestLimit) is >= 0 and var wrong)
         {
-            Home(id, Key).Fail(Key, $"is {Wording.Number(limit[wrong])} for follower {id}. It must be above 0, and at most 1e150.");
+            SectionOf(id, Key).Fail(Key, $"is {Wording.Number(limit[wrong])} for follower {id}. It must be above 0, and at most 1e150.");
             return null;
         }
 
@@ -123,18 +123,18 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     private InputRange[]? Ranges(int id)
     {
         const string Key = "input_range";
-        Section home = Home(id, Key);
-        if (!_rangeEnds.TryGetValue(home, out FixedValues? terms))
+        Section owner = SectionOf(id, Key);
+        if (!_rangeEnds.TryGetValue(owner, out FixedValues? terms))
         {
             var pair = new Size(2, "end, as [low, high]");
-            Term[][]? rows = home.Items(Key) is [ListNode, ..] list
-                ? binder.Matrix(home, Key, list.Count == 1 ? new Size(1, "") : binder.Inputs, pair, Dependence.Follower)
-                : binder.Vector(home, Key, pair, Dependence.Follower) is { } both ? [both] : null;
+            Term[][]? rows = owner.Items(Key) is [ListNode, ..] list
+                ? binder.Matrix(owner, Key, list.Count == 1 ? new Size(1, "") : binder.Inputs, pair, Dependence.Follower)
+                : binder.Vector(owner, Key, pair, Dependence.Follower) is { } both ? [both] : null;
             terms = rows is null ? null : new FixedValues([.. rows.SelectMany(row => row)]);
-            _rangeEnds[home] = terms;
+            _rangeEnds[owner] = terms;
         }
 
-        if (terms is null || home.Faulty.Contains(Key) || Binder.Values(home, Key, terms, id) is not { } ends)
+        if (terms is null || owner.Faulty.Contains(Key) || Binder.Values(owner, Key, terms, id) is not { } ends)
         {
             return null;
         }
@@ -144,8 +144,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         {
             (double low, double high) = ranges[wrong];
             string rule = low >= high ? "The low end comes first, and must be below the high end." : "Each end must be within ±1e150.";
-            var place = home.Items(Key)![wrong] as ListNode;
-            home.Fail(Key, $"is [{Wording.Number(low)}, {Wording.Number(high)}] for follower {id}. {rule}", place);
+            var place = owner.Items(Key)![wrong] as ListNode;
+            owner.Fail(Key, $"is [{Wording.Number(low)}, {Wording.Number(high)}] for follower {id}. {rule}", place);
             return null;
         }
 
@@ -155,43 +155,43 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     private KnownDrift? NominalDrift(int id)
     {
         const string Key = "nominal_drift";
-        Section home = Home(id, Key);
-        if (!_nominalDrifts.TryGetValue(home, out Kernel? kernel))
+        Section owner = SectionOf(id, Key);
+        if (!_nominalDrifts.TryGetValue(owner, out Kernel? kernel))
         {
-            kernel = home.Items(Key) is [] ? null : Binder.Compile(home, Key, binder.Vector(home, Key, binder.States, Binder.Dynamics));
-            _nominalDrifts[home] = kernel;
+            kernel = owner.Items(Key) is [] ? null : Binder.Compile(owner, Key, binder.Vector(owner, Key, binder.States, Binder.Dynamics));
+            _nominalDrifts[owner] = kernel;
         }
 
         return kernel is null ? null : DriftOf(kernel.For(id));
     }
 
     private double[]? Values(int id, string key, Size size, Dependence allowed) =>
-        RowOf(id, key, size, allowed) is { } row ? Binder.Values(Home(id, key), key, row.AtStart, id) : null;
+        RowOf(id, key, size, allowed) is { } row ? Binder.Values(SectionOf(id, key), key, row.AtStart, id) : null;
 
     private Row? RowOf(int id, string key, Size size, Dependence allowed)
     {
-        Section home = Home(id, key);
-        if (!_rows.TryGetValue((home, key), out Row[]? bound))
+        Section owner = SectionOf(id, key);
+        if (!_rows.TryGetValue((owner, key), out Row[]? bound))
         {
-            bound = _rows[(home, key)] = Bind(home, key, size, allowed);
+            bound = _rows[(owner, key)] = Bind(owner, key, size, allowed);
         }
 
-        return home.Faulty.Contains(key) ? null : bound?[bound.Length == 1 ? 0 : id - 1];
+        return owner.Faulty.Contains(key) ? null : bound?[bound.Length == 1 ? 0 : id - 1];
     }
 
     // One row for all, or one row each.
-    private Row[]? Bind(Section home, string key, Size size, Dependence allowed)
+    private Row[]? Bind(Section owner, string key, Size size, Dependence allowed)
     {
-        Term[][]? terms = home.Items(key) switch
+        Term[][]? terms = owner.Items(key) switch
         {
-            [ListNode] => binder.Matrix(home, key, new Size(1, ""), size, allowed),
-            [ListNode, ..] when home != _shared => binder.Matrix(home, key, new Size(1, "[[follower]]"), size, allowed),
+            [ListNode] => binder.Matrix(owner, key, new Size(1, ""), size, allowed),
+            [ListNode, ..] when owner != _shared => binder.Matrix(owner, key, new Size(1, "[[follower]]"), size, allowed),
             [ListNode, ..] =>
-                binder.Matrix(home, key, binder.Followers with { Each = "follower, or one row for all" }, size, allowed),
-            _ => binder.Vector(home, key, size, allowed) is { } row ? [row] : null,
+                binder.Matrix(owner, key, binder.Followers with { Each = "follower, or one row for all" }, size, allowed),
+            _ => binder.Vector(owner, key, size, allowed) is { } row ? [row] : null,
         };
         bool Moves(Term[] row) => key == "offset" && !row.All(term => term.IsFixed);
-        return terms?.Select(row => new Row(new FixedValues(row), Moves(row) ? Binder.Compile(home, key, row) : null)).ToArray();
+        return terms?.Select(row => new Row(new FixedValues(row), Moves(row) ? Binder.Compile(owner, key, row) : null)).ToArray();
     }
 
     private sealed record Row(FixedValues AtStart, Kernel? Moving);

@@ -15,33 +15,34 @@ internal static class PlantReader
     /// The kernels, or null after an error. Unless <paramref name="needsPlant"/>, ω is left out as zero, and a nominal g may
     /// stand in for the true one. f is read from <paramref name="driftKey"/>, and is zero without one.
     /// </summary>
-    public static PlantKernels? Read(Func<string, Section> home, Binder binder, bool needsPlant, string? driftKey)
+    public static PlantKernels? Read(Func<string, Section> sectionOf, Binder binder, bool needsPlant, string? driftKey)
     {
         Algebra algebra = binder.Algebra;
         Term[] Zeros(int count) => [.. Enumerable.Repeat(algebra.Number(0), count)];
         if (needsPlant)
         {
-            home("drift").Require("drift");
+            sectionOf("drift").Require("drift");
         }
 
-        Term[][]? Matrix(string key) => binder.Matrix(home(key), key, binder.States, binder.Inputs, Binder.Dynamics);
-        bool hasNominal = home(Nominal).Has(Nominal) && home(Nominal).Items(Nominal) is not [];
+        Term[][]? Matrix(string key) => binder.Matrix(sectionOf(key), key, binder.States, binder.Inputs, Binder.Dynamics);
+        bool hasNominal = sectionOf(Nominal).Has(Nominal) && sectionOf(Nominal).Items(Nominal) is not [];
         bool standsIn = hasNominal && !needsPlant;
         if (!standsIn)
         {
-            home("input_matrix").Require("input_matrix");
+            sectionOf("input_matrix").Require("input_matrix");
         }
 
-        Term[]? f = driftKey is null ? Zeros(binder.States.Count) : binder.Vector(home(driftKey), driftKey, binder.States, Binder.Dynamics);
+        Term[]? f = driftKey is null ? Zeros(binder.States.Count)
+            : binder.Vector(sectionOf(driftKey), driftKey, binder.States, Binder.Dynamics);
         Term[][]? g = Matrix(standsIn ? Nominal : "input_matrix");
         Term[][]? nominal = hasNominal && needsPlant ? Matrix(Nominal) : null;
-        if (ReadDisturbanceMatrix(home("disturbance_matrix"), binder) is not { } d)
+        if (ReadDisturbanceMatrix(sectionOf("disturbance_matrix"), binder) is not { } d)
         {
             return null;
         }
 
         var channels = new Size(d[0].Length, "column of disturbance_matrix");
-        Section forcing = home("disturbance");
+        Section forcing = sectionOf("disturbance");
         if (needsPlant && channels.Count == 0 && forcing.Items("disturbance") is [_, ..])
         {
             forcing.Fail("disturbance", "has no way into the plant. Add disturbance_matrix, with one row per state.");
@@ -57,7 +58,7 @@ internal static class PlantReader
 
         Term[] u = [.. Enumerable.Range(0, binder.Inputs.Count).Select(k => algebra.Variable(Dependence.Input, k))];
         Term[] rate = [.. f.Select((drift, k) => algebra.AddProducts(algebra.AddProducts(drift, g[k], u), d[k], omega))];
-        Kernel? Compile(string key, IEnumerable<Term> terms) => Binder.Compile(home(key), key, [.. terms]);
+        Kernel? Compile(string key, IEnumerable<Term> terms) => Binder.Compile(sectionOf(key), key, [.. terms]);
         Kernel?[] parts =
         [
             Compile("drift", f),

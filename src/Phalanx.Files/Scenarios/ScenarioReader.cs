@@ -10,7 +10,7 @@ using Phalanx.Simulation;
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>
-/// Builds a scenario from its source. Each part is read as far as the parts it needs are sound, to find all errors at once.
+/// Builds a scenario from its source. Each part is read as far as the parts it needs are valid, to find all errors at once.
 /// </summary>
 internal static class ScenarioReader
 {

@@ -122,12 +122,12 @@ internal sealed class Section
         bool atTop = Table.Name.Length == 0;
         string[] names =
             [.. Table.Keys.Select(key => key.Name).Concat(atTop ? ScenarioFormat.Tables.Select(table => table.Name) : [])];
-        Table[] homes = [.. ScenarioFormat.Tables.Prepend(ScenarioFormat.Top).Where(table => table.Find(entry.Name) is not null)];
+        Table[] owners = [.. ScenarioFormat.Tables.Prepend(ScenarioFormat.Top).Where(table => table.Find(entry.Name) is not null)];
         string? closest = Suggestion.Closest(entry.Name, names);
-        string advice = (homes, closest) switch
+        string advice = (owners, closest) switch
         {
             ([{ Name: "" }, ..], _) => "It belongs at the top of the file, above the first table.",
-            ([_, ..], null) => $"It belongs under {Wording.List(homes.Select(home => home.Header), "or")}.",
+            ([_, ..], null) => $"It belongs under {Wording.List(owners.Select(owner => owner.Header), "or")}.",
             _ => Suggestion.For(entry.Name, names),
         };
 

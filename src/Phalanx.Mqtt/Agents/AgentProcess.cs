@@ -79,7 +79,7 @@ internal sealed class AgentProcess
                 log("the scenario's attacks are staged by 'phalanx plant', not by an agent.");
             }
 
-            Rehearsal.Run(scenario, options, stop);
+            WarmUp.Run(scenario, options, stop);
             process.Serve(stop);
         }
 

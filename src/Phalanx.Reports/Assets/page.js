@@ -28,7 +28,7 @@
   function linked(figure) {
     const label = (each) => each.dataset.kind === "chart" && !describe(each).equal && describe(each).x.label;
     return [...figure.parentElement.children].filter(
-      (other) => other === figure || (other.home && label(figure) && label(other) === label(figure)));
+      (other) => other === figure || (other.unzoomed && label(figure) && label(other) === label(figure)));
   }
 
   function setView(figure, x, y) {
@@ -36,22 +36,22 @@
     return Plotly.relayout(plotOf(figure), { "xaxis.range": [...x], "yaxis.range": [...y] });
   }
 
-  const showSpan = (figure, x) => setView(figure, x, Charts.fit(describe(figure), x) ?? figure.home.y);
+  const showSpan = (figure, x) => setView(figure, x, Charts.fit(describe(figure), x) ?? figure.unzoomed.y);
 
   function addZoom(figure) {
     const [plot, chart] = [plotOf(figure), describe(figure)];
     const ranges = () => ({ x: [...plot.layout.xaxis.range], y: [...plot.layout.yaxis.range] });
-    const home = (figure.home = ranges());
-    figure.view = String(home.x);
-    const goHome = (each) =>
-      (each.resetView ? each.resetView().then(() => (reset.hidden = true)) : setView(each, each.home.x, each.home.y));
-    const reset = addButton(figure, "Reset", "Undo the zoom", () => linked(figure).forEach(goHome));
+    const unzoomed = (figure.unzoomed = ranges());
+    figure.view = String(unzoomed.x);
+    const unzoom = (each) =>
+      (each.resetView ? each.resetView().then(() => (reset.hidden = true)) : setView(each, each.unzoomed.x, each.unzoomed.y));
+    const reset = addButton(figure, "Reset", "Undo the zoom", () => linked(figure).forEach(unzoom));
     reset.hidden = true;
     plot.on("plotly_doubleclick", () => reset.click());
     plot.on("plotly_relayout", (change) => {
       const now = ranges();
       if (Object.keys(change).some((key) => key.includes("range"))) {
-        reset.hidden = String([now.x, now.y]) === String([home.x, home.y]);
+        reset.hidden = String([now.x, now.y]) === String([unzoomed.x, unzoomed.y]);
       }
       if (String(now.x) !== figure.view) {
         figure.view = String(now.x);
@@ -60,9 +60,9 @@
     });
 
     // A large transient flattens what follows it.
-    const late = [home.x[0] + 0.25 * (home.x[1] - home.x[0]), home.x[1]];
-    const [low, high] = (chart.x?.label.startsWith("Time") && !chart.y.log && Charts.fit(chart, late)) || home.y;
-    if (high > low && high - low < 0.15 * (home.y[1] - home.y[0])) {
+    const late = [unzoomed.x[0] + 0.25 * (unzoomed.x[1] - unzoomed.x[0]), unzoomed.x[1]];
+    const [low, high] = (chart.x?.label.startsWith("Time") && !chart.y.log && Charts.fit(chart, late)) || unzoomed.y;
+    if (high > low && high - low < 0.15 * (unzoomed.y[1] - unzoomed.y[0])) {
       addButton(figure, "Skip start", "Zoom to the last three quarters", () => linked(figure).forEach((each) => showSpan(each, late)));
     }
   }

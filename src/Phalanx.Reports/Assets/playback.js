@@ -76,7 +76,7 @@ Drawers.playback = async (figure, run) => {
     const agents = (name, group, marker, more) =>
       marks(name, group.map((agent) => at(agent)), marker, { hoverinfo: "text", hovertext: group.map(describe), ...more });
     const those = (event) => everyone.filter((agent) => parseInt(run.events[frame][agent], 32) & event);
-    const befell = (event) => those(event).map((agent) => at(agent));
+    const placesWith = (event) => those(event).map((agent) => at(agent));
     const areas = (name, outlines, color, fillcolor, legendrank) => {
       const more = { name, fill: "toself", fillcolor, showlegend: true, legendrank };
       return lines([...outlines.flatMap((outline) => [...outline, gap]), gap], { color, width: 1 }, more);
@@ -97,7 +97,7 @@ Drawers.playback = async (figure, run) => {
     for (const [event, name, color] of [[intervened, "Intervention", "230,159,0"], [braking, "No safe command", "172,47,20"]]) {
       if (seen & event) {
         const shown = count <= 200 ? areas(name, bodies(those(event)), `rgb(${color})`, `rgba(${color},0.55)`, 3.5)
-          : marks(name, befell(event), { color: `rgb(${color})`, size: 2 * dot }, { legendrank: 3.5 });
+          : marks(name, placesWith(event), { color: `rgb(${color})`, size: 2 * dot }, { legendrank: 3.5 });
         all.push(shown);
       }
     }
@@ -122,16 +122,16 @@ Drawers.playback = async (figure, run) => {
     }
     if (seen & linksAttacked) {
       const diamond = { symbol: "diamond-open", color: "#b07400", size: (count > 30 ? 1.4 : 2.1) * dot, opacity: 0.7 };
-      all.push(marks("Links attacked", befell(linksAttacked), diamond, { legendrank: 5 }));
+      all.push(marks("Links attacked", placesWith(linksAttacked), diamond, { legendrank: 5 }));
     }
     if (seen & attacked) {
       const ring = { symbol: "circle-open", size: (count > 30 ? 1.6 : 2.4) * dot, line: { width: 1.5 } };
       const marker = count > 200 ? { size: dot, color: "#e0a08f" } : { ...ring, color: "#ac2f14" };
-      all.push(marks("Attacked", befell(attacked), marker, { legendrank: 4 }));
+      all.push(marks("Attacked", placesWith(attacked), marker, { legendrank: 4 }));
     }
     if (seen & alarmed && count <= 200) {
       const more = { mode: "text+markers", text: " <b>!</b>", textposition: "top right", textfont: { color: "#ac2f14", size: 15 } };
-      all.push(marks("Alarm", befell(alarmed), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
+      all.push(marks("Alarm", placesWith(alarmed), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
     }
     const star = { symbol: "star", color: Charts.ink, size: 15, line: edge };
     all.push(agents("Leader", [-1], star, { legendgroup: "agent -1", legendrank: 1.5 }));

@@ -1,6 +1,7 @@
 using Phalanx.Analysis;
 using Phalanx.Offline;
 using Phalanx.Reports.Pages;
+using Phalanx.Reports.Runs;
 
 namespace Phalanx.Reports.Learn;
 
@@ -38,13 +39,9 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private static Tone ToneOf(double explained) => explained >= DataReview.LeastExplained ? Tone.Good : Tone.Bad;
 
-    private static string StandingOf(Certificate certificate) =>
-        certificate.Standing == Standing.NotCertified ? "Not certified" : "Certified";
-
     private static void Certificate(Section section, Certificate certificate)
     {
-        section.Text(
-            $"{StandingOf(certificate)}{(certificate.Standing == Standing.Estimated ? ", by estimate" : "")}. {certificate.Reason}");
+        section.Text($"{CertificateTables.StandingOf(certificate.Standing).Text}. {certificate.Reason}");
         if (certificate.Values.Count > 0)
         {
             section.Table(new Table([.. certificate.Values.Select(value => value.Label)])
@@ -67,15 +64,14 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         yield return new("Rows", Format.Count(result.Recording.Samples), $"in windows of {Format.Seconds(_fit.Windows.Length)}");
         if (result.Certificate is { } certificate)
         {
-            yield return certificate.Standing == Standing.NotCertified
-                ? new("Riccati start", StandingOf(certificate), "the test is only sufficient", Tone.Warning)
-                : new("Riccati start", StandingOf(certificate), "estimated on held-out data", Tone.Good);
+            string note = certificate.Standing == Standing.NotCertified ? "the test is only sufficient" : "on held-out data";
+            yield return new("Riccati start is admissible", CertificateTables.StandingOf(certificate.Standing).Text, note);
         }
     }
 
     private void Simulation(Section section, HeldOutSimulation simulation)
     {
-        Table table = new("State", "Motion reproduced", "RMS error", "Spread of the state");
+        Table table = new("State", "Motion reproduced", "RMS error", "Standard deviation of the state");
         int[] measured = [.. Enumerable.Range(0, _states.Length).Where(i => !double.IsNaN(simulation.Error[i]))];
         foreach (int i in measured)
         {
@@ -94,7 +90,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private void Prediction(Section section)
     {
-        Table table = new("State", "Variation explained", "RMS error of the rate", "Spread of the rate");
+        Table table = new("State", "Variation explained", "RMS error of the rate", "Standard deviation of the rate");
         foreach ((int i, string state) in _states.Index())
         {
             table.Row(state, new(Explained(_fit.Explained[i]), ToneOf(_fit.Explained[i])), Format.Number(_fit.Error[i]),
@@ -120,7 +116,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         }
 
         section
-            .Text("Each state's rate is the sum of these terms. Under each is its standard error, which shows scatter but not bias.")
+            .Text("Each state's rate is the sum of these terms. Under each is its standard error, which does not show bias.")
             .Text($"The inputs act {Format.Number(model.Latency.Total, 4)} ± "
                 + $"{Format.Number(_fit.Estimate.ErrorOf(other => other.Latency.Total), 2)} s late.")
             .Table(table);
@@ -132,8 +128,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         section
             .Text("A column's effect can be found only from the part of it that no mix of the other columns reproduces. "
                 + "An input that is pure feedback has no such part.")
-            .Charts(new Chart("Each column's own part", columns, new("Share of its spread (%)") { Range = (0, 100) })
-                .Bars("Own part", [.. result.Fitted.Excitation.OwnShare.Select(share => 100 * share)]));
+            .Charts(new Chart("Independent part of each column", columns, new("Share of its standard deviation (%)") { Range = (0, 100) })
+                .Bars("Independent part", [.. result.Fitted.Excitation.OwnShare.Select(share => 100 * share)]));
     }
 
     private void Controller(Section section, ControllerDesign design)
@@ -147,7 +143,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
         if (design.Region is { } region)
         {
-            table.Row(["Reach of the trials", .. Cells(region)]);
+            table.Row(["Half-axes of the region tried", .. Cells(region)]);
         }
 
         section.Text(
@@ -169,7 +165,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
             + "A different g multiplies it, and so does each eigenvalue of a team's graph.";
         if (design.Region is not null)
         {
-            yield return $"On the lifted model, {ModelTrial.Starts} trials from within that reach all came home, "
+            yield return $"On the lifted model, {ModelTrial.Starts} trials from within that region all converged, "
                 + $"at a mean cost of {Format.Number(design.Cost, 4)}. "
                 + (design.WasImproved
                     ? $"Policy iteration lowered it from the Riccati start's {Format.Number(design.StartCost, 4)}; "

@@ -18,7 +18,7 @@ internal static class PredictionCharts
         int count = Math.Min(windows.Count, MostInScatter);
         int[] scatter = [.. Enumerable.Range(0, count).Select(k => (int)((long)k * windows.Count / count))];
 
-        Window[][] knocks =
+        Window[][] outliers =
             [.. Window.Runs(setAside).Where(run => run[0].Track == windows[0].Track && run[0].First < windows[line[^1]].Last)];
 
         // A point that is not a number breaks the line at a gap.
@@ -42,8 +42,8 @@ internal static class PredictionCharts
             }
                 .Line("Measured", times, [.. line.Select(Measured)], Color.Grey)
                 .Line("Predicted", times, [.. line.Select(Predicted)], Color.Series(0));
-            yield return knocks.Aggregate(inTime, (chart, run) =>
-                chart.Shade(run[0].Middle, run[^1].Middle, knocks.Length == 1 ? "left out" : null));
+            yield return outliers.Aggregate(inTime, (chart, run) =>
+                chart.Shade(run[0].Middle, run[^1].Middle, outliers.Length == 1 ? "left out" : null));
 
             double[] measured = [.. scatter.Select(Measured)], ends = [measured.Min(), measured.Max()];
             Series points = new(SeriesKind.Points, "Held-out windows", measured, [.. scatter.Select(Predicted)]);

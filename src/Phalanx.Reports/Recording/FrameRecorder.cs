@@ -3,7 +3,7 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Recording;
 
-/// <summary>What befell a follower since the frame before.</summary>
+/// <summary>What happened to a follower since the frame before.</summary>
 [Flags]
 internal enum Events : byte
 {

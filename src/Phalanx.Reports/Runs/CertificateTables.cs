@@ -15,7 +15,7 @@ internal static class CertificateTables
         if (certification.Team.Count > 0)
         {
             section.Subheading("The team").Table(certification.Team.Aggregate(
-                new Table("Claim", "Standing", "Numbers", "Grounds"),
+                new Table("Claim", "Standing", "Numbers", "Reason"),
                 (table, claim) => table.Row(claim.Title, StandingOf(claim.Standing), Numbers([claim]), claim.Reason)));
         }
 
@@ -24,7 +24,7 @@ internal static class CertificateTables
             return;
         }
 
-        Table overview = new("Claim", "Standing", run.Count == 1 ? "Numbers" : "Numbers, over the followers", "Grounds");
+        Table overview = new("Claim", "Standing", run.Count == 1 ? "Numbers" : "Numbers, over the followers", "Reason");
         foreach ((int k, Certificate claim) in first.Index())
         {
             Certificate[] all = [.. certification.Followers.Select(claims => claims[k])];
@@ -48,7 +48,7 @@ internal static class CertificateTables
     {
         foreach ((int k, Certificate first) in certification.Followers[0].Index())
         {
-            Table table = new("Follower", "Standing", "Numbers", "Grounds");
+            Table table = new("Follower", "Standing", "Numbers", "Reason");
             string? above = null;
             foreach (int id in run.Featured.Where(id => id <= certification.Followers.Count))
             {
@@ -62,7 +62,7 @@ internal static class CertificateTables
         }
     }
 
-    private static Cell StandingOf(Standing standing) => standing switch
+    public static Cell StandingOf(Standing standing) => standing switch
     {
         Standing.Proven => new("Proven", Tone.Good),
         Standing.Estimated => new("Estimated", Tone.Warning),

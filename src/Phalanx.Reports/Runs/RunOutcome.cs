@@ -79,7 +79,7 @@ internal static class RunOutcome
         if (braked.Length > 0)
         {
             string since = Instant(result.Agents.Min(agent => agent.NoSafeCommandTime));
-            details.Add($"{run.NameOf(braked)}: braked for want of a safe command, first at {since}.");
+            details.Add($"{run.NameOf(braked)}: found no safe command and braked, first at {since}.");
         }
 
         details.AddRange(run.Attacks.Count > MostAttacks
@@ -135,9 +135,9 @@ internal static class RunOutcome
         double share = Enumerable.Range(1, run.Count).Max(run.PeakShare);
         InputRange[] ranges = [.. run.Formation.Followers.SelectMany(follower => follower.Ranges).Distinct()];
         string use = !run.Formation.HasSymmetricRanges
-            ? share > AtLimit ? "an end of a range was all but reached" : $"at most {Percent(share)} of the way from mid-range to an end"
+            ? share > AtLimit ? "just inside an end of a range" : $"at most {Percent(share)} of the way from mid-range to an end"
             : ranges.Length == 1 ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
-            : share > AtLimit ? "a limit was all but reached" : $"at most {Percent(share)} of a limit";
+            : share > AtLimit ? "just under a limit" : $"at most {Percent(share)} of a limit";
         yield return new("Peak command", Number(result.PeakInput, 4), use);
         yield return new(
             "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt" : "until it diverged");

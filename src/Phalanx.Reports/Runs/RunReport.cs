@@ -36,7 +36,7 @@ internal sealed class RunReport(RunSubject subject)
         if (_record.Columns.HasBeliefs)
         {
             page.Section("Estimates")
-                .Text("What a controller took its own state to be, against the truth. One without an estimator takes its measurement.")
+                .Text("A controller's estimate of its own state, against the true one. Without an estimator it is the measurement.")
                 .Charts(charts.Beliefs(run.Featured[0]))
                 .Charts(charts.BeliefErrors());
         }
@@ -114,18 +114,18 @@ internal sealed class RunReport(RunSubject subject)
         }
 
         section.Charts(learning);
-        if (RunTables.Bought(run) is { Rows.Count: > 0 } bought)
+        if (RunTables.PolicyCosts(run) is { Rows.Count: > 0 } costs)
         {
-            section.Subheading("What learning bought")
+            section.Subheading("Cost before and after learning")
                 .Text("Estimated, not observed: each policy is rolled out on the follower's final model from its first χ, with its "
-                    + "neighbours in their slots. The start is the given policy, or else the Riccati gain with which probing ended.")
-                .Table(bought);
+                    + "neighbours in their slots. The initial policy is the given one, or else the Riccati gain with which probing ended.")
+                .Table(costs);
         }
 
         if (run.Subject is { Kind: ControllerKind.Irl, IsFrozen: false })
         {
-            section.Subheading("The guard")
-                .Text("A new policy is accepted only if it does no worse on the identified model. "
+            section.Subheading("Policy updates")
+                .Text("A guard accepts a new policy only if it does no worse on the identified model. "
                     + "A fall-back is a return to a safe policy, after measurements contradicted that model.")
                 .Table(RunTables.Guard(run));
         }
@@ -133,7 +133,7 @@ internal sealed class RunReport(RunSubject subject)
         if (ActuatorFigure.FoundBy(agents) is [_, ..] figures)
         {
             section.Subheading("The actuators, as identified")
-                .Text("Each follower's own estimates. An input gain is how many times as strong an input is as the g that it was told.")
+                .Text("Each follower's own estimates. An input gain is the factor found on a column of the nominal g.")
                 .Table(RunTables.Actuators(run, figures));
         }
 
@@ -162,7 +162,7 @@ internal sealed class RunReport(RunSubject subject)
         if (accusations.Length > 0)
         {
             section.Subheading("Suspects")
-                .Text("These messages contradicted their own rates, or better news of the leader. The fault may lie with the sender "
+                .Text("These messages contradicted their own rates, or a better-confirmed leader state. The fault may lie with the sender "
                     + "or with the link. A suspect is left out until it agrees with the other neighbours again.")
                 .Table(RunTables.Suspects(run, accusations.Take(MostSuspects)));
         }

@@ -18,12 +18,12 @@ internal static class RunTables
                 run.CellOf(id), Number(run.Record.LateError(id)), Number(run.Record.Peak(id, Recording.Columns.Chi)),
                 RunOutcome.Share(run.PeakShare(id))));
 
-    public static Table Bought(RecordedRun run)
+    public static Table PolicyCosts(RecordedRun run)
     {
-        static string Cost(double? cost) => cost is null ? "does not arrive" : Number(cost, 4);
+        static string Cost(double? cost) => cost is null ? "does not converge" : Number(cost, 4);
         return run.FeaturedReports.Where(agent => (agent.StartCost ?? agent.FinalCost) is not null)
             .Aggregate(
-                new Table("Follower", "Cost of the start", "Cost of the final policy", "Saved", "Degree of the critic"),
+                new Table("Follower", "Cost of the initial policy", "Cost of the final policy", "Reduction", "Degree of the critic"),
                 (table, agent) => table.Row(
                     run.CellOf(agent.Id),
                     Cost(agent.StartCost),

@@ -18,7 +18,7 @@ internal sealed class TimedTransfer
     private const double Taper = 0.25;
 
     /// <summary>A miss by the ball's radius costs at most this many times the full effort, since some states may be out of reach.</summary>
-    private const double DearestMiss = 1e3;
+    private const double HighestMissPrice = 1e3;
 
     /// <summary>The path that is linearised about moves this share of the way to each new plan.</summary>
     private const double Relaxation = 0.5;
@@ -125,8 +125,8 @@ internal sealed class TimedTransfer
         Demand = spent / atLimits;
         DemandOfBall = Demand + (terminal * miss * (miss - radius) / atLimits);
         bool isSteady = MovePath(ranges, dynamics.Extent);
-        IsConverged = isSteady && peak <= 1 && (miss < 1.5 * radius || _missPrice == DearestMiss);
-        _missPrice = Math.Clamp(_missPrice * Math.Max(miss / radius, 0.01), 1e-9, DearestMiss);
+        IsConverged = isSteady && peak <= 1 && (miss < 1.5 * radius || _missPrice == HighestMissPrice);
+        _missPrice = Math.Clamp(_missPrice * Math.Max(miss / radius, 0.01), 1e-9, HighestMissPrice);
         return true;
     }
 

@@ -7,7 +7,7 @@ public sealed class Graph
 {
     /// <summary>
     /// The least share of a follower's coupling that goes to the leader when its news is relayed. Every mode of D⁻¹H then has a real part
-    /// of at least this, on any graph, and a half is what a Riccati gain is sure to bear.
+    /// of at least this, on any graph, and a half is the guaranteed lower gain margin of a Riccati gain.
     /// </summary>
     internal const double LeaderShare = 0.5;
     private readonly Link[][] _links;

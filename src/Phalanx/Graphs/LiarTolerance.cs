@@ -54,7 +54,7 @@ internal sealed class LiarTolerance
     /// Adds links, one at a time, until it tolerates so many liars. Each goes to a follower that lacks the fewest, and among those to the
     /// one through which the news then spreads farthest. That finds few links, but not always the fewest.
     /// </summary>
-    public IEnumerable<(int From, int To)> Mend(int liars)
+    public IEnumerable<(int From, int To)> AddLinks(int liars)
     {
         for (int[] lacking = Lacking(liars); lacking.Any(count => count > 0); lacking = Lacking(liars))
         {

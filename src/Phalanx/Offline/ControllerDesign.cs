@@ -11,13 +11,13 @@ namespace Phalanx.Offline;
 /// <summary>
 /// A saturated controller about an operating point: the Riccati gain of the linearised model, then guarded policy iteration,
 /// which allows for the input limit. The iteration knows only the linearisation, so the lifted model has the last word.
-/// A gain that the <see cref="RobustLoop"/> does not bear is softened until it does.
+/// A gain that the <see cref="RobustLoop"/> rejects is lowered until it passes.
 /// </summary>
 internal sealed class ControllerDesign
 {
-    /// <summary>The eigenvalues of H that a gain should bear to serve a small team: a chain of four has 0.12 to 3.5.</summary>
+    /// <summary>The eigenvalues of H that the gain margin should cover for a small team: a chain of four has 0.12 to 3.5.</summary>
     private const double WeakestMode = 0.1, StrongestMode = 8;
-    private const int MostFirmings = 4;
+    private const int MostQuarterings = 4;
     private const int MostHalvings = 12;
 
     /// <summary>
@@ -58,7 +58,7 @@ internal sealed class ControllerDesign
     public double[] StartGain { get; private set; } = [];
 
     /// <summary>
-    /// Whether the start is softer than the cost asks, to be stable at the control period, with the latency and the model's doubt.
+    /// Whether the start is softer than the cost asks, to be stable at the control period, with the latency and the model's uncertainty.
     /// </summary>
     public bool WasSoftened { get; private set; }
 
@@ -69,13 +69,13 @@ internal sealed class ControllerDesign
     public bool IsCompensated { get; }
 
     /// <summary>Whether R was lowered for the sake of a team.</summary>
-    public bool WasFirmed { get; private set; }
+    public bool WasRLowered { get; private set; }
 
     /// <summary>Whether policy iteration beat the start on the lifted model.</summary>
     public bool WasImproved => Gain != StartGain;
 
     /// <summary>
-    /// The half-axes of an ellipsoid about the point, from inside which every trial on the lifted model came home; or null.
+    /// The half-axes of an ellipsoid about the point, from inside which every trial on the lifted model converged; or null.
     /// </summary>
     public double[]? Region { get; private set; }
 
@@ -118,18 +118,18 @@ internal sealed class ControllerDesign
 
     /// <summary>
     /// A team multiplies the gain by each eigenvalue of H, and an unstable plant is lost in a mode that gets too little of it.
-    /// Returns the design under the highest R that bears the usual eigenvalues, or this one if none does.
+    /// Returns the design under the highest R whose gain margin covers the usual eigenvalues, or this one if none does.
     /// </summary>
-    public ControllerDesign FirmedForTeam(Recording recording)
+    public ControllerDesign ForTeam(Recording recording)
     {
-        for (int firmings = 1; firmings <= MostFirmings && GainMargin.Low > WeakestMode; firmings++)
+        for (int quarterings = 1; quarterings <= MostQuarterings && GainMargin.Low > WeakestMode; quarterings++)
         {
-            CostOptions cost = _options.Cost with { R = Weight.Diagonal([.. R.Select(price => Math.ScaleB(price, -2 * firmings))]) };
+            CostOptions cost = _options.Cost with { R = Weight.Diagonal([.. R.Select(price => Math.ScaleB(price, -2 * quarterings))]) };
             if (Attempt(_fit, Point, recording, _options with { Cost = cost }).Design is
-                { GainMargin: { Low: <= WeakestMode, High: >= StrongestMode } } firmer)
+                { GainMargin: { Low: <= WeakestMode, High: >= StrongestMode } } lowered)
             {
-                firmer.WasFirmed = true;
-                return firmer;
+                lowered.WasRLowered = true;
+                return lowered;
             }
         }
 
@@ -162,11 +162,11 @@ internal sealed class ControllerDesign
 
         WasSoftened = riccati.WasSoftened;
         Gain = StartGain = GainOf(policy);
-        bool isBorne = _loop.Bears(StartGain);
-        if (!isBorne)
+        bool isRobust = _loop.IsRobust(StartGain);
+        if (!isRobust)
         {
             DelayedRegulator regulator = new(Point.Jacobian, _fit.Model.B, StateWeight(), R);
-            if (_loop.Firmest(regulator) is not { } softer)
+            if (_loop.HighestRobustGain(regulator) is not { } softer)
             {
                 return regulator.SofterGains().FirstOrDefault(_loop.HasLeastMargins) is { } fragile
                     ? new(Flaw.Fragile, Size: _loop.ShareUnstable(fragile))
@@ -185,7 +185,7 @@ internal sealed class ControllerDesign
             Region = double.IsFinite(StartCost) ? extent : null;
         }
 
-        if (Region is not null && isBorne)
+        if (Region is not null && isRobust)
         {
             Improve(policy, trial, Region);
         }
@@ -203,7 +203,7 @@ internal sealed class ControllerDesign
             .Iteration.Improving.Complete();
         double[] gain = GainOf(policy);
         double cost = trial.Cost(gain, region);
-        if (cost < 0.999 * StartCost && _loop.Bears(gain))
+        if (cost < 0.999 * StartCost && _loop.IsRobust(gain))
         {
             Gain = gain;
             Cost = cost;

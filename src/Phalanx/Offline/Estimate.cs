@@ -19,7 +19,7 @@ internal sealed record Estimate(LiftedModel Model, LiftedModel[] Folds, params L
         new(model, folds, [.. folds.Select(fold => model.Toward(fold, Math.Sqrt(Math.Max(folds.Length - 1, 1))))]);
 
     /// <summary>
-    /// From the likelihood at its peak. One scatter is that of its curvature, which is right if the misses are independent. The other
+    /// From the likelihood at its peak. One scatter is that of its curvature, which is right if the innovations are independent. The other
     /// is that of the folds' pulls, which needs no such trust. The delay is in doubt even where it was set to 0.
     /// </summary>
     public static Estimate? Of(Parameters parameters, Likelihood peak)

@@ -28,7 +28,7 @@ internal sealed class FindingText(OfflineResult result, IReadOnlyList<string> co
             $"{Name(finding.Column)} duplicates {Name(finding.Other)}, up to a factor and an offset, "
             + "so their effects cannot be told apart.",
         Flaw.CollinearInput =>
-            $"The input {Name(finding.Column)} is collinear with the other columns: only {Percent(finding.Size)} of it is its own. "
+            $"The input {Name(finding.Column)} is collinear with the other columns: only {Percent(finding.Size)} of it is independent. "
             + "Its effect cannot be told from the drift, as happens in closed loop without probing.",
         Flaw.CollinearFeature =>
             $"{Name(finding.Column)} is collinear with the other columns, so its effect cannot be told from theirs.",

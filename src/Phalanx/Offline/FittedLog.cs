@@ -15,13 +15,13 @@ internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Findin
     /// <summary>Null if the log has too little in it for a model.</summary>
     public HeldOutSimulation? Simulation { get; init; }
 
-    /// <summary>The windows that were neither fitted nor validated on; see <see cref="Knocks"/>.</summary>
+    /// <summary>The windows that were neither fitted nor validated on; see <see cref="Outliers"/>.</summary>
     public Window[] SetAside { get; init; } = [];
 
     /// <summary>Whether the model is the most likely one, and not just the regression on windows.</summary>
     public bool IsRefined { get; init; }
 
-    /// <summary>Regresses on windows, looks for a delay, sets knocks aside, refines, and validates.</summary>
+    /// <summary>Regresses on windows, looks for a delay, sets outliers aside, refines, and validates.</summary>
     public static FittedLog Of(Recording recording, OfflineOptions options)
     {
         Lifting lifting = options.Lifting;
@@ -45,9 +45,9 @@ internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Findin
         recording = startsIdle ? Excerpt.FromIdle(recording) : recording;
         fit = delay > 0 ? new(new(recording, lifting, window, new(delay)), fit.Hold) : fit;
 
-        Window[] knocks = Knocks.Find(fit);
-        Recording kept = Excerpt.Without(recording, knocks);
-        fit = knocks.Length > 0 ? new(new(kept, lifting, window, new(delay)), fit.Hold) : fit;
+        Window[] outliers = Outliers.Find(fit);
+        Recording kept = Excerpt.Without(recording, outliers);
+        fit = outliers.Length > 0 ? new(new(kept, lifting, window, new(delay)), fit.Hold) : fit;
 
         NoiseLevels noise = FirstGuess.Noise(recording, fit);
         Recording search = Excerpt.Of(kept, searchRows);
@@ -68,7 +68,7 @@ internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Findin
         return new(fit, excitation, DataReview.OfModel(fit, simulation, recording))
         {
             Simulation = simulation,
-            SetAside = knocks,
+            SetAside = outliers,
             IsRefined = refined is not null,
         };
     }

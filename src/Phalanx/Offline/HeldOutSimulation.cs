@@ -4,7 +4,7 @@ namespace Phalanx.Offline;
 
 /// <summary>
 /// Simulates the log from its inputs alone, each stretch by the model that was fitted without it. A simulation starts from the
-/// <see cref="Predictor"/>'s state, and starts again where the model itself would have blown up an error in that: no model can
+/// <see cref="ExtendedKalmanFilter"/>'s state, and starts again where the model itself would have blown up an error in that: no model can
 /// follow an unstable plant for long.
 /// </summary>
 internal sealed class HeldOutSimulation
@@ -28,10 +28,10 @@ internal sealed class HeldOutSimulation
         _standing = new double[part.States];
         _samples = new int[part.States];
         ModelFlow filtered = new(parameters, fit.Model, fit.Hold), free = new(parameters, fit.Model, fit.Hold);
-        Predictor predictor = new(_recording, filtered, noise);
+        ExtendedKalmanFilter filter = new(_recording, filtered, noise);
         foreach (Stretch stretch in part.Stretches)
         {
-            Simulate(stretch, fit, predictor, filtered, free);
+            Simulate(stretch, fit, filter, filtered, free);
         }
 
         // What the sensor adds is no fault of the model. Samples that are coarse, not noisy, do not pass for it.
@@ -63,12 +63,12 @@ internal sealed class HeldOutSimulation
     /// <summary>The first rows that were simulated, thinned to a few a window.</summary>
     public List<(Track Track, int Row, double[] State, bool IsStart)> Points { get; } = [];
 
-    private void Simulate(Stretch stretch, ValidatedFit fit, Predictor predictor, ModelFlow filtered, ModelFlow free)
+    private void Simulate(Stretch stretch, ValidatedFit fit, ExtendedKalmanFilter filter, ModelFlow filtered, ModelFlow free)
     {
         (Track track, int first, int last) = stretch;
         int n = track.States, windowRows = (int)Math.Ceiling(Math.Min(fit.Windows.Length / _recording.MeanStep, last - first));
         double[] start = new double[n], growth = new double[n * n], work = new double[n * n];
-        predictor.Start(stretch);
+        filter.Start(stretch);
         free.Start(stretch);
         for (int row = first + 1, age = 0; row <= last; row++)
         {
@@ -81,17 +81,17 @@ internal sealed class HeldOutSimulation
 
             filtered.Model = free.Model = fit.Estimate.Folds[fit.FoldMap.At(track, row)] with { Latency = fit.Model.Latency };
             free.Advance(track.Time(row - 1), track.Time(row));
-            predictor.Predict(row);
+            filter.Predict(row);
             for (int i = 0; i < n; i++)
             {
                 if (track.IsMeasured(row, i))
                 {
-                    predictor.Correct(i, track.State(row)[i]);
+                    filter.Correct(i, track.State(row)[i]);
                 }
             }
 
             // The filter first needs some rows to find the state, and the commands from before the log must have passed.
-            if (row - first <= Math.Min(windowRows, (last - first) / 10) || predictor.UnknownShare(row - 1) > 0.1)
+            if (row - first <= Math.Min(windowRows, (last - first) / 10) || filter.UnknownShare(row - 1) > 0.1)
             {
                 continue;
             }

@@ -4,7 +4,7 @@ namespace Phalanx.Offline;
 internal sealed record Hypothesis(LiftedModel Model, InputHold Hold, NoiseLevels Noise);
 
 /// <summary>
-/// One pass of a <see cref="Predictor"/> over some stretches: how likely they are and, if asked, how that could be raised.
+/// One pass of an <see cref="ExtendedKalmanFilter"/> over some stretches: how likely they are and, if asked, how that could be raised.
 /// </summary>
 internal sealed class Likelihood
 {
@@ -20,26 +20,27 @@ internal sealed class Likelihood
         Hypothesis = hypothesis;
         Folds = [.. Enumerable.Range(0, folds?.Count ?? 0).Select(_ => new NormalEquations(parameters.Count))];
         Recording recording = parameters.Recording;
-        Predictor predictor = new(recording, new(parameters, hypothesis.Model, hypothesis.Hold, folds is not null), hypothesis.Noise);
+        ModelFlow flow = new(parameters, hypothesis.Model, hypothesis.Hold, hasSensitivity: folds is not null);
+        ExtendedKalmanFilter filter = new(recording, flow, hypothesis.Noise);
         double squares = 0, logVariances = 0;
         foreach (Stretch stretch in stretches)
         {
             Track track = stretch.Track;
-            predictor.Start(stretch);
+            filter.Start(stretch);
             for (int row = stretch.First + 1; row <= stretch.Last && double.IsFinite(squares); row++)
             {
-                predictor.Predict(row);
+                filter.Predict(row);
                 NormalEquations? equations = folds is null ? null : Folds[folds.At(track, row)];
                 for (int i = 0; i < recording.States; i++)
                 {
                     if (track.IsMeasured(row, i))
                     {
-                        (double miss, double variance) = predictor.Correct(i, track.State(row)[i]);
+                        (double innovation, double variance) = filter.Correct(i, track.State(row)[i]);
                         double floor = Resolution * recording.Spread[i];
-                        squares += ((miss * miss) + (floor * floor)) / variance;
+                        squares += ((innovation * innovation) + (floor * floor)) / variance;
                         logVariances += Math.Log(variance);
                         Samples++;
-                        equations?.Add(predictor.Slope, miss, 1 / variance);
+                        equations?.Add(filter.Slope, innovation, 1 / variance);
                     }
                 }
             }
@@ -54,7 +55,7 @@ internal sealed class Likelihood
 
     public int Samples { get; }
 
-    /// <summary>The factor on all noise levels that suits the misses best.</summary>
+    /// <summary>The factor on all noise levels that suits the innovations best.</summary>
     public double Scale { get; }
 
     /// <summary>-2 log likelihood at that factor, less a constant; infinite if the prediction ran away.</summary>

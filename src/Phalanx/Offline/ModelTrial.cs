@@ -30,7 +30,7 @@ internal sealed class ModelTrial(LiftedModel model, Lifting lifting, OperatingPo
 
     /// <summary>
     /// The mean of ∫(Q + 𝒰) dt from starts spread through the ellipsoid with these half-axes;
-    /// infinite if one of them does not come home.
+    /// infinite if one of them does not converge.
     /// </summary>
     public double Cost(double[] gain, double[] extent)
     {

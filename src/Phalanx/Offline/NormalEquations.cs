@@ -2,7 +2,7 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
 
-/// <summary>The sums Σψψᵀ and Σψe of one Gauss-Newton step, where e is a miss and ψ the slope of its prediction.</summary>
+/// <summary>The sums Σψψᵀ and Σψe of one Gauss-Newton step, where e is an innovation and ψ the slope of its prediction.</summary>
 internal sealed class NormalEquations(int size)
 {
     private readonly double[] _information = new double[size * size];
@@ -22,9 +22,9 @@ internal sealed class NormalEquations(int size)
         return sum;
     }
 
-    public void Add(ReadOnlySpan<double> slope, double miss, double weight)
+    public void Add(ReadOnlySpan<double> slope, double innovation, double weight)
     {
-        Dense.AddScaled(Gradient, weight * miss, slope);
+        Dense.AddScaled(Gradient, weight * innovation, slope);
         for (int k = 0; k < size; k++)
         {
             Dense.AddScaled(_information.AsSpan(k * size, k + 1), weight * slope[k], slope);

@@ -11,7 +11,7 @@ internal sealed record OfflineOptions(Lifting Lifting, InputRange[] InputRange)
     public CostOptions Cost { get; init; } = new();
 
     /// <summary>Whether R may be lowered until the gain also holds the weakly pinned modes of a team.</summary>
-    public bool FirmsForTeam { get; init; }
+    public bool MayLowerR { get; init; }
 
     /// <summary>The length of an integral window.</summary>
     public double? Window { get; init; }

@@ -45,6 +45,6 @@ internal sealed record OfflineResult(
         }
 
         (ControllerDesign? design, Finding[] findings) = ControllerDesign.Attempt(fit, point, recording, options);
-        return (options.FirmsForTeam ? design?.FirmedForTeam(recording) : design, findings);
+        return (options.MayLowerR ? design?.ForTeam(recording) : design, findings);
     }
 }

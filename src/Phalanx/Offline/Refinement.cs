@@ -3,8 +3,8 @@ using Phalanx.Numerics;
 namespace Phalanx.Offline;
 
 /// <summary>
-/// Turns first guesses into the most likely model, by Gauss-Newton steps on the misses of its <see cref="Predictor"/>. The model is
-/// integrated between the samples, so they may be coarse or missing. A delay or a lag is kept only if the log calls for it.
+/// Turns first guesses into the most likely model, by Gauss-Newton steps on the innovations of its <see cref="ExtendedKalmanFilter"/>.
+/// The model is integrated between the samples, so they may be coarse or missing. A delay or a lag is kept only if the log calls for it.
 /// </summary>
 internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stretch> stretches)
 {

@@ -7,14 +7,14 @@ namespace Phalanx.Offline;
 /// </summary>
 internal sealed class RobustLoop
 {
-    private const double DoubtInStandardErrors = 2;
+    private const double StandardErrors = 2;
 
     /// <summary>
-    /// The factors by which a gain must bear being raised: with a latency, the usual 6 dB, or it rings; and at the least.
+    /// The upper gain margins: the usual 6 dB with a latency, or the loop rings; and the least that is accepted.
     /// </summary>
     private const double AmpleMargin = 2, LeastMargin = 1.2;
 
-    /// <summary>A latency is seldom steady, so the loop must bear one that is longer by this factor.</summary>
+    /// <summary>A latency is seldom steady, so the loop must be stable with one that is longer by this factor.</summary>
     private const double LatencyMargin = 1.25;
     private readonly Latency _latency;
     private readonly DelayedLoop[] _fitted;
@@ -31,11 +31,11 @@ internal sealed class RobustLoop
         _latency = fit.Model.Latency;
         _fitted = [.. Loops(fit.Model)];
         _later = [.. Loops(fit.Model with { Latency = new(LatencyMargin * _latency.Delay, LatencyMargin * _latency.Lag) })];
-        _plausible = [.. fit.Estimate.Plausible(DoubtInStandardErrors).SelectMany(Loops)];
+        _plausible = [.. fit.Estimate.Plausible(StandardErrors).SelectMany(Loops)];
     }
 
     /// <summary>Whether a gain has its margins on the fitted model, and is stable on all the others.</summary>
-    public bool Bears(double[] gain) => Bears(gain, _latency.Total > 0 ? AmpleMargin : LeastMargin);
+    public bool IsRobust(double[] gain) => IsRobust(gain, _latency.Total > 0 ? AmpleMargin : LeastMargin);
 
     /// <summary>The share of the models that the log cannot rule out, on which a gain is unstable.</summary>
     public double ShareUnstable(double[] gain) => _plausible.Average(loop => loop.IsStable(gain) ? 0.0 : 1.0);
@@ -48,15 +48,15 @@ internal sealed class RobustLoop
         return (margins.Max(margin => margin.Low), margins.Min(margin => margin.High));
     }
 
-    /// <summary>The firmest of a regulator's gains that it bears, with an ample margin if any has one; or null.</summary>
-    public double[]? Firmest(DelayedRegulator regulator)
+    /// <summary>The highest of a regulator's gains that is robust, with an ample margin if any has one; or null.</summary>
+    public double[]? HighestRobustGain(DelayedRegulator regulator)
     {
         double[][] plain = [.. regulator.SofterGains()];
         double[][] all = [.. plain, .. plain.Select(gain => regulator.Anticipating(gain, _latency.Total))];
-        return all.FirstOrDefault(Bears) ?? all.FirstOrDefault(gain => Bears(gain, LeastMargin));
+        return all.FirstOrDefault(IsRobust) ?? all.FirstOrDefault(gain => IsRobust(gain, LeastMargin));
     }
 
-    private bool Bears(double[] gain, double margin) => HasMargins(gain, margin) && _plausible.All(loop => loop.IsStable(gain));
+    private bool IsRobust(double[] gain, double margin) => HasMargins(gain, margin) && _plausible.All(loop => loop.IsStable(gain));
 
     private bool HasMargins(double[] gain, double margin) =>
         _fitted.All(loop => loop.IsStable(gain, margin) && loop.IsStable(gain)) && _later.All(loop => loop.IsStable(gain));

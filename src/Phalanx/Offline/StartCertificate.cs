@@ -6,7 +6,7 @@ namespace Phalanx.Offline;
 
 /// <summary>
 /// The appendix's lemma for the Riccati start. The start feeds back the states alone, so η = x - x₀, and whatever the lifts add
-/// beyond their slope at x₀ counts as a miss. Each window's miss is that of the model that never saw it. The lemma knows no
+/// beyond their slope at x₀ counts as a residual. Each window's residual is that of the model that never saw it. The lemma knows no
 /// latency and no sampling; a start that was not softened has passed the <see cref="RobustLoop"/>, which knows both.
 /// </summary>
 internal static class StartCertificate

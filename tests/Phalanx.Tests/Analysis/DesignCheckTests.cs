@@ -30,7 +30,7 @@ public class DesignCheckTests
     public void AWeakPinIsFlaggedWithoutTheRelay()
     {
         Formation weak = Paper with { Graph = Graph.FromShape(GraphShape.Ring, [0.01, 0, 0, 0]) };
-        Warns(weak.With(options => options with { Relay = false }), "spectrum", "pull is weak", "graph.pinning");
+        Warns(weak.With(options => options with { Relay = false }), "spectrum", "pinning is weak", "graph.pinning");
         Passes(weak, "spectrum");
     }
 
@@ -40,7 +40,7 @@ public class DesignCheckTests
         Assert.Contains("tolerates no liar", Passes(Paper, "liars").Message, StringComparison.Ordinal);
         Warns(Paper with { Attacks = [new ReplayAttack(5)] }, "liars", "followers 2 and 3", "add the links");
         Assert.Contains("tolerates 1 liar per", Passes(Dozen.Create(), "liars").Message, StringComparison.Ordinal);
-        Warns(Dozen.Create().With(options => options with { Relay = false }), "liars", "believes them", "controller.relay");
+        Warns(Dozen.Create().With(options => options with { Relay = false }), "liars", "does not screen", "controller.relay");
     }
 
     [Fact]

@@ -66,7 +66,7 @@ public class OperatingPointTests
 
     [Fact]
     public void ARunOutsideTheBasinIsNotDescribed() =>
-        Rigs.Certify(Rigs.Scalar(1, Rigs.Linear(4), limit: 1)).Find("network").AssertWithheld("not closing in");
+        Rigs.Certify(Rigs.Scalar(1, Rigs.Linear(4), limit: 1)).Find("network").AssertWithheld("not converging");
 
     [Fact]
     public void AnAttackThatLastsIsPartOfTheLoop()

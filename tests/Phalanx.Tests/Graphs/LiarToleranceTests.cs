@@ -25,7 +25,7 @@ public class LiarToleranceTests
     public void TheLinksThatItAsksForSuffice() => Assert.All(RandomGraphs(), graph =>
     {
         int wanted = new LiarTolerance(graph).Liars()!.Value + 1;
-        ILookup<int, Link> added = new LiarTolerance(graph).Mend(wanted).ToLookup(link => link.To, link => new Link(link.From));
+        ILookup<int, Link> added = new LiarTolerance(graph).AddLinks(wanted).ToLookup(link => link.To, link => new Link(link.From));
         Assert.True(IsStronglyRobust(new(Enumerable.Range(1, Count).Select(id => graph.HeardBy(id).Concat(added[id]))), (2 * wanted) + 1));
     });
 
@@ -36,7 +36,7 @@ public class LiarToleranceTests
         LiarTolerance cut =
             new(new(Enumerable.Range(1, Dozen.Count).Select(id => whole.HeardBy(id).Where(link => (link.From, id) != (4, 7)))));
         Assert.Equal((1, 0), (new LiarTolerance(whole).Liars(), cut.Liars()));
-        Assert.Equal(7, Assert.Single(cut.Mend(1)).To);
+        Assert.Equal(7, Assert.Single(cut.AddLinks(1)).To);
     }
 
     [Fact]

@@ -46,7 +46,7 @@ public class OfflineDesignTests
     }
 
     [Fact]
-    public void PolicyIterationFirmsUpTheDampingWhenTheInputSaturates()
+    public void PolicyIterationRaisesTheDampingWhenTheInputSaturates()
     {
         // A bounded input must start braking earlier than the linear regulator would.
         Recording recording = new([new Rig { Rows = 1000 }.Record()]);

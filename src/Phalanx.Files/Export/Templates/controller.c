@@ -222,7 +222,7 @@ static void forget_neighbors(controller *c)
     c->own.news_step = c->news.last_adopted = -1;
 }
 
-static int is_sound(const message *m)
+static int is_valid(const message *m)
 {
     return are_finite(m->state, N) && are_finite(m->input, N) && are_finite(m->drift, N) && are_finite(m->correction, N)
         && are_finite(m->leader_state, N) && are_finite(m->leader_rate, N);
@@ -238,7 +238,7 @@ static void receive(controller *c, const message *const *heard, int count)
     for (int at = 0; at < count; at++) {
         const message *m = heard[at];
         for (int k = 0; m && k < LINKS; k++) {
-            if (m->sender == LINK_FROM[k] && m->step > c->neighbors.last[k].step && m->step <= c->step + CLOCK_LEAD && is_sound(m)) {
+            if (m->sender == LINK_FROM[k] && m->step > c->neighbors.last[k].step && m->step <= c->step + CLOCK_LEAD && is_valid(m)) {
                 c->neighbors.last[k] = *m;
                 c->neighbors.heard_at[k] = c->step;
             }
@@ -607,14 +607,14 @@ static void add_grown_terms(const real *chi, real *gradient)
 
 static void compute_gradient(const real *chi, real *gradient)
 {
-#if HAS_BELLS
-    memcpy(gradient, BELL_ANCHOR, sizeof BELL_ANCHOR);
-    for (int k = 0; k < COUNT(BELL_WEIGHT); k++) {
-        real away[N], sharpness = 1 / (BELL_WIDTH[k] * BELL_WIDTH[k]);
+#if HAS_GAUSSIANS
+    memcpy(gradient, GAUSSIAN_ANCHOR, sizeof GAUSSIAN_ANCHOR);
+    for (int k = 0; k < COUNT(GAUSSIAN_WEIGHT); k++) {
+        real away[N], sharpness = 1 / (GAUSSIAN_WIDTH[k] * GAUSSIAN_WIDTH[k]);
         for (int j = 0; j < N; j++) {
-            away[j] = chi[j] / CRITIC_SCALE[j] - BELL_CENTER[k][j];
+            away[j] = chi[j] / CRITIC_SCALE[j] - GAUSSIAN_CENTER[k][j];
         }
-        real slope = -2 * sharpness * BELL_WEIGHT[k] * MATH(exp)(-sharpness * dot(away, away, N));
+        real slope = -2 * sharpness * GAUSSIAN_WEIGHT[k] * MATH(exp)(-sharpness * dot(away, away, N));
         for (int j = 0; j < N; j++) {
             gradient[j] += slope * away[j] / CRITIC_SCALE[j];
         }

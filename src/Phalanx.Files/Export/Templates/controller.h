@@ -9,7 +9,7 @@
  *
  * It hears: $neighbors.
  * It has: $stages.
- * Its sensors: $sensors
+ * Its sensors $sensors
  *
  * Left out:
  *   - learning, and adapting the estimator's gains;

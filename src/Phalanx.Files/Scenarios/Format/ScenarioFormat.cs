@@ -154,7 +154,7 @@ internal static class ScenarioFormat
         new("bound", NotNegative, "worst-case: the largest injection on each input."),
         new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),
         new("from", Either("a list of agents, or \"all\"", OneOrEach(Whole(0, ScenarioLimits.Followers)), Choice(All.Value)),
-            "link, dropout, delay: the senders whose messages it hits. 0 is the leader."),
+            "link, replay, dropout, delay: the senders whose messages it hits. 0 is the leader."),
         new("probability", Fraction, "dropout: the chance that a message is lost."),
         new("steps", Whole(0, DelayAttack.MaxSteps), "delay, replay: how many control periods old a message is."),
     ])

@@ -107,11 +107,12 @@ internal sealed class KoopmanLemma
         return Alpha(best) > 0
             ? Claim.Estimated(
                 "Between the two levels of V = ηᵀPη, the model's Riccati gain stays inside the input limit and makes V fall by α‖η‖² "
-                + "or more, with no input from neighbours. ρ is the largest miss on held-out windows there, and may be larger elsewhere.",
+                + "or more, with no input from neighbours. ρ is the largest relative residual on held-out windows "
+                + "there, and may be larger elsewhere.",
                 [.. figures, new("level", "outer level", best.Outer), new("inner_level", "inner level", best.Inner)])
             : Claim.Withheld(
-                "α is not positive: in every shell, the model misses held-out windows by more than the lemma allows. Disturbances and "
-                + "attacks count as misses. The lemma is only sufficient, so the start may well be stable.",
+                "α is not positive: in every shell, the residuals on held-out windows exceed what the lemma allows. Disturbances and "
+                + "attacks count as residuals. The lemma is only sufficient, so the start may well be stable.",
                 figures);
     }
 

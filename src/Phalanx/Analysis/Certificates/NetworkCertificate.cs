@@ -97,10 +97,10 @@ internal static class NetworkCertificate
     }
 
     private static string? Flaw(World world, RestPoint rest, NetworkGrowth growth) =>
-        double.IsNaN(growth.Rate) ? "the dynamics at the rest point have no finite slope."
+        double.IsNaN(growth.Rate) ? "the dynamics at the rest point have no finite Jacobian."
         : !growth.IsStable && growth.IsExact
-            ? "the true linearisation at the rest point has a mode that does not decay under the final gains and held commands."
-        : !growth.IsStable ? "a random error of the true linearisation grew, or shrank too slowly to rule out a mode that does not decay."
+            ? "the true linearisation at the rest point has a mode that does not decay under the final gains and a zero-order hold."
+        : !growth.IsStable ? "power iteration on the true linearisation grew, or decayed too slowly to rule out an unstable mode."
         : rest.Plants.Any(plant => !(plant.Kink < LargestKink * -growth.Rate))
             ? "the dynamics have a corner or a jump at the rest point, so they have no linearisation there."
         : Compensates(world) && rest.ChiNorm > world.Formation.SettlingRadius
@@ -116,7 +116,7 @@ internal static class NetworkCertificate
         if (!closesIn && late > formation.SettlingRadius && result.Status != RunStatus.Settled)
         {
             return Claim.Withheld(
-                "The linearisation is stable, but the run ended away from its rest point and was not closing in, so it does not "
+                "The linearisation is stable, but the run ended away from its rest point and was not converging to it, so it does not "
                 + "describe this run.",
                 Figures(growth, rest));
         }
@@ -127,18 +127,18 @@ internal static class NetworkCertificate
         [
             (Compensates(world), "Compensation is taken to supply the holding input exactly; its own dynamics are left out."),
             (Predicts(world), "The policy is taken to see the true state; the dynamics of the estimator and the predictor are left out."),
-            (world.LoopGraph != world.Graph, "Relayed news is taken to give the leader's present state."),
+            (world.LoopGraph != world.Graph, "The relay is taken to give the leader's present state."),
             (formation.Actuator.HasRateLimit, "The actuator's rate limit is taken as never reached."),
             (varies, "The loop changes with time. It was stable at each instant judged, which does not prove that it is stable."),
             (kinds.Any(kind => kind == ControllerKind.Paper || (!rest.IsInSlots && kind is ControllerKind.Irl or ControllerKind.Riccati)),
                 "The policy is taken as its gain at χ = 0, under tanh."),
             (!rest.IsExact, "The team is taken in its slots."),
-            (!growth.IsExact, "The rate comes from following one random error, not from eigenvalues."),
-            (!closesIn && !isNoisy && !varies, "The run ended near the rest point, but was not seen to close in on it."),
+            (!growth.IsExact, "The rate comes from power iteration, not from eigenvalues."),
+            (!closesIn && !isNoisy && !varies, "The run ended near the rest point, but was not seen to converge to it."),
         ];
         string[] caveats = [.. idealisations.Where(one => one.Applies).Select(one => one.Text)];
         string claim = "The true plants, linearised where the team comes to rest and at the commands that hold it there, are stable "
-            + "together under the final gains and held commands"
+            + "together under the final gains and a zero-order hold"
             + (formation.Actuator.IsLate ? ", with the actuator's lag and delay" : "") + ". The claim is local."
             + (rest.ChiNorm > formation.SettlingRadius ? " That rest point is outside the settling radius." : "");
         return caveats.Length == 0

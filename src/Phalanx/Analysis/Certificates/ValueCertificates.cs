@@ -56,7 +56,7 @@ internal static class ValueCertificates
             return [value, Settling.Withheld(why), InverseOptimality(samples, cost)];
         }
 
-        Certificate Over(Stretch stretch) => SettlingOver(stretch, samples, cost, controller.Setup.Period, trace.TerminalRadius);
+        Certificate Over(ValueExtremes stretch) => SettlingOver(stretch, samples, cost, controller.Setup.Period, trace.TerminalRadius);
         Certificate settling = Over(trace.Whole);
         bool triesSteady = settling.Standing == Standing.NotCertified && trace.Steady.From > trace.Whole.From;
         return [value, triesSteady ? Over(trace.Steady) : settling, InverseOptimality(samples, cost)];
@@ -93,7 +93,8 @@ internal static class ValueCertificates
     /// Δ covers every step of the stretch, and every sample under the stretch's worst forcing. It grows with the level set, as
     /// saturation sets in, so the claim is about the set that is largest beside its own residual set.
     /// </summary>
-    private static Certificate SettlingOver(Stretch stretch, ValueSamples samples, CostOptions cost, double period, double terminalRadius)
+    private static Certificate SettlingOver(
+        ValueExtremes stretch, ValueSamples samples, CostOptions cost, double period, double terminalRadius)
     {
         if (stretch.Steps < FewestSteps)
         {

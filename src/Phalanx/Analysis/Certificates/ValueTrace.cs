@@ -30,10 +30,10 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
     public double TerminalRadius => Terminal * Math.Sqrt(_peakSquare);
 
     /// <summary>Since the policy last changed.</summary>
-    public Stretch Whole { get; } = new(chi.Length);
+    public ValueExtremes Whole { get; } = new(chi.Length);
 
     /// <summary>The part of <see cref="Whole"/> in the last 40% of the run, where the neighbours' transients are usually over.</summary>
-    public Stretch Steady { get; } = new(chi.Length);
+    public ValueExtremes Steady { get; } = new(chi.Length);
 
     public static bool HasPowers(CostOptions cost) => cost is { StateCost: null, Kappa1: > 0, Kappa2: > 0 };
 

@@ -75,7 +75,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
         {
             return Finding.Warning(
                 Key, $"At t = {broken.Time:G4}, the leader, or the dynamics or attack at the slot of follower {broken.Id}, is not finite.",
-                $"Mend the expression that overflows or divides by zero there, or shorten time.step if the leader's integration blows up.");
+                $"Correct the expression that overflows or divides by zero there, or shorten time.step if the leader's path diverges.");
         }
 
         string span = path.IsCutShort ? Invariant($" Only times up to {path.Samples[^1].Time:G4} were sampled.") : "";

@@ -35,9 +35,9 @@ internal static class GraphChecks
             : Invariant($"{Describe(pi)} gives λmin(Hₛ) {(spectrum.IsExact ? "=" : "≥")} {Number(smallest)}.");
         string figures = $"{Eigenvalues(spectrum)} {symmetrizer} ‖H⁻¹‖ {(spectrum.IsExact ? "=" : "≤")} {Number(norm)}.";
         return norm * coupling <= WeakPinning ? Finding.Passed(Key, $"{figures}")
-            : isRelayed ? Finding.Passed(Key, $"{figures} The leader's pull on this graph is weak, and the relay makes up for that.")
+            : isRelayed ? Finding.Passed(Key, $"{figures} The pinning is weak for this graph, and the relay makes up for that.")
             : Finding.Warning(
-                Key, $"{figures} The leader's pull is weak: a small χ can hide a large formation error, which fades slowly.", advice);
+                Key, $"{figures} The pinning is weak: a small χ can hide a large formation error, which fades slowly.", advice);
     }
 
     private static string Eigenvalues(GraphSpectrum spectrum)

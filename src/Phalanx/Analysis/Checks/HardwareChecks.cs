@@ -68,13 +68,13 @@ internal sealed class HardwareChecks(World world, SlotPath path)
         return skewed.Skew > LargestSkew
             ? Finding.Warning(
                 Key,
-                $"Input {skewed.Input + 1} of follower {skewed.Id} pushes another way than it is told: {100 * skewed.Skew:F0}% is amiss.",
-                $"Mend followers.nominal_input_matrix. A controller learns one factor for each input, and no direction.")
+                $"Input {skewed.Input + 1} of follower {skewed.Id} is {100 * skewed.Skew:F0}% out of its nominal direction.",
+                $"Correct followers.nominal_input_matrix. A controller learns one factor for each input, and no direction.")
             : least < (1 - 1e-9) / LearnableFactor || most > (1 + 1e-9) * LearnableFactor
             ? Finding.Warning(
-                Key, $"Input {farthest.Input + 1} of follower {farthest.Id} is {farthest.Factor:G3} times as strong as it is told.",
+                Key, $"Input {farthest.Input + 1} of follower {farthest.Id} is {farthest.Factor:G3} times as strong as nominal.",
                 $"Bring followers.nominal_input_matrix within a factor of {LearnableFactor} of the true g, with its sign.")
-            : Finding.Passed(Key, $"The inputs are {least:G3} to {most:G3} times as strong as told. The checks below use the true g.");
+            : Finding.Passed(Key, $"The inputs are {least:G3} to {most:G3} times as strong as nominal. The checks below use the true g.");
     }
 
     /// <summary>Each column of the true g in a slot, against the one told.</summary>

@@ -23,7 +23,7 @@ internal static class LiarCheck
             : $"The graph tolerates {Liars(liars.Value)} per neighbourhood.";
         if (!options.Relays || !options.Detects)
         {
-            FormattableString unused = $"{verdict} This controller believes them all the same.";
+            FormattableString unused = $"{verdict} This controller does not screen its messages.";
             FormattableString advice = $"Set controller.relay = true and defense.detect = true.";
             return expectsLiars ? Finding.Warning(Key, unused, advice) : Finding.Passed(Key, $"{unused} {advice}");
         }
@@ -43,7 +43,7 @@ internal static class LiarCheck
 
     private static string Remedy(LiarTolerance tolerance, int liars)
     {
-        string[] links = [.. tolerance.Mend(liars).Take(MostListed + 1).Select(link => Invariant($"[{link.From}, {link.To}]"))];
+        string[] links = [.. tolerance.AddLinks(liars).Take(MostListed + 1).Select(link => Invariant($"[{link.From}, {link.To}]"))];
         string list = string.Join(", ", links.Take(MostListed));
         return links.Length > MostListed ? $"For {Liars(liars)}, begin with the links {list}, each [speaker, listener], and check again."
             : links.Length > 1 ? $"For {Liars(liars)}, add the links {list}, each [speaker, listener]."

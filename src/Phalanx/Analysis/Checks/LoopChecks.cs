@@ -40,11 +40,11 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         {
             yield return broken.Length > 0
                 ? Finding.Warning(
-                    Key, $"The dynamics of {Finding.Name(lost)} have no finite slope at the slot.",
+                    Key, $"The dynamics of {Finding.Name(lost)} have no finite Jacobian at the slot.",
                     $"Smooth followers.drift there, or move followers.offset away from the singularity.")
                 : Finding.Warning(
                     Key,
-                    $"No gain stabilises {Finding.Name(lost)}, linearised at the slot: the inputs miss a mode that does not decay.",
+                    $"No gain stabilises {Finding.Name(lost)}, linearised at the slot: an uncontrollable mode does not decay.",
                     $"Check followers.input_matrix. A wheeled vehicle that stops needs a look-ahead point as its position.");
             foreach (string key in (string[])["gamma", "step", "network"])
             {
@@ -160,9 +160,9 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
         string about = longest == 16 * step ? "at least" : "about";
         Finding finding = longest >= step
-            ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}, which bear held commands up to {about} {longest:G2}.")
+            ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}: the sampled loop is stable up to {about} {longest:G2}.")
             : Finding.Warning(
-                Key, $"A step of {step:G4} is too long for {GainName}: held commands can overshoot from about {longest:G2} on.",
+                Key, $"A step of {step:G4} is too long for {GainName}: the sampled loop can be unstable from about {longest:G2} on.",
                 $"Set time.step to {longest / 2:G2} or less, or {Gentler}.");
         return finding with { Strain = -longest };
     }
@@ -212,12 +212,12 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         {
             Finding restless = Finding.Warning(
                 Key, $"Under {GainName}, no rest point was found near the slots with every command inside its range.",
-                $"Mend the holding check if it warns, or {change}.");
+                $"Clear any warning of the holding check, or {change}.");
             return restless with { Strain = double.PositiveInfinity };
         }
 
         NetworkGrowth growth = rest.Growth();
-        string how = growth.IsExact ? "" : " (estimated from one random error)";
+        string how = growth.IsExact ? "" : " (estimated by power iteration)";
         bool isLate = _formation.Actuator.IsLate;
         string gainName = isLate ? $"{GainName}, with the actuator's lag and delay" : GainName;
         bool isLinked = _ids.Any(id => world.Graph.HeardBy(id).Any(link => link.From > 0));
@@ -233,7 +233,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
                 $"Without compensation only an error makes a command. Set defense.compensate = true, or raise controller.gain."),
             { IsStable: true } => Finding.Passed(
                 Key, $"The linearised team is stable under {gainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}."),
-            { Rate: double.NaN } => Finding.Skipped(Key, "The dynamics have no finite slope where the team would rest."),
+            { Rate: double.NaN } => Finding.Skipped(Key, "The dynamics have no finite Jacobian where the team would rest."),
             { IsExact: false, Rate: < 0 } => Finding.Warning(
                 Key, $"Errors of the linearised team fade too slowly, at a rate of {-growth.Rate:G3}{how}, to tell whether it is stable.",
                 $"Pin more followers or raise graph.pinning."),

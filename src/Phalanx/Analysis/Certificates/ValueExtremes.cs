@@ -1,7 +1,7 @@
 namespace Phalanx.Analysis.Certificates;
 
 /// <summary>The extremes of one follower's run from some time on, all under one policy and its value V.</summary>
-internal sealed class Stretch(int states)
+internal sealed class ValueExtremes(int states)
 {
     public double From { get; private set; }
 

@@ -10,7 +10,7 @@ namespace Phalanx.Mqtt.Agents;
 /// Runs a throwaway agent against a made-up robot, so that the code of every step, from JSON to learning, is compiled before a
 /// real robot waits for it. Nothing of it reaches the network or the real controller.
 /// </summary>
-internal static class Rehearsal
+internal static class WarmUp
 {
     private const int LeastSteps = 60;
     private const int MostSteps = 300;

@@ -23,10 +23,10 @@ internal sealed record NoiseLevels(double[] Variances)
 }
 
 /// <summary>
-/// The extended Kalman filter of a model, which predicts each sample from those before it. Its misses are independent of the past,
+/// The extended Kalman filter of a model, which predicts each sample from those before it. Its innovations are independent of the past,
 /// whatever the noise and the feedback in the log. So a model that makes them least has neither's bias.
 /// </summary>
-internal sealed class Predictor(Recording recording, ModelFlow flow, NoiseLevels noise)
+internal sealed class ExtendedKalmanFilter(Recording recording, ModelFlow flow, NoiseLevels noise)
 {
     private readonly int _n = recording.States;
     private readonly double[] _covariance = new double[recording.States * recording.States];
@@ -74,21 +74,21 @@ internal sealed class Predictor(Recording recording, ModelFlow flow, NoiseLevels
         }
     }
 
-    /// <summary>Takes in one state's sample. Returns by how much it was missed, and the variance expected of that.</summary>
-    public (double Miss, double Variance) Correct(int state, double sample)
+    /// <summary>Takes in one state's sample. Returns the innovation and its variance.</summary>
+    public (double Innovation, double Variance) Correct(int state, double sample)
     {
-        double miss = sample - flow.State[state], variance = Math.Max(_covariance[(state * _n) + state], 0) + noise.Sensor(state);
+        double innovation = sample - flow.State[state], variance = Math.Max(_covariance[(state * _n) + state], 0) + noise.Sensor(state);
         _covariance.AsSpan(state * _n, _n).CopyTo(_column);
         flow.Sensitivity.AsSpan(state * _slope.Length, _slope.Length).CopyTo(_slope);
         for (int i = 0; i < _n; i++)
         {
             double gain = _column[i] / variance;
-            flow.State[i] += gain * miss;
+            flow.State[i] += gain * innovation;
             Dense.AddScaled(_covariance.AsSpan(i * _n, _n), -gain, _column);
             Dense.AddScaled(flow.Sensitivity.AsSpan(i * _slope.Length, _slope.Length), -gain, _slope);
         }
 
-        return (miss, variance);
+        return (innovation, variance);
     }
 
     private void AddProcessNoise(double duration)
