@@ -9,6 +9,17 @@ public class ExampleAnalysisTests
 {
     public static TheoryData<string> Names => [.. Examples.Names];
 
+    [Fact]
+    public void TheEarliestTimeOfAVehicleThatMustTurnDoesNotDependOnTheDeadline()
+    {
+        static string Check(int deadline) => DesignCheck
+            .Run(ScenarioSource.FromExample("differential-drive").With($"controller.deadline={deadline}").Load().Formation)
+            .Single(finding => finding.Key == "deadline").Message;
+
+        Assert.StartsWith("The input limits allow settling by an estimated 0.69", Check(1));
+        Assert.Equal(Check(1), Check(30));
+    }
+
     [Theory]
     [MemberData(nameof(Names))]
     public void AnExampleCanBeCheckedAndBeatsNoneOfItsBounds(string name)

@@ -37,6 +37,7 @@ public class DeadlineTests
     [Theory]
     [InlineData(1, 0.3)]
     [InlineData(9, 20)]
+    [InlineData(9, 1e-5)]
     public void TheEarliestTimeOfAMassIsTheBangBangOne(double distance, double guess)
     {
         Formation mass = CurvedPlants.Alone(x => [x[1], 0], [0, 1], [distance, 0], limit: 4) with { SettlingRadius = 1e-3 };
@@ -48,7 +49,7 @@ public class DeadlineTests
     {
         // ẋ = -x² - 1 takes atan 3 from 3 to 0, where its linearisation at 0 would take 3.
         Formation curved = CurvedPlants.Alone(x => [-x[0] * x[0]], [1], [3], limit: 1) with { SettlingRadius = 1e-3 };
-        Assert.Equal(Math.Atan(3), DeadlineCheck.Earliest(new(curved, 1), 2, default).Time, 0.02);
+        Assert.Equal(Math.Atan(3), DeadlineCheck.Earliest(new(curved, 1), curved.Step, default).Time, 0.02);
     }
 
     [Theory]

@@ -9,8 +9,8 @@ using Phalanx.Simulation;
 namespace Phalanx.Analysis.Checks;
 
 /// <summary>
-/// Estimates the earliest time at which the input limits let the team settle, by shortening a transfer on each follower's true plant
-/// until it needs all of them. The search is local, so on a curved plant the time is an estimate and no proof.
+/// Estimates the earliest time at which the input limits let the team settle, by lengthening a transfer on each follower's true plant
+/// until they just suffice. The search is local, so on a curved plant the time is an estimate and no proof.
 /// </summary>
 internal static class DeadlineCheck
 {
@@ -31,9 +31,11 @@ internal static class DeadlineCheck
             return Finding.Warning(Key, $"The run ends before the deadline of {deadline:G4}.", $"Lengthen time.duration.");
         }
 
-        (double time, int id) = Earliest(world, deadline, cancellation);
-        string plain = formation.KindOf(1) == ControllerKind.Irl ? "" : " Only irl plans for a deadline; this controller is just judged by it.";
-        return double.IsNaN(time) ? Finding.Skipped(Key, FormattableString.Invariant($"No way to its slot was found for follower {id}."))
+        // From a long time, the search can stop at a later local minimum, as for a vehicle that must turn.
+        (double time, int id) = Earliest(world, formation.Step, cancellation);
+        string plain = formation.KindOf(1) == ControllerKind.Irl ? ""
+            : " Only irl plans for a deadline; this controller is just judged by it.";
+        return double.IsNaN(time) ? Finding.Skipped(Key, FormattableString.Invariant($"No path to its slot was found for follower {id}."))
             : deadline < time ? Finding.Warning(
                 Key, $"The deadline of {deadline:G4} is impossible: at its input limits follower {id} needs an estimated {time:G3}.",
                 $"Set controller.deadline to {Tight * time:G3} or more, or raise the limits.")
@@ -43,7 +45,7 @@ internal static class DeadlineCheck
             : Finding.Passed(Key, $"The input limits allow settling by an estimated {time:G3}. Learning takes time too.{plain}");
     }
 
-    /// <summary>The time and the follower that needs it; NaN if the search fails for one.</summary>
+    /// <summary>The time, searched for from a guess, and the follower that needs it; NaN if the search fails for one.</summary>
     public static (double Time, int Id) Earliest(World world, double guess, CancellationToken cancellation)
     {
         // The errors are H⁻¹χ, and no entry of H⁻¹ is negative, so this is how far out each follower of a settled team can be.
@@ -52,8 +54,9 @@ internal static class DeadlineCheck
         double[] extent = Linearization.ExtentOf(world);
         Approach[] approaches = [.. world.Followers.Select(body => new Approach(world, body, extent))
             .OrderByDescending(approach => Dense.Norm(approach.Start)).Take(MostFollowers)];
+        double Radius(int id) => formation.Tolerance is { } bounds ? Dense.Norm(bounds) : slack[id - 1];
         return approaches
-            .Select(one => (Time: Search(one, formation.Tolerance is { } bounds ? Dense.Norm(bounds) : slack[one.Id - 1], guess, cancellation), one.Id))
+            .Select(one => (Time: Search(one, Radius(one.Id), guess, cancellation), one.Id))
             .MaxBy(found => double.IsNaN(found.Time) ? double.PositiveInfinity : found.Time);
     }
 
@@ -89,7 +92,8 @@ internal static class DeadlineCheck
 
         public double Duration => world.Formation.Duration;
 
-        public double[] Start { get; } = [.. body.State.Select((state, j) => world.Formation.ErrorIn(j, state - world.Leader[j] - body.Offset[j]))];
+        public double[] Start { get; } =
+            [.. body.State.Select((state, j) => world.Formation.ErrorIn(j, state - world.Leader[j] - body.Offset[j]))];
 
         public InputRange[] Ranges { get; } = [.. body.Ranges.Select(range => new InputRange(-range.HalfWidth, range.HalfWidth))];
 
@@ -106,7 +110,8 @@ internal static class DeadlineCheck
             {
                 double middle = (knot + 0.5) * interval;
                 motion.Advance(reached, middle, leader);
-                _slots[knot] = new(world, Id, LeaderSample.Of(formation, Clock.FirstStepFrom(middle, formation.Step), middle, leader), attacks: []);
+                var sample = LeaderSample.Of(formation, Clock.FirstStepFrom(middle, formation.Step), middle, leader);
+                _slots[knot] = new(world, Id, sample, attacks: []);
                 reached = middle;
             }
 
