@@ -7,6 +7,11 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     private const string Playback = "document.querySelector('[data-kind=playback] .plot')";
     private const string Undrawn =
         "[...document.querySelectorAll('figure')].filter(f => !f.closest('details') && !f.querySelector('.trace')).length";
+    private const string ClippedLegends = """
+        [...document.querySelectorAll('.legendtext')]
+          .filter(name => name.getBoundingClientRect().right > name.closest('.plot').getBoundingClientRect().right)
+          .map(name => name.textContent)
+        """;
 
     [Needs(Chromium.Variable, Chromium.What)]
     public async Task ThePaperExampleOpensCleanlyAndTheSliderMovesTheAgents()
@@ -107,7 +112,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     {
         Files.Scenarios.ScenarioSource[] runs =
         [
-            Reported.Carts(3),
+            Reported.Carts(3, "followers.count=4"),
             Reported.Carts(1, "model.positions=[]"),
             Reported.Carts(1, "followers.drift=['vx', '30*vx']"),
             Reported.Carts(1, "followers.count=40"),
@@ -117,6 +122,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
             await using IPage page = await chromium.Open(run.Page(), width: 375);
             Assert.Equal(0, await page.EvaluateExpressionAsync<int>(Undrawn));
             Assert.InRange(await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"), 0, 375);
+            Assert.Empty(await page.EvaluateExpressionAsync<string[]>(ClippedLegends));
             double[] atTheEnd = await PlaceOf(page, "Leader");
             await page.FocusAsync("input.time");
             await page.Keyboard.PressAsync("Home");

@@ -84,13 +84,14 @@ const Charts = (() => {
     return { ...trace, mode, line, marker: { color, size: x.length > 200 ? 4 : 7 } };
   }
 
-  // "Follower 1", "Follower 2" and so on fit on one line as "Follower: 1, 2". The pointer still shows the whole name.
-  function shortenLegend(data, legend) {
+  // "Follower 1", "Follower 2" and so on fit on one line as "Follower 1, 2, 3". The pointer still shows the whole name.
+  // A legend title would say it too, but plotly wraps the entries as if that took no room.
+  function shortenLegend(data) {
     const split = (trace) => /^(\p{L}+) ([\d.]+)$/u.exec(trace.name) ?? [];
-    const words = data.filter((trace) => trace.showlegend !== false).map((trace) => split(trace)[1]).filter(Boolean);
+    const listed = data.filter((trace) => trace.showlegend !== false && split(trace)[1]);
+    const words = listed.map((trace) => split(trace)[1]);
     if (words.length >= 3 && new Set(words).size === 1) {
-      legend.title = { text: words[0], font: { size: 13 } };
-      for (const trace of data.filter((each) => split(each)[1] === words[0])) {
+      for (const trace of data.filter((each) => split(each)[1] === words[0] && each !== listed[0])) {
         trace.hovertemplate = trace.hovertext ? undefined : `%{x}, %{y}<extra>${trace.name}</extra>`;
         trace.name = split(trace)[2];
       }
@@ -205,7 +206,7 @@ const Charts = (() => {
       layout.legend.y = 1.06;
     }
     layout.showlegend = !chart.nameEnds && named.size > 1;
-    shortenLegend(data, layout.legend);
+    shortenLegend(data);
     if (chart.equal) {
       // With equal scales, a margin that follows the ticks also changes them, and never comes to rest.
       layout.xaxis.automargin = layout.yaxis.automargin = false;

@@ -172,7 +172,7 @@ Drawers.playback = async (figure, run) => {
     if (plot.clientWidth > 560) {
       Object.assign(layout.legend, { orientation: "v", x: 1.02, y: 1, yanchor: "top" });
     } else {
-      Charts.shortenLegend(data, layout.legend);
+      Charts.shortenLegend(data);
     }
     return Plotly.react(plot, data, layout, Charts.config);
   }
