@@ -29,7 +29,7 @@ internal static class RunSummary
         IEnumerable<(string, string)> rows =
         [
             .. Outcome(formation, result), .. Controllers(result), .. certificates,
-            .. Notes(scenario, result), .. Hints(scenario, result),
+            .. Notes(scenario, result), .. RunHints.For(scenario, result, certification).Select(hint => ("Hint", hint)),
         ];
         foreach ((string label, string text) in rows)
         {
@@ -154,53 +154,15 @@ internal static class RunSummary
 
     private static IEnumerable<(string, string)> Notes(Scenario scenario, RunResult result)
     {
+        // Learning from the model alone is no fault in a run that settled. The report and summary.json still say it.
         IEnumerable<string> ofAgents = result.Agents
             .SelectMany(agent => agent.Notes.Select(note => (agent.Id, Note: note)))
+            .Where(entry => result.Status != RunStatus.Settled || entry.Note != LearningNotes.ModelAlone)
             .GroupBy(entry => entry.Note, entry => entry.Id)
             .Select(group => $"{group.Key} ({Followers([.. group])})");
         string[] notes = [.. scenario.Notes, .. result.Notes, .. ofAgents];
         string[] rest = notes.Length > MostNotes ? [$"{notes.Length - MostNotes} more are in {Summary.Name}."] : [];
         return notes.Take(MostNotes).Concat(rest).Select(note => ("Note", note));
-    }
-
-    private static IEnumerable<(string, string)> Hints(Scenario scenario, RunResult result)
-    {
-        Formation formation = scenario.Formation;
-        if (result.IsOutOfPlace)
-        {
-            string remedy = formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true";
-            yield return ("Hint", $"χ hides errors that add up along the graph. {remedy}; metrics.tolerance judges the slots.");
-        }
-
-        if (result.Status == RunStatus.Collided)
-        {
-            yield return ("Hint", "'phalanx check' tests the starts and safety.range. The manual's safety page says what else is assumed.");
-        }
-
-        if (result.HasNearMiss)
-        {
-            yield return ("Hint", "Nothing keeps the followers apart. Set safety.distance.");
-        }
-
-        if (result.HasSettledLate)
-        {
-            yield return ("Hint", "It settled only in the last 5% of the run. Raise time.duration to see whether it stays.");
-        }
-
-        if (result.Status is RunStatus.Settled or RunStatus.Collided
-            || scenario.Saved is not null
-            || formation.Controller.Kind is not (ControllerKind.Irl or ControllerKind.Riccati))
-        {
-            yield break;
-        }
-
-        double leastLimit = formation.Followers.SelectMany(follower => follower.Ranges).Min(range => Math.Min(-range.Low, range.High));
-        if (result.Failure is null && result.PeakInput < leastLimit / 2 && result.Agents.All(agent => agent.Notes.Count == 0))
-        {
-            yield return ("Hint", "No command reached half of its limit. A lower cost.R asks for stronger ones.");
-        }
-
-        yield return ("Hint", "'phalanx check' tests the limits, the step and the graph. The manual's troubleshooting page has more.");
     }
 
     private static string Identified(ActuatorFigure figure, ControllerReport[] agents)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 
 namespace Phalanx.Cli.Tests;
@@ -25,6 +26,35 @@ public sealed class RunCommandTests : IDisposable
         Assert.Equal(52.8208, Math.Sqrt(lines[2..6].SelectMany(line => Cells(line)[8..12]).Sum(chi => chi * chi)), 5e-5);
         Assert.Equal((0.32 * Math.Sin(0.83 * 25)) + (0.15 * Math.Cos((1.64 * 25) + 0.45)), Cells(lines[^4])[12], 1e-12);
         Assert.Equal("unsettled", (string)Summary("out")["status"]);
+    }
+
+    [Fact]
+    public void ASlowModeThatTheCostIgnoresIsNotBlamedOnR()
+    {
+        // The input acts on y too, but only x costs anything, so y keeps its own time constant of 50 s.
+        string slow = _folder.Write("slow.toml", """
+            format = 1
+            time = { duration = 5, step = 0.01 }
+            model = { states = ["x", "y"], inputs = ["u"] }
+            followers = { drift = ["-x", "-y/50"], input_matrix = [[1], [0.1]], input_limit = 1e3, initial = [1, 5] }
+            controller = { kind = "riccati" }
+            cost = { Q = [1, 0] }
+            """);
+        string Said(params string[] more) => Invocation.Succeeds(["run", slow, "--no-report", "--out", _folder["out"], .. more]).Out;
+
+        Assert.Matches(@"time constant of (49\.\d|50(\.\d)?) s", Said());
+        Assert.Contains("cost.Q gives y no weight", Said());
+        Assert.DoesNotContain("A lower cost.R", Said());
+        Assert.DoesNotContain("Hint", Said("--set", "time.duration=150"));
+    }
+
+    [Fact]
+    public void LearningFromTheModelAloneIsPrintedOnlyIfTheRunFellShort()
+    {
+        string[] unmeasured = ["--no-report", "--set", "attack=[]", "--set", "time.duration=6", "--set", "learning.window=10"];
+        Assert.DoesNotContain(LearningNotes.ModelAlone, Run("out", unmeasured).Out);
+        Assert.Contains(LearningNotes.ModelAlone, Summary("out")["agents"][0]["notes"].AsArray().GetValues<string>());
+        Assert.Contains(LearningNotes.ModelAlone, Run("out", [.. unmeasured, "--set", "metrics.settling_radius=1e-9"]).Out);
     }
 
     [Fact]
