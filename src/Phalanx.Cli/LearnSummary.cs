@@ -1,5 +1,6 @@
 using Phalanx.Analysis;
 using Phalanx.Files;
+using Phalanx.Files.Export;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
 using Phalanx.Files.Results;
@@ -33,13 +34,17 @@ internal static class LearnSummary
 
         output.WriteLine();
         output.WriteLine($"Results are in {folder}");
-        if (result.Design is not null)
+        string scenario = Path.Join(folder, RunFiles.ScenarioName);
+        string[] files = [scenario, "--controller", Path.Join(folder, ControllerFile.Name)];
+        if (hasScenario)
         {
-            string scenario = Path.Join(folder, RunFiles.ScenarioName);
-            string next = ShellCommand.Of(["run", scenario, "--controller", Path.Join(folder, ControllerFile.Name)]);
-            output.WriteLine(hasScenario
-                ? $"Try it on the fitted model: {next}"
-                : $"No scenario was written, because {scenario} is someone else's file.");
+            string name = CText.Word(Path.GetFileNameWithoutExtension(logs.Names[0])) is [_, ..] word ? word : "learned";
+            output.WriteLine($"Try it on the fitted model: {ShellCommand.Of(["run", .. files])}");
+            output.WriteLine($"Export it as C: {ShellCommand.Of(["export", .. files, "--name", name])}");
+        }
+        else if (result.Design is not null)
+        {
+            output.WriteLine($"No scenario was written, because {scenario} is someone else's file.");
         }
     }
 

@@ -37,6 +37,7 @@ public sealed class ExportCommandTests : IDisposable
         (Invocation Run, string Words)[] refusals =
         [
             (Export("--id", "4"), "from 1 to 3"), (Export("--id", "0"), "from 1 to 3"), (Export("--id", "2"), Path.GetFileName(mine)),
+            (Export("--name", "ü"), "--name: 'ü' has no ASCII letter"),
             (Invocation.Of("export", _scenario, "--out", _folder["out"]), "--controller: this is required"),
         ];
 

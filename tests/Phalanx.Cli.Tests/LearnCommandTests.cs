@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Tests;
 
@@ -51,6 +53,24 @@ public sealed class LearnCommandTests : IDisposable
 
         Assert.Equal("settled", (string)Summary("frozen")["status"]);
         Assert.True((double)Summary("frozen")["cost"] < (double)Summary("idle")["cost"]);
+    }
+
+    [Fact]
+    public void TheScenarioHasTheDelayAndThePrintedCommandExportsItUnderTheLogsName()
+    {
+        string text = LabLog.FirstOrder(0.005, 1500, 0, 0.5, 80, LabLog.Steps(100, -6, 6), noise: 0.05, late: 4, lag: 0.03);
+        string said = Invocation.Succeeds(
+            "learn", _folder.Write("Motor A.csv", text), "--states", "y", "--inputs", "u", "--input-limit", "12", "--no-report",
+            "--out", _folder["out"]).Out;
+
+        Actuator actuator = ScenarioSource.FromFile(_folder["out/scenario.toml"]).Load().Formation.Actuator;
+        Assert.Equal(0.02, actuator.Delay[0], 5e-4);
+        Assert.Equal(0.03, actuator.Lag[0], 5e-4);
+
+        string[] export = ["export", _folder["out/scenario.toml"], "--controller", _folder["out/controller.json"], "--name", "Motor_A"];
+        Assert.Contains(ShellCommand.Of(export), said);
+        Assert.Contains("the scenario settles", Invocation.Succeeds([.. export, "--out", _folder["c"]]).Out);
+        Assert.Contains("motor_a_1_step(", File.ReadAllText(_folder["c/motor_a_1.h"]));
     }
 
     [Fact]

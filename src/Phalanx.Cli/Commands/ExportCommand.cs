@@ -14,9 +14,14 @@ internal static class ExportCommand
     {
         var shared = new ScenarioOptions();
         var id = new Option<int>("--id") { Description = "The follower to export.", HelpName = "I", DefaultValueFactory = _ => 1 };
+        var name = new Option<string?>("--name")
+        {
+            Description = "What the names of the files and functions begin with. By default, the scenario file's.",
+            HelpName = "NAME",
+        };
         var command = new Command("export", "Writes a follower's frozen controller as C, for a microcontroller.")
         {
-            shared.Scenario, shared.Controller, id, shared.Out, shared.Set,
+            shared.Scenario, shared.Controller, id, name, shared.Out, shared.Set,
         };
         command.SetAction(parsed =>
         {
@@ -33,15 +38,18 @@ internal static class ExportCommand
                 throw new InputException(new Place("--id"), $"the scenario's followers are numbered from 1 to {count}.");
             }
 
-            ExportedController exported = new(source.Stem, follower);
-            using OutputFolder folder = OutputFolder.Open(shared.Folder(parsed, $"{source.Stem}-export"), exported.FileNames);
+            string stem = parsed.GetValue(name) is not { } given ? source.Stem
+                : CText.Word(given) is [_, ..] word ? word
+                : throw new InputException(new Place("--name"), $"{Wording.Quote(given)} has no ASCII letter or digit to name C code by.");
+            ExportedController exported = new(stem, follower);
+            using OutputFolder folder = OutputFolder.Open(shared.Folder(parsed, $"{stem}-export"), exported.FileNames);
             Rehearsal rehearsal = new(scenario.Formation, terminal.Stop);
 
             // The folder may hold other followers, or the very controller.json that is being exported.
             folder.KeepEarlier();
-            foreach ((string name, string text) in exported.FileNames.Zip(exported.Texts(scenario, rehearsal)))
+            foreach ((string file, string text) in exported.FileNames.Zip(exported.Texts(scenario, rehearsal)))
             {
-                folder.Write(name, text);
+                folder.Write(file, text);
             }
 
             folder.Commit();
@@ -65,7 +73,7 @@ internal static class ExportCommand
             scenario.Formation.Controller.Safety.Distance is null ? [] : ["WARNING: the C has no safety stage, and avoids no collision."];
         string[] lines =
         [
-            $"Wrote {Wording.List(exported.FileNames)} in {folder}.",
+            $"Wrote {Wording.List(exported.FileNames)} in {folder}." + (exported.Team == "scenario" ? " --name gives other names." : ""),
             $"With the stages that the C has, the scenario {outcome}. The header lists what is left out.",
             $"Its sensors {exported.Sensors(rehearsal)}",
             .. warnings,

@@ -4,6 +4,7 @@ using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
 using Phalanx.Numerics;
 using Phalanx.Offline;
+using Phalanx.Simulation;
 
 namespace Phalanx.Files.Logs;
 
@@ -28,6 +29,8 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
         ListNode drift = Texts(Enumerable.Range(0, _model.States).Select(i => Drift(i, features)));
         double offset = design.Point.Drifting.Length == 0 ? RestingOffset() : 0;
         int substeps = (int)Math.Clamp(Math.Ceiling(design.FastestRate * design.Period / 0.25), 1, 1000);
+        (double delay, double lag) = _model.Latency;
+        double longest = DelayAttack.MaxSteps * design.Period;
         TableNode document = Table(
             ("format", Number(ScenarioFormat.Version)),
             ("name", new TextNode(default, title)),
@@ -40,11 +43,11 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
                 ("input_range", Rows(result.Options.InputRange.Select(range => new[] { range.Low, range.High }))),
                 ("offset", ListNode.Of(point)),
                 ("initial", ListNode.Of(point.Zip(error, (x, off) => x + off))))),
+            ("actuator", Table(("delay", Number(Math.Min(delay, longest))), ("lag", Number(lag)))),
             ("cost", Table(("Q", ListNode.Of(StateWeights())), ("R", ListNode.Of(design.R)))),
             ("metrics", Table(("settling_radius", Number((SettledShare * Dense.Norm(error)) + offset)))));
-        string latency = _model.Latency.Total == 0 ? ""
-            : $"# The machine's dead time of {Wording.Number(_model.Latency.Delay, 4)} s and lag of "
-            + $"{Wording.Number(_model.Latency.Lag, 4)} s are not simulated.\n";
+        string latency = delay <= longest ? ""
+            : $"# The dead time is {Wording.Number(delay, 4)} s, but only {DelayAttack.MaxSteps} steps can be simulated.\n";
         string inexact = offset < SettledShare * Dense.Norm(error) ? ""
             : $"# The slot is not quite an equilibrium of the model: the settling radius allows {Wording.Number(offset, 3)} for that.\n";
         return "# The model that `phalanx learn` fitted, as the plant and as what the controller is told of it.\n"
