@@ -3,6 +3,7 @@
 toml    Saved under the last `NAME.toml` in the text since the previous block.
 sh      Each line is run by bash, and must exit with 0. `phalanx` is a published build; `dotnet` runs in a copy of the tree.
 csharp  A page's blocks make one program, which is compiled and run when the page ends.
+python  Run by the Python of the virtual environment PHALANX_VENV, into which .ci/bindings installs the package.
 text    Lines that the block before must print. Spacing may differ, and so may numbers, except whole percentages and counts.
 
 A block with no language is an illustration. Any other language is an error, so that nothing goes unchecked by a slip.
@@ -54,6 +55,14 @@ def run_line(command: str, folder: Path, place: str) -> str:
     return run(command, folder.parent / "clone" if command.startswith("dotnet ") else folder, place)
 
 
+def run_python(code: str, folder: Path, place: str) -> str:
+    if "PHALANX_VENV" not in os.environ:
+        print(f"{place}: skipped, since PHALANX_VENV is not set, as it is by .ci/run.")
+        return ""
+    (folder / "snippet.py").write_text(code)
+    return run('"$PHALANX_VENV/bin/python" snippet.py', folder, place)
+
+
 def gist(line: str) -> str:
     """The line without the figures that vary with the processor."""
     return re.sub(r"\d+(\.\d+)?e-\d+|\d+\.\d+|\d+(?= s\b)", "#", " ".join(line.split()))
@@ -89,6 +98,8 @@ def run_page(page: Path, folder: Path) -> None:
         elif block.language == "sh":
             lines = enumerate(block.text.splitlines(), start=block.line)
             output = "".join(run_line(line, folder, f"{page}:{number}") for number, line in lines if line)
+        elif block.language == "python":
+            output = run_python(block.text, folder, f"{page}:{block.line}")
         elif block.language == "csharp":
             snippets.append(block)
             output = None
