@@ -74,6 +74,22 @@ public sealed class LearnCommandTests : IDisposable
     }
 
     [Fact]
+    public void TheScenarioLeavesOutADelayThroughWhichThePlantWouldFall()
+    {
+        // Without its holding input of 100, y drops by 160 in 20 ms, and the log spans about 40.
+        Func<int, double> steps = LabLog.Steps(100, -1, 1);
+        IEnumerable<string> rows = LabLog.FirstOrder(0.005, 1500, 0, 0.5, 80, steps, noise: 0.05, late: 4).Split('\n').Skip(1)
+            .Select((row, k) => LabLog.Row(row[..row.LastIndexOf(',')], 100 + steps(k)));
+        string log = _folder.Write("log.csv", LabLog.Text("time,y,u", rows));
+        Invocation.Succeeds(
+            "learn", log, "--states", "y", "--inputs", "u", "--input-range", "0:110", "--no-report", "--out", _folder["out"]);
+
+        Assert.Equal(0.02, (double)Summary("out")["model"]["delay"], 1e-3);
+        Assert.Contains("starts idle", File.ReadAllText(_folder["out/scenario.toml"]));
+        Assert.True(ScenarioSource.FromFile(_folder["out/scenario.toml"]).Load().Formation.Actuator.IsIdeal);
+    }
+
+    [Fact]
     public void ADuplicatedColumnIsNamedAndNamesStayText()
     {
         string log = _folder.Write("log.csv", string.Join('\n', Pendulum(500).Split('\n')

@@ -16,6 +16,9 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
     /// <summary>The start lies this share of the way to the edge of the region that was tried.</summary>
     private const double StartShare = 0.25;
 
+    /// <summary>The share of that way by which the plant may drop while its actuator starts.</summary>
+    private const double LargestDrop = 0.5;
+
     /// <summary>The share of the first error that counts as settled, and the number of settling times to run for.</summary>
     private const double SettledShare = 0.05, SettlingTimes = 3;
     private readonly LiftedModel _model = result.Fit.Model;
@@ -30,7 +33,7 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
         double offset = design.Point.Drifting.Length == 0 ? RestingOffset() : 0;
         int substeps = (int)Math.Clamp(Math.Ceiling(design.FastestRate * design.Period / 0.25), 1, 1000);
         (double delay, double lag) = _model.Latency;
-        double longest = DelayAttack.MaxSteps * design.Period;
+        string? obstacle = LatencyObstacle();
         TableNode document = Table(
             ("format", Number(ScenarioFormat.Version)),
             ("name", new TextNode(default, title)),
@@ -43,11 +46,11 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
                 ("input_range", Rows(result.Options.InputRange.Select(range => new[] { range.Low, range.High }))),
                 ("offset", ListNode.Of(point)),
                 ("initial", ListNode.Of(point.Zip(error, (x, off) => x + off))))),
-            ("actuator", Table(("delay", Number(Math.Min(delay, longest))), ("lag", Number(lag)))),
+            ("actuator", Table(("delay", Number(obstacle is null ? delay : 0)), ("lag", Number(obstacle is null ? lag : 0)))),
             ("cost", Table(("Q", ListNode.Of(StateWeights())), ("R", ListNode.Of(design.R)))),
             ("metrics", Table(("settling_radius", Number((SettledShare * Dense.Norm(error)) + offset)))));
-        string latency = delay <= longest ? ""
-            : $"# The dead time is {Wording.Number(delay, 4)} s, but only {DelayAttack.MaxSteps} steps can be simulated.\n";
+        string latency = obstacle is null ? ""
+            : $"# The dead time of {Wording.Number(delay, 4)} s and the lag of {Wording.Number(lag, 4)} s are left out:\n# {obstacle}.\n";
         string inexact = offset < SettledShare * Dense.Norm(error) ? ""
             : $"# The slot is not quite an equilibrium of the model: the settling radius allows {Wording.Number(offset, 3)} for that.\n";
         return "# The model that `phalanx learn` fitted, as the plant and as what the controller is told of it.\n"
@@ -68,6 +71,20 @@ internal sealed class FittedScenario(OfflineResult result, ControllerDesign desi
         .Select((feature, k) => (Factor: _model.A[(state * features.Length) + k], Feature: feature)).Where(term => term.Factor != 0)
         .Select(term => $"{Wording.Literal(term.Factor)}*{term.Feature}").Append(Wording.Literal(_model.Constant[state])))
         .Replace(" + -", " - ");
+
+    /// <summary>Why the scenario cannot have the latency; null if it can.</summary>
+    private string? LatencyObstacle()
+    {
+        // A simulated actuator starts as near 0 as it can, so the plant lacks its holding input until the first command has acted.
+        double[] drop = new double[_model.States];
+        double[] lacking =
+            [.. result.Options.InputRange.Zip(design.Point.HoldingInput, (range, held) => held - Math.Clamp(0, range.Low, range.High))];
+        Dense.AddProduct(drop, _model.Latency.Total, _model.B, lacking);
+        return _model.Latency.Delay > DelayAttack.MaxSteps * design.Period ? $"a delay may last {DelayAttack.MaxSteps} steps at most"
+            : Dense.ScaledNorm(drop, design.Region ?? design.Point.Extent) > LargestDrop
+                ? "a simulated actuator starts idle, and the plant would leave the logged region before its holding input acted"
+            : null;
+    }
 
     private IEnumerable<double> StateWeights() =>
         result.Options.Cost.Q.ToSemidefinite(_model.States, "cost.Q").Where((_, at) => at % (_model.States + 1) == 0);
