@@ -116,8 +116,7 @@ internal static class RunSummary
             (agents.Sum(a => a.Accepted), agents.Sum(a => a.Rejected), agents.Sum(a => a.FallBacks));
         if (accepted + rejected + fallBacks > 0)
         {
-            string verdicts = $"{Wording.Count(accepted, "policy", "policies")} accepted, {rejected} rejected";
-            yield return ("Guard", $"{verdicts}, {Wording.Count(fallBacks, "fall-back")}");
+            yield return ("Policy updates", $"{accepted} accepted, {rejected} rejected, {Wording.Count(fallBacks, "fall-back")}");
         }
 
         foreach (ActuatorFigure figure in ActuatorFigure.FoundBy(agents))

@@ -88,7 +88,7 @@ public sealed class RunCommandTests : IDisposable
     public void ThePapersExampleSettlesAndItsSavedControllersDoSoFromElsewhere()
     {
         string text = Run("learned", "--set", "time.duration=9", "--no-report").Out;
-        Assert.Matches(@"(?s)Status +settled at .*Guard +\d+ policies accepted.*Alarms +followers 1, 2, 3 and 4", text);
+        Assert.Matches(@"(?s)Status +settled at .*Policy updates +\d+ accepted.*Alarms +followers 1, 2, 3 and 4", text);
 
         string saved = _folder["learned/controller.json"];
         Run("frozen", "--controller", saved, "--set", "followers.initial_scale=2", "--set", "time.duration=6", "--no-report");

@@ -42,7 +42,7 @@ public sealed class VerdictTests : IDisposable
             "--set", "attack=[{kind='link', start=4, from=[2], part='state', signal=[1]}]",
         ];
         Assert.Matches("Suspect +follower 2, named by follower 3 from 4 s on", Succeeds("run", lie).Out);
-        Assert.Contains("found the messages of follower 2 false", File.ReadAllText(_folder["out/report.html"]));
+        Assert.Contains("found false messages from follower 2", File.ReadAllText(_folder["out/report.html"]));
         JsonNode suspect = Assert.Single(JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["agents"][2]["suspects"].AsArray());
         Assert.Equal((2, 4.0), ((int)suspect["from"], (double)suspect["time"]));
     }

@@ -7,8 +7,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     private const string Playback = "document.querySelector('[data-kind=playback] .plot')";
     private const string Undrawn =
         "[...document.querySelectorAll('figure')].filter(f => !f.closest('details') && !f.querySelector('.trace')).length";
-    private const string ClippedLegends = """
-        [...document.querySelectorAll('.legendtext')]
+    private const string ClippedNames = """
+        [...document.querySelectorAll('.legendtext, .annotation-text')]
           .filter(name => name.getBoundingClientRect().right > name.closest('.plot').getBoundingClientRect().right)
           .map(name => name.textContent)
         """;
@@ -116,13 +116,16 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
             Reported.Carts(1, "model.positions=[]"),
             Reported.Carts(1, "followers.drift=['vx', '30*vx']"),
             Reported.Carts(1, "followers.count=40"),
+            Reported.Carts(
+                1, "model.states=['x', 'speed_along_the_rail']", "leader.drift=[1, 0]", "followers.drift=['speed_along_the_rail', 0]",
+                "leader.initial=[1, 1]", "followers.count=1", "controller.kind=irl"),
         ];
         foreach (Files.Scenarios.ScenarioSource run in runs)
         {
             await using IPage page = await chromium.Open(run.Page(), width: 375);
             Assert.Equal(0, await page.EvaluateExpressionAsync<int>(Undrawn));
             Assert.InRange(await page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"), 0, 375);
-            Assert.Empty(await page.EvaluateExpressionAsync<string[]>(ClippedLegends));
+            Assert.Empty(await page.EvaluateExpressionAsync<string[]>(ClippedNames));
             double[] atTheEnd = await PlaceOf(page, "Leader");
             await page.FocusAsync("input.time");
             await page.Keyboard.PressAsync("Home");

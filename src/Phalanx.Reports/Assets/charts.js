@@ -135,6 +135,13 @@ const Charts = (() => {
       : { type: "rect", ...span, label, layer: "below", fillcolor: "rgba(213,94,0,0.06)", line: { width: 0 } };
   }
 
+  // A name may take half of a chart's width, at about so many pixels a letter.
+  const letter = 6.2;
+  function endName(plot, { name }) {
+    const most = Math.floor(plot.clientWidth / 2 / letter);
+    return name.length > most ? name.slice(0, most - 1) + "…" : name;
+  }
+
   // Names the largest lines at their right ends. Names that would cover each other move apart, on short leads.
   function endNames(plot, chart) {
     const [low, high] = plot.layout.yaxis.range;
@@ -150,7 +157,7 @@ const Charts = (() => {
     ends.reduceRight((ceiling, end) => (end.at = Math.min(end.at, ceiling)) - gap, height);
     const look =
       { xref: "paper", x: 1, xanchor: "left", ax: 14, arrowhead: 0, arrowwidth: 0.7, arrowcolor: "#8792a2", font: { size: 11 } };
-    return ends.map(({ series, y, wanted, at }) => ({ ...look, y, ay: wanted - at, text: plain(series.name) }));
+    return ends.map(({ series, y, wanted, at }) => ({ ...look, y, ay: wanted - at, text: plain(endName(plot, series)) }));
   }
 
   // The range of y that holds everything between two values of x, in the axis's own units; null if there is nothing.
@@ -214,7 +221,7 @@ const Charts = (() => {
       plot.style.height = Math.min(440, plot.clientWidth + 20) + "px";
     }
     if (chart.nameEnds) {
-      layout.margin.r = Math.min(130, 28 + 6 * Math.max(0, ...chart.series.map((series) => series.name.length)));
+      layout.margin.r = 28 + letter * Math.max(0, ...chart.series.map((series) => endName(plot, series).length));
     }
     await Plotly.newPlot(plot, data, layout, config);
     await tidy(plot, chart);

@@ -71,7 +71,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private void Simulation(Section section, HeldOutSimulation simulation)
     {
-        Table table = new("State", "Motion reproduced", "RMS error", "Standard deviation of the state");
+        Table table = new("State", "Motion reproduced", "RMS error", "Standard deviation");
         int[] measured = [.. Enumerable.Range(0, _states.Length).Where(i => !double.IsNaN(simulation.Error[i]))];
         foreach (int i in measured)
         {
@@ -90,7 +90,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
 
     private void Prediction(Section section)
     {
-        Table table = new("State", "Variation explained", "RMS error of the rate", "Standard deviation of the rate");
+        Table table = new("State", "Variation explained", "RMS error of the rate", "Standard deviation");
         foreach ((int i, string state) in _states.Index())
         {
             table.Row(state, new(Explained(_fit.Explained[i]), ToneOf(_fit.Explained[i])), Format.Number(_fit.Error[i]),
@@ -127,8 +127,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         Axis columns = new("Column") { Categories = [.. text.Features, .. text.Inputs] };
         section
             .Text("A column's effect can be found only from the part of it that no mix of the other columns reproduces. "
-                + "An input that is pure feedback has no such part.")
-            .Charts(new Chart("Independent part of each column", columns, new("Share of its standard deviation (%)") { Range = (0, 100) })
+                + "The bars give its share of the standard deviation. An input that is pure feedback has no such part.")
+            .Charts(new Chart("Independent part of each column", columns, new("Share (%)") { Range = (0, 100) })
                 .Bars("Independent part", [.. result.Fitted.Excitation.OwnShare.Select(share => 100 * share)]));
     }
 

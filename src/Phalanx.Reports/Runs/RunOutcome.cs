@@ -92,7 +92,7 @@ internal static class RunOutcome
         }
 
         details.AddRange(Accusation.Among(result.Agents).Take(MostAttacks).Select(one =>
-            $"{run.NameOf(one.Accusers)} found the messages of {one.Name} false, first at {Instant(one.Time)}."));
+            $"{run.NameOf(one.Accusers)} found false messages from {one.Name}, first at {Instant(one.Time)}."));
         IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
         return new(tone, headline, [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)]);
     }
