@@ -15,7 +15,12 @@ internal sealed class TomlReader
     private readonly bool _hasLines;
     private readonly ErrorList _errors = new();
 
-    private TomlReader(string text, string source, bool hasLines) => (_text, _source, _hasLines) = (text, source, hasLines);
+    private TomlReader(string text, string source, bool hasLines)
+    {
+        _text = text;
+        _source = source;
+        _hasLines = hasLines;
+    }
 
     /// <summary>Parses text whose lines end in line feeds. Text from the command line has no lines to point at.</summary>
     /// <exception cref="InputException">The text is not valid TOML.</exception>

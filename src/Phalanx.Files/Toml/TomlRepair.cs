@@ -3,7 +3,7 @@ using Phalanx.Files.Input;
 
 namespace Phalanx.Files.Toml;
 
-/// <summary>Meets TOML as people type and paste it: mends what has one meaning, and explains what has not.</summary>
+/// <summary>Meets TOML as people type and paste it: corrects what has one meaning, and explains what has not.</summary>
 internal static partial class TomlRepair
 {
     public const int DeepestBrackets = 16;
