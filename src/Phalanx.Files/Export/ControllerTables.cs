@@ -83,9 +83,9 @@ internal sealed class ControllerTables
         _tables.Wholes("DRIVEN", _code.Driven);
         if (_tables.Flag("HAS_PRODUCTS", _code.HasProducts))
         {
-            _tables.Vector("MODEL_LOW", _model.Saved!.Low);
-            _tables.Vector("MODEL_HIGH", _model.Saved.High);
-            _tables.Vector("MODEL_REACH", _model.Saved.Reach);
+            _tables.Vector("MODEL_LOW", _model.Saved!.Low.ToArray());
+            _tables.Vector("MODEL_HIGH", _model.Saved.High.ToArray());
+            _tables.Vector("MODEL_REACH", _model.Saved.Reach.ToArray());
         }
     }
 
@@ -119,15 +119,15 @@ internal sealed class ControllerTables
         // Only the ratios of the weights count. At this scale their sums suit a float too.
         Knowledge known = _controller.Known!;
         double[] weights = [.. known.TrimEstimator.Size.ToArray().Select(size => 1 / (size * size))];
-        double largest = known.Trim.InputMatrix.Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
+        double largest = known.Trim.InputMatrix.ToArray().Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
         _tables.Vector("ROW_WEIGHT", _code.Driven.Select(j => weights[j] / (largest > 0 ? largest : weights.Max())));
         _tables.Real("BANDWIDTH", known.TrimEstimator.Bandwidth);
         _tables.Real("ALLOWANCE", TrimEstimator.Allowance);
         _tables.Real("CREEP", TrimEstimator.Creep);
         _tables.Real("LEAK", TrimEstimator.Leak);
-        if (_tables.Flag("HAS_G_SLOPES", _model.InputMatrix.Terms.Count > 0))
+        if (_tables.Flag("HAS_G_SLOPES", !_model.InputMatrix.IsConstant))
         {
-            _tables.Vector("MODEL_WIDTH", _model.InputMatrix.Reach);
+            _tables.Vector("MODEL_WIDTH", _model.InputMatrix.Reach.ToArray());
             _tables.Flags("IS_LEFT_OUT", known.Trim.IsLeftOut);
         }
     }

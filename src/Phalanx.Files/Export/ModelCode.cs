@@ -68,7 +68,7 @@ internal sealed class ModelCode
 
     public IEnumerable<string> Drift()
     {
-        IReadOnlyList<SparseMap.Term> terms = Model.Saved?.Terms ?? [];
+        SparseMap.Term[] terms = [.. Model.Saved?.Terms ?? []];
         int n = Model.States;
         foreach (int variable in terms.SelectMany(term => term.Factors).Where(variable => variable >= n).Distinct().Order())
         {

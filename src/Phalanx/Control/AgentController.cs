@@ -24,10 +24,12 @@ public sealed class AgentController
     private readonly Predictor? _predictor;
     private readonly HelpfulDrift? _helpfulDrift;
     private readonly DeadlinePlan? _plan;
+    private readonly int _disturbances;
     private readonly int[] _measured;
-    private readonly bool _actsOnEstimate;
+    private readonly Vec _estimate;
     private readonly Limiter _limiter;
-    private readonly double[]? _estimatedDrift;
+    private readonly Vec _reading;
+    private readonly Vec? _estimatedDrift;
     private readonly double[] _inputGain;
     private readonly double[] _holdingInput;
     private readonly double[] _center;
@@ -72,11 +74,12 @@ public sealed class AgentController
         _feedback = new double[setup.Inputs];
 
         bool hasStart = ControlLaws.HasStart(options, Law.Policy, saved is not null);
+        _disturbances = setup.Disturbances;
         _measured = setup.MeasuredStates;
-        _actsOnEstimate = options.Kind == ControllerKind.Irl || _measured.Length < setup.States;
+        bool actsOnEstimate = options.Kind == ControllerKind.Irl || _measured.Length < setup.States;
         bool hasDefense = options.Compensates || options.Detects;
         bool isDesigned = !isFrozen && ControlLaws.IsDesigned(options, hasStart);
-        bool actsOnModel = isDesigned || hasDefense || _actsOnEstimate || saved?.Model is not null;
+        bool actsOnModel = isDesigned || hasDefense || actsOnEstimate || saved?.Model is not null;
         bool hasSafety = options.Safety.Distance is not null;
         if (actsOnModel || hasSafety)
         {
@@ -102,6 +105,8 @@ public sealed class AgentController
 
         // A model that only the safety stage asked for must leave the law as it is.
         _inputGain = actsOnModel ? Known!.Plant.InputGain : [.. Enumerable.Repeat(1.0, setup.Inputs)];
+        _reading = new(setup.States);
+        _estimate = actsOnEstimate ? Known!.Perception.Estimator.State : Own.State;
         _estimatedDrift = actsOnModel ? Known!.Perception.Estimator.Drift : null;
         _holdingInput = options.Compensates ? Known!.Trim.HoldingInput : [.. saved?.FixedHoldingInput ?? new double[setup.Inputs]];
         _attackEstimate = _detector?.Estimate ?? new double[setup.Inputs];
@@ -112,7 +117,7 @@ public sealed class AgentController
     public ReadOnlySpan<double> Weights => _weights;
 
     /// <summary>The state at the last measurement, as the controller estimates it. Angles are not wrapped.</summary>
-    public ReadOnlySpan<double> Estimate => _actsOnEstimate ? Known!.Perception.Estimator.State : Own.State;
+    public ReadOnlySpan<double> Estimate => _estimate;
 
     /// <summary>Whether an attack alarm is on.</summary>
     public bool IsAlarmed => Alarm.IsOn || Known?.Perception.Jumps is { IsOn: true };
@@ -188,21 +193,23 @@ public sealed class AgentController
     /// </summary>
     public AgentMessage Observe(in Measurement measurement)
     {
-        Measurement.RequireSizes(measurement, Setup.States, Own.Inputs, Setup.Disturbances);
+        Measurement.RequireSizes(measurement, Own.States, Own.Inputs, _disturbances);
         _step = measurement.Step;
         if (measurement.IsFinite(_measured))
         {
             ReadOnlySpan<double> applied = measurement.AppliedInput.IsEmpty ? _limiter.Command : measurement.AppliedInput;
+            _reading.Set(measurement.State);
             if (Known is null)
             {
-                Own.Update(_step, measurement.State, measurement.InputMatrix, applied, applied);
+                Own.TakeInput(measurement.InputMatrix, applied, applied);
+                Own.TakeState(_step, _reading);
             }
             else
             {
-                Known.Perception.Update(_step, measurement.State, measurement.InputMatrix, applied);
+                Known.Perception.Update(_step, _reading, measurement.InputMatrix, applied);
             }
 
-            _transmitter.Describe(Own, Estimate, _estimatedDrift, _inputGain, measurement);
+            _transmitter.Describe(Own, _estimate, _estimatedDrift, _inputGain, measurement);
         }
         else
         {
@@ -259,7 +266,7 @@ public sealed class AgentController
         _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
         _limiter.Apply(_center, _feedback);
         SafetyStage?.Guard(_limiter, _center);
-        _transmitter.Describe(G, _holdingInput, _limiter.Effort);
+        _transmitter.Describe(Own, _inputGain, _holdingInput, _limiter.Effort);
         return _limiter.Command;
     }
 
@@ -325,7 +332,7 @@ public sealed class AgentController
     /// <summary>Sets the input about which the feedback acts, and returns the error that it acts on.</summary>
     private ReadOnlySpan<double> Aim()
     {
-        _holdingInput.CopyTo(_center, 0);
+        Dense.Copy(_center, _holdingInput);
         ReadOnlySpan<double> chi = _plan is { IsOver: false } ? Team.FromSlot : Team.Chi;
         chi = _predictor is null ? chi : _predictor.Predict(chi, G, _holdingInput);
         if (_plan is { IsOver: false })

@@ -1,6 +1,8 @@
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
+using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -28,13 +30,14 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     private const int QuietSteps = 200;
     private static readonly int[] TimeScales = [2, 8];
     private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps))];
-    private readonly double[] _change = new double[game.Inputs];
-    private readonly double[] _sample = new double[(2 * game.Inputs) + game.States];
-    private readonly double[] _slopes = new double[game.Inputs * game.States];
-    private readonly StepTest _stepTest = new(game.States, game.Inputs);
+    private readonly Watched _sample = new(game.States, game.Inputs);
+    private readonly Columns _slopes = new(game.States, game.Inputs);
+    private readonly Vec _nearest = new(game.States), _beyond = new(game.States), _atNearest = new(game.States);
     private readonly double[] _floor = new double[game.Inputs];
     private readonly double[] _baseline = new double[game.Inputs];
     private readonly double[] _extrapolationBefore = new double[game.Inputs];
+    private readonly InputProjection _projection = known.TrimEstimator.Projection;
+    private readonly StepTest _stepTest = new(game.States, game.Inputs, known.Own.Period);
     private double _largestCommand;
     private double _largestEstimate;
     private int _slopesVersion;
@@ -63,39 +66,39 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         bool hasChanged = Test(), isOn = (State.IsOn || (hasChanged && isArmed)) && Track(hasChanged);
         if (!isOn)
         {
-            Dense.Blend(_baseline, _baseline, _sample, BaselineRate);
+            Dense.Blend(_baseline, _baseline, _sample.Unexplained, BaselineRate);
         }
 
         // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
-        _hasArrived |= isArmed && known.Region.Radius(known.Team.Chi) < Arrived;
+        _hasArrived = _hasArrived || (isArmed && known.Region.Radius(known.Team.Chi) < Arrived);
         State = new(isOn, IsDataTrusted: !isOn || (!_hasArrived && _alarmedFor > QuietSteps));
         AlarmTime ??= isOn ? known.Own.Time : null;
     }
 
     private bool Test()
     {
-        int m = game.Inputs;
-        known.TrimEstimator.Projection.Apply(known.Residual.Change, _change);
-        if (Dense.IsFinite(_change))
+        OwnMotion own = known.Own;
+        Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
+        for (int q = 0; q < own.MidState.Quads.Length; q++)
         {
-            Dense.AddScaled(_sample.AsSpan(0, m), 1, _change);
+            _sample.All.Quads[q] = own.MidState.Quads[q];
         }
 
-        known.Own.Input.CopyTo(_sample, m);
-        known.Own.MidState.CopyTo(_sample, 2 * m);
+        for (int l = 0; l < command.Length; l++)
+        {
+            double change = _projection.Input(l, known.Residual.Change), limit = game.Ranges[l].Limit;
+            unexplained[l] += double.IsFinite(change) ? change : 0;
+            command[l] = own.Input[l];
+            _largestCommand = Math.Max(_largestCommand, Math.Abs(command[l]) / limit);
+            _floor[l] = Resolution * _largestCommand * limit;
+        }
+
         if (_slopesVersion != known.Local.Version + known.Plant.Version)
         {
             ReadSlopes();
         }
 
-        for (int l = 0; l < m; l++)
-        {
-            _largestCommand = Math.Max(_largestCommand, Math.Abs(known.Own.Input[l]) / game.Ranges[l].Limit);
-            _floor[l] = Resolution * _largestCommand * game.Ranges[l].Limit;
-            _change[l] = known.TrimEstimator.Projection.Variance(l, known.Perception.Noise.Variance) / (known.Own.Period * known.Own.Period);
-        }
-
-        bool hasChanged = _stepTest.Update(_sample, _slopes, _change, _floor) && _hasArrived;
+        bool hasChanged = _stepTest.Update(_sample, _slopes, _projection, known.Perception.Noise.Variance, _floor) && _hasArrived;
         foreach (ChangeTest test in _tests)
         {
             hasChanged |= test.Update(_sample, _slopes, _floor, _hasArrived ? Deviations : DeviationsOnApproach);
@@ -107,7 +110,7 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     private void ReadSlopes()
     {
         int n = game.States;
-        Span<double> column = stackalloc double[n], variance = stackalloc double[n];
+        Vec column = _nearest, variance = _atNearest;
         _slopesVersion = known.Local.Version + known.Plant.Version;
         for (int j = 0; j < n; j++)
         {
@@ -117,47 +120,47 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
                 variance[i] = known.Local.IsLeftOut[i] ? 0 : Math.Pow(known.Plant.SlopeDeviation[(i * n) + j], 2);
             }
 
-            known.TrimEstimator.Projection.Apply(column, _change);
             for (int l = 0; l < game.Inputs; l++)
             {
-                _slopes[(l * n) + j] = SlopeError * (Math.Abs(_change[l]) + Math.Sqrt(known.TrimEstimator.Projection.Variance(l, variance)));
+                _slopes[j, l] = SlopeError * (Math.Abs(_projection.Input(l, column)) + Math.Sqrt(_projection.Variance(l, variance)));
             }
         }
     }
 
     /// <summary>
-    /// What the model adds by following its slopes beyond the data in the states that no input moves directly. Such a state, a position
-    /// say, travels far with the formation while its slope is local, so that part is no measure of an attack.
+    /// Finds what the model adds by following its slopes beyond the data in the states that no input moves directly. Such a state, a
+    /// position say, travels far with the formation while its slope is local, so that part is no measure of an attack.
     /// </summary>
-    private void Extrapolation(Span<double> input)
+    private void Extrapolate()
     {
-        Span<double> nearest = stackalloc double[game.States], drift = stackalloc double[game.States];
+        OwnMotion own = known.Own;
         SparseMap data = known.Plant.Saved ?? known.Plant.Drift;
-        for (int j = 0; j < nearest.Length; j++)
+        for (int q = 0; q < _nearest.Quads.Length; q++)
         {
-            bool isActuated = Dense.MaxAbs(known.Own.InputMatrix.AsSpan(j * game.Inputs, game.Inputs)) > 0;
-            nearest[j] = isActuated ? known.Own.MidState[j] : Math.Clamp(known.Own.MidState[j], data.Low[j], data.High[j]);
+            Quad isUnactuated = Quad.AllBitsSet, state = own.MidState.Quads[q];
+            for (int l = 0; l < Estimate.Length; l++)
+            {
+                isUnactuated &= IsZero(own.G.At(q, l));
+            }
+
+            _nearest.Quads[q] = ConditionalSelect(isUnactuated, Min(Max(state, data.Low.Quads[q]), data.High.Quads[q]), state);
         }
 
-        drift.Clear();
-        data.AddValue(known.Own.MidState, 1, drift);
-        data.AddValue(nearest, -1, drift);
-        known.TrimEstimator.Projection.Apply(drift, input);
+        data.Evaluate(own.MidState, _beyond);
+        data.Evaluate(_nearest, _atNearest);
+        _beyond.AddScaled(-1, _atNearest);
     }
 
     /// <summary>Follows the attack. False once the estimate has long been small, or soon after a second change has made it low.</summary>
     private bool Track(bool hasChanged)
     {
-        Extrapolation(_change);
-        if (_alarmedFor == 0)
-        {
-            _change.CopyTo(_extrapolationBefore, 0);
-        }
-
+        Extrapolate();
         double size = 0;
         for (int l = 0; l < Estimate.Length; l++)
         {
-            Estimate[l] += EstimateRate * (_sample[l] - _baseline[l] + _change[l] - _extrapolationBefore[l] - Estimate[l]);
+            double extrapolation = _projection.Input(l, _beyond);
+            _extrapolationBefore[l] = _alarmedFor == 0 ? extrapolation : _extrapolationBefore[l];
+            Estimate[l] += EstimateRate * (_sample.Unexplained[l] - _baseline[l] + extrapolation - _extrapolationBefore[l] - Estimate[l]);
             size = Math.Max(size, Math.Abs(Estimate[l]) / game.Ranges[l].Limit);
         }
 

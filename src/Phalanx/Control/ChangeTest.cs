@@ -1,4 +1,5 @@
 using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -13,18 +14,23 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
 
     /// <summary>The share of a period by which a command may come late without the controller being told.</summary>
     public const double Lateness = 0.5;
-    private readonly BandPass _filter = new((2 * inputs) + states, steps);
+    private readonly BandPass _filter = new(Watched.SizeFor(states, inputs), steps);
     private readonly Level[] _levels = new Level[inputs];
+    private readonly double _fading = 1 - (0.25 / steps);
     private long _samples;
+    private int _sinceReading;
 
     /// <summary>
-    /// Takes in [unexplained input, command, state], and says whether some input has changed by more than its floor plus so many
+    /// Takes in a step, and says whether some input has changed by more than its floor plus so many
     /// standard deviations. The slopes are how wrong the model's may be, in input units.
     /// </summary>
-    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slopes, ReadOnlySpan<double> floor, double deviations)
+    public bool Update(Watched sample, Columns slopes, ReadOnlySpan<double> floor, double deviations)
     {
-        ReadOnlySpan<double> filtered = _filter.Next(sample);
+        _filter.Next(sample.All);
+        ReadOnlySpan<double> filtered = _filter.Output.Span[sample.FirstInput..];
         _samples++;
+        _sinceReading = _sinceReading + 1 == 2 * steps ? 0 : _sinceReading + 1;
+        double share = 1.0 / Math.Min(_samples, 64 + (6 * steps));
         bool hasChanged = false;
         for (int l = 0; l < inputs; l++)
         {
@@ -38,15 +44,16 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
             hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Before)) + (BandPass.StepResponse * floor[l]) + level.Activity;
 
             // A jump must outgrow what the last motion could have caused.
-            double activity = GainError * Math.Abs(filtered[inputs + l]);
-            for (int j = 0; j < states; j++)
+            Quad motion = Quad.Zero;
+            for (int q = 0; q < Vec.QuadsFor(states); q++)
             {
-                activity += BandPass.RampResponse * slopes[(l * states) + j] * Math.Abs(_filter.Rise((2 * inputs) + j));
+                motion += slopes.At(q, l) * Abs(_filter.Rise(q));
             }
 
-            level.Activity = Math.Max(activity, level.Activity * (1 - (0.25 / steps)));
-            level.Power += ((change * change) - level.Power) / Math.Min(_samples, 64 + (6 * steps));
-            if (_samples % (2 * steps) == 0)
+            double activity = (GainError * Math.Abs(filtered[inputs + l])) + (BandPass.RampResponse * Sum(motion));
+            level.Activity = Math.Max(activity, level.Activity * _fading);
+            level.Power += share * ((change * change) - level.Power);
+            if (_sinceReading == 0)
             {
                 level.Before = level.Pending;
                 level.Pending = level.Power;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Phalanx.Control;
 
 /// <summary>
@@ -30,6 +32,7 @@ internal sealed class ClockOffset(double ahead, double behind)
     public bool IsConfirmed { get; private set; }
 
     /// <summary>Whether a message of the sender's step, arriving at the listener's, agrees with the offset.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Fits(long sent, double now) => Lag(sent, now) >= -ahead && Lag(sent, now) <= behind;
 
     /// <summary>How many periods old a message is.</summary>
@@ -38,8 +41,9 @@ internal sealed class ClockOffset(double ahead, double behind)
     /// <summary>Takes in the arrival of a message. Returns whether that changed the offset.</summary>
     public bool Observe(long sent, double now)
     {
-        IsConfirmed |= Fits(sent, now);
-        if (Steps == 0 ? Fits(sent, now) : Lag(sent, now) is >= Earliest and <= Latest)
+        bool fits = Fits(sent, now);
+        IsConfirmed |= fits;
+        if (Steps == 0 ? fits : Lag(sent, now) is >= Earliest and <= Latest)
         {
             _witnesses = 0;
             return false;

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Graphs;
+using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
@@ -7,7 +9,7 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
 {
     /// <summary>How many periods a sender's clock may be ahead.</summary>
     public const int Lead = 2;
-    private readonly MotionTest _motion = new(layout);
+    private readonly MotionTest _motion = new(layout, isOfNews: false);
     private long _heardAt;
     private long _sentAt;
 
@@ -18,7 +20,7 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
 
     /// <summary>Follows what it says of the leader.</summary>
-    public MotionTest News { get; } = new(layout);
+    public MotionTest News { get; } = new(layout, isOfNews: true);
 
     /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
     public bool HasBrokenMotion { get; set; }
@@ -37,22 +39,26 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
 
     public bool IsTrusted => IsLive && !IsSuspect;
 
-    public bool HasNews => IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
+    public bool HasNews { get; private set; }
+
+    /// <summary>The time over which its last message is carried forward.</summary>
+    public double Lag { get; private set; }
 
     /// <summary>Takes in a message, and tests it to a resolution in each state. False if it is from the future.</summary>
-    public bool Take(AgentMessage message, long step, ReadOnlySpan<double> resolution)
+    public bool Take(AgentMessage message, long step, Vec? resolution)
     {
-        bool isRealigned = Clock.Observe(message.Step, step);
-        if (Clock.Lag(message.Step, step) < -Lead)
+        double now = step;
+        bool isRealigned = Clock.Observe(message.Step, now);
+        if (Clock.Lag(message.Step, now) < -Lead)
         {
             return false;
         }
 
         if (isRealigned || message.Step + Clock.Steps > Last.Step)
         {
-            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= timeout && !resolution.IsEmpty)
+            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= timeout && resolution is not null)
             {
-                Test(message, resolution);
+                Test(message, resolution.Value);
             }
 
             Last.CopyFrom(message);
@@ -65,21 +71,16 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     }
 
     /// <summary>Call it once this step's messages are in.</summary>
-    public void Age(long step) => IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
-
-    /// <summary>The time over which its last message is carried forward.</summary>
-    public double Lag(long step) => layout.Period * Math.Min(step - Last.Step, timeout);
-
-    /// <summary>Writes its state at a step. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
-    public void Present(long step, Span<double> state)
+    public void Age(long step)
     {
-        double lag = Lag(step);
-        Last.State.CopyTo(state);
-        for (int j = 0; j < state.Length && lag != 0; j++)
-        {
-            state[j] += lag * (layout.Unwound(j, Last.Drift[j]) + Last.Correction[j]);
-        }
+        IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
+        HasNews = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
+        Lag = layout.Period * Math.Min(step - Last.Step, timeout);
     }
+
+    /// <summary>A quad of its present state. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Quad Present(int q) => Last.StateAt(q) + (Lag * (layout.Unwound(q, Last.DriftAt(q)) + Last.CorrectionAt(q)));
 
     /// <summary>Forgets what was heard, which bears the steps of a clock that is no more.</summary>
     public void Restart()
@@ -88,19 +89,12 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
         Clock.Reset();
     }
 
-    private void Test(AgentMessage message, ReadOnlySpan<double> resolution)
+    private void Test(AgentMessage message, Vec resolution)
     {
-        long steps = message.Step - _sentAt;
-        if (Last.HasRates && message.HasRates)
-        {
-            Span<double> rates = stackalloc double[2 * layout.States];
-            Motion before = Motion.OfSender(Last, rates[..layout.States]), now = Motion.OfSender(message, rates[layout.States..]);
-            HasBrokenMotion |= _motion.IsBrokenBy(before, now, steps, resolution, message.Input);
-        }
-
-        long newsStep = message.NewsStep + Last.Step - _sentAt;
+        long steps = message.Step - _sentAt, newsStep = message.NewsStep + Last.Step - _sentAt;
+        HasBrokenMotion |= Last.HasRates && message.HasRates && _motion.IsBrokenBy(Last, message, steps, resolution);
         if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
-            && News.IsBrokenBy(Motion.NewsIn(Last), Motion.NewsIn(message), newsStep - Last.NewsStep, resolution, []) && NewsBrokeAt < 0)
+            && News.IsBrokenBy(Last, message, newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
         {
             NewsBrokeAt = Math.Clamp(newsStep, 0, Last.Step + steps);
         }

@@ -24,7 +24,7 @@ internal sealed class HelpfulDrift(LocalGame game, Knowledge known, bool isValue
     /// </summary>
     public void Spare(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, bool isDistrusted, Span<double> center)
     {
-        double distance = Math.Min(known.Region.Radius(chi), 1) - OperatingRegion.TerminalRadius;
+        double distance = Math.Min(Dense.ScaledNorm(chi, known.Region.Extent), 1) - OperatingRegion.TerminalRadius;
         if (isDistrusted || !(distance > 0) || known.Local.Version == 0)
         {
             Array.Clear(_spared);
@@ -36,7 +36,7 @@ internal sealed class HelpfulDrift(LocalGame game, Knowledge known, bool isValue
         {
             // This value was not learned on the model, and may know better than the model what holds the slot. So all is in question.
             Dense.SetScaled(_drift, -1, demand);
-            known.Team.GuideDrift.CopyTo(_rate, 0);
+            known.Team.GuideDrift.Span.CopyTo(_rate);
             Dense.AddProduct(_rate, 1, g, demand);
         }
         else

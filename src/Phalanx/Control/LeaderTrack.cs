@@ -1,3 +1,6 @@
+using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
+
 namespace Phalanx.Control;
 
 /// <summary>
@@ -11,15 +14,15 @@ internal sealed class LeaderTrack(StateLayout layout)
 
     /// <summary>A filter that misses by this many times the last two rates still remembers a wild one, and starts afresh.</summary>
     public const double Wild = 100;
-    private readonly double[] _lastSize = new double[layout.States];
-    private readonly double[] _rate = new double[layout.States];
-    private readonly double[] _change = new double[layout.States];
+    private readonly Vec _lastSize = new(layout.States);
+    private readonly Vec _rate = new(layout.States);
+    private readonly Vec _change = new(layout.States);
     private long _newsStep = -1;
 
-    public double[] State { get; } = new double[layout.States];
+    public Vec State { get; } = new(layout.States);
 
     /// <summary>The mean rate over the step that has just ended.</summary>
-    public double[] Rate { get; } = new double[layout.States];
+    public Vec Rate { get; } = new(layout.States);
 
     /// <summary>Takes in the news that a message holds, which may be the last again.</summary>
     public void Update(AgentMessage news, long step)
@@ -28,24 +31,18 @@ internal sealed class LeaderTrack(StateLayout layout)
         _newsStep = news.NewsStep;
         double kept = age <= 0 ? 0 : age / (age + Eagerness);
         kept = steps > 1 ? Math.Pow(kept, steps) : kept;
-        ReadOnlySpan<double> state = news.LeaderState, rate = news.LeaderRate;
-        for (int j = 0; j < State.Length; j++)
+        double elapsed = steps, old = age;
+        for (int q = 0; q < layout.Quads; q++)
         {
-            double surprise = rate[j] - _rate[j] - (steps * _change[j]);
-            if (steps < 0 || !(Math.Abs(surprise) <= Wild * (Math.Abs(rate[j]) + _lastSize[j])))
-            {
-                _rate[j] = rate[j];
-                _change[j] = 0;
-            }
-            else if (steps > 0)
-            {
-                _rate[j] = rate[j] - (kept * kept * surprise);
-                _change[j] += (1 - kept) * (1 - kept) * surprise / steps;
-            }
-
-            _lastSize[j] = steps == 0 ? _lastSize[j] : Math.Abs(rate[j]);
-            Rate[j] = _rate[j] + (age * _change[j]);
-            State[j] = state[j] + (age * layout.Period * (_rate[j] + ((age + 1) * _change[j] / 2)));
+            Quad told = news.LeaderRateAt(q), rate = _rate.Quads[q], change = _change.Quads[q], surprise = told - rate - (elapsed * change);
+            Quad isTame = steps < 0 ? Quad.Zero : LessThanOrEqual(Abs(surprise), Wild * (Abs(told) + _lastSize.Quads[q]));
+            rate = ConditionalSelect(isTame, steps > 0 ? told - (kept * kept * surprise) : rate, told);
+            change = isTame & (steps > 0 ? change + ((1 - kept) * (1 - kept) / elapsed * surprise) : change);
+            _rate.Quads[q] = rate;
+            _change.Quads[q] = change;
+            _lastSize.Quads[q] = steps == 0 ? _lastSize.Quads[q] : Abs(told);
+            Rate.Quads[q] = rate + (old * change);
+            State.Quads[q] = news.LeaderStateAt(q) + (old * layout.Period * (rate + ((old + 1) / 2 * change)));
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -7,7 +8,9 @@ namespace Phalanx.Control;
 /// Tests a stream of reported states against the rates reported with them. However a machine is pushed, its state changes by its rate,
 /// so the test needs no model. What the rates leave unexplained is summed as in Page's test, which finds a ramp as well as a jump.
 /// </summary>
-internal sealed class MotionTest(StateLayout layout)
+/// <param name="layout">The state's.</param>
+/// <param name="isOfNews">Whether it tests what messages say of the leader, and not of their sender.</param>
+internal sealed class MotionTest(StateLayout layout, bool isOfNews)
 {
     /// <summary>A rate is taken to change in a step by at most this many times its root mean square.</summary>
     public const double Deviations = 8;
@@ -23,64 +26,65 @@ internal sealed class MotionTest(StateLayout layout)
 
     /// <summary>The sums fade by this share a report, so that the realignments of a drifting clock never add up to a lie.</summary>
     private const double Fading = 1e-3;
-    private readonly Component[] _components = new Component[layout.States];
+    private readonly Component[] _components = new Component[layout.Quads];
     private int _reports;
 
     /// <summary>The mean square, over recent reports, of how much a rate changes in a step.</summary>
-    public double Roughness(int state) => _components[state].Roughness;
+    public Quad Roughness(int q) => _components[q].Roughness;
 
     /// <summary>
     /// Takes in a report that comes so many steps after the last. True if the unexplained motion has outgrown a resolution. States that
     /// an input acts on are not tested across skipped steps, in which it may have done anything.
     /// </summary>
-    public bool IsBrokenBy(in Motion before, in Motion now, long steps, ReadOnlySpan<double> resolution, ReadOnlySpan<double> input)
+    public bool IsBrokenBy(AgentMessage last, AgentMessage next, long steps, Vec resolution)
     {
         _reports = Math.Min(_reports + 1, Memory);
-        double share = 1.0 / _reports, period = layout.Period, skipped = Math.Abs(steps - 1), perStep = 1 / (1 + skipped);
-        bool isBroken = false, isReady = _reports == Memory;
-        for (int j = 0; j < _components.Length; j++)
+        bool isReady = _reports == Memory;
+        double share = isReady ? 1.0 / Memory : 1.0 / _reports, period = layout.Period, skipped = Math.Abs((double)steps - 1);
+        Quad isBroken = Quad.Zero, isEarly = isReady ? Quad.Zero : Quad.AllBitsSet;
+        for (int q = 0; q < _components.Length; q++)
         {
-            if (skipped > 0 && !input.IsEmpty && input[j] != 0)
+            ref Component it = ref _components[q];
+            Motion before = isOfNews ? Motion.NewsIn(last, q) : Motion.OfSender(last, q);
+            Motion now = isOfNews ? Motion.NewsIn(next, q) : Motion.OfSender(next, q);
+            Quad miss = layout.Unexplained(q, before, now, steps), change = now.Rate - before.Rate, noise = Sqrt(it.Noise);
+            Quad slack = NoiseSlack * noise, roughness = change * change, isTested = Quad.AllBitsSet;
+            if (skipped > 0)
             {
-                continue;
+                // The rates of skipped steps are unknown, and two clocks may slip by a step either way.
+                slack += skipped * period * (Abs(change) + (Deviations * Sqrt(it.Roughness)));
+                roughness /= 1 + skipped;
+                isTested = isOfNews ? isTested : IsZero(next.InputAt(q));
             }
 
-            ref Component it = ref _components[j];
-            double miss = layout.Unexplained(j, before, now, steps), change = now.Rate[j] - before.Rate[j], noise = Math.Sqrt(it.Noise);
+            Quad limit = resolution.Quads[q] + (NoiseLimit * noise) + (2 * period * Abs(before.Rate));
+            Quad rise = Positive(((1 - Fading) * it.Rise) + miss - slack), fall = Positive(((1 - Fading) * it.Fall) - miss - slack);
+            Quad isOver = GreaterThan(rise, limit) | GreaterThan(fall, limit) | isEarly;
 
-            // The rates of skipped steps are unknown, and two clocks may slip by a step either way.
-            double unknown = skipped == 0 ? 0 : skipped * period * (Math.Abs(change) + (Deviations * Math.Sqrt(it.Roughness)));
-            double slack = (NoiseSlack * noise) + unknown;
-            double limit = resolution[j] + (NoiseLimit * noise) + (2 * period * Math.Abs(before.Rate[j]));
-            it.Rise = Positive(((1 - Fading) * it.Rise) + miss - slack);
-            it.Fall = Positive(((1 - Fading) * it.Fall) - miss - slack);
-            if (it.Rise > limit || it.Fall > limit || !isReady)
-            {
-                // An estimate of a state that no sensor gives may be revised at any time.
-                isBroken |= isReady && layout.IsMeasured[j];
-                it.Rise = it.Fall = 0;
-            }
+            // An estimate of a state that no sensor gives may be revised at any time.
+            isBroken |= isOver & isTested & layout.IsMeasured.Quads[q];
 
             // Noise is taken from differences, in which a ramp does not show.
-            double scatter = Math.Abs(miss - it.Miss) < limit || !isReady ? miss - it.Miss : limit;
-            it.Noise += share * (Tame(0.5 * scatter * scatter) - it.Noise);
-            it.Roughness += share * (Tame(change * change * perStep) - it.Roughness);
-            it.Miss = miss;
+            Quad scatter = ConditionalSelect(LessThan(Abs(miss - it.Miss), limit) | isEarly, miss - it.Miss, limit);
+            it.Rise = ConditionalSelect(isTested, AndNot(rise, isOver), it.Rise);
+            it.Fall = ConditionalSelect(isTested, AndNot(fall, isOver), it.Fall);
+            it.Miss = ConditionalSelect(isTested, miss, it.Miss);
+            it.Noise += (share * (Tame(0.5 * scatter * scatter) - it.Noise)) & isTested;
+            it.Roughness += (share * (Tame(roughness) - it.Roughness)) & isTested;
         }
 
-        return isBroken;
+        return isReady && AnyWhereAllBitsSet(isBroken);
     }
 
-    /// <summary>Without a branch, which noise would make unforeseeable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Positive(double value)
-    {
-        var lane = Vector128.CreateScalarUnsafe(value);
-        return (lane & Vector128.GreaterThan(lane, Vector128<double>.Zero)).ToScalar();
-    }
+    private static Quad Positive(Quad values) => values & GreaterThan(values, Quad.Zero);
 
     /// <summary>Keeps a running mean finite, and out of the subnormal numbers, which are slow.</summary>
-    private static double Tame(double square) => square < 1e300 ? square + 1e-300 : 1e300;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Quad Tame(Quad square) => ConditionalSelect(LessThan(square, Create(1e300)), square + Create(1e-300), Create(1e300));
 
-    private record struct Component(double Rise, double Fall, double Miss, double Noise, double Roughness);
+    private struct Component
+    {
+        public Quad Rise, Fall, Miss, Noise, Roughness;
+    }
 }

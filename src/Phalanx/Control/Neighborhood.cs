@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Estimation;
 using Phalanx.Games;
 using Phalanx.Graphs;
@@ -5,6 +6,7 @@ using Phalanx.Identification;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -26,7 +28,13 @@ internal sealed class Neighborhood
     private readonly double[] _weights;
     private readonly Relay? _relay;
     private readonly Screen? _screen;
+    private readonly Vec _slot;
+    private readonly Vec _driftAtSlot;
     private readonly long _timeout;
+    private readonly double _pinning;
+
+    /// <summary>What the weights of the links that count are multiplied by, so that with the leader's they add up to κ.</summary>
+    private double _scale;
     private double _leaderWeight;
     private long _lastCompleteStep = long.MinValue;
     private long _leaderHeardAt;
@@ -43,6 +51,9 @@ internal sealed class Neighborhood
         _timeout = TimeoutSteps(options, setup.Period);
         _heard = [.. setup.Neighbors.Select(link => new Correspondent(link, _layout, setup.Inputs, _timeout))];
         _weights = new double[_heard.Length];
+        _pinning = setup.Neighbors.Where(link => link.From == 0).Sum(link => link.Weight);
+        _slot = new(setup.States);
+        _driftAtSlot = new(setup.States);
         int liars = Math.Min(options.Defense.Tolerated, _heard.Length);
         _relay = options.Relays ? new(_heard, _layout, own, liars, _timeout) : null;
         _screen = options.Detects ? new(_heard, _layout, known!.Region, known.Perception.Noise, liars, _timeout) : null;
@@ -83,8 +94,8 @@ internal sealed class Neighborhood
             }
 
             int slot = k < _heard.Length && _heard[k].Link.From == message.Sender ? k : SlotOf(message.Sender);
-            bool isSound = slot >= 0 && message.HasSizeOf(_own) && message.IsPossible();
-            Refused += isSound && (message.Step < 0 || _heard[slot].Take(message, step, _screen?.Resolution)) ? 0 : 1;
+            bool isValid = slot >= 0 && message.HasSizeOf(_own) && message.IsPossible();
+            Refused += isValid && (message.Step < 0 || _heard[slot].Take(message, step, _screen?.Resolution)) ? 0 : 1;
         }
     }
 
@@ -102,38 +113,38 @@ internal sealed class Neighborhood
 
         _screen?.Accuse(_own, _team.HearsOfLeader);
         _relay?.Update(step);
-        ReadOnlySpan<double> leader = _relay is { IsLive: true } ? _relay.Leader.State : [];
+        LeaderTrack? leader = _relay is { IsLive: true } ? _relay.Leader : null;
         _screen?.Compare(_own, leader);
-        bool isSmooth = Weigh(hasNews: !leader.IsEmpty);
+        bool isSmooth = Weigh(hasNews: leader is not null);
         Begin();
-        bool hasRates = _own.HasRates, isHeard = !leader.IsEmpty;
+        bool hasRates = _own.HasRates, isHeard = leader is not null;
         for (int slot = 0; slot < _heard.Length; slot++)
         {
             if (_weights[slot] > 0)
             {
-                ReadOnlySpan<double> limited = _screen is null ? [] : _screen.Limited(slot);
-                Add(_heard[slot], _weights[slot], leader, limited);
-                isSmooth &= limited.IsEmpty;
+                bool isLimited = _screen is not null && _screen.IsLimited(slot);
+                Add(slot, leader, isLimited);
+                isSmooth &= !isLimited;
                 hasRates &= _heard[slot].Last.HasRates;
                 isHeard |= _heard[slot].IsLive;
             }
         }
 
-        _team.Chi.CopyTo(_team.FromSlot, 0);
-        if (!leader.IsEmpty)
+        _team.FromSlot.Set(_team.Chi);
+        if (leader is not null)
         {
-            AddLeader(_relay!.Leader);
-            isSmooth &= _relay.IsUnbroken;
+            AddLeader(leader);
+            isSmooth &= _relay!.IsUnbroken;
         }
 
-        Dense.Blend(_team.MidChi, _team.MidChi, _team.Chi, 0.5);
-        _team.HasRate = leader.IsEmpty ? hasRates && isHeard : _own.HasRates;
+        _team.MidChi.Approach(_team.Chi, 0.5);
+        _team.HasRate = leader is null ? hasRates && isHeard : _own.HasRates;
         _team.IsComplete = hasRates && isOnTime && isSmooth && _lastCompleteStep == step - 1;
         FollowLeaderStep(step);
-        UpdateDepth(_own.Depth);
+        UpdateDepth();
         _lastCompleteStep = isOnTime ? step : _lastCompleteStep;
         StepsShortHanded += isWhole || step <= _timeout ? 0 : 1;
-        return Dense.IsFinite(_team.Chi);
+        return _team.Chi.IsFinite();
     }
 
     /// <summary>Shares κ out among those that count. Returns whether the shares are the last step's.</summary>
@@ -146,72 +157,81 @@ internal sealed class Neighborhood
             hasLive |= one.IsLive;
         }
 
-        bool Counts(Correspondent one) =>
-            hasTrusted ? one.IsTrusted && !(hasNews && one.Link.From == 0) : hasLive ? one.IsLive : one.Last.Step >= 0;
-        double counted = 0, pinning = 0;
-        foreach (Correspondent one in _heard)
-        {
-            counted += Counts(one) ? one.Link.Weight : 0;
-            pinning += one.Link.From == 0 ? one.Link.Weight : 0;
-        }
-
-        double leaderWeight = !hasNews ? 0 : counted == 0 ? _team.Coupling : Math.Max(pinning, Graph.LeaderShare * _team.Coupling);
-        bool isSame = leaderWeight == _leaderWeight;
-        _leaderWeight = leaderWeight;
+        bool isSame = true;
+        double counted = 0;
         for (int slot = 0; slot < _heard.Length; slot++)
         {
-            double weight = Counts(_heard[slot]) ? _heard[slot].Link.Weight * ((_team.Coupling - leaderWeight) / counted) : 0;
+            Correspondent one = _heard[slot];
+            bool counts = hasTrusted ? one.IsTrusted && !(hasNews && one.Link.From == 0) : hasLive ? one.IsLive : one.Last.Step >= 0;
+            double weight = counts ? one.Link.Weight : 0;
             isSame &= weight == _weights[slot];
             _weights[slot] = weight;
+            counted += weight;
         }
 
+        double leaderWeight = !hasNews ? 0 : counted == 0 ? _team.Coupling : Math.Max(_pinning, Graph.LeaderShare * _team.Coupling);
+        isSame &= leaderWeight == _leaderWeight;
+        _leaderWeight = leaderWeight;
+        _scale = (_team.Coupling - leaderWeight) / counted;
         return isSame;
     }
 
     private void Begin()
     {
-        for (int j = 0; j < _team.Chi.Length; j++)
+        TeamError team = _team;
+        for (int q = 0; q < _layout.Quads; q++)
         {
-            _team.MidChi[j] = _team.Chi[j];
-            _team.Chi[j] = _team.ChiDrift[j] = _team.GuideDrift[j] = _team.ChiAtRates[j] = _team.NeighborCorrection[j] = 0;
+            team.MidChi.Quads[q] = team.Chi.Quads[q];
+            team.Chi.Quads[q] = team.ChiDrift.Quads[q] = team.GuideDrift.Quads[q] = team.ChiAtRates.Quads[q] = Quad.Zero;
+            team.NeighborCorrection.Quads[q] = Quad.Zero;
         }
 
-        _team.InputCost = Dense.Dot(_game.R, _own.Effort);
-        _own.Depth.Clear();
-        Dense.SetScaled(_team.Exposure, _team.Coupling * _team.Coupling, _own.Exposure);
+        team.InputCost = Dense.Dot(_game.R, _own.Effort);
+        _own.Depths = Quad.Zero;
+        Quad[] exposure = team.Exposure.Quads;
+        ReadOnlySpan<Quad> own = _own.ExposureQuads;
+        for (int q = 0; q < exposure.Length; q++)
+        {
+            exposure[q] = team.Coupling * team.Coupling * own[q];
+        }
     }
 
     /// <summary>
     /// Adds a link's part, with its distance from the leader if that is limited. Without the leader's state it guides too.
     /// </summary>
-    private void Add(Correspondent one, double weight, ReadOnlySpan<double> leader, ReadOnlySpan<double> limited)
+    private void Add(int slot, LeaderTrack? leader, bool isLimited)
     {
-        AgentMessage other = one.Last;
-        double lag = one.Lag(_own.Step);
-        ReadOnlySpan<double> ownState = _own.State, ownDrift = _own.Drift;
-        ReadOnlySpan<double> state = other.State, drift = other.Drift, correction = other.Correction;
-        Span<double> chi = _team.Chi, chiDrift = _team.ChiDrift;
-
-        // Only a follower with a model has a holding input to guide.
-        bool guides = leader.IsEmpty && _known is not null;
-        for (int j = 0; j < state.Length; j++)
+        AgentMessage own = _own, other = _heard[slot].Last;
+        TeamError team = _team;
+        double weight = _weights[slot] * _scale, lag = _heard[slot].Lag;
+        for (int q = 0; q < _layout.Quads; q++)
         {
-            double rate = _layout.Unwound(j, drift[j]), apart = _layout.Shortest(j, ownState[j] - state[j]);
-            double error = limited.IsEmpty ? apart - (lag * (rate + correction[j])) : ownState[j] - leader[j] - limited[j];
-            chi[j] += weight * _layout.Shortest(j, error);
-            chiDrift[j] += weight * (ownDrift[j] - rate);
-            if (guides)
+            Quad rate = _layout.Unwound(q, other.DriftAt(q)), apart = _layout.Angles.Shortest(q, own.StateAt(q) - other.StateAt(q));
+            Quad error = isLimited
+                ? own.StateAt(q) - leader!.State.Quads[q] - _screen!.Distance(slot, q)
+                : apart - (lag * (rate + other.CorrectionAt(q)));
+            team.Chi.Quads[q] += weight * _layout.Angles.Shortest(q, error);
+            team.ChiDrift.Quads[q] += weight * (own.DriftAt(q) - rate);
+
+            // Only a follower with a model has a holding input to guide.
+            if (leader is null && _known is not null)
             {
-                Guide(j, weight, apart, rate, other.Input[j]);
-                _team.NeighborCorrection[j] += weight * correction[j];
+                Guide(q, weight, apart, rate, other.InputAt(q));
+                team.NeighborCorrection.Quads[q] += weight * other.CorrectionAt(q);
             }
         }
 
         if (other.Sender != 0)
         {
-            Wide.AddScaled(_team.Exposure, weight * weight, other.Exposure);
-            Dense.AddScaled(_own.Depth, leader.IsEmpty ? weight / _team.Coupling : 0, other.Depth);
-            _team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
+            Quad[] exposure = team.Exposure.Quads;
+            ReadOnlySpan<Quad> theirs = other.ExposureQuads;
+            for (int q = 0; q < exposure.Length; q++)
+            {
+                exposure[q] += weight * weight * theirs[q];
+            }
+
+            own.Depths += (leader is null ? weight / team.Coupling : 0) * other.Depths;
+            team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
         }
     }
 
@@ -220,35 +240,36 @@ internal sealed class Neighborhood
     /// </summary>
     private void AddLeader(LeaderTrack leader)
     {
-        for (int j = 0; j < leader.State.Length; j++)
+        TeamError team = _team;
+        for (int q = 0; q < _layout.Quads; q++)
         {
-            double apart = _layout.Shortest(j, _own.State[j] - leader.State[j]);
-            _team.Chi[j] += _leaderWeight * apart;
-            _team.FromSlot[j] = _team.Coupling * apart;
-            Guide(j, _team.Coupling, apart, leader.Rate[j], 0);
+            Quad apart = _layout.Angles.Shortest(q, _own.StateAt(q) - leader.State.Quads[q]);
+            team.Chi.Quads[q] += _leaderWeight * apart;
+            team.FromSlot.Quads[q] = team.Coupling * apart;
+            Guide(q, team.Coupling, apart, leader.Rate.Quads[q], Quad.Zero);
         }
 
-        if (_known is null || _heard is [{ Link.From: 0 }] || _known.Region.Radius(_team.Chi) < OperatingRegion.TerminalRadius)
+        if (_known is null || _pinning == team.Coupling || _known.Region.Radius(team.Chi) < OperatingRegion.TerminalRadius)
         {
-            Dense.AddScaled(_team.ChiDrift, _leaderWeight / _team.Coupling, _team.GuideDrift);
+            team.ChiDrift.AddScaled(_leaderWeight / team.Coupling, team.GuideDrift);
             return;
         }
 
         // Away from the slot these are the critic's data, and must be a function of χ. A neighbour's drift makes them so, but the
         // leader's rate is not the drift at the slot.
         StateEstimator estimator = _known.Perception.Estimator;
-        Span<double> slot = stackalloc double[_layout.States], drift = stackalloc double[_layout.States];
-        estimator.MidState.CopyTo(slot);
-        Dense.AddScaled(slot, -1 / _team.Coupling, _team.ChiAtRates);
-        _known.Plant.Evaluate(_known.Own.MidTime, slot, drift);
-        Dense.AddScaled(_team.ChiDrift, _leaderWeight, estimator.Drift);
-        Dense.AddScaled(_team.ChiDrift, -_leaderWeight, drift);
+        _slot.Set(estimator.MidState);
+        _slot.AddScaled(-1 / team.Coupling, team.ChiAtRates);
+        _known.Plant.Evaluate(_known.Own.MidTime, _slot, _driftAtSlot);
+        team.ChiDrift.AddScaled(_leaderWeight, estimator.Drift);
+        team.ChiDrift.AddScaled(-_leaderWeight, _driftAtSlot);
     }
 
-    private void Guide(int j, double weight, double apart, double drift, double input)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Guide(int q, double weight, Quad apart, Quad drift, Quad input)
     {
-        _team.GuideDrift[j] += weight * (_own.Drift[j] - drift);
-        _team.ChiAtRates[j] += weight * (apart - (_layout.Period / 2 * (_own.Drift[j] + _own.Input[j] - drift - input)));
+        _team.GuideDrift.Quads[q] += weight * (_own.DriftAt(q) - drift);
+        _team.ChiAtRates.Quads[q] += weight * (apart - (_layout.Period / 2 * (_own.DriftAt(q) + _own.InputAt(q) - drift - input)));
     }
 
     private void FollowLeaderStep(long step)
@@ -269,14 +290,12 @@ internal sealed class Neighborhood
     /// <summary>
     /// One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths. With news, there is nothing to find.
     /// </summary>
-    private void UpdateDepth(Span<double> depth)
+    private void UpdateDepth()
     {
-        for (int k = 0; k < depth.Length; k++)
-        {
-            depth[k] = Math.Clamp(depth[k], 0, 1e30) + (k == 0 ? 1 : depth[k - 1]);
-        }
-
-        _team.WeakestMode = _team.HearsOfLeader ? depth[^2] / depth[^1] : _team.WeakestMode;
+        Quad means = MinNative(MaxNative(_own.Depths, Quad.Zero), Create(1e30));
+        double first = means[0] + 1, second = means[1] + first, third = means[2] + second, fourth = means[3] + third;
+        _own.Depths = Create(first, second, third, fourth);
+        _team.WeakestMode = _team.HearsOfLeader ? third / fourth : _team.WeakestMode;
     }
 
     private int SlotOf(int sender)

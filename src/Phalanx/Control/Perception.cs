@@ -13,10 +13,9 @@ internal sealed class Perception
 {
     private readonly OwnMotion _own;
     private readonly PlantModel _model;
-    private readonly int[] _measured;
-    private readonly int[] _angles;
-    private readonly double[] _reading;
-    private readonly double[] _midInputMatrix;
+    private readonly Vec _isMeasured;
+    private readonly Angles _angles;
+    private readonly Vec _reading;
     private readonly double[] _acting;
 
     /// <summary>Stands in for the missing sensors in the data. It knows the prior alone, which the data do not change.</summary>
@@ -28,17 +27,17 @@ internal sealed class Perception
         _own = own;
         _model = model;
         Jumps = jumps;
-        _measured = setup.MeasuredStates;
-        _angles = [.. setup.Angles.Intersect(_measured)];
-        _reading = new double[setup.States];
-        _midInputMatrix = new double[setup.States * setup.Inputs];
+        int[] measured = setup.MeasuredStates;
+        _isMeasured = Vec.Mask(setup.States, measured);
+        _angles = new(setup.States, setup.Angles);
+        _reading = new(setup.States);
         _acting = new double[setup.Inputs];
         Actuator = new(setup.Inputs, setup.Period);
         Actuator.Set(model.Latency);
         Residual = new(own, model);
         Noise = new(setup.States);
-        Estimator = new(model, Noise, region, _measured, setup.Ranges, setup.Period);
-        _reconstruction = _measured.Length < setup.States ? new(newModel(), Noise, region, _measured, setup.Ranges, setup.Period) : null;
+        Estimator = new(model, Noise, region, own, measured, setup.Ranges);
+        _reconstruction = measured.Length < setup.States ? new(newModel(), Noise, region, own, measured, setup.Ranges) : null;
     }
 
     /// <summary>Whether some states have no sensor.</summary>
@@ -63,7 +62,7 @@ internal sealed class Perception
     }
 
     /// <summary>Takes in a finite measurement, and the command that was held through the last step.</summary>
-    public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> command)
+    public void Update(long step, Vec state, ReadOnlySpan<double> g, ReadOnlySpan<double> command)
     {
         bool follows = _own.IsFollowedBy(step);
         double midTime = Clock.TimeOf(step, _own.Period) - (_own.Period / 2);
@@ -73,11 +72,11 @@ internal sealed class Perception
         }
 
         Actuator.Next(command, _acting);
-        Dense.Blend(_midInputMatrix, _own.InputMatrix, g, 0.5);
+        Residual.Prepare();
+        _own.TakeInput(g, command, _acting);
         Read(state, follows);
         Estimate(_reconstruction, follows, midTime);
-        Residual.Prepare();
-        _own.Update(step, _reconstruction is null ? _reading : _reconstruction.State, g, command, _acting);
+        _own.TakeState(step, _reconstruction is null ? _reading : _reconstruction.State);
         Residual.Update();
         if (_reconstruction is null)
         {
@@ -88,17 +87,15 @@ internal sealed class Perception
         Estimate(Estimator, follows, midTime);
     }
 
-    private void Read(ReadOnlySpan<double> state, bool follows)
+    private void Read(Vec state, bool follows)
     {
-        Span<double> next = stackalloc double[state.Length];
-        foreach (int j in _measured)
+        for (int q = 0; q < state.Quads.Length; q++)
         {
-            double value = state[j] - (Jumps?.Offset[j] ?? 0);
-            next[j] = _own.Step >= 0 && _angles.Contains(j) ? _reading[j] + Angle.Wrap(value - _reading[j]) : value;
+            Quad value = Jumps is null ? state.Quads[q] : state.Quads[q] - Jumps.Offset.Quads[q];
+            _reading.Quads[q] = (_own.Step < 0 ? value : _angles.Nearest(q, value, _reading.Quads[q])) & _isMeasured.Quads[q];
         }
 
-        Jumps?.Correct(next, follows, _midInputMatrix, _acting, Residual);
-        next.CopyTo(_reading);
+        Jumps?.Correct(_reading, follows, Residual);
         if (_reconstruction is not null)
         {
             Noise.AddReading(_reading, follows);
@@ -109,7 +106,7 @@ internal sealed class Perception
     {
         if (follows)
         {
-            estimator?.Update(midTime, _reading, _midInputMatrix, _acting);
+            estimator?.Update(midTime, _reading);
         }
         else
         {

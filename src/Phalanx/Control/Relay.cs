@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static System.Runtime.Intrinsics.Vector256;
+
 namespace Phalanx.Control;
 
 /// <summary>
@@ -78,14 +81,14 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
             return;
         }
 
-        for (int j = 0; j < layout.States; j++)
+        for (int q = 0; q < layout.Quads; q++)
         {
-            own.LeaderRate[j] = message.HasRates
-                ? layout.Unwound(j, message.Drift[j])
-                : layout.Shortest(j, message.State[j] - own.LeaderState[j]) / (steps * layout.Period);
+            own.LeaderRateAt(q) = message.HasRates
+                ? layout.Unwound(q, message.DriftAt(q))
+                : layout.Angles.Shortest(q, message.StateAt(q) - own.LeaderStateAt(q)) / (steps * layout.Period);
+            own.LeaderStateAt(q) = message.StateAt(q);
         }
 
-        message.State.CopyTo(own.LeaderState);
         Adopted(leader, message.Step, step, isConfirmed: true);
     }
 
@@ -116,8 +119,10 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasJustBroken(Correspondent one) => one.NewsBrokeAt >= 0 && one.Last.NewsStep - one.NewsBrokeAt is >= 0 and < Pause;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Vouches(Correspondent one) => one.HasNews && one.Last.IsNewsConfirmed;
 
     /// <summary>
@@ -139,26 +144,29 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
     /// </summary>
     private bool Agree(Correspondent older, Correspondent newer)
     {
-        Motion before = Motion.NewsIn(older.Last), after = Motion.NewsIn(newer.Last);
-        long steps = newer.Last.NewsStep - older.Last.NewsStep;
-        for (int j = 0; j < layout.States; j++)
+        double steps = newer.Last.NewsStep - older.Last.NewsStep;
+        bool agrees = true;
+        for (int q = 0; q < layout.Quads; q++)
         {
-            double roughness = Math.Sqrt(Math.Min(older.News.Roughness(j), newer.News.Roughness(j)));
-            double change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Math.Abs(after.Rate[j]));
-            double distance = ((steps + 1) * layout.Period * change) + (RoundOff * Math.Abs(before.State[j]));
-            if (!(Math.Abs(after.Rate[j] - before.Rate[j]) <= change && Math.Abs(layout.Unexplained(j, before, after, steps)) <= distance))
-            {
-                return false;
-            }
+            Motion before = Motion.NewsIn(older.Last, q), after = Motion.NewsIn(newer.Last, q);
+            Quad roughness = Sqrt(MinNative(older.News.Roughness(q), newer.News.Roughness(q)));
+            Quad change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Abs(after.Rate));
+            Quad distance = ((steps + 1) * layout.Period * change) + (RoundOff * Abs(before.State));
+            agrees &= LessThanOrEqualAll(Abs(after.Rate - before.Rate), change)
+                && LessThanOrEqualAll(Abs(layout.Unexplained(q, before, after, steps)), distance);
         }
 
-        return true;
+        return agrees;
     }
 
     private void Adopt(Correspondent source, long step, bool isConfirmed)
     {
-        source.Last.LeaderState.CopyTo(own.LeaderState);
-        source.Last.LeaderRate.CopyTo(own.LeaderRate);
+        for (int q = 0; q < layout.Quads; q++)
+        {
+            own.LeaderStateAt(q) = source.Last.LeaderStateAt(q);
+            own.LeaderRateAt(q) = source.Last.LeaderRateAt(q);
+        }
+
         Adopted(source, source.Last.NewsStep, step, isConfirmed);
     }
 

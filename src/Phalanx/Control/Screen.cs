@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -41,10 +43,13 @@ internal sealed class Screen
     private readonly double _coupling;
     private readonly int _liars;
     private readonly long _timeout;
-    private readonly double[] _spread;
+    private readonly Vec _spread;
+
+    /// <summary>The largest distances in a quad of states, falling in size.</summary>
+    private readonly Quad[] _largest;
 
     /// <summary>For each link, how far it counts as being from the leader.</summary>
-    private readonly double[] _distances;
+    private readonly Columns _distances;
 
     public Screen(Correspondent[] heard, StateLayout layout, OperatingRegion region, NoiseEstimate noise, int liars, long timeout)
     {
@@ -56,22 +61,24 @@ internal sealed class Screen
         _liars = liars;
         _timeout = timeout;
         _standings = new Standing[heard.Length];
-        _spread = new double[layout.States];
-        _distances = new double[heard.Length * layout.States];
-        Resolution = new double[layout.States];
+        _spread = new(layout.States);
+        _largest = new Quad[liars + 1];
+        _distances = new(layout.States, heard.Length);
+        Resolution = new(layout.States);
     }
 
     /// <summary>For each state, the least falsehood that matters.</summary>
-    public double[] Resolution { get; }
+    public Vec Resolution { get; }
 
     public IEnumerable<Suspect> Suspects => _heard.Zip(_standings)
         .Where(link => link.Second.SuspectedAt is not null)
         .Select(link => new Suspect(link.First.Link.From, Clock.TimeOf(link.Second.SuspectedAt!.Value, _layout.Period)))
         .OrderBy(suspect => suspect.Time);
 
-    /// <summary>How far from the leader a link that stands apart counts as being; empty for one that is believed in full.</summary>
-    public ReadOnlySpan<double> Limited(int slot) =>
-        _standings[slot].IsLimited ? _distances.AsSpan(slot * _layout.States, _layout.States) : [];
+    /// <summary>Whether a link stands apart, and so counts as being only at a <see cref="Distance"/> from the leader.</summary>
+    public bool IsLimited(int slot) => _standings[slot].IsLimited;
+
+    public Quad Distance(int slot, int q) => _distances.At(q, slot);
 
     /// <summary>
     /// Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.
@@ -105,28 +112,25 @@ internal sealed class Screen
     /// Compares each neighbour with the others, by their distances from the leader's present state. Without that, the follower's own
     /// state stands in, which serves to let a suspect back in but is no ground for doubting anyone.
     /// </summary>
-    public void Compare(AgentMessage own, ReadOnlySpan<double> leader)
+    public void Compare(AgentMessage own, LeaderTrack? leader)
     {
-        int n = _layout.States, outliers = _liars;
+        int outliers = _liars;
         for (int slot = 0; slot < _heard.Length; slot++)
         {
-            _heard[slot].Present(own.Step, _distances.AsSpan(slot * n, n));
             _standings[slot].IsLimited = false;
-            outliers -= _heard[slot] is { IsSuspect: true, IsLive: true } && leader.IsEmpty && outliers > 0 ? 1 : 0;
+            outliers -= _heard[slot] is { IsSuspect: true, IsLive: true } && leader is null && outliers > 0 ? 1 : 0;
         }
 
-        ReadOnlySpan<double> center = leader.IsEmpty ? own.State : leader;
-        Span<double> largest = stackalloc double[outliers + 1];
-        for (int j = 0; j < n; j++)
+        for (int q = 0; q < _layout.Quads; q++)
         {
-            Limit(j, center[j], Math.Abs(_layout.Shortest(j, own.State[j] - center[j])), largest);
+            Limit(q, own, leader, _largest.AsSpan(0, outliers + 1));
         }
 
         for (int slot = 0; slot < _heard.Length; slot++)
         {
             ref Standing standing = ref _standings[slot];
             standing.AgreedFor = standing.IsLimited || !_heard[slot].IsLive ? 0 : standing.AgreedFor + 1;
-            standing.IsLimited &= !leader.IsEmpty;
+            standing.IsLimited &= leader is not null;
 
             // While the team is still scattered, a lie can pass for agreement. One that has lied gets no benefit of the doubt later.
             _heard[slot].IsSuspect |= standing.IsLimited && standing.SuspectedAt is not null && _heard[slot].Link.From != 0;
@@ -134,40 +138,49 @@ internal sealed class Screen
     }
 
     /// <summary>
-    /// Limits each link's distance in one state by the follower's own, and by the largest that is left without the outliers.
+    /// Limits each link's distance in a quad of states by the follower's own, and by the largest that is left without the outliers.
     /// </summary>
-    private void Limit(int state, double center, double ownDistance, Span<double> largest)
+    private void Limit(int q, AgentMessage own, LeaderTrack? leader, Span<Quad> largest)
     {
-        largest.Clear();
-        for (int slot = 0, at = state; slot < _heard.Length; slot++, at += _layout.States)
+        foreach (ref Quad size in largest)
         {
-            _distances[at] = _layout.Shortest(state, _distances[at] - center);
-            Rank(_heard[slot].IsTrusted ? Math.Abs(_distances[at]) : 0, largest);
+            size = Quad.Zero;
         }
 
-        double remembered = (1 - Fading) * Math.Min(_spread[state], _region.Extent[state]);
-        _spread[state] = double.MaxNumber(Math.Max(largest[^1], ownDistance), remembered);
-        Resolution[state] = Math.Max(_region.Resolution(state, _coupling), NoiseDeviations * Math.Sqrt(_noise.Variance[state]));
-        double most = (Reach * _spread[state]) + Resolution[state];
-        for (int slot = 0, at = state; slot < _heard.Length; slot++, at += _layout.States)
+        Quad center = leader is null ? own.StateAt(q) : leader.State.Quads[q];
+        for (int slot = 0; slot < _heard.Length; slot++)
         {
-            if (!(Math.Abs(_distances[at]) <= most))
+            Quad distance = _layout.Angles.Shortest(q, _heard[slot].Present(q) - center);
+            _distances.At(q, slot) = distance;
+            Rank(_heard[slot].IsTrusted ? Abs(distance) : Quad.Zero, largest);
+        }
+
+        Quad remembered = (1 - Fading) * Min(_spread.Quads[q], _region.Extent.Quads[q]);
+        Quad spread = MaxNumber(Max(largest[^1], Abs(_layout.Angles.Shortest(q, own.StateAt(q) - center))), remembered);
+        Quad resolution = Max(_region.Resolution(q, _coupling), NoiseDeviations * _noise.Deviation.Quads[q]);
+        Quad most = (Reach * spread) + resolution;
+        _spread.Quads[q] = spread;
+        Resolution.Quads[q] = resolution;
+        for (int slot = 0; slot < _heard.Length; slot++)
+        {
+            ref Quad distance = ref _distances.At(q, slot);
+            if (!LessThanOrEqualAll(Abs(distance), most))
             {
-                _distances[at] = Math.CopySign(most, _distances[at]);
+                distance = ConditionalSelect(LessThanOrEqual(Abs(distance), most), distance, CopySign(most, distance));
                 _standings[slot].IsLimited = true;
             }
         }
     }
 
-    /// <summary>Puts a size in its place among the largest, which fall in size.</summary>
-    private static void Rank(double size, Span<double> largest)
+    /// <summary>Puts sizes in their places among the largest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Rank(Quad size, Span<Quad> largest)
     {
-        for (int place = 0; place < largest.Length; place++)
+        foreach (ref Quad held in largest)
         {
-            if (size > largest[place])
-            {
-                (size, largest[place]) = (largest[place], size);
-            }
+            Quad isLarger = GreaterThan(size, held), smaller = ConditionalSelect(isLarger, held, size);
+            held = ConditionalSelect(isLarger, size, held);
+            size = smaller;
         }
     }
 
@@ -204,17 +217,20 @@ internal sealed class Screen
     /// </summary>
     private bool Contradicts(AgentMessage better, AgentMessage doubted)
     {
-        Motion before = Motion.NewsIn(better), after = Motion.NewsIn(doubted);
-        long steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
+        double steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
         double perTimeout = 1 / (_layout.Period * Math.Max(_timeout, 1));
-        for (int j = 0; j < _layout.States; j++)
+        for (int q = 0; q < _layout.Quads; q++)
         {
-            double miss = Math.Abs(_layout.Unexplained(j, before, after, steps)) - Resolution[j];
-            double turn = Math.Abs(after.Rate[j] - before.Rate[j]) - (Resolution[j] * perTimeout);
-            double change = miss > 0 || turn > 0 ? span * LeaderRoughness(j) : 0;
-            if (turn > change || miss > _layout.Period * ((Misdating * Math.Abs(before.Rate[j])) + (span * change)))
+            Motion before = Motion.NewsIn(better, q), after = Motion.NewsIn(doubted, q);
+            Quad miss = Abs(_layout.Unexplained(q, before, after, steps)) - Resolution.Quads[q];
+            Quad turn = Abs(after.Rate - before.Rate) - (Resolution.Quads[q] * perTimeout);
+            if (GreaterThanAny(miss, Quad.Zero) || GreaterThanAny(turn, Quad.Zero))
             {
-                return true;
+                Quad change = span * LeaderRoughness(q);
+                if (GreaterThanAny(turn, change) || GreaterThanAny(miss, _layout.Period * ((Misdating * Abs(before.Rate)) + (span * change))))
+                {
+                    return true;
+                }
             }
         }
 
@@ -222,15 +238,15 @@ internal sealed class Screen
     }
 
     /// <summary>The most that the leader's rate changes in a step, by the smoothest account.</summary>
-    private double LeaderRoughness(int state)
+    private Quad LeaderRoughness(int q)
     {
-        double least = double.PositiveInfinity;
+        Quad least = Create(double.PositiveInfinity);
         foreach (Correspondent one in _heard)
         {
-            least = one.HasNews ? Math.Min(least, one.News.Roughness(state)) : least;
+            least = one.HasNews ? MinNative(least, one.News.Roughness(q)) : least;
         }
 
-        return MotionTest.Deviations * Math.Sqrt(least);
+        return MotionTest.Deviations * Sqrt(least);
     }
 
     private record struct Standing(long? SuspectedAt, long AgreedFor, long DisputedFor, long UndisputedFor, bool IsLimited);

@@ -1,7 +1,10 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -29,11 +32,23 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// <summary>The share by which unexplained motion is forgotten in a step, lest the model's small errors add up.</summary>
     private const double Fading = 2e-4;
     private readonly int[] _measured = setup.MeasuredStates;
+    private readonly Vec _isMeasured = Vec.Mask(setup.States, setup.MeasuredStates);
     private readonly InputRange[] _ranges = setup.Ranges;
-    private readonly Sensor[] _sensors = new Sensor[setup.States];
 
-    /// <summary>The motion of each state that the model has not explained since the trial began.</summary>
-    private readonly double[] _sinceTrial = new double[setup.States];
+    /// <summary>The last corrected reading, and the last ordinary step less the input's part.</summary>
+    private readonly Vec _last = new(setup.States), _step = new(setup.States);
+
+    /// <summary>The most that an ordinary step has differed from the one before.</summary>
+    private readonly Vec _roughest = new(setup.States);
+
+    /// <summary>A jump in the last step, which this one has yet to confirm.</summary>
+    private readonly Vec _spike = new(setup.States);
+
+    /// <summary>The rate that the model does not explain, the motion that this has added up to, and that since the trial began.</summary>
+    private readonly Vec _creep = new(setup.States), _unexplained = new(setup.States), _sinceTrial = new(setup.States);
+
+    /// <summary>Whether the last jump was taken out, and a jump that is on trial.</summary>
+    private readonly (bool IsTakenOut, double Doubted)[] _verdicts = new (bool, double)[setup.States];
     private readonly double[] _jacobian = new double[setup.States * setup.States];
     private double _trialTime;
     private int _trialSteps = TrialSteps;
@@ -42,7 +57,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     private int _version;
 
     /// <summary>What is taken off each reading.</summary>
-    public double[] Offset { get; } = new double[setup.States];
+    public Vec Offset { get; } = new(setup.States);
 
     /// <summary>When the first jump was taken out.</summary>
     public double? Time { get; private set; }
@@ -50,74 +65,102 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// <summary>Whether an offset is being taken out that has been confirmed.</summary>
     public bool IsOn => Time is not null && Dense.MaxAbs(Offset) > 0;
 
-    /// <summary>
-    /// Corrects a reading from which <see cref="Offset"/> has been taken, given g and the input that acted since the last.
-    /// </summary>
-    public void Correct(Span<double> reading, bool follows, ReadOnlySpan<double> g, ReadOnlySpan<double> input, Residual residual)
+    /// <summary>Corrects a reading from which <see cref="Offset"/> has been taken. The motion must hold the input that led to it.</summary>
+    public void Correct(Vec reading, bool follows, Residual residual)
     {
         _run = follows ? Math.Min(_run + 1, 2) : 0;
         _steps = Math.Min(_steps + 1, FirstSteps);
         if (_run == 2)
         {
             Account(residual);
-            Retry(reading, g);
+            Retry(reading);
+            Test(reading);
+        }
+        else
+        {
+            Resume(reading);
         }
 
-        foreach (int j in _measured)
+        for (int q = 0; q < _last.Quads.Length; q++)
         {
-            ref Sensor sensor = ref _sensors[j];
-            double push = 0, authority = 0;
-            for (int l = 0; l < input.Length; l++)
-            {
-                double gain = own.Period * g[(j * input.Length) + l] * model.InputGain[l];
-                push += gain * input[l];
-                authority += Math.Abs(gain) * 2 * _ranges[l].HalfWidth;
-            }
-
-            if (_run == 2)
-            {
-                Test(j, reading, push, authority);
-            }
-            else if (_run == 0 && Math.Abs(reading[j] + Offset[j] - sensor.Last) < Math.Abs(reading[j] - sensor.Last))
-            {
-                // The lie has ended while nothing was measured.
-                TakeOut(j, -Offset[j], reading);
-            }
-
-            sensor.Spike = _run == 2 ? sensor.Spike : 0;
-            sensor.Step = sensor.Spike == 0 ? reading[j] - sensor.Last - push : sensor.Step;
-            sensor.Last = reading[j];
+            _step.Quads[q] = ConditionalSelect(IsZero(_spike.Quads[q]), Step(q, reading), _step.Quads[q]);
+            _last.Quads[q] = reading.Quads[q];
         }
 
         _version = model.Version;
     }
 
-    private void Account(Residual residual)
+    /// <summary>A quad of the step to a reading, less the input's part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Quad Step(int q, Vec reading) =>
+        (reading.Quads[q] - _last.Quads[q] - (own.Period * own.Push(q, model.InputGain))) & _isMeasured.Quads[q];
+
+    /// <summary>The most that the inputs can change a state's step by.</summary>
+    private double Authority(int j)
     {
+        double authority = 0;
+        for (int l = 0; l < _ranges.Length; l++)
+        {
+            authority += Math.Abs(own.Period * own.MidG[j, l] * model.InputGain[l]) * 2 * _ranges[l].HalfWidth;
+        }
+
+        return authority;
+    }
+
+    private void Resume(Vec reading)
+    {
+        _spike.Clear();
         foreach (int j in _measured)
         {
-            ref Sensor sensor = ref _sensors[j];
-            double rate = double.IsFinite(residual.Value[j]) ? residual.Value[j] : 0;
-            _sinceTrial[j] += own.Period * rate;
-
-            // A new fit may have learned a creeping lie, so what it explains anew is let go of only slowly.
-            sensor.Creep += residual.Change[j];
-            sensor.Creep += (_steps < FirstSteps ? 1 : Fading) * (rate - sensor.Creep);
-            sensor.Unexplained = _steps < FirstSteps ? 0 : ((1 - Fading) * sensor.Unexplained) + (own.Period * sensor.Creep);
+            if (_run == 0 && Math.Abs(reading[j] + Offset[j] - _last[j]) < Math.Abs(reading[j] - _last[j]))
+            {
+                // The lie has ended while nothing was measured.
+                TakeOut(j, -Offset[j], reading);
+            }
         }
     }
 
-    private void Test(int j, Span<double> reading, double push, double authority)
+    private void Account(Residual residual)
     {
-        ref Sensor sensor = ref _sensors[j];
-        double change = reading[j] - sensor.Last - push - sensor.Step, spike = sensor.Spike;
-        double least = Math.Max(Margin * sensor.Roughest, region.Resolution(j, team.Coupling));
-        sensor.Spike = 0;
+        for (int q = 0; q < _creep.Quads.Length; q++)
+        {
+            Quad rate = residual.Value.Quads[q] & Vec.WhereFinite(residual.Value.Quads[q]), creep = _creep.Quads[q] + residual.Change.Quads[q];
+            _sinceTrial.Quads[q] += own.Period * rate;
+
+            // A new fit may have learned a creeping lie, so what it explains anew is let go of only slowly.
+            creep += (_steps < FirstSteps ? 1 : Fading) * (rate - creep);
+            _creep.Quads[q] = creep;
+            _unexplained.Quads[q] = _steps < FirstSteps ? Quad.Zero : ((1 - Fading) * _unexplained.Quads[q]) + (own.Period * creep);
+        }
+    }
+
+    private void Test(Vec reading)
+    {
+        for (int q = 0; q < _last.Quads.Length; q++)
+        {
+            Quad step = Step(q, reading), size = Abs(step - _step.Quads[q]);
+            Quad least = Max(Margin * _roughest.Quads[q], region.Resolution(q, team.Coupling));
+            Quad roughness = _steps < FirstSteps ? size : Min(size, least);
+            bool isPlain = _version == model.Version && _spike.Quads[q] == Quad.Zero && !GreaterThanAny(size, least);
+            for (int lane = 0, j = q * Vec.Lanes; !isPlain && lane < Vec.Lanes && j < _last.Length; lane++, j++)
+            {
+                roughness = IsOrdinary(j, reading, step[lane], least[lane]) ? roughness : roughness.WithElement(lane, 0);
+            }
+
+            _roughest.Quads[q] = Max(_roughest.Quads[q], roughness);
+        }
+    }
+
+    /// <summary>Deals with one state's step, and says whether that shows how rough its readings are.</summary>
+    private bool IsOrdinary(int j, Vec reading, double step, double least)
+    {
+        double change = step - _step[j], spike = _spike[j], authority = Authority(j);
+        _spike[j] = 0;
         if (spike != 0 && change / spike > 0.5)
         {
             // The rate has changed for good, which a push can do.
-            TakeOut(j, sensor.IsTakenOut ? -spike : 0, reading);
-            return;
+            TakeOut(j, _verdicts[j].IsTakenOut ? -spike : 0, reading);
+            return false;
         }
 
         if (spike != 0)
@@ -125,40 +168,38 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
             Confirm(j, spike, isDriven: authority > 0);
         }
 
-        double jump = _steps == FirstSteps && Math.Abs(change) > least ? Jump(j, reading, push, change, authority > 0) : 0;
+        double jump = _steps == FirstSteps && Math.Abs(change) > least ? Jump(j, step, authority > 0) : 0;
         if (!(Math.Abs(jump) > least))
         {
             // A new fit changes the input's part, which is no roughness.
-            double roughness = authority > 0 && _version != model.Version ? 0 : Math.Abs(change);
-            sensor.Roughest = Math.Max(sensor.Roughest, _steps < FirstSteps ? roughness : Math.Min(roughness, least));
+            return !(authority > 0 && _version != model.Version);
         }
-        else if (IsReturn(j, jump, least))
+
+        if (IsReturn(j, jump, least))
         {
-            sensor.Unexplained = -(jump + Offset[j]);
-            sensor.Last += jump + Offset[j];
-            sensor.Doubted = 0;
+            _unexplained[j] = -(jump + Offset[j]);
+            _last[j] += jump + Offset[j];
+            _verdicts[j].Doubted = 0;
             TakeOut(j, -Offset[j], reading);
         }
         else
         {
-            sensor.Spike = jump;
-            sensor.IsTakenOut = Math.Abs(jump) > authority;
-            TakeOut(j, sensor.IsTakenOut ? jump : 0, reading);
+            _spike[j] = jump;
+            _verdicts[j].IsTakenOut = Math.Abs(jump) > authority;
+            TakeOut(j, _verdicts[j].IsTakenOut ? jump : 0, reading);
         }
+
+        return false;
     }
 
     /// <summary>The size of a step that neither the last one nor the model explains; 0 if one of them does.</summary>
-    private double Jump(int j, ReadOnlySpan<double> reading, double push, double change, bool isDriven)
+    private double Jump(int j, double step, bool isDriven)
     {
-        Span<double> middle = stackalloc double[reading.Length], drift = stackalloc double[reading.Length];
-        own.State.CopyTo(middle);
-        foreach (int other in _measured)
-        {
-            middle[other] += _sensors[other].Step / 2;
-        }
-
+        Span<double> middle = stackalloc double[_last.Length], drift = stackalloc double[_last.Length];
+        own.State.Span.CopyTo(middle);
+        Dense.AddScaled(middle, 0.5, _step);
         model.Evaluate(own.Time + (own.Period / 2), middle, drift);
-        double miss = reading[j] - _sensors[j].Last - push - (own.Period * drift[j]), ratio = miss / change;
+        double change = step - _step[j], miss = step - (own.Period * drift[j]), ratio = miss / change;
 
         // The drift that the model misses lies mostly in the driven states, and the last step had it too.
         return !(ratio is > 0.5 and < 2) ? 0 : isDriven ? change : miss;
@@ -170,26 +211,26 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// </summary>
     private bool IsReturn(int j, double jump, double least)
     {
-        double left = Offset[j] + jump, crept = _sensors[j].Unexplained, error = team.Chi[j] / team.Coupling;
+        double left = Offset[j] + jump, crept = _unexplained[j], error = team.Chi[j] / team.Coupling;
         return Math.Abs(left) < least || Math.Abs(left + crept) < Math.Abs(crept) / 2
             || (Math.Abs(jump) > region.Extent[j] && Math.Abs(error + jump) < Math.Abs(jump) / 2);
     }
 
     private void Confirm(int j, double spike, bool isDriven)
     {
-        Time ??= _sensors[j].IsTakenOut ? own.Time : null;
+        Time ??= _verdicts[j].IsTakenOut ? own.Time : null;
         if (isDriven)
         {
-            _sensors[j].Doubted = spike;
+            _verdicts[j].Doubted = spike;
             _trialSteps = 0;
             _trialTime = own.Time;
-            Array.Clear(_sinceTrial);
+            _sinceTrial.Clear();
             model.Jacobian(own.Time, own.State, region.Extent, _jacobian);
         }
     }
 
     /// <summary>Overturns the verdict on a driven state if an undriven one moves as the other verdict says that it would.</summary>
-    private void Retry(Span<double> reading, ReadOnlySpan<double> g)
+    private void Retry(Vec reading)
     {
         if (_trialSteps == TrialSteps)
         {
@@ -199,40 +240,29 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
         _trialSteps++;
         foreach (int j in _measured)
         {
-            ref Sensor sensor = ref _sensors[j];
-            double error = sensor.IsTakenOut ? sensor.Doubted : -sensor.Doubted;
+            ref (bool IsTakenOut, double Doubted) verdict = ref _verdicts[j];
+            double error = verdict.IsTakenOut ? verdict.Doubted : -verdict.Doubted;
             foreach (int witness in _measured)
             {
                 double expected = _trialSteps * own.Period * _jacobian[(witness * reading.Length) + j] * error;
-                if (sensor.Doubted != 0 && Dense.MaxAbs(g.Slice(witness * _ranges.Length, _ranges.Length)) == 0
-                    && Math.Abs(expected) > _sensors[witness].Roughest
+                if (verdict.Doubted != 0 && Authority(witness) == 0
+                    && Math.Abs(expected) > _roughest[witness]
                     && Math.Abs(_sinceTrial[witness] - expected) < Fit * Math.Abs(expected))
                 {
-                    Time = !sensor.IsTakenOut ? Time ?? _trialTime : Time == _trialTime ? null : Time;
+                    Time = !verdict.IsTakenOut ? Time ?? _trialTime : Time == _trialTime ? null : Time;
                     TakeOut(j, -error, reading);
-                    sensor.Last += error;
-                    sensor.Doubted = 0;
+                    _last[j] += error;
+                    verdict.Doubted = 0;
                 }
             }
 
-            sensor.Doubted = _trialSteps < TrialSteps ? sensor.Doubted : 0;
+            verdict.Doubted = _trialSteps < TrialSteps ? verdict.Doubted : 0;
         }
     }
 
-    private void TakeOut(int j, double jump, Span<double> reading)
+    private void TakeOut(int j, double jump, Vec reading)
     {
         Offset[j] += jump;
         reading[j] -= jump;
     }
-
-    /// <param name="Last">The last corrected reading.</param>
-    /// <param name="Step">The last ordinary step, less the input's part.</param>
-    /// <param name="Roughest">The most that an ordinary step has differed from the one before.</param>
-    /// <param name="Spike">A jump in the last step, which this one has yet to confirm.</param>
-    /// <param name="IsTakenOut">Whether the last jump was.</param>
-    /// <param name="Doubted">A jump that is on trial.</param>
-    /// <param name="Creep">The rate that the model does not explain.</param>
-    /// <param name="Unexplained">The motion that this has added up to.</param>
-    private record struct Sensor(
-        double Last, double Step, double Roughest, double Spike, bool IsTakenOut, double Doubted, double Creep, double Unexplained);
 }

@@ -8,25 +8,22 @@ internal sealed class StateLayout(AgentSetup setup)
 {
     public int States { get; } = setup.States;
 
+    public int Quads { get; } = Vec.QuadsFor(setup.States);
+
     public double Period { get; } = setup.Period;
 
-    public bool[] IsAngle { get; } = [.. Enumerable.Range(0, setup.States).Select(setup.Angles.Contains)];
+    public Angles Angles { get; } = new(setup.States, setup.Angles);
 
-    public bool[] IsMeasured { get; } = [.. Enumerable.Range(0, setup.States).Select(j => setup.Measured?.Contains(j) ?? true)];
+    public Vec IsMeasured { get; } = Vec.Mask(setup.States, setup.MeasuredStates);
 
-    /// <summary>A difference in a state, taken the short way round if it is an angle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Shortest(int state, double difference) => IsAngle[state] ? Angle.Wrap(difference) : difference;
-
-    /// <summary>A sender whose angle wraps reports a whole turn as its rate; this is the rate without it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Unwound(int state, double rate) => IsAngle[state] ? Angle.Wrap(rate * Period) / Period : rate;
+    public Quad Unwound(int q, Quad rate) => Angles.Unwound(q, rate, Period);
 
     /// <summary>How far a state moved between two reports beyond what a rate that changes evenly between theirs explains.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Unexplained(int state, in Motion before, in Motion after, long steps)
+    public Quad Unexplained(int q, in Motion before, in Motion after, double steps)
     {
-        double first = Unwound(state, before.Rate[state]), last = Unwound(state, after.Rate[state]);
-        return Shortest(state, after.State[state] - before.State[state] - (Period / 2 * (((steps - 1) * first) + ((steps + 1) * last))));
+        Quad first = Unwound(q, before.Rate), last = Unwound(q, after.Rate);
+        return Angles.Shortest(q, after.State - before.State - (Period / 2 * (((steps - 1) * first) + ((steps + 1) * last))));
     }
 }

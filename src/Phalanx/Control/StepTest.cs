@@ -7,7 +7,7 @@ namespace Phalanx.Control;
 /// the two is linear in the input. So each thing that could leave a gap without an attack is bounded on its own: the noise, a wrong gain,
 /// a late command, a slope of the drift that changes, and a smooth rise. The gap is held against the root of the sum of their squares.
 /// </summary>
-internal sealed class StepTest(int states, int inputs)
+internal sealed class StepTest(int states, int inputs, double period)
 {
     private const int Half = 32, Length = 2 * Half;
 
@@ -25,30 +25,45 @@ internal sealed class StepTest(int states, int inputs)
     /// <summary>The fit's coefficient of t₊; and that of t⁴ in a longer fit, which a step leaves at 0 and any smooth rise does not.</summary>
     private static readonly Filter GapFilter = Filter.Of(coefficient: 3, terms: 5), CurveFilter = Filter.Of(coefficient: 6, terms: 7);
 
-    // Read here, they are worked out before the first step, which must not allocate.
-    private readonly Filter _gap = GapFilter, _curve = CurveFilter;
+    /// <summary>The same a step late. The oldest sample stands in for the one before it.</summary>
+    private static readonly Filter LateGapFilter = GapFilter with { Weights = [GapFilter.Weights[0] + GapFilter.Weights[1], .. GapFilter.Weights[2..], 0] };
 
-    /// <summary>A ring of the last samples.</summary>
+    // Read here, they are worked out before the first step, which must not allocate.
+    private readonly Filter _gap = GapFilter, _lateGap = LateGapFilter, _curve = CurveFilter;
+
+    /// <summary>A ring of the last samples for each signal: the unexplained inputs, the commands and the states.</summary>
     private readonly double[] _history = new double[((2 * inputs) + states) * Length];
     private readonly Level[] _levels = new Level[inputs];
     private long _samples;
 
     /// <summary>
-    /// Takes in [unexplained input, command, state], and the variance of the white noise whose differences are in the first.
+    /// Takes in a step, and the variance of each state's white noise, whose differences are in the unexplained input.
     /// </summary>
-    public bool Update(ReadOnlySpan<double> sample, ReadOnlySpan<double> slopes, ReadOnlySpan<double> noise, ReadOnlySpan<double> floor)
+    public bool Update(Watched sample, Columns slopes, InputProjection projection, Vec variances, ReadOnlySpan<double> floor)
     {
-        sample.CopyTo(_history.AsSpan((int)(_samples++ % Length) * sample.Length));
+        int at = (int)(_samples++ & (Length - 1));
+        ReadOnlySpan<double> all = sample.All;
+        foreach (double value in all[sample.FirstInput..])
+        {
+            _history[at] = value;
+            at += Length;
+        }
+
+        foreach (double value in all[..states])
+        {
+            _history[at] = value;
+            at += Length;
+        }
 
         // A gap lasts for several steps, so every fourth is enough.
         bool hasStepped = false;
         for (int l = 0; l < inputs && _samples >= Length && _samples % 4 == 0; l++)
         {
             ref Level level = ref _levels[l];
-            double square = Square(Apply(_gap, l));
-            double bound = (Deviations * Deviations * Math.Max(level.Before, _gap.NoiseGain * noise[l])) + Square(floor[l]);
-            hasStepped |= _samples > 3 * Length && square > bound && square < PlainStep * PlainStep * 2 * noise[l]
-                && square > bound + FromMotion(l, slopes.Slice(l * states, states), noise[l]);
+            double square = Square(Apply(_gap, l)), noise = projection.Variance(l, variances) / (period * period);
+            double bound = (Deviations * Deviations * Math.Max(level.Before, _gap.NoiseGain * noise)) + Square(floor[l]);
+            hasStepped |= _samples > 3 * Length && square > bound && square < PlainStep * PlainStep * 2 * noise
+                && square > bound + FromMotion(l, slopes.Column(l), noise);
             level.Power += (square - level.Power) * 4 / Length;
             if (_samples % Half == 0)
             {
@@ -66,7 +81,7 @@ internal sealed class StepTest(int states, int inputs)
     /// <summary>The square of the gap that the machine's own motion could leave in an input, given how wrong its slopes may be.</summary>
     private double FromMotion(int input, ReadOnlySpan<double> slopes, double noise)
     {
-        double command = Apply(_gap, inputs + input), lateCommand = Apply(_gap, inputs + input, delay: 1);
+        double command = Apply(_gap, inputs + input), lateCommand = Apply(_lateGap, inputs + input);
         double sum = Square(ChangeTest.GainError * command) + Square(ChangeTest.Lateness * (command - lateCommand));
 
         // Up to two standard deviations of the curve are only noise.
@@ -79,32 +94,25 @@ internal sealed class StepTest(int states, int inputs)
         return sum;
     }
 
-    /// <summary>Filters a signal. Under a delay, its oldest sample stands in for those before it.</summary>
-    private double Apply(Filter filter, int signal, int delay = 0)
+    /// <summary>Filters a signal. Its oldest sample is the next to be overwritten.</summary>
+    private double Apply(Filter filter, int signal)
     {
-        double sum = 0;
-        for (int k = 0; k < Length; k++)
-        {
-            sum += filter.Weights[k] * Sample(signal, Math.Max(k - delay, 0));
-        }
-
-        return sum;
+        int oldest = (int)(_samples & (Length - 1));
+        ReadOnlySpan<double> ring = _history.AsSpan(signal * Length, Length);
+        return Dense.Dot(ring[oldest..], filter.Weights) + Dense.Dot(ring[..oldest], filter.Weights.AsSpan(Length - oldest));
     }
 
     private double Travel(int signal)
     {
         double low = double.PositiveInfinity, high = double.NegativeInfinity;
-        for (int k = 0; k < Length; k++)
+        foreach (double value in _history.AsSpan(signal * Length, Length))
         {
-            low = Math.Min(low, Sample(signal, k));
-            high = Math.Max(high, Sample(signal, k));
+            low = Math.Min(low, value);
+            high = Math.Max(high, value);
         }
 
         return high - low;
     }
-
-    /// <summary>One of a signal's last samples, counted from the oldest.</summary>
-    private double Sample(int signal, int k) => _history[((int)((_samples + k) & (Length - 1)) * ((2 * inputs) + states)) + signal];
 
     /// <summary>The running mean square of the gap, and three older readings of it.</summary>
     private record struct Level(double Power, double Pending, double Earlier, double Before);

@@ -7,14 +7,14 @@ namespace Phalanx.Control;
 /// <summary>Keeps a follower's own message up to date.</summary>
 internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
 {
-    private readonly double _coupling = setup.Coupling;
-    private readonly double[] _g = new double[setup.States * setup.Inputs];
-    private readonly double[] _d = new double[setup.States * setup.Disturbances];
-    private readonly double[] _offset = new double[setup.States];
-    private readonly int[] _measured = setup.MeasuredStates;
+    private readonly Vec _g = new(setup.States * setup.Inputs);
+    private readonly Vec _d = new(setup.States * setup.Disturbances);
+    private readonly Vec _offset = new(setup.States);
+    private readonly Vec _lastOffset = new(setup.States);
+    private readonly Vec _isMeasured = Vec.Mask(setup.States, setup.MeasuredStates);
 
     /// <summary>The rate at which the estimator moved the state in the last step without taking that for motion.</summary>
-    private readonly double[] _revision = new double[setup.States];
+    private readonly Vec _revision = new(setup.States);
 
     public AgentMessage Message { get; } = new(setup.States, setup.Inputs) { Sender = setup.Id };
 
@@ -22,31 +22,37 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     public ReadOnlySpan<double> DisturbanceMatrix => _d;
 
     /// <summary>Writes what follows from a measurement, given the state to tell of, and its drift unless that is the measured one.</summary>
-    public void Describe(
-        OwnMotion own, ReadOnlySpan<double> state, ReadOnlySpan<double> estimatedDrift, ReadOnlySpan<double> inputGain, in Measurement measurement)
+    public void Describe(OwnMotion own, Vec state, Vec? estimatedDrift, double[] inputGain, in Measurement measurement)
     {
-        ReadOnlySpan<double> offset = measurement.Offset, d = measurement.DisturbanceMatrix;
-        Span<double> input = Message.Input, drift = Message.Drift, y = Message.State;
-        own.Push(inputGain, input);
+        AgentMessage message = Message;
+        bool hasOffset = !measurement.Offset.IsEmpty;
+        if (hasOffset)
+        {
+            _offset.Set(measurement.Offset);
+        }
+
         double perTime = own.HasRate ? 1 / own.Period : 0;
-        for (int j = 0; j < y.Length; j++)
+        for (int q = 0; q < state.Quads.Length; q++)
         {
-            double place = offset.IsEmpty ? 0 : offset[j];
-            drift[j] = (estimatedDrift.IsEmpty ? own.Rate[j] - input[j] : estimatedDrift[j]) - ((place - _offset[j]) * perTime);
-            _revision[j] = own.HasRate ? ((state[j] - place - y[j]) * perTime) - drift[j] - input[j] : 0;
-            y[j] = state[j] - place;
-            _offset[j] = place;
+            Quad place = hasOffset ? _offset.Quads[q] : Quad.Zero, y = state.Quads[q] - place;
+            Quad input = own.HasRate ? own.Push(q, inputGain) : Quad.Zero;
+            Quad drift = (estimatedDrift is { } given ? given.Quads[q] : own.Rate.Quads[q] - input) - ((place - _lastOffset.Quads[q]) * perTime);
+            _revision.Quads[q] = own.HasRate ? ((y - message.StateAt(q)) * perTime) - drift - input : Quad.Zero;
+            _lastOffset.Quads[q] = place;
+            message.StateAt(q) = y;
+            message.InputAt(q) = input;
+            message.DriftAt(q) = drift;
         }
 
-        if (Message.Step < 0 || !own.InputMatrix.SequenceEqual(_g) || !d.SequenceEqual(_d))
+        if (message.Step < 0 || !own.InputMatrix.Span.SequenceEqual(_g) || !measurement.DisturbanceMatrix.SequenceEqual(_d))
         {
-            own.InputMatrix.CopyTo(_g, 0);
-            d.CopyTo(_d);
-            adversary.Exposure(_g, d, Message.Exposure);
+            _g.Set(own.InputMatrix);
+            _d.Set(measurement.DisturbanceMatrix);
+            adversary.Exposure(_g, _d, message.Exposure);
         }
 
-        Message.Step = own.Step;
-        Message.HasRates = own.HasRate;
+        message.Step = own.Step;
+        message.HasRates = own.HasRate;
     }
 
     /// <summary>
@@ -56,17 +62,20 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     public void Send(AgentMessage sent)
     {
         sent.CopyFrom(Message);
-        foreach (int j in Message.NewsStep < 0 ? [] : _measured)
+        for (int q = 0; q < _revision.Quads.Length && sent.NewsStep >= 0; q++)
         {
-            sent.Drift[j] += _revision[j];
+            sent.DriftAt(q) += _revision.Quads[q] & _isMeasured.Quads[q];
         }
     }
 
-    /// <summary>Writes what follows from a command: its holding input, as it acts through G = κg, and its effort.</summary>
-    public void Describe(ReadOnlySpan<double> coupledInputMatrix, ReadOnlySpan<double> holdingInput, ReadOnlySpan<double> effort)
+    /// <summary>Writes what follows from a command: its holding input, as it acts on the state, and its effort.</summary>
+    public void Describe(OwnMotion own, double[] inputGain, ReadOnlySpan<double> holdingInput, ReadOnlySpan<double> effort)
     {
-        Message.Correction.Clear();
-        Dense.AddProduct(Message.Correction, 1 / _coupling, coupledInputMatrix, holdingInput);
-        effort.CopyTo(Message.Effort);
+        for (int q = 0; q < _revision.Quads.Length; q++)
+        {
+            Message.CorrectionAt(q) = own.G.Times(q, inputGain, holdingInput);
+        }
+
+        Dense.Copy(Message.Effort, effort);
     }
 }

@@ -23,21 +23,21 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
 
     /// <summary>The estimate may exceed the strongest drift that has been measured by a tenth, and then grows by a hundredth a step.</summary>
     public const double Allowance = 1.1, Creep = 1.01;
-    private readonly double[] _size = new double[game.States];
-    private readonly double[] _neighbors = new double[game.States];
-    private readonly double[] _unexplained = new double[game.States];
-    private readonly double[] _estimate = new double[game.States];
-    private readonly double[] _drift = new double[game.States];
+    private readonly Vec _size = new(game.States, 1);
+    private readonly Vec _neighbors = new(game.States);
+    private readonly Vec _unexplained = new(game.States);
+    private readonly Vec _estimate = new(game.States);
+    private readonly Vec _drift = new(game.States);
     private readonly double[] _strongestDrift = new double[game.Inputs];
     private readonly double[] _demand = [.. trim.HoldingInput];
-    private readonly double[] _input = new double[game.Inputs];
+    private readonly Vec _isDesigned = new(game.States);
     private bool _hasStarted;
 
     /// <summary>Finds the input that comes nearest a rate at the slot, as the cost sees it.</summary>
     public InputProjection Projection { get; } = new(game.States, game.Inputs);
 
     /// <summary>The length against which each state's rate is measured in that.</summary>
-    public ReadOnlySpan<double> Size => _size;
+    public Vec Size => _size;
 
     /// <summary>The holding input before it is brought into its range.</summary>
     public ReadOnlySpan<double> Demand => _demand;
@@ -51,6 +51,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         double token = (1e-8 * game.StateCost.Level(extent)) + 1e-200;
         for (int j = 0; j < _size.Length; j++)
         {
+            _isDesigned[j] = trim.IsLeftOut[j] ? 0 : 1;
             _size[j] = extent[j] * Math.Sqrt(token / (game.StateCost.OnAxis(extent, j) + token));
         }
     }
@@ -58,9 +59,9 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     public void Update()
     {
         trim.Time = own.Time;
-        for (int j = 0; j < _size.Length; j++)
+        for (int q = 0; q < _size.Quads.Length; q++)
         {
-            trim.Slot[j] = estimator.State[j] - (trim.IsLeftOut[j] ? 0 : team.Chi[j] / team.Coupling);
+            trim.Slot.Quads[q] = estimator.State.Quads[q] - (_isDesigned.Quads[q] * team.Chi.Quads[q] / team.Coupling);
         }
 
         model.InputMatrixAt(trim.Slot, own.State, own.InputMatrix, trim.InputMatrix);
@@ -71,7 +72,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         }
         else if (_hasStarted)
         {
-            Dense.SetScaled(_estimate, 1 - Bandwidth, _estimate);
+            _estimate.SetScaled(1 - Bandwidth, _estimate);
         }
         else
         {
@@ -96,43 +97,45 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         if (!_hasStarted && Dense.MaxAbs(_demand) > 0)
         {
             // A saved holding input is the first estimate.
-            Dense.SetScaled(_estimate, 1 / team.Coupling, team.NeighborCorrection);
+            _estimate.SetScaled(1 / team.Coupling, team.NeighborCorrection);
             Dense.AddProduct(_estimate, -1, trim.InputMatrix, _demand);
-            _estimate.CopyTo(_drift, 0);
+            _drift.Set(_estimate);
         }
 
         // The model is asked about the neighbours where they were when they measured their drift. Had it their present place, the
         // lag of a late message would come back as a force, and around a ring of springs as negative damping.
         _hasStarted = true;
-        for (int j = 0; j < _neighbors.Length; j++)
+        double perCoupling = 1 / team.Coupling, bandwidth = Bandwidth;
+        for (int q = 0; q < _neighbors.Quads.Length; q++)
         {
-            _neighbors[j] = estimator.MidState[j] - (team.ChiAtRates[j] / team.Coupling);
+            _neighbors.Quads[q] = estimator.MidState.Quads[q] - (perCoupling * team.ChiAtRates.Quads[q]);
         }
 
         model.Evaluate(own.MidTime, _neighbors, _unexplained);
-        Dense.AddScaled(_unexplained, -1, estimator.Explained);
-        Dense.AddScaled(_unexplained, 1 / team.Coupling, team.GuideDrift);
-        Dense.Blend(_estimate, _estimate, _unexplained, Bandwidth);
-        Dense.SetScaled(_drift, 1 - Bandwidth, _drift);
-        Dense.AddScaled(_drift, Bandwidth / team.Coupling, team.GuideDrift);
+        for (int q = 0; q < _neighbors.Quads.Length; q++)
+        {
+            Quad drift = perCoupling * team.GuideDrift.Quads[q];
+            _estimate.Quads[q] += bandwidth * (_unexplained.Quads[q] - estimator.Explained.Quads[q] + drift - _estimate.Quads[q]);
+            _drift.Quads[q] += bandwidth * (drift - _drift.Quads[q]);
+        }
     }
 
     private void Solve()
     {
-        // Far from the slot, a model fitted on the spot can be badly wrong about the slot. So the estimate may exceed the
-        // strongest drift that has really been measured only slowly, while the model catches up.
-        Projection.Apply(_drift, _input);
-        Projection.Apply(_estimate, _demand);
+        bool isFinite = _estimate.IsFinite();
+        double shareOfNeighbors = (team.HearsOfLeader ? 1 : 1 - Leak) / team.Coupling;
         for (int l = 0; l < _demand.Length; l++)
         {
-            double growth = Math.Abs(_demand[l]) > _strongestDrift[l] ? Creep : 1;
-            _strongestDrift[l] = Math.Max(growth * _strongestDrift[l], Allowance * Math.Abs(_input[l]));
-            _demand[l] = -Math.MinMagnitude(_demand[l], Math.CopySign(_strongestDrift[l], _demand[l]));
+            // Far from the slot, a model fitted on the spot can be badly wrong about the slot. So the estimate may exceed the
+            // strongest drift that has really been measured only slowly, while the model catches up.
+            double estimate = Projection.Input(l, _estimate), growth = Math.Abs(estimate) > _strongestDrift[l] ? Creep : 1;
+            double strongest = Math.Max(growth * _strongestDrift[l], Allowance * Math.Abs(Projection.Input(l, _drift)));
+            _strongestDrift[l] = strongest;
+            _demand[l] = (shareOfNeighbors * Projection.Input(l, team.NeighborCorrection)) - Math.Min(Math.Max(estimate, -strongest), strongest);
+            isFinite &= double.IsFinite(_demand[l]) && double.IsFinite(strongest);
         }
 
-        Projection.Apply(team.NeighborCorrection, _input);
-        Dense.AddScaled(_demand, (team.HearsOfLeader ? 1 : 1 - Leak) / team.Coupling, _input);
-        if (!Dense.IsFinite(_demand) || !Dense.IsFinite(_estimate) || !double.IsFinite(Dense.MaxAbs(_strongestDrift)))
+        if (!isFinite)
         {
             Reset();
         }
@@ -145,8 +148,8 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
 
     private void Reset()
     {
-        Array.Clear(_estimate);
-        Array.Clear(_drift);
+        _estimate.Clear();
+        _drift.Clear();
         Array.Clear(_strongestDrift);
         Array.Clear(_demand);
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Estimation;
@@ -11,8 +12,7 @@ internal sealed class KalmanGains(int size, int[] measured)
     /// <summary>The covariance has converged when no variance changes by this share in a step.</summary>
     private const double Converged = 1e-3;
     private readonly double[] _predicted = new double[size * size];
-    private readonly double[] _work = new double[size * size];
-    private readonly double[] _gains = new double[measured.Length * size];
+    private readonly Columns _gains = new(size, measured.Length);
     private readonly double[] _lastVariances = new double[size];
     private bool _isResting;
 
@@ -40,37 +40,38 @@ internal sealed class KalmanGains(int size, int[] measured)
     public double[] InnovationVariance { get; } = new double[measured.Length];
 
     /// <summary>How far a measurement's innovation moves each component.</summary>
-    public ReadOnlySpan<double> Gain(int measurement) => _gains.AsSpan(measurement * size, size);
+    public ReadOnlySpan<double> Gain(int measurement) => _gains.Column(measurement);
+
+    /// <summary>Takes a measurement's innovation into an estimate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Apply(int measurement, double innovation, Vec estimate) => _gains.AddTo(estimate, innovation, measurement);
+
+    /// <summary>
+    /// One step back of the smoother's adjoint r: from Fᵀr of the step after, and this step's innovations, each over its variance.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddToAdjoint(Vec adjoint, ReadOnlySpan<double> scaledInnovations)
+    {
+        for (int k = measured.Length - 1; k >= 0; k--)
+        {
+            adjoint.Add(measured[k], scaledInnovations[k] - _gains.Dot(k, adjoint));
+        }
+    }
 
     /// <summary>Call it after changing the transition or a noise.</summary>
     public void Wake() => _isResting = false;
 
-    /// <summary>One step of the Riccati recursion.</summary>
-    public void Advance()
+    /// <summary>One step of the Riccati recursion; false while that rests.</summary>
+    public bool Advance()
     {
         if (_isResting)
         {
-            return;
+            return false;
         }
 
-        // FPFᵀ = F(FP)ᵀ, since P is symmetric.
-        Dense.Multiply(_predicted, Transition, Covariance, size, size);
-        for (int i = 0; i < size; i++)
-        {
-            for (int j = 0; j < size; j++)
-            {
-                _work[(j * size) + i] = _predicted[(i * size) + j];
-            }
-        }
-
-        Dense.Multiply(_predicted, Transition, _work, size, size);
-        Dense.Symmetrize(_predicted, size);
-        for (int i = 0; i < size; i++)
-        {
-            _predicted[i * (size + 1)] += ProcessNoise[i];
-        }
-
+        Predict();
         Correct();
+        return true;
     }
 
     /// <summary>Raises a component's process noise, in this step's prediction too. <see cref="Correct"/> must follow.</summary>
@@ -89,7 +90,7 @@ internal sealed class KalmanGains(int size, int[] measured)
         for (int k = 0; k < measured.Length; k++)
         {
             int at = measured[k];
-            Span<double> gain = _gains.AsSpan(k * size, size);
+            Span<double> gain = _gains.Column(k);
             p.Slice(at * size, size).CopyTo(row);
             double variance = InnovationVariance[k] = Math.Max(row[at], 0) + MeasurementNoise[k] + 1e-290;
             Dense.SetScaled(gain, 1 / variance, row);
@@ -111,6 +112,21 @@ internal sealed class KalmanGains(int size, int[] measured)
             double variance = p[i * (size + 1)] = Math.Max(p[i * (size + 1)], 1e-12 * _predicted[i * (size + 1)]);
             _isResting &= Math.Abs(variance - _lastVariances[i]) <= Converged * variance;
             _lastVariances[i] = variance;
+        }
+    }
+
+    private void Predict()
+    {
+        Span<double> work = stackalloc double[size * size];
+
+        // FPFᵀ = F(FP)ᵀ, since P is symmetric.
+        Dense.Multiply(_predicted, Transition, Covariance, size, size);
+        Dense.Transpose(work, _predicted, size);
+        Dense.Multiply(_predicted, Transition, work, size, size);
+        Dense.Symmetrize(_predicted, size);
+        for (int i = 0; i < size; i++)
+        {
+            _predicted[i * (size + 1)] += ProcessNoise[i];
         }
     }
 }

@@ -23,7 +23,9 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     /// <summary>A noise that adds less than this share to its component's variance is too small to lower further.</summary>
     private const double LeastShare = 1e-4;
     private readonly double[] _innovations = new double[LongestBatch * gains.Measured.Length];
-    private readonly double[] _seen = new double[gains.Size];
+    private readonly Vec _seen = new(gains.Size);
+    private readonly Vec _vector = new(gains.Size);
+    private readonly Vec _next = new(gains.Size);
     private readonly double[] _pending = new double[gains.Size];
     private int _batch = ShortestBatch;
     private int _count;
@@ -38,18 +40,14 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     /// <summary>Takes in one step's innovations, each over its variance. True if that ended a batch.</summary>
     public bool Add(ReadOnlySpan<double> scaledInnovations)
     {
-        scaledInnovations.CopyTo(_innovations.AsSpan(_count++ * scaledInnovations.Length));
+        Dense.Copy(_innovations.AsSpan(_count++ * scaledInnovations.Length, scaledInnovations.Length), scaledInnovations);
         if (_count < _batch)
         {
             return false;
         }
 
         SumAdjoints();
-        for (int i = 0; i < gains.Size; i++)
-        {
-            Adjust(i);
-        }
-
+        AdjustAll();
         _batch = Math.Min(_batch + (_batch / 4), LongestBatch);
         _count = 0;
         return true;
@@ -57,30 +55,27 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
 
     private void SumAdjoints()
     {
-        int[] measured = gains.Measured;
-        Span<double> adjoint = stackalloc double[gains.Size], later = stackalloc double[gains.Size];
-        Array.Clear(_seen);
+        Vec adjoint = _vector, later = _next;
+        later.Clear();
+        _seen.Clear();
         for (int step = _count - 1; step >= 0; step--)
         {
             Dense.TransposedProduct(adjoint, gains.Transition, later);
-            for (int k = measured.Length - 1; k >= 0; k--)
+            gains.AddToAdjoint(adjoint, _innovations.AsSpan(step * gains.Measured.Length));
+            for (int q = 0; q < adjoint.Quads.Length; q++)
             {
-                adjoint[measured[k]] += _innovations[(step * measured.Length) + k] - Dense.Dot(gains.Gain(k), adjoint);
-            }
-
-            for (int i = 0; i < adjoint.Length; i++)
-            {
-                _seen[i] += adjoint[i] * adjoint[i];
-                later[i] = adjoint[i];
+                _seen.Quads[q] += adjoint.Quads[q] * adjoint.Quads[q];
+                later.Quads[q] = adjoint.Quads[q];
             }
         }
     }
 
     /// <summary>E Σ rᵢ², from the innovations that a kick to the component leaves; and for how many steps those last.</summary>
-    private (double Sum, double Duration) Expect(int component)
+    private (double Sum, double Duration) Expect(int component, ReadOnlySpan<double> transposed)
     {
         int[] measured = gains.Measured;
-        Span<double> error = stackalloc double[gains.Size], next = stackalloc double[gains.Size];
+        Vec error = _vector;
+        error.Clear();
         error[component] = 1;
         double sum = 0, total = 0, peak = 0;
         for (int step = 0; step < _count; step++)
@@ -90,7 +85,7 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
             {
                 double innovation = error[measured[k]];
                 square += innovation * innovation / gains.InnovationVariance[k];
-                Dense.AddScaled(error, -innovation, gains.Gain(k));
+                gains.Apply(k, -innovation, error);
             }
 
             sum += (_count - step) * square;
@@ -101,15 +96,24 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
                 break;
             }
 
-            next.Clear();
-            Dense.AddProduct(next, 1, gains.Transition, error);
-            next.CopyTo(error);
+            Dense.TransposedProduct(_next, transposed, error);
+            error.Set(_next);
         }
 
         return (sum, total / peak);
     }
 
-    private void Adjust(int component)
+    private void AdjustAll()
+    {
+        Span<double> transposed = stackalloc double[gains.Transition.Length];
+        Dense.Transpose(transposed, gains.Transition, gains.Size);
+        for (int i = 0; i < gains.Size; i++)
+        {
+            Adjust(i, transposed);
+        }
+    }
+
+    private void Adjust(int component, ReadOnlySpan<double> transposed)
     {
         if (gains.ProcessNoise[component] == 0)
         {
@@ -117,7 +121,7 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
         }
 
         // Near 1 the ratio itself is used, whose mean is right; the logarithm of a mean square is biased.
-        (double expected, double duration) = Expect(component);
+        (double expected, double duration) = Expect(component, transposed);
         double ratio = _seen[component] / expected, samples = _count / duration;
         double error = ratio > 3 ? 2 + Math.Log(ratio / 3) : ratio < 0.1 ? Math.Log(Math.Max(ratio, 1e-6) / 0.1) - 0.9 : ratio - 1;
         bool isNegligible = gains.ProcessNoise[component] < LeastShare * gains.Covariance[component * (gains.Size + 1)]

@@ -2,6 +2,7 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Estimation;
 
@@ -33,101 +34,116 @@ internal sealed class StateEstimator
     private const double LargestTurn = 0.1;
     private readonly PlantModel _model;
     private readonly NoiseEstimate _noise;
+    private readonly OwnMotion _own;
     private readonly InputRange[] _ranges;
     private readonly ProcessNoiseFit _fit;
     private readonly double _period;
     private readonly int _states;
-    private readonly double[] _estimate;
-    private readonly double[] _acting;
-    private readonly double[] _jacobian;
+    private readonly Vec _estimate;
+    private readonly Vec _predicted;
+    private readonly Vec _adjoint;
+    private readonly Vec _isState;
+    private readonly Vec _isMeasured;
+    private readonly Vec _push;
+    private readonly Vec _extent;
+
+    /// <summary>For each state, the share of its own innovation that it takes, and how far the noise could put it from its reading.</summary>
+    private readonly Vec _trust, _leeway;
     private readonly double[] _scaledInnovations;
-    private readonly double[] _extent;
-    private readonly double[] _linearizedAt;
+    private readonly double[] _midUnexplained;
+    private readonly Columns _linearizedAt;
     private readonly double[] _largestEntry;
-    private readonly SampledLoop _flow;
     private long _steps;
     private int _version = -1;
     private bool _isFixed;
 
-    public StateEstimator(PlantModel model, NoiseEstimate noise, OperatingRegion region, int[] measured, InputRange[] ranges, double period)
+    /// <summary>It reads g and the input that acted from <paramref name="own"/>, and nothing else.</summary>
+    public StateEstimator(PlantModel model, NoiseEstimate noise, OperatingRegion region, OwnMotion own, int[] measured, InputRange[] ranges)
     {
-        int n = _states = model.States;
+        int n = model.States, size = n + (2 * ranges.Length);
+        _states = n;
         _model = model;
         _noise = noise;
+        _own = own;
         _ranges = ranges;
-        _period = period;
-        Gains = new(n + (2 * ranges.Length), measured);
-        _fit = new(Gains);
-        _estimate = new double[Gains.Size];
-        _acting = new double[n * ranges.Length];
-        _jacobian = new double[n * n];
-        _scaledInnovations = new double[measured.Length];
+        _period = own.Period;
+        _estimate = new(size);
+        _predicted = new(size);
+        _adjoint = new(size);
+        _isState = Vec.Mask(n, Enumerable.Range(0, n));
+        _isMeasured = Vec.Mask(n, measured);
+        _push = new(n);
         _extent = region.Extent;
-        _linearizedAt = new double[_acting.Length];
+        _trust = new(n);
+        _leeway = new(n);
+        _scaledInnovations = new double[measured.Length];
+        _midUnexplained = new double[ranges.Length];
+        _linearizedAt = new(n, ranges.Length);
         _largestEntry = new double[ranges.Length];
-        _flow = new(n, ranges.Length, period);
-        MidState = new double[n];
-        Explained = new double[n];
-        Drift = new double[n];
+        State = new(n);
+        MidState = new(n);
+        Explained = new(n);
+        Drift = new(n);
+        Gains = new(size, measured);
+        _fit = new(Gains);
     }
 
     public KalmanGains Gains { get; private set; }
 
-    public ReadOnlySpan<double> State => _estimate.AsSpan(0, _states);
+    public Vec State { get; }
 
     /// <summary>The input that, added to the command, would explain the motion beyond the model.</summary>
-    public ReadOnlySpan<double> UnexplainedInput => _estimate.AsSpan(_states, _ranges.Length);
+    public ReadOnlySpan<double> UnexplainedInput => _estimate.Span.Slice(_states, _ranges.Length);
 
     /// <summary>The state in the middle of the last step.</summary>
-    public double[] MidState { get; }
+    public Vec MidState { get; }
 
     /// <summary>f̂ there.</summary>
-    public double[] Explained { get; }
+    public Vec Explained { get; }
 
     /// <summary>ẋ - gu over the last step, as well as it can now be known.</summary>
-    public double[] Drift { get; }
+    public Vec Drift { get; }
 
     /// <summary>From now on uses these gains as they stand, as exported C does.</summary>
     public void Fix(KalmanGains gains)
     {
         Gains = gains;
         _isFixed = true;
+        ReadGains();
     }
 
     /// <summary>Starts from a measurement that follows no other. The states that it lacks stay as they are.</summary>
-    public void Restart(ReadOnlySpan<double> measurement)
+    public void Restart(Vec measurement)
     {
         foreach (int j in Gains.Measured)
         {
             _estimate[j] = measurement[j];
         }
 
-        State.CopyTo(MidState);
-        Array.Clear(Drift);
+        State.Set(_estimate.Span);
+        MidState.Set(State);
+        Drift.Clear();
     }
 
-    /// <summary>Takes in the next measurement, given g in the middle of the step and the input that acted through it.</summary>
-    public void Update(double midTime, ReadOnlySpan<double> measurement, ReadOnlySpan<double> g, ReadOnlySpan<double> input)
+    /// <summary>Takes in the next measurement.</summary>
+    public void Update(double midTime, Vec measurement)
     {
-        Span<double> predicted = stackalloc double[_estimate.Length], before = stackalloc double[_states];
-        State.CopyTo(before);
-        PlantModel.ApplyGain(g, _model.InputGain, 1, _acting);
         if (!_isFixed)
         {
             AdvanceGains(midTime, measurement);
         }
 
-        Predict(midTime, measurement, input, predicted);
-        if (!Correct(predicted, measurement) && !_isFixed)
+        Predict(midTime, measurement);
+        if (!Correct(measurement) && !_isFixed)
         {
-            Relent(predicted, measurement);
-            Correct(predicted, measurement);
+            Relent(measurement);
+            Correct(measurement);
         }
 
-        Smooth(before, measurement, input);
-        if (!Dense.IsFinite(_estimate) || !Dense.IsFinite(Drift) || !(Dense.MaxAbs(Gains.InnovationVariance) < 1e200))
+        Smooth(measurement);
+        if (!_estimate.IsFinite() || !Drift.IsFinite() || !(Dense.MaxAbs(Gains.InnovationVariance) < 1e200))
         {
-            Array.Clear(_estimate);
+            _estimate.Clear();
             Restart(measurement);
             _steps = 0;
         }
@@ -137,7 +153,7 @@ internal sealed class StateEstimator
         }
     }
 
-    private void AdvanceGains(double midTime, ReadOnlySpan<double> measurement)
+    private void AdvanceGains(double midTime, Vec measurement)
     {
         if (_steps++ == 0)
         {
@@ -149,7 +165,20 @@ internal sealed class StateEstimator
             Linearize(midTime);
         }
 
-        Gains.Advance();
+        if (Gains.Advance())
+        {
+            ReadGains();
+        }
+    }
+
+    private void ReadGains()
+    {
+        for (int k = 0; k < Gains.Measured.Length; k++)
+        {
+            int j = Gains.Measured[k];
+            _trust[j] = Gains.Gain(k)[j];
+            _leeway[j] = Surprise * Math.Sqrt(Gains.MeasurementNoise[k]);
+        }
     }
 
     /// <summary>Nothing is known yet: a measured state may move as far as it just did, and any other be anywhere.</summary>
@@ -208,14 +237,22 @@ internal sealed class StateEstimator
     private void Linearize(double time)
     {
         int n = _states, m = _ranges.Length, size = Gains.Size;
-        _model.Jacobian(time, State, _extent, _jacobian);
-        _flow.SetPlant(_jacobian, _acting);
+        Span<double> jacobian = stackalloc double[n * n], flow = stackalloc double[n * n];
+        _model.Jacobian(time, State, _extent, jacobian);
+        SampledLoop.Exponentiate(jacobian, _period, flow, [], n);
+        Array.Clear(_largestEntry);
         Dense.SetIdentity(Gains.Transition, size);
         for (int i = 0; i < n; i++)
         {
-            _flow.Transition.Slice(i * n, n).CopyTo(Gains.Transition.AsSpan(i * size));
-            Dense.SetScaled(Gains.Transition.AsSpan((i * size) + n, m), _period, _acting.AsSpan(i * m));
-            Dense.SetScaled(Gains.Transition.AsSpan((i * size) + n + m, m), _period / 2, _acting.AsSpan(i * m));
+            flow.Slice(i * n, n).CopyTo(Gains.Transition.AsSpan(i * size));
+            for (int l = 0; l < m; l++)
+            {
+                double acting = _model.InputGain[l] * _own.MidG[i, l];
+                Gains.Transition[(i * size) + n + l] = _period * acting;
+                Gains.Transition[(i * size) + n + m + l] = _period / 2 * acting;
+                _linearizedAt[i, l] = acting;
+                _largestEntry[l] = Math.Max(_largestEntry[l], Math.Abs(acting));
+            }
         }
 
         for (int l = 0; l < m; l++)
@@ -226,13 +263,6 @@ internal sealed class StateEstimator
         for (int k = 0; k < Gains.Measured.Length; k++)
         {
             Gains.MeasurementNoise[k] = _noise.Samples < FewestNoiseSamples ? 0 : _noise.Variance[Gains.Measured[k]];
-        }
-
-        Array.Clear(_largestEntry);
-        for (int at = 0; at < _acting.Length; at++)
-        {
-            _linearizedAt[at] = _acting[at];
-            _largestEntry[at % m] = Math.Max(_largestEntry[at % m], Math.Abs(_acting[at]));
         }
 
         foreach (int j in Gains.Measured)
@@ -249,40 +279,44 @@ internal sealed class StateEstimator
     /// By the midpoint rule, as the model was fitted. The midpoint leans on the new measurement as far as the filter trusts that, so with
     /// exact sensors it is the fit's own.
     /// </summary>
-    private void Predict(double midTime, ReadOnlySpan<double> measurement, ReadOnlySpan<double> input, Span<double> predicted)
+    private void Predict(double midTime, Vec measurement)
     {
         int n = _states, m = _ranges.Length;
-        Span<double> total = stackalloc double[m];
-        _estimate.CopyTo(predicted);
-        Dense.AddScaled(predicted.Slice(n, m), 1, predicted[(n + m)..]);
-        Dense.Blend(total, UnexplainedInput, predicted.Slice(n, m), 0.5);
-        Dense.AddScaled(total, 1, input);
-        Dense.SetScaled(MidState, _period, Drift);
-        Dense.AddProduct(MidState, _period, _acting, input);
-        for (int k = 0; k < Gains.Measured.Length; k++)
+        for (int q = 0; q < State.Quads.Length; q++)
         {
-            int j = Gains.Measured[k];
-            MidState[j] += Gains.Gain(k)[j] * (measurement[j] - _estimate[j] - MidState[j]);
+            _push.Quads[q] = _own.Push(q, _model.InputGain);
+            Quad move = _period * (Drift.Quads[q] + _push.Quads[q]);
+            move += _trust.Quads[q] * (measurement.Quads[q] - State.Quads[q] - move);
+            MidState.Quads[q] = State.Quads[q] + (0.5 * move);
         }
 
-        Dense.SetScaled(MidState, 0.5, MidState);
-        Dense.AddScaled(MidState, 1, _estimate);
         _model.Evaluate(midTime, MidState, Explained);
-        Dense.AddScaled(predicted[..n], _period, Explained);
-        Dense.AddProduct(predicted[..n], _period, _acting, total);
+        _predicted.Set(_estimate);
+        for (int l = 0; l < m; l++)
+        {
+            double change = _estimate[n + m + l];
+            _midUnexplained[l] = _estimate[n + l] + (0.5 * change);
+            _predicted.Add(n + l, change);
+        }
+
+        for (int q = 0; q < State.Quads.Length; q++)
+        {
+            _predicted.Quads[q] += _period * (Explained.Quads[q] + _push.Quads[q] + _own.MidG.Times(q, _model.InputGain, _midUnexplained));
+        }
     }
 
     /// <summary>False if some measurement is a surprise.</summary>
-    private bool Correct(ReadOnlySpan<double> predicted, ReadOnlySpan<double> measurement)
+    private bool Correct(Vec measurement)
     {
         bool isExpected = true;
-        predicted.CopyTo(_estimate);
+        KalmanGains gains = Gains;
+        _estimate.Set(_predicted);
         for (int k = 0; k < _scaledInnovations.Length; k++)
         {
-            int j = Gains.Measured[k];
-            double innovation = measurement[j] - _estimate[j], variance = Gains.InnovationVariance[k];
+            int j = gains.Measured[k];
+            double innovation = measurement[j] - _estimate[j], variance = gains.InnovationVariance[k];
             _scaledInnovations[k] = innovation / variance;
-            Dense.AddScaled(_estimate, innovation, Gains.Gain(k));
+            gains.Apply(k, innovation, _estimate);
             isExpected &= !(innovation * innovation > Surprise * Surprise * variance);
         }
 
@@ -290,12 +324,12 @@ internal sealed class StateEstimator
     }
 
     /// <summary>After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.</summary>
-    private void Relent(ReadOnlySpan<double> predicted, ReadOnlySpan<double> measurement)
+    private void Relent(Vec measurement)
     {
         for (int k = 0; k < Gains.Measured.Length; k++)
         {
             int j = Gains.Measured[k];
-            double miss = measurement[j] - predicted[j];
+            double miss = measurement[j] - _predicted[j];
             Gains.Raise(j, miss * miss > Surprise * Gains.MeasurementNoise[k] ? miss * miss : 0);
         }
 
@@ -305,17 +339,19 @@ internal sealed class StateEstimator
         }
 
         Gains.Correct();
+        ReadGains();
         _fit.Restart();
     }
 
     private bool HasInputMatrixTurned()
     {
         bool hasTurned = false;
-        for (int at = 0; at < _acting.Length; at += _ranges.Length)
+        for (int l = 0; l < _largestEntry.Length; l++)
         {
-            for (int l = 0; l < _ranges.Length; l++)
+            for (int q = 0; q < State.Quads.Length; q++)
             {
-                hasTurned |= Math.Abs(_acting[at + l] - _linearizedAt[at + l]) > LargestTurn * _largestEntry[l];
+                Quad turn = (_model.InputGain[l] * _own.MidG.At(q, l)) - _linearizedAt.At(q, l);
+                hasTurned |= GreaterThanAny(Abs(turn), Create(LargestTurn * _largestEntry[l]));
             }
         }
 
@@ -326,34 +362,22 @@ internal sealed class StateEstimator
     /// The step's drift, from the new estimate and the one before as the new measurement corrects it, by PFᵀr. The bare difference of two
     /// estimates would count the mending of old errors as motion.
     /// </summary>
-    private void Smooth(ReadOnlySpan<double> before, ReadOnlySpan<double> measurement, ReadOnlySpan<double> input)
+    private void Smooth(Vec measurement)
     {
-        Span<double> adjoint = stackalloc double[_estimate.Length], earlier = stackalloc double[_estimate.Length];
-        for (int k = _scaledInnovations.Length - 1; k >= 0; k--)
+        Vec earlier = _predicted, revision = _adjoint;
+        _adjoint.Clear();
+        Gains.AddToAdjoint(_adjoint, _scaledInnovations);
+        Dense.TransposedProduct(earlier, Gains.Transition, _adjoint);
+        Dense.TransposedProduct(revision, Gains.Covariance, earlier);
+        for (int q = 0; q < State.Quads.Length; q++)
         {
-            adjoint[Gains.Measured[k]] += _scaledInnovations[k] - Dense.Dot(Gains.Gain(k), adjoint);
+            // However wild the model, a measured state is no farther from its reading than the noise could put it.
+            Quad most = _leeway.Quads[q], reading = measurement.Quads[q], isMeasured = _isMeasured.Quads[q];
+            Quad now = ConditionalSelect(isMeasured, Min(Max(_estimate.Quads[q], reading - most), reading + most), _estimate.Quads[q]);
+            Quad revised = ConditionalSelect(isMeasured, Min(Max(revision.Quads[q], -most), most), revision.Quads[q]);
+            Drift.Quads[q] = (((now - State.Quads[q] - revised) / _period) - _push.Quads[q]) & _isState.Quads[q];
+            State.Quads[q] = now & _isState.Quads[q];
+            _estimate.Quads[q] = now;
         }
-
-        Dense.TransposedProduct(earlier, Gains.Transition, adjoint);
-        for (int j = 0; j < _states; j++)
-        {
-            Drift[j] = Dense.Dot(earlier, Gains.Covariance.AsSpan(j * earlier.Length));
-        }
-
-        // However wild the model, a measured state is no farther from its reading than the noise could put it.
-        for (int k = 0; k < Gains.Measured.Length; k++)
-        {
-            int j = Gains.Measured[k];
-            double most = Surprise * Math.Sqrt(Gains.MeasurementNoise[k]);
-            _estimate[j] = Math.Clamp(_estimate[j], measurement[j] - most, measurement[j] + most);
-            Drift[j] = Math.Clamp(Drift[j], -most, most);
-        }
-
-        for (int j = 0; j < _states; j++)
-        {
-            Drift[j] = (_estimate[j] - before[j] - Drift[j]) / _period;
-        }
-
-        Dense.AddProduct(Drift, -1, _acting, input);
     }
 }

@@ -13,10 +13,11 @@ public readonly record struct InputRange(double Low, double High)
     internal double HalfWidth => (High - Low) / 2;
 
     /// <summary>The nearest input about which feedback can act: it leaves a twentieth of the half width on either side.</summary>
-    internal double Admit(double input) => Math.Clamp(input, Low + (0.05 * HalfWidth), High - (0.05 * HalfWidth));
+    internal double Admit(double input) => Math.Min(Math.Max(input, Low + (0.05 * HalfWidth)), High - (0.05 * HalfWidth));
 
     /// <summary>The nearest command that is strictly inside.</summary>
-    internal double Inside(double command) => Math.Min(Math.Max(command, Math.BitIncrement(Low)), Math.BitDecrement(High));
+    internal double Inside(double command) =>
+        command > Low && command < High ? command : Math.Min(Math.Max(command, Math.BitIncrement(Low)), Math.BitDecrement(High));
 
     /// <summary>How far a command can go from a centre against a feedback of this sign.</summary>
     internal double Room(double center, double feedback) => feedback > 0 ? center - Low : High - center;

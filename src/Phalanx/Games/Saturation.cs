@@ -10,7 +10,8 @@ internal static class Saturation
     private const double Inside = 1 - 1e-12;
     private const double SeriesReach = 0.15;
 
-    public static double Command(double argument, double limit) => 0 - (limit * Math.Clamp(Math.Tanh(argument), -Inside, Inside));
+    public static double Command(double argument, double limit) =>
+        0 - (limit * (Math.Abs(argument) < SeriesReach ? SmallTanh(argument) : Math.Clamp(Math.Tanh(argument), -Inside, Inside)));
 
     /// <summary>2ū²(z tanh z - log cosh z), which rises to 2ū² log 2, given the command that belongs to z.</summary>
     public static double Effort(double argument, double command, double limit)
@@ -30,6 +31,14 @@ internal static class Saturation
     {
         double a = Math.Min(Math.Abs(command) / limit, Inside);
         return a < SeriesReach ? SmallEffort(command, limit) : limit * limit * (((1 + a) * Math.Log(1 + a)) + ((1 - a) * Math.Log(1 - a)));
+    }
+
+    /// <summary>Taylor's series, exact to rounding within its reach. Near its slot a machine is nearly always there.</summary>
+    private static double SmallTanh(double z)
+    {
+        double z2 = z * z, z4 = z2 * z2;
+        double high = (-1382.0 / 155925) + (z2 * (21844.0 / 6081075)) + (z4 * (-929569.0 / 638512875));
+        return z + (z * z2 * ((-1.0 / 3) + (z2 * (2.0 / 15)) + (z4 * ((-17.0 / 315) + (z2 * (62.0 / 2835)) + (z4 * high)))));
     }
 
     /// <summary>u² Σₖ a^(2k-2)/(k(2k - 1)), which is faster than the closed forms and keeps its digits near zero.</summary>

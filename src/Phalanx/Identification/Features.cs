@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
@@ -15,7 +14,7 @@ internal sealed class Features
     {
         States = states;
         Angles = [.. angles];
-        Origin = new double[states];
+        Origin = new(states);
 
         // The degree falls as the variables grow in number, which keeps the terms below 200.
         _monomials = Monomials.Of(Variables, Variables > 18 ? 1 : Variables > 6 ? 2 : 3);
@@ -30,25 +29,25 @@ internal sealed class Features
     public int Count => _monomials.Count;
 
     /// <summary>Zero, except in a state that stays far from zero, whose powers would all look alike.</summary>
-    public double[] Origin { get; }
+    public Vec Origin { get; }
 
     /// <summary>The variables that a term multiplies.</summary>
     public int[] FactorsOf(int term) => _monomials.Factors[term];
 
     public void Evaluate(ReadOnlySpan<double> state, Span<double> terms)
     {
-        WriteVariables(state, terms);
+        for (int j = 0; j < States; j++)
+        {
+            terms[j] = state[j] - Origin[j];
+        }
+
+        WriteAngles(state, terms);
         _monomials.Expand(terms);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void WriteVariables(ReadOnlySpan<double> state, Span<double> variables)
+    /// <summary>Writes the variables that follow the states.</summary>
+    public void WriteAngles(ReadOnlySpan<double> state, Span<double> variables)
     {
-        for (int j = 0; j < States; j++)
-        {
-            variables[j] = state[j] - Origin[j];
-        }
-
         for (int k = 0; k < Angles.Length; k++)
         {
             (variables[States + (2 * k)], variables[States + (2 * k) + 1]) = Math.SinCos(state[Angles[k]]);

@@ -1,6 +1,7 @@
 using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -30,7 +31,7 @@ internal sealed class Identifier
     private readonly PlantModel _model;
     private readonly WindowStore _windows;
     private readonly ModelFit _fit;
-    private readonly double[] _rateSquares;
+    private readonly Vec _rateSquares;
     private readonly double[] _size;
     private long _stepsAtFit;
     private long _idleSteps;
@@ -50,7 +51,7 @@ internal sealed class Identifier
         _model = model;
         _windows = new(draft, depot);
         _fit = new(_windows, draft, own.Period, depot) { IsReconstructed = isReconstructed };
-        _rateSquares = new double[own.States];
+        _rateSquares = new(own.States);
         _size = new double[own.States];
         Fitting = new(Fits());
     }
@@ -81,7 +82,7 @@ internal sealed class Identifier
     }
 
     /// <summary>What is read of it in a step that it does not learn from.</summary>
-    public IEnumerable<Footprint.Stretch> AtRest() => [new(this, _windows), new(_fit), new(_fit.Latency), new(_rateSquares)];
+    public IEnumerable<Footprint.Stretch> AtRest() => [new(this, _windows), new(_fit), new(_fit.Latency), new(_rateSquares.Quads)];
 
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
     public void Record(bool isWanted)
@@ -145,12 +146,12 @@ internal sealed class Identifier
     private bool IsWild()
     {
         bool isWild = false;
-        for (int j = 0; j < _own.States && _windows.Steps > 2 * _own.States; j++)
+        for (int q = 0; q < _rateSquares.Quads.Length; q++)
         {
-            isWild |= _own.Rate[j] * _own.Rate[j] > WildRate * WildRate * _rateSquares[j];
+            isWild |= GreaterThanAny(_own.Rate.Quads[q] * _own.Rate.Quads[q], WildRate * WildRate * _rateSquares.Quads[q]);
         }
 
-        return isWild;
+        return isWild && _windows.Steps > 2 * _own.States;
     }
 
     /// <summary>A state that has hardly strayed yet may do so as far as would cost what the largest error did.</summary>

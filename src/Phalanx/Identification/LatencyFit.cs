@@ -192,7 +192,7 @@ internal sealed class LatencyFit
             _actuator.Next(_commands.AsSpan(at, m), acting.Slice(at, m));
         }
 
-        Wide.AddScaled(acting, -1, _commands);
+        Dense.AddScaled(acting, -1, _commands);
         changes.Clear();
         for (int k = 0; k < _count; k++)
         {

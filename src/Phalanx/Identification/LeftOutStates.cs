@@ -27,7 +27,7 @@ internal sealed class LeftOutStates(LocalGame game)
         model.Jacobian(trim.Time, trim.Slot, extent, _work);
         for (int j = 0; j < n; j++)
         {
-            bool isFound = !Marks[j] && game.StateCost.OnAxis(extent, j) == 0 && TurnsInputMatrix(model, j);
+            bool isFound = !Marks[j] && game.StateCost.OnAxis(extent, j) == 0 && model.InputMatrix.DependsOn(j);
             for (int i = 0; i < n && isFound; i++)
             {
                 isFound = Math.Abs(_work[(i * n) + j]) * extent[j] <= Negligible * Authority(trim, i)
@@ -41,23 +41,6 @@ internal sealed class LeftOutStates(LocalGame game)
         {
             Array.Clear(Marks);
         }
-    }
-
-    private static bool TurnsInputMatrix(PlantModel model, int state)
-    {
-        Features features = model.InputMatrix.Features;
-        for (int k = 0; k < model.InputMatrix.Terms.Count; k++)
-        {
-            foreach (int variable in model.InputMatrix.Terms[k].Factors)
-            {
-                if (features.StateOf(variable) == state)
-                {
-                    return true;
-                }
-            }
-        }
-
-        return false;
     }
 
     /// <summary>The fastest that the inputs can move a state.</summary>

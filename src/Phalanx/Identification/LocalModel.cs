@@ -14,12 +14,11 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     private const double LeftOutDecay = 0.01, LeftOutExtent = 1e4;
     private readonly int _states = plant.States;
     private readonly bool[] _isLeftOut = new bool[plant.States];
-    private readonly double[] _driftAtCenter = new double[plant.States];
-    private readonly double[] _state = new double[plant.States];
-    private readonly double[] _error = new double[plant.States];
-    private readonly double[] _movedG = new double[plant.States * plant.Inputs];
+    private readonly Vec _driftAtCenter = new(plant.States);
+    private readonly Vec _state = new(plant.States);
+    private readonly Vec _error = new(plant.States);
+    private readonly Vec _movedG = new(plant.States * plant.Inputs);
     private readonly double[] _turning = new double[plant.States * plant.States];
-    private readonly double[] _entrySlopes = new double[plant.States * plant.States * plant.Inputs];
 
     public PlantModel Plant => plant;
 
@@ -32,7 +31,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     public double Time { get; private set; }
 
     /// <summary>The slot c.</summary>
-    public double[] Center { get; } = new double[plant.States];
+    public Vec Center { get; } = new(plant.States);
 
     /// <summary>∂F̂/∂χ at χ = 0.</summary>
     public double[] Jacobian { get; } = new double[plant.States * plant.States];
@@ -46,7 +45,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     public bool HasAdversary { get; set; }
 
     /// <summary>The half-axes of the operating region.</summary>
-    public double[] Extent { get; } = [.. Enumerable.Repeat(1.0, plant.States)];
+    public Vec Extent { get; } = new(plant.States, 1);
 
     /// <summary>The measured χ that lay farthest out.</summary>
     public double[] Farthest { get; } = new double[plant.States];
@@ -60,12 +59,12 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     public void MoveTo(Trim point, OperatingRegion region, ReadOnlySpan<double> exposure)
     {
         Time = point.Time;
-        point.Slot.CopyTo(Center, 0);
+        Center.Set(point.Slot);
         point.IsLeftOut.CopyTo(_isLeftOut, 0);
         Dense.SetScaled(G, coupling, point.InputMatrix);
         exposure.CopyTo(Exposure);
         HasAdversary = Dense.MaxAbs(Exposure) > 0;
-        region.Farthest.CopyTo(Farthest, 0);
+        region.Farthest.Span.CopyTo(Farthest);
         for (int j = 0; j < _states; j++)
         {
             Extent[j] = region.Extent[j] * (_isLeftOut[j] ? LeftOutExtent : 1);
@@ -82,17 +81,18 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     {
         int n = _states, m = plant.Inputs;
         turning.Clear();
-        Array.Clear(_entrySlopes);
-        plant.InputMatrix.AddJacobian(point.Slot, _entrySlopes);
+        Span<double> entrySlopes = stackalloc double[n * m * n];
+        plant.InputMatrix.AddJacobian(point.Slot, entrySlopes);
         for (int entry = 0; entry < n * m; entry++)
         {
             double held = plant.InputGain[entry % m] * point.HoldingInput[entry % m];
-            Dense.AddScaled(turning.Slice(entry / m * n, n), held, _entrySlopes.AsSpan(entry * n));
+            Dense.AddScaled(turning.Slice(entry / m * n, n), held, entrySlopes[(entry * n)..]);
         }
 
         plant.Jacobian(point.Time, point.Slot, Extent, jacobian);
         Dense.AddScaled(jacobian, 1, turning);
-        for (int at = 0; at < jacobian.Length && point.IsLeftOut.Contains(true); at++)
+        bool isAnyLeftOut = point.IsLeftOut.Contains(true);
+        for (int at = 0; at < jacobian.Length && isAnyLeftOut; at++)
         {
             (int i, int j) = Math.DivRem(at, n);
             jacobian[at] = !point.IsLeftOut[i] && !point.IsLeftOut[j] ? jacobian[at] : i == j ? -LeftOutDecay / period : 0;
@@ -138,7 +138,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
             _state[j] = Center[j] + (_isLeftOut[j] ? 0 : chi[j] / coupling);
         }
 
-        Array.Clear(_movedG);
+        _movedG.Clear();
         plant.InputMatrixAt(_state, Center, _movedG, _movedG);
         Dense.SetScaled(_movedG, coupling, _movedG);
         Dense.AddScaled(_movedG, 1, G);

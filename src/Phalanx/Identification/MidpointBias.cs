@@ -27,7 +27,7 @@ internal sealed class MidpointBias(WindowStore windows, double period, Depot? de
         {
             ReadOnlySpan<double> means = windows.Means(k), rate = means.Slice(windows.FirstRate, _states);
             Span<double> bias = _biases.Values.AsSpan(k * _states, _states);
-            windows.Features.Origin.CopyTo(state);
+            windows.Features.Origin.Span.CopyTo(state);
             Dense.AddScaled(state, 1, means);
             model.Evaluate(time, state, drift);
             rate.CopyTo(bias);
@@ -51,6 +51,6 @@ internal sealed class MidpointBias(WindowStore windows, double period, Depot? de
             }
         }
 
-        return windows.Count * (100 + (20 * model.Drift.Terms.Count) + (model.HasPrior ? 40 * _states : 0));
+        return windows.Count * (100 + (20 * model.Drift.Count) + (model.HasPrior ? 40 * _states : 0));
     }
 }

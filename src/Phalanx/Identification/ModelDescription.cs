@@ -36,8 +36,7 @@ internal static class ModelDescription
         }
         else if (model.HasPrior)
         {
-            double[] atCenter = new double[n];
-            model.Prior(local.Time, local.Center, atCenter);
+            double[] atCenter = model.Prior(local.Time, local.Center).ToArray();
             model.PriorJacobian(local.Time, local.Center, extent, linear);
             constant = [.. constant.Select((value, row) => value + (model.PriorShare[row] * atCenter[row]))];
             Dense.AddProduct(constant, -1, linear, local.Center);
@@ -84,9 +83,9 @@ internal static class ModelDescription
         ];
         SparseMap drift = new(new(n, features.Angles), n, 0);
         PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError, Latency = new(saved.Delay, saved.Lag) };
-        saved.Constant.CopyTo(drift.Constant, 0);
-        saved.Low.CopyTo(drift.Low, 0);
-        saved.High.CopyTo(drift.High, 0);
+        saved.Constant.CopyTo(drift.Constant);
+        saved.Low.CopyTo(drift.Low);
+        saved.High.CopyTo(drift.High);
         for (int j = 0; j < n; j++)
         {
             model.InputMatrix.Reach[j] = saved.High[j] - saved.Low[j];
@@ -112,7 +111,7 @@ internal static class ModelDescription
     public static void Restore(IdentifiedModel saved, LocalModel local, OperatingRegion region, Trim trim)
     {
         region.Include(saved.Extent);
-        saved.Center.CopyTo(trim.Slot, 0);
+        saved.Center.CopyTo(trim.Slot);
         PlantModel.ApplyGain(Dense.Flatten(saved.B), local.Plant.InputGain, 1, trim.InputMatrix);
         local.MoveTo(trim, region, new double[local.Exposure.Length]);
     }

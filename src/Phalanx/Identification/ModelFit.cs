@@ -144,7 +144,7 @@ internal sealed class ModelFit
         if (varies)
         {
             Restart(Model.InputMatrix);
-            _windows.High.CopyTo(Model.InputMatrix.Reach, 0);
+            _windows.High.CopyTo(Model.InputMatrix.Reach);
             Dense.AddScaled(Model.InputMatrix.Reach, -1, _windows.Low);
         }
 
@@ -228,8 +228,8 @@ internal sealed class ModelFit
     private void Restart(SparseMap map)
     {
         map.Clear();
-        _windows.Low.CopyTo(map.Low, 0);
-        _windows.High.CopyTo(map.High, 0);
+        _windows.Low.CopyTo(map.Low);
+        _windows.High.CopyTo(map.High);
     }
 
     private void Store(SparseMap map, int row, ReadOnlySpan<double> coefficients)

@@ -1,5 +1,6 @@
 using Phalanx.Numerics;
 using Phalanx.Sensing;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -25,63 +26,39 @@ internal sealed class OperatingRegion(int states)
 
     /// <summary>What is reached by a leap counts only after so many steps, except in as many first ones, when everything is new.</summary>
     private const int Patience = 25;
-    private readonly double[] _peak = new double[states];
+    private readonly Vec _peak = new(states);
+    private readonly Vec _last = new(states, double.NaN);
+    private readonly Vec _beforeLast = new(states, double.NaN);
     private readonly double[] _farthestBefore = new double[states];
-    private readonly Component[] _components = [.. Enumerable.Repeat(new Component(double.NaN, double.NaN, null, 0, false), states)];
+    private readonly Component[] _components = new Component[states];
     private long _steps;
+    private bool _isAnyReturning;
 
     /// <summary>The half-axes; always above 0.</summary>
-    public double[] Extent { get; } = [.. Enumerable.Repeat(1.0, states)];
+    public Vec Extent { get; } = new(states, 1);
 
-    public double[] Farthest { get; } = new double[states];
+    public Vec Farthest { get; } = new(states);
 
     /// <summary>
     /// Takes in a measured χ. Only what is reached three times in a row counts; and what was reached by a leap is taken back if it ends
     /// with one. So false samples leave no trace, however many.
     /// </summary>
-    public void Observe(ReadOnlySpan<double> chi)
+    public void Observe(Vec chi)
     {
-        Span<double> lasting = stackalloc double[states];
-        bool hasShrunk = false;
         _steps++;
-        for (int j = 0; j < states; j++)
+        bool isWellInside = !_isAnyReturning;
+        for (int q = 0; q < chi.Quads.Length; q++)
         {
-            ref Component it = ref _components[j];
-            double size = Math.Abs(chi[j]), last = Math.Abs(it.Last);
-
-            // A leap in the first steps started from no scale at all, so its end must stand out of the whole of χ.
-            double now = it.LeapAt > Patience ? size : Dense.MaxAbs(chi);
-            if (it.PeakBeforeLeap is { } before && last > Leap * Math.Max(now, before) && 2 * last > _peak[j])
-            {
-                hasShrunk |= _peak[j] > before;
-                _peak[j] = before;
-                it.IsReturning = true;
-            }
-            else if (it.IsReturning)
-            {
-                it.IsReturning = false;
-                it.PeakBeforeLeap = null;
-            }
-            else if (size > Leap * double.MaxNumber(_peak[j], last) && (it.PeakBeforeLeap is null || _steps > it.LeapAt + Patience))
-            {
-                it.PeakBeforeLeap = _peak[j];
-                it.LeapAt = _steps;
-                Farthest.CopyTo(_farthestBefore, 0);
-            }
-
-            bool isInDoubt = it.PeakBeforeLeap is not null && it.LeapAt > Patience && _steps < it.LeapAt + Patience;
-            lasting[j] = isInDoubt ? 0 : double.MinMagnitudeNumber(chi[j], double.MinMagnitudeNumber(it.Last, it.BeforeLast));
-            it.BeforeLast = it.Last;
-            it.Last = chi[j];
+            isWellInside &= LessThanOrEqualAll(2 * Max(Abs(chi.Quads[q]), Abs(_last.Quads[q])), _peak.Quads[q]);
         }
 
-        if (hasShrunk)
+        if (!isWellInside)
         {
-            _farthestBefore.CopyTo(Farthest, 0);
-            Measure();
+            Extend(chi);
         }
 
-        Include(lasting);
+        _beforeLast.Set(_last);
+        _last.Set(chi);
     }
 
     public void Include(ReadOnlySpan<double> chi)
@@ -99,27 +76,71 @@ internal sealed class OperatingRegion(int states)
         }
 
         Measure();
-        if (Radius(chi) > Radius(Farthest))
+        if (Dense.ScaledNorm(chi, Extent) > Radius(Farthest))
         {
-            chi.CopyTo(Farthest);
+            Farthest.Set(chi);
         }
     }
 
-    /// <summary>The least error in one agent's state that matters, for a follower with this κ.</summary>
-    public double Resolution(int state, double coupling) => Negligible * Extent[state] / coupling;
+    /// <summary>The least errors that matter in a quad of one agent's state, for a follower with this κ.</summary>
+    public Quad Resolution(int q, double coupling) => Negligible / coupling * Extent.Quads[q];
 
-    public double Radius(ReadOnlySpan<double> chi) => Dense.ScaledNorm(chi, Extent);
+    public double Radius(Vec chi) => chi.ScaledNorm(Extent);
 
     /// <summary>Whether χ is so small, or so much of it is noise, that the machine is only sitting at its slot.</summary>
     public bool IsAtSlot(TeamError team, NoiseEstimate noise)
     {
-        Span<double> beyondNoise = stackalloc double[states];
-        for (int j = 0; j < states; j++)
+        Quad squares = Quad.Zero;
+        for (int q = 0; q < Extent.Quads.Length; q++)
         {
-            beyondNoise[j] = Math.Max(Math.Abs(team.Chi[j]) - (NoiseDeviations * team.Coupling * Math.Sqrt(noise.Variance[j])), 0);
+            Quad beyondNoise = Max(Abs(team.Chi.Quads[q]) - (NoiseDeviations * team.Coupling * noise.Deviation.Quads[q]), Quad.Zero);
+            squares += beyondNoise / Extent.Quads[q] * (beyondNoise / Extent.Quads[q]);
         }
 
-        return Radius(beyondNoise) < TerminalRadius;
+        return Sum(squares) < TerminalRadius * TerminalRadius;
+    }
+
+    private void Extend(Vec chi)
+    {
+        Span<double> lasting = stackalloc double[states];
+        bool hasShrunk = false;
+        _isAnyReturning = false;
+        for (int j = 0; j < states; j++)
+        {
+            ref Component it = ref _components[j];
+            double size = Math.Abs(chi[j]), last = Math.Abs(_last[j]);
+
+            // A leap in the first steps started from no scale at all, so its end must stand out of the whole of χ.
+            double now = it.LeapAt > Patience ? size : Dense.MaxAbs(chi);
+            if (it.PeakBeforeLeap is { } before && last > Leap * Math.Max(now, before) && 2 * last > _peak[j])
+            {
+                hasShrunk |= _peak[j] > before;
+                _peak[j] = before;
+                it.IsReturning = _isAnyReturning = true;
+            }
+            else if (it.IsReturning)
+            {
+                it.IsReturning = false;
+                it.PeakBeforeLeap = null;
+            }
+            else if (size > Leap * double.MaxNumber(_peak[j], last) && (it.PeakBeforeLeap is null || _steps > it.LeapAt + Patience))
+            {
+                it.PeakBeforeLeap = _peak[j];
+                it.LeapAt = _steps;
+                Farthest.Span.CopyTo(_farthestBefore);
+            }
+
+            bool isInDoubt = it.PeakBeforeLeap is not null && it.LeapAt > Patience && _steps < it.LeapAt + Patience;
+            lasting[j] = isInDoubt ? 0 : double.MinMagnitudeNumber(chi[j], double.MinMagnitudeNumber(_last[j], _beforeLast[j]));
+        }
+
+        if (hasShrunk)
+        {
+            Farthest.Set(_farthestBefore);
+            Measure();
+        }
+
+        Include(lasting);
     }
 
     private void Measure()
@@ -132,5 +153,5 @@ internal sealed class OperatingRegion(int states)
         }
     }
 
-    private record struct Component(double Last, double BeforeLast, double? PeakBeforeLeap, long LeapAt, bool IsReturning);
+    private record struct Component(double? PeakBeforeLeap, long LeapAt, bool IsReturning);
 }

@@ -1,4 +1,5 @@
 using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -11,9 +12,11 @@ internal sealed class PlantModel
     /// <summary>The most terms beyond the linear ones in a row.</summary>
     public const int ProductsPerRow = 4;
     private readonly KnownDrift? _nominal;
-    private readonly double[] _nudged;
-    private readonly double[] _ahead;
-    private readonly double[] _behind;
+    private readonly Vec _state;
+    private readonly Vec _drift;
+    private readonly Vec _prior;
+    private readonly Vec _there;
+    private readonly Vec _here;
 
     public PlantModel(Features features, int inputs, KnownDrift? nominal = null, SparseMap? saved = null)
     {
@@ -21,14 +24,16 @@ internal sealed class PlantModel
         _nominal = saved is null ? nominal : null;
         Saved = saved;
         Inputs = inputs;
-        Drift = new(features, n, n * (n + ProductsPerRow));
-        InputMatrix = new(features, n * inputs, n * inputs * (n + ProductsPerRow));
-        PriorShare = [.. Enumerable.Repeat(1.0, n)];
+        Drift = new(features, n, n * ProductsPerRow);
+        InputMatrix = new(features, n * inputs, n * inputs * ProductsPerRow);
+        PriorShare = new(n, 1);
         InputGain = [.. Enumerable.Repeat(1.0, inputs)];
         SlopeDeviation = new double[n * n];
-        _nudged = new double[n];
-        _ahead = new double[n];
-        _behind = new double[n];
+        _state = new(n);
+        _drift = new(n);
+        _prior = new(n);
+        _there = new(n * inputs);
+        _here = new(n * inputs);
     }
 
     public int States => PriorShare.Length;
@@ -40,7 +45,7 @@ internal sealed class PlantModel
 
     public bool HasPrior => _nominal is not null || Saved is not null;
 
-    public double[] PriorShare { get; }
+    public Vec PriorShare { get; }
 
     /// <summary>What the data add to the prior.</summary>
     public SparseMap Drift { get; }
@@ -70,7 +75,7 @@ internal sealed class PlantModel
     {
         Drift.CopyFrom(other.Drift);
         InputMatrix.CopyFrom(other.InputMatrix);
-        other.PriorShare.CopyTo(PriorShare, 0);
+        PriorShare.Set(other.PriorShare);
         other.InputGain.CopyTo(InputGain, 0);
         other.SlopeDeviation.CopyTo(SlopeDeviation, 0);
         Latency = other.Latency;
@@ -78,35 +83,48 @@ internal sealed class PlantModel
         Version++;
     }
 
-    public void Prior(double time, ReadOnlySpan<double> state, Span<double> drift)
+    /// <summary>The prior, before its shares; valid until the next call.</summary>
+    public Vec Prior(double time, Vec state)
     {
-        drift.Clear();
-        Saved?.AddValue(state, 1, drift);
-        _nominal?.Invoke(time, state, drift);
-        for (int j = 0; j < drift.Length && _nominal is not null; j++)
+        _prior.Clear();
+        Saved?.Evaluate(state, _prior);
+        _nominal?.Invoke(time, state, _prior);
+        for (int q = 0; q < _prior.Quads.Length && _nominal is not null; q++)
         {
             // Where the user's equations are undefined, they say nothing.
-            drift[j] = double.IsFinite(drift[j]) ? drift[j] : 0;
+            _prior.Quads[q] &= Vec.WhereFinite(_prior.Quads[q]);
         }
+
+        return _prior;
     }
 
     /// <summary>f̂(x).</summary>
+    public void Evaluate(double time, Vec state, Vec drift)
+    {
+        Drift.Evaluate(state, drift);
+        if (HasPrior)
+        {
+            Quad[] prior = Prior(time, state).Quads;
+            for (int q = 0; q < prior.Length; q++)
+            {
+                drift.Quads[q] += PriorShare.Quads[q] * prior[q];
+            }
+        }
+    }
+
+    /// <summary>The same for vectors that are stored in another way.</summary>
     public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> drift)
     {
-        Prior(time, state, drift);
-        for (int j = 0; j < drift.Length && HasPrior; j++)
-        {
-            drift[j] *= PriorShare[j];
-        }
-
-        Drift.AddValue(state, 1, drift);
+        _state.Set(state);
+        Evaluate(time, _state, _drift);
+        Dense.Copy(drift, _drift);
     }
 
     /// <summary>∂f̂/∂x, given each state's usual size.</summary>
     public void Jacobian(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> extent, Span<double> jacobian)
     {
         PriorJacobian(time, state, extent, jacobian);
-        Drift.AddJacobian(state, jacobian);
+        Drift.AddJacobian(_state, jacobian);
     }
 
     /// <summary>The prior's part of ∂f̂/∂x; by central differences for a nominal drift.</summary>
@@ -114,43 +132,47 @@ internal sealed class PlantModel
     {
         int n = States;
         jacobian.Clear();
-        Saved?.AddJacobian(state, jacobian);
-        state.CopyTo(_nudged);
+        _state.Set(state);
+        Saved?.AddJacobian(_state, jacobian);
         for (int j = 0; j < n && _nominal is not null; j++)
         {
             double nudge = Math.Max(1e-5 * extent[j], 1e-8 * Math.Abs(state[j]));
-            _nudged[j] = state[j] + nudge;
-            Prior(time, _nudged, _ahead);
-            _nudged[j] = state[j] - nudge;
-            Prior(time, _nudged, _behind);
-            _nudged[j] = state[j];
+            _state[j] = state[j] + nudge;
+            _drift.Set(Prior(time, _state));
+            _state[j] = state[j] - nudge;
+            _drift.AddScaled(-1, Prior(time, _state));
+            _state[j] = state[j];
             for (int i = 0; i < n; i++)
             {
-                jacobian[(i * n) + j] = (_ahead[i] - _behind[i]) / (2 * nudge);
+                jacobian[(i * n) + j] = _drift[i] / (2 * nudge);
             }
         }
 
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < n && HasPrior; i++)
         {
             Dense.SetScaled(jacobian.Slice(i * n, n), PriorShare[i], jacobian[(i * n)..]);
         }
     }
 
     /// <summary>g(to)·diag(gain), given g at another state.</summary>
-    public void InputMatrixAt(ReadOnlySpan<double> to, ReadOnlySpan<double> from, ReadOnlySpan<double> g, Span<double> moved)
+    public void InputMatrixAt(Vec to, Vec from, Vec g, Vec moved)
     {
-        g.CopyTo(moved);
+        moved.Set(g);
         if (!InputMatrix.IsConstant)
         {
             // Many states could explain how g has changed so far, so no slope is followed further than the data are wide.
-            Span<double> near = _nudged;
-            for (int j = 0; j < near.Length; j++)
+            for (int q = 0; q < _state.Quads.Length; q++)
             {
-                near[j] = from[j] + Math.Min(Math.Max(to[j] - from[j], -InputMatrix.Reach[j]), InputMatrix.Reach[j]);
+                Quad reach = InputMatrix.Reach.Quads[q];
+                _state.Quads[q] = from.Quads[q] + Min(Max(to.Quads[q] - from.Quads[q], -reach), reach);
             }
 
-            InputMatrix.AddValue(near, 1, moved);
-            InputMatrix.AddValue(from, -1, moved);
+            InputMatrix.Evaluate(_state, _there);
+            InputMatrix.Evaluate(from, _here);
+            for (int q = 0; q < moved.Quads.Length; q++)
+            {
+                moved.Quads[q] += _there.Quads[q] - _here.Quads[q];
+            }
         }
 
         ApplyGain(moved, InputGain, 1, moved);
@@ -159,12 +181,12 @@ internal sealed class PlantModel
     /// <summary>factor · g·diag(gain).</summary>
     public static void ApplyGain(ReadOnlySpan<double> g, ReadOnlySpan<double> gains, double factor, Span<double> acting)
     {
-        for (int at = 0; at < g.Length;)
+        Dense.SetScaled(acting, factor, g);
+        for (int l = 0; l < gains.Length; l++)
         {
-            foreach (double gain in gains)
+            for (int at = l; gains[l] != 1 && at < acting.Length; at += gains.Length)
             {
-                acting[at] = factor * gain * g[at];
-                at++;
+                acting[at] *= gains[l];
             }
         }
     }

@@ -149,7 +149,7 @@ internal sealed class Regression(int width, int capacity)
             _products.AsSpan(i * width, width).CopyTo(row);
             for (int j = 0; j < i; j++)
             {
-                Wide.AddScaled(row, -_cholesky[i, j], _projected.AsSpan(j * width));
+                Dense.AddScaled(row, -_cholesky[i, j], _projected.AsSpan(j * width));
             }
 
             Dense.SetScaled(row, 1 / _cholesky[i, i], row);

@@ -1,3 +1,4 @@
+using Phalanx.Numerics;
 using Phalanx.Sensing;
 
 namespace Phalanx.Identification;
@@ -5,18 +6,18 @@ namespace Phalanx.Identification;
 /// <summary>The part of a follower's measured rate that neither its input nor its model explains.</summary>
 internal sealed class Residual(OwnMotion own, PlantModel model)
 {
-    private readonly double[] _last = new double[own.States];
+    private readonly Vec _last = new(own.States);
     private int _version;
     private int _run;
 
     /// <summary>f̂ in the middle of the last step.</summary>
-    public double[] Explained { get; } = new double[own.States];
+    public Vec Explained { get; } = new(own.States);
 
     /// <summary>ẋ - gu - f̂.</summary>
-    public double[] Value { get; } = new double[own.States];
+    public Vec Value { get; } = new(own.States);
 
     /// <summary>The change of <see cref="Value"/> in the last step. Both ends are under one model, so a new fit is no change.</summary>
-    public double[] Change { get; } = new double[own.States];
+    public Vec Change { get; } = new(own.States);
 
     /// <summary>Whether the last two steps both had a rate.</summary>
     public bool HasChange => _run > 1;
@@ -30,7 +31,7 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
         }
 
         _version = model.Version;
-        Value.CopyTo(_last, 0);
+        _last.Set(Value);
     }
 
     /// <summary>Call it afterwards.</summary>
@@ -42,19 +43,19 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
             Evaluate();
         }
 
-        for (int j = 0; j < Value.Length; j++)
+        for (int q = 0; q < _last.Quads.Length; q++)
         {
-            Change[j] = HasChange && double.IsFinite(Value[j] - _last[j]) ? Value[j] - _last[j] : 0;
+            Quad change = Value.Quads[q] - _last.Quads[q];
+            Change.Quads[q] = HasChange ? change & Vec.WhereFinite(change) : Quad.Zero;
         }
     }
 
     private void Evaluate()
     {
         model.Evaluate(own.MidTime, own.MidState, Explained);
-        own.Push(model.InputGain, Value);
-        for (int j = 0; j < Value.Length; j++)
+        for (int q = 0; q < _last.Quads.Length; q++)
         {
-            Value[j] = own.Rate[j] - Value[j] - Explained[j];
+            Value.Quads[q] = own.Rate.Quads[q] - own.Push(q, model.InputGain) - Explained.Quads[q];
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -8,92 +9,137 @@ namespace Phalanx.Identification;
 /// A vector function of the state: a constant and a few <see cref="Features"/> in each row, in storage that is reused. Outside the
 /// box from Low to High, where there were no data, a product continues along its tangent as far as its reach, and then stays as it is.
 /// </summary>
-internal sealed class SparseMap(Features features, int rows, int mostTerms)
+internal sealed class SparseMap(Features features, int rows, int mostProducts)
 {
-    private readonly List<Term> _terms = new(mostTerms);
+    /// <summary>The coefficient of each variable on its own.</summary>
+    private readonly Columns _linear = new(rows, features.Variables);
 
-    /// <summary>The variables at the nearest point of the box, the way beyond it, and how much of that a product follows.</summary>
-    private readonly double[] _split = new double[3 * features.Variables];
+    /// <summary>The variables; the same at the nearest point of the box; and how far beyond that a product follows each.</summary>
+    private readonly Columns _split = new(features.Variables, 3);
+    private readonly List<Term> _products = new(mostProducts);
 
     public Features Features => features;
 
-    public double[] Constant { get; } = new double[rows];
+    public Vec Constant { get; } = new(rows);
 
-    public double[] Low { get; } = new double[features.States];
+    public Vec Low { get; } = new(features.States);
 
-    public double[] High { get; } = new double[features.States];
+    public Vec High { get; } = new(features.States);
 
     /// <summary>How far beyond the box the products are followed.</summary>
-    public double[] Reach { get; } = new double[features.States];
+    public Vec Reach { get; } = new(features.States);
 
-    public IReadOnlyList<Term> Terms => _terms;
+    /// <summary>Row by row, and in each the products last.</summary>
+    public IEnumerable<Term> Terms => Enumerable.Range(0, rows).SelectMany(row => Enumerable.Range(0, features.Variables)
+        .Where(variable => _linear[row, variable] != 0)
+        .Select(variable => new Term(row, features.FactorsOf(variable), _linear[row, variable]))
+        .Concat(_products.Where(term => term.Row == row)));
 
-    public bool IsConstant => _terms.Count == 0;
+    public int Count { get; private set; }
+
+    public bool IsConstant => Count == 0;
 
     /// <summary>Whether the Jacobian depends on the state.</summary>
     public bool IsCurved { get; private set; }
 
     public void Clear()
     {
-        _terms.Clear();
-        Array.Clear(Constant);
+        Array.Clear(_linear.Quads);
+        _products.Clear();
+        Constant.Clear();
+        Count = 0;
         IsCurved = false;
     }
 
+    /// <summary>Products must be added in the order of their rows.</summary>
     public void Add(Term term)
     {
-        _terms.Add(term);
+        if (term.Factors is [int variable])
+        {
+            _linear[term.Row, variable] += term.Coefficient;
+        }
+        else
+        {
+            _products.Add(term);
+        }
+
+        Count++;
         IsCurved |= term.Factors.Length > 1 || term.Factors[0] >= features.States;
     }
 
     public void CopyFrom(SparseMap other)
     {
-        other.Constant.CopyTo(Constant, 0);
-        other.Low.CopyTo(Low, 0);
-        other.High.CopyTo(High, 0);
-        other.Reach.CopyTo(Reach, 0);
-        _terms.Clear();
-        _terms.AddRange(other._terms);
+        Constant.Set(other.Constant);
+        Low.Set(other.Low);
+        High.Set(other.High);
+        Reach.Set(other.Reach);
+        other._linear.Quads.CopyTo(_linear.Quads, 0);
+        _products.Clear();
+        _products.AddRange(other._products);
+        Count = other.Count;
         IsCurved = other.IsCurved;
     }
 
-    /// <summary>sum += factor · the function.</summary>
-    public void AddValue(ReadOnlySpan<double> state, double factor, Span<double> sum)
+    public bool DependsOn(int state)
     {
-        int count = features.Variables;
-        Span<double> inside = _split.AsSpan(0, count), beyond = _split.AsSpan(count, count), followed = _split.AsSpan(2 * count, count);
-        Split(state, inside, beyond, followed);
-        Dense.AddScaled(sum, factor, Constant);
-        ReadOnlySpan<Term> terms = CollectionsMarshal.AsSpan(_terms);
-        for (int at = 0; at < terms.Length;)
+        bool depends = false;
+        for (int variable = 0; variable < features.Variables; variable++)
         {
-            int row = terms[at].Row;
-            double total = sum[row];
-            for (; at < terms.Length && terms[at].Row == row; at++)
+            foreach (Term term in _products)
             {
-                // The value at the nearest point of the box, and the slope from there to the state.
-                int[] factors = terms[at].Factors;
-                double value = inside[factors[0]], slope = factors.Length > 1 ? followed[factors[0]] : beyond[factors[0]];
-                for (int k = 1; k < factors.Length; k++)
-                {
-                    slope = (slope * inside[factors[k]]) + (value * followed[factors[k]]);
-                    value *= inside[factors[k]];
-                }
-
-                total += factor * terms[at].Coefficient * (value + slope);
+                depends |= features.StateOf(variable) == state && term.Factors.Contains(variable);
             }
 
-            sum[row] = total;
+            depends |= features.StateOf(variable) == state && Dense.MaxAbs(_linear.Column(variable)) > 0;
+        }
+
+        return depends;
+    }
+
+    public void Evaluate(Vec state, Vec value)
+    {
+        Split(state);
+        ReadOnlySpan<double> variables = _split.Column(0), inside = _split.Column(1), followed = _split.Column(2);
+        ReadOnlySpan<Term> products = CollectionsMarshal.AsSpan(_products);
+        Quad[] sums = value.Quads;
+        for (int q = 0, at = 0; q < sums.Length; q++)
+        {
+            Quad sum = Constant.Quads[q] + _linear.Times(q, variables);
+            for (; at < products.Length && products[at].Row < (q + 1) * Vec.Lanes; at++)
+            {
+                // The value at the nearest point of the box, and the slope from there to the state.
+                int[] factors = products[at].Factors;
+                double product = inside[factors[0]], slope = followed[factors[0]];
+                for (int k = 1; k < factors.Length; k++)
+                {
+                    slope = (slope * inside[factors[k]]) + (product * followed[factors[k]]);
+                    product *= inside[factors[k]];
+                }
+
+                sum += Vec.Only(products[at].Row, products[at].Coefficient * (product + slope));
+            }
+
+            sums[q] = sum;
         }
     }
 
     /// <summary>Adds the slopes, one row of n for each row of the function. Beyond its reach, a state keeps the slope that it had.</summary>
-    public void AddJacobian(ReadOnlySpan<double> state, Span<double> jacobian)
+    public void AddJacobian(Vec state, Span<double> jacobian)
     {
-        int count = features.Variables;
-        Span<double> inside = _split.AsSpan(0, count), beyond = _split.AsSpan(count, count), followed = _split.AsSpan(2 * count, count);
-        Split(state, inside, beyond, followed);
-        foreach ((int row, int[] factors, double coefficient) in _terms)
+        Split(state);
+        ReadOnlySpan<double> inside = _split.Column(1), followed = _split.Column(2);
+        int n = features.States;
+        for (int variable = 0; variable < inside.Length; variable++)
+        {
+            ReadOnlySpan<double> column = _linear.Column(variable);
+            double slope = features.Slope(variable, inside);
+            for (int row = 0, at = features.StateOf(variable); row < column.Length; row++, at += n)
+            {
+                jacobian[at] += slope * column[row];
+            }
+        }
+
+        foreach ((int row, int[] factors, double coefficient) in CollectionsMarshal.AsSpan(_products))
         {
             for (int k = 0; k < factors.Length; k++)
             {
@@ -105,21 +151,27 @@ internal sealed class SparseMap(Features features, int rows, int mostTerms)
                     value *= other == k ? 1 : inside[j];
                 }
 
-                jacobian[(row * features.States) + features.StateOf(factors[k])] += value + (beyond[factors[k]] == 0 ? slope : 0);
+                bool isInside = factors[k] >= n || (state[factors[k]] >= Low[factors[k]] && state[factors[k]] <= High[factors[k]]);
+                jacobian[(row * n) + features.StateOf(factors[k])] += value + (isInside ? slope : 0);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Split(ReadOnlySpan<double> state, Span<double> inside, Span<double> beyond, Span<double> followed)
+    private void Split(Vec state)
     {
-        features.WriteVariables(state, inside);
-        for (int j = 0; j < state.Length; j++)
+        for (int q = 0; q < state.Quads.Length; q++)
         {
-            double past = IsCurved ? state[j] - double.MinNative(double.MaxNative(state[j], Low[j]), High[j]) : 0;
-            beyond[j] = past;
-            inside[j] -= past;
-            followed[j] = double.MinNative(double.MaxNative(past, -Reach[j]), Reach[j]);
+            Quad x = state.Quads[q], past = x - MinNative(MaxNative(x, Low.Quads[q]), High.Quads[q]), reach = Reach.Quads[q];
+            _split.At(q, 0) = x - features.Origin.Quads[q];
+            _split.At(q, 1) = x - features.Origin.Quads[q] - past;
+            _split.At(q, 2) = MinNative(MaxNative(past, -reach), reach);
+        }
+
+        if (features.Angles.Length > 0)
+        {
+            features.WriteAngles(state, _split.Column(0));
+            _split.Column(0)[features.States..].CopyTo(_split.Column(1)[features.States..]);
         }
     }
 

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Identification;
 
 /// <summary>The operating point as it stands at one step: the slot, g there, and the input that holds a machine in it.</summary>
@@ -6,10 +8,10 @@ internal sealed class Trim(int states, int inputs)
     public double Time { get; set; }
 
     /// <summary>The state at which χ would be 0. A state that is left out of the design is in its slot wherever it is.</summary>
-    public double[] Slot { get; } = new double[states];
+    public Vec Slot { get; } = new(states);
 
     /// <summary>g·diag(gain) at the slot.</summary>
-    public double[] InputMatrix { get; } = new double[states * inputs];
+    public Vec InputMatrix { get; } = new(states * inputs);
 
     /// <summary>The input that keeps pace with the neighbours, against the drift and whatever else pushes.</summary>
     public double[] HoldingInput { get; } = new double[inputs];

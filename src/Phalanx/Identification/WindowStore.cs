@@ -80,8 +80,8 @@ internal sealed class WindowStore
     {
         if (Steps++ == 0)
         {
-            own.MidState.CopyTo(Low, 0);
-            own.MidState.CopyTo(High, 0);
+            own.MidState.Span.CopyTo(Low);
+            own.MidState.Span.CopyTo(High);
             _lastStep = own.Step - 2;
         }
 
@@ -146,16 +146,16 @@ internal sealed class WindowStore
     private void Sample(OwnMotion own, ReadOnlySpan<double> input)
     {
         Features.Evaluate(own.MidState, _sample);
-        _model.Prior(own.MidTime, own.MidState, _sample.AsSpan(FirstPrior, own.States));
-        own.MidInputMatrix.CopyTo(_sample, FirstEntry);
-        own.Rate.CopyTo(_sample, FirstRate);
-        for (int at = 0; at < own.MidInputMatrix.Length; at++)
+        _model.Prior(own.MidTime, own.MidState).Span.CopyTo(_sample.AsSpan(FirstPrior));
+        own.Rate.Span.CopyTo(_sample.AsSpan(FirstRate));
+        for (int j = 0, at = 0; j < own.States; j++)
         {
-            _sample[FirstPush + at] = own.MidInputMatrix[at] * input[at % own.Inputs];
-        }
+            for (int l = 0; l < input.Length; l++, at++)
+            {
+                _sample[FirstEntry + at] = own.MidG[j, l];
+                _sample[FirstPush + at] = own.MidG[j, l] * input[l];
+            }
 
-        for (int j = 0; j < own.States; j++)
-        {
             Low[j] = Math.Min(Low[j], own.MidState[j]);
             High[j] = Math.Max(High[j], own.MidState[j]);
         }

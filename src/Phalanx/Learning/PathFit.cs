@@ -186,10 +186,10 @@ internal sealed class PathFit
         row.Clear();
         _game.Basis.AddRate(chi, direction, 1, row);
         policy.Higher!.Rates(chi, direction, row[policy.Weights.Length..]);
-        Wide.AddScaled(_pull.AsSpan(0, _size), weight * error, row);
+        Dense.AddScaled(_pull.AsSpan(0, _size), weight * error, row);
         for (int i = 0; i < _size; i++)
         {
-            Wide.AddScaled(_gram.Values.AsSpan(i * _size, i + 1), weight * row[i], row);
+            Dense.AddScaled(_gram.Values.AsSpan(i * _size, i + 1), weight * row[i], row);
         }
     }
 }

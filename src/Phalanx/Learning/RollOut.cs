@@ -143,7 +143,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
             for (int i = 0; i < _states; i++)
             {
                 double factor = -model.G[(i * game.Inputs) + l] * game.Slope[l];
-                Wide.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, _localGain.AsSpan(l * _states));
+                Dense.AddScaled(_jacobian.AsSpan(i * _states, _states), factor, _localGain.AsSpan(l * _states));
             }
         }
     }

@@ -99,8 +99,8 @@ internal sealed class WindowRecorder
 
     private void SampleNode(TeamError team, ReadOnlySpan<double> g, int node)
     {
-        team.Chi.CopyTo(_open.Chi(node));
+        team.Chi.Span.CopyTo(_open.Chi(node));
         g.CopyTo(_open.G(node));
-        team.Exposure.CopyTo(_open.Exposure(node));
+        team.Exposure.Span.CopyTo(_open.Exposure(node));
     }
 }

@@ -11,28 +11,33 @@ internal sealed class BandPass(int size, int steps)
 
     /// <summary>The peak response to the start of a ramp, per unit of its <see cref="Rise"/>.</summary>
     public const double RampResponse = 0.25;
-    private readonly double[] _stages = new double[4 * size];
-    private readonly double[] _output = new double[size];
-    private bool _hasStarted;
 
-    /// <summary>How far a component has risen over about one time constant.</summary>
-    public double Rise(int component) => _stages[4 * component] - _stages[(4 * component) + 1];
+    private readonly Stages[] _stages = new Stages[Vec.QuadsFor(size)];
+    private readonly double _laterRate = 1.0 / steps;
+    private double _rate = 1;
 
-    /// <summary>Filters each component; the result is valid until the next call.</summary>
-    public ReadOnlySpan<double> Next(ReadOnlySpan<double> input)
+    public Vec Output { get; } = new(size);
+
+    /// <summary>How far a quad of components has risen over about one time constant.</summary>
+    public Quad Rise(int q) => _stages[q].First - _stages[q].Second;
+
+    public void Next(Vec input)
     {
-        double rate = _hasStarted ? 1.0 / steps : 1;
-        for (int j = 0; j < _output.Length; j++)
+        for (int q = 0; q < _stages.Length; q++)
         {
-            Span<double> stage = _stages.AsSpan(4 * j, 4);
-            stage[0] += rate * (input[j] - stage[0]);
-            stage[1] += rate * (stage[0] - stage[1]);
-            stage[2] += rate * (stage[1] - stage[2]);
-            stage[3] += rate * (stage[2] - stage[3]);
-            _output[j] = stage[1] - (2 * stage[2]) + stage[3];
+            ref Stages it = ref _stages[q];
+            it.First += _rate * (input.Quads[q] - it.First);
+            it.Second += _rate * (it.First - it.Second);
+            it.Third += _rate * (it.Second - it.Third);
+            it.Fourth += _rate * (it.Third - it.Fourth);
+            Output.Quads[q] = it.Second - (2 * it.Third) + it.Fourth;
         }
 
-        _hasStarted = true;
-        return _output;
+        _rate = _laterRate;
+    }
+
+    private struct Stages
+    {
+        public Quad First, Second, Third, Fourth;
     }
 }

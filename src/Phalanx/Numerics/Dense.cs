@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Phalanx.Numerics;
@@ -11,8 +12,15 @@ internal static class Dense
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         b = b[..a.Length];
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
+        Quad sums = Quad.Zero;
+        int i = 0;
+        for (; i <= a.Length - Vec.Lanes; i += Vec.Lanes)
+        {
+            sums += QuadAt(a, i) * QuadAt(b, i);
+        }
+
+        double sum = i > 0 ? Vector256.Sum(sums) : 0;
+        for (; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }
@@ -20,12 +28,35 @@ internal static class Dense
         return sum;
     }
 
+    /// <summary>y = x. For so few numbers, the runtime's copy spends most of its time choosing how.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Copy(Span<double> y, ReadOnlySpan<double> x)
+    {
+        x = x[..y.Length];
+        int i = 0;
+        for (; i <= y.Length - Vec.Lanes; i += Vec.Lanes)
+        {
+            QuadAt(y, i) = QuadAt(x, i);
+        }
+
+        for (; i < y.Length; i++)
+        {
+            y[i] = x[i];
+        }
+    }
+
     /// <summary>y += factor·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
         x = x[..y.Length];
-        for (int i = 0; i < y.Length; i++)
+        int i = 0;
+        for (; i <= y.Length - Vec.Lanes; i += Vec.Lanes)
+        {
+            QuadAt(y, i) += factor * QuadAt(x, i);
+        }
+
+        for (; i < y.Length; i++)
         {
             y[i] += factor * x[i];
         }
@@ -36,7 +67,13 @@ internal static class Dense
     public static void SetScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
         x = x[..y.Length];
-        for (int i = 0; i < y.Length; i++)
+        int i = 0;
+        for (; i <= y.Length - Vec.Lanes; i += Vec.Lanes)
+        {
+            QuadAt(y, i) = factor * QuadAt(x, i);
+        }
+
+        for (; i < y.Length; i++)
         {
             y[i] = factor * x[i];
         }
@@ -66,24 +103,25 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void TransposedProduct(Span<double> y, ReadOnlySpan<double> a, ReadOnlySpan<double> x)
     {
+        a = a[..(x.Length * y.Length)];
         int j = 0;
-        for (; j + Vector256<double>.Count <= y.Length; j += Vector256<double>.Count)
+        for (; j <= y.Length - Vec.Lanes; j += Vec.Lanes)
         {
-            Vector256<double> sums = Vector256<double>.Zero;
-            for (int i = 0; i < x.Length; i++)
+            Quad sums = Quad.Zero;
+            for (int i = 0, at = j; i < x.Length; i++, at += y.Length)
             {
-                sums += Vector256.Create(a.Slice((i * y.Length) + j, Vector256<double>.Count)) * x[i];
+                sums += QuadAt(a, at) * x[i];
             }
 
-            sums.CopyTo(y[j..]);
+            QuadAt(y, j) = sums;
         }
 
         for (; j < y.Length; j++)
         {
             double sum = 0;
-            for (int i = 0; i < x.Length; i++)
+            for (int i = 0, at = j; i < x.Length; i++, at += y.Length)
             {
-                sum += a[(i * y.Length) + j] * x[i];
+                sum += a[at] * x[i];
             }
 
             y[j] = sum;
@@ -131,6 +169,17 @@ internal static class Dense
                         s[(i * rows) + j] += left * b[(j * inner) + other];
                     }
                 }
+            }
+        }
+    }
+
+    public static void Transpose(Span<double> transposed, ReadOnlySpan<double> a, int size)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < size; j++)
+            {
+                transposed[(j * size) + i] = a[(i * size) + j];
             }
         }
     }
@@ -191,15 +240,21 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsFinite(ReadOnlySpan<double> x)
     {
-        foreach (double value in x)
+        // x - x is 0 for a finite x, and NaN for any other.
+        Quad sums = Quad.Zero;
+        double sum = 0;
+        int i = 0;
+        for (; i <= x.Length - Vec.Lanes; i += Vec.Lanes)
         {
-            if (!double.IsFinite(value))
-            {
-                return false;
-            }
+            sums += QuadAt(x, i) - QuadAt(x, i);
         }
 
-        return true;
+        for (; i < x.Length; i++)
+        {
+            sum += x[i] - x[i];
+        }
+
+        return sum == 0 && sums == Quad.Zero;
     }
 
     public static double[] Flatten(double[][] rows) => [.. rows.SelectMany(row => row)];
@@ -209,4 +264,9 @@ internal static class Dense
         int columns = matrix.Length / rows;
         return [.. Enumerable.Range(0, rows).Select(i => matrix[(i * columns)..((i + 1) * columns)])];
     }
+
+    /// <summary>Four numbers from a place on. The caller has checked that they are there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref Quad QuadAt(ReadOnlySpan<double> x, int at) =>
+        ref Unsafe.As<double, Quad>(ref Unsafe.Add(ref MemoryMarshal.GetReference(x), (uint)at));
 }

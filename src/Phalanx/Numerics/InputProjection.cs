@@ -1,56 +1,97 @@
+using System.Runtime.CompilerServices;
+using static System.Runtime.Intrinsics.Vector256;
+
 namespace Phalanx.Numerics;
 
 /// <summary>Finds the input c for which gc is nearest a given rate, with each state measured against a size of its own.</summary>
 internal sealed class InputProjection(int states, int inputs)
 {
-    private readonly Cholesky _cholesky = new(inputs);
-    private readonly double[] _transposed = new double[states * inputs];
+    private const double Jitter = 1e-9;
+
+    /// <summary>The transpose of (gᵀWg)⁻¹gᵀW.</summary>
+    private readonly Columns _weights = new(states, inputs);
+    private readonly Columns _g = new(states, inputs);
     private readonly double[] _normal = new double[inputs * inputs];
 
-    /// <summary>Computes the transpose of (gᵀWg)⁻¹gᵀW, with W = diag(1/size²).</summary>
-    public void Update(ReadOnlySpan<double> g, ReadOnlySpan<double> size)
+    /// <summary>Takes g, row by row, and W = diag(1/size²).</summary>
+    public void Update(ReadOnlySpan<double> g, Vec size)
     {
-        _normal.AsSpan().Clear();
-        for (int i = 0; i < states; i++)
+        int m = inputs, height = size.Quads.Length;
+        _g.Set(g, m);
+        Quad[] weights = _weights.Quads, columns = _g.Quads;
+        double[] normal = _normal;
+        for (int l = 0; l < m; l++)
         {
-            double weight = 1 / (size[i] * size[i]);
-            for (int l = 0; l < inputs; l++)
+            for (int other = 0; other < m; other++)
             {
-                double entry = _transposed[(i * inputs) + l] = weight * g[(i * inputs) + l];
-                for (int other = 0; other <= l; other++)
+                Quad sum = Quad.Zero;
+                for (int q = 0; q < height; q++)
                 {
-                    _normal[(l * inputs) + other] += entry * g[(i * inputs) + other];
+                    weights[(l * height) + q] = columns[(l * height) + q] / (size.Quads[q] * size.Quads[q]);
+                    sum += weights[(l * height) + q] * columns[(other * height) + q];
+                }
+
+                normal[(l * m) + other] = other == l ? (Sum(sum) + 1e-300) * (1 + Jitter) : Sum(sum);
+            }
+        }
+
+        // Gauss and Jordan's elimination, which needs no pivoting on a positive definite matrix.
+        for (int l = 0; l < m; l++)
+        {
+            double inverse = 1 / normal[(l * m) + l];
+            if (inverse is not (> 0 and < double.PositiveInfinity))
+            {
+                Array.Clear(weights);
+                return;
+            }
+
+            for (int other = 0; other < m; other++)
+            {
+                double factor = other == l ? 0 : normal[(other * m) + l] * inverse;
+                for (int k = l + 1; k < m && factor != 0; k++)
+                {
+                    normal[(other * m) + k] -= factor * normal[(l * m) + k];
+                }
+
+                for (int q = 0; q < height && factor != 0; q++)
+                {
+                    weights[(other * height) + q] -= factor * weights[(l * height) + q];
                 }
             }
         }
 
-        Dense.AddToDiagonal(_normal, inputs, 1e-300);
-        if (!_cholesky.Factor(_normal, inputs, jitter: 1e-9))
+        for (int l = 0; l < m; l++)
         {
-            _transposed.AsSpan().Clear();
-            return;
-        }
-
-        for (int i = 0; i < states; i++)
-        {
-            if (Dense.MaxAbs(g.Slice(i * inputs, inputs)) > 0)
+            for (int q = 0; q < height; q++)
             {
-                _cholesky.Solve(_transposed.AsSpan(i * inputs, inputs));
+                weights[(l * height) + q] /= normal[(l * m) + l];
             }
         }
     }
 
-    public void Apply(ReadOnlySpan<double> rate, Span<double> input) => Dense.TransposedProduct(input, _transposed, rate);
+    /// <summary>One input of the answer for a rate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Input(int input, Vec rate) => _weights.Dot(input, rate);
+
+    public void Apply(ReadOnlySpan<double> rate, Span<double> input)
+    {
+        for (int l = 0; l < input.Length; l++)
+        {
+            input[l] = Dense.Dot(_weights.Column(l), rate);
+        }
+    }
 
     /// <summary>The variance of one input, given that of each rate.</summary>
-    public double Variance(int input, ReadOnlySpan<double> variances)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Variance(int input, Vec variances)
     {
-        double sum = 0;
-        for (int i = 0; i < states; i++)
+        Quad sum = Quad.Zero;
+        for (int q = 0; q < variances.Quads.Length; q++)
         {
-            sum += _transposed[(i * inputs) + input] * _transposed[(i * inputs) + input] * variances[i];
+            Quad weights = _weights.At(q, input);
+            sum += weights * weights * variances.Quads[q];
         }
 
-        return sum;
+        return Sum(sum);
     }
 }

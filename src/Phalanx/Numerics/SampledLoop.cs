@@ -5,9 +5,6 @@ internal sealed class SampledLoop(int states, int inputs, double period)
 {
     private readonly double[] _transition = new double[states * states];
     private readonly double[] _heldInput = new double[states * inputs];
-    private readonly double[] _integral = new double[states * states];
-    private readonly double[] _power = new double[states * states];
-    private readonly double[] _work = new double[states * states];
 
     /// <summary>Φ of x⁺ = Φx + Γu.</summary>
     public ReadOnlySpan<double> Transition => _transition;
@@ -15,53 +12,64 @@ internal sealed class SampledLoop(int states, int inputs, double period)
     /// <summary>Γ of x⁺ = Φx + Γu.</summary>
     public ReadOnlySpan<double> HeldInput => _heldInput;
 
-    /// <summary>Computes Φ = exp(Ah) and ∫exp(At)dt B, by a Taylor series on a short interval that is then doubled.</summary>
-    public void SetPlant(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    /// <summary>Writes exp(At), and its integral unless that is empty, by a Taylor series on a short interval that is then doubled.</summary>
+    public static void Exponentiate(ReadOnlySpan<double> a, double time, Span<double> flow, Span<double> integral, int size)
     {
-        int doublings = (int)Math.Clamp(Math.Ceiling(Math.Log2(4 * Dense.Norm(a) * period)), 0, 60);
-        double interval = Math.ScaleB(period, -doublings);
-        Dense.SetIdentity(_power, states);
-        Dense.SetIdentity(_transition, states);
-        Dense.SetScaled(_integral, interval, _power);
+        Span<double> power = stackalloc double[a.Length], work = stackalloc double[a.Length];
+        int doublings = (int)Math.Clamp(Math.Ceiling(Math.Log2(4 * Dense.Norm(a) * time)), 0, 60);
+        double interval = Math.ScaleB(time, -doublings);
+        Dense.SetIdentity(power, size);
+        Dense.SetIdentity(flow, size);
+        Dense.SetScaled(integral, interval, power);
         for (int order = 1; order <= 12; order++)
         {
-            Dense.Multiply(_work, _power, a, states, states);
-            Dense.SetScaled(_power, interval / order, _work);
-            Dense.AddScaled(_transition, 1, _power);
-            Dense.AddScaled(_integral, interval / (order + 1), _power);
+            Dense.Multiply(work, power, a, size, size);
+            Dense.SetScaled(power, interval / order, work);
+            Dense.AddScaled(flow, 1, power);
+            Dense.AddScaled(integral, interval / (order + 1), power);
         }
 
         for (int k = 0; k < doublings; k++)
         {
-            Dense.Multiply(_work, _transition, _integral, states, states);
-            Dense.AddScaled(_integral, 1, _work);
-            Dense.Multiply(_work, _transition, _transition, states, states);
-            _work.CopyTo(_transition, 0);
-        }
+            if (!integral.IsEmpty)
+            {
+                Dense.Multiply(work, flow, integral, size, size);
+                Dense.AddScaled(integral, 1, work);
+            }
 
-        Dense.Multiply(_heldInput, _integral, b, states, inputs);
+            Dense.Multiply(work, flow, flow, size, size);
+            work.CopyTo(flow);
+        }
+    }
+
+    public void SetPlant(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        Span<double> integral = stackalloc double[a.Length];
+        Exponentiate(a, period, _transition, integral, states);
+        Dense.Multiply(_heldInput, integral, b, states, inputs);
     }
 
     /// <summary>About how many times an error can grow under a gain before it decays: the longest column of M, M², M⁴ and so on.</summary>
     public double Overshoot(ReadOnlySpan<double> gain)
     {
-        Close(gain, 1);
+        Span<double> power = stackalloc double[_transition.Length], work = stackalloc double[_transition.Length];
+        Close(gain, 1, power);
         double most = 1;
         for (int squaring = 0; squaring < 10; squaring++)
         {
             for (int j = 0; j < states; j++)
             {
                 double square = 0;
-                for (int at = j; at < _power.Length; at += states)
+                for (int at = j; at < power.Length; at += states)
                 {
-                    square += _power[at] * _power[at];
+                    square += power[at] * power[at];
                 }
 
                 most = double.MaxNumber(most, square);
             }
 
-            Dense.Multiply(_work, _power, _power, states, states);
-            _work.CopyTo(_power, 0);
+            Dense.Multiply(work, power, power, states, states);
+            work.CopyTo(power);
         }
 
         return Math.Min(Math.Sqrt(most), 1e3);
@@ -73,29 +81,30 @@ internal sealed class SampledLoop(int states, int inputs, double period)
     /// </summary>
     public double GrowthRate(ReadOnlySpan<double> gain, double multiplier = 1)
     {
-        Close(gain, multiplier);
+        Span<double> power = stackalloc double[_transition.Length], work = stackalloc double[_transition.Length];
+        Close(gain, multiplier, power);
         double logRadius = 0, share = 1;
         for (int squaring = 0; squaring < 28; squaring++, share /= 2)
         {
-            double norm = Dense.Norm(_power);
+            double norm = Dense.Norm(power);
             if (!(norm > 0) || !double.IsFinite(norm))
             {
                 return norm == 0 ? -1 / period : double.PositiveInfinity;
             }
 
             logRadius += share * Math.Log(norm);
-            Dense.SetScaled(_work, 1 / norm, _power);
-            Dense.Multiply(_power, _work, _work, states, states);
+            Dense.SetScaled(work, 1 / norm, power);
+            Dense.Multiply(power, work, work, states, states);
         }
 
         return logRadius / period;
     }
 
     /// <summary>M = Φ - multiplier·ΓK.</summary>
-    private void Close(ReadOnlySpan<double> gain, double multiplier)
+    private void Close(ReadOnlySpan<double> gain, double multiplier, Span<double> closed)
     {
-        Dense.Multiply(_work, _heldInput, gain, states, states);
-        _transition.CopyTo(_power, 0);
-        Dense.AddScaled(_power, -multiplier, _work);
+        Dense.Multiply(closed, _heldInput, gain, states, states);
+        Dense.SetScaled(closed, -multiplier, closed);
+        Dense.AddScaled(closed, 1, _transition);
     }
 }

@@ -66,34 +66,6 @@ internal static class Wide
         }
     }
 
-    /// <summary>What <see cref="Dense.AddScaled"/> gives, to the last bit, for rows that are long and need not be padded.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
-    {
-        Span<Vector256<double>> sums = MemoryMarshal.Cast<double, Vector256<double>>(y);
-        ReadOnlySpan<Vector256<double>> terms = MemoryMarshal.Cast<double, Vector256<double>>(x)[..sums.Length];
-        for (int k = 0; k < sums.Length; k++)
-        {
-            sums[k] += terms[k] * factor;
-        }
-
-        int done = sums.Length * Vector256<double>.Count;
-        Dense.AddScaled(y[done..], factor, x[done..]);
-    }
-
-    /// <summary>Whether a padded row is finite: x - x is 0 for a finite x, and NaN for any other.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool IsFinite(Span<double> row)
-    {
-        Lanes sum = Lanes.Zero;
-        foreach (Lanes values in AsLanes(row))
-        {
-            sum += values - values;
-        }
-
-        return sum == Lanes.Zero;
-    }
-
     /// <summary>eˣ to about 1e-14, with x cut off at ±700.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Sensing;
@@ -7,10 +8,12 @@ internal sealed class ActuatorModel(int inputs, double period)
 {
     /// <summary>The longest delay that can be modelled, in steps.</summary>
     public const int LongestDelay = 30;
+    /// <summary>A power of two.</summary>
     private const int Memory = LongestDelay + 2;
     private readonly double[] _commands = new double[Memory * inputs];
     private readonly double[] _lagging = new double[inputs];
     private int _newest;
+    private double _meanShare;
 
     public Latency Latency { get; private set; }
 
@@ -30,6 +33,7 @@ internal sealed class ActuatorModel(int inputs, double period)
         WholeSteps = (int)delay;
         Fraction = delay - WholeSteps;
         Decay = Math.Exp(-period / latency.Lag);
+        _meanShare = latency.Lag / period * (1 - Decay);
     }
 
     public void Clear()
@@ -41,13 +45,12 @@ internal sealed class ActuatorModel(int inputs, double period)
     /// <summary>Takes the command of the step that has just ended, and writes the mean input that acted through it.</summary>
     public void Next(ReadOnlySpan<double> command, Span<double> acting)
     {
-        _newest = (_newest + 1) % Memory;
-        command.CopyTo(_commands.AsSpan(_newest * inputs));
-        double meanShare = Latency.Lag / period * (1 - Decay);
+        _newest = (_newest + 1) & (Memory - 1);
         for (int l = 0; l < inputs; l++)
         {
-            double delayed = Past(WholeSteps, l) + (Fraction * (Past(WholeSteps + 1, l) - Past(WholeSteps, l)));
-            acting[l] = delayed + (meanShare * (_lagging[l] - delayed));
+            _commands[(_newest * inputs) + l] = command[l];
+            double newer = Past(WholeSteps, l), delayed = newer + (Fraction * (Past(WholeSteps + 1, l) - newer));
+            acting[l] = delayed + (_meanShare * (_lagging[l] - delayed));
             _lagging[l] = delayed + (Decay * (_lagging[l] - delayed));
         }
     }
@@ -64,5 +67,6 @@ internal sealed class ActuatorModel(int inputs, double period)
         return (period * steps) + (Latency.Lag * (_lagging[input] - level));
     }
 
-    private double Past(int age, int input) => _commands[((_newest - age + Memory) % Memory * inputs) + input];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Past(int age, int input) => _commands[(((_newest - age) & (Memory - 1)) * inputs) + input];
 }

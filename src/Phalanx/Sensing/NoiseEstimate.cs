@@ -1,3 +1,6 @@
+using Phalanx.Numerics;
+using static System.Runtime.Intrinsics.Vector256;
+
 namespace Phalanx.Sensing;
 
 /// <summary>
@@ -17,43 +20,48 @@ internal sealed class NoiseEstimate(int states, bool isLive = true)
     /// <summary>After the first few samples, one counts as at most this many variances.</summary>
     private const double Outlier = 25;
     private const int SamplesBeforeClipping = 8;
-    private readonly double[] _reading = new double[states];
-    private readonly double[] _first = new double[states];
-    private readonly double[] _second = new double[states];
+    private readonly Vec _reading = new(states);
+    private readonly Vec _first = new(states);
+    private readonly Vec _second = new(states);
+    private readonly Vec _difference = new(states);
     private int _readings;
     private bool _hasSecond;
 
-    public double[] Variance { get; } = new double[states];
+    public Vec Variance { get; } = new(states);
+
+    public Vec Deviation { get; } = new(states);
 
     public long Samples { get; private set; }
 
     /// <summary>Takes in a reading, which may or may not follow the last one.</summary>
     public void AddReading(ReadOnlySpan<double> reading, bool follows)
     {
-        Span<double> second = stackalloc double[states];
         _readings = follows ? Math.Min(_readings + 1, 3) : 1;
         for (int j = 0; j < states; j++)
         {
-            second[j] = reading[j] - _reading[j] - _first[j];
+            _difference[j] = reading[j] - _reading[j] - _first[j];
             _first[j] = reading[j] - _reading[j];
             _reading[j] = reading[j];
         }
 
-        AddSecondDifference(second, 1, _readings == 3);
+        AddSecondDifference(_difference, 1, _readings == 3);
     }
 
     /// <summary>Takes in x₂ - 2x₁ + x₀ as a factor times a vector, if there is one at this step.</summary>
-    public void AddSecondDifference(ReadOnlySpan<double> difference, double factor, bool exists)
+    public void AddSecondDifference(Vec difference, double factor, bool exists)
     {
-        bool hasThird = exists && _hasSecond;
+        bool hasThird = exists && _hasSecond, isClipped = isLive && Samples >= SamplesBeforeClipping;
         Samples += hasThird ? 1 : 0;
-        double share = isLive ? Math.Max(3.0 / (Samples + 2), 1.0 / Memory) : 1.0 / Samples;
-        for (int j = 0; j < states; j++)
+        double share = !hasThird ? 0 : isLive ? Math.Max(3.0 / (Samples + 2), 1.0 / Memory) : 1.0 / Samples;
+        for (int q = 0; q < _second.Quads.Length; q++)
         {
-            double third = (factor * difference[j]) - _second[j], sample = third * third / ThirdDifferenceGain;
-            sample = isLive && Samples > SamplesBeforeClipping && Variance[j] > 0 ? Math.Min(sample, Outlier * Variance[j]) : sample;
-            Variance[j] += hasThird && double.IsFinite(sample) ? share * (sample - Variance[j]) : 0;
-            _second[j] = factor * difference[j];
+            Quad second = factor * difference.Quads[q], third = second - _second.Quads[q], variance = Variance.Quads[q];
+            Quad sample = third * third / ThirdDifferenceGain;
+            sample = isClipped ? ConditionalSelect(GreaterThan(variance, Quad.Zero), Min(sample, Outlier * variance), sample) : sample;
+            variance += (share * (sample - variance)) & Vec.WhereFinite(sample);
+            Variance.Quads[q] = variance;
+            Deviation.Quads[q] = Sqrt(variance);
+            _second.Quads[q] = second;
         }
 
         _hasSecond = exists;

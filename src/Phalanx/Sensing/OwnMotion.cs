@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Sensing;
@@ -8,7 +9,7 @@ namespace Phalanx.Sensing;
 /// </summary>
 internal sealed class OwnMotion(int states, int inputs, double period, IReadOnlyList<int> angles)
 {
-    private readonly int[] _angles = [.. angles];
+    private readonly Angles _angles = new(states, angles);
 
     public int States => states;
 
@@ -29,12 +30,12 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>Whether the state was measured at both ends of the last step.</summary>
     public bool HasRate { get; private set; }
 
-    public double[] State { get; } = new double[states];
+    public Vec State { get; } = new(states);
 
-    public double[] MidState { get; } = new double[states];
+    public Vec MidState { get; } = new(states);
 
     /// <summary>The measured ẋ.</summary>
-    public double[] Rate { get; } = new double[states];
+    public Vec Rate { get; } = new(states);
 
     /// <summary>The command that was held through the last step.</summary>
     public double[] Command { get; } = new double[inputs];
@@ -42,35 +43,53 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>The mean input that acted through it, which is another if the actuator is late.</summary>
     public double[] Input { get; } = new double[inputs];
 
-    /// <summary>g, as the controller is told it.</summary>
-    public double[] InputMatrix { get; } = new double[states * inputs];
+    /// <summary>g, as the controller is told it, row by row.</summary>
+    public Vec InputMatrix { get; } = new(states * inputs);
 
-    public double[] MidInputMatrix { get; } = new double[states * inputs];
+    /// <summary>The same by columns.</summary>
+    public Columns G { get; } = new(states, inputs);
+
+    /// <summary>g in the middle of the last step.</summary>
+    public Columns MidG { get; } = new(states, inputs);
 
     public bool IsFollowedBy(long step) => Step >= 0 && step == Step + 1;
 
-    public void Update(long step, ReadOnlySpan<double> state, ReadOnlySpan<double> g, ReadOnlySpan<double> command, ReadOnlySpan<double> input)
+    /// <summary>Takes in g as it is now, and what was commanded and what acted since the last measurement.</summary>
+    public void TakeInput(ReadOnlySpan<double> g, ReadOnlySpan<double> command, ReadOnlySpan<double> input)
     {
-        Span<double> next = stackalloc double[states];
-        state.CopyTo(next);
-        foreach (int j in Step < 0 ? [] : _angles)
+        Quad[] now = G.Quads, middle = MidG.Quads;
+        for (int q = 0; q < now.Length; q++)
         {
-            next[j] = State[j] + Angle.Wrap(state[j] - State[j]);
+            middle[q] = now[q];
         }
 
+        G.Set(g, inputs);
+        for (int q = 0; q < now.Length; q++)
+        {
+            middle[q] += 0.5 * (now[q] - middle[q]);
+        }
+
+        InputMatrix.Set(g);
+        for (int l = 0; l < command.Length; l++)
+        {
+            Command[l] = command[l];
+            Input[l] = input[l];
+        }
+    }
+
+    /// <summary>Takes in the state, after the input.</summary>
+    public void TakeState(long step, Vec state)
+    {
         HasRate = IsFollowedBy(step);
         double perTime = HasRate ? 1 / period : 0;
-        for (int j = 0; j < states; j++)
+        for (int q = 0; q < state.Quads.Length; q++)
         {
-            MidState[j] = (State[j] + next[j]) / 2;
-            Rate[j] = (next[j] - State[j]) * perTime;
-            State[j] = next[j];
+            Quad last = State.Quads[q], next = Step < 0 ? state.Quads[q] : _angles.Nearest(q, state.Quads[q], last);
+            MidState.Quads[q] = (last + next) * 0.5;
+            Rate.Quads[q] = (next - last) * perTime;
+            State.Quads[q] = next;
         }
 
-        Dense.Blend(MidInputMatrix, InputMatrix, g, 0.5);
-        g.CopyTo(InputMatrix);
-        command.CopyTo(Command);
-        input.CopyTo(Input);
         Step = step;
         IsCurrent = true;
     }
@@ -78,16 +97,7 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>Notes a measurement that could not be used.</summary>
     public void Miss() => IsCurrent = HasRate = false;
 
-    /// <summary>The last input as it acted on the state, g·diag(gain)·u.</summary>
-    public void Push(ReadOnlySpan<double> gain, Span<double> push)
-    {
-        Span<double> acting = stackalloc double[inputs];
-        for (int l = 0; l < inputs; l++)
-        {
-            acting[l] = HasRate ? gain[l] * Input[l] : 0;
-        }
-
-        push.Clear();
-        Dense.AddProduct(push, 1, MidInputMatrix, acting);
-    }
+    /// <summary>A quad of the last input as it acted on the state, g·diag(gain)·u.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Quad Push(int q, double[] gain) => MidG.Times(q, gain, Input);
 }

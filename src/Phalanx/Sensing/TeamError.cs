@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Sensing;
 
 /// <summary>A follower's coordination error, and all else that it works out from its neighbours' messages at one step.</summary>
@@ -6,32 +8,32 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>κ, the sum of the agent's link weights.</summary>
     public double Coupling { get; } = coupling;
 
-    public double[] Chi { get; } = new double[states];
+    public Vec Chi { get; } = new(states);
 
     /// <summary>κ times the error from the leader as the relay gives it, which no neighbour's motion changes; without news, χ.</summary>
-    public double[] FromSlot { get; } = new double[states];
+    public Vec FromSlot { get; } = new(states);
 
     /// <summary>χ in the middle of the last step.</summary>
-    public double[] MidChi { get; } = new double[states];
+    public Vec MidChi { get; } = new(states);
 
     /// <summary>The measured χ̇ less the known inputs, the agent's and its neighbours'.</summary>
-    public double[] ChiDrift { get; } = new double[states];
+    public Vec ChiDrift { get; } = new(states);
 
     /// <summary>
     /// What the holding input is found from: κ times the agent's drift less the leader's rate, or without that <see cref="ChiDrift"/>.
     /// </summary>
-    public double[] GuideDrift { get; } = new double[states];
+    public Vec GuideDrift { get; } = new(states);
 
     /// <summary>
     /// The χ that <see cref="GuideDrift"/> belongs to: each agent's state is taken at the time of its rate, however late.
     /// </summary>
-    public double[] ChiAtRates { get; } = new double[states];
+    public Vec ChiAtRates { get; } = new(states);
 
     /// <summary>The exposure S to the agent's and its neighbours' adversaries.</summary>
-    public double[] Exposure { get; } = new double[states * states];
+    public Vec Exposure { get; } = new(states * states);
 
     /// <summary>Σⱼ aᵢⱼ gⱼcⱼ, the neighbours' last holding inputs.</summary>
-    public double[] NeighborCorrection { get; } = new double[states];
+    public Vec NeighborCorrection { get; } = new(states);
 
     /// <summary>𝒰(u) + Σⱼ 𝒰ᵢⱼ(uⱼ) through the last step.</summary>
     public double InputCost { get; set; }
