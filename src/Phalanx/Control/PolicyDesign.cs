@@ -61,13 +61,13 @@ internal sealed class PolicyDesign
         IsStartGiven = isStartGiven;
         _safe = game.NewPolicy();
         _safe.CopyFrom(played);
-        _start = game.NewGrowingPolicy();
+        _start = played.Higher?.Degree > 2 ? game.NewGrowingPolicy() : game.NewPolicy();
         _start.CopyFrom(played);
         _riccatiPolicy = game.NewPolicy();
         _lastStart = game.NewPolicy();
         _discounted = game.NewPolicy();
         SeededRandom random = new(setup.Seed, "controller", setup.Id);
-        _riccati = new(game, _model, setup.StrongestMode);
+        _riccati = new(game, _model, setup.StrongestMode, setup.Depot);
         _guard = new(game, _model, setup.StrongestMode, random);
         _doubt = new(game, _model, random);
         bool learns = options.Kind == ControllerKind.Irl && _options.Gain != 0;
@@ -230,11 +230,12 @@ internal sealed class PolicyDesign
             if (!IsStartGiven && _isStabilizable)
             {
                 // The policy in use was made for an older model or another point. The new Riccati gain replaces it if it is lost
-                // there, or costs clearly more.
+                // there, or costs clearly more. One that has lost that trial is not tried again.
                 bool isBetter = !(_guard.GrowthRate(_inUse, _riccati.RaisedBy > 1 ? _known.Team.WeakestMode : 1) < 0);
                 _fallBacks += isBetter ? 1 : 0;
-                if (!isBetter && _game.Distance(_inUse, _riccatiPolicy, _model.Extent, _model.G) > StepAcceptance.Converged)
+                if (!isBetter && IsNew(_inUse) && IsNew(_lastStart))
                 {
+                    _lastStart.CopyFrom(_riccatiPolicy);
                     for (Routine scoring = _guard.BeginScoring(_inUse); scoring.Advance();)
                     {
                         yield return scoring.Work;
@@ -280,6 +281,10 @@ internal sealed class PolicyDesign
         _isGameSolvable = _riccati.EnsureSolvable();
         return _riccati.Work;
     }
+
+    /// <summary>Whether the Riccati gain is so far from a policy that a roll-out could tell their costs apart.</summary>
+    private bool IsNew(Policy known) =>
+        !(Math.Pow(_game.Distance(known, _riccatiPolicy, _model.Extent, _model.G), 2) <= StepAcceptance.ScoreTolerance);
 
     private void Adopt(Policy policy)
     {

@@ -24,6 +24,9 @@ internal sealed class Supervisor
 
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
+    /// <summary>The data are packed away after so many steps with nothing to learn.</summary>
+    private const int StepsBeforeStowing = 32;
+
     private readonly Knowledge _known;
     private readonly PolicyDesign? _design;
     private readonly Identifier? _identifier;
@@ -34,6 +37,7 @@ internal sealed class Supervisor
     private bool _isInRound;
     private bool _isGrowing;
     private long _step;
+    private long _lastBusyStep;
 
     /// <summary>Without a design, the policy is fixed.</summary>
     public Supervisor(Knowledge known, PolicyDesign? design, bool hasDefense)
@@ -87,6 +91,7 @@ internal sealed class Supervisor
 
         // An agent that an attack holds away from its slot knows too little of the slot to design for it.
         _isInRound = _isInRound || _identifier.IsDue || ((!alarm.IsOn || !isInformative) && HasPointMoved());
+        bool isBusy = _isInRound || isInformative || isProbing;
         int work = 0;
         for (; _isInRound && work < _workPerStep; work += _round.Work)
         {
@@ -98,13 +103,24 @@ internal sealed class Supervisor
         if (!_isInRound && Phase != Phase.Probing && _design?.Growth is { } growth)
         {
             _isGrowing = _isGrowing || (growth.IsDue && !_design.Learner!.Iteration.RestsOnMeasurements);
+            isBusy |= _isGrowing;
             for (; _isGrowing && work < WorkOfGrowth * _workPerStep; work += growth.Growing.Work)
             {
                 _isGrowing = growth.Growing.Advance();
             }
         }
 
-        _design?.Publish();
+        if (isBusy)
+        {
+            _design?.Publish();
+            _lastBusyStep = _step;
+        }
+        else if (_step == _lastBusyStep + StepsBeforeStowing)
+        {
+            _identifier.Stow();
+            _design?.Learner?.Windows.Stow();
+        }
+
         Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
         _step++;
     }

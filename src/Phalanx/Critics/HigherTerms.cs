@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Phalanx.Numerics;
 
 namespace Phalanx.Critics;
@@ -13,6 +14,8 @@ internal sealed class HigherTerms(int states, int mostDegree)
 
     /// <summary>A critic grows only as far as this degree and this many weights in all.</summary>
     private const int HighestDegree = 8, MostWeights = 80;
+    private static readonly ConcurrentDictionary<(int States, int Degree), Monomials[]> TablesOf = new();
+
     private Monomials _monomials = Monomials.Of(states, 2);
 
     /// <summary>2 while there are none.</summary>
@@ -29,7 +32,8 @@ internal sealed class HigherTerms(int states, int mostDegree)
 
     public double[] High { get; } = new double[states];
 
-    private Monomials[] Tables { get; } = [.. Enumerable.Range(2, mostDegree - 1).Select(degree => Monomials.Of(states, degree))];
+    private Monomials[] Tables { get; } = TablesOf.GetOrAdd(
+        (states, mostDegree), key => [.. Enumerable.Range(2, key.Degree - 1).Select(degree => Monomials.Of(key.States, degree))]);
 
     private int First => states + (states * (states + 1) / 2);
 

@@ -27,35 +27,42 @@ internal sealed class ErrorFilter(int capacity)
         Count = count;
         Current = shape;
         _logVariances = 0;
-        double white = 1 / (shape.TimeScale * shape.TimeScale), noise = 0, shared = 0, drift = 0, lastScale = 0;
+        double white = 1 / (shape.TimeScale * shape.TimeScale), noise = 0, shared = 0, drift = 0, lastScale = 0, scales = 1;
         for (int k = 0; k < count; k++)
         {
             WindowStore.Window window = windows[k];
-            double steps = window.Steps, next = 1.0 / window.LastBlock;
+            double steps = window.Steps, perStep = 1 / steps, next = 1.0 / window.LastBlock;
             bool isCut = k == 0 || window.Gap > 0;
             noise = isCut ? 1.0 / window.FirstBlock : noise;
             shared = isCut ? 0 : shared;
             drift += white * white * window.Roughness * (steps + window.Gap) * (steps + window.Gap);
-            double others = ((noise + next) / (steps * steps)) + (0.5 * white * window.Roughness / steps);
+            double others = ((noise + next) * perStep * perStep) + (0.5 * white * window.Roughness * perStep);
             if (k == 0)
             {
                 _gains[0] = new(FromNoise: 0, ToNoise: 0, ToDrift: 1, Scale: 0, FromBefore: 0);
                 noise = next;
-                shared = -next / steps;
+                shared = -next * perStep;
                 drift = others;
                 continue;
             }
 
-            double variance = others + drift - (2 * shared / steps), scale = 1 / Math.Sqrt(variance);
-            double toNoise = next / steps / variance, toDrift = (drift - (shared / steps)) / variance;
+            double variance = others + drift - (2 * shared * perStep), precision = 1 / variance, scale = Math.Sqrt(precision);
+            double toNoise = next * perStep * precision, toDrift = (drift - (shared * perStep)) * precision;
             _gains[k] = isCut || k == 1
-                ? new(isCut ? 0 : 1 / steps, toNoise, toDrift, scale * Math.Sqrt(1 - (shape.Persistence * shape.Persistence)), 0)
-                : new(1 / steps, toNoise, toDrift, scale, shape.Persistence * lastScale);
+                ? new(isCut ? 0 : perStep, toNoise, toDrift, scale * Math.Sqrt(1 - (shape.Persistence * shape.Persistence)), 0)
+                : new(perStep, toNoise, toDrift, scale, shape.Persistence * lastScale);
             noise = next - (toNoise * toNoise * variance);
             shared = -toNoise * toDrift * variance;
             drift -= toDrift * toDrift * variance;
             lastScale = scale;
-            _logVariances -= 2 * Math.Log(_gains[k].Scale);
+
+            // One logarithm serves several windows.
+            scales *= _gains[k].Scale;
+            if (k % 8 == 0 || k == count - 1)
+            {
+                _logVariances -= 2 * Math.Log(scales);
+                scales = 1;
+            }
         }
 
         ConstantVariance = drift;

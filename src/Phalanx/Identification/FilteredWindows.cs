@@ -62,10 +62,21 @@ internal sealed class FilteredWindows(int capacity, int columns) : IMoments
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Products(int column, Span<double> products)
     {
-        products.Clear();
-        for (int k = 0; k < Count; k++)
+        Span<Lanes> sums = Wide.AsLanes(products), rows = Wide.AsLanes(_rows);
+        double[] entries = _rows;
+        int lanes = sums.Length, end = Count * lanes;
+        for (int first = 0; first < lanes; first++)
         {
-            Wide.AddScaled(Wide.AsLanes(products), _rows[(k * Width) + column], Wide.AsLanes(Row(k)));
+            // Two sums, since each waits for its last addition.
+            Lanes even = Lanes.Zero, odd = Lanes.Zero;
+            int at = 0;
+            for (; at + lanes < end; at += 2 * lanes)
+            {
+                even = Wide.MultiplyAdd(rows[at + first], Wide.All(entries[(at * Wide.Count) + column]), even);
+                odd = Wide.MultiplyAdd(rows[at + lanes + first], Wide.All(entries[((at + lanes) * Wide.Count) + column]), odd);
+            }
+
+            sums[first] = odd + (at < end ? Wide.MultiplyAdd(rows[at + first], Wide.All(entries[(at * Wide.Count) + column]), even) : even);
         }
     }
 }

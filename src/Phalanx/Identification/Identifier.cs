@@ -116,6 +116,13 @@ internal sealed class Identifier
         _idleSteps = 0;
     }
 
+    /// <summary>Packs the data away until they are next needed.</summary>
+    public void Stow()
+    {
+        _windows.Stow();
+        _fit.Latency.Stow();
+    }
+
     /// <summary>Asks for an early fit that all but forgets the old data.</summary>
     public void Contradict()
     {
@@ -183,7 +190,7 @@ internal sealed class Identifier
                     yield return _fit.ScoreLatency(row);
                 }
 
-                isMoving = _fit.Latency.Conclude();
+                isMoving = _fit.Latency.Conclude(IsModelTrusted);
             }
 
             bool needsFit = true;

@@ -29,15 +29,17 @@ internal sealed class LatencyFit
     private readonly WindowStore _windows;
     private readonly PlantModel _model;
     private readonly double _period;
-    private readonly ActuatorModel _actuator;
     private readonly Loan<Scratch> _scratch;
-    private readonly double[] _commands;
+    private readonly GrowingArray _commands;
     private readonly GrowingArray _changes;
-    private readonly double[] _applied;
+    private readonly GrowingArray _applied;
     private readonly double[] _deviance = new double[Candidates];
     private long _firstStep;
     private int _logged;
     private int _count;
+
+    /// <summary>Whether the data speak against every latency as strongly as they would have to speak for one.</summary>
+    private bool _isRuledOut;
 
     public LatencyFit(WindowStore windows, PlantModel model, double period, Depot? depot)
     {
@@ -45,11 +47,10 @@ internal sealed class LatencyFit
         _windows = windows;
         _model = model;
         _period = period;
-        _actuator = new(m, period);
-        _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m));
-        _commands = new double[LoggedSteps * m];
+        _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m, period));
+        _commands = new(depot, LoggedSteps * m);
         _changes = new(depot, Candidates * windows.Capacity * m);
-        _applied = new double[windows.Capacity * m];
+        _applied = new(depot, windows.Capacity * m);
     }
 
     /// <summary>Whether the last step's command was kept, so that its window must hold the command and not the acting input.</summary>
@@ -62,25 +63,39 @@ internal sealed class LatencyFit
     {
         _firstStep = _logged == 0 ? own.Step : _firstStep;
         IsLogging = own.HasRate && own.Step == _firstStep + _logged && _logged < LoggedSteps;
-        if (IsLogging)
+        _logged += IsLogging ? 1 : 0;
+        if (IsLogging && !_isRuledOut)
         {
-            own.Command.CopyTo(_commands, _logged++ * _model.Inputs);
+            _commands.Require(_logged * _model.Inputs);
+            own.Command.CopyTo(_commands.Values, (_logged - 1) * _model.Inputs);
         }
     }
 
     public void Clear()
     {
         _logged = _count = 0;
-        Array.Clear(_applied);
+        _isRuledOut = false;
+    }
+
+    public void Stow()
+    {
+        _commands.Stow(_isRuledOut ? 0 : _logged * _model.Inputs);
+        _applied.Stow(_isRuledOut ? 0 : _count * _model.Inputs);
     }
 
     /// <summary>False if no window has come that a latency could explain, or there are too few to tell one from the slopes.</summary>
     public bool TakeInWindows()
     {
         int before = _count;
-        while (_count < _windows.Count && _windows[_count].LastStep < _firstStep + _logged && _windows[_count].LastStep >= _firstStep)
+        while (!_isRuledOut && _count < _windows.Count && _windows[_count].LastStep < _firstStep + _logged && _windows[_count].LastStep >= _firstStep)
         {
             _count++;
+        }
+
+        if (_count > before)
+        {
+            _applied.Require(_count * _model.Inputs);
+            _applied.Values.AsSpan((before * _model.Inputs)..(_count * _model.Inputs)).Clear();
         }
 
         return _count > before && (_count >= _model.States + 6 || _model.Latency.Total > 0);
@@ -109,7 +124,7 @@ internal sealed class LatencyFit
     }
 
     /// <summary>Puts the best latency in the model, and its input in the windows. True if that is another than before.</summary>
-    public bool Conclude()
+    public bool Conclude(bool isModelTrusted)
     {
         int best = 0, m = _model.Inputs;
         double least = _deviance[0];
@@ -129,12 +144,18 @@ internal sealed class LatencyFit
             for (int l = 0; l < m; l++)
             {
                 double change = Changes(best)[(k * m) + l];
-                _windows.AddToInput(k, l, change - _applied[(k * m) + l]);
-                _applied[(k * m) + l] = change;
+                _windows.AddToInput(k, l, change - _applied.Values[(k * m) + l]);
+                _applied.Values[(k * m) + l] = change;
             }
         }
 
         _changes.Return();
+        _isRuledOut = isModelTrusted && _model.Latency.Total == 0 && before.Total == 0;
+        foreach (double deviance in _deviance.AsSpan(1 + Moves.Length))
+        {
+            _isRuledOut &= deviance > _deviance[0] + LatencyOdds;
+        }
+
         return _model.Latency != before;
     }
 
@@ -183,17 +204,23 @@ internal sealed class LatencyFit
     /// <summary>Writes each window's mean of the acting input less the command.</summary>
     private void Play(Latency latency, Span<double> changes)
     {
-        int m = _model.Inputs;
-        Span<double> acting = _scratch.Value.Acting.AsSpan(0, _logged * m);
-        _actuator.Clear();
-        _actuator.Set(latency);
-        for (int at = 0; at < acting.Length; at += m)
+        changes.Clear();
+        if (latency.Total == 0)
         {
-            _actuator.Next(_commands.AsSpan(at, m), acting.Slice(at, m));
+            return;
         }
 
-        Dense.AddScaled(acting, -1, _commands);
-        changes.Clear();
+        int m = _model.Inputs;
+        Span<double> acting = _scratch.Value.Acting.AsSpan(0, _logged * m), commands = _commands.Values;
+        ActuatorModel actuator = _scratch.Value.Actuator;
+        actuator.Clear();
+        actuator.Set(latency);
+        for (int at = 0; at < acting.Length; at += m)
+        {
+            actuator.Next(commands.Slice(at, m), acting.Slice(at, m));
+        }
+
+        Dense.AddScaled(acting, -1, commands);
         for (int k = 0; k < _count; k++)
         {
             WindowStore.Window window = _windows[k];
@@ -209,7 +236,7 @@ internal sealed class LatencyFit
     private bool Load(int row, ReadOnlySpan<double> coefficients, FilteredWindows data)
     {
         int n = _model.States, m = _model.Inputs;
-        double[] changes = _changes.Values;
+        double[] changes = _changes.Values, applied = _applied.Values;
         bool isActuated = false;
         for (int k = 0; k < _count; k++)
         {
@@ -224,7 +251,7 @@ internal sealed class LatencyFit
             {
                 for (int candidate = 0; candidate < Candidates && g[l] != 0; candidate++)
                 {
-                    double change = changes[(((candidate * _count) + k) * m) + l] - _applied[(k * m) + l];
+                    double change = changes[(((candidate * _count) + k) * m) + l] - applied[(k * m) + l];
                     columns[n + candidate] += _model.InputGain[l] * (push[l] + (g[l] * change));
                     isActuated = true;
                 }
@@ -237,14 +264,17 @@ internal sealed class LatencyFit
     /// <summary>What is needed only within one call.</summary>
     private sealed class Scratch
     {
-        public Scratch(int windows, int states, int inputs)
+        public Scratch(int windows, int states, int inputs, double period)
         {
+            Actuator = new(inputs, period);
             Filter = new(windows);
             Data = new(windows, states + Candidates + 1);
             Regression = new(Data.Width, states);
             Acting = new double[LoggedSteps * inputs];
             Array.Fill(Regression.Prior, double.PositiveInfinity);
         }
+
+        public ActuatorModel Actuator { get; }
 
         public ErrorFilter Filter { get; }
 

@@ -17,10 +17,7 @@ internal sealed class ModelDoubt
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly SampledLoop _loop;
-    private readonly double[] _normals;
-    private readonly double[] _jacobian;
-    private readonly double[] _turning;
-    private readonly double[] _gain;
+    private readonly Directions _normals;
 
     public ModelDoubt(LocalGame game, LocalModel model, SeededRandom random)
     {
@@ -28,28 +25,26 @@ internal sealed class ModelDoubt
         _game = game;
         _model = model;
         _loop = new(n, game.Inputs, model.Period);
-        _normals = [.. Enumerable.Range(0, Draws / 2 * n * n).Select(_ => random.Normal())];
-        _jacobian = new double[n * n];
-        _turning = new double[n * n];
-        _gain = new double[game.Inputs * n];
+        _normals = new(random);
     }
 
     /// <summary>The size of one draw's test, in the units of <see cref="Routine"/>.</summary>
-    public int Work => 40 * _jacobian.Length * _game.States;
+    public int Work => 40 * _model.Jacobian.Length * _game.States;
 
     public bool IsStableOnPlausible(Policy policy, int draw)
     {
-        ReadOnlySpan<double> normals = _normals.AsSpan(draw / 2 * _jacobian.Length);
+        Span<double> jacobian = stackalloc double[_model.Jacobian.Length], gain = stackalloc double[_model.G.Length];
         double reach = draw % 2 == 0 ? Deviations : -Deviations;
-        for (int at = 0; at < _jacobian.Length; at++)
+        for (int at = 0; at < jacobian.Length; at++)
         {
             bool isDesigned = !_model.IsLeftOut[at / _game.States] && !_model.IsLeftOut[at % _game.States];
-            _jacobian[at] = _model.Jacobian[at] + (isDesigned ? reach * normals[at] * _model.Plant.SlopeDeviation[at] : 0);
+            double normal = _normals.Normal((draw / 2 * jacobian.Length) + at);
+            jacobian[at] = _model.Jacobian[at] + (isDesigned ? reach * normal * _model.Plant.SlopeDeviation[at] : 0);
         }
 
-        _loop.SetPlant(_jacobian, _model.G);
-        _game.LocalGain(policy, _model.G, _gain);
-        return _loop.GrowthRate(_gain) < 0;
+        _loop.SetPlant(jacobian, _model.G);
+        _game.LocalGain(policy, _model.G, gain);
+        return _loop.GrowthRate(gain) < 0;
     }
 
     /// <summary>Whether A - GK at another operating point differs much from the design's, over the operating region.</summary>
@@ -61,18 +56,19 @@ internal sealed class ModelDoubt
         }
 
         int n = _game.States, m = _game.Inputs;
-        _model.Linearize(point, _jacobian, _turning);
-        _game.LocalGain(policy, _model.G, _gain);
+        Span<double> jacobian = stackalloc double[n * n], turning = stackalloc double[n * n], gain = stackalloc double[m * n];
+        _model.Linearize(point, jacobian, turning);
+        _game.LocalGain(policy, _model.G, gain);
         for (int i = 0; i < n; i++)
         {
             double change = 0, size = 0;
             for (int j = 0; j < n && !point.IsLeftOut[i]; j++)
             {
-                double before = _model.Jacobian[(i * n) + j], now = _jacobian[(i * n) + j];
+                double before = _model.Jacobian[(i * n) + j], now = jacobian[(i * n) + j];
                 for (int l = 0; l < m; l++)
                 {
-                    before -= _model.G[(i * m) + l] * _gain[(l * n) + j];
-                    now -= _model.Coupling * point.InputMatrix[(i * m) + l] * _gain[(l * n) + j];
+                    before -= _model.G[(i * m) + l] * gain[(l * n) + j];
+                    now -= _model.Coupling * point.InputMatrix[(i * m) + l] * gain[(l * n) + j];
                 }
 
                 double weight = point.IsLeftOut[j] ? 0 : _model.Extent[j] * _model.Extent[j];

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
@@ -18,16 +19,17 @@ internal interface IMoments
 /// </summary>
 internal sealed class Regression(int width, int capacity)
 {
-    private readonly Cholesky _cholesky = new(capacity);
+    private readonly Sweeper _sweeper = new(capacity + 1);
     private readonly int[] _columns = new int[capacity];
     private readonly double[] _squares = new double[width];
     private readonly double[] _withTarget = new double[width];
     private readonly double[] _products = new double[capacity * width];
     private readonly double[] _projected = new double[capacity * width];
-    private readonly double[] _normal = new double[capacity * capacity];
+    private readonly double[] _ridges = new double[capacity];
     private readonly double[] _inverseDiagonal = new double[capacity];
     private IMoments? _data;
     private int _target;
+    private bool _hasNewColumns;
     private double _nextVariance;
 
     /// <summary>The prior standard deviation of each column's coefficient; infinite for no prior.</summary>
@@ -71,6 +73,7 @@ internal sealed class Regression(int width, int capacity)
         data.Products(target, _withTarget);
         LeastError = Math.Max(leastError, 1e-13 * _squares[target]) + 1e-290;
         Count = 0;
+        _hasNewColumns = true;
 
         // The variance is approached from above, since from below a fit to few samples would take their errors for signal.
         _nextVariance = (0.1 * _squares[target] / Math.Max(samples, 1)) + LeastError;
@@ -81,11 +84,13 @@ internal sealed class Regression(int width, int capacity)
     {
         _data!.Products(column, _products.AsSpan(Count * width, width));
         _columns[Count++] = column;
+        _hasNewColumns = true;
     }
 
     public void RemoveAt(int index)
     {
         Count--;
+        _hasNewColumns = true;
         _columns[index] = _columns[Count];
         Array.Copy(_products, Count * width, _products, index * width, width);
     }
@@ -96,42 +101,45 @@ internal sealed class Regression(int width, int capacity)
     /// <summary>The same, under a given variance.</summary>
     public bool Solve(double variance)
     {
-        Variance = variance;
-        for (int i = 0; i < Count; i++)
+        if (_hasNewColumns)
         {
-            for (int j = 0; j <= i; j++)
-            {
-                _normal[(i * Count) + j] = _products[(i * width) + _columns[j]];
-            }
-
-            _normal[(i * Count) + i] += Ridge(_columns[i]) + 1e-300;
-            Coefficients[i] = _withTarget[_columns[i]];
+            Gather();
         }
 
-        if (!_cholesky.Factor(_normal, Count, jitter: 1e-14) && !_cholesky.Factor(_normal, Count, jitter: 1e-9))
+        Variance = variance;
+        Span<double> ridges = _ridges.AsSpan(0, Count);
+        for (int i = 0; i < ridges.Length; i++)
+        {
+            ridges[i] = Ridge(_columns[i]) + 1e-300;
+        }
+
+        if (!_sweeper.Sweep(ridges, jitter: 1e-14) && !_sweeper.Sweep(ridges, jitter: 1e-9))
         {
             return false;
         }
 
-        _cholesky.SolveLower(Coefficients);
-        double error = _squares[_target] - Dense.Dot(Coefficients.AsSpan(0, Count), Coefficients);
+        double error = _sweeper[Count, Count], freedom = Samples, size = 0;
         Error = Math.Max(error, LeastError);
-        _cholesky.SolveUpper(Coefficients);
-        _cholesky.InverseDiagonal(_inverseDiagonal, _normal);
-        DegreesOfFreedom = Samples;
-        for (int i = 0; i < Count; i++)
+        for (int i = 0; i < ridges.Length; i++)
         {
-            double ridge = Ridge(_columns[i]);
-            DegreesOfFreedom -= 1 - (ridge * _inverseDiagonal[i]);
-            error -= ridge * Coefficients[i] * Coefficients[i];
+            double coefficient = _sweeper[i, Count], inverse = _sweeper[i, i];
+            Coefficients[i] = coefficient;
+            _inverseDiagonal[i] = inverse;
+            freedom -= 1 - (ridges[i] * inverse);
+            error -= ridges[i] * coefficient * coefficient;
+            size += Math.Abs(coefficient);
         }
 
-        _nextVariance = Redundancy * Math.Max(error, LeastError) / Math.Max(DegreesOfFreedom, 1);
-        return double.IsFinite(Error) && Dense.IsFinite(Coefficients.AsSpan(0, Count));
+        DegreesOfFreedom = freedom;
+        _nextVariance = Redundancy * Math.Max(error, LeastError) / Math.Max(freedom, 1);
+        return double.IsFinite(Error) && double.IsFinite(size);
     }
 
     /// <summary>The standard deviation of the coefficient at a place in the fit.</summary>
     public double Deviation(int index) => Math.Sqrt(Variance * _inverseDiagonal[index]);
+
+    /// <summary>The size that this coefficient is expected to have.</summary>
+    public double RootMeanSquare(int index) => Math.Sqrt((Coefficients[index] * Coefficients[index]) + (Variance * _inverseDiagonal[index]));
 
     /// <summary>What the column at a place in the fit contributes to it.</summary>
     public Contribution Of(int index)
@@ -143,16 +151,17 @@ internal sealed class Regression(int width, int capacity)
     /// <summary>Prepares <see cref="IfAdded"/> for the present fit.</summary>
     public void Project()
     {
+        // Row i is column i's products with all, less what the columns before it explain: a row of the Cholesky factor, extended.
         for (int i = 0; i < Count; i++)
         {
             Span<double> row = _projected.AsSpan(i * width, width);
             _products.AsSpan(i * width, width).CopyTo(row);
             for (int j = 0; j < i; j++)
             {
-                Dense.AddScaled(row, -_cholesky[i, j], _projected.AsSpan(j * width));
+                Dense.AddScaled(row, -_projected[(j * width) + _columns[i]], _projected.AsSpan(j * width));
             }
 
-            Dense.SetScaled(row, 1 / _cholesky[i, i], row);
+            Dense.SetScaled(row, 1 / Math.Sqrt(_sweeper.Pivot(i)), row);
         }
     }
 
@@ -176,7 +185,26 @@ internal sealed class Regression(int width, int capacity)
     }
 
     /// <summary>The prior's share of a column's information.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Ridge(int column) => Variance / (Prior[column] * Prior[column]);
+
+    /// <summary>Hands over the moments of the columns in the fit, and last those of the target.</summary>
+    private void Gather()
+    {
+        _hasNewColumns = false;
+        _sweeper.Begin(Count + 1);
+        for (int i = 0; i < Count; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                _sweeper.Set(i, j, _products[(i * width) + _columns[j]]);
+            }
+
+            _sweeper.Set(Count, i, _withTarget[_columns[i]]);
+        }
+
+        _sweeper.Set(Count, Count, _squares[_target]);
+    }
 
     /// <summary>A column's coefficient, the error variance over that coefficient's variance, and the error without and with it.</summary>
     public readonly record struct Contribution(double Coefficient, double Information, double ErrorWithout, double ErrorWith);

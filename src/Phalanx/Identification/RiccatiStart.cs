@@ -4,14 +4,10 @@ using Phalanx.Numerics;
 namespace Phalanx.Identification;
 
 /// <summary>The appendix's first policy: the game Riccati equation on the identified model, inside tanh.</summary>
-internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode)
+internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode, Depot? depot = null)
 {
-    private readonly RiccatiSolver _solver = new(game.States);
-    private readonly double[] _a = new double[game.States * game.States];
-    private readonly double[] _s = new double[game.States * game.States];
-    private readonly double[] _q = new double[game.States * game.States];
+    private readonly Loan<RiccatiSolver> _solver = new(depot, new(game.States), () => new(game.States));
     private readonly double[] _p = new double[game.States * game.States];
-    private readonly double[] _inverseR = new double[game.Inputs * game.Inputs];
     private readonly double[] _gain = new double[game.Inputs * game.States];
     private int _lastAttempt;
 
@@ -93,24 +89,28 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     private bool TrySolve(double softening, double discount, bool withAdversary)
     {
         int n = game.States;
+        Span<double> a = stackalloc double[n * n], s = stackalloc double[n * n], q = stackalloc double[n * n];
+        Span<double> inverseR = stackalloc double[game.Inputs * game.Inputs];
         for (int l = 0; l < game.Inputs; l++)
         {
-            _inverseR[(l * game.Inputs) + l] = 1 / (softening * game.R[l]);
+            inverseR[(l * game.Inputs) + l] = 1 / (softening * game.R[l]);
         }
 
-        Dense.SetScaled(_s, withAdversary && model.HasAdversary ? -4 : 0, model.Exposure);
-        Dense.AddCongruence(_s, 1, model.G, _inverseR, n);
-        game.StateCost.QuadraticPart(model.Extent, _q);
+        Dense.SetScaled(s, withAdversary && model.HasAdversary ? -4 : 0, model.Exposure);
+        Dense.AddCongruence(s, 1, model.G, inverseR, n);
+        game.StateCost.QuadraticPart(model.Extent, q);
 
         // A state that the cost ignores gets a token weight, or an integrator behind it would leave no solution.
         double token = 1e-9 * game.StateCost.Level(model.Extent);
         for (int j = 0; j < n; j++)
         {
-            _q[(j * n) + j] += _q[(j * n) + j] == 0 ? token / (model.Extent[j] * model.Extent[j]) : 0;
+            q[(j * n) + j] += q[(j * n) + j] == 0 ? token / (model.Extent[j] * model.Extent[j]) : 0;
         }
 
-        model.Jacobian.CopyTo(_a, 0);
-        Dense.AddToDiagonal(_a, n, -discount);
-        return _solver.TrySolve(_a, _s, _q, _p);
+        model.Jacobian.CopyTo(a);
+        Dense.AddToDiagonal(a, n, -discount);
+        bool isSolved = _solver.Value.TrySolve(a, s, q, _p);
+        _solver.Return();
+        return isSolved;
     }
 }

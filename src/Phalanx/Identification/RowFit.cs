@@ -230,13 +230,13 @@ internal sealed class RowFit
 
     private ErrorFilter.Innovations Judge(ReadOnlySpan<double> coefficients)
     {
-        Span<int> used = stackalloc int[_regression.Coefficients.Length];
+        Span<(int Place, double Coefficient)> used = stackalloc (int, double)[_regression.Coefficients.Length];
         int count = 0;
         for (int column = 0; column < coefficients.Length; column++)
         {
             if (coefficients[column] != 0)
             {
-                used[count++] = column;
+                used[count++] = (PlaceOf(column), coefficients[column]);
             }
         }
 
@@ -244,9 +244,9 @@ internal sealed class RowFit
         {
             ReadOnlySpan<double> means = _windows.Means(k);
             double error = Targets[k];
-            foreach (int column in used[..count])
+            foreach ((int place, double coefficient) in used[..count])
             {
-                error -= coefficients[column] * means[PlaceOf(column)];
+                error -= coefficient * means[place];
             }
 
             _errors[k] = error;

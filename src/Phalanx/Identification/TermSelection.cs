@@ -133,7 +133,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
             {
                 if (regression.Columns[k] < linear)
                 {
-                    regression.Prior[regression.Columns[k]] = double.Hypot(regression.Coefficients[k], regression.Deviation(k)) + 1e-100;
+                    regression.Prior[regression.Columns[k]] = regression.RootMeanSquare(k) + 1e-100;
                 }
             }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
 
@@ -16,10 +18,11 @@ internal sealed class WindowStore
     private readonly PlantModel _model;
     private readonly int _perLength;
     private readonly GrowingArray _means;
-    private readonly Window[] _windows;
-    private readonly double[] _sample;
-    private readonly double[] _rising;
-    private readonly double[] _falling;
+    private readonly GrowingArray _windows;
+
+    /// <summary>The sums of the two windows that are being gathered.</summary>
+    private readonly GrowingArray _sums;
+    private readonly int _width;
     private long _closed;
     private long _lastStep;
     private int _length = 1;
@@ -36,11 +39,10 @@ internal sealed class WindowStore
         FirstPush = FirstPrior + n;
         FirstEntry = FirstPush + entries;
         FirstRate = FirstEntry + entries;
-        _sample = new double[FirstRate + n];
-        _rising = new double[_sample.Length];
-        _falling = new double[_sample.Length];
-        _windows = new Window[Capacity];
-        _means = new(depot, _windows.Length * _sample.Length);
+        _width = FirstRate + n;
+        _sums = new(depot, 2 * _width);
+        _windows = new(depot, Capacity * Window.Numbers);
+        _means = new(depot, Capacity * _width);
         Low = new double[n];
         High = new double[n];
     }
@@ -68,12 +70,18 @@ internal sealed class WindowStore
 
     public double[] High { get; }
 
+    private Span<Window> Windows => MemoryMarshal.Cast<double, Window>(_windows.Values.AsSpan());
+
+    private Span<double> Falling => _sums.Values.AsSpan(0, _width);
+
+    private Span<double> Rising => _sums.Values.AsSpan(_width, _width);
+
     /// <summary>A window, in order of time.</summary>
     public Window this[int index] => index == Capacity - _perLength && _closed > Capacity
-        ? _windows[PlaceOf(index)] with { Gap = _length * (_closed - Capacity) }
-        : _windows[PlaceOf(index)];
+        ? Windows[PlaceOf(index)] with { Gap = _length * (_closed - Capacity) }
+        : Windows[PlaceOf(index)];
 
-    public ReadOnlySpan<double> Means(int index) => _means.Values.AsSpan(PlaceOf(index) * _sample.Length, _sample.Length);
+    public ReadOnlySpan<double> Means(int index) => _means.Values.AsSpan(PlaceOf(index) * _width, _width);
 
     /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
     public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
@@ -89,17 +97,18 @@ internal sealed class WindowStore
         {
             _gap += Math.Abs(own.Step - _lastStep);
             _filled = _previousLength = 0;
-            Array.Clear(_rising);
-            Array.Clear(_falling);
+            _sums.Require(2 * _width);
+            Array.Clear(_sums.Values);
         }
 
         _lastStep = own.Step;
-        Sample(own, input);
+        Span<double> sample = stackalloc double[_width];
+        Sample(own, input, sample);
 
         // The step into the f-th state of a block belongs for (L - f)/L to the window that ends in the block, and else to the next.
         _previousLength = Math.Max(_previousLength, 1);
-        Dense.AddScaled(_falling, 1 - ((double)_filled / _length), _sample);
-        Dense.AddScaled(_rising, (double)_filled / _length, _sample);
+        Dense.AddScaled(Falling, 1 - ((double)_filled / _length), sample);
+        Dense.AddScaled(Rising, (double)_filled / _length, sample);
         if (++_filled == _length)
         {
             Close(distance);
@@ -109,7 +118,7 @@ internal sealed class WindowStore
     /// <summary>Corrects a window for an input that was larger than it was recorded as.</summary>
     public void AddToInput(int index, int input, double change)
     {
-        Span<double> means = _means.Values.AsSpan(PlaceOf(index) * _sample.Length);
+        Span<double> means = _means.Values.AsSpan(PlaceOf(index) * _width);
         for (int at = input; at < FirstEntry - FirstPush; at += _model.Inputs)
         {
             means[FirstPush + at] += change * means[FirstEntry + at];
@@ -124,7 +133,7 @@ internal sealed class WindowStore
     {
         for (int k = 0; k < Count; k++)
         {
-            _windows[k] = _windows[k] with { Roughness = factor * _windows[k].Roughness };
+            Windows[k] = Windows[k] with { Roughness = factor * Windows[k].Roughness };
         }
 
         // A gap lets the constant part of the drift start anew.
@@ -137,23 +146,32 @@ internal sealed class WindowStore
         _length = 1;
     }
 
+    /// <summary>Packs the windows away. Those that are being gathered are lost to the gap that must follow.</summary>
+    public void Stow()
+    {
+        _means.Stow(Count * _width);
+        _windows.Stow(Count * Window.Numbers);
+        _sums.Return();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PlaceOf(int index)
     {
         int kept = Capacity - _perLength;
         return index < kept || _closed <= Capacity ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength);
     }
 
-    private void Sample(OwnMotion own, ReadOnlySpan<double> input)
+    private void Sample(OwnMotion own, ReadOnlySpan<double> input, Span<double> sample)
     {
-        Features.Evaluate(own.MidState, _sample);
-        _model.Prior(own.MidTime, own.MidState).Span.CopyTo(_sample.AsSpan(FirstPrior));
-        own.Rate.Span.CopyTo(_sample.AsSpan(FirstRate));
+        Features.Evaluate(own.MidState, sample);
+        _model.Prior(own.MidTime, own.MidState).Span.CopyTo(sample[FirstPrior..]);
+        own.Rate.Span.CopyTo(sample[FirstRate..]);
         for (int j = 0, at = 0; j < own.States; j++)
         {
             for (int l = 0; l < input.Length; l++, at++)
             {
-                _sample[FirstEntry + at] = own.MidG[j, l];
-                _sample[FirstPush + at] = own.MidG[j, l] * input[l];
+                sample[FirstEntry + at] = own.MidG[j, l];
+                sample[FirstPush + at] = own.MidG[j, l] * input[l];
             }
 
             Low[j] = Math.Min(Low[j], own.MidState[j]);
@@ -168,11 +186,15 @@ internal sealed class WindowStore
 
         // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
         Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap, _lastStep);
-        _windows[place] = window;
-        _means.Require((place + 1) * _sample.Length);
-        Dense.SetScaled(_means.Values.AsSpan(place * _sample.Length, _sample.Length), 1 / window.Steps, _falling);
-        _rising.CopyTo(_falling, 0);
-        Array.Clear(_rising);
+        _windows.Require((place + 1) * Window.Numbers);
+        Windows[place] = window;
+        _means.Require((place + 1) * _width);
+        Dense.SetScaled(_means.Values.AsSpan(place * _width, _width), 1 / window.Steps, Falling);
+
+        // A product's coefficient is never known to seven digits.
+        PackedNumbers.Coarsen(_means.Values.AsSpan((place * _width) + Features.Variables, Features.Count - Features.Variables));
+        Rising.CopyTo(Falling);
+        Rising.Clear();
         _previousLength = _length;
         _length = 1 << (int)Math.Min(_closed / _perLength, Doublings);
         _filled = 0;
@@ -187,6 +209,9 @@ internal sealed class WindowStore
     /// <param name="LastStep">The step at whose start it ends.</param>
     public readonly record struct Window(int FirstBlock, int LastBlock, double Roughness, double Gap, long LastStep)
     {
+        /// <summary>The room that it takes.</summary>
+        public static readonly int Numbers = Unsafe.SizeOf<Window>() / sizeof(double);
+
         public double Steps => (FirstBlock + LastBlock) / 2.0;
 
         /// <summary>The share in its means of the step so long before its last.</summary>

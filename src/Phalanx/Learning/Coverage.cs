@@ -6,28 +6,15 @@ namespace Phalanx.Learning;
 /// Where windows are rolled out on the model: points of the unit ball, even in direction and in the logarithm of the radius.
 /// One trajectory visits too thin a part of the space to pin a value function down.
 /// </summary>
-internal sealed class Coverage
+internal sealed class Coverage(int states, int count, SeededRandom random)
 {
     /// <summary>A reach at which saturation and the nonlinear terms no longer show.</summary>
     public const double LeastReach = 1e-3;
     private const double InnermostRadius = 0.1;
-    private readonly double[] _points;
-    private readonly double[] _point;
+    private readonly Directions _directions = new(random);
+    private readonly double[] _point = new double[states];
 
-    public Coverage(int states, int count, SeededRandom random)
-    {
-        Count = count;
-        _points = new double[count * states];
-        _point = new double[states];
-        for (int k = 0; k < count; k++)
-        {
-            Span<double> point = _points.AsSpan(k * states, states);
-            random.Direction(point);
-            Dense.SetScaled(point, Math.Pow(InnermostRadius, (k + 0.5) / count), point);
-        }
-    }
-
-    public int Count { get; }
+    public int Count => count;
 
     /// <summary>The share of the operating region that is covered. It shrinks when the basis cannot fit the whole.</summary>
     public double Reach { get; set; } = 1;
@@ -35,7 +22,8 @@ internal sealed class Coverage
     /// <summary>A point, in units of the region's extent; valid until the next call.</summary>
     public ReadOnlySpan<double> Point(int index)
     {
-        Dense.SetScaled(_point, Reach, _points.AsSpan(index * _point.Length));
+        _directions.Write(index, _point);
+        Dense.SetScaled(_point, Reach * Math.Exp(Math.Log(InnermostRadius) * (index + 0.5) / count), _point);
         return _point;
     }
 }

@@ -26,16 +26,16 @@ internal sealed class CriticGrowth
     private readonly Guard _guard;
     private readonly SeenRange _seen;
     private readonly Policy _quadratic;
-    private readonly Policy _draft;
-    private readonly Policy _trial;
+    private readonly Loan<Drafts> _drafts;
     private readonly Policy _grown;
-    private readonly RollOut _rollOut;
     private readonly PathFit _fit;
     private readonly PathScore _score;
     private readonly Routine _resuming;
     private readonly Routine _stepping;
-    private readonly double[] _move;
     private int _version;
+
+    /// <summary>Whether the draft holds terms that an earlier pass had not finished with.</summary>
+    private bool _hasDraft;
     private double _best;
     private double _toBeat;
     private double _firstToBeat;
@@ -49,19 +49,15 @@ internal sealed class CriticGrowth
         _guard = guard;
         _seen = seen;
         _quadratic = quadratic;
-        _draft = game.NewGrowingPolicy();
-        _trial = game.NewGrowingPolicy();
+        _drafts = new(depot, new(game.Basis.Size, game.States, game.Inputs), () => new(game));
         _grown = game.NewGrowingPolicy();
-        _draft.CopyFrom(start);
         _grown.CopyFrom(start);
 
         // Saved terms are judged where they were learned, however little a resumed controller moves.
         seen.Include(start.Higher!.Low);
         seen.Include(start.Higher.High);
-        _move = new double[start.Weights.Length + _draft.Higher!.Weights.Length];
-        _rollOut = new(game, model, keepsPath: true, depot);
-        _fit = new(game, model, _rollOut, powers, _move.Length, depot);
-        _score = new(model, seen, _rollOut, _fit);
+        _fit = new(game, model, guard.RollOut, powers, start.Weights.Length + start.Higher.Weights.Length, depot);
+        _score = new(model, seen, guard.RollOut, _fit);
         _resuming = new(Resumptions());
         _stepping = new(Steps());
         Growing = new(Passes());
@@ -79,7 +75,11 @@ internal sealed class CriticGrowth
     /// <summary>Whether the model has changed since the last pass began.</summary>
     public bool IsDue => _version != _model.Version;
 
-    private HigherTerms Terms => _draft.Higher!;
+    private Policy Draft => _drafts.Value.Draft;
+
+    private Policy Trial => _drafts.Value.Trial;
+
+    private HigherTerms Terms => Draft.Higher!;
 
     /// <summary>What is read of it while it does not grow.</summary>
     public IEnumerable<Footprint.Stretch> AtRest() => [new(this), new(_grown, _grown.Higher!)];
@@ -109,7 +109,7 @@ internal sealed class CriticGrowth
             }
 
             double atLastDegree = _toBeat;
-            goesOn = goesOn && _fit.Regret > (Grown is null ? LeastGain : LeastGainOfDegree);
+            goesOn = goesOn && _hasDraft && _fit.Regret > (Grown is null ? LeastGain : LeastGainOfDegree);
             for (int step = 0; goesOn && step < MostSteps && !IsDue; step++)
             {
                 double before = _best;
@@ -122,7 +122,7 @@ internal sealed class CriticGrowth
                 bool isBetter = _best < before && _best < _toBeat - LeastGain && _score.First <= _firstToBeat;
                 if (isBetter && (isWorthItsDegree || Terms.Degree == _grown.Higher!.Degree))
                 {
-                    _grown.CopyFrom(_draft);
+                    _grown.CopyFrom(Draft);
                     Accepted++;
                 }
 
@@ -131,7 +131,7 @@ internal sealed class CriticGrowth
                     goesOn = Terms.Degree < Terms.MostDegree && isWorthItsDegree;
                     atLastDegree = _best;
                     Terms.SetDegree(goesOn ? Math.Min(Terms.Degree + 2, Terms.MostDegree) : Terms.Degree);
-                    for (Routine scoring = _score.Begin(_draft); goesOn && scoring.Advance();)
+                    for (Routine scoring = _score.Begin(Draft); goesOn && scoring.Advance();)
                     {
                         yield return scoring.Work;
                     }
@@ -139,7 +139,11 @@ internal sealed class CriticGrowth
             }
 
             _fit.End();
-            _rollOut.ForgetPath();
+            if (!_hasDraft)
+            {
+                _drafts.Return();
+            }
+
             yield return Routine.End;
         }
     }
@@ -149,26 +153,36 @@ internal sealed class CriticGrowth
     {
         while (true)
         {
-            for (Routine scoring = _score.Begin(_quadratic); scoring.Advance();)
+            bool isFresh = Grown is null && !_hasDraft;
+            Trial.CopyFrom(_quadratic);
+            for (Routine scoring = _score.Begin(Trial, leastRegret: isFresh ? LeastGain / 2 : 0); scoring.Advance();)
             {
                 yield return scoring.Work;
             }
 
             _toBeat = _score.Mean;
             _firstToBeat = _score.First;
-            _draft.CopyFrom(Grown ?? _draft);
-            Terms.MoveTo(_seen.Low, _seen.High);
-            for (Routine scoring = _score.Begin(_draft); Terms.Degree > 2 && scoring.Advance();)
+            bool hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_toBeat);
+            if (!isFresh)
             {
-                yield return scoring.Work;
+                Draft.CopyFrom(Grown ?? Draft);
+                _hasDraft = true;
+                Terms.MoveTo(_seen.Low, _seen.High);
+                for (Routine scoring = _score.Begin(Draft); scoring.Advance();)
+                {
+                    yield return scoring.Work;
+                }
             }
 
-            if (!IsDue && !(Terms.Degree > 2 && _score.Mean < _toBeat && _score.First <= _firstToBeat && KeepsMargins(_draft)))
+            if (!IsDue && (isFresh || !(_score.Mean < _toBeat && _score.First <= _firstToBeat && KeepsMargins(Draft))))
             {
                 Forget();
-                _draft.CopyFrom(_quadratic);
+                _hasDraft = hasRegret;
+                Draft.CopyFrom(_quadratic);
+                _seen.Low.CopyTo(Terms.Low, 0);
+                _seen.High.CopyTo(Terms.High, 0);
                 Terms.SetDegree(Math.Min(4, Terms.MostDegree));
-                for (Routine scoring = _score.Begin(_draft); scoring.Advance();)
+                for (Routine scoring = _score.Begin(Draft); hasRegret && scoring.Advance();)
                 {
                     yield return scoring.Work;
                 }
@@ -184,16 +198,16 @@ internal sealed class CriticGrowth
     {
         while (true)
         {
-            yield return _fit.Flow(_move);
+            yield return _fit.Flow(_drafts.Value.Move);
             bool isOver = !(_fit.Regret > LastStep);
             for (double share = 1; !isOver && share > ShortestStep && !IsDue; share /= 3)
             {
-                _trial.CopyFrom(_draft);
-                Dense.AddScaled(_trial.Weights, share, _move);
-                Dense.AddScaled(_trial.Higher!.Weights, share, _move.AsSpan(_trial.Weights.Length));
-                bool isStable = KeepsMargins(_trial);
+                Trial.CopyFrom(Draft);
+                Dense.AddScaled(Trial.Weights, share, _drafts.Value.Move);
+                Dense.AddScaled(Trial.Higher!.Weights, share, _drafts.Value.Move.AsSpan(Trial.Weights.Length));
+                bool isStable = KeepsMargins(Trial);
                 yield return 2 * _guard.StabilityWork;
-                for (Routine scoring = _score.Begin(_trial); isStable && scoring.Advance();)
+                for (Routine scoring = _score.Begin(Trial); isStable && scoring.Advance();)
                 {
                     yield return scoring.Work;
                 }
@@ -201,7 +215,7 @@ internal sealed class CriticGrowth
                 isOver = isStable && _score.Mean < _best && !IsDue;
                 if (isOver)
                 {
-                    _draft.CopyFrom(_trial);
+                    Draft.CopyFrom(Trial);
                     _best = _score.Mean;
                 }
             }
@@ -213,7 +227,7 @@ internal sealed class CriticGrowth
     private void Forget()
     {
         _grown.Clear();
-        _draft.Clear();
+        _hasDraft = false;
     }
 
     private bool KeepsMargins(Policy policy) => _guard.Margins(policy).Keeps(_guard.Margins(_quadratic), _guard.Sufficient);
@@ -221,11 +235,13 @@ internal sealed class CriticGrowth
     private bool IsCurved()
     {
         Span<double> linear = stackalloc double[_game.States], rate = stackalloc double[_game.States];
+        Trial.CopyFrom(_quadratic);
         for (int k = 0; k < _seen.Count; k++)
         {
-            _rollOut.Evaluate(_quadratic, null, _seen.Start(k), rate);
+            ReadOnlySpan<double> start = _seen.Start(k);
+            _guard.RollOut.Evaluate(Trial, null, start, rate);
             linear.Clear();
-            Dense.AddProduct(linear, 1, _model.Jacobian, _seen.Start(k));
+            Dense.AddProduct(linear, 1, _model.Jacobian, start);
             Dense.AddProduct(linear, 1, _model.G, _game.Command);
             Dense.AddScaled(rate, -1, linear);
             if (_model.Radius(rate) > LeastCurvature * _model.Radius(linear))
@@ -235,5 +251,22 @@ internal sealed class CriticGrowth
         }
 
         return false;
+    }
+
+    /// <summary>The policy that is being improved, the next one to try, and the move between them.</summary>
+    private sealed class Drafts
+    {
+        public Drafts(LocalGame game)
+        {
+            Draft = game.NewGrowingPolicy();
+            Trial = game.NewGrowingPolicy();
+            Move = new double[Draft.Weights.Length + Draft.Higher!.Weights.Length];
+        }
+
+        public Policy Draft { get; }
+
+        public Policy Trial { get; }
+
+        public double[] Move { get; }
     }
 }

@@ -18,9 +18,9 @@ internal sealed class CriticLearner
         int rolledOut = options.Without.HasFlag(Ablation.Coverage) ? 0 : options.ReplaySize ?? Math.Max(96, 4 * weights);
         _policy = policy;
         _pricer = new(game, model, relabels: !options.Without.HasFlag(Ablation.Relabelling));
-        Windows = new(game, options, capacity, model.Period, isSparing: depot is not null);
+        Windows = new(game, options, capacity, model.Period, depot);
         Coverage coverage = new(game.States, rolledOut, random);
-        Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options);
+        Evaluation = new(game, model, Windows, _pricer, coverage, capacity, options, depot);
         Acceptance = new(game, model, policy, Evaluation.Candidate, guard, isGuarded: !options.Without.HasFlag(Ablation.Guard));
         Iteration = new(
             Acceptance,

@@ -14,9 +14,8 @@ internal sealed class Guard
     private static readonly double[] WeakModes = [.. Enumerable.Range(0, 31).Select(k => 0.55 * Math.Pow(0.88, k))];
     private readonly LocalGame _game;
     private readonly LocalModel _model;
-    private readonly RollOut _rollOut;
     private readonly double _strongestMode;
-    private readonly double[] _directions;
+    private readonly Directions _directions;
     private readonly double[] _start;
     private readonly double[] _gain;
     private readonly Policy _subject;
@@ -26,19 +25,18 @@ internal sealed class Guard
     /// <summary>The network multiplies a follower's gain by the eigenvalues of D⁻¹H, which lie in (0, strongestMode].</summary>
     public Guard(LocalGame game, LocalModel model, double strongestMode, SeededRandom random)
     {
-        (_game, _model, _strongestMode) = (game, model, strongestMode);
-        _rollOut = new(game, model);
-        _directions = new double[Radii.Length * game.States];
-        for (int k = 0; k < Radii.Length; k++)
-        {
-            random.Direction(_directions.AsSpan(k * game.States, game.States));
-        }
-
+        _game = game;
+        _model = model;
+        _strongestMode = strongestMode;
+        RollOut = new(game, model);
+        _directions = new(random);
         _start = new double[game.States];
         _gain = new double[game.Inputs * game.States];
         _subject = game.NewPolicy();
         _scoring = new(Passes());
     }
+
+    public RollOut RollOut { get; }
 
     /// <summary>Margins that are enough, so that a candidate need not keep any beyond them; null if none are known.</summary>
     public GainMargins? Sufficient { get; set; }
@@ -68,15 +66,22 @@ internal sealed class Guard
         for (int fails = _strongestMode > 1 ? WeakModes.Length + 1 : 1; fails - holds > 1;)
         {
             int level = (holds + fails) / 2;
-            (holds, fails) = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0 ? (level, fails) : (holds, level);
+            bool isStable = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0;
+            holds = isStable ? level : holds;
+            fails = isStable ? fails : level;
         }
 
         return new(IsStable: true, _model.Loop.GrowthRate(_gain, 1.2 * _strongestMode) < 0, holds);
     }
 
     /// <summary>The cost of one roll-out; null if it does not reach the slot.</summary>
-    public double? Cost(Policy policy, ReadOnlySpan<double> start) =>
-        _rollOut.Cost(policy, null, start) is var cost && double.IsFinite(cost) ? cost : null;
+    public double? Cost(Policy policy, ReadOnlySpan<double> start)
+    {
+        // With room for grown terms, any two policies meet the same G.
+        Policy subject = _game.NewGrowingPolicy();
+        subject.CopyFrom(policy);
+        return RollOut.Cost(subject, null, start) is var cost && double.IsFinite(cost) ? cost : null;
+    }
 
     /// <summary>Sets up the scoring of a policy, alone or against the worst-case adversary of another one's critic.</summary>
     public Routine BeginScoring(Policy policy, Policy? opponent = null)
@@ -93,14 +98,15 @@ internal sealed class Guard
             Score = 0;
             for (int k = 0; k < Radii.Length; k++)
             {
+                _directions.Write(k, _start);
                 for (int j = 0; j < _start.Length; j++)
                 {
-                    _start[j] = Radii[k] * _directions[(k * _start.Length) + j] * _model.Extent[j];
+                    _start[j] *= Radii[k] * _model.Extent[j];
                 }
 
-                double cost = _rollOut.Cost(_subject, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
+                double cost = RollOut.Cost(_subject, _opponent, k == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest : _start);
                 Score += RollOut.Score(cost) / Radii.Length;
-                yield return _rollOut.Work;
+                yield return RollOut.Work;
             }
 
             yield return Routine.End;

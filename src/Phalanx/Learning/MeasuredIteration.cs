@@ -34,7 +34,7 @@ internal sealed class MeasuredIteration
         {
             bool wins = false;
             double previous = double.PositiveInfinity;
-            for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Stack.Size; iteration++)
+            for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Size; iteration++)
             {
                 Routine step = _evaluation.Begin(iteration == 0 ? _acceptance.InUse : _evaluation.Candidate, measuredOnly: true);
                 while (step.Advance())

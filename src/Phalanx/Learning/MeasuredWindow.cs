@@ -2,35 +2,48 @@ namespace Phalanx.Learning;
 
 /// <summary>
 /// A stretch of measured motion, stored so that it can be priced under any policy: what does not depend on the policy is
-/// integrated step by step, and the rest is sampled at Simpson's nodes.
+/// integrated step by step, and the rest is sampled at Simpson's nodes. It is a view of numbers that are kept elsewhere.
 /// </summary>
-internal sealed class MeasuredWindow(int states, int inputs, int weights, int nodes)
+internal readonly ref struct MeasuredWindow(MeasuredWindow.Shape shape, Span<double> numbers)
 {
-    private readonly int _nodeSize = states * (1 + inputs + states);
-    private readonly double[] _nodes = new double[nodes * states * (1 + inputs + states)];
-
-    /// <summary>The drift's share of Δφ: ∫∇φ·(χ̇ less the known inputs) dt.</summary>
-    public double[] DriftShare { get; } = new double[weights];
-
-    /// <summary>∫(χ̇ less the known inputs) dt.</summary>
-    public double[] Drift { get; } = new double[states];
+    private readonly Span<double> _numbers = numbers;
 
     /// <summary>∫Q(χ) dt.</summary>
-    public double StateCost { get; set; }
+    public ref double StateCost => ref _numbers[0];
 
     /// <summary>∫(𝒰(u) + Σⱼ𝒰ᵢⱼ(uⱼ)) dt, of the inputs that were applied.</summary>
-    public double InputCost { get; set; }
+    public ref double InputCost => ref _numbers[1];
 
-    public double Duration { get; set; }
+    public ref double Duration => ref _numbers[2];
 
-    public int Nodes => nodes;
+    /// <summary>∫(χ̇ less the known inputs) dt.</summary>
+    public Span<double> Drift => _numbers.Slice(3, shape.States);
 
-    public Span<double> Chi(int node) => _nodes.AsSpan(node * _nodeSize, states);
+    /// <summary>The drift's share of Δφ: ∫∇φ·(χ̇ less the known inputs) dt.</summary>
+    public Span<double> DriftShare => _numbers.Slice(3 + shape.States, shape.Weights);
 
-    public Span<double> G(int node) => _nodes.AsSpan((node * _nodeSize) + states, states * inputs);
+    /// <summary>Δφ over the window's size, under the policy of its time. That is what it is kept or dropped by.</summary>
+    public Span<double> Regressor => _numbers.Slice(3 + shape.States + shape.Weights, shape.Weights);
 
-    public Span<double> Exposure(int node) => _nodes.AsSpan((node * _nodeSize) + (states * (1 + inputs)), states * states);
+    public int Nodes => shape.Nodes;
+
+    public Span<double> Chi(int node) => Node(node)[..shape.States];
+
+    public Span<double> G(int node) => Node(node).Slice(shape.States, shape.States * shape.Inputs);
+
+    public Span<double> Exposure(int node) => Node(node)[(shape.States * (1 + shape.Inputs))..];
 
     /// <summary>The time that a node stands for in Simpson's rule.</summary>
-    public double Share(int node) => Duration / (3 * (nodes - 1)) * (node == 0 || node == nodes - 1 ? 1 : node % 2 == 1 ? 4 : 2);
+    public double Share(int node) => Duration / (3 * (Nodes - 1)) * (node == 0 || node == Nodes - 1 ? 1 : node % 2 == 1 ? 4 : 2);
+
+    private Span<double> Node(int node) => _numbers.Slice(shape.FirstNode + (node * shape.NodeSize), shape.NodeSize);
+
+    public sealed record Shape(int States, int Inputs, int Weights, int Nodes)
+    {
+        public int FirstNode { get; } = 3 + States + (2 * Weights);
+
+        public int NodeSize { get; } = States * (1 + Inputs + States);
+
+        public int Size => FirstNode + (Nodes * NodeSize);
+    }
 }

@@ -10,7 +10,7 @@ namespace Phalanx.Learning;
 /// the stack holds that equation along each input, and beside it the plain Bellman residual, which settles the other weights. Each is
 /// weighed by what an error in it would cost, which makes the step one of Gauss and Newton on the cost of the roll-outs.
 /// </summary>
-internal sealed class PathFit
+internal sealed class PathFit(LocalGame game, LocalModel model, RollOut rollOut, TwoPowers powers, int mostWeights, Depot? depot)
 {
     /// <summary>The weight of the plain residual, which costs nothing in itself.</summary>
     private const double ResidualWeight = 0.03;
@@ -21,44 +21,13 @@ internal sealed class PathFit
     /// <summary>A little over the trapezoid rule's half, so that a fast mode does not ring.</summary>
     private const double Implicitness = 0.55;
     private const double Nudge = 1e-6;
-    private readonly LocalGame _game;
-    private readonly LocalModel _model;
-    private readonly RollOut _rollOut;
-    private readonly TwoPowers _powers;
-    private readonly int _states;
-    private readonly Lu _lu;
-    private readonly Loan<Cholesky> _whitening;
-    private readonly GrowingArray _gram;
-    private readonly double[] _pull;
-    private readonly double[] _row;
-    private readonly double[] _slopes;
-    private readonly double[] _system;
-    private readonly double[] _costSlope;
-    private readonly double[] _costate;
-    private readonly double[] _carried;
-    private readonly double[] _rate;
+    private readonly int _states = game.States;
+    private readonly Loan<Space> _space = new(depot, new(mostWeights, game.States), () => new(mostWeights, game.States));
+    private readonly GrowingArray _gram = new(depot, mostWeights * (mostWeights + 1));
     private int _size;
 
-    public PathFit(LocalGame game, LocalModel model, RollOut rollOut, TwoPowers powers, int mostWeights, Depot? depot = null)
-    {
-        int n = game.States;
-        _game = game;
-        _model = model;
-        _rollOut = rollOut;
-        _powers = powers;
-        _states = n;
-        _lu = new(n);
-        _whitening = new(depot, new(mostWeights), () => new(mostWeights));
-        _gram = new(depot, mostWeights * mostWeights);
-        _pull = new double[mostWeights];
-        _row = new double[mostWeights];
-        _slopes = new double[n * n];
-        _system = new double[n * n];
-        _costSlope = new double[n];
-        _costate = new double[n];
-        _carried = new double[n];
-        _rate = new double[n];
-    }
+    /// <summary>The last roll-out.</summary>
+    public RolledPath Path { get; } = new(game.States, depot);
 
     /// <summary>
     /// The Hamilton-Jacobi-Bellman residual of the policy's own value, H(u) - min H, integrated along the paths as a share of their
@@ -66,40 +35,45 @@ internal sealed class PathFit
     /// </summary>
     public double Regret { get; private set; }
 
+    /// <summary>The right-hand side, which follows the Gram matrix.</summary>
+    private Span<double> Pull => _gram.Values.AsSpan(_size * _size, _size);
+
+    /// <summary>Of a policy that has grown no terms, only the regret is found.</summary>
     public void Begin(Policy policy)
     {
-        _size = policy.Weights.Length + (policy.Higher?.Count ?? 0);
-        _gram.Require(_size * _size);
-        _gram.Values.AsSpan(0, _size * _size).Clear();
-        Array.Clear(_pull);
+        _size = policy.Higher!.Degree > 2 ? policy.Weights.Length + policy.Higher.Count : 0;
+        _gram.Require(_size * (_size + 1));
+        _gram.Values.AsSpan(0, _size * (_size + 1)).Clear();
         Regret = 0;
     }
 
     /// <summary>Takes in the last roll-out, by -λ̇ = (∂χ̇/∂χ)ᵀλ + ∂ℓ/∂χ from its end. Returns the work done.</summary>
     public int Add(Policy policy, double weight)
     {
-        int last = _rollOut.Nodes - 1;
+        Space space = _space.Value;
+        int last = Path.Nodes - 1;
         for (int k = last; k >= 0; k--)
         {
-            double after = k < last ? _rollOut.Interval(k) : 0, before = k > 0 ? _rollOut.Interval(k - 1) : 0;
-            double running = Differentiate(policy, _rollOut.Node(k));
-            (k < last ? _carried : _game.Gradient).CopyTo(_costate);
-            Dense.AddScaled(_costate, Implicitness * after, _costSlope);
-            Dense.SetScaled(_system, -Implicitness * after, _slopes);
-            Dense.AddToDiagonal(_system, _states, 1);
-            if (!_lu.Factor(_system))
+            double after = k < last ? Path.Interval(k) : 0, before = k > 0 ? Path.Interval(k - 1) : 0;
+            double running = Differentiate(policy, Path.Node(k));
+            (k < last ? space.Carried : game.Gradient).CopyTo(space.Costate);
+            Dense.AddScaled(space.Costate, Implicitness * after, space.CostSlope);
+            Dense.SetScaled(space.System, -Implicitness * after, space.Slopes);
+            Dense.AddToDiagonal(space.System, _states, 1);
+            if (!space.Lu.Factor(space.System))
             {
                 break;
             }
 
-            _lu.Solve(_costate);
-            AddRows(policy, _rollOut.Node(k), running, weight * (before + after) / 2);
-            _costate.CopyTo(_carried, 0);
-            Dense.AddProduct(_carried, (1 - Implicitness) * before, _slopes, _costate);
-            Dense.AddScaled(_carried, (1 - Implicitness) * before, _costSlope);
+            space.Lu.Solve(space.Costate);
+            AddRows(policy, Path.Node(k), running, weight * (before + after) / 2);
+            space.Costate.CopyTo(space.Carried, 0);
+            Dense.AddProduct(space.Carried, (1 - Implicitness) * before, space.Slopes, space.Costate);
+            Dense.AddScaled(space.Carried, (1 - Implicitness) * before, space.CostSlope);
         }
 
-        return _rollOut.Nodes * (((_states + 2) * _rollOut.WorkPerPoint(policy)) + ((_game.Inputs + 1) * _size * (10 + (_size / 4))));
+        _space.Return();
+        return Path.Nodes * (((_states + 2) * rollOut.WorkPerPoint(policy)) + ((game.Inputs + 1) * _size * (10 + (_size / 4))));
     }
 
     /// <summary>
@@ -108,46 +82,51 @@ internal sealed class PathFit
     /// </summary>
     public int Flow(Span<double> move)
     {
-        Cholesky whitening = _whitening.Value;
+        Cholesky whitening = _space.Value.Whitening;
         Dense.AddToDiagonal(_gram.Values, _size, 1e-300);
         move.Clear();
         if (whitening.Factor(_gram.Values, _size, Damping))
         {
-            _pull.AsSpan(0, _size).CopyTo(move);
+            Pull.CopyTo(move);
             whitening.SolveLower(move);
             foreach (ref double residual in move[.._size])
             {
-                residual -= _powers.Left(residual, PolicyEvaluation.WhitenedGainTimesStep);
+                residual -= powers.Left(residual, PolicyEvaluation.WhitenedGainTimesStep);
             }
 
             whitening.SolveUpper(move);
         }
 
-        _whitening.Return();
+        _space.Return();
         return _size * (300 + (_size * _size / 6));
     }
 
-    /// <summary>Drops the stack, until the next <see cref="Begin"/>.</summary>
-    public void End() => _gram.Return();
+    /// <summary>Drops the stack and the path, until the next <see cref="Begin"/>.</summary>
+    public void End()
+    {
+        _gram.Return();
+        Path.Forget();
+    }
 
     /// <summary>Finds (∂χ̇/∂χ)ᵀ and ∂ℓ/∂χ in closed loop, leaves the policy played at χ, and returns ℓ.</summary>
     private double Differentiate(Policy policy, ReadOnlySpan<double> chi)
     {
+        Space space = _space.Value;
         Span<double> nudged = stackalloc double[_states];
         for (int j = 0; j < _states; j++)
         {
             chi.CopyTo(nudged);
-            nudged[j] += Nudge * _model.Extent[j];
-            _costSlope[j] = _rollOut.Evaluate(policy, null, nudged, _slopes.AsSpan(j * _states, _states));
+            nudged[j] += Nudge * model.Extent[j];
+            space.CostSlope[j] = rollOut.Evaluate(policy, null, nudged, space.Slopes.AsSpan(j * _states, _states));
         }
 
-        double running = _rollOut.Evaluate(policy, null, chi, _rate);
+        double running = rollOut.Evaluate(policy, null, chi, space.Rate);
         for (int j = 0; j < _states; j++)
         {
-            Span<double> slopes = _slopes.AsSpan(j * _states, _states);
-            Dense.AddScaled(slopes, -1, _rate);
-            Dense.SetScaled(slopes, 1 / (Nudge * _model.Extent[j]), slopes);
-            _costSlope[j] = (_costSlope[j] - running) / (Nudge * _model.Extent[j]);
+            Span<double> slopes = space.Slopes.AsSpan(j * _states, _states);
+            Dense.AddScaled(slopes, -1, space.Rate);
+            Dense.SetScaled(slopes, 1 / (Nudge * model.Extent[j]), slopes);
+            space.CostSlope[j] = (space.CostSlope[j] - running) / (Nudge * model.Extent[j]);
         }
 
         return running;
@@ -155,41 +134,68 @@ internal sealed class PathFit
 
     private void AddRows(Policy policy, ReadOnlySpan<double> chi, double running, double weight)
     {
-        ReadOnlySpan<double> g = _model.InputMatrixAt(chi);
+        Space space = _space.Value;
+        ReadOnlySpan<double> g = model.InputMatrixAt(chi);
         Span<double> direction = stackalloc double[_states];
-        for (int l = 0; l < _game.Inputs; l++)
+        for (int l = 0; l < game.Inputs; l++)
         {
             for (int i = 0; i < _states; i++)
             {
-                direction[i] = g[(i * _game.Inputs) + l] / (2 * _game.R[l]);
+                direction[i] = g[(i * game.Inputs) + l] / (2 * game.R[l]);
             }
 
             // In saturation the feedback hardly matters, so the weight has the secant slope from the command to the best one.
-            double best = Dense.Dot(direction, _costate), error = best - Dense.Dot(direction, _game.Gradient);
-            double room = _game.Ranges[l].Room(_game.Center[l], best);
-            double slope = error == 0 ? 1 : (_game.Command[l] - Saturation.Command(best / room, room)) / error;
-            double price = weight * _game.R[l] * Math.Clamp(slope, 0, 1);
+            double best = Dense.Dot(direction, space.Costate), error = best - Dense.Dot(direction, game.Gradient);
+            double room = game.Ranges[l].Room(game.Center[l], best);
+            double slope = error == 0 ? 1 : (game.Command[l] - Saturation.Command(best / room, room)) / error;
+            double price = weight * game.R[l] * Math.Clamp(slope, 0, 1);
             Regret += price * error * error;
-            AddRow(policy, chi, direction, error, price);
+            if (_size > 0)
+            {
+                AddRow(policy, chi, direction, error, price);
+            }
         }
 
-        if (policy.Higher!.Fade(chi) == 1 && running > 0)
+        if (_size > 0 && policy.Higher!.Fade(chi) == 1 && running > 0)
         {
-            AddRow(policy, chi, _rate, -running - Dense.Dot(_rate, _game.Gradient), ResidualWeight * weight / running);
+            AddRow(policy, chi, space.Rate, -running - Dense.Dot(space.Rate, game.Gradient), ResidualWeight * weight / running);
         }
     }
 
     /// <summary>The equation ∇φ·direction·ΔW = error.</summary>
     private void AddRow(Policy policy, ReadOnlySpan<double> chi, ReadOnlySpan<double> direction, double error, double weight)
     {
-        Span<double> row = _row.AsSpan(0, _size);
+        Span<double> row = _space.Value.Row.AsSpan(0, _size);
         row.Clear();
-        _game.Basis.AddRate(chi, direction, 1, row);
+        game.Basis.AddRate(chi, direction, 1, row);
         policy.Higher!.Rates(chi, direction, row[policy.Weights.Length..]);
-        Dense.AddScaled(_pull.AsSpan(0, _size), weight * error, row);
+        Dense.AddScaled(Pull, weight * error, row);
+        double[] gram = _gram.Values;
         for (int i = 0; i < _size; i++)
         {
-            Dense.AddScaled(_gram.Values.AsSpan(i * _size, i + 1), weight * row[i], row);
+            Dense.AddScaled(gram.AsSpan(i * _size, i + 1), weight * row[i], row);
         }
+    }
+
+    /// <summary>What is needed only within one call.</summary>
+    private sealed class Space(int weights, int states)
+    {
+        public Lu Lu { get; } = new(states);
+
+        public Cholesky Whitening { get; } = new(weights);
+
+        public double[] Row { get; } = new double[weights];
+
+        public double[] Slopes { get; } = new double[states * states];
+
+        public double[] System { get; } = new double[states * states];
+
+        public double[] CostSlope { get; } = new double[states];
+
+        public double[] Costate { get; } = new double[states];
+
+        public double[] Carried { get; } = new double[states];
+
+        public double[] Rate { get; } = new double[states];
     }
 }

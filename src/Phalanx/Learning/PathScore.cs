@@ -4,15 +4,19 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Learning;
 
-/// <summary>Rolls a policy out from each start in the range seen. One with room to grow is also evaluated along those paths.</summary>
+/// <summary>Rolls a policy out from each start in the range seen. It is also evaluated along those paths.</summary>
 internal sealed class PathScore
 {
+    /// <summary>So many starts tell well enough whether there is anything to gain.</summary>
+    private const int Pilots = 7;
+
     private readonly LocalModel _model;
     private readonly SeenRange _seen;
     private readonly RollOut _rollOut;
     private readonly PathFit _fit;
     private readonly Routine _scoring;
     private Policy? _subject;
+    private double _leastRegret;
 
     public PathScore(LocalModel model, SeenRange seen, RollOut rollOut, PathFit fit)
     {
@@ -29,8 +33,10 @@ internal sealed class PathScore
     /// <summary>The cost from where χ really began.</summary>
     public double First { get; private set; }
 
-    public Routine Begin(Policy policy)
+    /// <summary>It gives up after the first starts, with no mean, if their regret is less than the least that matters.</summary>
+    public Routine Begin(Policy policy, double leastRegret = 0)
     {
+        _leastRegret = leastRegret;
         _subject = policy;
         return _scoring;
     }
@@ -43,19 +49,24 @@ internal sealed class PathScore
             int version = _model.Version;
             Mean = 0;
             _fit.Begin(policy);
-            for (int k = 0; k < _seen.Count && version == _model.Version; k++)
+            double share = 0;
+            bool goesOn = true;
+            for (int k = 0; k < _seen.Count && goesOn; k++)
             {
-                double cost = _rollOut.Cost(policy, null, _seen.Start(k));
+                double cost = _rollOut.Cost(policy, null, _seen.Start(k), _fit.Path);
                 First = k == 0 ? cost : First;
                 Mean += _seen.Share(k) * RollOut.Score(cost);
                 yield return _rollOut.Work;
-                if (policy.Higher is not null && cost is > 0 and < double.PositiveInfinity)
+                if (cost is > 0 and < double.PositiveInfinity)
                 {
                     yield return _fit.Add(policy, _seen.Share(k) / cost);
                 }
+
+                share += _seen.Share(k);
+                goesOn = version == _model.Version && !(k + 1 == Pilots && _fit.Regret < share * _leastRegret);
             }
 
-            Mean = version == _model.Version ? Mean : double.NaN;
+            Mean = goesOn ? Mean : double.NaN;
             yield return Routine.End;
         }
     }

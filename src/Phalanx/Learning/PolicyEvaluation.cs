@@ -19,28 +19,21 @@ internal sealed class PolicyEvaluation
     private readonly WindowPricer _pricer;
     private readonly Coverage _coverage;
     private readonly double? _givenGain;
-    private readonly TwoPowerFlow _flow;
-    private readonly Cholesky _whitening;
-    private readonly Cholesky _cholesky;
-    private readonly double[] _gram;
-    private readonly double[] _regressor;
-    private readonly double[] _weights;
+    private readonly Loan<Space> _space;
     private readonly Routine _evaluating;
     private bool _measuredOnly;
 
     public PolicyEvaluation(
         LocalGame game, LocalModel model, WindowRecorder measured, WindowPricer pricer, Coverage coverage, int capacity,
-        LearningOptions options)
+        LearningOptions options, Depot? depot)
     {
-        (_game, _model, _measured, _pricer, _coverage, _givenGain) = (game, model, measured, pricer, coverage, options.Gain);
-        int size = game.Basis.Size;
-        Stack = new(size, capacity + coverage.Count);
-        _flow = new(Stack, options.ReplayPowers, options.Leakage ?? 0);
-        _whitening = new(size);
-        _cholesky = new(size);
-        _gram = new double[size * size];
-        _regressor = new double[size];
-        _weights = new double[size];
+        _game = game;
+        _model = model;
+        _measured = measured;
+        _pricer = pricer;
+        _coverage = coverage;
+        _givenGain = options.Gain;
+        _space = new(depot, new(capacity + coverage.Count, game.Basis.Size), () => new(new(Size, capacity + coverage.Count), options));
         Target = game.NewPolicy();
         Candidate = game.NewPolicy();
         _evaluating = new(Passes());
@@ -49,10 +42,10 @@ internal sealed class PolicyEvaluation
     /// <summary>The policy last evaluated.</summary>
     public Policy Target { get; }
 
-    /// <summary>The stack as the update law last saw it: whitened, unless Γ is given.</summary>
-    public ReplayStack Stack { get; }
+    /// <summary>The number of weights.</summary>
+    public int Size => _game.Basis.Size;
 
-    /// <summary>Γ, times the identity, in the coordinates of <see cref="Stack"/>.</summary>
+    /// <summary>Γ, times the identity, in the coordinates of <see cref="LastStack"/>.</summary>
     public double Gain => _givenGain ?? (WhitenedGainTimesStep / _model.Period);
 
     /// <summary>The result, if the evaluation <see cref="Succeeded"/>.</summary>
@@ -73,6 +66,8 @@ internal sealed class PolicyEvaluation
     /// <summary>The root mean square of the model's misfit on the measured windows.</summary>
     public double Misfit { get; private set; }
 
+    private ReplayStack Stack => _space.Value.Stack;
+
     /// <summary>Sets up an evaluation, on the model's windows and the measured ones or on the measured ones alone.</summary>
     public Routine Begin(Policy policy, bool measuredOnly)
     {
@@ -81,9 +76,31 @@ internal sealed class PolicyEvaluation
         return _evaluating;
     }
 
+    /// <summary>The stack of the last evaluation, whitened unless Γ is given. One that was given up is filled again.</summary>
+    public ReplayStack LastStack()
+    {
+        if (!_space.IsHeld)
+        {
+            Stack.Clear();
+            for (int k = 0; k < _measured.Count; k++)
+            {
+                AddMeasured(k);
+            }
+
+            for (int k = 0; k < _coverage.Count && !_measuredOnly; k++)
+            {
+                AddRolledOut(k);
+            }
+
+            BeginFlow();
+        }
+
+        return Stack;
+    }
+
     private IEnumerable<int> Passes()
     {
-        int size = Stack.Size, nodeWork = 100 + (8 * size) + (6 * _game.States * _game.States);
+        int size = Size, nodeWork = 100 + (8 * size) + (6 * _game.States * _game.States);
         while (true)
         {
             Stack.Clear();
@@ -91,19 +108,15 @@ internal sealed class PolicyEvaluation
             int measured = _measured.Count;
             for (int k = 0; k < measured; k++)
             {
-                double cost = _pricer.Price(_measured[k], Target, _regressor);
+                AddMeasured(k);
                 misfits += _pricer.Misfit * _pricer.Misfit;
-
-                // Beside the model's windows, one that the model cannot explain is more likely disturbed than revealing.
-                double ratio = _pricer.Misfit / AgreeableMisfit;
-                Add(cost, _measuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach / (1 + (ratio * ratio)));
                 yield return nodeWork * _measured[k].Nodes;
             }
 
             Misfit = Math.Sqrt(misfits / Math.Max(measured, 1));
             for (int k = 0; k < _coverage.Count && !_measuredOnly; k++)
             {
-                Add(_pricer.Price(_coverage.Point(k), Target, _regressor), 1);
+                AddRolledOut(k);
                 yield return nodeWork;
             }
 
@@ -113,11 +126,11 @@ internal sealed class PolicyEvaluation
             double travelled = 0;
             for (int step = 0; step < TwoPowers.MostSteps && Succeeded; step++)
             {
-                double moved = _flow.Step(_weights, Gain * _model.Period);
+                double moved = _space.Value.Flow.Step(_space.Value.Weights, Gain * _model.Period);
                 travelled += moved;
                 Succeeded = double.IsFinite(moved);
                 yield return gramWork;
-                if (moved <= (0.01 * travelled) + (1e-7 * Dense.Norm(_weights)))
+                if (moved <= (0.01 * travelled) + (1e-7 * Dense.Norm(_space.Value.Weights)))
                 {
                     break;
                 }
@@ -128,49 +141,62 @@ internal sealed class PolicyEvaluation
                 EndFlow();
             }
 
+            _space.Return();
             yield return Routine.End;
         }
     }
 
+    private void AddMeasured(int window)
+    {
+        double cost = _pricer.Price(_measured[window], Target, _space.Value.Regressor);
+
+        // Beside the model's windows, one that the model cannot explain is more likely disturbed than revealing.
+        double ratio = _pricer.Misfit / AgreeableMisfit;
+        Add(cost, _measuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach / (1 + (ratio * ratio)));
+    }
+
+    private void AddRolledOut(int point) => Add(_pricer.Price(_coverage.Point(point), Target, _space.Value.Regressor), 1);
+
     private void Add(double cost, double trust)
     {
         double factor = trust / _pricer.Size;
-        if (double.IsFinite(factor * cost) && Dense.IsFinite(_regressor))
+        if (double.IsFinite(factor * cost) && Dense.IsFinite(_space.Value.Regressor))
         {
-            Stack.Set(Stack.Count, _regressor, cost, factor);
+            Stack.Set(Stack.Count, _space.Value.Regressor, cost, factor);
         }
     }
 
     /// <summary>Γ = gain·(Gram matrix)⁻¹ is the paper's law with Γ = gain·I on the whitened stack.</summary>
     private bool BeginFlow()
     {
-        int size = Stack.Size;
-        Stack.Gram([], _gram);
+        Space space = _space.Value;
+        int size = Size;
+        Stack.Gram([], space.Gram);
         Excitation = 0;
-        if (Stack.Count < size || !_whitening.Factor(_gram, size))
+        if (Stack.Count < size || !space.Whitening.Factor(space.Gram, size))
         {
             return false;
         }
 
         for (int i = 0; i < size; i++)
         {
-            _regressor[i] = 1 / Math.Sqrt(_gram[(i * size) + i]);
+            space.Regressor[i] = 1 / Math.Sqrt(space.Gram[(i * size) + i]);
             for (int j = 0; j <= i; j++)
             {
-                _gram[(i * size) + j] *= _regressor[i] * _regressor[j];
+                space.Gram[(i * size) + j] *= space.Regressor[i] * space.Regressor[j];
             }
         }
 
-        Excitation = _cholesky.Factor(_gram, size) ? _cholesky.SmallestEigenvalue() : 0;
+        Excitation = space.Cholesky.Factor(space.Gram, size) ? space.Cholesky.SmallestEigenvalue() : 0;
         if (_givenGain is null)
         {
-            Stack.Whiten(_whitening);
-            _whitening.MultiplyUpper(_weights, Target.Weights);
+            Stack.Whiten(space.Whitening);
+            space.Whitening.MultiplyUpper(space.Weights, Target.Weights);
         }
         else
         {
             // A given Γ may be slow, so its flow goes on from where it last stopped.
-            (Dense.MaxAbs(Candidate.Weights) > 0 ? Candidate : Target).Weights.CopyTo(_weights, 0);
+            (Dense.MaxAbs(Candidate.Weights) > 0 ? Candidate : Target).Weights.CopyTo(space.Weights, 0);
         }
 
         return Excitation > 1e-13;
@@ -178,15 +204,34 @@ internal sealed class PolicyEvaluation
 
     private void EndFlow()
     {
-        Array.Clear(_regressor);
-        double untaught = Dense.Norm(Stack.Residuals(_regressor)), left = Dense.Norm(Stack.Residuals(_weights));
+        Space space = _space.Value;
+        Array.Clear(space.Regressor);
+        double untaught = Dense.Norm(Stack.Residuals(space.Regressor)), left = Dense.Norm(Stack.Residuals(space.Weights));
         Succeeded = left < 0.95 * untaught;
         Residual = left / Math.Sqrt(Math.Max(Stack.Count - Stack.Size, 1));
         if (_givenGain is null)
         {
-            _whitening.SolveUpper(_weights);
+            space.Whitening.SolveUpper(space.Weights);
         }
 
-        _weights.CopyTo(Candidate.Weights, 0);
+        space.Weights.CopyTo(Candidate.Weights, 0);
+    }
+
+    /// <summary>What is needed only within one evaluation.</summary>
+    private sealed class Space(ReplayStack stack, LearningOptions options)
+    {
+        public ReplayStack Stack { get; } = stack;
+
+        public TwoPowerFlow Flow { get; } = new(stack, options.ReplayPowers, options.Leakage ?? 0);
+
+        public Cholesky Whitening { get; } = new(stack.Size);
+
+        public Cholesky Cholesky { get; } = new(stack.Size);
+
+        public double[] Gram { get; } = new double[stack.Size * stack.Size];
+
+        public double[] Regressor { get; } = new double[stack.Size];
+
+        public double[] Weights { get; } = new double[stack.Size];
     }
 }

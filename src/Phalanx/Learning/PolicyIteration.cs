@@ -9,7 +9,7 @@ internal sealed class PolicyIteration
     private const int MostRefusals = 4;
 
     /// <summary>Policy iteration is Newton's method, so after a step this short little is left.</summary>
-    private const double LastStep = 0.02;
+    private const double LastStep = 0.03;
     private readonly StepAcceptance _acceptance;
     private readonly PolicyEvaluation _evaluation;
     private readonly Coverage _coverage;
@@ -79,7 +79,13 @@ internal sealed class PolicyIteration
                     break;
                 }
 
-                while (_acceptance.Trying.Advance())
+                // The cost changes with the square of a step, so no roll-out could tell a short one from none.
+                if (distance < LastStep)
+                {
+                    yield return _acceptance.AdoptIfStable();
+                }
+
+                while (distance >= LastStep && _acceptance.Trying.Advance())
                 {
                     yield return _acceptance.Trying.Work;
                 }

@@ -51,6 +51,7 @@ internal sealed class ReplayStack
     {
         Array.Clear(_regressors);
         Array.Clear(_costs);
+        Array.Clear(_inverseNorms);
         Count = 0;
     }
 

@@ -8,9 +8,9 @@ namespace Phalanx.Learning;
 /// The cost of a policy from one start, on the model. It integrates by ROS2, a linearly implicit method that is of second
 /// order for any approximate Jacobian, with adaptive steps: a stiff or slow plant then costs no more than any other.
 /// </summary>
-internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath = false, Depot? depot = null)
+internal sealed class RollOut(LocalGame game, LocalModel model)
 {
-    private const int MostSteps = 400;
+    public const int MostSteps = 400;
     private const double Tolerance = 0.01;
     private const double Arrived = 0.015;
     private const double Lost = 1000;
@@ -26,10 +26,6 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     private readonly double[] _second = new double[game.States];
     private readonly double[] _gradient = new double[game.States];
     private readonly double[] _localGain = new double[game.Inputs * game.States];
-    private readonly GrowingArray _path = new(depot, keepsPath ? (MostSteps + 1) * (game.States + 1) : 0);
-
-    /// <summary>How many points of the last roll-out were kept.</summary>
-    public int Nodes { get; private set; }
 
     /// <summary>The size of the last roll-out, in the units of <see cref="Routine"/>.</summary>
     public int Work { get; private set; }
@@ -37,20 +33,13 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
     /// <summary>The logarithm of a cost, so that near and far starts count alike. A lost start outweighs all others.</summary>
     public static double Score(double cost) => Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -1000, 1000);
 
-    public ReadOnlySpan<double> Node(int index) => _path.Values.AsSpan(index * (_states + 1), _states);
-
-    /// <summary>The time from a point to the next.</summary>
-    public double Interval(int index) => _path.Values[((index + 1) * (_states + 1)) + _states];
-
-    public void ForgetPath() => _path.Return();
-
     public int WorkPerPoint(Policy policy) => 125 + (5 * (game.Basis.Size + (policy.Higher?.Count ?? 0) + (_states * _states)));
 
     /// <summary>
     /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. Infinite if χ does
     /// not shrink.
     /// </summary>
-    public double Cost(Policy policy, Policy? adversary, ReadOnlySpan<double> start)
+    public double Cost(Policy policy, Policy? adversary, ReadOnlySpan<double> start, RolledPath? path = null)
     {
         game.LocalGain(policy, model.G, _localGain);
         start.CopyTo(_chi);
@@ -59,8 +48,8 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
         Linearize();
         double step = 0.05 * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
         int steps = 0;
-        Nodes = 0;
-        Keep(0);
+        path?.Clear();
+        path?.Add(_chi, 0);
         for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
         {
             double error = TryStep(policy, adversary, step) / radius;
@@ -71,8 +60,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
                 double next = Evaluate(policy, adversary, _chi, _rate);
                 Linearize();
                 cost += step * (running + next) / 2;
-                (running, radius) = (next, model.Radius(_chi));
-                Keep(step);
+                running = next;
+                radius = model.Radius(_chi);
+                path?.Add(_chi, step);
             }
 
             step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.9 * Math.Sqrt(Tolerance / error), 0.2, 2);
@@ -108,23 +98,12 @@ internal sealed class RollOut(LocalGame game, LocalModel model, bool keepsPath =
         return step * model.Radius(_stage);
     }
 
-    private void Keep(double interval)
-    {
-        if (keepsPath)
-        {
-            _path.Require((Nodes + 1) * (_states + 1));
-            _chi.CopyTo(_path.Values, Nodes * (_states + 1));
-            _path.Values[(Nodes * (_states + 1)) + _states] = interval;
-            Nodes++;
-        }
-    }
-
     private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate)
     {
         model.ErrorDrift(chi, rate);
 
         // Grown terms can use how G varies. A quadratic critic does better without it, since an early fit of it is rough.
-        double cost = game.PlayDefender(policy, chi, keepsPath ? model.InputMatrixAt(chi) : model.G, rate);
+        double cost = game.PlayDefender(policy, chi, policy.Higher is not null ? model.InputMatrixAt(chi) : model.G, rate);
         if (adversary is not null)
         {
             game.Basis.Gradient(chi, adversary.Weights, _gradient);

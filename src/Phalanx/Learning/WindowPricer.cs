@@ -30,7 +30,7 @@ internal sealed class WindowPricer(LocalGame game, LocalModel model, bool relabe
     public double Price(MeasuredWindow window, Policy policy, Span<double> regressor)
     {
         window.DriftShare.CopyTo(regressor);
-        window.Drift.CopyTo(_unexplained, 0);
+        window.Drift.CopyTo(_unexplained);
         double cost = window.StateCost, travel = 0;
         for (int node = 0; node < window.Nodes; node++)
         {

@@ -12,34 +12,36 @@ internal sealed class WindowRecorder
     private readonly int _nodeSteps;
     private readonly long _pauseSteps;
     private readonly long _lastStep;
-    private readonly MeasuredWindow?[] _kept;
-    private readonly ReplayStack _regressors;
-    private readonly ReplaySelector _selector;
-    private readonly double[] _regressor;
-    private MeasuredWindow _open;
+    private readonly int _capacity;
+    private readonly MeasuredWindow.Shape _shape;
+
+    /// <summary>The open window, and then the kept ones.</summary>
+    private readonly GrowingArray _numbers;
+    private readonly Loan<ReplaySelector> _selector;
     private long _step;
     private long _nextStart;
     private int _openSteps = -1;
 
-    /// <summary>One that is sparing makes each window only when it has one to keep.</summary>
-    public WindowRecorder(LocalGame game, LearningOptions options, int capacity, double period, bool isSparing)
+    public WindowRecorder(LocalGame game, LearningOptions options, int capacity, double period, Depot? depot)
     {
-        (_game, _period) = (game, period);
+        _game = game;
+        _period = period;
+        _capacity = capacity;
         long steps = Math.Max(2, LearningOptions.Steps(options.Window, period) ?? 8);
         int intervals = steps < 4 ? 2 : steps < 16 ? 4 : 8;
         _nodeSteps = (int)Math.Round((double)steps / intervals);
         _pauseSteps = LearningOptions.Steps(options.ReplayPeriod, period) ?? 0;
         _lastStep = LearningOptions.Steps(options.ReplayUntil, period) ?? long.MaxValue;
-        _open = NewWindow(intervals + 1);
-        _kept = [.. Enumerable.Range(0, capacity).Select(_ => isSparing ? null : NewWindow(_open.Nodes))];
-        _regressors = new(game.Basis.Size, capacity);
-        _selector = new(_regressors, options.Retention ?? Retention.Informative);
-        _regressor = new double[game.Basis.Size];
+        _shape = new(game.States, game.Inputs, game.Basis.Size, intervals + 1);
+        _numbers = new(depot, (capacity + 1) * _shape.Size);
+        _selector = new(depot, new(capacity), () => new(new(game.Basis.Size, capacity), options.Retention ?? Retention.Informative));
     }
 
-    public int Count => _regressors.Count;
+    public int Count { get; private set; }
 
-    public MeasuredWindow this[int slot] => _kept[slot]!;
+    private MeasuredWindow Open => this[-1];
+
+    public MeasuredWindow this[int slot] => new(_shape, Numbers(slot));
 
     /// <summary>Takes in the last step. One that is not wanted, or is incomplete, spoils the open window.</summary>
     public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted, WindowPricer pricer, Policy policy)
@@ -53,44 +55,37 @@ internal sealed class WindowRecorder
         if (_openSteps >= 0 && team.IsComplete)
         {
             Extend(team, g);
-            if (_openSteps < _nodeSteps * (_open.Nodes - 1))
+            if (_openSteps < _nodeSteps * (_shape.Nodes - 1))
             {
                 return;
             }
 
-            pricer.Price(_open, policy, _regressor);
-            Dense.SetScaled(_regressor, 1 / pricer.Size, _regressor);
-            if (Dense.IsFinite(_regressor) && _selector.Offer(_regressor, 0) is >= 0 and int slot)
-            {
-                (_kept[slot], _open) = (_open, _kept[slot] ?? NewWindow(_open.Nodes));
-            }
+            Close(pricer, policy);
         }
 
         _openSteps = -1;
         if (_step >= _nextStart)
         {
-            Open(team, g);
+            _numbers.Require(_shape.Size);
+            Numbers(-1).Clear();
+            _openSteps = 0;
+            _nextStart = _step + _pauseSteps;
+            SampleNode(team, g, 0);
         }
     }
 
-    private MeasuredWindow NewWindow(int nodes) => new(_game.States, _game.Inputs, _game.Basis.Size, nodes);
+    public void Stow() => _numbers.Stow(Count > 0 || _openSteps >= 0 ? (Count + 1) * _shape.Size : 0);
 
-    private void Open(TeamError team, ReadOnlySpan<double> g)
-    {
-        Array.Clear(_open.DriftShare);
-        Array.Clear(_open.Drift);
-        (_open.StateCost, _open.InputCost, _open.Duration, _openSteps) = (0, 0, 0, 0);
-        _nextStart = _step + _pauseSteps;
-        SampleNode(team, g, 0);
-    }
+    private Span<double> Numbers(int slot) => _numbers.Values.AsSpan((slot + 1) * _shape.Size, _shape.Size);
 
     private void Extend(TeamError team, ReadOnlySpan<double> g)
     {
-        _game.Basis.AddRate(team.MidChi, team.ChiDrift, _period, _open.DriftShare);
-        Dense.AddScaled(_open.Drift, _period, team.ChiDrift);
-        _open.StateCost += _period * _game.StateCost.At(team.MidChi);
-        _open.InputCost += _period * team.InputCost;
-        _open.Duration += _period;
+        MeasuredWindow open = Open;
+        _game.Basis.AddRate(team.MidChi, team.ChiDrift, _period, open.DriftShare);
+        Dense.AddScaled(open.Drift, _period, team.ChiDrift);
+        open.StateCost += _period * _game.StateCost.At(team.MidChi);
+        open.InputCost += _period * team.InputCost;
+        open.Duration += _period;
         if (++_openSteps % _nodeSteps == 0)
         {
             SampleNode(team, g, _openSteps / _nodeSteps);
@@ -99,8 +94,36 @@ internal sealed class WindowRecorder
 
     private void SampleNode(TeamError team, ReadOnlySpan<double> g, int node)
     {
-        team.Chi.Span.CopyTo(_open.Chi(node));
-        g.CopyTo(_open.G(node));
-        team.Exposure.Span.CopyTo(_open.Exposure(node));
+        MeasuredWindow open = Open;
+        team.Chi.Span.CopyTo(open.Chi(node));
+        g.CopyTo(open.G(node));
+        team.Exposure.Span.CopyTo(open.Exposure(node));
+    }
+
+    private void Close(WindowPricer pricer, Policy policy)
+    {
+        Span<double> regressor = Open.Regressor;
+        pricer.Price(Open, policy, regressor);
+        Dense.SetScaled(regressor, 1 / pricer.Size, regressor);
+
+        // The quadrature is far less exact than this.
+        PackedNumbers.Coarsen(Numbers(-1));
+        int slot = !Dense.IsFinite(regressor) ? -1 : Count < _capacity ? Count : _selector.Value.Offer(regressor, 0);
+        if (slot < 0)
+        {
+            return;
+        }
+
+        _numbers.Require((slot + 2) * _shape.Size);
+        Numbers(-1).CopyTo(Numbers(slot));
+
+        // There is nothing to select until the store is full.
+        if (slot == Count && ++Count == _capacity)
+        {
+            for (int kept = 0; kept < Count; kept++)
+            {
+                _selector.Value.Offer(this[kept].Regressor, 0);
+            }
+        }
     }
 }

@@ -80,25 +80,6 @@ internal sealed class Cholesky(int capacity)
         return Dense.Dot(x[.._size], x);
     }
 
-    /// <summary>The diagonal of A⁻¹: the squared lengths of the columns of L⁻¹, which is written too.</summary>
-    public void InverseDiagonal(Span<double> diagonal, Span<double> inverse)
-    {
-        int size = _size;
-        inverse[..(size * size)].Clear();
-        diagonal[..size].Clear();
-        for (int i = 0; i < size; i++)
-        {
-            Span<double> row = inverse.Slice(i * size, size);
-            Dense.TransposedProduct(row, inverse, _lower.AsSpan(i * size, i));
-            double pivot = this[i, i];
-            for (int j = 0; j <= i; j++)
-            {
-                row[j] = ((i == j ? 1 : 0) - row[j]) / pivot;
-                diagonal[j] += row[j] * row[j];
-            }
-        }
-    }
-
     /// <summary>λmin(A) by inverse iteration, which approaches it from above.</summary>
     public double SmallestEigenvalue()
     {

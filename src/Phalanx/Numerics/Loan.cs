@@ -6,6 +6,8 @@ internal sealed class Loan<T>(Depot? depot, Depot.Size size, Func<T> make)
 {
     private T? _value = depot is null ? make() : null;
 
+    public bool IsHeld => _value is not null;
+
     public T Value => _value ??= depot!.Take<T>(size) ?? make();
 
     public void Return()

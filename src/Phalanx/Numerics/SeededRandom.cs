@@ -9,8 +9,17 @@ internal sealed class SeededRandom(long seed, string purpose, long index = 0)
     private const ulong Increment = 0x9E3779B97F4A7C15;
     private ulong _state = Mix(purpose.Aggregate(Mix((ulong)seed + Increment), (hash, letter) => Mix(hash + letter)) + (ulong)index);
 
+    /// <summary>The number at a place in the stream of a key.</summary>
+    public static ulong Hash(ulong key, int index) => Mix(key + ((ulong)index * Increment));
+
+    public ulong Bits()
+    {
+        _state += Increment;
+        return Mix(_state);
+    }
+
     /// <summary>Uniform on [0, 1).</summary>
-    public double Uniform() => (Mix(_state += Increment) >> 11) * (1.0 / (1UL << 53));
+    public double Uniform() => (Bits() >> 11) * (1.0 / (1UL << 53));
 
     public double Uniform(double low, double high) => low + ((high - low) * Uniform());
 

@@ -36,12 +36,12 @@ public class CriticBoundTests(ITestOutputHelper output)
         AgentController? controller = null;
         Simulator.Run(KnownAnswers.F16, snapshot => controller = snapshot.Followers[0].Controller);
         PolicyEvaluation recorded = controller!.Learner!.Evaluation;
-        CriticBound bound = CriticBound.Of(recorded.Stack, Printed, recorded.Gain, leakage: 0)!;
+        CriticBound bound = CriticBound.Of(recorded.LastStack(), Printed, recorded.Gain, leakage: 0)!;
         double[] Times(TwoPowers powers) =>
-            [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error => TimeToReach(recorded.Stack, powers, recorded.Gain, 0, bound, error, seed: 1))];
+            [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error => TimeToReach(recorded.LastStack(), powers, recorded.Gain, 0, bound, error, seed: 1))];
 
         double[] twoPowers = Times(Printed), gradient = Times(Printed with { P = 1, Q = 1 });
-        output.WriteLine($"windows {recorded.Stack.Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}");
+        output.WriteLine($"windows {recorded.LastStack().Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}");
         output.WriteLine($"radius {bound.Radius:G3}, bound {bound.Decay.Time:G3}");
         output.WriteLine($"two powers {string.Join(' ', twoPowers.Select(t => $"{t:G3}"))}");
         output.WriteLine($"gradient {string.Join(' ', gradient.Select(t => $"{t:G3}"))}");

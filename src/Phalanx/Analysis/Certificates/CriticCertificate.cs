@@ -17,9 +17,9 @@ internal static class CriticCertificate
         switch (controller)
         {
             case { Learner.Evaluation: { } evaluation }:
-                return controller.Phase != Phase.Idle && !IsWhitened(evaluation.Stack)
+                return controller.Phase != Phase.Idle && !IsWhitened(evaluation.LastStack())
                     ? Claim.Withheld("The run ended in the middle of a round of learning, with no finished stack. Run for longer.")
-                    : Of(evaluation.Stack, options.ReplayPowers, evaluation.Gain, options.Leakage ?? 0,
+                    : Of(evaluation.LastStack(), options.ReplayPowers, evaluation.Gain, options.Leakage ?? 0,
                         "The update law on the last relabelled stack, " + Promise
                         + "Weights are in the stack's coordinates. This bounds one policy evaluation, not the whole iteration.");
             case { Law: PaperLaw { Gain: > 0 } law }:
