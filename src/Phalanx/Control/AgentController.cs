@@ -20,7 +20,6 @@ public sealed class AgentController
     private readonly Neighborhood _neighborhood;
     private readonly AttackDetector? _detector;
     private readonly OverpowerWatch? _overpower;
-    private readonly Probe? _probe;
     private readonly Predictor? _predictor;
     private readonly HelpfulDrift? _helpfulDrift;
     private readonly DeadlinePlan? _plan;
@@ -37,6 +36,7 @@ public sealed class AgentController
     private readonly double[] _attackEstimate;
     private readonly double[] _weights;
     private readonly string? _loadingNote;
+    private Probe? _probe;
     private long _step = -1;
     private long _lostMeasurements;
 
@@ -62,18 +62,19 @@ public sealed class AgentController
         Options = options;
         Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
         Game = new(options.Cost, basis, setup.Ranges, setup.Disturbances);
+        Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
+        saved?.Grown?.CopyTo(Law.Policy.Higher!);
         Own = new(setup.States, setup.Inputs, setup.Period, setup.Angles);
         Team = new(setup.States, setup.Coupling);
         G = new double[setup.States * setup.Inputs];
         _transmitter = new(setup, Game.Adversary);
         _sent = new(setup.States, setup.Inputs);
-        Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
-        saved?.Grown?.CopyTo(Law.Policy.Higher!);
         _limiter = new(Game.Ranges);
         _center = new double[setup.Inputs];
         _feedback = new double[setup.Inputs];
 
         bool hasStart = ControlLaws.HasStart(options, Law.Policy, saved is not null);
+        _reading = new(setup.States);
         _disturbances = setup.Disturbances;
         _measured = setup.MeasuredStates;
         bool actsOnEstimate = options.Kind == ControllerKind.Irl || _measured.Length < setup.States;
@@ -105,7 +106,6 @@ public sealed class AgentController
 
         // A model that only the safety stage asked for must leave the law as it is.
         _inputGain = actsOnModel ? Known!.Plant.InputGain : [.. Enumerable.Repeat(1.0, setup.Inputs)];
-        _reading = new(setup.States);
         _estimate = actsOnEstimate ? Known!.Perception.Estimator.State : Own.State;
         _estimatedDrift = actsOnModel ? Known!.Perception.Estimator.Drift : null;
         _holdingInput = options.Compensates ? Known!.Trim.HoldingInput : [.. saved?.FixedHoldingInput ?? new double[setup.Inputs]];
@@ -147,6 +147,9 @@ public sealed class AgentController
     /// <summary>The neighbours whose messages are taken for false at present.</summary>
     internal IEnumerable<int> LeftOut => _neighborhood.LeftOut;
 
+    /// <summary>In a large simulated team, what fetches the next follower's memory between this one's stages.</summary>
+    internal Lookahead? Lookahead { get; set; }
+
     internal AgentSetup Setup { get; }
 
     internal ControllerOptions Options { get; }
@@ -171,6 +174,20 @@ public sealed class AgentController
     internal SafetyStage? SafetyStage { get; }
 
     internal CriticLearner? Learner => Supervisor?.Design?.Learner;
+
+    /// <summary>The memory that <see cref="Observe"/> reads.</summary>
+    internal IEnumerable<Footprint> Observing =>
+        [new(this), new(Own, Team), new(_transmitter, Known?.Perception.Estimator.LastAtRest ?? _neighborhood), Game.Adversary.Footprint];
+
+    internal Footprint Sent => new(_sent, _limiter);
+
+    /// <summary>The memory that <see cref="Step"/> reads at the slot. That leaves out most of what learns.</summary>
+    internal IEnumerable<Footprint> Acting =>
+    [
+        new(this, Game.Adversary), new(Game.LastAtRest, Law.Policy.Higher!), new(Own, _sent), new(_limiter, Known ?? (object)_neighborhood), .. Known?.AtRest() ?? [],
+        new(Supervisor ?? (object)this), new(_predictor ?? (object)this),
+        new(_helpfulDrift ?? (object)this, _detector?.LastAtRest ?? this), new(_overpower ?? (object)_neighborhood, _neighborhood.LastAtRest),
+    ];
 
     private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
 
@@ -209,6 +226,7 @@ public sealed class AgentController
                 Known.Perception.Update(_step, _reading, measurement.InputMatrix, applied);
             }
 
+            Lookahead?.FetchSome();
             _transmitter.Describe(Own, _estimate, _estimatedDrift, _inputGain, measurement);
         }
         else
@@ -218,6 +236,7 @@ public sealed class AgentController
         }
 
         SafetyStage?.Filter.BeginPeriod();
+        Lookahead?.FetchSome();
         _transmitter.Send(_sent);
         return _sent;
     }
@@ -247,6 +266,7 @@ public sealed class AgentController
         }
 
         _neighborhood.Receive(heard, _step);
+        Lookahead?.FetchSome();
         if (!Own.IsCurrent || !_neighborhood.Combine())
         {
             _limiter.Rest();
@@ -255,15 +275,24 @@ public sealed class AgentController
             return _limiter.Command;
         }
 
+        Lookahead?.FetchSome();
         Known?.TrimEstimator.Update();
+        Lookahead?.FetchSome();
         _detector?.Update(isArmed: Phase != Phase.Probing);
+        Lookahead?.FetchSome();
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
+        Lookahead?.FetchSome();
         ReadOnlySpan<double> chi = Aim();
         Law.Act(Team, SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
         Supervisor?.Restrain(IsProbing, _feedback);
-        _probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback);
+        if (_probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback) == false)
+        {
+            _probe = null;
+        }
+
+        Lookahead?.FetchSome();
         _limiter.Apply(_center, _feedback);
         SafetyStage?.Guard(_limiter, _center);
         _transmitter.Describe(Own, _inputGain, _holdingInput, _limiter.Effort);

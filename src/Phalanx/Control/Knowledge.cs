@@ -18,7 +18,7 @@ internal sealed class Knowledge
         Features features = new(setup.States, ModelDescription.Angles(saved?.Model, setup.States, setup.Angles));
         _newModel = () => saved?.Model is { } model
             ? ModelDescription.Load(model, features, setup.Inputs)
-            : new(features, setup.Inputs, setup.NominalDrift);
+            : new(features, setup.Inputs, setup.NominalDrift, isSparing: setup.Depot is not null);
         _cost = game.StateCost;
         _depot = setup.Depot;
         Own = own;
@@ -65,7 +65,14 @@ internal sealed class Knowledge
     /// <summary>Whether the model rests on any data.</summary>
     public bool HasModel => Plant.Version > 0 || Plant.Saved is not null;
 
-    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel(), Perception.Reconstructs, _depot);
+    /// <summary>What a step at the slot reads of it.</summary>
+    public IEnumerable<Footprint> AtRest() =>
+    [
+        new(Plant.Drift.Features, Region.Farthest.Quads), new(Perception), new(Residual, Perception.Estimator), new(Perception.Estimator.State.Quads, Perception.Estimator.Drift.Quads),
+        new(Local), new(Trim, TrimEstimator.Projection.LastAtRest),
+    ];
+
+    public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel, Perception.Reconstructs, _depot);
 
     /// <summary>Brings the design model to the present fit and operating point.</summary>
     public void Linearize()

@@ -104,17 +104,9 @@ internal sealed class PolicyDesign
 
     private int Accepted => (Learner?.Acceptance.Accepted ?? 0) + (Growth?.Accepted ?? 0);
 
-    /// <summary>What a step at the slot reads of it.</summary>
-    public IEnumerable<Footprint.Stretch> AtRest() =>
-    [
-        new(_known.TrimEstimator, _safe),
-        .. Learner is null ? [] : new Footprint.Stretch[] { new(Learner, Learner.Windows), new(Learner.Acceptance) },
-        .. Growth?.AtRest() ?? [],
-    ];
-
-    public void Record(bool isWanted)
+    public void Record(long step, bool isWanted)
     {
-        Learner?.Record(_known.Team, _g, isWanted);
+        Learner?.Record(step, _known.Team, _g, isWanted);
         if (isWanted)
         {
             _seen.Observe(_known.Team.Chi);

@@ -24,8 +24,8 @@ internal sealed class Supervisor
 
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
-    /// <summary>The data are packed away after so many steps with nothing to learn.</summary>
-    private const int StepsBeforeStowing = 32;
+    /// <summary>After so many steps with nothing to learn it packs its data away, and only looks at the operating point this often.</summary>
+    private const int StepsBeforeSleep = 4 * StepsBetweenLooks;
 
     private readonly Knowledge _known;
     private readonly PolicyDesign? _design;
@@ -37,7 +37,8 @@ internal sealed class Supervisor
     private bool _isInRound;
     private bool _isGrowing;
     private long _step;
-    private long _lastBusyStep;
+    private int _quietSteps;
+    private bool _isAsleep;
 
     /// <summary>Without a design, the policy is fixed.</summary>
     public Supervisor(Knowledge known, PolicyDesign? design, bool hasDefense)
@@ -64,10 +65,6 @@ internal sealed class Supervisor
     /// <summary>What is known of each input's effect; null if nothing is being identified.</summary>
     public GainEstimate? Gains => _identifier?.Gains;
 
-    /// <summary>What a step at the slot reads of it, and then all that was made after it, up to some object.</summary>
-    public IEnumerable<Footprint.Stretch> AtRest(object last) =>
-        [.. _design?.AtRest() ?? [], new(this), .. _identifier?.AtRest() ?? [], new(_validation, last)];
-
     /// <summary>Takes in this step, and does its share of a round.</summary>
     public void Advance(bool isProbing, AlarmState alarm)
     {
@@ -82,46 +79,22 @@ internal sealed class Supervisor
         }
 
         bool isInformative = !_known.Region.IsAtSlot(_known.Team, _known.Perception.Noise);
-        _identifier.Record(alarm.IsDataTrusted && (isInformative || isProbing));
-        _design?.Record(isInformative && !alarm.IsOn);
-        if (Phase is Phase.Learning or Phase.Idle && alarm.IsDataTrusted)
+        _isAsleep = _isAsleep && !isInformative && !isProbing && !(_step % StepsBeforeSleep == 0 && HasPointMoved());
+        if (!_isAsleep)
         {
-            Validate(isAtSlot: !isInformative);
-        }
+            Record(isInformative, isProbing, alarm);
 
-        // An agent that an attack holds away from its slot knows too little of the slot to design for it.
-        _isInRound = _isInRound || _identifier.IsDue || ((!alarm.IsOn || !isInformative) && HasPointMoved());
-        bool isBusy = _isInRound || isInformative || isProbing;
-        int work = 0;
-        for (; _isInRound && work < _workPerStep; work += _round.Work)
-        {
-            _design?.Learner?.Iteration.IsStale = _identifier.IsDue;
-            _isInRound = _round.Advance();
-        }
-
-        // The critic grows in the time that the rounds leave.
-        if (!_isInRound && Phase != Phase.Probing && _design?.Growth is { } growth)
-        {
-            _isGrowing = _isGrowing || (growth.IsDue && !_design.Learner!.Iteration.RestsOnMeasurements);
-            isBusy |= _isGrowing;
-            for (; _isGrowing && work < WorkOfGrowth * _workPerStep; work += growth.Growing.Work)
+            // An agent that an attack holds away from its slot knows too little of the slot to design for it.
+            _isInRound = _isInRound || _identifier.IsDue || ((!alarm.IsOn || !isInformative) && HasPointMoved());
+            _quietSteps = Work() > 0 || isInformative || isProbing ? 0 : _quietSteps + 1;
+            _design?.Publish();
+            Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
+            if (_quietSteps >= StepsBeforeSleep && !_isInRound && !_isGrowing && _identifier.IsDone)
             {
-                _isGrowing = growth.Growing.Advance();
+                Sleep();
             }
         }
 
-        if (isBusy)
-        {
-            _design?.Publish();
-            _lastBusyStep = _step;
-        }
-        else if (_step == _lastBusyStep + StepsBeforeStowing)
-        {
-            _identifier.Stow();
-            _design?.Learner?.Windows.Stow();
-        }
-
-        Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
         _step++;
     }
 
@@ -138,6 +111,46 @@ internal sealed class Supervisor
         {
             _design.Restrain(feedback);
         }
+    }
+
+    private void Record(bool isInformative, bool isProbing, AlarmState alarm)
+    {
+        _identifier!.Record(alarm.IsDataTrusted && (isInformative || isProbing));
+        _design?.Record(_step, isInformative && !alarm.IsOn);
+        if (Phase is Phase.Learning or Phase.Idle && alarm.IsDataTrusted)
+        {
+            Validate(isAtSlot: !isInformative);
+        }
+    }
+
+    /// <summary>Does a step's share of the round, and returns the work done.</summary>
+    private int Work()
+    {
+        int work = 0;
+        for (; _isInRound && work < _workPerStep; work += _round.Work)
+        {
+            _design?.Learner?.Iteration.IsStale = _identifier!.IsDue;
+            _isInRound = _round.Advance();
+        }
+
+        // The critic grows in the time that the rounds leave.
+        if (!_isInRound && Phase != Phase.Probing && _design?.Growth is { } growth)
+        {
+            _isGrowing = _isGrowing || (growth.IsDue && !_design.Learner!.Iteration.RestsOnMeasurements);
+            for (; _isGrowing && work < WorkOfGrowth * _workPerStep; work += growth.Growing.Work)
+            {
+                _isGrowing = growth.Growing.Advance();
+            }
+        }
+
+        return work;
+    }
+
+    private void Sleep()
+    {
+        _isAsleep = true;
+        _identifier!.Stow();
+        _design?.Learner?.Windows.Stow();
     }
 
     private bool HasPointMoved() =>

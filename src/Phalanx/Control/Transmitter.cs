@@ -48,7 +48,7 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
         {
             _g.Set(own.InputMatrix);
             _d.Set(measurement.DisturbanceMatrix);
-            adversary.Exposure(_g, _d, message.Exposure);
+            adversary.Exposure(own.G, _d, message.Exposure);
         }
 
         message.Step = own.Step;

@@ -90,6 +90,9 @@ internal sealed class StateEstimator
 
     public KalmanGains Gains { get; private set; }
 
+    /// <summary>The last that was made of what it reads in every step.</summary>
+    public object LastAtRest => _fit.LastAtRest;
+
     public Vec State { get; }
 
     /// <summary>The input that, added to the command, would explain the motion beyond the model.</summary>

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Games;
@@ -17,51 +16,62 @@ internal sealed class Adversary
     private readonly double _price;
     private readonly double[] _inverseT;
     private readonly bool _isDiagonal;
-    private readonly double[] _channels;
-    private readonly double[] _weighted;
-    private readonly int[] _movedRows;
+    private readonly Columns _d;
+    private readonly Vec _weighted;
 
     public Adversary(CostOptions cost, int states, int inputs, int disturbances)
     {
         SettingException.Require(cost.Gamma > 1e-100, "cost.gamma", "must be above 0, or inf for no adversary");
-        (_states, _inputs, _disturbances, _price) = (states, inputs, disturbances, 1 / (4 * cost.Gamma * cost.Gamma));
+        _states = states;
+        _inputs = inputs;
+        _disturbances = disturbances;
+        _price = 1 / (4 * cost.Gamma * cost.Gamma);
         _channelCount = disturbances + (cost.AttackChannel ? inputs : 0);
         _inverseT = _channelCount > 0 ? cost.T.ToInverse(_channelCount, "cost.T") : [];
         _isDiagonal = _inverseT.Index().All(entry => entry.Item == 0 || entry.Index % (_channelCount + 1) == 0);
-        _channels = new double[states * _channelCount];
-        _weighted = new double[_channelCount];
-        _movedRows = new int[states];
+        _d = new(states, disturbances);
+        _weighted = new(states);
     }
 
     public bool IsPresent => _price > 0 && _channelCount > 0;
 
+    public Footprint Footprint => new(this, _weighted.Quads);
+
     /// <summary>One agent's BT⁻¹Bᵀ/(4γ²).</summary>
     public void Exposure(ReadOnlySpan<double> g, ReadOnlySpan<double> d, Span<double> exposure)
     {
+        Columns columns = new(_states, _inputs);
+        columns.Set(g, _inputs);
+        Exposure(columns, d, exposure);
+    }
+
+    /// <summary>The same, without allocating.</summary>
+    public void Exposure(in Columns g, ReadOnlySpan<double> d, Span<double> exposure)
+    {
         exposure.Clear();
-        Span<double> channels = _channels, weighted = _weighted;
-        ReadOnlySpan<double> inverseT = _inverseT;
-        int count = weighted.Length, states = IsPresent ? _states : 0;
-        for (int i = 0, moved = 0; i < states; i++)
+        _d.Set(d, _disturbances);
+        int n = _states, count = IsPresent ? _channelCount : 0;
+        for (int c = 0; c < count; c++)
         {
-            // Only the rows that some channel moves take part, and most plants have few.
-            Span<double> row = channels.Slice(moved * count, count);
-            bool isMoved = Take(d.Slice(i * _disturbances, _disturbances), row);
-            if (!(Take(g.Slice(i * _inputs, count - _disturbances), row[_disturbances..]) || isMoved))
+            for (int q = 0; q < _weighted.Quads.Length; q++)
             {
-                continue;
+                Quad sum = Quad.Zero;
+                for (int other = _isDiagonal ? c : 0, last = _isDiagonal ? c : count - 1; other <= last; other++)
+                {
+                    sum += _inverseT[(c * count) + other] * (other < _disturbances ? _d.At(q, other) : g.At(q, other - _disturbances));
+                }
+
+                _weighted.Quads[q] = _price * sum;
             }
 
-            _movedRows[moved++] = i;
-            for (int c = 0; c < count; c++)
+            // Most channels move few states.
+            ReadOnlySpan<double> channel = c < _disturbances ? _d.Column(c) : g.Column(c - _disturbances);
+            for (int i = 0; i < channel.Length; i++)
             {
-                weighted[c] = _price * (_isDiagonal ? row[c] * inverseT[c * (count + 1)] : Dense.Dot(row, inverseT[(c * count)..]));
-            }
-
-            for (int k = 0; k < moved; k++)
-            {
-                int j = _movedRows[k];
-                exposure[(i * _states) + j] = exposure[(j * _states) + i] = Dense.Dot(weighted, channels[(k * count)..]);
+                if (channel[i] != 0)
+                {
+                    Dense.AddScaled(exposure.Slice(i * n, n), channel[i], _weighted);
+                }
             }
         }
     }
@@ -80,19 +90,5 @@ internal sealed class Adversary
             ReadOnlySpan<double> row = _inverseT.AsSpan((_disturbances + l) * _channelCount);
             direction[l] = Dense.Dot(alongD, row) + Dense.Dot(alongG, row[_disturbances..]);
         }
-    }
-
-    /// <summary>Copies, and says whether anything was not zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Take(ReadOnlySpan<double> entries, Span<double> row)
-    {
-        bool hasAny = false;
-        for (int c = 0; c < entries.Length; c++)
-        {
-            row[c] = entries[c];
-            hasAny |= entries[c] != 0;
-        }
-
-        return hasAny;
     }
 }

@@ -99,14 +99,17 @@ public sealed class Graph
     internal void CoordinationError(int id, ReadOnlySpan<double> y, ReadOnlySpan<bool> isAngle, Span<double> chi)
     {
         int n = chi.Length;
-        chi.Clear();
-        foreach ((int from, double weight) in _links[id - 1])
+        Link[] links = _links[id - 1];
+        for (int j = 0; j < n; j++)
         {
-            for (int j = 0; j < n; j++)
+            double sum = 0, own = y[(id * n) + j];
+            foreach ((int from, double weight) in links)
             {
-                double difference = y[(id * n) + j] - y[(from * n) + j];
-                chi[j] += weight * (isAngle[j] ? Angle.Wrap(difference) : difference);
+                double difference = own - y[(from * n) + j];
+                sum += weight * (isAngle[j] ? Angle.Wrap(difference) : difference);
             }
+
+            chi[j] = sum;
         }
     }
 

@@ -42,8 +42,11 @@ internal sealed class Features
         }
 
         WriteAngles(state, terms);
-        _monomials.Expand(terms);
+        Expand(terms);
     }
+
+    /// <summary>Fills in the products, given the variables in the first places.</summary>
+    public void Expand(Span<double> terms) => _monomials.Expand(terms);
 
     /// <summary>Writes the variables that follow the states.</summary>
     public void WriteAngles(ReadOnlySpan<double> state, Span<double> variables)

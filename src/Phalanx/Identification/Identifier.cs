@@ -14,6 +14,9 @@ internal sealed class Identifier
     /// <summary>One window for the constant, one for a term, and one to judge it by.</summary>
     private const int FewestWindows = 3;
 
+    /// <summary>Fewer new steps than this are not worth a fit of their own.</summary>
+    private const int FewestFreshSteps = 8;
+
     /// <summary>A rate this many times the usual one is a wild reading, if it lasts no longer than the two steps around one.</summary>
     private const double WildRate = 50;
 
@@ -39,18 +42,18 @@ internal sealed class Identifier
     private bool _isUrgent;
     private bool _hasBegun;
 
-    /// <summary>The fits are made on a draft, which must start as the model does.</summary>
+    /// <summary>The fits are made on a draft, which must have the model's prior.</summary>
     public Identifier(
-        OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, PlantModel draft, bool isReconstructed,
-        Depot? depot)
+        OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, Func<PlantModel> newDraft,
+        bool isReconstructed, Depot? depot)
     {
         _own = own;
         _team = team;
         _region = region;
         _cost = cost;
         _model = model;
-        _windows = new(draft, depot);
-        _fit = new(_windows, draft, own.Period, depot) { IsReconstructed = isReconstructed };
+        _windows = new(model, depot);
+        _fit = new(_windows, model, newDraft, own.Period, depot) { IsReconstructed = isReconstructed };
         _rateSquares = new(own.States);
         _size = new double[own.States];
         Fitting = new(Fits());
@@ -77,12 +80,9 @@ internal sealed class Identifier
         {
             long fresh = _windows.Steps - _stepsAtFit;
             return _windows.Count >= FewestWindows && fresh > 0
-                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity) || (fresh >= 8 && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
+                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity) || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
         }
     }
-
-    /// <summary>What is read of it in a step that it does not learn from.</summary>
-    public IEnumerable<Footprint.Stretch> AtRest() => [new(this, _windows), new(_fit), new(_fit.Latency), new(_rateSquares.Quads)];
 
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
     public void Record(bool isWanted)
@@ -116,11 +116,14 @@ internal sealed class Identifier
         _idleSteps = 0;
     }
 
+    /// <summary>Whether steps that it does not learn from change nothing any more.</summary>
+    public bool IsDone => _windows.Steps - _stepsAtFit < FewestFreshSteps && !_fit.Latency.NeedsEveryStep;
+
     /// <summary>Packs the data away until they are next needed.</summary>
     public void Stow()
     {
         _windows.Stow();
-        _fit.Latency.Stow();
+        _fit.Stow();
     }
 
     /// <summary>Asks for an early fit that all but forgets the old data.</summary>
@@ -179,7 +182,8 @@ internal sealed class Identifier
             _stepsAtFit = _windows.Steps;
             _isUrgent = false;
             FindSizes();
-            Dense.SetScaled(_fit.Model.Drift.Reach, 1 / _team.Coupling, _region.Extent);
+            _fit.Draft.CopyFrom(_model);
+            Dense.SetScaled(_fit.Draft.Drift.Reach, 1 / _team.Coupling, _region.Extent);
             int windows = _windows.Count;
             bool isMoving = _fit.Latency.TakeInWindows();
             for (int moves = 0; isMoving && moves < MostLatencyMoves; moves++)
@@ -193,6 +197,7 @@ internal sealed class Identifier
                 isMoving = _fit.Latency.Conclude(IsModelTrusted);
             }
 
+            _fit.Draft.Latency = _fit.Latency.Found;
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {
@@ -202,7 +207,7 @@ internal sealed class Identifier
                     yield return _fit.FitDrift(row, IsModelTrusted);
                 }
 
-                needsFit = Gains.Conclude(_own.InputMatrix, _fit.Model.InputGain);
+                needsFit = Gains.Conclude(_own.InputMatrix, _fit.Draft.InputGain);
             }
 
             for (int entry = _fit.BeginInputMatrix() ? 0 : int.MaxValue; entry < _own.InputMatrix.Length; entry++)
@@ -222,7 +227,7 @@ internal sealed class Identifier
             }
             else if (_fit.Succeeded)
             {
-                _model.CopyFrom(_fit.Model);
+                _model.CopyFrom(_fit.Draft);
             }
 
             yield return Routine.End;

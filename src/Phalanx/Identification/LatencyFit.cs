@@ -47,6 +47,7 @@ internal sealed class LatencyFit
         _windows = windows;
         _model = model;
         _period = period;
+        Found = model.Latency;
         _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m, period));
         _commands = new(depot, LoggedSteps * m);
         _changes = new(depot, Candidates * windows.Capacity * m);
@@ -55,6 +56,10 @@ internal sealed class LatencyFit
 
     /// <summary>Whether the last step's command was kept, so that its window must hold the command and not the acting input.</summary>
     public bool IsLogging { get; private set; }
+
+    public bool NeedsEveryStep => IsLogging && !_isRuledOut;
+
+    public Latency Found { get; private set; }
 
     private int TargetColumn => _model.States + Candidates;
 
@@ -77,12 +82,6 @@ internal sealed class LatencyFit
         _isRuledOut = false;
     }
 
-    public void Stow()
-    {
-        _commands.Stow(_isRuledOut ? 0 : _logged * _model.Inputs);
-        _applied.Stow(_isRuledOut ? 0 : _count * _model.Inputs);
-    }
-
     /// <summary>False if no window has come that a latency could explain, or there are too few to tell one from the slopes.</summary>
     public bool TakeInWindows()
     {
@@ -98,7 +97,7 @@ internal sealed class LatencyFit
             _applied.Values.AsSpan((before * _model.Inputs)..(_count * _model.Inputs)).Clear();
         }
 
-        return _count > before && (_count >= _model.States + 6 || _model.Latency.Total > 0);
+        return _count > before && (_count >= _model.States + 6 || Found.Total > 0);
     }
 
     /// <summary>Plays the candidates, and returns the work done.</summary>
@@ -123,7 +122,7 @@ internal sealed class LatencyFit
         return work;
     }
 
-    /// <summary>Puts the best latency in the model, and its input in the windows. True if that is another than before.</summary>
+    /// <summary>Takes the best latency, and puts its input in the windows. True if that is another than before.</summary>
     public bool Conclude(bool isModelTrusted)
     {
         int best = 0, m = _model.Inputs;
@@ -137,8 +136,8 @@ internal sealed class LatencyFit
 
         // A saved latency stands until there are enough windows to speak against it.
         best = Dense.MaxAbs(_deviance) == 0 || (_model.Saved is not null && _deviance[1] < least + LatencyOdds) ? 1 : best;
-        Latency before = _model.Latency;
-        _model.Latency = Candidate(best);
+        Latency before = Found;
+        Found = Candidate(best);
         for (int k = 0; k < _count; k++)
         {
             for (int l = 0; l < m; l++)
@@ -150,13 +149,19 @@ internal sealed class LatencyFit
         }
 
         _changes.Return();
-        _isRuledOut = isModelTrusted && _model.Latency.Total == 0 && before.Total == 0;
+        _isRuledOut = isModelTrusted && Found.Total == 0 && before.Total == 0;
         foreach (double deviance in _deviance.AsSpan(1 + Moves.Length))
         {
             _isRuledOut &= deviance > _deviance[0] + LatencyOdds;
         }
 
-        return _model.Latency != before;
+        if (_isRuledOut)
+        {
+            _commands.Return();
+            _applied.Return();
+        }
+
+        return Found != before;
     }
 
     private int Compare(ErrorFilter.Shape shape, Scratch scratch)
@@ -188,7 +193,7 @@ internal sealed class LatencyFit
     /// <summary>The first candidate is no latency, and the second the present one.</summary>
     private Latency Candidate(int index)
     {
-        Latency now = _model.Latency;
+        Latency now = Found;
         if (index <= Moves.Length)
         {
             (double delay, double lag) = index == 0 ? (-1, -1) : Moves[index - 1];

@@ -15,6 +15,7 @@ internal sealed class ModelFit
     private const double LeastSignal = 0.1;
     private readonly WindowStore _windows;
     private readonly Loan<RowFit> _rowFit;
+    private readonly Loan<PlantModel> _draft;
     private readonly int[] _shape;
     private readonly double[][] _rows;
     private readonly double[] _size;
@@ -22,7 +23,7 @@ internal sealed class ModelFit
     private readonly double _period;
     private int _count;
 
-    public ModelFit(WindowStore windows, PlantModel model, double period, Depot? depot)
+    public ModelFit(WindowStore windows, PlantModel model, Func<PlantModel> newDraft, double period, Depot? depot)
     {
         int n = model.States;
         _windows = windows;
@@ -32,13 +33,13 @@ internal sealed class ModelFit
         _rows = Dense.ToRows(new double[n * (windows.Features.Count + 1 + model.Inputs)], n);
         _size = new double[windows.Features.Count];
         _bias = new(windows, period, depot);
-        Model = model;
+        _draft = new(depot, default, newDraft);
         Gains = new(model.Inputs);
         Latency = new(windows, model, period, depot);
     }
 
     /// <summary>The model that is being written.</summary>
-    public PlantModel Model { get; }
+    public PlantModel Draft => _draft.Value;
 
     /// <summary>What the rows so far say of the inputs' gains.</summary>
     public GainEstimate Gains { get; }
@@ -56,7 +57,7 @@ internal sealed class ModelFit
     /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
     public int Begin(double time, ReadOnlySpan<double> size, int windows)
     {
-        int n = Model.States;
+        int n = Draft.States;
         for (int term = 0; term < _size.Length; term++)
         {
             _size[term] = term < n ? Math.Max(size[term], _windows.High[term] - _windows.Low[term]) : 1;
@@ -66,11 +67,11 @@ internal sealed class ModelFit
             }
         }
 
-        int work = _bias.Update(Model, time, _size.AsSpan(0, n));
-        Restart(Model.Drift);
+        int work = _bias.Update(Draft, time, _size.AsSpan(0, n));
+        Restart(Draft.Drift);
         Gains.Restart();
         _count = windows;
-        Model.FitError = 0;
+        Draft.FitError = 0;
         Succeeded = true;
         return work;
     }
@@ -87,13 +88,13 @@ internal sealed class ModelFit
             return 0;
         }
 
-        int integrand = Model.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period);
-        bool hasPrior = integrand >= 0 || Model.HasPrior;
+        int integrand = Draft.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period);
+        bool hasPrior = integrand >= 0 || Draft.HasPrior;
         (double rate, double signal) = LoadDrift(row, integrand);
         SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal);
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
-        int work = 4 * _count * Model.States;
+        int work = 4 * _count * Draft.States;
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
@@ -120,12 +121,12 @@ internal sealed class ModelFit
 
             (double constant, double error) = Fit.Complete(_rows[row]);
             bool keepsPrior = hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !Fit.IsEvident(constant - origin);
-            Model.Drift.Constant[row] = keepsPrior ? origin : constant;
+            Draft.Drift.Constant[row] = keepsPrior ? origin : constant;
             Shift(_rows[row], integrand, 1);
-            Store(Model.Drift, row, _rows[row]);
-            Model.PriorShare[row] = 1 + _rows[row][Fit.ShareColumn];
-            Fit.Deviation.CopyTo(Model.SlopeDeviation.AsSpan(row * Model.States));
-            Model.FitError = Math.Max(Model.FitError, rate > 0 ? error / rate : 0);
+            Store(Draft.Drift, row, _rows[row]);
+            Draft.PriorShare[row] = 1 + _rows[row][Fit.ShareColumn];
+            Fit.Deviation.CopyTo(Draft.SlopeDeviation.AsSpan(row * Draft.States));
+            Draft.FitError = Math.Max(Draft.FitError, rate > 0 ? error / rate : 0);
         }
 
         _rowFit.Return();
@@ -136,16 +137,16 @@ internal sealed class ModelFit
     public bool BeginInputMatrix()
     {
         bool varies = false;
-        for (int entry = 0; entry < Model.States * Model.Inputs && !varies; entry++)
+        for (int entry = 0; entry < Draft.States * Draft.Inputs && !varies; entry++)
         {
             varies = LoadEntry(entry) > 0;
         }
 
         if (varies)
         {
-            Restart(Model.InputMatrix);
-            _windows.High.CopyTo(Model.InputMatrix.Reach);
-            Dense.AddScaled(Model.InputMatrix.Reach, -1, _windows.Low);
+            Restart(Draft.InputMatrix);
+            _windows.High.CopyTo(Draft.InputMatrix.Reach);
+            Dense.AddScaled(Draft.InputMatrix.Reach, -1, _windows.Low);
         }
 
         _rowFit.Return();
@@ -162,7 +163,7 @@ internal sealed class ModelFit
             SetWidths(PriorWidth * signal);
             if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal) && Fit.Finish())
             {
-                Store(Model.InputMatrix, entry, Fit.Coefficients);
+                Store(Draft.InputMatrix, entry, Fit.Coefficients);
             }
 
             work = Fit.Work;
@@ -175,6 +176,9 @@ internal sealed class ModelFit
     /// <summary>Drops what only this fit needed.</summary>
     public void End() => _bias.Forget();
 
+    /// <summary>Drops what only a run of fits needs.</summary>
+    public void Stow() => _draft.Drop();
+
     private static void Shift(double[] coefficients, int term, double change)
     {
         if (term >= 0)
@@ -183,19 +187,19 @@ internal sealed class ModelFit
         }
     }
 
-    private bool IsActuated(int row) => Dense.MaxAbs(_windows.Means(0).Slice(_windows.FirstEntry + (row * Model.Inputs), Model.Inputs)) > 0;
+    private bool IsActuated(int row) => Dense.MaxAbs(_windows.Means(0).Slice(_windows.FirstEntry + (row * Draft.Inputs), Draft.Inputs)) > 0;
 
     /// <summary>Makes ẋ - gu - prior the target. Returns the root mean square of ẋ, and the size of what there is to explain.</summary>
     private (double Rate, double Signal) LoadDrift(int row, int integrand)
     {
-        int n = Model.States;
+        int n = Draft.States;
         double rates = 0, spread = 0;
         double[] targets = Fit.Targets;
         for (int k = 0; k < _count; k++)
         {
             ReadOnlySpan<double> means = _windows.Means(k), rate = means.Slice(_windows.FirstRate, n);
             targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
-                - Dense.Dot(Model.InputGain, means[(_windows.FirstPush + (row * Model.Inputs))..]) - (integrand < 0 ? 0 : means[integrand]);
+                - Dense.Dot(Draft.InputGain, means[(_windows.FirstPush + (row * Draft.Inputs))..]) - (integrand < 0 ? 0 : means[integrand]);
             rates += rate[row] * rate[row] / _count;
             spread += (targets[k] - targets[0]) * (targets[k] - targets[0]) / _count;
         }

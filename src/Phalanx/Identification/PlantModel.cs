@@ -18,14 +18,15 @@ internal sealed class PlantModel
     private readonly Vec _there;
     private readonly Vec _here;
 
-    public PlantModel(Features features, int inputs, KnownDrift? nominal = null, SparseMap? saved = null)
+    /// <summary>One that is sparing makes room for more than a few products only as they come.</summary>
+    public PlantModel(Features features, int inputs, KnownDrift? nominal = null, SparseMap? saved = null, bool isSparing = false)
     {
         int n = features.States;
         _nominal = saved is null ? nominal : null;
         Saved = saved;
         Inputs = inputs;
-        Drift = new(features, n, n * ProductsPerRow);
-        InputMatrix = new(features, n * inputs, n * inputs * ProductsPerRow);
+        Drift = new(features, n, isSparing ? n + ProductsPerRow : n * ProductsPerRow);
+        InputMatrix = new(features, n * inputs, isSparing ? n + ProductsPerRow : n * inputs * ProductsPerRow);
         PriorShare = new(n, 1);
         InputGain = [.. Enumerable.Repeat(1.0, inputs)];
         SlopeDeviation = new double[n * n];

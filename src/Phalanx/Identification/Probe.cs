@@ -53,13 +53,13 @@ internal sealed class Probe
 
     public bool IsActive { get; private set; }
 
-    /// <summary>Adds this step's signal. A probe without a given length lasts while the model is in doubt.</summary>
-    public void Add(bool isInDoubt, ReadOnlySpan<double> chi, GainEstimate gains, Span<double> feedback)
+    /// <summary>Adds this step's signal; false once it is over. Without a given length it lasts while the model is in doubt.</summary>
+    public bool Add(bool isInDoubt, ReadOnlySpan<double> chi, GainEstimate gains, Span<double> feedback)
     {
         IsActive &= _givenSteps is { } steps ? _step < steps : isInDoubt;
         if (!IsActive)
         {
-            return;
+            return false;
         }
 
         // It follows the error down, slowly, but not up: an error that the probe itself causes must not feed it.
@@ -81,5 +81,6 @@ internal sealed class Probe
         }
 
         _step++;
+        return true;
     }
 }

@@ -11,17 +11,15 @@ namespace Phalanx.Identification;
 /// theirs. Blocks start one step long, so that there is soon enough of them, and lengthen. The early windows, which hold the probe,
 /// are kept for good; later ones take turns in the rest of the store.
 /// </summary>
-internal sealed class WindowStore
+internal sealed class WindowStore : PagedRows.IRedundancy
 {
     /// <summary>Blocks double in length this many times.</summary>
     private const int Doublings = 4;
     private readonly PlantModel _model;
     private readonly int _perLength;
-    private readonly GrowingArray _means;
-    private readonly GrowingArray _windows;
 
-    /// <summary>The sums of the two windows that are being gathered.</summary>
-    private readonly GrowingArray _sums;
+    /// <summary>The sums of the two windows that are being gathered; then each window's means, followed by its description.</summary>
+    private readonly PagedRows _rows;
     private readonly int _width;
     private long _closed;
     private long _lastStep;
@@ -35,14 +33,13 @@ internal sealed class WindowStore
         int n = model.States, entries = n * model.Inputs;
         _model = model;
         _perLength = 24 + (4 * n);
+        Capacity = (Doublings + 1) * _perLength;
         FirstPrior = Features.Count;
         FirstPush = FirstPrior + n;
         FirstEntry = FirstPush + entries;
         FirstRate = FirstEntry + entries;
         _width = FirstRate + n;
-        _sums = new(depot, 2 * _width);
-        _windows = new(depot, Capacity * Window.Numbers);
-        _means = new(depot, Capacity * _width);
+        _rows = new(depot, 2 + Capacity, _width + Window.Numbers, redundancy: this);
         Low = new double[n];
         High = new double[n];
     }
@@ -58,7 +55,7 @@ internal sealed class WindowStore
 
     public int FirstRate { get; }
 
-    public int Capacity => (Doublings + 1) * _perLength;
+    public int Capacity { get; }
 
     public int Count => (int)Math.Min(_closed, Capacity);
 
@@ -70,18 +67,19 @@ internal sealed class WindowStore
 
     public double[] High { get; }
 
-    private Span<Window> Windows => MemoryMarshal.Cast<double, Window>(_windows.Values.AsSpan());
-
-    private Span<double> Falling => _sums.Values.AsSpan(0, _width);
-
-    private Span<double> Rising => _sums.Values.AsSpan(_width, _width);
-
     /// <summary>A window, in order of time.</summary>
-    public Window this[int index] => index == Capacity - _perLength && _closed > Capacity
-        ? Windows[PlaceOf(index)] with { Gap = _length * (_closed - Capacity) }
-        : Windows[PlaceOf(index)];
+    public Window this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _closed > Capacity && index == Capacity - _perLength ? At(index) with { Gap = _length * (_closed - Capacity) } : At(index);
+    }
 
-    public ReadOnlySpan<double> Means(int index) => _means.Values.AsSpan(PlaceOf(index) * _width, _width);
+    private Span<double> Falling => _rows[0][.._width];
+
+    private Span<double> Rising => _rows[1][.._width];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> Means(int index) => Row(index)[.._width];
 
     /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
     public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
@@ -97,8 +95,8 @@ internal sealed class WindowStore
         {
             _gap += Math.Abs(own.Step - _lastStep);
             _filled = _previousLength = 0;
-            _sums.Require(2 * _width);
-            Array.Clear(_sums.Values);
+            _rows[0].Clear();
+            _rows[1].Clear();
         }
 
         _lastStep = own.Step;
@@ -118,7 +116,7 @@ internal sealed class WindowStore
     /// <summary>Corrects a window for an input that was larger than it was recorded as.</summary>
     public void AddToInput(int index, int input, double change)
     {
-        Span<double> means = _means.Values.AsSpan(PlaceOf(index) * _width);
+        Span<double> means = Row(index);
         for (int at = input; at < FirstEntry - FirstPush; at += _model.Inputs)
         {
             means[FirstPush + at] += change * means[FirstEntry + at];
@@ -133,7 +131,7 @@ internal sealed class WindowStore
     {
         for (int k = 0; k < Count; k++)
         {
-            Windows[k] = Windows[k] with { Roughness = factor * Windows[k].Roughness };
+            At(k) = At(k) with { Roughness = factor * At(k).Roughness };
         }
 
         // A gap lets the constant part of the drift start anew.
@@ -146,20 +144,41 @@ internal sealed class WindowStore
         _length = 1;
     }
 
-    /// <summary>Packs the windows away. Those that are being gathered are lost to the gap that must follow.</summary>
-    public void Stow()
+    /// <summary>Packs the windows away until they are next read.</summary>
+    public void Stow() => _rows.Stow(Steps > 0 ? 2 + Count : 0);
+
+    /// <summary>In a window of a single step, the products are those of its variables.</summary>
+    void PagedRows.IRedundancy.Omit(Span<double> row)
     {
-        _means.Stow(Count * _width);
-        _windows.Stow(Count * Window.Numbers);
-        _sums.Return();
+        if (Description(row).Steps == 1)
+        {
+            Products(row).Clear();
+        }
+    }
+
+    void PagedRows.IRedundancy.Restore(Span<double> row)
+    {
+        if (Description(row).Steps == 1)
+        {
+            Features.Expand(row);
+            PackedNumbers.Coarsen(Products(row));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int PlaceOf(int index)
+    private Span<double> Row(int index)
     {
         int kept = Capacity - _perLength;
-        return index < kept || _closed <= Capacity ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength);
+        return _rows[2 + (_closed <= Capacity || index < kept ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength))];
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Window At(int index) => ref Description(Row(index));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Window Description(Span<double> row) => ref MemoryMarshal.Cast<double, Window>(row[_width..])[0];
+
+    private Span<double> Products(Span<double> row) => row[Features.Variables..Features.Count];
 
     private void Sample(OwnMotion own, ReadOnlySpan<double> input, Span<double> sample)
     {
@@ -182,17 +201,15 @@ internal sealed class WindowStore
     private void Close(double distance)
     {
         _closed++;
-        int place = PlaceOf(Count - 1);
+        Span<double> row = Row(Count - 1);
 
         // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
-        Window window = new(_previousLength, _length, (distance * distance) + 0.1, _gap, _lastStep);
-        _windows.Require((place + 1) * Window.Numbers);
-        Windows[place] = window;
-        _means.Require((place + 1) * _width);
-        Dense.SetScaled(_means.Values.AsSpan(place * _width, _width), 1 / window.Steps, Falling);
+        Window window = new(_previousLength, _length, (float)((distance * distance) + 0.1), _gap, _lastStep);
+        At(Count - 1) = window;
+        Dense.SetScaled(row[.._width], 1 / window.Steps, Falling);
 
         // A product's coefficient is never known to seven digits.
-        PackedNumbers.Coarsen(_means.Values.AsSpan((place * _width) + Features.Variables, Features.Count - Features.Variables));
+        PackedNumbers.Coarsen(Products(row));
         Rising.CopyTo(Falling);
         Rising.Clear();
         _previousLength = _length;
@@ -207,12 +224,12 @@ internal sealed class WindowStore
     /// <param name="Roughness">The relative variance of the model's error in it.</param>
     /// <param name="Gap">The steps that are missing before it; 0 if it shares a block with the last window.</param>
     /// <param name="LastStep">The step at whose start it ends.</param>
-    public readonly record struct Window(int FirstBlock, int LastBlock, double Roughness, double Gap, long LastStep)
+    public readonly record struct Window(double FirstBlock, double LastBlock, double Roughness, double Gap, double LastStep)
     {
         /// <summary>The room that it takes.</summary>
-        public static readonly int Numbers = Unsafe.SizeOf<Window>() / sizeof(double);
+        public const int Numbers = 5;
 
-        public double Steps => (FirstBlock + LastBlock) / 2.0;
+        public double Steps => (FirstBlock + LastBlock) / 2;
 
         /// <summary>The share in its means of the step so long before its last.</summary>
         public double Weight(int age) =>

@@ -81,9 +81,6 @@ internal sealed class CriticGrowth
 
     private HigherTerms Terms => Draft.Higher!;
 
-    /// <summary>What is read of it while it does not grow.</summary>
-    public IEnumerable<Footprint.Stretch> AtRest() => [new(this), new(_grown, _grown.Higher!)];
-
     /// <summary>Goes back to the quadratic policy.</summary>
     public void Drop()
     {

@@ -42,5 +42,6 @@ internal sealed class CriticLearner
     /// <summary>How many windows are rolled out on the model when the measured ones do not suffice.</summary>
     public int ModelWindows { get; }
 
-    public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted) => Windows.Record(team, g, isWanted, _pricer, _policy);
+    public void Record(long step, TeamError team, ReadOnlySpan<double> g, bool isWanted) =>
+        Windows.Record(step, team, g, isWanted, _pricer, _policy);
 }

@@ -16,9 +16,8 @@ internal sealed class WindowRecorder
     private readonly MeasuredWindow.Shape _shape;
 
     /// <summary>The open window, and then the kept ones.</summary>
-    private readonly GrowingArray _numbers;
+    private readonly PagedRows _numbers;
     private readonly Loan<ReplaySelector> _selector;
-    private long _step;
     private long _nextStart;
     private int _openSteps = -1;
 
@@ -33,7 +32,7 @@ internal sealed class WindowRecorder
         _pauseSteps = LearningOptions.Steps(options.ReplayPeriod, period) ?? 0;
         _lastStep = LearningOptions.Steps(options.ReplayUntil, period) ?? long.MaxValue;
         _shape = new(game.States, game.Inputs, game.Basis.Size, intervals + 1);
-        _numbers = new(depot, (capacity + 1) * _shape.Size);
+        _numbers = new(depot, capacity + 1, _shape.Size);
         _selector = new(depot, new(capacity), () => new(new(game.Basis.Size, capacity), options.Retention ?? Retention.Informative));
     }
 
@@ -44,9 +43,9 @@ internal sealed class WindowRecorder
     public MeasuredWindow this[int slot] => new(_shape, Numbers(slot));
 
     /// <summary>Takes in the last step. One that is not wanted, or is incomplete, spoils the open window.</summary>
-    public void Record(TeamError team, ReadOnlySpan<double> g, bool isWanted, WindowPricer pricer, Policy policy)
+    public void Record(long step, TeamError team, ReadOnlySpan<double> g, bool isWanted, WindowPricer pricer, Policy policy)
     {
-        if (_step++ > _lastStep || !isWanted)
+        if (step > _lastStep || !isWanted)
         {
             _openSteps = -1;
             return;
@@ -64,19 +63,18 @@ internal sealed class WindowRecorder
         }
 
         _openSteps = -1;
-        if (_step >= _nextStart)
+        if (step >= _nextStart)
         {
-            _numbers.Require(_shape.Size);
             Numbers(-1).Clear();
             _openSteps = 0;
-            _nextStart = _step + _pauseSteps;
+            _nextStart = step + _pauseSteps;
             SampleNode(team, g, 0);
         }
     }
 
-    public void Stow() => _numbers.Stow(Count > 0 || _openSteps >= 0 ? (Count + 1) * _shape.Size : 0);
+    public void Stow() => _numbers.Stow(Count > 0 ? Count + 1 : 0);
 
-    private Span<double> Numbers(int slot) => _numbers.Values.AsSpan((slot + 1) * _shape.Size, _shape.Size);
+    private Span<double> Numbers(int slot) => _numbers[slot + 1];
 
     private void Extend(TeamError team, ReadOnlySpan<double> g)
     {
@@ -114,7 +112,6 @@ internal sealed class WindowRecorder
             return;
         }
 
-        _numbers.Require((slot + 2) * _shape.Size);
         Numbers(-1).CopyTo(Numbers(slot));
 
         // There is nothing to select until the store is full.

@@ -10,6 +10,9 @@ internal sealed class Loan<T>(Depot? depot, Depot.Size size, Func<T> make)
 
     public T Value => _value ??= depot!.Take<T>(size) ?? make();
 
+    /// <summary>Gives up what would be of no use to another borrower.</summary>
+    public void Drop() => _value = depot is null ? _value : null;
+
     public void Return()
     {
         if (depot is not null && _value is not null)

@@ -2,42 +2,52 @@ using System.Runtime.InteropServices;
 
 namespace Phalanx.Numerics;
 
-/// <summary>Numbers in less room, to the last bit: a zero takes no bytes, and a number that single precision can hold takes four.</summary>
+/// <summary>Rows of numbers in less room, to the last bit: a zero takes no bytes, and one that single precision can hold takes four.</summary>
 internal sealed class PackedNumbers
 {
     private const int KindsPerByte = 4;
 
-    /// <summary>For each number, two bits that count the words which it takes; and then the words.</summary>
-    private readonly byte[] _bytes;
+    /// <summary>For each number, two bits that count the words which it takes.</summary>
+    private readonly byte[] _kinds;
+    private readonly float[] _words;
 
-    public PackedNumbers(ReadOnlySpan<double> numbers)
+    public PackedNumbers(int rows, Func<int, Span<double>> rowAt)
     {
-        Count = numbers.Length;
-        int words = 0;
-        foreach (double number in numbers)
+        int count = 0, words = 0;
+        for (int row = 0; row < rows; row++)
         {
-            words += WordsOf(number);
+            foreach (double number in rowAt(row))
+            {
+                words += WordsOf(number);
+                count++;
+            }
         }
 
-        _bytes = new byte[FirstWord + (sizeof(float) * words)];
-        for (int k = 0, at = FirstWord; k < numbers.Length; k++, at += sizeof(float) * words)
+        Rows = rows;
+        _kinds = new byte[(count + KindsPerByte - 1) / KindsPerByte];
+        _words = new float[words];
+        for (int row = 0, k = 0, at = 0; row < rows; row++)
         {
-            words = WordsOf(numbers[k]);
-            _bytes[k / KindsPerByte] |= (byte)(words << (2 * (k % KindsPerByte)));
-            if (words == 1)
+            foreach (double number in rowAt(row))
             {
-                MemoryMarshal.Write(_bytes.AsSpan(at), (float)numbers[k]);
-            }
-            else if (words == 2)
-            {
-                MemoryMarshal.Write(_bytes.AsSpan(at), numbers[k]);
+                int kind = WordsOf(number);
+                _kinds[k / KindsPerByte] |= (byte)(kind << (2 * (k % KindsPerByte)));
+                if (kind == 1)
+                {
+                    _words[at] = (float)number;
+                }
+                else if (kind == 2)
+                {
+                    Pair(at) = number;
+                }
+
+                at += kind;
+                k++;
             }
         }
     }
 
-    public int Count { get; }
-
-    private int FirstWord => (Count + KindsPerByte - 1) / KindsPerByte;
+    public int Rows { get; }
 
     /// <summary>Rounds numbers to seven digits, so that they pack into half the room. Those beyond single precision's range stay.</summary>
     public static void Coarsen(Span<double> numbers)
@@ -48,15 +58,21 @@ internal sealed class PackedNumbers
         }
     }
 
-    public void CopyTo(Span<double> numbers)
+    public void CopyTo(Func<int, Span<double>> rowAt)
     {
-        for (int k = 0, at = FirstWord; k < Count; k++)
+        for (int row = 0, k = 0, at = 0; row < Rows; row++)
         {
-            int words = (_bytes[k / KindsPerByte] >> (2 * (k % KindsPerByte))) & 3;
-            numbers[k] = words == 0 ? 0 : words == 1 ? MemoryMarshal.Read<float>(_bytes.AsSpan(at)) : MemoryMarshal.Read<double>(_bytes.AsSpan(at));
-            at += sizeof(float) * words;
+            foreach (ref double number in rowAt(row))
+            {
+                int kind = (_kinds[k / KindsPerByte] >> (2 * (k % KindsPerByte))) & 3;
+                number = kind == 0 ? 0 : kind == 1 ? _words[at] : Pair(at);
+                at += kind;
+                k++;
+            }
         }
     }
 
     private static int WordsOf(double number) => BitConverter.DoubleToInt64Bits(number) == 0 ? 0 : (float)number == number ? 1 : 2;
+
+    private ref double Pair(int word) => ref MemoryMarshal.Cast<float, double>(_words.AsSpan(word, 2))[0];
 }

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
@@ -8,14 +9,16 @@ internal sealed class Briefing(Follower follower, AgentSetup setup)
     private readonly int[] _unmeasured = [.. Enumerable.Range(0, setup.States).Where(j => setup.Measured?.Contains(j) == false)];
     private readonly double[] _believed = new double[setup.States];
     private readonly double[] _g = new double[setup.States * setup.Inputs];
-    private readonly double[] _d = new double[setup.States * setup.Disturbances];
+    private readonly double[] _d = Matrices(follower, setup);
     private bool _hasEstimate;
+
+    public IEnumerable<Footprint> Sources => [new(follower), new(follower.Plant)];
 
     /// <summary>Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.</summary>
     public Measurement Measurement(
         long step, double time, ReadOnlySpan<double> sensed, ReadOnlySpan<double> offset, ReadOnlySpan<double> estimate)
     {
-        sensed.CopyTo(_believed);
+        Dense.Copy(_believed, sensed);
         foreach (int j in _unmeasured)
         {
             _believed[j] = _hasEstimate ? estimate[j] : offset[j];
@@ -26,5 +29,14 @@ internal sealed class Briefing(Follower follower, AgentSetup setup)
         Array.Clear(_d);
         follower.Plant.DisturbanceMatrix(time, _believed, _d);
         return new(step, sensed, _g) { Offset = offset, DisturbanceMatrix = _d };
+    }
+
+    /// <summary>Room for d. A plant that sets itself up on first use does so here, beside the rest of what a step reads.</summary>
+    private static double[] Matrices(Follower follower, AgentSetup setup)
+    {
+        double[] d = new double[setup.States * setup.Disturbances];
+        follower.ToldInputMatrix(0, follower.Initial, new double[setup.States * setup.Inputs]);
+        follower.Plant.DisturbanceMatrix(0, follower.Initial, d);
+        return d;
     }
 }

@@ -11,7 +11,7 @@ public sealed record Separation(double Distance, int First, int Second, double T
 
 /// <summary>
 /// Keeps the least distance that a team has had. Only a pair that beats it matters, so each follower searches a grid just that far.
-/// That takes time in proportion to their number.
+/// That takes time in proportion to their number, and is left out while they keep their places.
 /// </summary>
 /// <param name="states">Each follower's state, which the caller updates.</param>
 /// <param name="positions">The states that make up a place.</param>
@@ -22,8 +22,15 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
 
     /// <summary>Up to this many followers, comparing all pairs is quicker than the grid.</summary>
     private const int SmallTeam = 8;
+    /// <summary>A search goes this many times as far as the least distance so far.</summary>
+    private const double Oversearch = 1.5;
+
     private readonly CellGrid _grid = new(states.Length + 1, Math.Min(positions.Length, Vec3.Axes));
     private (double Square, int First, int Second, double Time) _best = (double.PositiveInfinity, 0, 0, 0);
+
+    /// <summary>Where each was at the last search, and the square of a distance that no pair was within then.</summary>
+    private readonly double[] _searchedAt = new double[states.Length * positions.Length];
+    private double _clearSquare;
 
     /// <summary>Null without positions, or without two followers at finite places.</summary>
     public Separation? Closest => _best.First == 0 ? null : new(Math.Sqrt(_best.Square), _best.First, _best.Second, _best.Time);
@@ -31,7 +38,7 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
     /// <summary>Takes in the states as they are now.</summary>
     public void Observe(double time)
     {
-        if (positions.Length == 0 || states.Length < 2 || _best.Square == 0)
+        if (positions.Length == 0 || states.Length < 2 || _best.Square == 0 || (states.Length > SmallTeam && AreStillApart()))
         {
             return;
         }
@@ -62,10 +69,32 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
         }
     }
 
+    /// <summary>Two followers close in by no more than they have each moved relative to the first.</summary>
+    private bool AreStillApart()
+    {
+        double slack = (Math.Sqrt(_clearSquare) - Math.Sqrt(_best.Square)) / 2;
+        double[] first = states[0];
+        bool areApart = slack > 0;
+        for (int index = 1, at = positions.Length; areApart && index < states.Length; index++)
+        {
+            double square = 0;
+            for (int k = 0; k < positions.Length; k++, at++)
+            {
+                double move = states[index][positions[k]] - _searchedAt[at] - (first[positions[k]] - _searchedAt[k]);
+                square += move * move;
+            }
+
+            areApart = square < slack * slack;
+        }
+
+        return areApart;
+    }
+
     private void Search(double reach, double time)
     {
         Span<int> firsts = stackalloc int[1 << Vec3.Axes];
-        _grid.Reset(Math.Max(Math.Sqrt(_best.Square), FinestSearch * reach));
+        _clearSquare = Oversearch * Oversearch * _best.Square;
+        _grid.Reset(Math.Max(Math.Sqrt(_clearSquare), FinestSearch * reach));
         for (int id = 1; id <= states.Length && _best.Square > 0; id++)
         {
             var place = Vec3.At(states[id - 1], positions);
@@ -78,6 +107,10 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
             }
 
             _grid.Add(id, place);
+            for (int k = 0; k < positions.Length; k++)
+            {
+                _searchedAt[((id - 1) * positions.Length) + k] = states[id - 1][positions[k]];
+            }
         }
     }
 
@@ -90,6 +123,7 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
             square += gap * gap;
         }
 
+        _clearSquare = square < _clearSquare ? square : _clearSquare;
         if (square < _best.Square)
         {
             _best = (square, Math.Min(one, other), Math.Max(one, other), time);

@@ -15,14 +15,15 @@ internal sealed class Exchange
             .Select(link => link.From > first ? link.From - 1 : end).Append(index).Max();
         IEnumerable<int> indices = Enumerable.Range(first, end - first);
         ILookup<int, int> actAfter = indices.ToLookup(index => Math.Min(LastHeard(index), end));
-        Early = [.. indices.SelectMany(index => actAfter[index].Select(Acting).Prepend(new(index, Acts: false)))];
-        Late = [.. actAfter[end].Select(Acting)];
+        Turn[] early = [.. indices.SelectMany(index => actAfter[index].Select(Acting).Prepend(new(index, Acts: false)))];
+        Turns = [.. early, .. actAfter[end].Select(Acting)];
+        FirstLate = early.Length;
     }
 
-    public Turn[] Early { get; }
+    public Turn[] Turns { get; }
 
-    /// <summary>The turns that come after every thread's early ones.</summary>
-    public Turn[] Late { get; }
+    /// <summary>The turns from here on come after every thread's earlier ones.</summary>
+    public int FirstLate { get; }
 
     private static Turn Acting(int index) => new(index, Acts: true);
 

@@ -51,8 +51,13 @@ internal sealed class FollowerBody : IVectorField
             : [];
         _jolt = new double[_joltSize.Length];
         _joltRandom = new(formation.Seed, "process", id);
-        (_signal, _applied, _heldInjection) = (new double[Math.Max(n, m)], new double[m], new double[m]);
-        (State, Offset, Chi, Command) = ([.. _follower.Initial], new double[n], new double[n], new double[m]);
+        _signal = new double[Math.Max(n, m)];
+        _applied = new double[m];
+        _heldInjection = new double[m];
+        State = [.. _follower.Initial];
+        Offset = new double[n];
+        Chi = new double[n];
+        Command = new double[m];
         _follower.OffsetAt(0, Offset);
         for (int j = 0; j < n && _follower.InitialScale != 1; j++)
         {
@@ -82,7 +87,7 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>What the sensors report at this step, with NaN where there is none. It draws noise, so take it once a step.</summary>
     public ReadOnlySpan<double> Sense()
     {
-        State.CopyTo(_measured, 0);
+        Dense.Copy(_measured, State);
         for (int j = 0; _noise is not null && j < _measured.Length; j++)
         {
             _measured[j] += _noise[j] * _random.Normal();
@@ -152,7 +157,8 @@ internal sealed class FollowerBody : IVectorField
             AdvanceThroughDrives(nextTime - _time, substeps);
         }
 
-        (_step, _time) = (_step + 1, nextTime);
+        _step++;
+        _time = nextTime;
         if (_follower.MovingOffset is not null)
         {
             _follower.OffsetAt(_time, Offset);

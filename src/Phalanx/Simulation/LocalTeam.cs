@@ -10,6 +10,9 @@ internal sealed class LocalTeam : ITeam
 {
     /// <summary>A team of this size outgrows the cache. It shares work space, and drops what is unused once in so many steps.</summary>
     private const int LargeTeam = 32, StepsBetweenClearances = 256;
+    /// <summary>In a team of this size it pays to have the garbage collector move each controller's parts together.</summary>
+    private const int HugeTeam = 256;
+
     private readonly World _world;
     private readonly Depot? _depot;
     private readonly LeaderBeacon _beacon;
@@ -19,8 +22,6 @@ internal sealed class LocalTeam : ITeam
 
     /// <summary>Noted while each controller is in the cache.</summary>
     private readonly string?[] _faults;
-    private readonly Footprint[] _observing;
-    private readonly Footprint[] _acting;
     private readonly Action<int> _early;
     private readonly Action<int> _late;
 
@@ -34,13 +35,17 @@ internal sealed class LocalTeam : ITeam
         _surroundings = Surroundings.Of(world);
         _depot = world.Followers.Length >= LargeTeam ? new() : null;
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id, _depot), world))];
-        _observing = _depot is null ? [] : [.. _members.Select(member => new Footprint(member.Observing()))];
-        _acting = _depot is null ? [] : [.. _members.Select(member => new Footprint(member.Acting()))];
         Workers workers = world.Workers;
         Exchange[] parts =
             [.. Enumerable.Range(0, workers.Parts).Select(k => new Exchange(world.Graph, workers.StartOf(k), workers.StartOf(k + 1)))];
-        _early = part => Take(parts[part].Early);
-        _late = part => Take(parts[part].Late);
+        Lookahead?[] lookaheads = [.. parts.Select(LookaheadFor)];
+        _early = part => Take(parts[part], 0, parts[part].FirstLate, lookaheads[part]);
+        _late = part => Take(parts[part], parts[part].FirstLate, parts[part].Turns.Length, lookaheads[part]);
+        if (world.Followers.Length >= HugeTeam)
+        {
+            // Half of what lies between a controller's parts is left over from making them.
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: true);
+        }
     }
 
     public void Command()
@@ -62,24 +67,33 @@ internal sealed class LocalTeam : ITeam
     /// <summary>What reached a follower at the last step, over each of its links.</summary>
     public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
 
-    private void Take(Exchange.Turn[] turns)
+    private Lookahead? LookaheadFor(Exchange part)
     {
-        for (int k = 0; k < turns.Length; k++)
+        Lookahead? lookahead = _depot is null
+            ? null
+            : new(part.Turns.Select(turn => turn.Acts ? _members[turn.Index].Acting(_members) : _members[turn.Index].Observing()));
+        Array.ForEach(part.Turns, turn => _members[turn.Index].Controller.Lookahead = lookahead);
+        return lookahead;
+    }
+
+    private void Take(Exchange part, int first, int end, Lookahead? lookahead)
+    {
+        for (int turn = first; turn < end; turn++)
         {
-            if (_depot is not null && k + 1 < turns.Length)
+            lookahead?.Begin(turn);
+            (int index, bool acts) = part.Turns[turn];
+            Member member = _members[index];
+            if (!acts)
             {
-                (turns[k + 1].Acts ? _acting : _observing)[turns[k + 1].Index].Fetch();
+                AgentMessage message = member.Observe(_surroundings);
+                _messages[index + 1] ??= message;
+                continue;
             }
 
-            (int index, bool acts) = turns[k];
-            if (acts)
+            member.Step(_messages, _world.Step);
+            if (member.Controller.Fault is { } fault)
             {
-                _members[index].Step(_messages, _world.Step);
-                _faults[index] = _members[index].Controller.Fault;
-            }
-            else
-            {
-                _messages[index + 1] = _members[index].Observe(_surroundings);
+                _faults[index] = fault;
             }
         }
     }
@@ -96,20 +110,21 @@ internal sealed class LocalTeam : ITeam
 
         public IReadOnlyList<AgentMessage?> Heard => _heard;
 
-        /// <summary>A controller makes the parts that observe first, then those that learn, and last those that watch and act.</summary>
-        public IEnumerable<Footprint.Stretch> Observing() =>
-            [new(controller, controller.Known?.Local ?? (object)this), new(this, _nearby), new(body, body.Command)];
+        public IEnumerable<Footprint> Observing() =>
+            [new(this), new(_briefing, _nearby), new(body), new(body.State, body.Command), .. _briefing.Sources, .. controller.Observing];
 
-        public IEnumerable<Footprint.Stretch> Acting() =>
-            controller is { Known: { Perception.Estimator: var filter } known, Supervisor: { } supervisor }
-                ? [new(controller, filter), new(filter.MidState, known.TrimEstimator), .. supervisor.AtRest(_nearby)]
-                : [new(controller, _nearby)];
+        public IEnumerable<Footprint> Acting(Member[] team) =>
+        [
+            new(this), new(_links, _nearby), new(body), new(body.Command), .. controller.Acting,
+            .. _links.Where(link => link.From > 0).Select(link => team[link.From - 1].Controller.Sent),
+        ];
 
         public AgentMessage Observe(Surroundings? surroundings)
         {
             ReadOnlySpan<double> reading = body.Sense();
-            AgentMessage message =
-                controller.Observe(_briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate));
+            Measurement measurement = _briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate);
+            controller.Lookahead?.FetchSome();
+            AgentMessage message = controller.Observe(measurement);
             if (surroundings is not null)
             {
                 controller.Sense(surroundings.SeenBy(body.Id, reading, _nearby));
@@ -123,10 +138,18 @@ internal sealed class LocalTeam : ITeam
             for (int k = 0; k < _links.Length; k++)
             {
                 AgentMessage sent = messages[_links[k].From];
-                _heard[k] = _channels[k] is { } channel ? channel.Carry(sent, step) : sent;
+                if (_channels[k] is { } channel)
+                {
+                    _heard[k] = channel.Carry(sent, step);
+                }
+                else
+                {
+                    // An agent's message is always the same object.
+                    _heard[k] ??= sent;
+                }
             }
 
-            controller.Step(_heard).CopyTo(body.Command);
+            Dense.Copy(body.Command, controller.Step(_heard));
             body.AimAt(controller);
         }
     }

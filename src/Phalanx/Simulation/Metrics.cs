@@ -18,6 +18,8 @@ internal sealed class Metrics(World world)
     private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
     private readonly double _initialError = world.Error;
     private readonly double? _initialSpacing = Ways.Now(world)?.Distance;
+    private readonly Share[] _shares = new Share[world.Followers.Length];
+    private Action<int>? _assess;
     private double? _settlingTime;
     private double _steadyError;
     private double _positionError;
@@ -36,27 +38,29 @@ internal sealed class Metrics(World world)
     /// <summary>Takes in the present step, once its commands are set.</summary>
     public void Record()
     {
-        double stateCost = 0, utility = 0;
-        foreach (FollowerBody follower in world.Followers)
+        _assess ??= Assess;
+        world.Workers.ForEach(_assess);
+        double stateCost = 0, utility = 0, distance = 0;
+        bool haveAllArrived = true;
+        foreach (ref Share share in _shares.AsSpan())
         {
-            stateCost += _stateCost.At(follower.Chi);
-            for (int l = 0; l < _r.Length; l++)
-            {
-                utility += _r[l] * Effort(follower.Command[l], follower.Ranges[l]);
-                _peakInput = Math.Max(_peakInput, Math.Abs(follower.Command[l]));
-            }
+            stateCost += share.StateCost;
+            utility += share.Utility;
+            distance = Math.Max(distance, share.Distance);
+            haveAllArrived &= share.HasArrived;
+            _peakInput = Math.Max(_peakInput, share.PeakInput);
         }
 
         // The trapezoid rule for Q(χ), and exact for the held commands.
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
-        (_lastStateCost, _lastUtility) = (stateCost, utility);
-        bool isWithin = _formation.Tolerance is not null ? HaveAllArrived() : world.Error <= _formation.SettlingRadius;
+        _lastStateCost = stateCost;
+        _lastUtility = utility;
+        bool isWithin = _formation.Tolerance is not null ? haveAllArrived : world.Error <= _formation.SettlingRadius;
         _settlingTime = isWithin ? _settlingTime ?? world.Time : null;
         _separation.Observe(world.Time);
         _clearances.Observe(world.Time, world.Leader);
         if (world.Step >= _steadyFrom)
         {
-            double distance = LargestDistance();
             _steadyError = Math.Max(_steadyError, world.Error);
             _positionError = Math.Max(_positionError, distance);
             _lastAstray = distance > _formation.SettlingRadius ? world.Time : _lastAstray;
@@ -92,20 +96,24 @@ internal sealed class Metrics(World world)
         Failure = failure,
     };
 
-    private double ErrorOf(FollowerBody body, int state) =>
-        _formation.ErrorIn(state, body.State[state] - world.Leader[state] - body.Offset[state]);
-
-    private bool HaveAllArrived()
+    private double ErrorOf(FollowerBody body, int state)
     {
-        foreach (FollowerBody body in world.Followers)
+        double difference = body.State[state] - world.Leader[state] - body.Offset[state];
+        return world.IsAngle[state] ? Angle.Wrap(difference) : difference;
+    }
+
+    private void Assess(int index)
+    {
+        FollowerBody body = world.Followers[index];
+        double utility = 0, peak = 0;
+        for (int l = 0; l < _r.Length; l++)
         {
-            if (!HasArrived(body))
-            {
-                return false;
-            }
+            utility += _r[l] * Effort(body.Command[l], body.Ranges[l]);
+            peak = Math.Max(peak, Math.Abs(body.Command[l]));
         }
 
-        return true;
+        bool hasArrived = _formation.Tolerance is not null && HasArrived(body);
+        _shares[index] = new(_stateCost.At(body.Chi), utility, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
     }
 
     private bool HasArrived(FollowerBody body)
@@ -124,17 +132,6 @@ internal sealed class Metrics(World world)
         return isWithin;
     }
 
-    private double LargestDistance()
-    {
-        double largest = 0;
-        foreach (FollowerBody body in world.Followers)
-        {
-            largest = Math.Max(largest, Distance(body));
-        }
-
-        return largest;
-    }
-
     private double Distance(FollowerBody body)
     {
         double square = 0;
@@ -150,4 +147,7 @@ internal sealed class Metrics(World world)
     /// <summary>ū is the end of the range on the command's own side of zero.</summary>
     private static double Effort(double command, InputRange range) =>
         command == 0 ? 0 : Saturation.EffortOfCommand(command, command > 0 ? range.High : -range.Low);
+
+    /// <summary>One follower's part in a step's figures. Threads work these out, and one adds them up in order.</summary>
+    private readonly record struct Share(double StateCost, double Utility, double PeakInput, double Distance, bool HasArrived);
 }

@@ -26,6 +26,8 @@ internal sealed class Watchdog(World world, ITeam team)
     private readonly double[] _lastSize = [.. world.Followers.Select(follower => Dense.Norm(follower.State))];
     private readonly double[] _growth = new double[world.Followers.Length];
 
+    private Action<int>? _watch;
+
     /// <summary>Checks the states, before the controllers see them.</summary>
     public RunFailure? CheckStates()
     {
@@ -50,22 +52,13 @@ internal sealed class Watchdog(World world, ITeam team)
     public RunFailure? CheckControllers()
     {
         _trail.Record();
+        _watch ??= Watch;
+        world.Workers.ForEach(_watch);
         for (int index = 0; index < _saturated.Length; index++)
         {
-            FollowerBody follower = world.Followers[index];
-            bool isSaturated = false;
-            for (int l = 0; l < follower.Command.Length; l++)
-            {
-                isSaturated |= follower.Ranges[l].Use(follower.Command[l]) > AtLimit;
-            }
-
-            _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, RecentSteps);
-            _lastAtEase[index] = _saturated[index] < 0.1 ? world.Step : _lastAtEase[index];
-            double size = Dense.Norm(follower.State);
-            (_growth[index], _lastSize[index]) = (_lastSize[index] > 0 ? size / _lastSize[index] : 1, size);
             if (team.FaultAt(index) is { } fault)
             {
-                return Failure(follower.Id, fault);
+                return Failure(index + 1, fault);
             }
         }
 
@@ -81,6 +74,22 @@ internal sealed class Watchdog(World world, ITeam team)
             string who = ids.Length == 1 ? $"Follower {ids[0]}" : $"Follower {ids[0]} and {ids.Length - 1} more";
             yield return $"{who} ended at or near the input limit{WhySaturated(ids[0] - 1)}";
         }
+    }
+
+    private void Watch(int index)
+    {
+        FollowerBody follower = world.Followers[index];
+        bool isSaturated = false;
+        for (int l = 0; l < follower.Command.Length; l++)
+        {
+            isSaturated |= follower.Ranges[l].Use(follower.Command[l]) > AtLimit;
+        }
+
+        _saturated[index] += ((isSaturated ? 1 : 0) - _saturated[index]) / Math.Min(world.Step + 1, RecentSteps);
+        _lastAtEase[index] = _saturated[index] < 0.1 ? world.Step : _lastAtEase[index];
+        double size = Dense.Norm(follower.State);
+        _growth[index] = _lastSize[index] > 0 ? size / _lastSize[index] : 1;
+        _lastSize[index] = size;
     }
 
     private bool IsSaturated(int index) => _saturated[index] > 0.5 && world.Formation.KindOf(index + 1) != ControllerKind.None;

@@ -6,7 +6,10 @@ namespace Phalanx.Simulation;
 /// <summary>The true leader and followers at one step. It knows no controller.</summary>
 internal sealed class World
 {
+    /// <summary>Each agent's state less its offset, by its number.</summary>
     private readonly double[] _relative;
+    private readonly double[] _squares;
+    private readonly Action<int> _measureFollower;
     private readonly Action<int> _advanceFollower;
     private double _nextTime;
 
@@ -22,9 +25,11 @@ internal sealed class World
         Workers = new(count, threads);
         LeaderMotion = new(formation.Leader, formation.Substeps);
         _relative = new double[(count + 1) * formation.States];
+        _squares = new double[count];
         IsAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
-        _advanceFollower = index => Followers[index].Advance(_nextTime, formation.Substeps);
-        UpdateErrors();
+        _advanceFollower = AdvanceFollower;
+        _measureFollower = MeasureFollower;
+        MoveTo(0);
     }
 
     public Formation Formation { get; }
@@ -65,7 +70,8 @@ internal sealed class World
         _nextTime = Clock.TimeOf(Step + 1, Formation.Step);
         LeaderMotion.Advance(Time, _nextTime, Leader);
         Workers.ForEach(_advanceFollower);
-        (Step, Time) = (Step + 1, _nextTime);
+        Step++;
+        Time = _nextTime;
         UpdateErrors();
     }
 
@@ -74,26 +80,38 @@ internal sealed class World
     {
         Step = step;
         Time = Clock.TimeOf(step, Formation.Step);
+        Array.ForEach(Followers, Place);
         UpdateErrors();
+    }
+
+    private void AdvanceFollower(int index)
+    {
+        Followers[index].Advance(_nextTime, Formation.Substeps);
+        Place(Followers[index]);
+    }
+
+    private void Place(FollowerBody follower)
+    {
+        Span<double> relative = _relative.AsSpan(follower.Id * Leader.Length, Leader.Length);
+        Dense.Copy(relative, follower.State);
+        Dense.AddScaled(relative, -1, follower.Offset);
+    }
+
+    private void MeasureFollower(int index)
+    {
+        double[] chi = Followers[index].Chi;
+        Graph.CoordinationError(index + 1, _relative, IsAngle, chi);
+        _squares[index] = Dense.Dot(chi, chi);
     }
 
     private void UpdateErrors()
     {
-        int n = Leader.Length;
         Leader.CopyTo(_relative, 0);
-        foreach (FollowerBody follower in Followers)
-        {
-            for (int j = 0; j < n; j++)
-            {
-                _relative[(follower.Id * n) + j] = follower.State[j] - follower.Offset[j];
-            }
-        }
-
+        Workers.ForEach(_measureFollower);
         double sum = 0;
-        foreach (FollowerBody follower in Followers)
+        foreach (double square in _squares)
         {
-            Graph.CoordinationError(follower.Id, _relative, IsAngle, follower.Chi);
-            sum += Dense.Dot(follower.Chi, follower.Chi);
+            sum += square;
         }
 
         Error = Math.Sqrt(sum);
