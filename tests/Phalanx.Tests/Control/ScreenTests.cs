@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Identification;
+using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
@@ -108,7 +109,7 @@ public class ScreenTests
         OperatingRegion region = new(2);
         for (int step = 0; step < 700; step++)
         {
-            region.Observe([Math.Cos(step / 100.0) + (step >= first && step < first + count ? 1e6 : 0), 2]);
+            region.Observe(VecOf(Math.Cos(step / 100.0) + (step >= first && step < first + count ? 1e6 : 0), 2));
         }
 
         Assert.Equal(1, region.Extent[0], 1e-3);
@@ -121,7 +122,7 @@ public class ScreenTests
         OperatingRegion region = new(1);
         for (int step = 0; step < 2000; step++)
         {
-            region.Observe([step < 100 ? 1 : 100 * Math.Exp((100 - step) / 200.0)]);
+            region.Observe(VecOf(step < 100 ? 1 : 100 * Math.Exp((100 - step) / 200.0)));
         }
 
         Assert.InRange(region.Extent[0], 85, 100);
@@ -129,4 +130,11 @@ public class ScreenTests
 
     private static LinkAttack Lie(double size, MessagePart part = MessagePart.State, int entry = 0) =>
         new((_, _, _, _, signal) => signal[entry] = size) { Part = part, Start = 8, From = [1], Targets = [2] };
+
+    private static Vec VecOf(params double[] values)
+    {
+        Vec vector = new(values.Length);
+        vector.Set(values);
+        return vector;
+    }
 }

@@ -42,10 +42,11 @@ public class IdentificationTests
         SparseMap model = new(new(1, []), 1, 1);
         (model.Low[0], model.High[0], model.Reach[0]) = (-1, 2, 4);
         model.Add(new(0, [0, 0, 0], 0.5));
-        double[] near = [0], far = [0], slope = [0];
-        model.AddValue([5], 1, near);
-        model.AddValue([500], 1, far);
-        model.AddJacobian([5], slope);
+        Vec near = new(1), far = new(1);
+        double[] slope = [0];
+        model.Evaluate(new(1, 5), near);
+        model.Evaluate(new(1, 500), far);
+        model.AddJacobian(new(1, 5), slope);
         Assert.Equal([0.5 * (8 + (12 * 3)), 0.5 * (8 + (12 * 4)), 0.5 * 12], [near[0], far[0], slope[0]]);
     }
 

@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Graphs;
+using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
@@ -67,16 +68,19 @@ public class SimulatorTests
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public void ALargeTeamCommandsWhatControllersOnTheirOwnWould(int threads)
+    [InlineData(1, 0.02)]
+    [InlineData(2, 0)]
+    public void ALargeTeamCommandsWhatControllersOnTheirOwnWouldAlsoAfterARest(int threads, double delay)
     {
         Formation team = PaperExample.Create() with
         {
-            Duration = 1.2,
-            Actuator = new() { Delay = [0.02] },
+            Duration = 6,
+            Actuator = new() { Delay = [delay] },
             Followers = [.. Enumerable.Range(0, 64).Select(k =>
-                new Follower(new PaperExample.Vehicle(k % 4), [3 * Math.Sin(k), 3 * Math.Cos(k), 0, 0], [40, 40]))],
+                new Follower(new PaperExample.Vehicle(k % 4), [3 * Math.Sin(k), 3 * Math.Cos(k), 0, 0], [40, 40])
+                {
+                    MovingOffset = (time, offset) => offset[0] = time > 5 ? 2 * Math.Sin(3 * k) : 0,
+                })],
             Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, 64).Select(k => k % 7 == 0 ? 1.0 : 0)]),
         };
         World world = new(team, threads);
@@ -84,9 +88,11 @@ public class SimulatorTests
         AgentController[] alone = [.. world.Followers.Select(body => team.CreateController(body.Id))];
         Briefing[] briefings = [.. alone.Select((controller, k) => new Briefing(team.Followers[k], controller.Setup))];
         LeaderBeacon beacon = new(team.States, team.Inputs, team.Step);
+        int[] fitsAtRest = [];
         for (; world.Step < team.Steps; world.Advance())
         {
             sharing.Command();
+            fitsAtRest = world.Time < 5 ? [.. alone.Select(controller => controller.Known.Plant.Version)] : fitsAtRest;
             AgentMessage[] sent =
             [
                 beacon.Announce(world.Step, world.Leader),
@@ -97,7 +103,42 @@ public class SimulatorTests
                 Assert.Equal(alone[k].Step([.. world.Graph.HeardBy(body.Id).Select(link => sent[link.From])]), body.Command));
         }
 
-        Assert.Contains(alone, controller => controller.Report() is { Accepted: > 0, MeasuredWindows: > 0, Model.Delay: > 0 });
+        Assert.Contains(alone, one => one.Report() is { Accepted: > 0, MeasuredWindows: > 0 } report && report.Model.Delay > 0 == delay > 0);
+        Assert.True(alone.Zip(fitsAtRest).Count(one => one.First.Known.Plant.Version > one.Second) > 32);
+    }
+
+    [Fact]
+    public void AFailureOnAnyThreadReachesTheCaller()
+    {
+        Workers workers = new(followers: 200, threads: 4);
+        int[] visits = new int[200];
+        workers.ForEach(index => visits[index]++);
+        Assert.All(visits, count => Assert.Equal(1, count));
+        Assert.Throws<DivideByZeroException>(() => workers.ForEach(index => visits[index] /= 199 - index));
+    }
+
+    [Fact]
+    public void TheClosestPairIsFoundThoughMostSearchesAreLeftOut()
+    {
+        SeededRandom random = new(1, "walk");
+        double[][] places = [.. Enumerable.Range(0, 30).Select(k => new double[] { k % 6, k / 6 })];
+        ClosestPair pairs = new(places, [0, 1]);
+        double least = double.PositiveInfinity;
+        for (int step = 0; step < 600; step++)
+        {
+            // The team travels, and after a squeeze at the start it spreads out and then wanders.
+            foreach (double[] place in places)
+            {
+                place[0] = ((step == 0 ? 0.4 : step == 1 ? 2.5 : 1) * place[0]) + 0.3 + (0.01 * random.Normal());
+                place[1] += 0.01 * random.Normal();
+            }
+
+            pairs.Observe(step);
+            least = places.SelectMany((a, k) => places[..k].Select(b => double.Hypot(a[0] - b[0], a[1] - b[1]))).Append(least).Min();
+            Assert.Equal(least, pairs.Closest.Distance, 1e-12);
+        }
+
+        Assert.True(pairs.Closest.Time > 1);
     }
 
     [Fact]
