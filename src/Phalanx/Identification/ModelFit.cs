@@ -98,7 +98,7 @@ internal sealed class ModelFit
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
-            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal);
+            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : []);
             _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;
         }
@@ -161,7 +161,7 @@ internal sealed class ModelFit
         if (spread != 0)
         {
             SetWidths(PriorWidth * signal);
-            if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal) && Fit.Finish())
+            if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal, earlier: []) && Fit.Finish())
             {
                 Store(Draft.InputMatrix, entry, Fit.Coefficients);
             }

@@ -22,6 +22,9 @@ internal sealed class RowFit
 
     /// <summary>The share of the windows, the latest ones, on which a fit to the others is tested.</summary>
     private const double HeldOutShare = 0.25;
+    /// <summary>No prior makes up for errors whose squares are this many times larger.</summary>
+    private const double FarWorse = 100;
+
     private readonly ErrorFilter _filter;
     private readonly FilteredWindows _data;
     private readonly Regression _regression;
@@ -77,10 +80,10 @@ internal sealed class RowFit
     }
 
     /// <summary>
-    /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1. False, here and below, if the
-    /// data are not finite.
+    /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1, starting from those of an earlier
+    /// fit. False, here and below, if the data are not finite.
     /// </summary>
-    public bool Select(int row, int count, ErrorFilter.Shape shape, double signal)
+    public bool Select(int row, int count, ErrorFilter.Shape shape, double signal, ReadOnlySpan<double> earlier)
     {
         _row = row;
         _count = count;
@@ -95,7 +98,7 @@ internal sealed class RowFit
             }
         }
 
-        if (!_selection.Grow())
+        if (!_selection.Grow(earlier))
         {
             return false;
         }
@@ -107,12 +110,12 @@ internal sealed class RowFit
         double resolution = _regression.LeastError;
         for (int judged = 0; judged != _regression.Count;)
         {
-            // Terms that were dropped for foretelling badly must not be held against those that are left.
+            // A term that foretells badly must not be held against the others, so they are judged again once it is dropped.
             judged = _regression.Count;
             _regression.LeastError = resolution;
             bool isFitted = judged == grown || _selection.Narrow();
             _regression.LeastError = Math.Max(resolution, HeldOutVariance() * _regression.DegreesOfFreedom);
-            if (!isFitted || !_selection.Prune())
+            if (!isFitted || !_selection.Prune(most: 1))
             {
                 return false;
             }
@@ -168,7 +171,12 @@ internal sealed class RowFit
     }
 
     /// <summary>Whether the new coefficients are likelier than others, on all the windows and the priors, by more than the noise.</summary>
-    public bool Beats(ReadOnlySpan<double> others) => !(Deviance(others) - Deviance(Coefficients) < 1);
+    public bool Beats(ReadOnlySpan<double> others)
+    {
+        double theirs = Judge(others).Squares, ours = Judge(Coefficients).Squares;
+        double gain = ((theirs - ours) / _regression.Variance) + _selection.Penalty(others) - _selection.Penalty(Coefficients);
+        return !(gain < 1 || ours > FarWorse * theirs);
+    }
 
     /// <summary>Whether a constant stands out of the errors by several standard deviations.</summary>
     public bool IsEvident(double constant) => constant * constant > 16 * _regression.Variance * _filter.ConstantVariance;
@@ -184,9 +192,6 @@ internal sealed class RowFit
 
         return (constant, Math.Sqrt(squares / _count));
     }
-
-    private double Deviance(ReadOnlySpan<double> coefficients) =>
-        (Judge(coefficients).Squares / _regression.Variance) + _selection.Penalty(coefficients);
 
     /// <summary>Filters the data, and returns the sum of squares that an error of 1 in every window would leave.</summary>
     private double Load(ErrorFilter.Shape shape)

@@ -31,8 +31,11 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     /// <summary>How often the regression has been solved since the last <see cref="Grow"/> began.</summary>
     public int Solutions { get; private set; }
 
-    /// <summary>Adds the linear terms and the products that help. False, here and below, if the data are not finite.</summary>
-    public bool Grow()
+    /// <summary>
+    /// Adds the linear terms, the products of an earlier fit, and any more that help. Picked one by one from nothing, a product can be
+    /// missed that explains all. False, here and below, if the data are not finite.
+    /// </summary>
+    public bool Grow(ReadOnlySpan<double> earlier)
     {
         Solutions = 0;
         _width.CopyTo(regression.Prior, 0);
@@ -41,8 +44,18 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
             regression.Add(column);
         }
 
+        int added = 0;
+        for (int column = linear; column < Math.Min(terms, earlier.Length) && added < PlantModel.ProductsPerRow; column++)
+        {
+            if (earlier[column] != 0)
+            {
+                regression.Add(column);
+                added++;
+            }
+        }
+
         bool isFitted = Narrow();
-        for (int added = 0; added < PlantModel.ProductsPerRow && isFitted && BestProduct() is >= 0 and int column; added++)
+        for (; added < PlantModel.ProductsPerRow && isFitted && BestProduct() is >= 0 and int column; added++)
         {
             regression.Add(column);
             isFitted = Narrow();
@@ -51,10 +64,10 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
         return isFitted;
     }
 
-    /// <summary>Drops the weakest products until each that is left has the evidence for it.</summary>
-    public bool Prune()
+    /// <summary>Drops the weakest products, up to so many, until each that is left has the evidence for it.</summary>
+    public bool Prune(int most = int.MaxValue)
     {
-        while (Narrow())
+        for (; most > 0 && Narrow(); most--)
         {
             int weakest = -1;
             double least = ProductOdds;
@@ -74,7 +87,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
             regression.RemoveAt(weakest);
         }
 
-        return false;
+        return most == 0;
     }
 
     /// <summary>Notes each slope's deviation, and drops those that are zero for all that the data say.</summary>
