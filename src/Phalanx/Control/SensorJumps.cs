@@ -65,9 +65,13 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// <summary>Whether an offset is being taken out that has been confirmed.</summary>
     public bool IsOn => Time is not null && Dense.MaxAbs(Offset) > 0;
 
+    /// <summary>Whether the offset changed in the last step, which then does not show how the machine moved.</summary>
+    public bool HasIntervened { get; private set; }
+
     /// <summary>Corrects a reading from which <see cref="Offset"/> has been taken. The motion must hold the input that led to it.</summary>
     public void Correct(Vec reading, bool follows, Residual residual)
     {
+        HasIntervened = false;
         _run = follows ? Math.Min(_run + 1, 2) : 0;
         _steps = Math.Min(_steps + 1, FirstSteps);
         if (_run == 2)
@@ -262,6 +266,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
 
     private void TakeOut(int j, double jump, Vec reading)
     {
+        HasIntervened |= jump != 0;
         Offset[j] += jump;
         reading[j] -= jump;
     }

@@ -115,7 +115,8 @@ internal sealed class Supervisor
 
     private void Record(bool isInformative, bool isProbing, AlarmState alarm)
     {
-        _identifier!.Record(alarm.IsDataTrusted && (isInformative || isProbing));
+        bool isMeasured = _known.Perception.Jumps is not { HasIntervened: true };
+        _identifier!.Record(isMeasured && alarm.IsDataTrusted && (isInformative || isProbing));
         _design?.Record(_step, isInformative && !alarm.IsOn);
         if (Phase is Phase.Learning or Phase.Idle && alarm.IsDataTrusted)
         {
