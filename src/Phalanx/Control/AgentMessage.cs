@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Phalanx.Numerics;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Control;
 
@@ -11,7 +12,7 @@ public sealed class AgentMessage
     private readonly int _inputs;
     private readonly int _height;
 
-    /// <summary>The six vectors, the depths, the efforts and the exposure, each padded to whole quads.</summary>
+    /// <summary>The six vectors, the depths, the efforts and the exposure, each padded to whole quads, and all to whole pairs.</summary>
     private readonly Quad[] _values;
 
     /// <summary>An empty message, for a transport to fill in.</summary>
@@ -22,7 +23,7 @@ public sealed class AgentMessage
         _states = states;
         _inputs = inputs;
         _height = Vec.QuadsFor(states);
-        _values = new Quad[ExposureStart + Vec.QuadsFor(states * states)];
+        _values = new Quad[(ExposureStart + Vec.QuadsFor(states * states) + 1) & ~1];
     }
 
     /// <summary>The sender's number; 0 is the leader.</summary>
@@ -93,7 +94,8 @@ public sealed class AgentMessage
         NewsStep = other.NewsStep;
         IsNewsConfirmed = other.IsNewsConfirmed;
         HasRates = other.HasRates;
-        Quad[] values = _values, others = other._values;
+        Span<Lanes> values = MemoryMarshal.Cast<Quad, Lanes>(_values.AsSpan());
+        ReadOnlySpan<Lanes> others = MemoryMarshal.Cast<Quad, Lanes>(other._values.AsSpan())[..values.Length];
         for (int q = 0; q < values.Length; q++)
         {
             values[q] = others[q];
@@ -117,13 +119,13 @@ public sealed class AgentMessage
     /// <summary>Whether all is finite, and what is a square or a cost is not negative.</summary>
     internal bool IsPossible()
     {
-        Quad sum = Quad.Zero;
-        foreach (Quad values in _values)
+        Lanes sum = Lanes.Zero;
+        foreach (Lanes values in MemoryMarshal.Cast<Quad, Lanes>(_values.AsSpan()))
         {
             sum += values - values;
         }
 
-        bool isPossible = sum == Quad.Zero;
+        bool isPossible = sum == Lanes.Zero;
         ReadOnlySpan<double> exposure = Exposure;
         for (int at = 0; at < exposure.Length; at += _states + 1)
         {

@@ -34,7 +34,8 @@ internal sealed class PaperLaw : ControlLaw
         : base(game)
     {
         int size = game.Basis.Size;
-        (_period, _powers) = (period, options.OnlinePowers);
+        _period = period;
+        _powers = options.OnlinePowers;
         _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? 0.25) / period), 1, LearningOptions.MaxWindowSteps);
         _replaySteps = Math.Max(1, LearningOptions.Steps(options.ReplayPeriod ?? 0.05, period) ?? 0);
         _lastReplayStep = LearningOptions.Steps(options.ReplayUntil ?? 8, period) ?? 0;
@@ -69,15 +70,16 @@ internal sealed class PaperLaw : ControlLaw
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
         double stateCost = Game.StateCost.At(team.Chi);
         _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + team.InputCost - _lastCharge);
-        (_lastStateCost, _lastCharge) = (stateCost, Dense.QuadraticForm(team.Exposure, Game.Gradient));
+        _lastStateCost = stateCost;
+        _lastCharge = Dense.QuadraticForm(team.Exposure, Game.Gradient);
 
         int oldest = (int)(_step % _windowSteps);
         Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);
         ReadOnlySpan<double> values = Game.Basis.Values(team.Chi);
-        values.CopyTo(_change);
+        Dense.Copy(_change, values);
         Dense.AddScaled(_change, -1, past);
         double cost = _costSoFar - _pastCosts[oldest];
-        values.CopyTo(past);
+        Dense.Copy(past, values);
         _pastCosts[oldest] = _costSoFar;
         if (_step >= _windowSteps && Fault is null)
         {
@@ -95,7 +97,7 @@ internal sealed class PaperLaw : ControlLaw
 
     private void Learn(double cost, bool isAlarmed)
     {
-        if (!isAlarmed && _step % _replaySteps == 0 && _step <= _lastReplayStep && _selector.Offer(_change, cost) >= 0)
+        if (!isAlarmed && _step <= _lastReplayStep && _step % _replaySteps == 0 && _selector.Offer(_change, cost) >= 0)
         {
             _excitation = null;
         }
@@ -108,7 +110,7 @@ internal sealed class PaperLaw : ControlLaw
         Dense.AddScaled(slope, 1, weights);
         if (Dense.IsFinite(slope))
         {
-            slope.CopyTo(weights);
+            Dense.Copy(weights, slope);
         }
         else
         {

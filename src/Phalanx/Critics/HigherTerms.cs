@@ -38,9 +38,16 @@ internal sealed class HigherTerms(int states, int mostDegree)
     private int First => states + (states * (states + 1) / 2);
 
     /// <summary>The degree to which a critic of so many states may grow; 2 if it stays quadratic.</summary>
-    public static int MostDegreeFor(int states) =>
-        Enumerable.Range(2, HighestDegree - 1).LastOrDefault(
-            degree => Monomials.CountOfDegree(states, 2) + CountUpTo(states, degree) <= MostWeights, 2);
+    public static int MostDegreeFor(int states)
+    {
+        int degree = 2;
+        while (degree < HighestDegree && Monomials.CountOfDegree(states, 2) + CountUpTo(states, degree + 1) <= MostWeights)
+        {
+            degree++;
+        }
+
+        return degree;
+    }
 
     public static int CountUpTo(int states, int degree) =>
         (int)Math.Min(Enumerable.Range(3, degree - 2).Sum(each => Monomials.CountOfDegree(states, each)), int.MaxValue);

@@ -48,7 +48,7 @@ internal sealed class Adversary
     /// <summary>The same, without allocating.</summary>
     public void Exposure(in Columns g, ReadOnlySpan<double> d, Span<double> exposure)
     {
-        exposure.Clear();
+        Dense.Clear(exposure);
         _d.Set(d, _disturbances);
         int n = _states, count = IsPresent ? _channelCount : 0;
         for (int c = 0; c < count; c++)

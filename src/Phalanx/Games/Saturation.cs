@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Phalanx.Games;
 
 /// <summary>
@@ -10,6 +12,7 @@ internal static class Saturation
     private const double Inside = 1 - 1e-12;
     private const double SeriesReach = 0.15;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Command(double argument, double limit) =>
         0 - (limit * (Math.Abs(argument) < SeriesReach ? SmallTanh(argument) : Math.Clamp(Math.Tanh(argument), -Inside, Inside)));
 
@@ -34,6 +37,7 @@ internal static class Saturation
     }
 
     /// <summary>Taylor's series, exact to rounding within its reach. Near its slot a machine is nearly always there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double SmallTanh(double z)
     {
         double z2 = z * z, z4 = z2 * z2;

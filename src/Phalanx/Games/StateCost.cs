@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Games;
@@ -45,6 +46,7 @@ internal sealed class StateCost
     }
 
     /// <summary>κ₁‖χ‖^2α and κ₂‖χ‖^2β, given ‖χ‖².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double Low, double High) Powers(CostOptions cost, double square)
     {
         double log = Math.Log(square);

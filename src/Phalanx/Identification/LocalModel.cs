@@ -104,7 +104,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     {
         if (!plant.IsCurved)
         {
-            drift.Clear();
+            Dense.Clear(drift);
             Dense.AddProduct(drift, 1, Jacobian, chi);
             return;
         }

@@ -11,6 +11,9 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     private readonly double[] _gain = new double[game.Inputs * game.States];
     private int _lastAttempt;
 
+    /// <summary>The version of the model whose plain game <see cref="_p"/> solves; -1 if it holds something else.</summary>
+    private int _solvedVersion = -1;
+
     /// <summary>The size of one solution, in the units of <see cref="Routine"/>.</summary>
     public int Work { get; } = 300 * game.States * game.States * game.States;
 
@@ -23,7 +26,8 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     /// <summary>Whether the game has a solution on the model. If it has none, the adversary is taken out of the model.</summary>
     public bool EnsureSolvable()
     {
-        if (!model.HasAdversary || TrySolve(1, 0, withAdversary: true) || !TrySolve(1, 0, withAdversary: false))
+        _solvedVersion = model.HasAdversary && TrySolve(1, 0, withAdversary: true) ? model.Version : -1;
+        if (!model.HasAdversary || _solvedVersion >= 0 || !TrySolve(1, 0, withAdversary: false))
         {
             return true;
         }
@@ -39,7 +43,9 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
         for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < 40; attempt++)
         {
             double softening = Math.Pow(4, attempt);
-            if (!TrySolve(softening, discount, withAdversary: attempt == 0)
+            bool isSolved = attempt == 0 && discount == 0 && _solvedVersion == model.Version;
+            _solvedVersion = -1;
+            if (!isSolved && !TrySolve(softening, discount, withAdversary: attempt == 0)
                 && !(model.HasAdversary && TrySolve(softening, discount, withAdversary: false)))
             {
                 return false;

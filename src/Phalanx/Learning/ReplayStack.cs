@@ -81,16 +81,20 @@ internal sealed class ReplayStack
     public Span<double> Residuals(ReadOnlySpan<double> weights)
     {
         Span<double> residuals = _work.AsSpan(0, Wide.Padded(Count));
-        Span<Lanes> sums = Wide.AsLanes(residuals), costs = Wide.AsLanes(_costs), regressors = Wide.AsLanes(_regressors);
-        for (int k = 0; k < sums.Length; k++)
+        Span<Lanes> sums = Wide.AsLanes(residuals);
+        ReadOnlySpan<Lanes> before = Wide.AsLanes(_costs)[..sums.Length];
+        for (int i = 0; i < weights.Length; i += 2)
         {
-            Lanes sum = costs[k];
-            for (int i = 0, at = k; i < weights.Length; i++, at += costs.Length)
+            // Two components in a pass; an odd last one counts once.
+            int next = Math.Min(i + 1, weights.Length - 1);
+            ReadOnlySpan<Lanes> first = WideComponent(i)[..sums.Length], second = WideComponent(next)[..sums.Length];
+            Lanes firstWeight = Wide.All(weights[i]), secondWeight = Wide.All(next > i ? weights[next] : 0);
+            for (int k = 0; k < sums.Length; k++)
             {
-                sum = Wide.MultiplyAdd(regressors[at], Wide.All(weights[i]), sum);
+                sums[k] = Wide.MultiplyAdd(second[k], secondWeight, Wide.MultiplyAdd(first[k], firstWeight, before[k]));
             }
 
-            sums[k] = sum;
+            before = sums;
         }
 
         return residuals;

@@ -87,9 +87,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
             return double.NaN;
         }
 
-        _rate.CopyTo(_first, 0);
+        Dense.Copy(_first, _rate);
         _lu.Solve(_first);
-        _chi.CopyTo(_stage, 0);
+        Dense.Copy(_stage, _chi);
         Dense.AddScaled(_stage, step, _first);
         Move(policy, adversary, _stage, _second);
         Dense.AddScaled(_second, -2, _first);
@@ -116,7 +116,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     /// <summary>A - G·sech²·K, at the point last played.</summary>
     private void Linearize()
     {
-        model.Jacobian.CopyTo(_jacobian, 0);
+        Dense.Copy(_jacobian, model.Jacobian);
         for (int l = 0; l < game.Inputs; l++)
         {
             for (int i = 0; i < _states; i++)

@@ -18,9 +18,12 @@ internal sealed class TwoPowerFlow(ReplayStack stack, TwoPowers powers, double l
     {
         Span<Lanes> signals = Wide.AsLanes(stack.Residuals(weights));
         powers.ToSignals(signals, Wide.AsLanes(stack.InverseNorms), Wide.AsLanes(_stiffness));
-        for (int i = 0; i < _slope.Length; i++)
+        for (int i = 0; i < _slope.Length; i += 2)
         {
-            _slope[i] = Wide.Dot(signals, stack.WideComponent(i)) + (leakage * weights[i]);
+            int next = Math.Min(i + 1, _slope.Length - 1);
+            (double first, double second) = Wide.Dots(signals, stack.WideComponent(i), stack.WideComponent(next));
+            _slope[i] = first + (leakage * weights[i]);
+            _slope[next] = second + (leakage * weights[next]);
         }
 
         return _slope;

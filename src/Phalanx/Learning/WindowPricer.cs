@@ -36,7 +36,7 @@ internal sealed class WindowPricer(LocalGame game, LocalModel model, bool relabe
         {
             double share = window.Share(node);
             ReadOnlySpan<double> chi = window.Chi(node);
-            Array.Clear(_rate);
+            Dense.Clear(_rate);
             cost += share * Play(policy, chi, window.G(node), window.Exposure(node), share, regressor);
             model.ErrorDrift(chi, _drift);
             Dense.AddScaled(_unexplained, -share, _drift);
@@ -57,7 +57,7 @@ internal sealed class WindowPricer(LocalGame game, LocalModel model, bool relabe
             _midpoint[j] = point[j] * model.Extent[j];
         }
 
-        regressor.Clear();
+        Dense.Clear(regressor);
         model.ErrorDrift(_midpoint, _rate);
         double stateCost = game.StateCost.At(_midpoint);
         Size = model.Period * (stateCost + TypicalCost(_midpoint));
@@ -94,7 +94,8 @@ internal sealed class WindowPricer(LocalGame game, LocalModel model, bool relabe
     {
         if (_levelVersion != model.Version)
         {
-            (_costLevel, _levelVersion) = (game.StateCost.Level(model.Extent), model.Version);
+            _costLevel = game.StateCost.Level(model.Extent);
+            _levelVersion = model.Version;
         }
 
         double radius = model.Radius(chi);

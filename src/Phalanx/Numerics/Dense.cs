@@ -45,6 +45,22 @@ internal static class Dense
         }
     }
 
+    /// <summary>y = 0, likewise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Clear(Span<double> y)
+    {
+        int i = 0;
+        for (; i <= y.Length - Vec.Lanes; i += Vec.Lanes)
+        {
+            QuadAt(y, i) = Quad.Zero;
+        }
+
+        for (; i < y.Length; i++)
+        {
+            y[i] = 0;
+        }
+    }
+
     /// <summary>y += factor·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)

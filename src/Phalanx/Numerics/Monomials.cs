@@ -40,8 +40,16 @@ internal sealed class Monomials
     public static Monomials Of(int variables, int degree) => Tables.GetOrAdd((variables, degree), key => new(key.Item1, key.Item2));
 
     /// <summary>How many monomials have exactly this degree.</summary>
-    public static double CountOfDegree(int variables, int degree) =>
-        Math.Round(Enumerable.Range(1, degree).Aggregate(1.0, (count, k) => count * (variables + k - 1) / k));
+    public static double CountOfDegree(int variables, int degree)
+    {
+        double count = 1;
+        for (int k = 1; k <= degree; k++)
+        {
+            count = count * (variables + k - 1) / k;
+        }
+
+        return Math.Round(count);
+    }
 
     /// <summary>A monomial as an expression, such as <c>x^2*v</c>.</summary>
     public static string Name(int[] factors, IReadOnlyList<string> names) =>

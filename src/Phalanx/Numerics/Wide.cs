@@ -46,6 +46,8 @@ internal static class Wide
     public static (double First, double Second) Dots(ReadOnlySpan<Lanes> a, ReadOnlySpan<Lanes> first, ReadOnlySpan<Lanes> second)
     {
         Lanes one = Lanes.Zero, other = Lanes.Zero;
+        first = first[..a.Length];
+        second = second[..a.Length];
         for (int k = 0; k < a.Length; k++)
         {
             one = MultiplyAdd(a[k], first[k], one);

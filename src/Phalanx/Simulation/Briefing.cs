@@ -26,7 +26,7 @@ internal sealed class Briefing(Follower follower, AgentSetup setup)
 
         _hasEstimate = true;
         follower.ToldInputMatrix(time, _believed, _g);
-        Array.Clear(_d);
+        Dense.Clear(_d);
         follower.Plant.DisturbanceMatrix(time, _believed, _d);
         return new(step, sensed, _g) { Offset = offset, DisturbanceMatrix = _d };
     }

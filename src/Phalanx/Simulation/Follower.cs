@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Games;
 using Phalanx.Identification;
+using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
@@ -42,7 +43,7 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
 
     internal void ToldInputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix)
     {
-        matrix.Clear();
+        Dense.Clear(matrix);
         if (NominalInputMatrix is not null)
         {
             NominalInputMatrix(time, state, matrix);

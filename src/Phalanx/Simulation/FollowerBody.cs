@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Phalanx.Control;
 using Phalanx.Games;
 using Phalanx.Numerics;
@@ -9,7 +10,7 @@ internal sealed class FollowerBody : IVectorField
 {
     private readonly Follower _follower;
     private readonly Plant _plant;
-    private readonly ScheduledAttack[] _attacks;
+    private readonly ScheduledAttack[] _onSensors, _onActuators, _worstCases;
     private readonly double[]? _noise;
     private readonly SeededRandom _random;
     private readonly RungeKutta4 _integrator;
@@ -30,14 +31,17 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>The time that the drives have reached.</summary>
     private double _driveTime;
 
-    public FollowerBody(Formation formation, int id, IEnumerable<ScheduledAttack> attacks, ReadOnlySpan<double> leader)
+    public FollowerBody(Formation formation, int id, IReadOnlyList<ScheduledAttack> attacks, ReadOnlySpan<double> leader)
     {
         Id = id;
         _follower = formation.Followers[id - 1];
         _plant = _follower.Plant;
         Ranges = _follower.Ranges;
         int n = _plant.States, m = _plant.Inputs;
-        _attacks = [.. attacks.Where(attack => attack.Attack is not MessageAttack && attack.Hits(id))];
+        ScheduledAttack[] Hitting<T>() => [.. attacks.Where(attack => attack.Attack is T && attack.Hits(id))];
+        _onSensors = Hitting<SensorAttack>();
+        _onActuators = Hitting<ActuatorAttack>();
+        _worstCases = Hitting<WorstCaseAttack>();
         _noise = formation.HasMeasurementNoise ? formation.MeasurementNoise : null;
         _random = new(formation.Seed, "noise", id);
         _integrator = new(n);
@@ -93,9 +97,9 @@ internal sealed class FollowerBody : IVectorField
             _measured[j] += _noise[j] * _random.Normal();
         }
 
-        foreach (ScheduledAttack attack in _attacks)
+        foreach (ScheduledAttack attack in _onSensors)
         {
-            if (attack.Attack is SensorAttack sensor && attack.IsOn(_step))
+            if (attack.IsOn(_step) && attack.Attack is SensorAttack sensor)
             {
                 AddSignal(sensor.Signal, _time, State, _measured);
             }
@@ -112,8 +116,8 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>Lets the worst-case attackers choose this step's injection against the controller's present policy.</summary>
     public void AimAt(AgentController controller)
     {
-        _heldInjection.AsSpan().Clear();
-        foreach (ScheduledAttack attack in _attacks)
+        Dense.Clear(_heldInjection);
+        foreach (ScheduledAttack attack in _worstCases)
         {
             if (attack.Attack is WorstCaseAttack worst && attack.IsOn(_step))
             {
@@ -130,7 +134,7 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>Writes the signal that is injected into the actuators at the start of this step.</summary>
     public void Injection(Span<double> injection)
     {
-        injection.Clear();
+        _heldInjection.CopyTo(injection);
         AddInjection(_time, State, injection);
     }
 
@@ -169,7 +173,11 @@ internal sealed class FollowerBody : IVectorField
     {
         if (_drives.Length == 0)
         {
-            Dense.SetScaled(_applied, 1, Command);
+            for (int l = 0; l < _applied.Length; l++)
+            {
+                _applied[l] = Command[l] + _heldInjection[l];
+            }
+
             AddInjection(time, state, _applied);
         }
 
@@ -219,20 +227,20 @@ internal sealed class FollowerBody : IVectorField
 
     private void AddInjection(double time, ReadOnlySpan<double> state, Span<double> injection)
     {
-        Dense.AddScaled(injection, 1, _heldInjection);
-        foreach (ScheduledAttack attack in _attacks)
+        foreach (ScheduledAttack attack in _onActuators)
         {
-            if (attack.Attack is ActuatorAttack actuator && attack.IsOn(_step))
+            if (attack.IsOn(_step) && attack.Attack is ActuatorAttack actuator)
             {
                 AddSignal(actuator.Signal, time, state, injection);
             }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AddSignal(AttackSignal signal, double time, ReadOnlySpan<double> state, Span<double> sum)
     {
         Span<double> value = _signal.AsSpan(0, sum.Length);
-        value.Clear();
+        Dense.Clear(value);
         signal(Id, time, state, Command, value);
         Dense.AddScaled(sum, 1, value);
     }

@@ -21,7 +21,7 @@ internal sealed class LeaderMotion(Leader? leader, int substeps) : IVectorField
 
     public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
-        rate.Clear();
+        Dense.Clear(rate);
         leader?.Drift?.Invoke(time, state, rate);
     }
 }
