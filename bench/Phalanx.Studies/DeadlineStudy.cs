@@ -41,7 +41,7 @@ internal static class DeadlineStudy
 
     private static Formation Timed(Formation formation, double deadline) => formation.With(options => options with { Deadline = deadline });
 
-    private static double Earliest(Formation timed) => DeadlineCheck.Earliest(new(timed, 1), timed.Controller.Deadline!.Value, default).Time;
+    private static double Earliest(Formation timed) => DeadlineCheck.Earliest(new(timed, 1), timed.Step, default).Time;
 
     private static Trial? Try(Formation formation)
     {

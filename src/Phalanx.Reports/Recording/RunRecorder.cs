@@ -42,7 +42,7 @@ internal sealed class RunRecorder
         _snapshot = first;
         _period = formation.Step;
         _origin = first.Leader.ToArray();
-        _lateFrom = SteadyWatch.FirstStepOf(formation);
+        _lateFrom = formation.FirstSteadyStep;
         IsCrowd = count > Color.SeriesCount;
         int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
         Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights)

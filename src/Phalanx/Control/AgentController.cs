@@ -175,19 +175,20 @@ public sealed class AgentController
 
     internal CriticLearner? Learner => Supervisor?.Design?.Learner;
 
-    /// <summary>The memory that <see cref="Observe"/> reads.</summary>
+    /// <summary>The memory that <see cref="Observe"/> reads. Like the next two, it follows the order in which the parts are made.</summary>
     internal IEnumerable<Footprint> Observing =>
-        [new(this), new(Own, Team), new(_transmitter, Known?.Perception.Estimator.LastAtRest ?? _neighborhood), Game.Adversary.Footprint];
+        [new(this), Game.Adversary.Footprint, new(Own, Team), new(_transmitter, Known?.Perception.Estimator.FootprintEnd ?? _reading.Quads)];
 
-    internal Footprint Sent => new(_sent, _limiter);
-
-    /// <summary>The memory that <see cref="Step"/> reads at the slot. That leaves out most of what learns.</summary>
+    /// <summary>The memory that <see cref="Step"/> reads at the slot, which leaves out what learns.</summary>
     internal IEnumerable<Footprint> Acting =>
     [
-        new(this, Game.Adversary), new(Game.LastAtRest, Law.Policy.Higher!), new(Own, _sent), new(_limiter, Known ?? (object)_neighborhood), .. Known?.AtRest() ?? [],
-        new(Supervisor ?? (object)this), new(_predictor ?? (object)this),
-        new(_helpfulDrift ?? (object)this, _detector?.LastAtRest ?? this), new(_overpower ?? (object)_neighborhood, _neighborhood.LastAtRest),
+        new(this, Game.Adversary), new(Game.FootprintEnd, Law.Policy.Higher), new(Own, _sent), new(_limiter, Known),
+        .. Known?.Acting ?? [], new(Supervisor), new(_predictor), new(_helpfulDrift, _detector?.FootprintEnd),
+        new(_overpower ?? (object)_neighborhood, _neighborhood.FootprintEnd),
     ];
+
+    /// <summary>The memory that a listener reads.</summary>
+    internal Footprint Sent => new(_sent, _limiter);
 
     private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
 

@@ -82,7 +82,7 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Quad Present(int q) => Last.StateAt(q) + (Lag * (layout.Unwound(q, Last.DriftAt(q)) + Last.CorrectionAt(q)));
 
-    /// <summary>Forgets what was heard, which bears the steps of a clock that is no more.</summary>
+    /// <summary>Forgets what was heard, which is dated by a clock that is no more.</summary>
     public void Restart()
     {
         Last.Step = Last.LeaderStep = Last.NewsStep = NewsBrokeAt = -1;

@@ -15,7 +15,6 @@ internal sealed class HelpfulDrift(LocalGame game, Knowledge known, bool isValue
     private const double Allowance = 8;
     private readonly double[] _rate = new double[game.States];
     private readonly double[] _drift = new double[game.Inputs];
-    private readonly double[] _feedback = new double[game.Inputs];
     private readonly double[] _spared = new double[game.Inputs];
 
     /// <summary>
@@ -47,16 +46,16 @@ internal sealed class HelpfulDrift(LocalGame game, Knowledge known, bool isValue
 
         // The Bellman residual is residual + share·harm, where Gᵀ∇V is 2R times the feedback.
         double residual = game.PlayDefender(policy, chi, g, _rate) + game.StateCost.At(chi) + Dense.Dot(game.Gradient, _rate), harm = 0;
-        game.Feedback(policy, chi, g, _feedback);
-        for (int l = 0; l < _feedback.Length; l++)
+        ReadOnlySpan<double> feedback = game.PlayedFeedback;
+        for (int l = 0; l < feedback.Length; l++)
         {
-            harm += 2 * game.R[l] * _feedback[l] * _drift[l];
+            harm += 2 * game.R[l] * feedback[l] * _drift[l];
         }
 
         double share = harm < 0 && !isValueGiven ? 1 : Math.Clamp(-residual / harm, 0, 1);
-        for (int l = 0; l < _feedback.Length; l++)
+        for (int l = 0; l < feedback.Length; l++)
         {
-            double most = Allowance * distance * Math.Abs(_feedback[l]), wanted = Math.Min(Math.Max(share * _drift[l], -most), most);
+            double most = Allowance * distance * Math.Abs(feedback[l]), wanted = Math.Min(Math.Max(share * _drift[l], -most), most);
             double pace = isValueGiven ? 1 : known.TrimEstimator.Bandwidth;
             _spared[l] = double.IsFinite(wanted) ? _spared[l] + (pace * (wanted - _spared[l])) : 0;
             center[l] = game.Ranges[l].Admit(demand[l] + _spared[l]);

@@ -19,8 +19,8 @@ internal static class LearningNotes
         + "Raise learning.probe_duration or learning.probe_amplitude, or shorten time.step if the plant is fast.";
 
     public const string ModelAlone =
-        "No window was measured away from the slot, so the critic learned from the identified model. "
-        + "Lost or late messages, a long learning.window, or an error that is mostly noise cause that.";
+        "The critic learned from the identified model alone. It also uses measured windows, but those need punctual messages, and an "
+        + "error well above the noise for the length of learning.window.";
 
     public const string Unstable = "The policy is unstable on the identified model.";
 

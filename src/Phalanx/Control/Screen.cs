@@ -9,7 +9,7 @@ namespace Phalanx.Control;
 /// <summary>
 /// Decides how far each neighbour is believed. One that contradicts itself, or better news of the leader, is a suspect: it is left
 /// out until it has agreed with the others for a while. One that only stands apart may be honest and pushed, so it is not named; but it
-/// counts as no farther from its slot than the rest of the neighbourhood bears out.
+/// counts as no farther from its slot than the rest of the neighbourhood supports.
 /// </summary>
 internal sealed class Screen
 {

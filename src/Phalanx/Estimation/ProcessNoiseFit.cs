@@ -30,7 +30,8 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     private int _batch = ShortestBatch;
     private int _count;
 
-    public object LastAtRest => _innovations;
+    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
+    public object FootprintEnd => _innovations;
 
     /// <summary>Begins again with short batches.</summary>
     public void Restart()

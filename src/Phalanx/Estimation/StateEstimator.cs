@@ -90,8 +90,8 @@ internal sealed class StateEstimator
 
     public KalmanGains Gains { get; private set; }
 
-    /// <summary>The last that was made of what it reads in every step.</summary>
-    public object LastAtRest => _fit.LastAtRest;
+    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
+    public object FootprintEnd => _fit.FootprintEnd;
 
     public Vec State { get; }
 

@@ -54,13 +54,17 @@ internal sealed class LocalGame
     /// <summary>∇V at the point last evaluated.</summary>
     public ReadOnlySpan<double> Gradient => _gradient;
 
+    /// <summary>The feedback before saturation, at the point last played.</summary>
+    public ReadOnlySpan<double> PlayedFeedback => _feedback;
+
     /// <summary>The command less the centre, at the point last played.</summary>
     public ReadOnlySpan<double> Command => _command;
 
     /// <summary>The slope of each input's saturation at the point last played.</summary>
     public ReadOnlySpan<double> Slope => _slope;
 
-    public object LastAtRest => _gradient;
+    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
+    public object FootprintEnd => _gradient;
 
     public Policy NewPolicy() => new(States, Inputs, Basis.Size);
 

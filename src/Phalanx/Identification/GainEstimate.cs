@@ -12,7 +12,7 @@ internal sealed class GainEstimate(int inputs)
     /// <summary>A gain below this is an actuator that is off, not one to push harder.</summary>
     private const double Weakest = 0.2;
 
-    /// <summary>A gain is taken as 1 unless it is this far from 1, and three standard deviations. Any sound policy bears that.</summary>
+    /// <summary>A gain is taken as 1 unless it is this far from 1, and three standard deviations. Any gain margin covers that.</summary>
     private const double Tolerance = 0.05;
     private readonly double[] _information = new double[inputs];
     private readonly double[] _weightedChange = new double[inputs];

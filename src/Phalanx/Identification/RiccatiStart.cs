@@ -72,7 +72,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     }
 
     /// <summary>
-    /// A Riccati gain may be halved, or raised at will, but an unstable plant may not bear the smaller share that a weakly pinned
+    /// A Riccati gain may be halved, or raised at will, but an unstable plant may be lost under the smaller share that a weakly pinned
     /// network leaves of it. So it is raised until that mode is stable with room to spare, if the control period allows.
     /// </summary>
     private void Raise(double weakestMode)

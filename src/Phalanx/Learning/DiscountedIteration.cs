@@ -52,7 +52,7 @@ internal sealed class DiscountedIteration
                     break;
                 }
 
-                // A full step from a weak policy can ask for a gain that the control period does not bear.
+                // A full step from a weak policy can ask for a gain too high for the control period.
                 double next = _guard.GrowthRate(_evaluation.Candidate);
                 for (int cut = 0; cut < 12 && next > growth + margin; cut++)
                 {

@@ -43,7 +43,11 @@ internal sealed class StepAcceptance
     public int Rejected { get; private set; }
 
     /// <summary>Forgets the scores, which belong to one model.</summary>
-    public void BeginRound() => (_bestScore, IsInterrupted) = (double.NaN, false);
+    public void BeginRound()
+    {
+        _bestScore = double.NaN;
+        IsInterrupted = false;
+    }
 
     /// <summary>How much a policy differs from the candidate, over the operating region.</summary>
     public double DistanceToCandidate(Policy policy) => _game.Distance(policy, _candidate, _model.Extent, _model.G);

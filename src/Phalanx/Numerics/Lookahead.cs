@@ -11,7 +11,7 @@ internal sealed class Lookahead
 {
     private const int CacheLine = 64, Page = 4096, LastObject = 2 * CacheLine;
 
-    /// <summary>Ends farther apart than this were parted by the garbage collector, or hold too much for the cache.</summary>
+    /// <summary>Ends farther apart than this were parted by the garbage collector, or there is no last one.</summary>
     private const int Longest = 1 << 16;
 
     private const int LinesAtOnce = 56, TurnsAhead = 3;
@@ -32,13 +32,14 @@ internal sealed class Lookahead
         foreach (IEnumerable<Footprint> turn in turns)
         {
             starts.Add(footprints.Count);
-            footprints.AddRange(Sse.IsSupported ? turn : []);
+            footprints.AddRange(turn.Where(footprint => Sse.IsSupported && footprint.First is not null));
         }
 
         _footprints = [.. footprints];
         _starts = [.. starts, .. Enumerable.Repeat(footprints.Count, TurnsAhead + 3)];
     }
 
+    /// <summary>Asks for all that this turn still lacks, and a first part of what follows.</summary>
     public void Begin(int turn)
     {
         _next = turn == 0 ? 0 : _next;
@@ -53,7 +54,7 @@ internal sealed class Lookahead
 
     private static unsafe void Prefetch(nuint address) => Sse.Prefetch0((void*)address);
 
-    private static nuint AddressOf(object item) => Unsafe.As<object, nuint>(ref item);
+    private static nuint AddressOf(object? item) => Unsafe.As<object?, nuint>(ref item);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nuint EndOf(in Footprint footprint)

@@ -84,6 +84,9 @@ public sealed record Formation
     /// <summary>The number of control periods; there is one sample more.</summary>
     internal long Steps => Math.Max(1, Clock.FirstStepFrom(Duration, Step));
 
+    /// <summary>The first step of the last 40%, over which steady errors are taken.</summary>
+    internal long FirstSteadyStep => Clock.FirstStepFrom(0.6 * Steps, 1);
+
     /// <summary>What a follower's controller may know.</summary>
     internal AgentSetup SetupOf(int id) => new()
     {

@@ -15,7 +15,7 @@ internal sealed class Metrics(World world)
     private readonly Clearances _clearances = new(world.Formation, [.. world.Followers.Select(body => body.State)]);
     private readonly StateCost _stateCost = new(world.Formation.Controller.Cost, world.Formation.States);
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
-    private readonly long _steadyFrom = Clock.FirstStepFrom(0.6 * world.Formation.Steps, 1);
+    private readonly long _steadyFrom = world.Formation.FirstSteadyStep;
     private readonly double _initialError = world.Error;
     private readonly double? _initialSpacing = Ways.Now(world)?.Distance;
     private readonly Share[] _shares = new Share[world.Followers.Length];

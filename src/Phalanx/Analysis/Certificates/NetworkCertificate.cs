@@ -74,7 +74,7 @@ internal static class NetworkCertificate
     private static string? Obstacle(World world, RunResult result, SteadyWatch watch)
     {
         Formation formation = world.Formation;
-        long steadyFrom = SteadyWatch.FirstStepOf(formation);
+        long steadyFrom = formation.FirstSteadyStep;
         IEnumerable<Attack> staged =
             formation.Attacks.Where(attack => attack.Start < Math.Min(attack.End, world.Time) && attack.Targets is not []);
         bool IsLasting(Attack attack) => Clock.FirstStepFrom(attack.End, formation.Step) > steadyFrom;

@@ -23,7 +23,7 @@ internal sealed class SteadyWatch
     {
         _world = world;
         long steps = world.Formation.Steps;
-        _from = FirstStepOf(world.Formation);
+        _from = world.Formation.FirstSteadyStep;
         _middle = (_from + steps + 1) / 2;
         _early = new(world);
         _late = new(world);
@@ -39,8 +39,6 @@ internal sealed class SteadyWatch
 
     /// <summary>In order of time.</summary>
     public IReadOnlyList<LeaderSample> Leader => new ArraySegment<LeaderSample>(_samples, 0, _taken);
-
-    public static long FirstStepOf(Formation formation) => Clock.FirstStepFrom(0.6 * formation.Steps, 1);
 
     public void Record()
     {

@@ -33,7 +33,7 @@ internal sealed class TeamWatch
         Extent = Linearization.ExtentOf(World);
         Steady = new(World);
         _isThin = World.Followers.Length > LargestWatchedInFull;
-        _steadyFrom = SteadyWatch.FirstStepOf(World.Formation);
+        _steadyFrom = World.Formation.FirstSteadyStep;
         _controllers = [.. first.Followers.Select(follower => follower.Controller)];
         _chi = [.. World.Followers.Select(body => World.LoopGraph == World.Graph ? body.Chi : new double[body.Chi.Length])];
         _windows = [.. _controllers.Select((known, i) => known is null ? null : new HeldOutWindows(World.Followers[i], _chi[i], known))];
