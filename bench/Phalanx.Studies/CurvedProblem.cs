@@ -19,7 +19,8 @@ internal sealed class CurvedProblem : Plant
     {
         int Any(int count) => (int)random.Uniform(0, count);
         bool isChain = random.Uniform() < 0.6;
-        _a = [.. Enumerable.Range(0, n * n).Select(at => isChain && at / n < n - m ? (at % n == (at / n) + m ? 1.0 : 0) : 0.7 * random.Normal())];
+        _a = [.. Enumerable.Range(0, n * n).Select(at =>
+            isChain && at / n < n - m ? (at % n == (at / n) + m ? 1.0 : 0) : 0.7 * random.Normal())];
         _b = [.. Enumerable.Range(0, n * m).Select(at => at / m == n - m + (at % m) ? random.Uniform(0.5, 2) : 0)];
         _terms = [.. Enumerable.Range(0, 1 + Any(3)).Select(
             _ => new Term(isChain ? n - 1 - Any(m) : Any(n), Any(n), Any(n), Any(7), random.Uniform(-1.5, 1)))];

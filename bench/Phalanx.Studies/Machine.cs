@@ -18,7 +18,8 @@ internal sealed partial class Machine(string path)
     private IEnumerable<string> Drift => ((ListNode)((TableNode)_source.Root["followers"]!)["drift"]!).Items.Select(Text);
 
     public static Machine[] In(string folder) =>
-        [.. Directory.GetFiles(folder, "*.toml").Select(file => new Machine(file)).OrderBy(machine => machine.Name, StringComparer.Ordinal)];
+        [.. Directory.GetFiles(folder, "*.toml").Select(file => new Machine(file))
+            .OrderBy(machine => machine.Name, StringComparer.Ordinal)];
 
     public Formation Load(int seed, params IEnumerable<string> settings) => _source.With([$"seed={seed}", .. settings]).Load().Formation;
 
@@ -48,7 +49,8 @@ internal sealed partial class Machine(string path)
         _ => throw new ArgumentException($"There is no condition '{condition}'.", nameof(condition)),
     };
 
-    private static string Text(Node node) => node is NumberNode number ? number.Value.ToString("R", CultureInfo.InvariantCulture) : ((TextNode)node).Value;
+    private static string Text(Node node) =>
+        node is NumberNode number ? number.Value.ToString("R", CultureInfo.InvariantCulture) : ((TextNode)node).Value;
 
     private static string List(IEnumerable<string> expressions) => $"[{string.Join(", ", expressions.Select(text => $"\"{text}\""))}]";
 
@@ -72,7 +74,8 @@ internal sealed partial class Machine(string path)
     {
         Dictionary<string, string> known = [];
         string Off(string text) => $"({(random.Uniform() < 0.5 ? "0.7" : "1.3")}*({text}))";
-        string Spoil(string text) => Token().Replace(text, token => char.IsDigit(token.Value[0]) ? Off(token.Value) : Parameter(token.Value));
+        string Spoil(string text) =>
+            Token().Replace(text, token => char.IsDigit(token.Value[0]) ? Off(token.Value) : Parameter(token.Value));
         string Parameter(string name) => known.TryGetValue(name, out string? spoiled) ? spoiled : known[name] =
             (_source.Root["parameters"] as TableNode)?[name] switch
             {

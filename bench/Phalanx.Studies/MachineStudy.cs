@@ -29,7 +29,8 @@ internal static class MachineStudy
         Table.Row(["Runs with an alarm", .. columns.Select(cells => $"{cells.Sum(cell => cell.Count(trial => trial.HasAlarm))}")]);
     }
 
-    private static double Ratio(Machine.Trial[] trials) => Table.Quantile(trials.Where(trial => trial.Holds).Select(trial => trial.CostRatio), 0.5);
+    private static double Ratio(Machine.Trial[] trials) =>
+        Table.Quantile(trials.Where(trial => trial.Holds).Select(trial => trial.CostRatio), 0.5);
 
     private static string Cell(string holding, double ratio) => double.IsFinite(ratio) ? $"{holding}, {ratio:F2}" : holding;
 }

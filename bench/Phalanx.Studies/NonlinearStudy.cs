@@ -63,7 +63,9 @@ internal static class NonlinearStudy
         }
 
         RunResult informed = Simulator.Run(formation.With(options => options with { Kind = ControllerKind.Linear, Gain = gain }));
-        return informed.Status == RunStatus.Settled ? new(formation, informed.Cost, new TrajectoryOptimizer(formation).LeastCost(gain)) : null;
+        return informed.Status == RunStatus.Settled
+            ? new(formation, informed.Cost, new TrajectoryOptimizer(formation).LeastCost(gain))
+            : null;
     }
 
     private static double[][]? InformedGain(Formation formation)

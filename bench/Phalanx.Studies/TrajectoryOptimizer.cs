@@ -126,7 +126,8 @@ internal sealed class TrajectoryOptimizer
             }
         }
 
-        double[][] law = [.. Enumerable.Range(_n + 1, _m).Select(at => form[(at * size)..((at * size) + _n + 1)].Select(x => -x).ToArray())];
+        double[][] law =
+            [.. Enumerable.Range(_n + 1, _m).Select(at => form[(at * size)..((at * size) + _n + 1)].Select(x => -x).ToArray())];
         form.AsSpan((_n + 1) * size).Clear();
         Dense.Symmetrize(form, size);
         return law;

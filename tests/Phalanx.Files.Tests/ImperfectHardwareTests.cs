@@ -57,5 +57,6 @@ public class ImperfectHardwareTests
         });
     }
 
-    private static RunResult Run(params string[] settings) => Simulator.Run(ScenarioSource.FromExample("paper").With(settings).Load().Formation);
+    private static RunResult Run(params string[] settings) =>
+        Simulator.Run(ScenarioSource.FromExample("paper").With(settings).Load().Formation);
 }

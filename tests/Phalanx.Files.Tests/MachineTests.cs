@@ -22,7 +22,8 @@ public class MachineTests
     [Theory]
     [InlineData("crazyflie")]
     [InlineData("differential-drive")]
-    public void AnExampleMachineSettlesWithoutAnAlarm(string name) => AssertSettlesQuietly(ScenarioSource.FromExample(name).Load().Formation);
+    public void AnExampleMachineSettlesWithoutAnAlarm(string name) =>
+        AssertSettlesQuietly(ScenarioSource.FromExample(name).Load().Formation);
 
     [Theory]
     [InlineData("noisy-reactor", "seed=2")]
@@ -66,7 +67,8 @@ public class MachineTests
     [Fact]
     public void ASavedControllerComesBackWholeFromItsFile()
     {
-        Scenario scenario = ScenarioSource.FromExample("paper").With(["time.duration=3", "actuator.lag=0.04", "actuator.delay=0.02"]).Load();
+        Scenario scenario =
+            ScenarioSource.FromExample("paper").With(["time.duration=3", "actuator.lag=0.04", "actuator.delay=0.02"]).Load();
         IReadOnlyList<SavedController> saved = Simulator.Run(scenario.Formation).Controllers;
         using TemporaryFolder folder = new();
         string path = folder.Write(ControllerFile.Name, scenario.Model.FileOf(saved).ToJson().ToJsonString());
@@ -83,7 +85,8 @@ public class MachineTests
 
     private static string PathOf(string name) => Path.Combine(AppContext.BaseDirectory, "Cases", $"{name}.toml");
 
-    private static Formation Load(string name, params string[] settings) => ScenarioSource.FromFile(PathOf(name)).With(settings).Load().Formation;
+    private static Formation Load(string name, params string[] settings) =>
+        ScenarioSource.FromFile(PathOf(name)).With(settings).Load().Formation;
 
     private static void AssertSettlesQuietly(Formation formation)
     {

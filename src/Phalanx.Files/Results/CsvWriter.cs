@@ -19,7 +19,8 @@ internal sealed class CsvWriter : IDisposable
     /// <summary>Writes the header. Names are plain identifiers, so they need no quotes and cannot be taken for formulas.</summary>
     public CsvWriter(Stream stream, IReadOnlyList<string> header)
     {
-        (_stream, _columns) = (stream, header.Count);
+        _stream = stream;
+        _columns = header.Count;
         _current = new Block(_columns);
         _current.Prefix = Encoding.UTF8.GetBytes(string.Join(',', header) + "\n");
     }
@@ -67,7 +68,8 @@ internal sealed class CsvWriter : IDisposable
             throw new IOException("the results are larger than this file system allows. Shorten the run, or use another disk.", e);
         }
 
-        (block.Count, block.Prefix) = (0, []);
+        block.Count = 0;
+        block.Prefix = [];
         return block;
     }
 

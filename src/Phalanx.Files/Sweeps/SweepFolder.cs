@@ -15,7 +15,9 @@ internal sealed class SweepFolder : IDisposable
 
     private SweepFolder(OutputFolder output, SweepPlan plan)
     {
-        (Output, _plan, _csv) = (output, plan, new RunsCsv(plan));
+        Output = output;
+        _plan = plan;
+        _csv = new RunsCsv(plan);
         string? obstacle = SweepPlan.Find(output.Path) switch
         {
             null => output.HasResults ? "other results" : null,

@@ -36,7 +36,10 @@ internal sealed class SweepGrid
         }
 
         _listedSeeds = seedKey?.Values.Select(ReadSeed).ToArray();
-        (Vary, Keys, Seeds, Runs) = (vary, [.. keys.Where(key => !key.Is("seed"))], seedKey?.Count ?? seeds, (int)runs);
+        Vary = vary;
+        Keys = [.. keys.Where(key => !key.Is("seed"))];
+        Seeds = seedKey?.Count ?? seeds;
+        Runs = (int)runs;
     }
 
     /// <summary>The options as typed.</summary>

@@ -1,4 +1,3 @@
-using Phalanx.Analysis.Certificates;
 using Phalanx.Numerics;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;

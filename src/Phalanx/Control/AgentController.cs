@@ -177,7 +177,10 @@ public sealed class AgentController
 
     /// <summary>The memory that <see cref="Observe"/> reads. Like the next two, it follows the order in which the parts are made.</summary>
     internal IEnumerable<Footprint> Observing =>
-        [new(this), Game.Adversary.Footprint, new(Own, Team), new(_transmitter, Known?.Perception.Estimator.FootprintEnd ?? _reading.Quads)];
+    [
+        new(this), Game.Adversary.Footprint, new(Own, Team),
+        new(_transmitter, Known?.Perception.Estimator.FootprintEnd ?? _reading.Quads),
+    ];
 
     /// <summary>The memory that <see cref="Step"/> reads at the slot, which leaves out what learns.</summary>
     internal IEnumerable<Footprint> Acting =>

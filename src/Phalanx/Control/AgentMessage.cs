@@ -136,5 +136,6 @@ public sealed class AgentMessage
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<double> Numbers(ref Quad first, int count) => MemoryMarshal.CreateSpan(ref Unsafe.As<Quad, double>(ref first), count);
+    private static Span<double> Numbers(ref Quad first, int count) =>
+        MemoryMarshal.CreateSpan(ref Unsafe.As<Quad, double>(ref first), count);
 }

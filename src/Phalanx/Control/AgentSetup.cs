@@ -99,7 +99,8 @@ public sealed record AgentSetup
             "model.angles",
             "must list states by their place, from 0, each once");
         SettingException.Require(
-            Measured is null || (Measured.Count > 0 && Measured.All(j => j >= 0 && j < States) && Measured.Distinct().Count() == Measured.Count),
+            Measured is null
+                || (Measured.Count > 0 && Measured.All(j => j >= 0 && j < States) && Measured.Distinct().Count() == Measured.Count),
             "model.measured",
             "must list at least one state by its place, from 0, each once");
         SettingException.RequirePositive(Period, "time.step");

@@ -16,7 +16,9 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     /// <summary>Changes below this share of the largest command so far are ignored.</summary>
     private const double Resolution = 5e-4;
 
-    /// <summary>A change must be this many of its own recent standard deviations; more on the first way to the slot, over new ground.</summary>
+    /// <summary>
+    /// A change must be this many of its own recent standard deviations; more on the first way to the slot, over new ground.
+    /// </summary>
     private const double Deviations = 8, DeviationsOnApproach = 24;
 
     /// <summary>How many times its own size and deviation a slope may be wrong by, as past a kink in the drift.</summary>

@@ -3,7 +3,9 @@ using Phalanx.Sensing;
 
 namespace Phalanx.Control;
 
-/// <summary>Chooses the feedback, against which the command moves. As it stands, this class plays a policy that it does not change.</summary>
+/// <summary>
+/// Chooses the feedback, against which the command moves. As it stands, this class plays a policy that it does not change.
+/// </summary>
 internal class ControlLaw(LocalGame game)
 {
     public Policy Policy { get; } = game.NewGrowingPolicy();

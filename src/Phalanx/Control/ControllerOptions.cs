@@ -45,7 +45,9 @@ public sealed record ControllerOptions
     /// </summary>
     public bool? Relay { get; init; }
 
-    /// <summary>The time, from the first step, by which <c>Irl</c> brings the follower to its slot; null to leave that to the cost.</summary>
+    /// <summary>
+    /// The time, from the first step, by which <c>Irl</c> brings the follower to its slot; null to leave that to the cost.
+    /// </summary>
     public double? Deadline { get; init; }
 
     /// <summary>What the controller minimises.</summary>

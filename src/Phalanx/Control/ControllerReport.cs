@@ -24,7 +24,9 @@ public sealed record ControllerReport
     /// <summary>The same for the final policy.</summary>
     public double? FinalCost { get; init; }
 
-    /// <summary>-∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g.</summary>
+    /// <summary>
+    /// -∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g.
+    /// </summary>
     public required double[][] Gain { get; init; }
 
     /// <summary>The identified model, if there is one.</summary>

@@ -30,7 +30,9 @@ internal sealed class DeadlinePlan
     /// <summary>Without a radius, it is taken as this share of the first error.</summary>
     private const double ShareOfFirstError = 0.02;
 
-    /// <summary>A plan is made again after this share of its time, or this far off its course, until this share of the whole is left.</summary>
+    /// <summary>
+    /// A plan is made again after this share of its time, or this far off its course, until this share of the whole is left.
+    /// </summary>
     private const double Renewal = 0.2, Astray = 0.25, LastStretch = 0.13;
     private readonly double _deadline;
     private readonly LocalGame _game;

@@ -69,7 +69,8 @@ internal sealed class Knowledge
     public IEnumerable<Footprint> Acting =>
     [
         new(Plant.Drift.Features, Region.Farthest.Quads), new(Perception), new(Residual, Perception.Estimator),
-        new(Perception.Estimator.State.Quads, Perception.Estimator.Drift.Quads), new(Local), new(Trim, TrimEstimator.Projection.FootprintEnd),
+        new(Perception.Estimator.State.Quads, Perception.Estimator.Drift.Quads), new(Local),
+        new(Trim, TrimEstimator.Projection.FootprintEnd),
     ];
 
     public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel, Perception.Reconstructs, _depot);

@@ -11,7 +11,8 @@ public sealed class LeaderBeacon
     public LeaderBeacon(int states, int inputs, double period)
     {
         SettingException.RequirePositive(period, "time.step");
-        (_message, _period) = (new(states, inputs), period);
+        _message = new(states, inputs);
+        _period = period;
     }
 
     /// <summary>The leader's message for a period; the same object is filled in anew on each call.</summary>

@@ -28,7 +28,8 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
 
     internal bool IsFinite(ReadOnlySpan<int> measured)
     {
-        bool isFinite = Dense.IsFinite(InputMatrix) && Dense.IsFinite(Offset) && Dense.IsFinite(AppliedInput) && Dense.IsFinite(DisturbanceMatrix);
+        bool isFinite =
+            Dense.IsFinite(InputMatrix) && Dense.IsFinite(Offset) && Dense.IsFinite(AppliedInput) && Dense.IsFinite(DisturbanceMatrix);
         foreach (int j in measured)
         {
             isFinite &= double.IsFinite(State[j]);

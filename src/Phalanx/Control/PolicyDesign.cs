@@ -46,7 +46,8 @@ internal sealed class PolicyDesign
     private double _raisedBy = 1;
 
     /// <summary>It writes <paramref name="played"/>, and reads the G that it is played with from <paramref name="g"/>.</summary>
-    public PolicyDesign(AgentSetup setup, ControllerOptions options, LocalGame game, Knowledge known, double[] g, Policy played, bool isStartGiven)
+    public PolicyDesign(
+        AgentSetup setup, ControllerOptions options, LocalGame game, Knowledge known, double[] g, Policy played, bool isStartGiven)
     {
         _game = game;
         _known = known;

@@ -77,7 +77,8 @@ public sealed record SavedController
 
     internal string? NoteOnLoadingInto(AgentSetup setup) => Math.Abs((setup.Coupling / Coupling ?? 1) - 1) < 1e-9
         ? null
-        : FormattableString.Invariant($"The saved policy was made for link weights that sum to {Coupling:G4}, and these sum to {setup.Coupling:G4}. ")
+        : FormattableString.Invariant($"The saved policy was made for link weights that sum to {Coupling:G4}, ")
+            + FormattableString.Invariant($"and these sum to {setup.Coupling:G4}. ")
             + "It was rescaled to keep its loop gain.";
 
     /// <summary>The options under which this policy means what it meant when it was saved.</summary>

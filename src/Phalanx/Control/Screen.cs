@@ -227,7 +227,8 @@ internal sealed class Screen
             if (GreaterThanAny(miss, Quad.Zero) || GreaterThanAny(turn, Quad.Zero))
             {
                 Quad change = span * LeaderRoughness(q);
-                if (GreaterThanAny(turn, change) || GreaterThanAny(miss, _layout.Period * ((Misdating * Abs(before.Rate)) + (span * change))))
+                if (GreaterThanAny(turn, change)
+                    || GreaterThanAny(miss, _layout.Period * ((Misdating * Abs(before.Rate)) + (span * change))))
                 {
                     return true;
                 }

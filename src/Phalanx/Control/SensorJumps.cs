@@ -128,7 +128,8 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     {
         for (int q = 0; q < _creep.Quads.Length; q++)
         {
-            Quad rate = residual.Value.Quads[q] & Vec.WhereFinite(residual.Value.Quads[q]), creep = _creep.Quads[q] + residual.Change.Quads[q];
+            Quad rate = residual.Value.Quads[q] & Vec.WhereFinite(residual.Value.Quads[q]);
+            Quad creep = _creep.Quads[q] + residual.Change.Quads[q];
             _sinceTrial.Quads[q] += own.Period * rate;
 
             // A new fit may have learned a creeping lie, so what it explains anew is let go of only slowly.

@@ -22,11 +22,14 @@ internal sealed class StepTest(int states, int inputs, double period)
     /// </summary>
     private const double KinkShare = 0.3;
 
-    /// <summary>The fit's coefficient of t₊; and that of t⁴ in a longer fit, which a step leaves at 0 and any smooth rise does not.</summary>
+    /// <summary>
+    /// The fit's coefficient of t₊; and that of t⁴ in a longer fit, which a step leaves at 0 and any smooth rise does not.
+    /// </summary>
     private static readonly Filter GapFilter = Filter.Of(coefficient: 3, terms: 5), CurveFilter = Filter.Of(coefficient: 6, terms: 7);
 
     /// <summary>The same a step late. The oldest sample stands in for the one before it.</summary>
-    private static readonly Filter LateGapFilter = GapFilter with { Weights = [GapFilter.Weights[0] + GapFilter.Weights[1], .. GapFilter.Weights[2..], 0] };
+    private static readonly Filter LateGapFilter =
+        GapFilter with { Weights = [GapFilter.Weights[0] + GapFilter.Weights[1], .. GapFilter.Weights[2..], 0] };
 
     // Read here, they are worked out before the first step, which must not allocate.
     private readonly Filter _gap = GapFilter, _lateGap = LateGapFilter, _curve = CurveFilter;

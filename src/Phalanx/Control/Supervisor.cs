@@ -16,7 +16,9 @@ internal sealed class Supervisor
     /// <summary>A step in which the critic grows takes on this many times that work.</summary>
     private const int WorkOfGrowth = 2;
 
-    /// <summary>A model is in doubt until the probe's quicker tones have come round a few times; and waiting longer than this is pointless.</summary>
+    /// <summary>
+    /// A model is in doubt until the probe's quicker tones have come round a few times; and waiting longer than this is pointless.
+    /// </summary>
     private const int ShortestDoubt = 24, LongestDoubt = 600;
 
     /// <summary>The data must also span this share of the time that the policy plans for.</summary>
@@ -24,7 +26,9 @@ internal sealed class Supervisor
 
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
-    /// <summary>After so many steps with nothing to learn it packs its data away, and only looks at the operating point this often.</summary>
+    /// <summary>
+    /// After so many steps with nothing to learn it packs its data away, and only looks at the operating point this often.
+    /// </summary>
     private const int StepsBeforeSleep = 4 * StepsBetweenLooks;
 
     private readonly Knowledge _known;

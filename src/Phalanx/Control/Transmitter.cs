@@ -21,7 +21,9 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     /// <summary>The last good d.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix => _d;
 
-    /// <summary>Writes what follows from a measurement, given the state to tell of, and its drift unless that is the measured one.</summary>
+    /// <summary>
+    /// Writes what follows from a measurement, given the state to tell of, and its drift unless that is the measured one.
+    /// </summary>
     public void Describe(OwnMotion own, Vec state, Vec? estimatedDrift, double[] inputGain, in Measurement measurement)
     {
         AgentMessage message = Message;
@@ -36,7 +38,8 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
         {
             Quad place = hasOffset ? _offset.Quads[q] : Quad.Zero, y = state.Quads[q] - place;
             Quad input = own.HasRate ? own.Push(q, inputGain) : Quad.Zero;
-            Quad drift = (estimatedDrift is { } given ? given.Quads[q] : own.Rate.Quads[q] - input) - ((place - _lastOffset.Quads[q]) * perTime);
+            Quad drift = (estimatedDrift is { } given ? given.Quads[q] : own.Rate.Quads[q] - input)
+                - ((place - _lastOffset.Quads[q]) * perTime);
             _revision.Quads[q] = own.HasRate ? ((y - message.StateAt(q)) * perTime) - drift - input : Quad.Zero;
             _lastOffset.Quads[q] = place;
             message.StateAt(q) = y;

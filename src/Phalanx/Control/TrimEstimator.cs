@@ -18,10 +18,14 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     /// </summary>
     private const double FollowingSteps = 4;
 
-    /// <summary>Cut off from the leader, the joint problem is singular, and a shared holding input would last for ever but for this leak.</summary>
+    /// <summary>
+    /// Cut off from the leader, the joint problem is singular, and a shared holding input would last for ever but for this leak.
+    /// </summary>
     public const double Leak = 0.05;
 
-    /// <summary>The estimate may exceed the strongest drift that has been measured by a tenth, and then grows by a hundredth a step.</summary>
+    /// <summary>
+    /// The estimate may exceed the strongest drift that has been measured by a tenth, and then grows by a hundredth a step.
+    /// </summary>
     public const double Allowance = 1.1, Creep = 1.01;
     private readonly Vec _size = new(game.States, 1);
     private readonly Vec _neighbors = new(game.States);
@@ -131,7 +135,8 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
             double estimate = Projection.Input(l, _estimate), growth = Math.Abs(estimate) > _strongestDrift[l] ? Creep : 1;
             double strongest = Math.Max(growth * _strongestDrift[l], Allowance * Math.Abs(Projection.Input(l, _drift)));
             _strongestDrift[l] = strongest;
-            _demand[l] = (shareOfNeighbors * Projection.Input(l, team.NeighborCorrection)) - Math.Min(Math.Max(estimate, -strongest), strongest);
+            _demand[l] = (shareOfNeighbors * Projection.Input(l, team.NeighborCorrection))
+                - Math.Min(Math.Max(estimate, -strongest), strongest);
             isFinite &= double.IsFinite(_demand[l]) && double.IsFinite(strongest);
         }
 

@@ -36,7 +36,8 @@ internal sealed class GaussianBasis : Basis
         if (anchored)
         {
             MoveTo(new double[States]);
-            (_anchorBells, _anchorSlopes) = ([.. _bells], [.. _slopes]);
+            _anchorBells = [.. _bells];
+            _anchorSlopes = [.. _slopes];
             _point[0] = double.NaN;
         }
     }

@@ -129,11 +129,13 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
         double error = ratio > 3 ? 2 + Math.Log(ratio / 3) : ratio < 0.1 ? Math.Log(Math.Max(ratio, 1e-6) / 0.1) - 0.9 : ratio - 1;
         bool isNegligible = gains.ProcessNoise[component] < LeastShare * gains.Covariance[component * (gains.Size + 1)]
             || gains.ProcessNoise[component] <= gains.LeastProcessNoise[component];
-        _pending[component] += !double.IsFinite(error) || (error < 0 && isNegligible) ? 0 : error / Sensitivity * samples / (samples + HalfTrust);
+        bool counts = double.IsFinite(error) && !(error < 0 && isNegligible);
+        _pending[component] += !counts ? 0 : error / Sensitivity * samples / (samples + HalfTrust);
         if (Math.Abs(_pending[component]) > LeastChange)
         {
             double wanted = gains.ProcessNoise[component] * Math.Exp(Math.Min(_pending[component], Math.Log(Math.Max(ratio, 1)) + 2));
-            gains.ProcessNoise[component] = Math.Min(Math.Max(wanted, gains.LeastProcessNoise[component]), gains.MostProcessNoise[component]);
+            gains.ProcessNoise[component] =
+                Math.Min(Math.Max(wanted, gains.LeastProcessNoise[component]), gains.MostProcessNoise[component]);
             _pending[component] = 0;
             gains.Wake();
         }

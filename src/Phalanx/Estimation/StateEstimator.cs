@@ -47,7 +47,9 @@ internal sealed class StateEstimator
     private readonly Vec _push;
     private readonly Vec _extent;
 
-    /// <summary>For each state, the share of its own innovation that it takes, and how far the noise could put it from its reading.</summary>
+    /// <summary>
+    /// For each state, the share of its own innovation that it takes, and how far the noise could put it from its reading.
+    /// </summary>
     private readonly Vec _trust, _leeway;
     private readonly double[] _scaledInnovations;
     private readonly double[] _midUnexplained;
@@ -235,7 +237,8 @@ internal sealed class StateEstimator
     }
 
     /// <summary>
-    /// Within a step, a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there would read as a huge a.
+    /// Within a step, a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there would read as a huge
+    /// a.
     /// </summary>
     private void Linearize(double time)
     {
@@ -326,7 +329,9 @@ internal sealed class StateEstimator
         return isExpected;
     }
 
-    /// <summary>After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.</summary>
+    /// <summary>
+    /// After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.
+    /// </summary>
     private void Relent(Vec measurement)
     {
         for (int k = 0; k < Gains.Measured.Length; k++)

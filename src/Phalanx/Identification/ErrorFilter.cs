@@ -7,7 +7,8 @@ namespace Phalanx.Identification;
 internal sealed class ErrorFilter(int capacity)
 {
     /// <summary>The kinds of error that are tried: from clean data with a rough or a smooth drift, to data that are all noise.</summary>
-    public static readonly Shape[] Shapes = [new(0.25), new(0.1, Persistence: 0.9), new(1), new(2), new(4), new(8), new(16), new(32), new(96)];
+    public static readonly Shape[] Shapes =
+        [new(0.25), new(0.1, Persistence: 0.9), new(1), new(2), new(4), new(8), new(16), new(32), new(96)];
     private readonly Gains[] _gains = new Gains[capacity];
     private double _logVariances;
 

@@ -4,7 +4,9 @@ using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Identification;
 
-/// <summary>One row's regression data, with every column passed through the same <see cref="ErrorFilter"/>, which keeps the equation true.</summary>
+/// <summary>
+/// One row's regression data, with every column passed through the same <see cref="ErrorFilter"/>, which keeps the equation true.
+/// </summary>
 internal sealed class FilteredWindows(int capacity, int columns) : IMoments
 {
     private readonly double[] _rows = new double[capacity * Wide.Padded(columns)];

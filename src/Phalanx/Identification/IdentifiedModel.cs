@@ -1,8 +1,8 @@
 namespace Phalanx.Identification;
 
 /// <summary>
-/// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + B·diag(InputGain)·u. The features η are the states, then the
-/// products. Outside the box from Low to High, where there was no data, a product continues along its tangent.
+/// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + B·diag(InputGain)·u. The features η are the states, then
+/// the products. Outside the box from Low to High, where there was no data, a product continues along its tangent.
 /// </summary>
 public sealed record IdentifiedModel
 {

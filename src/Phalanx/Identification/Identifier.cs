@@ -23,7 +23,9 @@ internal sealed class Identifier
     /// <summary>A state is far from zero if it is this many times its error.</summary>
     private const double FarFromZero = 5;
 
-    /// <summary>The region follows χ with a lag, and has no size before a neighbour is heard, so a larger distance in it means nothing.</summary>
+    /// <summary>
+    /// The region follows χ with a lag, and has no size before a neighbour is heard, so a larger distance in it means nothing.
+    /// </summary>
     private const double FarthestDistance = 5;
     private const double DistrustOfOldData = 20;
     private const int MostLatencyMoves = 6;
@@ -80,7 +82,8 @@ internal sealed class Identifier
         {
             long fresh = _windows.Steps - _stepsAtFit;
             return _windows.Count >= FewestWindows && fresh > 0
-                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity) || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
+                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity)
+                    || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
         }
     }
 

@@ -63,7 +63,8 @@ internal static class Kinematics
         for (int k = 0; k < count; k++)
         {
             ReadOnlySpan<double> means = windows.Means(k);
-            double difference = period * windows[k].Steps * (means[windows.FirstRate + row] - (j < 0 ? 0 : means[j] + windows.Features.Origin[j]));
+            double difference =
+                period * windows[k].Steps * (means[windows.FirstRate + row] - (j < 0 ? 0 : means[j] + windows.Features.Origin[j]));
             value += difference;
             sum += value;
             squares += value * value;

@@ -86,7 +86,8 @@ internal sealed class LatencyFit
     public bool TakeInWindows()
     {
         int before = _count;
-        while (!_isRuledOut && _count < _windows.Count && _windows[_count].LastStep < _firstStep + _logged && _windows[_count].LastStep >= _firstStep)
+        while (!_isRuledOut && _count < _windows.Count && _windows[_count].LastStep < _firstStep + _logged
+            && _windows[_count].LastStep >= _firstStep)
         {
             _count++;
         }

@@ -10,7 +10,9 @@ namespace Phalanx.Identification;
 /// </summary>
 internal sealed class LocalModel(PlantModel plant, double coupling, double period)
 {
-    /// <summary>The design takes a state that is left out as decaying by this share per step, and as this many times too small to matter.</summary>
+    /// <summary>
+    /// The design takes a state that is left out as decaying by this share per step, and as this many times too small to matter.
+    /// </summary>
     private const double LeftOutDecay = 0.01, LeftOutExtent = 1e4;
     private readonly int _states = plant.States;
     private readonly bool[] _isLeftOut = new bool[plant.States];

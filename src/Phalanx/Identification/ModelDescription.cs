@@ -67,7 +67,8 @@ internal static class ModelDescription
     /// <summary>The angles that a model built on a saved one needs: the given ones, and any whose sine or cosine it has.</summary>
     public static int[] Angles(IdentifiedModel? saved, int states, IEnumerable<int> given) =>
     [
-        .. given.Union(saved?.Products.SelectMany(factors => factors).Where(j => j >= states && j < 3 * states).Select(j => j % states) ?? []),
+        .. given.Union(saved?.Products.SelectMany(factors => factors).Where(j => j >= states && j < 3 * states)
+            .Select(j => j % states) ?? []),
     ];
 
     /// <summary>A model whose prior is a saved one.</summary>

@@ -3,7 +3,9 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
 
-/// <summary>Two ways in which the design model may not be the machine: its slopes are uncertain, and the operating point moves on.</summary>
+/// <summary>
+/// Two ways in which the design model may not be the machine: its slopes are uncertain, and the operating point moves on.
+/// </summary>
 internal sealed class ModelDoubt
 {
     /// <summary>How many plausible models a policy is tried on. They come in opposite pairs.</summary>

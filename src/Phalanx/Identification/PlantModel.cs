@@ -51,7 +51,9 @@ internal sealed class PlantModel
     /// <summary>What the data add to the prior.</summary>
     public SparseMap Drift { get; }
 
-    /// <summary>How g changes with the state, entry by entry. Only its differences are used, since g is known where the machine is.</summary>
+    /// <summary>
+    /// How g changes with the state, entry by entry. Only its differences are used, since g is known where the machine is.
+    /// </summary>
     public SparseMap InputMatrix { get; }
 
     /// <summary>How many times stronger each input is than g says.</summary>

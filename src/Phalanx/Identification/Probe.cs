@@ -73,7 +73,8 @@ internal sealed class Probe
                 sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
             }
 
-            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (feedback.Length * _game.R[l])), _floor[l]), Most * _game.Ranges[l].HalfWidth);
+            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (feedback.Length * _game.R[l])), _floor[l]),
+                Most * _game.Ranges[l].HalfWidth);
             _floor[l] = _step >= FirstTry && !gains.IsKnown(l) && double.IsFinite(size)
                 ? Growth * size
                 : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * _game.Ranges[l].HalfWidth);

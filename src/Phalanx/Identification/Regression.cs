@@ -139,7 +139,8 @@ internal sealed class Regression(int width, int capacity)
     public double Deviation(int index) => Math.Sqrt(Variance * _inverseDiagonal[index]);
 
     /// <summary>The size that this coefficient is expected to have.</summary>
-    public double RootMeanSquare(int index) => Math.Sqrt((Coefficients[index] * Coefficients[index]) + (Variance * _inverseDiagonal[index]));
+    public double RootMeanSquare(int index) =>
+        Math.Sqrt((Coefficients[index] * Coefficients[index]) + (Variance * _inverseDiagonal[index]));
 
     /// <summary>What the column at a place in the fit contributes to it.</summary>
     public Contribution Of(int index)

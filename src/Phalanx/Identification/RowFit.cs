@@ -66,7 +66,8 @@ internal sealed class RowFit
     public ReadOnlySpan<double> Deviation => _selection.Deviation;
 
     /// <summary>The size of the last <see cref="Select"/>, in the units of <see cref="Routine"/>.</summary>
-    public int Work => (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
+    public int Work =>
+        (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
 
     private int FirstGainColumn => ShareColumn + 1;
 
@@ -124,7 +125,9 @@ internal sealed class RowFit
         return true;
     }
 
-    /// <summary>The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best, from one to another.</summary>
+    /// <summary>
+    /// The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best, from one to another.
+    /// </summary>
     public int LikeliestShape(int first, int last)
     {
         ErrorFilter.Shape used = _filter.Current;

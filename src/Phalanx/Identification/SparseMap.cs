@@ -123,7 +123,9 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         }
     }
 
-    /// <summary>Adds the slopes, one row of n for each row of the function. Beyond its reach, a state keeps the slope that it had.</summary>
+    /// <summary>
+    /// Adds the slopes, one row of n for each row of the function. Beyond its reach, a state keeps the slope that it had.
+    /// </summary>
     public void AddJacobian(Vec state, Span<double> jacobian)
     {
         Split(state);

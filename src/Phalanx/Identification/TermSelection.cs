@@ -15,7 +15,9 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     /// <summary>The steps of expectation maximisation by which the priors narrow.</summary>
     private const int Narrowings = 8;
 
-    /// <summary>A slope is taken as zero if it is within this many standard deviations of it, and this small a share of its prior.</summary>
+    /// <summary>
+    /// A slope is taken as zero if it is within this many standard deviations of it, and this small a share of its prior.
+    /// </summary>
     private const double Insignificant = 2.5, Negligible = 0.02;
 
     /// <summary>A prior this many times wider is as good as none.</summary>
@@ -99,7 +101,8 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
             if (regression.Columns[k] is int column && column < linear)
             {
                 Deviation[column] = regression.Deviation(k);
-                isZero[column] = Math.Abs(regression.Coefficients[k]) < Math.Min(Insignificant * Deviation[column], Negligible * _width[column]);
+                isZero[column] =
+                    Math.Abs(regression.Coefficients[k]) < Math.Min(Insignificant * Deviation[column], Negligible * _width[column]);
             }
         }
 

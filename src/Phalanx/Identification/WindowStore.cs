@@ -81,7 +81,9 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Means(int index) => Row(index)[.._width];
 
-    /// <summary>Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.</summary>
+    /// <summary>
+    /// Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.
+    /// </summary>
     public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
     {
         if (Steps++ == 0)

@@ -19,7 +19,12 @@ internal sealed class DiscountedIteration
     public DiscountedIteration(
         StepAcceptance acceptance, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
     {
-        (_acceptance, _evaluation, _pricer, _coverage, _guard, _period) = (acceptance, evaluation, pricer, coverage, guard, period);
+        _acceptance = acceptance;
+        _evaluation = evaluation;
+        _pricer = pricer;
+        _coverage = coverage;
+        _guard = guard;
+        _period = period;
         Iterating = new(Passes());
     }
 
@@ -66,7 +71,8 @@ internal sealed class DiscountedIteration
                 yield return growth < 0 ? _acceptance.AdoptIfStable() : _guard.StabilityWork;
             }
 
-            (_pricer.Discount, _coverage.Reach) = (0, reach);
+            _pricer.Discount = 0;
+            _coverage.Reach = reach;
             yield return Routine.End;
         }
     }

@@ -19,7 +19,9 @@ internal sealed class MeasuredIteration
 
     public MeasuredIteration(StepAcceptance acceptance, PolicyEvaluation evaluation, WindowRecorder windows)
     {
-        (_acceptance, _evaluation, _windows) = (acceptance, evaluation, windows);
+        _acceptance = acceptance;
+        _evaluation = evaluation;
+        _windows = windows;
         Iterating = new(Passes());
     }
 

@@ -17,9 +17,14 @@ internal sealed class PolicyIteration
     private readonly MeasuredIteration _measured;
 
     public PolicyIteration(
-        StepAcceptance acceptance, PolicyEvaluation evaluation, Coverage coverage, DiscountedIteration discounted, MeasuredIteration measured)
+        StepAcceptance acceptance, PolicyEvaluation evaluation, Coverage coverage, DiscountedIteration discounted,
+            MeasuredIteration measured)
     {
-        (_acceptance, _evaluation, _coverage, _discounted, _measured) = (acceptance, evaluation, coverage, discounted, measured);
+        _acceptance = acceptance;
+        _evaluation = evaluation;
+        _coverage = coverage;
+        _discounted = discounted;
+        _measured = measured;
         Improving = new(Passes());
     }
 

@@ -69,7 +69,8 @@ internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
         }
 
         Dense.AddToDiagonal(_gram, size, 1e-13);
-        (_weakest, _level) = (_oldest, 0);
+        _weakest = _oldest;
+        _level = 0;
         if (!_cholesky.Factor(_gram, size))
         {
             return;

@@ -18,7 +18,8 @@ internal sealed class ReplayStack
 
     public ReplayStack(int size, int capacity)
     {
-        (Size, Capacity) = (size, capacity);
+        Size = size;
+        Capacity = capacity;
         Stride = Wide.Padded(capacity);
         _regressors = new double[size * Stride];
         _costs = new double[Stride];

@@ -3,7 +3,9 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Learning;
 
-/// <summary>The box that χ has been seen in, and starts inside it from which a policy is judged. The first is where χ really began.</summary>
+/// <summary>
+/// The box that χ has been seen in, and starts inside it from which a policy is judged. The first is where χ really began.
+/// </summary>
 internal sealed class SeenRange(int states, SeededRandom random)
 {
     /// <summary>A better policy takes another path, so it is given this share of the range to spare on each side.</summary>

@@ -22,7 +22,12 @@ internal sealed class StepAcceptance
 
     public StepAcceptance(LocalGame game, LocalModel model, Policy inUse, Policy candidate, Guard guard, bool isGuarded)
     {
-        (_game, _model, InUse, _candidate, _guard, _isGuarded) = (game, model, inUse, candidate, guard, isGuarded);
+        _game = game;
+        _model = model;
+        InUse = inUse;
+        _candidate = candidate;
+        _guard = guard;
+        _isGuarded = isGuarded;
         _trial = game.NewPolicy();
         Trying = new(Trials());
     }

@@ -34,7 +34,8 @@ internal readonly struct Columns(int rows, int count)
         {
             for (int q = 0, at = first; q < _height; q++, at += Vec.Lanes * columns)
             {
-                quads[to++] = Create(matrix[at], Entry(matrix, at + columns), Entry(matrix, at + (2 * columns)), Entry(matrix, at + (3 * columns)));
+                quads[to++] =
+                    Create(matrix[at], Entry(matrix, at + columns), Entry(matrix, at + (2 * columns)), Entry(matrix, at + (3 * columns)));
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Phalanx.Numerics;
 
-/// <summary>Rows of numbers in less room, to the last bit: a zero takes no bytes, and one that single precision can hold takes four.</summary>
+/// <summary>
+/// Rows of numbers in less room, to the last bit: a zero takes no bytes, and one that single precision can hold takes four.
+/// </summary>
 internal sealed class PackedNumbers
 {
     private const int KindsPerByte = 4;

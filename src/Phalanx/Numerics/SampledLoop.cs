@@ -12,7 +12,9 @@ internal sealed class SampledLoop(int states, int inputs, double period)
     /// <summary>Γ of x⁺ = Φx + Γu.</summary>
     public ReadOnlySpan<double> HeldInput => _heldInput;
 
-    /// <summary>Writes exp(At), and its integral unless that is empty, by a Taylor series on a short interval that is then doubled.</summary>
+    /// <summary>
+    /// Writes exp(At), and its integral unless that is empty, by a Taylor series on a short interval that is then doubled.
+    /// </summary>
     public static void Exponentiate(ReadOnlySpan<double> a, double time, Span<double> flow, Span<double> integral, int size)
     {
         Span<double> power = stackalloc double[a.Length], work = stackalloc double[a.Length];

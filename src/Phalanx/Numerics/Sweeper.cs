@@ -31,7 +31,9 @@ internal sealed class Sweeper(int capacity)
     /// <summary>Sets a moment, and its mirror image.</summary>
     public void Set(int row, int column, double value) => _moments[(row * _stride) + column] = _moments[(column * _stride) + row] = value;
 
-    /// <summary>Sweeps with each diagonal entry of A raised by a ridge, and then by a share. False if that is not positive definite.</summary>
+    /// <summary>
+    /// Sweeps with each diagonal entry of A raised by a ridge, and then by a share. False if that is not positive definite.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Sweep(ReadOnlySpan<double> ridges, double jitter)
     {

@@ -40,7 +40,8 @@ internal sealed class Recording
     /// <summary>The tracks become its own: it fills in their held samples, and works out their rates.</summary>
     public Recording(IReadOnlyList<Track> tracks, IReadOnlyList<DerivedRate>? rates = null)
     {
-        (States, Inputs) = (tracks[0].States, tracks[0].Inputs);
+        States = tracks[0].States;
+        Inputs = tracks[0].Inputs;
         Rates = rates ?? [];
         HeldFor = new double[States];
         List<double> usualSteps = [];

@@ -15,7 +15,9 @@ internal sealed class Briefing(Follower follower, AgentSetup setup)
     /// <summary>The memory that it reads, beside its own.</summary>
     public IEnumerable<Footprint> Sources => [new(follower), new(follower.Plant)];
 
-    /// <summary>Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.</summary>
+    /// <summary>
+    /// Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.
+    /// </summary>
     public Measurement Measurement(
         long step, double time, ReadOnlySpan<double> sensed, ReadOnlySpan<double> offset, ReadOnlySpan<double> estimate)
     {

@@ -15,7 +15,9 @@ internal sealed class Channel
 
     private Channel(ScheduledAttack[] attacks, FollowerBody listener, SeededRandom random)
     {
-        (_attacks, _listener, _random) = (attacks, listener, random);
+        _attacks = attacks;
+        _listener = listener;
+        _random = random;
         AgentMessage NewMessage() => new(listener.State.Length, listener.Command.Length);
         int longestDelay = attacks.Sum(attack => ((MessageAttack)attack.Attack).HeldSteps);
         _sent = [.. Enumerable.Range(0, longestDelay + 1).Select(_ => NewMessage())];

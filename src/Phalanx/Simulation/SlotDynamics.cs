@@ -21,7 +21,8 @@ internal sealed class SlotDynamics
         Attack[] active = [.. attacks.Where(attack => attack.IsOn(leader.Step) && attack.Hits(id)).Select(attack => attack.Attack)];
         _id = id;
         _attacks = [.. active.OfType<ActuatorAttack>()];
-        (_n, _m) = (follower.Plant.States, follower.Plant.Inputs);
+        _n = follower.Plant.States;
+        _m = follower.Plant.Inputs;
         WorstInjection = active.OfType<WorstCaseAttack>().Sum(attack => attack.Bound);
         Plant = follower.Plant;
         Ranges = world.Followers[id - 1].Ranges;

@@ -44,7 +44,9 @@ public sealed class FollowerSnapshot
 
     internal FollowerSnapshot(FollowerBody body, AgentController? controller, World world)
     {
-        (_body, _world, Controller) = (body, world, controller);
+        _body = body;
+        _world = world;
+        Controller = controller;
         _attack = new double[body.Command.Length];
         _disturbance = new double[body.Plant.Disturbances];
     }

@@ -139,7 +139,8 @@ internal sealed class Watchdog(World world, ITeam team)
     }
 
     private RunFailure Failure(int agent, string cause) => new(
-        agent, world.Time, FormattableString.Invariant($"{(agent == 0 ? "The leader" : $"Follower {agent}")} diverged at t = {world.Time:G6}: {cause}."));
+        agent, world.Time,
+            FormattableString.Invariant($"{(agent == 0 ? "The leader" : $"Follower {agent}")} diverged at t = {world.Time:G6}: {cause}."));
 
     private readonly record struct Overload(double Use, int Input, double Time, bool IsAttacked);
 }

@@ -38,7 +38,8 @@ public class CriticBoundTests(ITestOutputHelper output)
         PolicyEvaluation recorded = controller!.Learner!.Evaluation;
         CriticBound bound = CriticBound.Of(recorded.LastStack(), Printed, recorded.Gain, leakage: 0)!;
         double[] Times(TwoPowers powers) =>
-            [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error => TimeToReach(recorded.LastStack(), powers, recorded.Gain, 0, bound, error, seed: 1))];
+            [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error =>
+                TimeToReach(recorded.LastStack(), powers, recorded.Gain, 0, bound, error, seed: 1))];
 
         double[] twoPowers = Times(Printed), gradient = Times(Printed with { P = 1, Q = 1 });
         output.WriteLine($"windows {recorded.LastStack().Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}");

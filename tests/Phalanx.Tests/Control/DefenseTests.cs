@@ -116,13 +116,15 @@ public class DefenseTests
 
     [Fact]
     public void AnOverpoweringAttackIsReportedEvenIfItRaisedNoAlarm() => Assert.InRange(
-        Simulator.Run(Under(new ActuatorAttack((_, _, _, _, signal) => signal[0] = 45) { Targets = [2] })).Agents[1].OverpoweredTime!.Value, 0, 3);
+        Simulator.Run(Under(new ActuatorAttack((_, _, _, _, signal) => signal[0] = 45) { Targets = [2] })).Agents[1].OverpoweredTime!.Value,
+            0, 3);
 
     [Fact]
     public void OneWildMessageDoesNotStopLearning()
     {
         LinkAttack spike = new((_, _, _, _, signal) => signal[0] = 1e4) { Start = 0.1, End = 0.11 };
-        Assert.InRange(Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart) with { Attacks = [spike] }).SteadyError!.Value, 0, 0.3);
+        Assert.InRange(Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart) with { Attacks = [spike] }).SteadyError!.Value,
+            0, 0.3);
     }
 
     [Fact]

@@ -41,7 +41,8 @@ public class SavedControllerTests
         Assert.Equal([2, 1, 1, 3], cost.Q.ToSemidefinite(2, "Q"));
         Assert.Equal([4, 5], cost.NeighborR!.ToDiagonal(2, "R"));
         Assert.Equal((6, 7), ((double)cost.T.Given, cost.Gamma));
-        Assert.Null(JsonSerializer.Deserialize<SavedController>(JsonSerializer.Serialize(saved with { Cost = new() { StateCost = _ => 1 } }))!.Cost);
+        Assert.Null(JsonSerializer.Deserialize<SavedController>(JsonSerializer.Serialize(saved with { Cost =
+            new() { StateCost = _ => 1 } }))!.Cost);
     }
 
     [Fact]
@@ -54,7 +55,8 @@ public class SavedControllerTests
         };
         double before = 0, after = 0;
         Simulator.Run(frozen, now => before = now.Followers[0].State[0]);
-        RunResult tripled = Simulator.Run(frozen with { Graph = Graph.FromShape(GraphShape.Chain, [3]) }, now => after = now.Followers[0].State[0]);
+        RunResult tripled =
+            Simulator.Run(frozen with { Graph = Graph.FromShape(GraphShape.Chain, [3]) }, now => after = now.Followers[0].State[0]);
         Assert.Equal(Math.Exp(-1.5), before, 0.01);
         Assert.Equal(before, after, 1e-6);
         Assert.Contains(tripled.Agents[0].Notes, note => note.Contains("rescaled"));
@@ -63,7 +65,8 @@ public class SavedControllerTests
     [Fact]
     public void AStateThatIsLeftOutIsSavedAsSuch()
     {
-        FunctionPlant lookAhead = new(3, 2, _ => [0, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
+        FunctionPlant lookAhead =
+            new(3, 2, _ => [0, 0, 0], x => [Math.Cos(x[2]), -0.2 * Math.Sin(x[2]), Math.Sin(x[2]), 0.2 * Math.Cos(x[2]), 0, 1]);
         ControllerOptions options = new() { Cost = new() { Q = Weight.Diagonal(1, 1, 0) } };
         Assert.Equal([2], Simulator.Run(KnownAnswers.Single(lookAhead, [1, -1, 0.3], 10, 5, 0.02, options)).Controllers[0].LeftOut);
     }

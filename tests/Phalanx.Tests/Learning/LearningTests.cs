@@ -115,13 +115,15 @@ public class LearningTests
     [Fact]
     public void WithTheUpdateLawSilencedNothingElseMovesTheGain() => Assert.Equal(
         [[10, 10]],
-        Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01, new() { Gain = [[10, 10]], Learning = new() { K1 = 0, K2 = 0 } }))
+        Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01,
+            new() { Gain = [[10, 10]], Learning = new() { K1 = 0, K2 = 0 } }))
             .Agents[0].Gain);
 
     [Fact]
     public void LearningFromTheModelAloneIsSaid() => Assert.Contains(
         "learned from the identified model",
-        Assert.Single(Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01, new() { Learning = new() { Window = 100 } })).Agents[0].Notes));
+        Assert.Single(Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01,
+            new() { Learning = new() { Window = 100 } })).Agents[0].Notes));
 
     [Fact]
     public void TheReportedGainIsTheOneAtTheSlot()

@@ -35,7 +35,8 @@ public class HardwareTests
     [Theory]
     [InlineData(0.4, 0)]
     [InlineData(-2, -1.5)]
-    public void ADeadZoneSwallowsItsWidth(double command, double passed) => AssertResponse(new() { DeadZone = [0.5] }, command, t => passed * t);
+    public void ADeadZoneSwallowsItsWidth(double command, double passed) =>
+        AssertResponse(new() { DeadZone = [0.5] }, command, t => passed * t);
 
     [Fact]
     public void EachInputHasItsOwnDelayInsideTheLoop()

@@ -103,7 +103,8 @@ public class SimulatorTests
                 Assert.Equal(alone[k].Step([.. world.Graph.HeardBy(body.Id).Select(link => sent[link.From])]), body.Command));
         }
 
-        Assert.Contains(alone, one => one.Report() is { Accepted: > 0, MeasuredWindows: > 0 } report && report.Model.Delay > 0 == delay > 0);
+        Assert.Contains(alone, one =>
+            one.Report() is { Accepted: > 0, MeasuredWindows: > 0 } report && report.Model.Delay > 0 == delay > 0);
         Assert.True(alone.Zip(fitsAtRest).Count(one => one.First.Known.Plant.Version > one.Second) > 32);
     }
 
