@@ -99,13 +99,13 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     private Quad Step(int q, Vec reading) =>
         (reading.Quads[q] - _last.Quads[q] - (own.Period * own.Push(q, model.InputGain))) & _isMeasured.Quads[q];
 
-    /// <summary>The most that the inputs can change a state's step by.</summary>
+    /// <summary>The most that the inputs can change a state's step by. One that has seemed weak may only just have come on.</summary>
     private double Authority(int j)
     {
         double authority = 0;
         for (int l = 0; l < _ranges.Length; l++)
         {
-            authority += Math.Abs(own.Period * own.MidG[j, l] * model.InputGain[l]) * 2 * _ranges[l].HalfWidth;
+            authority += Math.Abs(own.Period * own.MidG[j, l]) * Math.Max(model.InputGain[l], 1) * 2 * _ranges[l].HalfWidth;
         }
 
         return authority;
