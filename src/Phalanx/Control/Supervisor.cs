@@ -26,6 +26,7 @@ internal sealed class Supervisor
 
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
+
     /// <summary>
     /// After so many steps with nothing to learn it packs its data away, and only looks at the operating point this often.
     /// </summary>

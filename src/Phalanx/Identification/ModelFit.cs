@@ -13,6 +13,7 @@ internal sealed class ModelFit
 
     /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
     private const double LeastSignal = 0.1;
+
     /// <summary>The errors of a trusted model change little from fit to fit, so only the shapes this near the last one are tried.</summary>
     private const int ShapeMove = 2;
 

@@ -22,6 +22,7 @@ internal sealed class RowFit
 
     /// <summary>The share of the windows, the latest ones, on which a fit to the others is tested.</summary>
     private const double HeldOutShare = 0.25;
+
     /// <summary>No prior makes up for errors whose squares are this many times larger.</summary>
     private const double FarWorse = 100;
 

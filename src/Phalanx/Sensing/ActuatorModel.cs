@@ -8,6 +8,7 @@ internal sealed class ActuatorModel(int inputs, double period)
 {
     /// <summary>The longest delay that can be modelled, in steps.</summary>
     public const int LongestDelay = 30;
+
     /// <summary>A power of two.</summary>
     private const int Memory = LongestDelay + 2;
     private readonly double[] _commands = new double[Memory * inputs];

@@ -22,6 +22,7 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
 
     /// <summary>Up to this many followers, comparing all pairs is quicker than the grid.</summary>
     private const int SmallTeam = 8;
+
     /// <summary>A search goes this many times as far as the least distance so far.</summary>
     private const double Oversearch = 1.5;
 

@@ -10,6 +10,7 @@ internal sealed class LocalTeam : ITeam
 {
     /// <summary>A team of this size outgrows the cache. It shares work space, and drops what is unused once in so many steps.</summary>
     private const int LargeTeam = 32, StepsBetweenClearances = 256;
+
     /// <summary>In a team of this size it pays to have the garbage collector move each controller's parts together.</summary>
     private const int HugeTeam = 256;
 
