@@ -148,6 +148,7 @@ internal sealed class PolicyDesign
     /// <summary>Takes back what was learned since the safe policy.</summary>
     public void FallBack()
     {
+        Learner?.Iteration.DoubtMeasurements();
         if (Accepted > _acceptedWhenSafe && !_options.Without.HasFlag(Ablation.Guard))
         {
             _inUse.CopyFrom(_safe);
@@ -252,6 +253,12 @@ internal sealed class PolicyDesign
             while (HasRoomToLearn && Learner!.Iteration.Improving.Advance())
             {
                 yield return Learner.Iteration.Improving.Work;
+            }
+
+            // Grown terms come from the model, which the measurements have then shown to be off.
+            if (Learner!.Iteration.RestsOnMeasurements)
+            {
+                Growth?.Drop();
             }
 
             yield return Routine.End;

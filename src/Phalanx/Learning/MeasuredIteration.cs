@@ -28,7 +28,7 @@ internal sealed class MeasuredIteration
     public Routine Iterating { get; }
 
     /// <summary>Whether the policy in use is the one that the measured windows gave in the last pass.</summary>
-    public bool HasWon { get; private set; }
+    public bool HasWon { get; set; }
 
     private IEnumerable<int> Passes()
     {

@@ -9,7 +9,7 @@ internal sealed class PolicyIteration
     private const int MostRefusals = 4;
 
     /// <summary>Policy iteration is Newton's method, so after a step this short little is left.</summary>
-    private const double LastStep = 0.03;
+    private const double LastStep = 0.02;
     private readonly StepAcceptance _acceptance;
     private readonly PolicyEvaluation _evaluation;
     private readonly Coverage _coverage;
@@ -42,6 +42,9 @@ internal sealed class PolicyIteration
     /// <summary>The residual and the excitation of the last stack that a policy could come from; trials do not count.</summary>
     public (double Residual, double Excitation) Standing { get; private set; }
 
+    /// <summary>Call it when the machine no longer moves as it did.</summary>
+    public void DoubtMeasurements() => _measured.HasWon = false;
+
     private void NoteEvaluation(bool counts)
     {
         HasEvaluated |= counts;
@@ -54,12 +57,20 @@ internal sealed class PolicyIteration
         while (true)
         {
             _acceptance.BeginRound();
-            while (_discounted.Iterating.Advance())
+
+            // A model that the measurements have beaten may call their policy unstable. It is not heard while they go on winning.
+            for (bool hadWon = RestsOnMeasurements; hadWon && _measured.Iterating.Advance();)
+            {
+                yield return _measured.Iterating.Work;
+            }
+
+            bool hasHeld = RestsOnMeasurements;
+            while (!hasHeld && _discounted.Iterating.Advance())
             {
                 yield return _discounted.Iterating.Work;
             }
 
-            while (_measured.Iterating.Advance())
+            while (!hasHeld && _measured.Iterating.Advance())
             {
                 yield return _measured.Iterating.Work;
             }

@@ -119,6 +119,16 @@ public class LearningTests
             new() { Gain = [[10, 10]], Learning = new() { K1 = 0, K2 = 0 } }))
             .Agents[0].Gain);
 
+    [Theory]
+    [InlineData(false, 13)]
+    [InlineData(false, 64)]
+    [InlineData(true, 54)]
+    public void AModelThatTheMeasurementsHaveBeatenDoesNotSpoilTheirPolicy(bool isGame, int seed)
+    {
+        Formation problem = (isGame ? KnownAnswers.NonlinearHji : KnownAnswers.NonlinearHjb) with { Seed = seed };
+        Assert.InRange(KnownAnswers.PolicyError(Simulator.Run(problem).Controllers[0], isGame ? 0.5 : 1), 0, 0.01);
+    }
+
     [Fact]
     public void LearningFromTheModelAloneIsSaid() => Assert.Contains(
         "learned from the identified model",
