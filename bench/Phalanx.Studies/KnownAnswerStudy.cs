@@ -6,7 +6,7 @@ namespace Phalanx.Studies;
 /// <summary>How near the learned policies come to the exact ones, over seeds.</summary>
 internal static class KnownAnswerStudy
 {
-    private const int Seeds = 20;
+    private const int Seeds = 100;
 
     public static void Print()
     {

@@ -250,6 +250,15 @@ internal sealed class PolicyDesign
                 }
             }
 
+            // What was learned on an earlier model may be lost on this one, where the given start is not.
+            if (IsStartGiven && !Learner!.Iteration.RestsOnMeasurements
+                && !(_guard.GrowthRate(_inUse) < 0) && _guard.GrowthRate(_start) < 0)
+            {
+                _safe.CopyFrom(_start);
+                _inUse.CopyFrom(_start);
+                _fallBacks++;
+            }
+
             while (HasRoomToLearn && Learner!.Iteration.Improving.Advance())
             {
                 yield return Learner.Iteration.Improving.Work;

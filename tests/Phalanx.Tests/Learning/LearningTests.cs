@@ -122,8 +122,9 @@ public class LearningTests
     [Theory]
     [InlineData(false, 13)]
     [InlineData(false, 64)]
+    [InlineData(true, 13)]
     [InlineData(true, 54)]
-    public void AModelThatTheMeasurementsHaveBeatenDoesNotSpoilTheirPolicy(bool isGame, int seed)
+    public void AWrongModelOnTheWayDoesNotSpoilTheOptimum(bool isGame, int seed)
     {
         Formation problem = (isGame ? KnownAnswers.NonlinearHji : KnownAnswers.NonlinearHjb) with { Seed = seed };
         Assert.InRange(KnownAnswers.PolicyError(Simulator.Run(problem).Controllers[0], isGame ? 0.5 : 1), 0, 0.01);
