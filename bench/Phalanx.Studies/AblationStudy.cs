@@ -29,14 +29,18 @@ internal static class AblationStudy
                 .Select(found => (Result: Simulator.Run(change(found.Problem.Formation)), found.Informed))
                 .Where(run => run.Result.Status == RunStatus.Settled)
                 .Select(run => run.Result.Cost / run.Informed.Cost)];
-            Formation weak = change(PaperExample.Create(controller: PaperExample.WeakStart));
+            double Median(Formation formation, Func<Formation, RunResult, double> measure) => Table.Quantile(
+                Enumerable.Range(0, 9).AsParallel().Select(seed => change(formation) with { Seed = seed })
+                    .Select(seeded => measure(seeded, Simulator.Run(seeded))),
+                0.5);
+            Formation weak = PaperExample.Create(controller: PaperExample.WeakStart);
             Table.Row(
                 name,
                 $"{ratios.Length}",
                 $"{Table.Quantile(ratios, 0.5):F2} ({Table.Quantile(ratios, 0.9):F2})",
-                $"{Simulator.Run(weak.FrozenAt(Simulator.Run(weak))).Cost:N0}",
-                $"{Table.Short(100 * KnownAnswers.PolicyError(Simulator.Run(change(KnownAnswers.NonlinearHji)).Controllers[0], 0.5))}%",
-                $"{Table.Short(100 * KnownAnswers.GainError(Simulator.Run(change(SlowFlow)).Agents[0].Gain, KnownAnswers.F16Gain))}%");
+                $"{Median(weak, (seeded, run) => Simulator.Run(seeded.FrozenAt(run)).Cost):N0}",
+                $"{Table.Short(100 * Median(KnownAnswers.NonlinearHji, (_, run) => KnownAnswers.PolicyError(run.Controllers[0], 0.5)))}%",
+                $"{Table.Short(100 * Median(SlowFlow, (_, run) => KnownAnswers.GainError(run.Agents[0].Gain, KnownAnswers.F16Gain)))}%");
         }
     }
 
