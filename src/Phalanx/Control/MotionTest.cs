@@ -8,7 +8,7 @@ namespace Phalanx.Control;
 /// Tests a stream of reported states against the rates reported with them. However a machine is pushed, its state changes by its rate,
 /// so the test needs no model. What the rates leave unexplained is summed as in Page's test, which finds a ramp as well as a jump.
 /// </summary>
-/// <param name="layout">The state's.</param>
+/// <param name="layout">Which states are angles, and which are measured.</param>
 /// <param name="isOfNews">Whether it tests what messages say of the leader, and not of their sender.</param>
 internal sealed class MotionTest(StateLayout layout, bool isOfNews)
 {
