@@ -41,8 +41,8 @@ public class SavedControllerTests
         Assert.Equal([2, 1, 1, 3], cost.Q.ToSemidefinite(2, "Q"));
         Assert.Equal([4, 5], cost.NeighborR!.ToDiagonal(2, "R"));
         Assert.Equal((6, 7), ((double)cost.T.Given, cost.Gamma));
-        Assert.Null(JsonSerializer.Deserialize<SavedController>(JsonSerializer.Serialize(saved with { Cost =
-            new() { StateCost = _ => 1 } }))!.Cost);
+        string withCode = JsonSerializer.Serialize(saved with { Cost = new() { StateCost = _ => 1 } });
+        Assert.Null(JsonSerializer.Deserialize<SavedController>(withCode)!.Cost);
     }
 
     [Fact]

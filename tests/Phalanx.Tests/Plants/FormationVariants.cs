@@ -10,6 +10,5 @@ internal static class FormationVariants
 
     /// <summary>The same formation under the controllers that a run has learned, frozen.</summary>
     public static Formation FrozenAt(this Formation formation, RunResult learned) =>
-        formation with { Followers =
-            [.. formation.Followers.Zip(learned.Controllers, (follower, saved) => follower with { Saved = saved })] };
+        formation with { Followers = [.. formation.Followers.Zip(learned.Controllers, (one, saved) => one with { Saved = saved })] };
 }
