@@ -10,8 +10,9 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class Guard
 {
-    private static readonly double[] Radii = [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
-    private static readonly double[] WeakModes = [.. Enumerable.Range(0, 31).Select(k => 0.55 * Math.Pow(0.88, k))];
+    private const int WeakModes = 31;
+
+    private static ReadOnlySpan<double> Radii => [1, 1, 1, 0.7, 0.5, 0.35, 0.2, 0.1];
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly double _strongestMode;
@@ -63,10 +64,10 @@ internal sealed class Guard
         }
 
         int holds = 0;
-        for (int fails = _strongestMode > 1 ? WeakModes.Length + 1 : 1; fails - holds > 1;)
+        for (int fails = _strongestMode > 1 ? WeakModes + 1 : 1; fails - holds > 1;)
         {
             int level = (holds + fails) / 2;
-            bool isStable = _model.Loop.GrowthRate(_gain, WeakModes[level - 1]) < 0;
+            bool isStable = _model.Loop.GrowthRate(_gain, 0.55 * Math.Pow(0.88, level - 1)) < 0;
             holds = isStable ? level : holds;
             fails = isStable ? fails : level;
         }

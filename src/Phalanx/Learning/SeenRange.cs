@@ -15,7 +15,7 @@ internal sealed class SeenRange(int states, SeededRandom random)
     private const double ShareOfFirst = 0.25;
 
     /// <summary>As shares of the box. Some starts lie beyond it, so that a policy is also judged where its grown terms fade.</summary>
-    private static readonly double[] Radii = [1.4, 0.8, 0.5, 1, 0.15, 1.4, 0.8, 0.3];
+    private static ReadOnlySpan<double> Radii => [1.4, 0.8, 0.5, 1, 0.15, 1.4, 0.8, 0.3];
     private readonly Directions _directions = new(random);
     private readonly double[] _least = new double[states];
     private readonly double[] _greatest = new double[states];
