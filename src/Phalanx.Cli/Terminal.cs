@@ -1,3 +1,5 @@
+using Phalanx.App;
+using Phalanx.Files.Input;
 using Spectre.Console;
 
 namespace Phalanx.Cli;
@@ -7,9 +9,28 @@ namespace Phalanx.Cli;
 /// <param name="Error">For progress and errors.</param>
 /// <param name="IsInteractive">Whether a person is watching <paramref name="Error"/>.</param>
 /// <param name="Stop">Raised by Ctrl-C.</param>
-internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false, CancellationToken Stop = default)
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false, CancellationToken Stop = default) : IAudience
 {
-    /// <summary>Does work that reports the fraction done, from any thread. A person sees a bar and the time left.</summary>
+    public void Log(string line) => Error.WriteLine(Wording.Printable(line));
+
+    /// <summary>Prints a job's answer, and returns the exit code.</summary>
+    public int Tell(Answer answer)
+    {
+        foreach (string line in answer.Lines)
+        {
+            Out.WriteLine(Wording.Printable(line));
+        }
+
+        if (answer.Failure is not { } failure)
+        {
+            return ExitCode.Finished;
+        }
+
+        Log(failure);
+        return ExitCode.Failed;
+    }
+
+    /// <summary>A person sees a bar and the time left.</summary>
     public T WithProgress<T>(string title, Func<Action<double>, T> work) => IsInteractive ? WithBar(title, work) : work(_ => { });
 
     // Kept apart so that scripts never pay for loading Spectre.

@@ -10,6 +10,7 @@ public sealed class ArchitectureTests
     [InlineData("Phalanx.Files")]
     [InlineData("Phalanx.Reports")]
     [InlineData("Phalanx.Mqtt")]
+    [InlineData("Phalanx.App")]
     public void TheFoldersOfAProjectFormNoCycle(string project)
     {
         // A subfolder counts with its parent.
@@ -39,6 +40,7 @@ public sealed class ArchitectureTests
     [InlineData("Phalanx.Files")]
     [InlineData("Phalanx.Reports")]
     [InlineData("Phalanx.Mqtt")]
+    [InlineData("Phalanx.App")]
     [InlineData("Phalanx.Cli")]
     public void OnlyTheLibraryHasPublicTypes(string project) => Assert.Empty(Assembly.Load(project).ExportedTypes);
 }

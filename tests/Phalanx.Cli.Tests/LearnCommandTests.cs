@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Phalanx.App;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
 

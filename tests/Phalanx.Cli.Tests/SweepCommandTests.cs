@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Microsoft.VisualBasic.FileIO;
 
 namespace Phalanx.Cli.Tests;
 
@@ -143,7 +142,7 @@ public sealed class SweepCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("sweep --seeds 3", "it has 2 seeds")]
+    [InlineData("sweep --seeds 1", "it has 2 seeds")]
     [InlineData("sweep --seeds 2 --vary parameters.a=1,2", "it has no --vary")]
     [InlineData("sweep --seeds 2 --set cost.R=2", "its scenario, --set or saved controllers differ")]
     [InlineData("sweep --seeds 2 --shard 1/2", "the unsharded sweep")]
@@ -301,19 +300,5 @@ public sealed class SweepCommandTests : IDisposable
         return _folder[name];
     }
 
-    /// <summary>The rows, as a CSV reader that is not ours sees them.</summary>
-    private Dictionary<string, string>[] Rows(string name)
-    {
-        string path = Path.Combine(_folder.Path, name, "runs.csv");
-        using var parser = new TextFieldParser(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
-        parser.SetDelimiters(",");
-        string[] header = parser.ReadFields()!;
-        List<Dictionary<string, string>> rows = [];
-        while (parser.ReadFields() is { } cells)
-        {
-            rows.Add(header.Zip(cells).ToDictionary());
-        }
-
-        return [.. rows];
-    }
+    private Dictionary<string, string>[] Rows(string name) => Csv.Rows(Path.Combine(_folder.Path, name, "runs.csv"));
 }

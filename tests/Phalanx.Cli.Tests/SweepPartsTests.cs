@@ -1,3 +1,5 @@
+using Phalanx.App;
+using Phalanx.App.Sweeps;
 using Phalanx.Files.Sweeps;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Sweeps;

@@ -57,7 +57,7 @@ public sealed class VerdictTests : IDisposable
         string text = Succeeds("sweep", "--set", "followers.initial=['-3*i']", "--vary", durations).Out;
         Assert.Contains("1 of 2 runs settled. 1 run settled only in the last 5%", text);
         Assert.Contains("Of those that settled, 1 left followers out of place", text);
-        Assert.Matches(@",0,true,false,\d \d,[\d.]+,,,false,0.5,4$", File.ReadAllLines(_folder["out/runs.csv"])[2]);
+        Assert.Matches(@",0,true,false,\d \d,[\d.]+,,,false,0.5,4,", File.ReadAllLines(_folder["out/runs.csv"])[2]);
     }
 
     [Fact]
@@ -92,6 +92,7 @@ public sealed class VerdictTests : IDisposable
     [Theory]
     [InlineData(13, "run")]
     [InlineData(18, "settled_late")]
+    [InlineData(25, "followers")]
     public void ASweepFromBeforeTheLastColumnsResumes(int columns, string last)
     {
         Succeeds("sweep", "--seeds", "2", "--no-report");

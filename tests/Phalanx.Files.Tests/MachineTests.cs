@@ -72,7 +72,7 @@ public class MachineTests
         IReadOnlyList<SavedController> saved = Simulator.Run(scenario.Formation).Controllers;
         using TemporaryFolder folder = new();
         string path = folder.Write(ControllerFile.Name, scenario.Model.FileOf(saved).ToJson().ToJsonString());
-        Assert.All(saved.Zip(scenario.Model.ReadControllers(path, saved.Count).Controllers), pair =>
+        Assert.All(saved.Zip(scenario.Model.ReadControllers(new(), path, saved.Count).Controllers), pair =>
         {
             (SavedController before, SavedController after) = pair;
             Assert.True(before.Model!.Lag > 0);

@@ -1,6 +1,7 @@
 using System.Text;
 using Phalanx.Analysis;
-using Phalanx.Cli;
+using Phalanx.App;
+using Phalanx.App.Runs;
 using Phalanx.Files.Scenarios;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Runs;
@@ -49,7 +50,8 @@ internal static class Reported
     {
         Scenario scenario = source.Load();
         RunReport report = new(ReportFile.SubjectOf(scenario));
-        return report.Build(Simulator.Run(scenario.Formation, report.Observe), certification);
+        RunResult result = Simulator.Run(scenario.Formation, report.Observe);
+        return report.Build(result, RunVerdict.Of(scenario.Formation, result).OnPage, certification);
     }
 
     public static byte[] Bytes(this Page page)

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Phalanx.Analysis;
-using Phalanx.Cli;
+using Phalanx.App;
+using Phalanx.App.Runs;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Reports.Pages;
@@ -125,7 +126,8 @@ public class RunReportTests
     {
         Scenario scenario = Reported.Carts(1).Load();
         RunResult result = Simulator.Run(scenario.Formation) with { Failure = new(1, 0, "Not finite.") };
-        Assert.Contains("Not finite.", new RunReport(ReportFile.SubjectOf(scenario)).Build(result).Markup());
+        Page page = new RunReport(ReportFile.SubjectOf(scenario)).Build(result, RunVerdict.Of(scenario.Formation, result).OnPage);
+        Assert.Contains("Not finite.", page.Markup());
     }
 
     [Fact]
@@ -134,7 +136,8 @@ public class RunReportTests
         Scenario scenario = Reported.Paper("time.duration=9").Load();
         RunReport report = new(ReportFile.SubjectOf(scenario));
         World world = new(scenario.Formation, threads: 1);
-        Page page = report.Build(Simulator.Run(world, new RemoteTeam(new LocalTeam(world)), report.Observe, CancellationToken.None));
+        RunResult result = Simulator.Run(world, new RemoteTeam(new LocalTeam(world)), report.Observe, CancellationToken.None);
+        Page page = report.Build(result, RunVerdict.Of(scenario.Formation, result).OnPage);
         Assert.Contains("ran in other processes", page.Markup());
         Assert.DoesNotContain(page.KeyFigures, figure => figure.Label == "Alarms");
         Assert.NotEmpty(page.Series("Injected into ux", "Follower 4").Y);

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using Phalanx.Analysis.Checks;
-using Phalanx.Files.Input;
-using Phalanx.Files.Scenarios;
+using Phalanx.App.Jobs;
 
 namespace Phalanx.Cli.Commands;
 
@@ -15,38 +13,7 @@ internal static class CheckCommand
         {
             shared.Scenario, shared.Set,
         };
-        command.SetAction(parsed =>
-        {
-            Scenario scenario = shared.Source(parsed).Load();
-            Print(scenario, DesignCheck.Run(scenario.Formation, terminal.Stop), terminal.Out);
-            return ExitCode.Finished;
-        });
+        command.SetAction(parsed => terminal.Tell(CheckJob.Do(shared.Source(parsed), terminal)));
         return command;
-    }
-
-    private static void Print(Scenario scenario, IReadOnlyList<Finding> findings, TextWriter output)
-    {
-        void Row(string verdict, string key, string text) => output.WriteLine($"  {verdict,-9}{key,-14}{Wording.Printable(text)}");
-
-        output.WriteLine(Wording.Printable(scenario.Name));
-        output.WriteLine();
-        foreach (Finding finding in findings)
-        {
-            string verdict = finding.Verdict switch { Verdict.Passed => "ok", Verdict.Warning => "WARNING", _ => "skipped" };
-            Row(verdict, finding.Key, finding.Message);
-            if (finding.Advice is { } advice)
-            {
-                Row("", "", advice);
-            }
-        }
-
-        foreach (string note in scenario.Notes)
-        {
-            Row("note", "", note);
-        }
-
-        int warnings = findings.Count(finding => finding.Verdict == Verdict.Warning);
-        output.WriteLine();
-        output.WriteLine($"The scenario is valid, with {(warnings == 0 ? "no warnings" : Wording.Count(warnings, "warning"))}.");
     }
 }

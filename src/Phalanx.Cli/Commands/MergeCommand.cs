@@ -1,6 +1,6 @@
 using System.CommandLine;
+using Phalanx.App.Jobs;
 using Phalanx.Files.Input;
-using Phalanx.Files.Sweeps;
 
 namespace Phalanx.Cli.Commands;
 
@@ -16,21 +16,18 @@ internal static class MergeCommand
             Description = "The shards' folders, or a folder that holds them.",
             Arity = ArgumentArity.OneOrMore,
         };
+        var batch = new BatchOptions();
         var command = new Command("merge", "Joins the shards of a sweep into the result of the whole.")
         {
-            folders, shared.Out, shared.NoReport,
+            folders, shared.Out, shared.NoReport, batch.KeepOldRows,
         };
         command.SetAction(parsed =>
         {
             string[] paths = parsed.GetRequiredValue(folders);
-            var shards = ShardSet.Read(paths);
             string path = parsed.GetValue(shared.Out) ?? (paths is [var parent]
                 ? parent
                 : throw new InputException(new Place("phalanx merge"), "name a folder for the result with --out."));
-            bool hasReport = !parsed.GetValue(shared.NoReport);
-            using SweepFolder folder = SweepFolder.Open(path, shards.Plan, hasReport ? [ReportFile.Name] : []);
-            folder.Adopt(shards.Rows);
-            return SweepResults.Finish(shards.Plan, folder, hasReport, terminal);
+            return terminal.Tell(MergeJob.Do(paths, parsed.GetValue(batch.KeepOldRows), new(path, !parsed.GetValue(shared.NoReport))));
         });
         return command;
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Phalanx.App;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Phalanx.Analysis;
+using Phalanx.App;
+using Phalanx.App.Runs;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Plants;
@@ -35,24 +36,21 @@ internal static class PlantCommand
                 Timeout = parsed.GetValue(timeout) ?? PlantOptions.UsualTimeout,
             };
             NetworkOptions link = network.Read(parsed) with { Listen = parsed.GetValue(listen) };
-            string folder = shared.Folder(parsed, $"{source.Stem}-plant");
-            return Run(PlantProcess.Load(source), options, link, folder, !parsed.GetValue(shared.NoReport), terminal);
+            return Run(PlantProcess.Load(source), options, link, shared.Destination(parsed, $"{source.Stem}-plant"), terminal);
         });
         return command;
     }
 
-    private static int Run(
-        Scenario scenario, PlantOptions options, NetworkOptions link, string path, bool hasReport, Terminal terminal)
+    private static int Run(Scenario scenario, PlantOptions options, NetworkOptions link, Destination destination, Terminal terminal)
     {
-        using OutputFolder folder = OutputFolder.Open(path, [.. RunOutput.Names(hasReport), NetworkSummary.Name]);
-        using RunOutput output = new(scenario, folder, hasReport);
+        using OutputFolder folder = RunOutput.Open("plant", scenario, destination, NetworkSummary.Name);
+        using RunOutput output = new(scenario, folder, destination.HasReport);
         (RunResult result, NetworkSummary network) =
             PlantProcess.Run(scenario, options, link, output.Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
-        Certification? certification = output.Finish(result, hasAllAgents: network.IsWhole);
         folder.Write(NetworkSummary.Name, network.ToJson());
-        folder.Commit();
+        Answer answer = output.Finish(result, hasAllAgents: network.IsWhole);
         terminal.Out.WriteLine(network.Describe());
         terminal.Out.WriteLine();
-        return RunSummary.Print(scenario, result, folder.Path, terminal, certification);
+        return terminal.Tell(answer);
     }
 }

@@ -1,8 +1,6 @@
 using System.CommandLine;
-using Phalanx.Analysis;
-using Phalanx.Files.Results;
+using Phalanx.App.Jobs;
 using Phalanx.Files.Scenarios;
-using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
 
@@ -22,28 +20,8 @@ internal static class RunCommand
 
             // A folder of its own spares the results of the run that learned the saved controllers.
             string folderName = parsed.GetValue(shared.Controller) is null ? source.Stem : $"{source.Stem}-frozen";
-            return Run(source.Load(), shared.Folder(parsed, folderName), !parsed.GetValue(shared.NoReport), terminal);
+            return terminal.Tell(RunJob.Do(source, shared.Destination(parsed, folderName), terminal));
         });
         return command;
-    }
-
-    private static int Run(Scenario scenario, string path, bool hasReport, Terminal terminal)
-    {
-        using OutputFolder folder = OutputFolder.Open(path, RunOutput.Names(hasReport));
-        using RunOutput output = new(scenario, folder, hasReport);
-        double steps = scenario.Formation.Steps;
-        RunResult result = terminal.WithProgress("Simulating", progress => Simulator.Run(
-            scenario.Formation,
-            snapshot =>
-            {
-                output.Observe(snapshot);
-                progress(snapshot.Step / steps);
-            },
-            terminal.Stop));
-
-        Certification? certification = output.Finish(result);
-        terminal.Stop.ThrowIfCancellationRequested();
-        folder.Commit();
-        return RunSummary.Print(scenario, result, folder.Path, terminal, certification);
     }
 }

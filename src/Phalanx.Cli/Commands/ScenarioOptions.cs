@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Phalanx.App;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
@@ -55,6 +56,9 @@ internal sealed class ScenarioOptions
 
     /// <summary>The folder that --out names, or else results/<paramref name="name"/>.</summary>
     public string Folder(ParseResult parsed, string name) => parsed.GetValue(Out) ?? Path.Join("results", name);
+
+    /// <summary>That folder, and whether --no-report was left out.</summary>
+    public Destination Destination(ParseResult parsed, string name) => new(Folder(parsed, name), !parsed.GetValue(NoReport));
 
     private static ScenarioSource Read(string path)
     {

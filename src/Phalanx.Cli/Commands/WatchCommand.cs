@@ -1,10 +1,11 @@
 using System.CommandLine;
+using Phalanx.App;
+using Phalanx.App.Runs;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Transport;
 using Phalanx.Mqtt.Watching;
-using Phalanx.Simulation;
 
 namespace Phalanx.Cli.Commands;
 
@@ -24,20 +25,19 @@ internal static class WatchCommand
         command.SetAction(parsed =>
         {
             ScenarioSource source = shared.Source(parsed);
-            string? path = parsed.GetValue(shared.Out);
 
             // A field run cannot be had again, so by default none takes the place of another.
-            path ??= Path.Join("results", FormattableString.Invariant($"{source.Stem}-field-{DateTime.UtcNow:yyyyMMdd-HHmmss}"));
-            bool hasReport = !parsed.GetValue(shared.NoReport);
-            int code = Run(source.LoadWithoutPlant(), parsed.GetValue(timeout), network.Read(parsed), path, hasReport, terminal);
+            string name = FormattableString.Invariant($"{source.Stem}-field-{DateTime.UtcNow:yyyyMMdd-HHmmss}");
+            Destination destination = shared.Destination(parsed, name);
+            int code = Run(source.LoadWithoutPlant(), parsed.GetValue(timeout), network.Read(parsed), destination, terminal);
             return terminal.Stop.IsCancellationRequested ? ExitCode.Interrupted : code;
         });
         return command;
     }
 
-    private static int Run(Scenario scenario, double? timeout, NetworkOptions network, string path, bool hasReport, Terminal terminal)
+    private static int Run(Scenario scenario, double? timeout, NetworkOptions network, Destination destination, Terminal terminal)
     {
-        using OutputFolder folder = OutputFolder.Open(path, RunOutput.Names(hasReport));
+        using OutputFolder folder = RunOutput.Open("watch", scenario, destination);
         using FileStream spool = folder.CreateScratch();
         LiveView view = new(terminal, "watch");
         WatchSession session = WatchProcess.Run(scenario, spool, timeout, network, view.Show, view.Log, terminal.Stop);
@@ -63,11 +63,8 @@ internal static class WatchCommand
             return ExitCode.Finished;
         }
 
-        using RunOutput output = new(replay.Scenario, folder, hasReport, certifies: false);
-        RunResult result = replay.Run(output.Observe);
-        output.Finish(result, hasAllAgents: replay.IsWhole);
-        folder.Commit();
-        return RunSummary.Print(replay.Scenario, result, folder.Path, terminal);
+        using RunOutput output = new(replay.Scenario, folder, destination.HasReport, certifies: false);
+        return terminal.Tell(output.Finish(replay.Run(output.Observe), hasAllAgents: replay.IsWhole));
     }
 
     private static void WriteTrajectory(Replay replay, OutputFolder folder)

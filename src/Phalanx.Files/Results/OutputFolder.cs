@@ -6,7 +6,8 @@ namespace Phalanx.Files.Results;
 
 /// <summary>
 /// A folder of results. New files are written aside and take the place of the old only on <see cref="Commit"/>, so a run
-/// that fails or is stopped leaves earlier results whole. A list in the folder names the files that are ours; no other is touched.
+/// that fails or is stopped leaves earlier results whole. A list in the folder names the files that are ours; no other is touched. Nor is
+/// a file that the command reads, and another command's file is only ever replaced.
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
@@ -15,14 +16,16 @@ internal sealed class OutputFolder : IDisposable
     public const string SweepName = "sweep.json";
 
     private readonly Disk _disk;
+    private readonly Author _author;
     private readonly string _staging;
     private readonly bool _isNew;
     private readonly FileStream _lockFile;
     private bool _hasCommitted;
 
-    private OutputFolder(Disk disk, string path)
+    private OutputFolder(Disk disk, string path, Author author)
     {
         _disk = disk;
+        _author = author;
         Path = path;
         _isNew = !Directory.Exists(path);
         disk.CreateFolder(path);
@@ -42,7 +45,10 @@ internal sealed class OutputFolder : IDisposable
     public string Path { get; }
 
     /// <summary>Whether it holds files that we wrote.</summary>
-    public bool HasResults => Ours().Any(name => File.Exists(Join(Path, name)));
+    public bool HasResults => Ours().Count > 0;
+
+    /// <summary>Lines for a person, after the commit: where the results are, and what lies among them that is not part of them.</summary>
+    public IReadOnlyList<string> Whereabouts { get; private set; } = [];
 
     private string Fresh => Join(_staging, "new");
 
@@ -51,10 +57,10 @@ internal sealed class OutputFolder : IDisposable
     private string Replaced => Join(Fresh, "replaced");
 
     /// <summary>Makes sure, before any work is done, that the files with these <paramref name="names"/> can be written.</summary>
-    /// <exception cref="InputException">The folder cannot be written, or a file of one of these names is not ours.</exception>
-    public static OutputFolder Open(string path, params IEnumerable<string> names) => Open(Disk.Real, path, names);
+    /// <exception cref="InputException">The folder cannot be written, or one of these files is not ours, or is being read.</exception>
+    public static OutputFolder Open(string path, Author author, params IEnumerable<string> names) => Open(Disk.Real, path, author, names);
 
-    public static OutputFolder Open(Disk disk, string path, params IEnumerable<string> names)
+    public static OutputFolder Open(Disk disk, string path, Author author, params IEnumerable<string> names)
     {
         OutputFolder? folder = null;
         try
@@ -65,9 +71,9 @@ internal sealed class OutputFolder : IDisposable
                     new Place(path.Length == 0 ? "--out" : path), "this is not a folder. Name a folder with --out.");
             }
 
-            folder = new OutputFolder(disk, path);
+            folder = new OutputFolder(disk, path, author);
             folder.ClearAfterCrash();
-            folder.RefuseForeign(names);
+            folder.RefuseTaken(names);
             folder.SpareSweep(names);
             (OutputFolder opened, folder) = (folder, null);
             return opened;
@@ -82,14 +88,20 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    /// <summary>Whether a file of this name may be written: there is none, or it is ours.</summary>
-    public bool IsFree(string name) => Ours().Contains(name) || !System.IO.Path.Exists(Join(Path, name));
+    /// <summary>Whether a file of this name may be written: there is none, or it is ours and is not being read.</summary>
+    public bool IsFree(string name) => (Ours().ContainsKey(name) && !IsRead(name)) || !System.IO.Path.Exists(Join(Path, name));
+
+    /// <summary>Whether the command reads the file of this name.</summary>
+    public bool IsRead(string name) => _author.IsReading(Join(Path, name));
 
     /// <summary>Where the file of this name is written, and can be read, until the commit.</summary>
     public string Staged(string name) => Join(Fresh, name);
 
     /// <summary>A new, unbuffered file, to be closed before the commit.</summary>
     public FileStream Create(string name) => new(Staged(name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+
+    /// <summary>Where to write a file that no commit takes, and that goes with this object unless it is moved away.</summary>
+    public string Draft(string name) => Join(_staging, $"draft-{name}");
 
     /// <summary>A file to write and read back, which is no result and goes when it is closed.</summary>
     public FileStream CreateScratch() =>
@@ -105,16 +117,7 @@ internal sealed class OutputFolder : IDisposable
         JsonText.Write(file, json);
     }
 
-    /// <summary>Makes our earlier files part of the next commit, except those that are then written anew.</summary>
-    public void KeepEarlier()
-    {
-        foreach (string name in Ours().Where(name => File.Exists(Join(Path, name))))
-        {
-            File.Copy(Join(Path, name), Staged(name));
-        }
-    }
-
-    /// <summary>Replaces all our earlier files by the new ones or, if that fails, none. The old go once the new are on the disk.</summary>
+    /// <summary>Replaces its earlier files by the new ones or, if that fails, none. The old go once the new are on the disk.</summary>
     public void Commit()
     {
         if (_hasCommitted)
@@ -124,11 +127,15 @@ internal sealed class OutputFolder : IDisposable
         }
 
         string[] names = [.. new DirectoryInfo(Fresh).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
-        RefuseForeign(names);
-        Write(ListName, string.Concat(names.Select(name => name + "\n")));
+        RefuseTaken(names);
+        Dictionary<string, string> before = Ours();
+        Dictionary<string, string> kept = before
+            .Where(file => !names.Contains(file.Key) && (file.Value != _author.Command || _author.Accumulates || IsRead(file.Key)))
+            .ToDictionary();
+        Write(ListName, FileList.Spell(kept.Concat(names.Select(name => KeyValuePair.Create(name, _author.Command))).ToDictionary()));
         Array.ForEach([.. names, ListName], name => _disk.Flush(Staged(name)));
 
-        string[] earlier = [.. Ours().Append(ListName).Where(name => File.Exists(Join(Path, name)))];
+        string[] earlier = [.. before.Keys.Except(kept.Keys).Append(ListName).Where(name => File.Exists(Join(Path, name)))];
         var placed = new List<string>();
         Directory.CreateDirectory(Earlier);
         try
@@ -154,6 +161,7 @@ internal sealed class OutputFolder : IDisposable
 
         // Otherwise the next run could find the earlier files still set aside, and put them back.
         _disk.Flush(_staging);
+        Whereabouts = [$"Results are in {Path}", .. Remains(before, kept)];
     }
 
     /// <summary>Discards whatever was not committed.</summary>
@@ -198,29 +206,30 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    // The list could come with a stranger's folder, so a name in it must not lead out of the folder.
-    private IEnumerable<string> Ours() => File.Exists(Join(Path, ListName))
-        ? File.ReadAllLines(Join(Path, ListName)).Where(name => name != ListName && name == System.IO.Path.GetFileName(name))
-            .Distinct()
-        : [];
+    private Dictionary<string, string> Ours() => FileList.Read(Path);
+
+    /// <summary>What is left of another command's results, some of which were replaced, could be taken for part of the new ones.</summary>
+    private IEnumerable<string> Remains(Dictionary<string, string> before, Dictionary<string, string> kept) => kept
+        .GroupBy(file => file.Value, file => file.Key)
+        .Where(command => command.Key != _author.Command && command.Count() < before.Count(file => file.Value == command.Key))
+        .Select(command => $"Kept there from an earlier 'phalanx {command.Key}': {Wording.List(command)}. Its other files were replaced.");
 
     // A run's results can be had again in seconds; a sweep's may have taken days.
     private void SpareSweep(IEnumerable<string> names)
     {
-        if (!names.Contains(SweepName) && Ours().Contains(SweepName) && File.Exists(Join(Path, SweepName)))
+        if (!names.Contains(SweepName) && Ours().TryGetValue(SweepName, out string? command))
         {
-            throw new InputException(new Place(Path), "this folder holds a sweep. Choose another with --out, or delete it.");
+            throw new InputException(new Place(Path), $"this folder holds a {command}. Choose another with --out, or delete it.");
         }
     }
 
-    private void RefuseForeign(IEnumerable<string> names)
+    private void RefuseTaken(IEnumerable<string> names)
     {
-        string[] ours = [.. Ours().Where(name => File.Exists(Join(Path, name)))];
-        if (names.Except(ours).FirstOrDefault(name => System.IO.Path.Exists(Join(Path, name))) is { } foreign)
+        if (names.FirstOrDefault(name => !IsFree(name)) is { } taken)
         {
-            throw new InputException(
-                new Place(Join(Path, foreign)),
-                "this was not written by Phalanx, and would be overwritten. Move it, or choose another folder with --out.");
+            string why = Ours().ContainsKey(taken) ? "this command reads this file, and would overwrite it"
+                : "this was not written by Phalanx, and would be overwritten";
+            throw new InputException(new Place(Join(Path, taken)), $"{why}. Move it, or choose another folder with --out.");
         }
     }
 }

@@ -9,11 +9,19 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
 {
     public const string ScenarioName = "scenario.toml";
 
+    /// <summary>Takes the scenario as it ran, if that is not the scenario.toml which the run read from its own folder.</summary>
+    private const string SecondScenarioName = "scenario-as-run.toml";
+
     private readonly TrajectoryWriter _trajectory = new(folder.Create(TrajectoryWriter.Name), scenario.Model);
     private readonly WeightsWriter _weights = new(folder.Create(WeightsWriter.Name), scenario.Formation.Steps);
 
-    public static IReadOnlyList<string> Names { get; } =
-        [TrajectoryWriter.Name, WeightsWriter.Name, Summary.Name, ControllerFile.Name, ScenarioName];
+    /// <summary>The files that a run writes. An earlier scenario or controller that it reads from the folder is left as it is.</summary>
+    public static IEnumerable<string> Names(string folder, Author author)
+    {
+        bool Stays(string name) => author.IsReading(Path.Join(folder, name)) && FileList.Read(folder).ContainsKey(name);
+        string[] names = [TrajectoryWriter.Name, WeightsWriter.Name, Summary.Name, Stays(ScenarioName) ? SecondScenarioName : ScenarioName];
+        return Stays(ControllerFile.Name) ? names : [.. names, ControllerFile.Name];
+    }
 
     /// <summary>Takes one step of the run.</summary>
     public void Observe(Snapshot snapshot)
@@ -31,12 +39,20 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
         folder.Write(Summary.Name, summary);
 
         // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
-        if (scenario.Saved is not null || result.Controllers.Count > 0)
+        if ((scenario.Saved is not null || result.Controllers.Count > 0) && !folder.IsRead(ControllerFile.Name))
         {
             folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
         }
 
-        folder.Write(ScenarioName, scenario.FilledIn());
+        string filledIn = scenario.FilledIn();
+        if (!folder.IsRead(ScenarioName))
+        {
+            folder.Write(ScenarioName, filledIn);
+        }
+        else if (File.ReadAllText(Path.Join(folder.Path, ScenarioName)) != filledIn)
+        {
+            folder.Write(SecondScenarioName, filledIn);
+        }
     }
 
     public void Dispose()

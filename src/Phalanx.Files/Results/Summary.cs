@@ -48,15 +48,17 @@ internal static class Summary
         },
         ["notes"] = JsonText.Texts(scenario.Notes.Concat(result.Notes)),
         ["certificate"] = CertificateJson.Of(certification?.Team),
-        ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, certification))]),
+        ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, result, certification))]),
+        ["effort"] = JsonText.Number(result.Effort),
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
     public static ControllerKind KindOf(Scenario scenario) => scenario.Formation.KindOf(1);
 
-    private static JsonObject Of(ControllerReport agent, Model model, Certification? certification)
+    private static JsonObject Of(ControllerReport agent, Model model, RunResult result, Certification? certification)
     {
         JsonObject json = ReportJson.Of(agent, model.States);
+        json["cost"] = JsonText.Number(result.Costs[agent.Id - 1]);
         json["certificate"] = CertificateJson.Of(certification?.Followers.ElementAtOrDefault(agent.Id - 1));
         return json;
     }

@@ -3,12 +3,12 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Results;
 
-/// <summary>Streams trajectory.csv: a row for every step and agent, in the order of <see cref="Model.Columns"/>.</summary>
+/// <summary>Streams trajectory.csv: a row for every step and agent, with the columns that the <see cref="Model"/> names.</summary>
 internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
 {
     public const string Name = "trajectory.csv";
 
-    private readonly CsvWriter _csv = new(stream, model.Columns);
+    private readonly CsvWriter _csv = new(stream, [.. model.Columns, .. model.ErrorColumns]);
     private readonly int _states = model.States.Count;
     private readonly int _inputs = model.Inputs.Count;
 
@@ -32,7 +32,12 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
             follower.Chi.CopyTo(rest[_inputs..]);
             follower.Attack.CopyTo(rest[(_inputs + _states)..]);
             follower.AttackEstimate.CopyTo(rest[((2 * _inputs) + _states)..]);
-            rest[^1] = follower.IsAlarmed ? 1 : 0;
+            rest[^(_states + 1)] = follower.IsAlarmed ? 1 : 0;
+            Span<double> error = rest[^_states..];
+            for (int j = 0; j < _states; j++)
+            {
+                error[j] = snapshot.Unmeasured?[0] == true ? double.NaN : snapshot.World.ErrorOf(follower.Id, j);
+            }
         }
     }
 

@@ -62,7 +62,7 @@ internal static class ControllerReader
     }
 
     /// <summary>The saved controllers that the scenario names; null if there are none, or after an error.</summary>
-    public static ControllerFile? ReadSaved(Section controller, Binder binder, ErrorList errors)
+    public static ControllerFile? ReadSaved(Section controller, Binder binder, InputFiles files, ErrorList errors)
     {
         if (controller["saved"] is not TextNode path)
         {
@@ -72,7 +72,7 @@ internal static class ControllerReader
         try
         {
             controller.Restate("saved", new TextNode(path.Place, ControllerFile.Name));
-            return binder.Model.ReadControllers(ScenarioSource.Resolve(path), binder.Followers.Count);
+            return binder.Model.ReadControllers(files, ScenarioSource.Resolve(path), binder.Followers.Count);
         }
         catch (InputException e)
         {

@@ -9,7 +9,7 @@ using Phalanx.Simulation;
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>Reads the leader's route, each [[maneuver]] and each [[obstacle]]. The library judges whether they fit the team.</summary>
-internal sealed class MissionReader(Sections sections, Binder binder, ErrorList errors)
+internal sealed class MissionReader(Sections sections, Binder binder, InputFiles files, ErrorList errors)
 {
     private readonly Section _leader = sections[ScenarioFormat.Leader];
 
@@ -92,9 +92,9 @@ internal sealed class MissionReader(Sections sections, Binder binder, ErrorList 
     {
         try
         {
-            bool isInline = path.Value.Contains('\n');
+            bool isInline = ScenarioSource.IsInline(path);
             string file = isInline ? "leader.path" : ScenarioSource.Resolve(path);
-            string text = isInline ? path.Value : TextFile.Read(file, ScenarioLimits.PathBytes);
+            string text = isInline ? path.Value : files.Read(file, ScenarioLimits.PathBytes);
 
             // The scenario in a folder of results then needs no other file.
             _leader.Restate("path", new TextNode(path.Place, text.EndsWith('\n') ? text : text + '\n'));

@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Scenarios;
@@ -10,8 +11,6 @@ namespace Phalanx.Files.Scenarios;
 /// <param name="Inputs">The inputs.</param>
 internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string> Inputs)
 {
-    private const int MostControllerBytes = 128 << 20;
-
     /// <summary>The states that are drawn and measured for separation, by index from 0; empty if the scenario names none.</summary>
     public IReadOnlyList<int> Positions { get; init; } = [];
 
@@ -21,7 +20,7 @@ internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string>
     /// <summary>The states that the sensors give, by index from 0, in the order in which they are named; null for all.</summary>
     public IReadOnlyList<int>? Measured { get; init; }
 
-    /// <summary>The columns of trajectory.csv.</summary>
+    /// <summary>The columns of trajectory.csv up to the formation errors. No state or input may take the name of one.</summary>
     public IReadOnlyList<string> Columns =>
     [
         "t", "agent", .. States, .. Inputs,
@@ -31,12 +30,23 @@ internal sealed record Model(IReadOnlyList<string> States, IReadOnlyList<string>
         "alarm",
     ];
 
+    /// <summary>The last columns of trajectory.csv. A state or an input may have such a name already, and then keeps it.</summary>
+    public IEnumerable<string> ErrorColumns
+    {
+        get
+        {
+            HashSet<string> taken = [.. Columns];
+            string Free(string name) => taken.Add(name) ? name : Free(name + "_");
+            return [.. States.Select(state => Free($"error_{state}"))];
+        }
+    }
+
     public ControllerFile FileOf(IReadOnlyList<SavedController> controllers) => new(States, Inputs, controllers);
 
     /// <summary>The controllers in a file, which must fit a plant with these names and this many followers.</summary>
     /// <exception cref="InputException">The file is unreadable, damaged or of a newer format, or does not fit.</exception>
-    public ControllerFile ReadControllers(string path, int followers) =>
-        ControllerFileReader.Read(JsonReader.Read(TextFile.Read(path, MostControllerBytes), path), States, Inputs, followers);
+    public ControllerFile ReadControllers(InputFiles files, string path, int followers) =>
+        ControllerFileReader.Read(JsonReader.Read(files.Read(path, ScenarioLimits.ControllerBytes), path), States, Inputs, followers);
 
     /// <summary>One follower's controller, from JSON that has been read already.</summary>
     public SavedController ReadController(Node json) => ControllerFileReader.Read(json, States, Inputs, followers: 1).For(1);

@@ -1,3 +1,4 @@
+using Phalanx.Files.Input;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
@@ -11,8 +12,14 @@ namespace Phalanx.Files.Scenarios;
 /// <param name="FilledIn">Gives the scenario as TOML with every default filled in.</param>
 internal sealed record Scenario(string Name, Model Model, Formation Formation, Func<string> FilledIn)
 {
+    /// <summary>The files that it was read from.</summary>
+    public required InputFiles Files { get; init; }
+
     /// <summary>The saved controllers that run frozen, if any.</summary>
     public ControllerFile? Saved { get; init; }
+
+    /// <summary>Whether the controller is given some of what is hidden from ours.</summary>
+    public bool IsInformed { get; init; }
 
     /// <summary>Whether an expression draws from the seed. If none does, another seed changes only the formation's own.</summary>
     public bool HasDraws { get; init; }

@@ -35,7 +35,7 @@ internal static class ScenarioReader
 
         Symbols symbols = Declare(source, sections, (int)count, seed, errors);
         var binder = new Binder(symbols, model, (int)count);
-        var missionReader = new MissionReader(sections, binder, errors);
+        var missionReader = new MissionReader(sections, binder, source.Files, errors);
         Mission mission = missionReader.Read();
         Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader || !mission.IsEmpty);
         var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
@@ -46,7 +46,7 @@ internal static class ScenarioReader
         double[]? processNoise = OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
         Actuator actuator = ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
         double[]? tolerance = OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
-        ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, errors);
+        ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, source.Files, errors);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
         options = options with { Safety = options.Safety with { Obstacles = missionReader.ReadObstacles() } };
         if (errors.Any || followers is null)
@@ -91,6 +91,7 @@ internal static class ScenarioReader
 
         return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()))
         {
+            Files = source.Files,
             Saved = saved,
             HasDraws = symbols.HasDraws,
             Notes =

@@ -12,10 +12,11 @@ namespace Phalanx.Files.Scenarios;
 /// </summary>
 internal sealed class ScenarioSource
 {
-    private ScenarioSource(string file, TableNode root, params IReadOnlyList<InputError> warnings)
+    private ScenarioSource(string file, TableNode root, InputFiles files, params IReadOnlyList<InputError> warnings)
     {
         File = file;
         Root = root;
+        Files = files;
         Warnings = warnings;
     }
 
@@ -27,6 +28,13 @@ internal sealed class ScenarioSource
 
     public TableNode Root { get; }
 
+    /// <summary>The files read so far, for this scenario and for all that were made of it by overrides.</summary>
+    public InputFiles Files { get; }
+
+    /// <summary>A hash of each file that its keys name, as loading will find it.</summary>
+    public IEnumerable<string> FileDigests =>
+        ScenarioFormat.FileKeys.Select(key => FileAt(key) is { } path ? DigestOf(path, key.MostBytes) : "");
+
     /// <summary>What had to be assumed to read the files.</summary>
     public IReadOnlyList<InputError> Warnings { get; }
 
@@ -34,9 +42,10 @@ internal sealed class ScenarioSource
     public static ScenarioSource FromFile(string path)
     {
         var warnings = new List<InputError>();
+        var files = new InputFiles();
         try
         {
-            return new(path, Read(path, ReadFile(path, warnings), file => ReadFile(file, warnings), []), warnings);
+            return new(path, Read(path, ReadFile(path, files, warnings), file => ReadFile(file, files, warnings), []), files, warnings);
         }
         catch (InputException e) when (warnings.Count > 0)
         {
@@ -50,13 +59,13 @@ internal sealed class ScenarioSource
     public static ScenarioSource FromExample(string name)
     {
         string text = Examples.Text(name), file = Examples.Find(name)!;
-        return new(file, Read(file, text, Examples.Text, []));
+        return new(file, Read(file, text, Examples.Text, []), new());
     }
 
     /// <summary>Text that stands for a file of the given name. It may extend one of the <see cref="Examples"/>.</summary>
     /// <exception cref="InputException">As for <see cref="FromFile"/>.</exception>
     public static ScenarioSource FromText(string text, string file = "scenario.toml") =>
-        new(file, Read(file, text.ReplaceLineEndings("\n"), Examples.Text, []));
+        new(file, Read(file, text.ReplaceLineEndings("\n"), Examples.Text, []), new());
 
     /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
     /// <exception cref="InputException">
@@ -67,7 +76,7 @@ internal sealed class ScenarioSource
 
     /// <inheritdoc cref="With(IEnumerable{string})"/>
     public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) =>
-        new(File, overrides.Aggregate(Root, Layers.Apply), Warnings);
+        new(File, overrides.Aggregate(Root, Layers.Apply), Files, Warnings);
 
     /// <summary>Checks the scenario and builds it. Each call gives objects of its own, for one run at a time.</summary>
     /// <exception cref="InputException">With every error found.</exception>
@@ -83,6 +92,13 @@ internal sealed class ScenarioSource
     /// <exception cref="InputException">With every error found.</exception>
     public Scenario LoadLeader() => ScenarioReader.Read(this, needsPlant: false, needsLeader: true);
 
+    /// <summary>The file that a key names; or null.</summary>
+    public string? FileAt(FileKey key) =>
+        (Root[key.Table.Name] as TableNode)?[key.Name] is TextNode path && !IsInline(path) ? Resolve(path) : null;
+
+    /// <summary>Whether a key holds a file's text, in place of its name.</summary>
+    public static bool IsInline(TextNode path) => path.Value.Contains('\n');
+
     /// <summary>A path written in a scenario starts from the folder of the file that holds it.</summary>
     public static string Resolve(TextNode path)
     {
@@ -90,9 +106,22 @@ internal sealed class ScenarioSource
         return path.Place.Line == 0 ? path.Value : Path.Combine(Path.GetDirectoryName(path.Place.Source) ?? "", portable);
     }
 
-    private static string ReadFile(string path, List<InputError> warnings)
+    private string DigestOf(string path, int mostBytes)
     {
-        string text = TextFile.Read(path, ScenarioLimits.FileBytes, out bool isLegacy);
+        try
+        {
+            return Digest.Of(Files.Read(path, mostBytes));
+        }
+        catch (InputException)
+        {
+            // The runs that need the file will say so.
+            return "unreadable";
+        }
+    }
+
+    private static string ReadFile(string path, InputFiles files, List<InputError> warnings)
+    {
+        string text = files.Read(path, ScenarioLimits.FileBytes, out bool isLegacy);
         string[] code = isLegacy ? [.. text.Split('\n').Select(line => line.Split('#')[0])] : [];
         if (Array.FindIndex(code, part => !Ascii.IsValid(part)) is >= 0 and var line)
         {

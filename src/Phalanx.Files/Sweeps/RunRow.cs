@@ -2,49 +2,73 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Sweeps;
 
-/// <summary>What a sweep keeps of one run.</summary>
+/// <summary>What a sweep keeps of one run. A figure is null if the run has none, or its row came from a file without that column.</summary>
 /// <param name="Run">Its place in the grid, from 0.</param>
-/// <param name="Status">How it ended; null if its combination of values was refused, so that it never started.</param>
-/// <param name="Message">Why it diverged or was refused; else empty.</param>
-internal sealed record RunRow(int Run, RunStatus? Status, string Message)
+internal sealed record RunRow(int Run)
 {
-    public double? SettlingTime { get; init; }
+    /// <summary>How it ended; null if its combination of values was refused, so that it never started.</summary>
+    public RunStatus? Status { get; set; }
 
-    public double? SteadyError { get; init; }
+    /// <summary>Why it diverged or was refused; else empty.</summary>
+    public string Message { get; set; } = "";
 
-    public double? InitialError { get; init; }
+    public double? SettlingTime { get; set; }
 
-    public double? Cost { get; init; }
+    public double? SteadyError { get; set; }
 
-    public double? PeakInput { get; init; }
+    public double? InitialError { get; set; }
 
-    public string Controller { get; init; } = "";
+    public double? Cost { get; set; }
 
-    public bool IsFrozen { get; init; }
+    public double? PeakInput { get; set; }
 
-    /// <summary>This and those below are null in a row from a file that lacks their columns.</summary>
-    public double? PositionError { get; init; }
+    public string Controller { get; set; } = "";
 
-    public double? MinSeparation { get; init; }
+    public bool? IsFrozen { get; set; } = false;
 
-    public int? Alarms { get; init; }
+    public double? PositionError { get; set; }
 
-    public bool? IsOutOfPlace { get; init; }
+    public double? MinSeparation { get; set; }
 
-    public bool? HasSettledLate { get; init; }
+    public int? Alarms { get; set; }
+
+    public bool? IsOutOfPlace { get; set; }
+
+    public bool? HasSettledLate { get; set; }
 
     /// <summary>The two numbers, with a space between.</summary>
-    public string ClosestPair { get; init; } = "";
+    public string ClosestPair { get; set; } = "";
 
-    public double? ClosestTime { get; init; }
+    public double? ClosestTime { get; set; }
 
-    public double? MinClearance { get; init; }
+    public double? MinClearance { get; set; }
 
-    public bool? HasCollided { get; init; }
+    public bool? HasCollided { get; set; }
 
-    public bool? HasNearMiss { get; init; }
+    public bool? HasNearMiss { get; set; }
 
-    public double? Arrived { get; init; }
+    public double? Arrived { get; set; }
 
-    public int? Followers { get; init; }
+    public int? Followers { get; set; }
+
+    public double? DetectionDelay { get; set; }
+
+    public int? FalseAlarms { get; set; }
+
+    public double? Effort { get; set; }
+
+    public double? ErrorBeforeAttack { get; set; }
+
+    public double? ErrorUnderAttack { get; set; }
+
+    public bool? IsInformed { get; set; }
+
+    /// <summary>The file of its trajectory, from the sweep's folder; empty if none was kept.</summary>
+    public string Trajectory { get; set; } = "";
+
+    /// <summary>The time between the samples of <see cref="Curve"/>.</summary>
+    public double? CurveInterval { get; set; }
+
+    /// <summary>‖χ‖ from t = 0 on, with spaces between the samples; empty if it was not kept.</summary>
+    public string Curve { get; set; } = "";
 }

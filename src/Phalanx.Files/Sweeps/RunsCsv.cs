@@ -1,173 +1,82 @@
 using System.Globalization;
-using System.Text;
-using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Simulation;
+using static Phalanx.Files.Sweeps.Column;
 
 namespace Phalanx.Files.Sweeps;
 
-/// <summary>Spells and reads runs.csv. A row is always one line, so a line without its end is one that a kill has torn.</summary>
+/// <summary>The columns of runs.csv, and of the file beside it that takes what is too long for it. New columns go at the end.</summary>
 internal sealed class RunsCsv(SweepPlan plan)
 {
     public const string FileName = "runs.csv";
     private const string Invalid = "invalid";
 
-    /// <summary>Earlier files of format 1 end before one of these columns.</summary>
-    private static readonly string[] LaterColumns = ["position_error", "closest_pair"];
+    private static readonly Dictionary<string, RunStatus> Statuses = Enum.GetValues<RunStatus>().ToDictionary(each => Keyword.Of(each));
 
-    private static readonly string[] Columns =
+    public RowFile Main { get; } = new(FileName, plan, WithKeys(plan, OfSweep(plan)));
+
+    public RowFile Side { get; } = new("curves.csv", plan,
     [
-        "seed", "status", "settling_time", "steady_error", "initial_error", "cost", "peak_input", "controller", "frozen", "name",
-        "format", "message", "run", "position_error", "min_separation", "alarms", "out_of_place", "settled_late",
-        "closest_pair", "closest_time", "min_clearance", "collided", "near_miss", "arrived", "followers",
-    ];
-
-    private static readonly Dictionary<string, RunStatus> Statuses =
-        Enum.GetValues<RunStatus>().ToDictionary(each => Keyword.Of(each));
-
-    /// <summary>A whole table that is varied, such as <c>cost</c>, must not take the name of a result.</summary>
-    public string Header => string.Join(
-        ',', plan.Grid.Keys.Select(key => Text(Columns.Any(key.Is) ? key.Key + ".*" : key.Key)).Concat(Columns));
-
-    public string Line(RunRow row) => string.Join(',', (IEnumerable<string>)
-    [
-        .. plan.Grid.Keys.Zip(plan.Grid.Choices(row.Run), (key, choice) => Text(key.ValueAt(choice))),
-        $"{plan.SeedOf(row.Run)}",
-        row.Status is { } status ? Keyword.Of(status) : Invalid,
-        Number(row.SettlingTime),
-        Number(row.SteadyError),
-        Number(row.InitialError),
-        Number(row.Cost),
-        Number(row.PeakInput),
-        Text(row.Controller),
-        Flag(row.IsFrozen),
-        Text(plan.Name),
-        $"{Summary.Version}",
-        Text(row.Message),
-        $"{row.Run + 1}",
-        Number(row.PositionError),
-        Number(row.MinSeparation),
-        $"{row.Alarms}",
-        Flag(row.IsOutOfPlace),
-        Flag(row.HasSettledLate),
-        Text(row.ClosestPair),
-        Number(row.ClosestTime),
-        Number(row.MinClearance),
-        Flag(row.HasCollided),
-        Flag(row.HasNearMiss),
-        Number(row.Arrived),
-        $"{row.Followers}",
+        RowFile.RunColumn,
+        Number("interval", row => row.CurveInterval, (row, value) => row.CurveInterval = value),
+        new("error", row => row.Curve, (row, value) => row.Curve = value),
     ]);
 
-    public void Write(Stream stream, IEnumerable<RunRow> rows)
-    {
-        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        writer.WriteLine(Header);
-        foreach (RunRow row in rows)
-        {
-            writer.WriteLine(Line(row));
-        }
-    }
+    public static bool HasSide(RunRow row) => row.Curve.Length > 0;
 
-    /// <summary>The whole rows in a folder, by run. A missing file has none.</summary>
-    /// <exception cref="InputException">A whole line is not one that this sweep would have written.</exception>
+    /// <inheritdoc cref="RowFile.Read"/>
     public SortedDictionary<int, RunRow> Read(string folder)
     {
-        string path = Path.Join(folder, FileName);
-        SortedDictionary<int, RunRow> rows = [];
-        int lacking = 0;
-        foreach ((int index, string written) in File.Exists(path) ? WholeLines(path).Index() : [])
-        {
-            lacking = index > 0 ? lacking : LaterColumns.Select(first => Columns[Array.IndexOf(Columns, first)..])
-                .FirstOrDefault(later => $"{written},{string.Join(',', later)}" == Header, []).Length;
-            string line = written + new string(',', lacking);
-            bool isSound = index == 0 ? lacking > 0 || line == Header
-                : written.Length == 0
-                    || (Parse(line) is { } row && Line(row) == line && (rows.TryAdd(row.Run, row) || rows[row.Run] == row));
-            if (!isSound)
-            {
-                throw new InputException(
-                    new Place(path, index + 1, 1),
-                    $"this line is not as the sweep wrote it. Delete {(index == 0 ? "the file" : "it")} and repeat the sweep's command.");
-            }
-        }
-
+        SortedDictionary<int, RunRow> rows = Main.Read(folder);
+        Side.ReadInto(folder, rows);
         return rows;
     }
 
-    private static IEnumerable<string> WholeLines(string path)
-    {
-        using var reader =
-            new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
-        var line = new StringBuilder();
-        for (int letter; (letter = reader.Read()) >= 0;)
-        {
-            if (letter == '\n')
-            {
-                yield return line.ToString();
-                line.Clear();
-            }
-            else if (letter != '\r')
-            {
-                line.Append((char)letter);
-            }
-        }
-    }
+    /// <summary>A whole table that is varied, such as <c>cost</c>, must not take the name of a result.</summary>
+    private static Column[] WithKeys(SweepPlan plan, Column[] results) =>
+    [
+        .. plan.Grid.Keys.Select((key, k) => Text(
+            results.Any(result => key.Is(result.Name)) ? key.Key + ".*" : key.Key, row => key.ValueAt(plan.Grid.Choices(row.Run)[k]))),
+        .. results,
+    ];
 
-    private static string Number(double? value) =>
-        value is { } number && double.IsFinite(number) ? Wording.Literal(number) : "";
-
-    private static double? Number(string cell) =>
-        double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : null;
-
-    private static string Flag(bool? value) => value is null ? "" : value.Value ? "true" : "false";
-
-    private static bool? Flag(string cell) => cell.Length == 0 ? null : cell == "true";
-
-    // A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
-    private static string Text(string text)
-    {
-        string cell = Wording.Printable(text);
-        bool isFormula = cell.TrimStart() is ['=' or '+' or '-' or '@', ..] && VariedKey.NumberOf(cell) is null;
-        cell = isFormula ? "'" + cell : cell;
-        return cell.AsSpan().ContainsAny(",;\"") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
-    }
-
-    private static string[] Cells(string line)
-    {
-        CsvRow row = new(FileName);
-        row.Split(line, 1, ',');
-        return [.. Enumerable.Range(0, row.Count).Select(cell => row[cell].ToString().Replace("\"\"", "\""))];
-    }
-
-    private RunRow? Parse(string line) =>
-        Cells(line) is [.., var status, var settling, var steady, var initial, var cost, var peak, var controller, var frozen, _,
-            _, var message, var run, var position, var separation, var alarms, var outOfPlace, var late,
-            var pair, var closestTime, var clearance, var collided, var nearMiss, var arrived, var followers]
-        && int.TryParse(run, CultureInfo.InvariantCulture, out int number)
-        && number >= 1 && number <= plan.Grid.Runs && plan.Shard.Holds(number - 1)
-            ? new(number - 1, Statuses.TryGetValue(status, out RunStatus known) ? known : null, message)
-            {
-                SettlingTime = Number(settling),
-                SteadyError = Number(steady),
-                InitialError = Number(initial),
-                Cost = Number(cost),
-                PeakInput = Number(peak),
-                Controller = controller,
-                IsFrozen = frozen == "true",
-                PositionError = Number(position),
-                MinSeparation = Number(separation),
-                Alarms = (int?)Number(alarms),
-                IsOutOfPlace = Flag(outOfPlace),
-                HasSettledLate = Flag(late),
-                ClosestPair = pair,
-                ClosestTime = Number(closestTime),
-                MinClearance = Number(clearance),
-                HasCollided = Flag(collided),
-                HasNearMiss = Flag(nearMiss),
-                Arrived = Number(arrived),
-                Followers = (int?)Number(followers),
-            }
-            : null;
+    private static Column[] OfSweep(SweepPlan plan) =>
+    [
+        new("seed", row => plan.SeedOf(row.Run).ToString(CultureInfo.InvariantCulture)),
+        new(
+            "status",
+            row => row.Status is { } status ? Keyword.Of(status) : Invalid,
+            (row, cell) => row.Status = Statuses.TryGetValue(cell, out RunStatus known) ? known : null),
+        Number("settling_time", row => row.SettlingTime, (row, value) => row.SettlingTime = value),
+        Number("steady_error", row => row.SteadyError, (row, value) => row.SteadyError = value),
+        Number("initial_error", row => row.InitialError, (row, value) => row.InitialError = value),
+        Number("cost", row => row.Cost, (row, value) => row.Cost = value),
+        Number("peak_input", row => row.PeakInput, (row, value) => row.PeakInput = value),
+        Text("controller", row => row.Controller, (row, value) => row.Controller = value),
+        Flag("frozen", row => row.IsFrozen, (row, value) => row.IsFrozen = value),
+        Text("name", _ => plan.Name),
+        new("format", _ => CellOf(Summary.Version)),
+        Text("message", row => row.Message, (row, value) => row.Message = value),
+        RowFile.RunColumn,
+        Number("position_error", row => row.PositionError, (row, value) => row.PositionError = value),
+        Number("min_separation", row => row.MinSeparation, (row, value) => row.MinSeparation = value),
+        Whole("alarms", row => row.Alarms, (row, value) => row.Alarms = value),
+        Flag("out_of_place", row => row.IsOutOfPlace, (row, value) => row.IsOutOfPlace = value),
+        Flag("settled_late", row => row.HasSettledLate, (row, value) => row.HasSettledLate = value),
+        Text("closest_pair", row => row.ClosestPair, (row, value) => row.ClosestPair = value),
+        Number("closest_time", row => row.ClosestTime, (row, value) => row.ClosestTime = value),
+        Number("min_clearance", row => row.MinClearance, (row, value) => row.MinClearance = value),
+        Flag("collided", row => row.HasCollided, (row, value) => row.HasCollided = value),
+        Flag("near_miss", row => row.HasNearMiss, (row, value) => row.HasNearMiss = value),
+        Number("arrived", row => row.Arrived, (row, value) => row.Arrived = value),
+        Whole("followers", row => row.Followers, (row, value) => row.Followers = value),
+        Number("detection_delay", row => row.DetectionDelay, (row, value) => row.DetectionDelay = value),
+        Whole("false_alarms", row => row.FalseAlarms, (row, value) => row.FalseAlarms = value),
+        Number("effort", row => row.Effort, (row, value) => row.Effort = value),
+        Number("error_before_attack", row => row.ErrorBeforeAttack, (row, value) => row.ErrorBeforeAttack = value),
+        Number("error_under_attack", row => row.ErrorUnderAttack, (row, value) => row.ErrorUnderAttack = value),
+        Flag("informed", row => row.IsInformed, (row, value) => row.IsInformed = value),
+        Text("trajectory", row => row.Trajectory, (row, value) => row.Trajectory = value),
+    ];
 }

@@ -55,9 +55,15 @@ internal sealed class SweepGrid
 
     public int Runs { get; }
 
+    /// <summary>The number of combinations of the varied keys.</summary>
+    public int Points => Runs / Seeds;
+
     public static string TooMany(double runs) =>
         $"this asks for {(runs < 1e15 ? Wording.Count((long)runs, "run") : Wording.Number(runs, 3) + " runs")}, "
         + $"above the limit of {Wording.Count(MostRuns, "run")}. Use fewer values or seeds.";
+
+    /// <summary>The number, in this grid, of a run of one that differs only in having fewer seeds.</summary>
+    public int Renumber(int run, SweepGrid smaller) => (run / smaller.Seeds * Seeds) + (run % smaller.Seeds);
 
     /// <summary>For each key, the index of the value that a run takes.</summary>
     public int[] Choices(int run)
@@ -84,9 +90,9 @@ internal sealed class SweepGrid
     /// </summary>
     public IEnumerable<int> Samples(int most)
     {
-        if (Runs / Seeds <= most)
+        if (Points <= most)
         {
-            return Enumerable.Range(0, Runs / Seeds).Select(point => point * Seeds);
+            return Enumerable.Range(0, Points).Select(point => point * Seeds);
         }
 
         List<int> samples = [0, Runs - Seeds];

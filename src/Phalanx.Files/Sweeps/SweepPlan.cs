@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
 using Phalanx.Files.Results;
+using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Sweeps;
 
@@ -20,8 +21,16 @@ internal sealed record SweepPlan(
     private const int Format = 1;
     private const int MostBytes = 16 << 20;
 
-    /// <summary>The version of Phalanx that made the rows.</summary>
-    public string Version { get; init; } = typeof(SweepPlan).Assembly.GetName().Version!.ToString(3);
+    /// <summary>The builds of Phalanx that made the rows. A plan of an earlier release has only its version to give.</summary>
+    public required IReadOnlyList<string> Builds { get; init; }
+
+    /// <summary>A hash of every file that the scenario names, at any point of the grid; null in a plan of an earlier release.</summary>
+    public string? Files { get; init; }
+
+    public bool KeepsTrajectories { get; init; }
+
+    /// <summary>The command that runs it.</summary>
+    public string Command { get; init; } = "sweep";
 
     /// <summary>The runs of this shard, in order.</summary>
     public IEnumerable<int> Runs => Enumerable.Range(0, Grid.Runs).Where(Shard.Holds);
@@ -49,7 +58,9 @@ internal sealed record SweepPlan(
                 var shard = Shard.Parse(root.Text("shard"));
                 return new(root.Text("name"), root.Text("scenario"), root.Texts("set"), root.Text("fingerprint"), grid, firstSeed, shard)
                 {
-                    Version = root.Text("phalanx"),
+                    Builds = root.Find("builds") is null ? [root.Text("phalanx")] : root.Texts("builds"),
+                    Files = root.Find("files") is TextNode files ? files.Value : null,
+                    KeepsTrajectories = root.Find("trajectories") is FlagNode { Value: true },
                 };
             }
         }
@@ -71,19 +82,20 @@ internal sealed record SweepPlan(
         .. Settings.Concat(Grid.Assignments(run)).Append($"seed={SeedOf(run)}").SelectMany(setting => new[] { "--set", setting }),
     ];
 
-    /// <summary>What keeps another plan's rows from being mixed with this one's, shards apart; or null.</summary>
-    public string? Difference(SweepPlan other) =>
+    /// <summary>What keeps another plan's rows from being mixed with this one's, shards and builds apart; or null.</summary>
+    public string? Difference(SweepPlan other, bool mayHaveFewerSeeds = false) =>
         !Grid.Vary.SequenceEqual(other.Grid.Vary)
             ? other.Grid.Vary.Count == 0 ? "it has no --vary" : $"it varies {Wording.List(other.Grid.Vary.Select(Wording.Quote))}"
-        : Grid.Seeds != other.Grid.Seeds ? $"it has {Wording.Count(other.Grid.Seeds, "seed")}"
+        : Grid.Seeds != other.Grid.Seeds && !(mayHaveFewerSeeds && other.Grid.Seeds < Grid.Seeds)
+            ? $"it has {Wording.Count(other.Grid.Seeds, "seed")}"
         : Fingerprint != other.Fingerprint ? "its scenario, --set or saved controllers differ"
-        : Version != other.Version ? $"it was made by Phalanx {other.Version}"
+        : (Files ?? other.Files) != (other.Files ?? Files) ? "a file that the scenario names, such as leader.path, was different"
         : null;
 
     public JsonObject ToJson() => new()
     {
         ["format"] = Format,
-        ["phalanx"] = Version,
+        ["phalanx"] = typeof(SweepPlan).Assembly.GetName().Version!.ToString(3),
         ["name"] = Name,
         ["scenario"] = Scenario,
         ["set"] = JsonText.Texts(Settings),
@@ -92,5 +104,8 @@ internal sealed record SweepPlan(
         ["seeds"] = Grid.ListsSeeds ? 1 : Grid.Seeds,
         ["first_seed"] = FirstSeed,
         ["shard"] = Shard.ToString(),
+        ["builds"] = JsonText.Texts(Builds),
+        ["files"] = Files,
+        ["trajectories"] = KeepsTrajectories,
     };
 }

@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json.Nodes;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
@@ -39,7 +37,7 @@ internal sealed class Design
         return id => new(part => Digest(Describe(scenario, filled, id, part)));
     }
 
-    public static string Digest(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 6));
+    public static string Digest(string text) => Files.Input.Digest.Of(text)[..12];
 
     /// <summary>Those of the parts that both designs have, and that differ.</summary>
     public string[] Differences(Design other, IEnumerable<string> parts) =>

@@ -28,6 +28,9 @@ internal static class Format
         return value < 0 ? "−" + text : text;
     }
 
+    /// <summary>A difference: +0.12, −3, 0.</summary>
+    public static string Signed(double number, int digits = 3) => (number > 0 ? "+" : "") + Number(number, digits);
+
     public static string Count(long count) => count.ToString("#,0", CultureInfo.InvariantCulture);
 
     /// <summary>A count with its noun: 1 follower, 4 followers.</summary>

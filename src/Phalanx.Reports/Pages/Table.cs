@@ -11,6 +11,9 @@ internal sealed record Cell(string Text, Tone Tone = Tone.Neutral)
     /// <summary>Smaller text under the text.</summary>
     public string? Note { get; init; }
 
+    /// <summary>The text, with the note in brackets.</summary>
+    public string InOneLine => Note is null ? Text : $"{Text} ({Note})";
+
     public static implicit operator Cell(string text) => new(text);
 }
 

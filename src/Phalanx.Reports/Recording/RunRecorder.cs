@@ -70,9 +70,6 @@ internal sealed class RunRecorder
     /// <summary>The time of the last step seen.</summary>
     public double End { get; private set; }
 
-    /// <summary>The norm of all χ at the last step seen.</summary>
-    public double FinalError { get; private set; }
-
     /// <summary>The last time at which a controller was probing; 0 if none ever was.</summary>
     public double ProbedUntil { get; private set; }
 
@@ -83,7 +80,6 @@ internal sealed class RunRecorder
     {
         _snapshot = snapshot;
         End = snapshot.Time;
-        FinalError = snapshot.Error;
         _followers.MoveTo(snapshot.Step);
         _envelope.MoveTo(snapshot.Step);
         _team.MoveTo(snapshot.Step);

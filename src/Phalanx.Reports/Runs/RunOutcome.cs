@@ -1,5 +1,4 @@
 using Phalanx.Control;
-using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
@@ -20,59 +19,18 @@ internal static class RunOutcome
         return string.Join(
             " · ",
             Count(formation.Followers.Count, "follower"),
-            $"controller {Keyword.Of(subject.Kind)}{(subject.IsFrozen ? " (saved, frozen)" : "")}",
+            $"controller {subject.Controller}",
             $"{Instant(formation.Duration)} in steps of {Instant(formation.Step)}",
             FormattableString.Invariant($"seed\u00A0{formation.Seed}"));
     }
 
-    public static Verdict Verdict(RecordedRun run)
+    /// <summary>The verdict, with what else the reader should know of the run.</summary>
+    public static Verdict Complete(Verdict verdict, RecordedRun run)
     {
         RunResult result = run.Result;
-        string radius = Number(run.Formation.SettlingRadius), start = Number(result.InitialError);
         int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
         int[] braked = [.. result.Agents.Where(agent => agent.NoSafeCommandTime is not null).Select(agent => agent.Id)];
-        Tone settledTone = overpowered.Length + braked.Length > 0 || result.HasSettledLate ? Tone.Warning : Tone.Good;
-        (Tone tone, string headline, string detail) = result switch
-        {
-            { Failure: { } failure } => (Tone.Bad, $"Diverged at {Instant(failure.Time)}", failure.Message),
-            { Status: RunStatus.Collided } => (Tone.Bad, "Collided", Closest(run)),
-            { HasMetDeadline: false } => (
-                Tone.Warning,
-                $"Missed the deadline of {Instant(run.Formation.Controller.Deadline)}",
-                (result.SettlingTime is { } late ? $"The team settled at {Instant(late)}." : "The team did not settle.")
-                + " phalanx check estimates the earliest time that the input limits allow."),
-            { HasNearMiss: true, SettlingTime: { } time } => (
-                Tone.Warning,
-                $"Settled at {Instant(time)}, after a near miss",
-                $"{Closest(run)} Nothing keeps the followers apart without safety.distance."),
-            { IsOutOfPlace: true } => (
-                Tone.Warning,
-                "Followers are out of place",
-                $"The team's error ‖χ‖ was within {radius} from {Instant(result.SettlingTime)} on, but followers were up to "
-                + $"{Number(result.PositionError)} from their slots in the last 40% of the run. "
-                + "χ hides errors that add up along the graph."),
-            { SettlingTime: { } time } when run.Formation.Tolerance is not null => (
-                settledTone,
-                time == 0 ? "Stayed in formation" : $"Settled at {Instant(time)}",
-                $"Every follower was within the tolerance of its slot from {Instant(time)} to the end of the run."),
-            _ when run.Formation.Tolerance is not null =>
-                (Tone.Warning, "Did not settle", "At the end, some follower was out of place by more than the tolerance."),
-            { SettlingTime: 0 } => (
-                braked.Length > 0 ? Tone.Warning : Tone.Good,
-                "Stayed in formation",
-                $"The team's error ‖χ‖ was within {radius} for the whole run."),
-            { SettlingTime: { } time } => (
-                settledTone,
-                $"Settled at {Instant(time)}",
-                $"The team's error ‖χ‖ began at {start}, and was within {radius} from {Instant(time)} to the end of the run."),
-            _ => (
-                Tone.Warning,
-                "Did not settle",
-                $"The team's error ‖χ‖ began at {start} and ended at {Number(run.Record.FinalError)}, "
-                + $"above the settling radius of {radius}."),
-        };
-
-        List<string> details = result.HasSettledLate ? [detail, "That is in the last 5% of the run, too late to see it stay."] : [detail];
+        List<string> details = [.. verdict.Details];
         details.AddRange(result.HasCollided == false && (result.MinSeparation ?? (object?)result.MinClearance) is not null
             ? [$"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept at every step."]
             : []);
@@ -94,7 +52,7 @@ internal static class RunOutcome
         details.AddRange(Accusation.Among(result.Agents).Take(MostAttacks).Select(one =>
             $"{run.NameOf(one.Accusers)} found false messages from {one.Name}, first at {Instant(one.Time)}."));
         IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
-        return new(tone, headline, [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)]);
+        return verdict with { Details = [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)] };
     }
 
     /// <summary>The controllers' notes, each once, with the followers that it is about.</summary>
@@ -162,16 +120,6 @@ internal static class RunOutcome
     /// <summary>A command stays strictly inside its limit, which rounding to 100% would hide.</summary>
     public static string Share(double share) => share > AtLimit ? "> 99.9%" : Percent(share);
 
-    private static string Closest(RecordedRun run)
-    {
-        (Separation? pair, Clearance? clearance) = (run.Result.MinSeparation, run.Result.MinClearance);
-        string asked = run.Formation.Controller.Safety.Distance is { } distance ? $", where safety.distance is {Number(distance)}" : "";
-        return pair is not null && !(asked.Length > 0 && clearance?.Distance < pair.Distance)
-            ? $"Followers {pair.First} and {pair.Second} were {Number(pair.Distance)} apart at {Instant(pair.Time)}{asked}."
-            : $"Follower {clearance!.Follower} was {Number(clearance.Distance)} from {clearance.Other} "
-                + $"at {Instant(clearance.Time)}{asked}.";
-    }
-
     private static string Sentence(RecordedRun run, Attack attack)
     {
         string until = attack.End > run.Record.End ? "on" : $"to {Instant(attack.End)}";
@@ -182,7 +130,7 @@ internal static class RunOutcome
     private static KeyFigure Alarms(RecordedRun run)
     {
         IReadOnlyList<ControllerReport> agents = run.Result.Agents;
-        if (!(run.Formation.Controller with { Kind = run.Subject.Kind }).Detects)
+        if (!run.Formation.OptionsOf(1).Detects)
         {
             return new("Alarms", "Off", "defense.detect is false");
         }

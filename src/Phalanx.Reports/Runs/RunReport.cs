@@ -14,7 +14,7 @@ internal sealed class RunReport(RunSubject subject)
 
     public void Observe(Snapshot snapshot) => (_record ??= new(snapshot, subject.Drawn)).Observe(snapshot);
 
-    public Page Build(RunResult result, Certification? certification = null)
+    public Page Build(RunResult result, Verdict verdict, Certification? certification = null)
     {
         Page page = new(subject.Name) { Subtitle = RunOutcome.Subtitle(subject) };
         if (_record is null)
@@ -26,7 +26,7 @@ internal sealed class RunReport(RunSubject subject)
 
         RecordedRun run = new(subject, _record, result);
         RunCharts charts = new(run);
-        page.Verdict = RunOutcome.Verdict(run);
+        page.Verdict = RunOutcome.Complete(verdict, run);
         page.KeyFigures.AddRange(RunOutcome.KeyFigures(run));
         AddPlayback(page.Section("Playback"), run, charts);
         page.Section("Tracking")

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Files.Scenarios.Format;
 using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Runs;
@@ -23,4 +24,7 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
     public bool IsFrozen => Formation.Followers[0].Saved is not null;
 
     public ControllerKind Kind => Formation.KindOf(1);
+
+    /// <summary>The controller in a few words.</summary>
+    public string Controller => Keyword.Of(Kind) + (IsFrozen ? " (saved, frozen)" : "");
 }

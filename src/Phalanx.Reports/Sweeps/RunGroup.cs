@@ -1,4 +1,5 @@
 using Phalanx.Reports.Pages;
+using Phalanx.Reports.Statistics;
 using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Sweeps;
@@ -6,9 +7,11 @@ namespace Phalanx.Reports.Sweeps;
 /// <summary>The least, the median and the largest of some numbers; NaN if there are none.</summary>
 internal readonly record struct Spread(double Low, double Median, double High)
 {
-    public static Spread Of(IEnumerable<double?> values) => values.OfType<double>().Order().ToArray() is { Length: > 0 } sorted
-        ? new(sorted[0], (sorted[(sorted.Length - 1) / 2] / 2) + (sorted[sorted.Length / 2] / 2), sorted[^1])
-        : new(double.NaN, double.NaN, double.NaN);
+    public static Spread Of(IEnumerable<double?> values)
+    {
+        Sample sample = Sample.Of(values);
+        return new(sample.Quantile(0), sample.Median, sample.Quantile(1));
+    }
 }
 
 /// <summary>So many out of so many, with its 95% interval.</summary>

@@ -1,4 +1,5 @@
 using Phalanx.Reports.Pages;
+using Phalanx.Reports.Print;
 using Phalanx.Simulation;
 using static Phalanx.Reports.Pages.Format;
 
@@ -9,11 +10,12 @@ internal static class SweepReport
 {
     private const int MostRows = 200;
     private const int MostFailures = 20;
+    private const int MostUnfolded = 20;
 
     private static readonly string[] Measures = ["Settled", "Diverged", "Success rate", "Settling time (s)", "Steady error", "Cost"];
     private static readonly string[] SafetyMeasures = ["No collision", "Arrived"];
 
-    public static Page Build(SweepSubject sweep)
+    public static Page Build(SweepSubject sweep, IReadOnlyList<Chart> errors)
     {
         RunGroup all = new("", sweep.Runs);
         IReadOnlyList<RunGroup> groups = sweep.Groups();
@@ -36,6 +38,13 @@ internal static class SweepReport
                 new("Followers that arrived", all.Arrivals.Share, $"95% interval: {all.Arrivals.Interval}"),
             ]);
             Compare(page.Section(groups.Count > 1 ? "Controllers" : "Outcome"), groups);
+            Section settings = page.Section("Settings").Charts(errors);
+            foreach (CaptionedTable table in SweepTables.Of(sweep))
+            {
+                (table.Table.Rows.Count > MostUnfolded ? settings.Folded(Count(table.Table.Rows.Count, "setting")) : settings)
+                    .Text(table.Caption).Table(table.Table);
+            }
+
             foreach ((int index, SweptKey key) in sweep.Keys.Index().Where(each => each.Index != sweep.ControllerKey))
             {
                 page.Section($"Against {key.Key}").Charts(SweepCharts.Against(sweep, index, groups));
@@ -72,7 +81,7 @@ internal static class SweepReport
         AddIf(diverged > 0, $"{Count(diverged, "run")} diverged.");
         AddIf(refused > 0, $"{Count(refused, "more run")} could not start: the scenario is invalid with those values or that seed.");
         AddIf(IsSeedIdle(sweep), "The seed changes nothing here. Its runs are copies, so the confidence intervals are too narrow.");
-        AddIf(sweep.Shard is not null, $"This is shard {sweep.Shard} alone. 'phalanx merge' joins the shards.");
+        details.AddRange(sweep.Caveats);
         Tone tone = diverged + collided > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
             : unsettled + refused + late + astray + grazed > 0 ? Tone.Warning
             : Tone.Good;

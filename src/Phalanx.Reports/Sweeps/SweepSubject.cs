@@ -8,6 +8,9 @@ namespace Phalanx.Reports.Sweeps;
 /// <param name="Numbers">The same as numbers, if all are finite numbers.</param>
 internal sealed record SweptKey(string Key, IReadOnlyList<string> Values, double[]? Numbers);
 
+/// <summary>‖χ‖ at even intervals from t = 0, as far as a run got.</summary>
+internal sealed record SweptCurve(double Interval, double[] Errors);
+
 /// <summary>One run of a sweep.</summary>
 /// <param name="Run">Its place in the grid, from 0.</param>
 /// <param name="Choices">For each key, the index of its value.</param>
@@ -34,6 +37,13 @@ internal sealed record SweptRun(
     /// <summary>How many followers there were, and how many of them ended in their slots.</summary>
     public (int Followers, int Arrived) Arrivals { get; init; }
 
+    public double? Effort { get; init; }
+
+    /// <summary>Whether its controller was given some of the truth.</summary>
+    public bool IsInformed { get; init; }
+
+    public SweptCurve? Curve { get; init; }
+
     public bool IsSuccess => Status == RunStatus.Settled && !HasSettledLate;
 }
 
@@ -46,12 +56,18 @@ internal sealed record SweptRun(
 internal sealed record SweepSubject(
     string Name, IReadOnlyList<SweptKey> Keys, int Seeds, IReadOnlyList<SweptRun> Runs, Func<SweptRun, string> Replay)
 {
-    /// <summary>K/N, if this is only a part.</summary>
-    public string? Shard { get; init; }
+    private const string All = "All runs";
+
+    /// <summary>Sentences on where the runs come from.</summary>
+    public IReadOnlyList<string> Caveats { get; init; } = [];
+
+    /// <summary>The runs of each combination of the varied keys.</summary>
+    public IReadOnlyList<RunGroup> Settings =>
+        field ??= [.. Runs.GroupBy(run => run.Run / Seeds).Select(runs => GroupOf(NameOf(runs.First()), runs))];
 
     /// <summary>The index of the key that chooses the controller; -1 if none does.</summary>
     public int ControllerKey => Keys.ToList().FindIndex(
-        key => key.Key.ToUpperInvariant() is "CONTROLLER" or "CONTROLLER.KIND" or "CONTROLLER.SAVED");
+        key => key.Key.ToUpperInvariant() is "CONTROLLER" or "CONTROLLER.KIND" or "CONTROLLER.SAVED" or "CONTROLLER.LAW");
 
     /// <summary>
     /// The first run that diverged; else one that collided, or else did not settle, by its steady error; else the last to settle.
@@ -64,6 +80,13 @@ internal sealed record SweepSubject(
     /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>
     public IReadOnlyList<RunGroup> Groups() => ControllerKey is >= 0 and var key
         ? [.. Runs.GroupBy(run => run.Choices[key]).OrderBy(runs => runs.Key)
-            .Select(runs => new RunGroup(Keys[key].Values[runs.Key], runs))]
-        : [new RunGroup("All runs", Runs)];
+            .Select(runs => GroupOf(Keys[key].Values[runs.Key], runs))]
+        : [GroupOf(All, Runs)];
+
+    private static RunGroup GroupOf(string name, IEnumerable<SweptRun> runs) =>
+        new(name + (runs.Any(run => run.IsInformed) ? " (informed)" : ""), runs);
+
+    /// <summary>A controller's name speaks for itself; another value needs its key.</summary>
+    private string NameOf(SweptRun run) => Keys.Count == 0 ? All
+        : string.Join(", ", Keys.Select((key, k) => (k == ControllerKey ? "" : $"{key.Key}=") + key.Values[run.Choices[k]]));
 }

@@ -111,8 +111,11 @@ public sealed record Formation
 
     internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? Controller.Kind;
 
+    /// <summary>The options that a follower's controller is made with.</summary>
+    internal ControllerOptions OptionsOf(int id) => Controller with { Kind = KindOf(id) };
+
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
-    internal bool Compensates(int id) => (Controller with { Kind = KindOf(id) }).Compensates;
+    internal bool Compensates(int id) => OptionsOf(id).Compensates;
 
     /// <summary>Whether a follower's policy acts on a filtered and predicted state, even where every state is measured.</summary>
     internal bool Predicts(int id) => KindOf(id) == ControllerKind.Irl;

@@ -1,5 +1,4 @@
 using Phalanx.Games;
-using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
@@ -19,6 +18,7 @@ internal sealed class Metrics(World world)
     private readonly double _initialError = world.Error;
     private readonly double? _initialSpacing = Ways.Now(world)?.Distance;
     private readonly Share[] _shares = new Share[world.Followers.Length];
+    private readonly double[] _costs = new double[world.Followers.Length];
     private Action<int>? _assess;
     private double? _settlingTime;
     private double _steadyError;
@@ -27,9 +27,11 @@ internal sealed class Metrics(World world)
     /// <summary>The last time, in the last 40%, at which a follower was farther than the settling radius from its slot.</summary>
     private double? _lastAstray;
     private double _cost;
+    private double _effort;
     private double _peakInput;
     private double _lastStateCost;
     private double _lastUtility;
+    private double _lastCommands;
 
     private bool HasCollided =>
         _separation.Closest?.Distance < _formation.Controller.Safety.Distance
@@ -40,12 +42,13 @@ internal sealed class Metrics(World world)
     {
         _assess ??= Assess;
         world.Workers.ForEach(_assess);
-        double stateCost = 0, utility = 0, distance = 0;
+        double stateCost = 0, utility = 0, commands = 0, distance = 0;
         bool haveAllArrived = true;
         foreach (ref Share share in _shares.AsSpan())
         {
             stateCost += share.StateCost;
             utility += share.Utility;
+            commands += share.Commands;
             distance = Math.Max(distance, share.Distance);
             haveAllArrived &= share.HasArrived;
             _peakInput = Math.Max(_peakInput, share.PeakInput);
@@ -55,6 +58,8 @@ internal sealed class Metrics(World world)
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
         _lastStateCost = stateCost;
         _lastUtility = utility;
+        _effort += world.Formation.Step * _lastCommands;
+        _lastCommands = commands;
         bool isWithin = _formation.Tolerance is not null ? haveAllArrived : world.Error <= _formation.SettlingRadius;
         _settlingTime = isWithin ? _settlingTime ?? world.Time : null;
         _separation.Observe(world.Time);
@@ -91,29 +96,29 @@ internal sealed class Metrics(World world)
             && spacing < _initialSpacing && spacing < Ways.Slots(world)?.Distance,
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
+        FinalError = world.Error,
         Cost = _cost,
+        Costs = _costs,
+        Effort = _effort,
         PeakInput = _peakInput,
         Failure = failure,
     };
 
-    private double ErrorOf(FollowerBody body, int state)
-    {
-        double difference = body.State[state] - world.Leader[state] - body.Offset[state];
-        return world.IsAngle[state] ? Angle.Wrap(difference) : difference;
-    }
-
     private void Assess(int index)
     {
         FollowerBody body = world.Followers[index];
-        double utility = 0, peak = 0;
+        double utility = 0, commands = 0, peak = 0;
         for (int l = 0; l < _r.Length; l++)
         {
             utility += _r[l] * Effort(body.Command[l], body.Ranges[l]);
+            commands += Math.Abs(body.Command[l]);
             peak = Math.Max(peak, Math.Abs(body.Command[l]));
         }
 
         bool hasArrived = _formation.Tolerance is not null && HasArrived(body);
-        _shares[index] = new(_stateCost.At(body.Chi), utility, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
+        double stateCost = _stateCost.At(body.Chi);
+        _costs[index] += world.Step == 0 ? 0 : _formation.Step * (((_shares[index].StateCost + stateCost) / 2) + _shares[index].Utility);
+        _shares[index] = new(stateCost, utility, commands, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
     }
 
     private bool HasArrived(FollowerBody body)
@@ -126,7 +131,7 @@ internal sealed class Metrics(World world)
         bool isWithin = true;
         for (int j = 0; j < tolerance.Length; j++)
         {
-            isWithin &= Math.Abs(ErrorOf(body, j)) <= tolerance[j];
+            isWithin &= Math.Abs(world.ErrorOf(body.Id, j)) <= tolerance[j];
         }
 
         return isWithin;
@@ -137,7 +142,7 @@ internal sealed class Metrics(World world)
         double square = 0;
         foreach (int j in _positions)
         {
-            double error = ErrorOf(body, j);
+            double error = world.ErrorOf(body.Id, j);
             square += error * error;
         }
 
@@ -149,5 +154,6 @@ internal sealed class Metrics(World world)
         command == 0 ? 0 : Saturation.EffortOfCommand(command, command > 0 ? range.High : -range.Low);
 
     /// <summary>One follower's part in a step's figures. Threads work these out, and one adds them up in order.</summary>
-    private readonly record struct Share(double StateCost, double Utility, double PeakInput, double Distance, bool HasArrived);
+    private readonly record struct Share(
+        double StateCost, double Utility, double Commands, double PeakInput, double Distance, bool HasArrived);
 }

@@ -80,8 +80,17 @@ public sealed record RunResult
     /// <summary>The norm of all χ at t = 0.</summary>
     public required double InitialError { get; init; }
 
+    /// <summary>The same at the last step.</summary>
+    internal double FinalError { get; init; }
+
     /// <summary>The integral over all followers of Q(χ) + 𝒰(u), as far as the run got.</summary>
     public required double Cost { get; init; }
+
+    /// <summary>Each follower's part of the cost, in the order of their numbers.</summary>
+    public IReadOnlyList<double> Costs { get; init; } = [];
+
+    /// <summary>The integral of |u|, summed over the inputs and the followers, as far as the run got.</summary>
+    public double Effort { get; init; }
 
     /// <summary>The largest magnitude of any command.</summary>
     public required double PeakInput { get; init; }

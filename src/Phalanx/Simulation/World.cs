@@ -39,7 +39,7 @@ internal sealed class World
     /// <summary>
     /// The graph that the controllers act on, in which relayed news is a link to the leader. Without any it is <see cref="Graph"/>.
     /// </summary>
-    public Graph LoopGraph => field ??= Graph.Relayed(id => (Formation.Controller with { Kind = Formation.KindOf(id) }).Relays);
+    public Graph LoopGraph => field ??= Graph.Relayed(id => Formation.OptionsOf(id).Relays);
 
     /// <summary>For each state, whether its errors wrap.</summary>
     public bool[] IsAngle { get; }
@@ -63,6 +63,13 @@ internal sealed class World
 
     /// <summary>Writes a follower's present χ on <see cref="LoopGraph"/>.</summary>
     public void LoopError(int id, Span<double> chi) => LoopGraph.CoordinationError(id, _relative, IsAngle, chi);
+
+    /// <summary>One state's part of a follower's formation error x - x₀ - h.</summary>
+    public double ErrorOf(int id, int state)
+    {
+        double difference = Followers[id - 1].State[state] - Leader[state] - Followers[id - 1].Offset[state];
+        return IsAngle[state] ? Angle.Wrap(difference) : difference;
+    }
 
     /// <summary>Holds every follower's command for one step.</summary>
     public void Advance()

@@ -5,6 +5,7 @@ namespace Phalanx.Files.Tests.Results;
 
 public sealed class OutputFolderTests : IDisposable
 {
+    private static readonly Author Run = new("run");
     private readonly TemporaryFolder _temporary = new();
 
     public void Dispose() => _temporary.Dispose();
@@ -14,7 +15,7 @@ public sealed class OutputFolderTests : IDisposable
     {
         WatchedDisk disk = new(_temporary.Path);
         string[] names = [OutputFolder.SweepName, "runs.csv"];
-        using (OutputFolder folder = OutputFolder.Open(disk, _temporary["a/b"], names))
+        using (OutputFolder folder = OutputFolder.Open(disk, _temporary["a/b"], Run, names))
         {
             Assert.Equal(["flush .", "flush a"], disk.Steps);
             Array.ForEach(names, name => folder.Write(name, "text"));
@@ -36,7 +37,7 @@ public sealed class OutputFolderTests : IDisposable
         _temporary.Write("out/notes.txt", "mine");
         Publish("second", "a.csv");
         Assert.Equal(
-            new SortedDictionary<string, string> { [".phalanx-files"] = "a.csv\n", ["a.csv"] = "second", ["notes.txt"] = "mine" },
+            new SortedDictionary<string, string> { [".phalanx-files"] = "# run\na.csv\n", ["a.csv"] = "second", ["notes.txt"] = "mine" },
             _temporary.Contents("out"));
     }
 
@@ -48,7 +49,7 @@ public sealed class OutputFolderTests : IDisposable
         var before = _temporary.Contents();
         Assert.Contains(
             "b.html: this was not written by Phalanx",
-            Assert.Throws<InputException>(() => OutputFolder.Open(_temporary["out"], "b.html")).Message);
+            Assert.Throws<InputException>(() => OutputFolder.Open(_temporary["out"], Run, "b.html")).Message);
         Assert.Equal(before, _temporary.Contents());
     }
 
@@ -59,7 +60,7 @@ public sealed class OutputFolderTests : IDisposable
         var before = _temporary.Contents();
         foreach (string name in new[] { "out", "new" })
         {
-            using OutputFolder folder = OutputFolder.Open(_temporary[name]);
+            using OutputFolder folder = OutputFolder.Open(_temporary[name], Run);
             folder.Write("a.csv", "half");
         }
 
@@ -72,7 +73,7 @@ public sealed class OutputFolderTests : IDisposable
     {
         Publish("first", "a.csv", "b.csv");
         var before = _temporary.Contents();
-        using (OutputFolder folder = OutputFolder.Open(_temporary["out"]))
+        using (OutputFolder folder = OutputFolder.Open(_temporary["out"], Run))
         {
             folder.Write("a.csv", "second");
             folder.Write("b.csv", "second");
@@ -93,16 +94,16 @@ public sealed class OutputFolderTests : IDisposable
         _temporary.Write($"out/{OutputFolder.StagingName}/earlier/a.csv", "first");
         _temporary.Write($"out/{OutputFolder.StagingName}/new/b.csv", "second");
         _temporary.Write("out/a.csv", "second");
-        OutputFolder.Open(_temporary["out"]).Dispose();
+        OutputFolder.Open(_temporary["out"], Run).Dispose();
         Assert.Equal(before, _temporary.Contents());
     }
 
     [Fact]
     public void TwoRunsCannotShareAFolder()
     {
-        using OutputFolder first = OutputFolder.Open(_temporary["out"]);
+        using OutputFolder first = OutputFolder.Open(_temporary["out"], Run);
         first.Write("a.csv", "first");
-        Assert.Contains("another run", Assert.Throws<InputException>(() => OutputFolder.Open(_temporary["out"])).Message);
+        Assert.Contains("another run", Assert.Throws<InputException>(() => OutputFolder.Open(_temporary["out"], Run)).Message);
         first.Commit();
         Assert.Equal("first", File.ReadAllText(_temporary["out/a.csv"]));
     }
@@ -122,12 +123,12 @@ public sealed class OutputFolderTests : IDisposable
     public void APathThatCannotBeAFolderIsBadInput(string path)
     {
         _temporary.Write("file", "mine");
-        Assert.Contains("--out", Assert.Throws<InputException>(() => OutputFolder.Open(_temporary[path])).Message);
+        Assert.Contains("--out", Assert.Throws<InputException>(() => OutputFolder.Open(_temporary[path], Run)).Message);
     }
 
     private void Publish(string text, params string[] names)
     {
-        using OutputFolder folder = OutputFolder.Open(_temporary["out"], names);
+        using OutputFolder folder = OutputFolder.Open(_temporary["out"], Run, names);
         Array.ForEach(names, name => folder.Write(name, text));
         folder.Commit();
     }

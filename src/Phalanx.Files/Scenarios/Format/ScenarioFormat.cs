@@ -196,6 +196,11 @@ internal static class ScenarioFormat
         Cost, Controller, Critic, Learning, Defense, Metrics,
     ];
 
+    /// <summary>The keys that name a file. What a sweep's results depend on includes each of those files.</summary>
+    public static IReadOnlyList<FileKey> FileKeys => [new(Leader, "path", ScenarioLimits.PathBytes), SavedFile];
+
+    public static FileKey SavedFile => new(Controller, "saved", ScenarioLimits.ControllerBytes);
+
     /// <summary>The table of this name, in any letter case.</summary>
     public static Table? Find(string name) =>
         Tables.FirstOrDefault(table => table.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

@@ -14,7 +14,7 @@ internal static class LiarCheck
     /// <summary>It warns only a scenario that expects liars: one that stages false messages, or sets defense.liars.</summary>
     public static Finding Run(World world)
     {
-        ControllerOptions options = world.Formation.Controller with { Kind = world.Formation.KindOf(1) };
+        ControllerOptions options = world.Formation.OptionsOf(1);
         LiarTolerance tolerance = new(world.Graph);
         int? liars = tolerance.Liars();
         int assumed = options.Defense.Tolerated;

@@ -2,7 +2,7 @@ using Phalanx.Analysis;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios.Format;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App.Runs;
 
 /// <summary>A run's certificates in one line.</summary>
 internal static class CertificateLine

@@ -3,12 +3,11 @@ using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
-using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
 using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App.Runs;
 
 /// <summary>The few lines that tell a person how a run went, however many followers it had.</summary>
 internal static class RunSummary
@@ -16,52 +15,27 @@ internal static class RunSummary
     private const int MostNotes = 8;
     private const int MostListed = 4;
 
-    /// <summary>Prints the summary, and the cause of a divergence as an error. Returns the exit code.</summary>
-    public static int Print(Scenario scenario, RunResult result, string folder, Terminal terminal, Certification? certification = null)
+    public static IEnumerable<string> Lines(Scenario scenario, RunResult result, RunVerdict verdict, Certification? certification)
     {
         Formation formation = scenario.Formation;
-        string controller = Keyword.Of(Summary.KindOf(scenario)) + (scenario.Saved is null ? "" : " (saved, frozen)");
-        terminal.Out.WriteLine(Wording.Printable(scenario.Name));
-        terminal.Out.WriteLine(
-            $"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}");
-        terminal.Out.WriteLine();
         (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
-        IEnumerable<(string, string)> rows =
+        IEnumerable<(string Label, string Text)> rows =
         [
-            .. Outcome(formation, result), .. Controllers(result), .. certificates,
+            ("Status", verdict.Status), .. Outcome(formation, result), .. Controllers(result), .. certificates,
             .. Notes(scenario, result), .. RunHints.For(scenario, result, certification).Select(hint => ("Hint", hint)),
         ];
-        foreach ((string label, string text) in rows)
-        {
-            terminal.Out.WriteLine($"  {label,-16}{Wording.Printable(text)}");
-        }
-
-        terminal.Out.WriteLine();
-        terminal.Out.WriteLine($"Results are in {folder}");
-        if (result.Failure is not { } failure)
-        {
-            return ExitCode.Finished;
-        }
-
-        terminal.Error.WriteLine(failure.Message);
-        return ExitCode.Failed;
+        string controller = ReportFile.SubjectOf(scenario).Controller;
+        return
+        [
+            scenario.Name,
+            $"{Wording.Count(formation.Followers.Count, "follower")}, {Time(formation.Duration)}, controller {controller}",
+            "",
+            .. rows.Select(row => $"  {row.Label,-16}{row.Text}"),
+        ];
     }
 
     private static IEnumerable<(string, string)> Outcome(Formation formation, RunResult result)
     {
-        string radius = Number(formation.SettlingRadius), bound = formation.Tolerance is null ? radius : "metrics.tolerance";
-        yield return ("Status", result switch
-        {
-            { Failure: { } failure } => $"diverged at {Time(failure.Time)}; the output up to then is kept",
-            { Status: RunStatus.Collided } =>
-                $"collided (closer than safety.distance = {Number(formation.Controller.Safety.Distance!.Value)})",
-            { HasNearMiss: true, SettlingTime: { } time, MinSeparation: { } pair } =>
-                $"near miss: {Followers([pair.First, pair.Second])} passed {Number(pair.Distance)} apart, though χ settled at {Time(time)}",
-            { IsOutOfPlace: true, SettlingTime: { } time, PositionError: { } distance } =>
-                $"out of place: followers are up to {Number(distance)} from their slots, though χ settled at {Time(time)}",
-            { SettlingTime: { } time } => $"settled at {Time(time)} (error within {bound} from then on)",
-            _ => $"unsettled (error above {bound} at the end)",
-        });
         if (formation.Controller.Deadline is { } deadline)
         {
             yield return ("Deadline", Time(deadline) + result.HasMetDeadline switch

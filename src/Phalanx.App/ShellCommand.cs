@@ -1,4 +1,4 @@
-namespace Phalanx.Cli;
+namespace Phalanx.App;
 
 /// <summary>Spells a command so that it can be pasted into a shell: a POSIX one, or PowerShell on Windows.</summary>
 internal static class ShellCommand

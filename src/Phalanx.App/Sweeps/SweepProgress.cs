@@ -1,9 +1,9 @@
 using Phalanx.Files.Input;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App.Sweeps;
 
 /// <summary>Tells how far a sweep is: as a bar on a terminal, and as a line now and then in a log.</summary>
-internal sealed class SweepProgress(int earlier, int pending, Terminal terminal, TimeProvider clock)
+internal sealed class SweepProgress(int earlier, int pending, IAudience audience, TimeProvider clock)
 {
     private readonly Lock _gate = new();
     private readonly long _start = clock.GetTimestamp();
@@ -15,12 +15,12 @@ internal sealed class SweepProgress(int earlier, int pending, Terminal terminal,
     {
         if (earlier > 0)
         {
-            terminal.Error.WriteLine($"Resuming: {Tally()} are done.");
+            audience.Log($"Resuming: {Tally()} are done.");
         }
 
         try
         {
-            terminal.WithProgress(Wording.Count(pending, "run"), show =>
+            audience.WithProgress(Wording.Count(pending, "run"), show =>
             {
                 work(() => Count(show));
                 return _done;
@@ -28,7 +28,7 @@ internal sealed class SweepProgress(int earlier, int pending, Terminal terminal,
         }
         catch (OperationCanceledException)
         {
-            terminal.Error.WriteLine($"{Tally()} are kept. The same command resumes the sweep.");
+            audience.Log($"{Tally()} are kept. The same command resumes.");
             throw;
         }
     }
@@ -39,12 +39,12 @@ internal sealed class SweepProgress(int earlier, int pending, Terminal terminal,
         {
             show((double)++_done / pending);
             TimeSpan elapsed = clock.GetElapsedTime(_start);
-            if (!terminal.IsInteractive && elapsed >= _nextLine && _done < pending)
+            if (!audience.IsInteractive && elapsed >= _nextLine && _done < pending)
             {
                 // Lines thin out, so that a night's log stays short.
                 _nextLine = elapsed + TimeSpan.FromSeconds(Math.Clamp(elapsed.TotalSeconds / 10, 5, 300));
                 long left = (long)Math.Ceiling(elapsed.TotalSeconds * (pending - _done) / _done);
-                terminal.Error.WriteLine($"{Tally()}, about {left / 3600}:{left / 60 % 60:00}:{left % 60:00} left");
+                audience.Log($"{Tally()}, about {left / 3600}:{left / 60 % 60:00}:{left % 60:00} left");
             }
         }
     }

@@ -3,7 +3,7 @@ using Phalanx.Files.Scenarios;
 using Phalanx.Reports.Pages;
 using Phalanx.Reports.Runs;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App;
 
 /// <summary>Joins reports, which know no files, to scenarios and output folders.</summary>
 internal static class ReportFile

@@ -7,17 +7,17 @@ using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Offline;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App.Logs;
 
 /// <summary>The few lines that tell a person what was learned from a log.</summary>
 internal static class LearnSummary
 {
     private const int MostTerms = 8;
 
-    public static void Print(OfflineResult result, LogSet logs, LearnVerdict verdict, string folder, bool hasScenario, TextWriter output)
+    public static IEnumerable<string> Lines(OfflineResult result, LogSet logs, LearnVerdict verdict, OutputFolder folder, bool hasScenario)
     {
-        output.WriteLine(verdict.Headline + ".");
-        output.WriteLine();
+        yield return verdict.Headline + ".";
+        yield return "";
         IEnumerable<(string Label, string Text)> lines =
         [
             .. verdict.Reasons.Select(reason => ("Why", reason)),
@@ -28,23 +28,26 @@ internal static class LearnSummary
         string above = "";
         foreach ((string label, string text) in lines)
         {
-            output.WriteLine($"  {(label == above ? "" : label),-17}{Wording.Printable(text)}");
+            yield return $"  {(label == above ? "" : label),-17}{text}";
             above = label;
         }
 
-        output.WriteLine();
-        output.WriteLine($"Results are in {folder}");
-        string scenario = Path.Join(folder, RunFiles.ScenarioName);
-        string[] files = [scenario, "--controller", Path.Join(folder, ControllerFile.Name)];
+        foreach (string line in folder.Whereabouts.Prepend(""))
+        {
+            yield return line;
+        }
+
+        string scenario = Path.Join(folder.Path, RunFiles.ScenarioName);
+        string[] files = [scenario, "--controller", Path.Join(folder.Path, ControllerFile.Name)];
         if (hasScenario)
         {
             string name = CText.Word(Path.GetFileNameWithoutExtension(logs.Names[0])) is [_, ..] word ? word : "learned";
-            output.WriteLine($"Try it on the fitted model: {ShellCommand.Of(["run", .. files])}");
-            output.WriteLine($"Export it as C: {ShellCommand.Of(["export", .. files, "--name", name])}");
+            yield return $"Try it on the fitted model: {ShellCommand.Of(["run", .. files])}";
+            yield return $"Export it as C: {ShellCommand.Of(["export", .. files, "--name", name])}";
         }
         else if (result.Design is not null)
         {
-            output.WriteLine($"No scenario was written, because {scenario} is someone else's file.");
+            yield return $"No scenario was written, because {scenario} is someone else's file.";
         }
     }
 

@@ -5,7 +5,7 @@ using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
 
-namespace Phalanx.Cli;
+namespace Phalanx.App.Runs;
 
 /// <summary>What to try after a run that fell short.</summary>
 internal static class RunHints

@@ -1,0 +1,50 @@
+using Phalanx.Analysis;
+using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
+using Phalanx.Reports.Runs;
+using Phalanx.Simulation;
+
+namespace Phalanx.App.Runs;
+
+/// <summary>
+/// What a run leaves in its folder, wherever its controllers are: the files, the report and, if the true plant is known, the certificates.
+/// </summary>
+internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool hasReport, bool certifies = true) : IDisposable
+{
+    private readonly RunFiles _files = new(scenario, folder);
+    private readonly RunReport? _report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
+    private readonly Certifier? _certifier = certifies ? new() : null;
+
+    /// <summary>Opens the folder for a command's run, which may write some other files too.</summary>
+    public static OutputFolder Open(string command, Scenario scenario, Destination destination, params IEnumerable<string> others)
+    {
+        Author author = new(command, scenario.Files.Paths);
+        return OutputFolder.Open(
+            destination.Folder, author, [.. RunFiles.Names(destination.Folder, author), .. destination.ReportNames, .. others]);
+    }
+
+    public void Observe(Snapshot snapshot)
+    {
+        _files.Observe(snapshot);
+        _report?.Observe(snapshot);
+        _certifier?.Observe(snapshot);
+    }
+
+    /// <summary>Writes what is left, and commits. The report shows the controllers only if all of them reported.</summary>
+    public Answer Finish(RunResult result, bool hasAllAgents = true, CancellationToken stop = default)
+    {
+        Certification? certification = _certifier?.Certify(result);
+        RunVerdict verdict = RunVerdict.Of(scenario.Formation, result);
+        _files.Finish(result, Summary.Of(scenario, result, certification));
+        if (_report is not null)
+        {
+            ReportFile.Write(folder, _report.Build(hasAllAgents ? result : result with { Agents = [] }, verdict.OnPage, certification));
+        }
+
+        stop.ThrowIfCancellationRequested();
+        folder.Commit();
+        return new([.. RunSummary.Lines(scenario, result, verdict, certification), "", .. folder.Whereabouts], result.Failure?.Message);
+    }
+
+    public void Dispose() => _files.Dispose();
+}
