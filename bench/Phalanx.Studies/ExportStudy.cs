@@ -13,7 +13,7 @@ internal static class ExportStudy
     public static void Print()
     {
         Table.Head("Example", "Difference in double", "Settles in float", "Steady error in float", "Cost over that with every stage");
-        foreach (string name in Examples.Names)
+        foreach (string name in ExportTrial.ExampleNames)
         {
             Formation formation = ScenarioSource.FromExample(name).Load().Formation;
             if (!Row($"`{name}`", ScenarioSource.FromExample(name)))

@@ -15,6 +15,7 @@ internal static class ReportFile
         {
             Positions = scenario.Model.Positions,
             Notes = scenario.Notes,
+            IsInformed = scenario.IsInformed,
         };
 
     public static void Write(OutputFolder folder, Page page)

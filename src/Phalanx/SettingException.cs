@@ -11,6 +11,9 @@ public sealed class SettingException : ArgumentException
     /// <summary>The setting, as a scenario file names it, such as <c>cost.R</c>.</summary>
     public string Key { get; }
 
+    /// <summary>The message without the key, as the end of a sentence.</summary>
+    internal string Problem => Message[Key.Length..].Trim() + ".";
+
     internal static void Require([DoesNotReturnIf(false)] bool condition, string key, string problem)
     {
         if (!condition)

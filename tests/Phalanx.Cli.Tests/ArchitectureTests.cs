@@ -36,8 +36,11 @@ public sealed class ArchitectureTests
         Assert.Empty(uses);
     }
 
+    [Fact]
+    public void TheScenarioReaderPublishesOneType() =>
+        Assert.Equal("Scenario", Assert.Single(Assembly.Load("Phalanx.Files").ExportedTypes).Name);
+
     [Theory]
-    [InlineData("Phalanx.Files")]
     [InlineData("Phalanx.Reports")]
     [InlineData("Phalanx.Mqtt")]
     [InlineData("Phalanx.App")]

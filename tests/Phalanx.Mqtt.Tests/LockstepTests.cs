@@ -57,10 +57,21 @@ public sealed class LockstepTests : IDisposable
     [InlineData("model.measured=['x']", "followers.nominal_drift=['v', 0]", "followers.input_matrix=[[0], ['1 + 0.1*sin(v)']]")]
     [InlineData("controller.kind=paper")]
     [InlineData("controller.kind=linear", "controller.gain=[[2, 1]]")]
+    [InlineData("controller={law='-3*chi_x - 2*chi_v - z', memory={z=[0, 'chi_x']}}", "attack=[{start=2, signal=[1]}]")]
+    [InlineData("sensor={resolution=0.001, period=[0, 0.04], delay=0.01, missing=0.02, outliers=0.01, outlier_size=0.1}")]
     public void AgentsWithoutTheDriftMatchRun(params string[] changes)
     {
         RunTeam(Sets(changes));
         AssertMatchesRun([_folder["carts.toml"], .. Sets(changes)]);
+    }
+
+    [Fact]
+    public void AgentsWorkOutAnInformedGainFromAScenarioThatHasThePlant()
+    {
+        string[] scenario = [_folder.Write("carts.toml", Carts.Text), "--set", "controller={kind='linear', gain='informed'}"];
+        Invoked plant = Invoke(["plant", .. scenario, "--listen", "0", "--out", _folder["plant"]]);
+        Array.ForEach([plant, .. StartAgents(scenario, plant.Broker)], process => process.Exits());
+        AssertMatchesRun(scenario);
     }
 
     [Fact]
@@ -164,9 +175,11 @@ public sealed class LockstepTests : IDisposable
     private void AssertMatchesRun(string[] scenario)
     {
         Invoked.Run(0, ["run", .. scenario, "--out", _folder["run"], "--no-report"]);
+        (SortedDictionary<string, string> run, SortedDictionary<string, string> plant) =
+            (_folder.Contents("run"), _folder.Contents("plant"));
         foreach (string name in new[] { "trajectory.csv", "weights.csv", "controller.json", "scenario.toml" })
         {
-            Assert.Equal(File.ReadAllText(_folder[$"run/{name}"]), File.ReadAllText(_folder[$"plant/{name}"]));
+            Assert.Equal(run.GetValueOrDefault(name), plant.GetValueOrDefault(name));
         }
 
         // A follower's certificates need the inside of its controller, so a plant withholds them.

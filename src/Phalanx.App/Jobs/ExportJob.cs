@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Files.Export;
 using Phalanx.Files.Input;
 using Phalanx.Files.Results;
@@ -20,6 +21,11 @@ internal static class ExportJob
     {
         Scenario scenario = source.Load();
         int count = scenario.Formation.Followers.Count;
+        if (Summary.KindOf(scenario) == ControllerKind.Custom)
+        {
+            throw new InputException(new Place(source.File), "a custom law cannot be exported as C.");
+        }
+
         if (scenario.Saved is null)
         {
             throw new InputException(new Place("--controller"), "this is required. Give the controller.json of a run.");

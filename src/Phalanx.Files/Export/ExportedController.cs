@@ -64,7 +64,7 @@ internal sealed class ExportedController(string stem, int id)
     /// <summary>Where the numbers come from, and so what the user must tell the scenario.</summary>
     public string Sensors(Rehearsal rehearsal) => Rehearsal.Filters(rehearsal.GainsOf(id))
         ? "are filtered, with the gains that suited the scenario's noise.measurement."
-        : rehearsal.Formation.HasMeasurementNoise
+        : rehearsal.Formation.HasInexactReadings
             ? "are taken as they are, since no fixed filter did better on the scenario."
             : "are taken as exact. If yours are noisy, set noise.measurement and export again.";
 

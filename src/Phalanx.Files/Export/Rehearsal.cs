@@ -41,7 +41,7 @@ internal sealed class Rehearsal
 
         bool isAllMeasured = formation.Unmeasured.Length == 0;
         List<KalmanGains[]> candidates = isAllMeasured ? [[.. ids.Select(_ => Exact())]] : [];
-        if (!isAllMeasured || (formation.HasMeasurementNoise && ids.Any(formation.Predicts)))
+        if (!isAllMeasured || (formation.HasInexactReadings && ids.Any(formation.Predicts)))
         {
             World world = new(Formation, threads: 1);
             LocalTeam adapting = new(world);

@@ -9,5 +9,10 @@ internal enum Dependence
     Time = 2,
     State = 4,
     Input = 8,
+
+    /// <summary>χ or the memory, which only a control law sees. In its kernels they follow the state.</summary>
+    Law = 16,
+
+    /// <summary>All that there is outside a control law.</summary>
     All = Follower | Time | State | Input,
 }

@@ -107,7 +107,7 @@ internal sealed class KernelCompiler
     {
         Variable { Dependence: Dependence.Time } => _time,
         Variable variable => Expression.Call(
-            Helper(nameof(Load)), variable.Dependence == Dependence.State ? _state : _input, Expression.Constant(variable.Index)),
+            Helper(nameof(Load)), variable.Dependence == Dependence.Input ? _input : _state, Expression.Constant(variable.Index)),
         _ => _values[term],
     };
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
 
@@ -38,8 +39,10 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
         Dispose();
         folder.Write(Summary.Name, summary);
 
-        // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
-        if ((scenario.Saved is not null || result.Controllers.Count > 0) && !folder.IsRead(ControllerFile.Name))
+        // Frozen controllers are written as they were read, because the filled-in scenario names this copy. A custom law has no policy to
+        // save.
+        if ((scenario.Saved is not null || result.Controllers is [{ Kind: not ControllerKind.Custom }, ..])
+            && !folder.IsRead(ControllerFile.Name))
         {
             folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
         }

@@ -50,6 +50,7 @@ internal static class Summary
         ["certificate"] = CertificateJson.Of(certification?.Team),
         ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, result, certification))]),
         ["effort"] = JsonText.Number(result.Effort),
+        ["informed"] = scenario.IsInformed,
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>

@@ -15,9 +15,20 @@ namespace Phalanx.Files.Scenarios;
 /// </summary>
 internal static class ControllerReader
 {
+    private static readonly string Custom = Keyword.Of(ControllerKind.Custom);
+
+    /// <summary>Whether the gain is to be worked out from the true plant. Until it is, the options have a gain of zero.</summary>
+    public static bool AsksForInformedGain(Section controller) => controller.Text("gain") == ScenarioFormat.Informed;
+
     public static ControllerOptions Read(
-        Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved)
+        Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved, Func<AgentSetup, IControlLaw>? law)
     {
+        Section controller = sections[ScenarioFormat.Controller];
+        if (controller.Has("law"))
+        {
+            controller.Default("kind", new TextNode(default, Custom));
+        }
+
         StatePenalty? stateCost = ReadStateCost(sections[ScenarioFormat.Cost], binder);
         bool hasDegrees = sections[ScenarioFormat.Critic].Has("degrees");
         Section learning = sections[ScenarioFormat.Learning];
@@ -27,10 +38,15 @@ internal static class ControllerReader
             learning.Restate("grow", new FlagNode(learning.Place, true));
         }
 
+        ListNode zeroGain = new(default, [.. Enumerable.Repeat(ListNode.Of(new double[binder.States.Count]), binder.Inputs.Count)]);
         T Part<T>(Table table)
-            where T : class, new() => OptionKeys.Read<T>(table, key => sections[table][key.Name]);
+            where T : class, new() => OptionKeys.Read<T>(
+                table, key => sections[table] == controller && key.Name == "gain" && AsksForInformedGain(controller)
+                    ? zeroGain
+                    : sections[table][key.Name]);
         ControllerOptions Options() => Part<ControllerOptions>(ScenarioFormat.Controller) with
         {
+            Law = controller.Text("kind") == Custom ? law : null,
             Cost = Part<CostOptions>(ScenarioFormat.Cost) with { StateCost = stateCost },
             Critic = Part<CriticOptions>(ScenarioFormat.Critic),
             Learning = Part<LearningOptions>(ScenarioFormat.Learning) with
@@ -42,6 +58,12 @@ internal static class ControllerReader
         };
 
         ControllerOptions options = Options();
+        if (controller.Has("law") && law is null)
+        {
+            // The law's own errors have been reported, so it is not also missing.
+            return options;
+        }
+
         foreach (int disturbances in disturbanceCounts.DefaultIfEmpty())
         {
             double period = sections[ScenarioFormat.Time].Number("step") ?? 1;
@@ -90,7 +112,7 @@ internal static class ControllerReader
             return false;
         }
 
-        section.Fail(parts[^1], objection.Message[objection.Key.Length..].Trim() + ".");
+        section.Fail(parts[^1], objection.Problem);
         return true;
     }
 

@@ -34,7 +34,8 @@ internal static class Layers
         Place place = change.Value.Place;
         string[] parts = change.Key.Split('.', StringSplitOptions.TrimEntries);
         Table? table = ScenarioFormat.Find(parts[0]);
-        if (parts.Contains("") || parts.Length > (table is { Repeats: true } ? 3 : 2))
+        bool isInMemory = parts is [_, var inner, _] && table == ScenarioFormat.Controller && table.Find(inner)?.Name == "memory";
+        if (parts.Contains("") || parts.Length > (table is { Repeats: true } || isInMemory ? 3 : 2))
         {
             throw new InputException(
                 place, $"{Wording.Quote(change.Key)} is not a key. Write TABLE.KEY, as in time.step; a list is set whole.");
@@ -43,6 +44,7 @@ internal static class Layers
         TableNode Single(string name, Node value) => new(place, [new Entry(name, place, value)]);
 
         Node value = parts.Length == 1 ? change.Value : Single(parts[^1], change.Value);
+        value = isInMemory ? Single(parts[1], value) : value;
         if (table is { Repeats: true } && parts.Length > 1)
         {
             List<Node> tables = root[table.Name] switch { ListNode list => [.. list.Items], TableNode one => [one], _ => [] };

@@ -63,7 +63,7 @@ internal sealed class MissionReader(Sections sections, Binder binder, InputFiles
         }
         catch (SettingException objection) when (objection.Key.Split('.') is ["leader", var key])
         {
-            _leader.Fail(key, objection.Message[objection.Key.Length..].Trim() + ".");
+            _leader.Fail(key, objection.Problem);
             throw errors.ToException();
         }
 

@@ -1,3 +1,4 @@
+using Phalanx.Analysis.Checks;
 using Phalanx.Control;
 using Phalanx.Files.Expressions;
 using Phalanx.Files.Input;
@@ -42,12 +43,15 @@ internal static class ScenarioReader
         Follower[]? followers = followerReader.Read();
         Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
         Attack[] attacks = needsPlant ? AttackReader.Read(sections.All(ScenarioFormat.Attack), binder) : [];
-        double[]? noise = OneOrEach(sections[ScenarioFormat.Noise], "measurement", binder.States);
-        double[]? processNoise = OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
-        Actuator actuator = ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
-        double[]? tolerance = OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
-        ControllerFile? saved = ControllerReader.ReadSaved(sections[ScenarioFormat.Controller], binder, source.Files, errors);
-        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved);
+        double[]? noise = HardwareReader.OneOrEach(sections[ScenarioFormat.Noise], "measurement", binder.States);
+        double[]? processNoise = HardwareReader.OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
+        Actuator actuator = HardwareReader.ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
+        Sensor sensor = HardwareReader.ReadSensor(sections[ScenarioFormat.Sensor], binder, time.Number("step"));
+        double[]? tolerance = HardwareReader.OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
+        Section controller = sections[ScenarioFormat.Controller];
+        ControllerFile? saved = ControllerReader.ReadSaved(controller, binder, source.Files, errors);
+        var lawReader = new LawReader(controller, symbols, binder);
+        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, lawReader.Read());
         options = options with { Safety = options.Safety with { Obstacles = missionReader.ReadObstacles() } };
         if (errors.Any || followers is null)
         {
@@ -68,6 +72,7 @@ internal static class ScenarioReader
             Positions = model.Positions,
             Measured = model.Measured,
             Actuator = actuator,
+            Sensor = sensor,
             Controller = options,
             Attacks = attacks,
             MeasurementNoise = noise,
@@ -89,15 +94,20 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
-        return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()))
+        bool hasInformedGain = ControllerReader.AsksForInformedGain(controller) && saved is null && ControlLaws.TakesGain(options.Kind);
+        formation = hasInformedGain && !needsLeader ? Inform(formation, source, needsPlant, controller, errors) : formation;
+        string[] privileges =
+            formation.KindOf(1) == ControllerKind.Custom
+                && lawReader.Privilege(followers.Any(one => one.NominalInputMatrix is not null)) is { } note ? [note] : [];
+        return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()), source.Files)
         {
-            Files = source.Files,
+            IsInformed = hasInformedGain || privileges.Length > 0,
             Saved = saved,
             HasDraws = symbols.HasDraws,
             Notes =
             [
                 .. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation),
-                .. MissionReader.Notes(mission, formation),
+                .. MissionReader.Notes(mission, formation), .. privileges,
             ],
         };
     }
@@ -135,7 +145,8 @@ internal static class ScenarioReader
         IEnumerable<Entry> checkedOnes =
             written.Select(entry => entry with { Value = parameters[entry.Name] ?? new FlagNode(entry.Place, false) });
         return new Symbols(
-            model.Items("states")!.Cast<TextNode>(), model.Items("inputs")!.Cast<TextNode>(), checkedOnes, count, seed, errors);
+            [.. model.Items("states")!.Cast<TextNode>()], model.Items("inputs")!.Cast<TextNode>(), checkedOnes,
+            LawReader.MemoryOf(sections[ScenarioFormat.Controller]), count, seed, errors);
     }
 
     private static Leader ReadLeader(Section leader, Binder binder, bool needsPlant)
@@ -156,27 +167,28 @@ internal static class ScenarioReader
         return new Leader(initial, (time, state, rate) => drift.Evaluate(time, state, [], rate));
     }
 
-    private static Actuator ReadActuator(Section section, Binder binder, double? period)
+    /// <summary>A process that only controls has left the plant out, so it reads the scenario whole for the gains' sake.</summary>
+    private static Formation Inform(Formation formation, ScenarioSource source, bool hasPlant, Section controller, ErrorList errors)
     {
-        var actuator = new Actuator
+        try
         {
-            Lag = OneOrEach(section, "lag", binder.Inputs),
-            Delay = OneOrEach(section, "delay", binder.Inputs),
-            RateLimit = OneOrEach(section, "rate_limit", binder.Inputs),
-            DeadZone = OneOrEach(section, "dead_zone", binder.Inputs),
-        };
-        if (actuator.Delay?.Max() > DelayAttack.MaxSteps * period)
+            IReadOnlyList<Follower> informed = (hasPlant ? InformedGain.ApplyTo(formation) : source.Load().Formation).Followers;
+            return formation with
+            {
+                Controller = formation.Controller with { Gain = null },
+                Followers = [.. formation.Followers.Zip(informed, (follower, twin) => follower with { Gain = twin.Gain })],
+            };
+        }
+        catch (SettingException objection) when (objection.Key == controller.Label("gain"))
         {
-            section.Fail("delay", $"is longer than the limit of {Wording.Count(DelayAttack.MaxSteps, "step")}. It is a time, not a count.");
+            controller.Fail("gain", objection.Problem);
+        }
+        catch (InputException e)
+        {
+            errors.Add(e);
+            controller.Fail("gain", "is worked out from the whole plant. Without that, give the gain as numbers.");
         }
 
-        return actuator;
+        throw errors.ToException();
     }
-
-    private static double[]? OneOrEach(Section section, string key, Size size) => section[key] switch
-    {
-        NumberNode all => [.. Enumerable.Repeat(all.Value, size.Count)],
-        ListNode each when Binder.HasSize(section, key, each, size) => each.ToNumbers(),
-        _ => null,
-    };
 }

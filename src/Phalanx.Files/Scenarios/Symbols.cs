@@ -5,9 +5,14 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Files.Scenarios;
 
+/// <summary>Why an expression may not use a name, to follow "which"; or null. The term of an unknown name is null.</summary>
+internal delegate string? Veto(string name, Term? term);
+
 /// <summary>The names that a scenario's expressions may use, and the terms that they stand for.</summary>
 internal sealed class Symbols
 {
+    private const string OfParameter = "parameters.";
+
     private static readonly Dictionary<string, string> BuiltIn = new()
     {
         ["t"] = "the time",
@@ -25,13 +30,20 @@ internal sealed class Symbols
     private readonly Dictionary<string, Node> _parameters = [];
     private readonly List<string> _beingDefined = [];
 
+    /// <summary>The components of χ. They give way to any name of the user's own.</summary>
+    private readonly Dictionary<string, Term> _chi = [];
+
+    /// <summary>The parameters that each key names, and that each parameter does.</summary>
+    private readonly OrderedDictionary<string, List<string>> _named = [];
+
     /// <summary>
     /// Declares the names. A parameter whose value is not a number, text or a list stands for one that is faulty.
     /// </summary>
     public Symbols(
-        IEnumerable<TextNode> states,
+        IReadOnlyList<TextNode> states,
         IEnumerable<TextNode> inputs,
         IEnumerable<Entry> parameters,
+        IEnumerable<Entry> memory,
         int count,
         long seed,
         ErrorList errors)
@@ -50,6 +62,12 @@ internal sealed class Symbols
             _parameters[parameter.Name] = parameter.Value;
         }
 
+        DeclareVariables(memory.Select(entry => new TextNode(entry.Place, entry.Name)), Dependence.Law, "a memory", 2 * states.Count);
+        foreach ((int index, TextNode state) in states.Index())
+        {
+            _chi[$"chi_{state.Value}"] = Algebra.Variable(Dependence.Law, states.Count + index);
+        }
+
         foreach (string name in _parameters.Keys)
         {
             Define(name, depth: 0);
@@ -61,13 +79,36 @@ internal sealed class Symbols
     /// <summary>Whether an expression bound so far draws random numbers.</summary>
     public bool HasDraws { get; private set; }
 
+    /// <summary>The keys bound so far that name a parameter.</summary>
+    public IEnumerable<string> Keys => _named.Keys.Where(key => !key.StartsWith(OfParameter, StringComparison.Ordinal));
+
+    /// <summary>The parameters that some of those keys rest on, directly or through other parameters.</summary>
+    public IEnumerable<string> ParametersOf(Func<string, bool> isChosen) => Beneath(Keys.Where(isChosen).SelectMany(key => _named[key]));
+
+    /// <summary>The parameters that a name is or rests on, and that change during a run.</summary>
+    public IEnumerable<string> SignalsIn(string name) =>
+        Beneath([name]).Where(each => _parameters.ContainsKey(each) && _terms.GetValueOrDefault(each) is { IsFixed: false });
+
     /// <summary>The term of a number or an expression; or null, after an error has been noted.</summary>
     /// <param name="node">The number or expression.</param>
     /// <param name="key">The key that it belongs to.</param>
     /// <param name="allowed">What it may depend on.</param>
     /// <param name="index">Tells it from the key's other entries, so that each has random numbers of its own.</param>
-    public Term? Bind(Node node, string key, Dependence allowed, int index = 0) =>
-        Bind(node, new Site(this, key, index, allowed), depth: 0);
+    /// <param name="veto">Refuses further names.</param>
+    public Term? Bind(Node node, string key, Dependence allowed, int index = 0, Veto? veto = null) =>
+        Bind(node, new Site(this, key, index, allowed, veto), depth: 0);
+
+    private List<string> Beneath(IEnumerable<string> names)
+    {
+        HashSet<string> seen = [];
+        List<string> found = [.. names.Where(seen.Add)];
+        for (int k = 0; k < found.Count; k++)
+        {
+            found.AddRange(_named.GetValueOrDefault(OfParameter + found[k], []).Where(seen.Add));
+        }
+
+        return found;
+    }
 
     private Term? Bind(Node node, Site site, int depth)
     {
@@ -93,11 +134,11 @@ internal sealed class Symbols
         }
     }
 
-    private void DeclareVariables(IEnumerable<TextNode> names, Dependence kind, string meaning)
+    private void DeclareVariables(IEnumerable<TextNode> names, Dependence kind, string meaning, int first = 0)
     {
         foreach ((int index, TextNode name) in names.Index().Where(entry => Declare(entry.Item.Value, entry.Item.Place, meaning)))
         {
-            _terms[name.Value] = Algebra.Variable(kind, index);
+            _terms[name.Value] = Algebra.Variable(kind, first + index);
         }
     }
 
@@ -124,7 +165,7 @@ internal sealed class Symbols
         _beingDefined.Add(name);
         Term? term = _parameters[name] is ListNode list
             ? OnePerFollower(name, list)
-            : Bind(_parameters[name], new Site(this, $"parameters.{name}", 0, Dependence.All), depth);
+            : Bind(_parameters[name], new Site(this, OfParameter + name, 0, Dependence.All | Dependence.Law, veto: null), depth);
         _beingDefined.RemoveAt(_beingDefined.Count - 1);
         _terms[name] = term;
         return term;
@@ -145,18 +186,28 @@ internal sealed class Symbols
     }
 
     /// <summary>The names as one expression sees them.</summary>
-    private sealed class Site(Symbols symbols, string key, int index, Dependence allowed) : INames
+    private sealed class Site(Symbols symbols, string key, int index, Dependence allowed, Veto? veto) : INames
     {
         private int _draws;
 
         /// <summary>Whether the expression rests on a parameter whose own error has been noted.</summary>
         public bool UsesFaultyName { get; private set; }
 
+        private IEnumerable<string> Known => symbols._meanings.Keys.Union(veto is null ? Enumerable.Empty<string>() : symbols._chi.Keys);
+
         public Term Resolve(string name, int offset, int depth)
         {
             if (!symbols._meanings.ContainsKey(name))
             {
-                throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}");
+                return symbols._chi.TryGetValue(name, out Term? chi) ? Allow(chi, name, offset)
+                    : veto?.Invoke(name, null) is { } why ? throw Refusal(name, why, offset)
+                    : throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}");
+            }
+
+            if (symbols._parameters.ContainsKey(name))
+            {
+                symbols._named.TryAdd(key, []);
+                symbols._named[key].Add(name);
             }
 
             if (symbols._beingDefined.IndexOf(name) is >= 0 and var start)
@@ -187,25 +238,27 @@ internal sealed class Symbols
         private Term Allow(Term term, string name, int offset)
         {
             Dependence excess = term.Dependence & ~allowed;
-            string why = excess switch
+            string? why = veto?.Invoke(name, term) ?? excess switch
             {
+                Dependence.None => null,
+                >= Dependence.Law => "only controller.law and controller.memory see",
                 >= Dependence.Input => "depends on the command. Commands act through followers.input_matrix",
                 >= Dependence.State => "depends on the state",
                 >= Dependence.Time => "changes with time",
                 _ => "differs between followers",
             };
-            return excess == Dependence.None
-                ? term
-                : throw new ExpressionException(offset, $"{key} cannot use '{name}', which {why}.");
+            return why is null ? term : throw Refusal(name, why, offset);
         }
+
+        private ExpressionException Refusal(string name, string why, int offset) => new(offset, $"{key} cannot use '{name}', which {why}.");
 
         private string Advice(string name) => name switch
         {
             _ when Function.Named.ContainsKey(name) => $"To call the function, write {name}(...).",
-            _ when Suggestion.Closest(name, symbols._meanings.Keys) is { } closest => $"Did you mean '{closest}'?",
+            _ when Suggestion.Closest(name, Known) is { } closest => $"Did you mean '{closest}'?",
             "e" => "For Euler's number write exp(1), or define it under [parameters].",
             _ => "Define it under [parameters], or use "
-                + $"{Wording.List(symbols._meanings.Keys.Except(BuiltIn.Keys).Concat(["t", "i", "N"]), "or")}.",
+                + $"{Wording.List(Known.Except(BuiltIn.Keys).Concat(["t", "i", "N"]), "or")}.",
         };
     }
 }

@@ -224,7 +224,7 @@ internal sealed class AgentSession
         if (!Interlock.MayCommand)
         {
             DefenseOptions passive = new() { Timeout = _scenario.Formation.Controller.Defense.Timeout };
-            _standIn = PilotOf(new(_setup, _scenario.Formation.Controller with { Kind = ControllerKind.None, Defense = passive }));
+            _standIn = PilotOf(new(_setup, _scenario.Formation.Controller.As(ControllerKind.None) with { Defense = passive }));
             return true;
         }
 

@@ -29,7 +29,7 @@ internal sealed class Replay : ITeam
         (_first, long last) = session.Extent!.Value;
         Formation formation = session.Scenario.Formation;
         double duration = Clock.TimeOf(Math.Max(1, last - _first), formation.Step);
-        Scenario = session.Scenario with { Formation = formation with { Duration = duration } };
+        Scenario = session.Scenario.Lasting(duration);
         _world = new(Scenario.Formation, threads: 1);
         _readouts = [.. session.Robots.Skip(1)
             .Select(robot => new RemoteReadout(formation.Inputs) { Weights = [.. Enumerable.Repeat(double.NaN, robot.WeightCount)] })];

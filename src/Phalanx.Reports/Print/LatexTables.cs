@@ -9,7 +9,7 @@ internal static class LatexTables
     public const string FileName = "table.tex";
 
     /// <summary>A table cannot break across pages, so a long one is set in parts.</summary>
-    private const int RowsPerPart = 30;
+    private const int RowsPerPart = 24;
 
     /// <summary>A column with a longer name than this wraps.</summary>
     private const int LongestName = 45;
@@ -44,13 +44,17 @@ internal static class LatexTables
                 text.Append("\n\\begin{table}[htbp]\n\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}\n");
                 text.Append("\\caption[]{").Append(index == 0 ? LatexText.Of(caption) : "Continued.").Append("}\n\\smallskip\n");
                 text.Append("\\begin{tabular}{").Append(kinds).Append("}\n\\hline\n").Append(Row(table.Headers)).Append("\\hline\n");
-                text.AppendJoin("", rows.Select(row => Row(row.Select(cell => cell.InOneLine))));
+                text.AppendJoin("", rows.Select(row => Row(row.Select(cell => cell.Text)) + Notes(row)));
                 text.Append("\\hline\n\\end{tabular}\n\\end{table}\n").Append(++written % PartsPerFlush == 0 ? "\\clearpage\n" : "");
             }
         }
 
         return text.Append(written == 0 ? "\nNo runs.\n" : "").Append("\n\\phalanxend\n").ToString();
     }
+
+    /// <summary>They get a line of their own, so that the table fits a page.</summary>
+    private static string Notes(IReadOnlyList<Cell> row) =>
+        row.Any(cell => cell.Note is not null) ? Row(row.Select(cell => cell.Note is null ? "" : $"({cell.Note})")) : "";
 
     private static string Row(IEnumerable<string> cells) => string.Join(" & ", cells.Select(LatexText.Of)) + " \\\\\n";
 }

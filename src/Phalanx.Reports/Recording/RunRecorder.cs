@@ -46,7 +46,7 @@ internal sealed class RunRecorder
         int weights = IsCrowd ? 0 : first.Followers.Max(follower => follower.Weights.Length);
         Columns = new(formation.States, formation.Inputs, formation.Followers.Max(follower => follower.Plant.Disturbances), weights)
         {
-            HasBeliefs = (formation.HasMeasurementNoise || formation.Unmeasured.Length > 0) && first.Followers[0].Controller is not null,
+            HasBeliefs = (formation.HasInexactReadings || formation.Unmeasured.Length > 0) && first.Followers[0].Controller is not null,
         };
         _kept = (long)count * Columns.Count * CrowdBuckets / 3 <= CrowdCells ? Columns.Count : Columns.Essential;
         int buckets = Math.Clamp((IsCrowd ? CrowdCells : TeamCells) / count / _kept, FewestBuckets, IsCrowd ? CrowdBuckets : most);

@@ -101,7 +101,7 @@ internal sealed class RunReport(RunSubject subject)
 
         List<Chart> learning = [.. charts.ResidualAndExcitation()];
         string[] notes = [.. RunOutcome.ControllerNotes(run).Take(MostNotes)];
-        if (run.Subject.Kind == ControllerKind.None && notes.Length == 0)
+        if (run.Subject.Kind is ControllerKind.None or ControllerKind.Custom && notes.Length == 0)
         {
             return;
         }
@@ -140,6 +140,11 @@ internal sealed class RunReport(RunSubject subject)
         if (notes.Length > 0)
         {
             section.Subheading("Notes from the controllers").List(notes);
+        }
+
+        if (run.Subject.Kind == ControllerKind.Custom)
+        {
+            return;
         }
 
         (section.Blocks.OfType<ChartGrid>().Any(grid => grid.Charts.Count > 0) ? section.Folded("Final feedback gains") : section)

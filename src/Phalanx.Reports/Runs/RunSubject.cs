@@ -17,6 +17,9 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
     /// <summary>Sentences on what in the scenario may not be meant.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>Whether the controller was given some of the truth.</summary>
+    public bool IsInformed { get; init; }
+
     /// <summary>The states that the playback draws: up to three positions, or else the first two states.</summary>
     public IReadOnlyList<int> Drawn =>
         Positions.Count > 0 ? [.. Positions.Take(3)] : [.. Enumerable.Range(0, Math.Min(2, States.Count))];
@@ -26,5 +29,5 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
     public ControllerKind Kind => Formation.KindOf(1);
 
     /// <summary>The controller in a few words.</summary>
-    public string Controller => Keyword.Of(Kind) + (IsFrozen ? " (saved, frozen)" : "");
+    public string Controller => Keyword.Of(Kind) + (IsFrozen ? " (saved, frozen)" : IsInformed ? " (informed)" : "");
 }

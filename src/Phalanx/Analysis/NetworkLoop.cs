@@ -55,6 +55,7 @@ internal sealed class NetworkLoop
     {
         int size = SampledPlant.SizeOf(formation.States, LatenciesOf(formation), formation.Step);
         return formation.Unmeasured.Length > 0 ? "An estimator supplies the unmeasured states, and the linearisation leaves it out."
+            : !formation.Sensor.IsIdeal ? "The sensor changes, holds or loses readings, and the linearisation leaves that out."
             : formation.Actuator.HasDeadZone ? "The actuator has a dead zone, which no linearisation describes."
             : formation.Actuator.IsLate && (size > DenseLimit || (long)size * size * formation.Followers.Count > MostEntries)
                 ? "The actuator's lag and delay add more states than can be judged in a team of this size."

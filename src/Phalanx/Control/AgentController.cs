@@ -18,6 +18,7 @@ public sealed class AgentController
     private readonly Transmitter _transmitter;
     private readonly AgentMessage _sent;
     private readonly Neighborhood _neighborhood;
+    private readonly NeighborView[] _neighbors;
     private readonly AttackDetector? _detector;
     private readonly OverpowerWatch? _overpower;
     private readonly Predictor? _predictor;
@@ -62,7 +63,7 @@ public sealed class AgentController
         Options = options;
         Basis basis = options.Critic.CreateBasis(setup.States, anchored: options.Kind != ControllerKind.Paper);
         Game = new(options.Cost, basis, setup.Ranges, setup.Disturbances);
-        Law = ControlLaws.Create(options, Game, setup.Period, saved is not null, isFrozen);
+        Law = ControlLaws.Create(options, Game, setup, saved is not null, isFrozen);
         saved?.Grown?.CopyTo(Law.Policy.Higher!);
         Own = new(setup.States, setup.Inputs, setup.Period, setup.Angles);
         Team = new(setup.States, setup.Coupling);
@@ -90,7 +91,7 @@ public sealed class AgentController
             SafetyStage = hasSafety ? new(setup, options.Safety, Known) : null;
             _predictor = options.Kind == ControllerKind.Irl ? new(Known.Local, Known.Perception.Actuator) : null;
             bool isValueGiven = saved?.Model is null && Dense.MaxAbs(Law.Policy.Weights) > 0 && Dense.MaxAbs(Law.Policy.Gain) == 0;
-            _helpfulDrift = options.Compensates && !options.Defense.CancelsAll ? new(Game, Known, isValueGiven) : null;
+            _helpfulDrift = options is { Compensates: true, Defense.CancelsAll: false, Law: null } ? new(Game, Known, isValueGiven) : null;
             _plan = options is { Kind: ControllerKind.Irl, Deadline: { } deadline }
                 ? new(deadline, setup.SettlingRadius, Game, Known, Law.Policy)
                 : null;
@@ -99,6 +100,7 @@ public sealed class AgentController
         }
 
         _neighborhood = new(setup, options, Team, Game, _transmitter.Message, Known);
+        _neighbors = Law is CustomLaw ? _neighborhood.Views() : [];
         long? probeSteps = LearningOptions.Steps(options.Learning.ProbeDuration, setup.Period);
         _probe = Phase == Phase.Probing
             ? new(Game, probeSteps, options.Learning.ProbeAmplitude, Known!.Plant.HasPrior, new(setup.Seed, "probe", setup.Id))
@@ -289,16 +291,16 @@ public sealed class AgentController
         Supervisor?.Advance(IsProbing, Alarm);
         Lookahead?.FetchSome();
         ReadOnlySpan<double> chi = Aim();
-        Law.Act(Team, SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State), G, Alarm, _feedback);
-        Supervisor?.Restrain(IsProbing, _feedback);
-        if (_probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback) == false)
+        chi = SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State);
+        if (Law is CustomLaw custom)
         {
-            _probe = null;
+            Obey(custom, chi);
+        }
+        else
+        {
+            Play(chi);
         }
 
-        Lookahead?.FetchSome();
-        _limiter.Apply(_center, _feedback);
-        SafetyStage?.Guard(_limiter, _center);
         _transmitter.Describe(Own, _inputGain, _holdingInput, _limiter.Effort);
         return _limiter.Command;
     }
@@ -355,11 +357,42 @@ public sealed class AgentController
         Dense.SetScaled(alongD, Team.Coupling, alongD);
         for (int l = 0; l < alongG.Length; l++)
         {
-            // Gᵀ∇V is 2R times the feedback. This also serves a law that has a gain but no critic.
-            alongG[l] *= 2 * Game.R[l];
+            // Gᵀ∇V is 2R times the feedback. This also serves a law that has no critic.
+            alongG[l] = (Law is CustomLaw ? _feedback[l] : alongG[l]) * (2 * Game.R[l]);
         }
 
         Game.Adversary.InjectionDirection(alongD, alongG, direction);
+    }
+
+    private void Play(ReadOnlySpan<double> chi)
+    {
+        Law.Act(Team, chi, G, Alarm, _feedback);
+        Supervisor?.Restrain(IsProbing, _feedback);
+        if (_probe?.Add(isInDoubt: Phase == Phase.Probing, Team.Chi, Supervisor!.Gains!, _feedback) == false)
+        {
+            _probe = null;
+        }
+
+        Lookahead?.FetchSome();
+        _limiter.Apply(_center, _feedback);
+        SafetyStage?.Guard(_limiter, _center);
+    }
+
+    private void Obey(CustomLaw law, ReadOnlySpan<double> chi)
+    {
+        LawView view = new()
+        {
+            Time = Time,
+            State = _estimate,
+            Chi = chi,
+            InputMatrix = Own.InputMatrix,
+            Neighbors = _neighbors,
+            LastCommand = law.LastCommand,
+        };
+        law.Act(view, _feedback);
+        _limiter.Cut(_center, _feedback);
+        SafetyStage?.Guard(_limiter, _center);
+        law.Follow(_limiter.Command, _center);
     }
 
     /// <summary>Sets the input about which the feedback acts, and returns the error that it acts on.</summary>

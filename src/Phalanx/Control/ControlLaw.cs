@@ -13,6 +13,9 @@ internal class ControlLaw(LocalGame game)
     /// <summary>Why the law cannot go on, if it cannot.</summary>
     public string? Fault { get; protected set; }
 
+    /// <summary>The exception behind the fault, if a user's law threw one.</summary>
+    public Exception? Thrown { get; protected set; }
+
     protected LocalGame Game { get; } = game;
 
     /// <summary>Writes this step's feedback for a χ, which is the team error or a prediction of it, given G = κg.</summary>

@@ -8,19 +8,24 @@ internal static class ControlLaws
 {
     public static bool HasCritic(ControllerKind kind) => kind is ControllerKind.Irl or ControllerKind.Paper or ControllerKind.Riccati;
 
+    public static bool TakesGain(ControllerKind kind) => kind is ControllerKind.Irl or ControllerKind.Linear or ControllerKind.FixedTime;
+
     /// <summary>The law, playing the policy that it starts from.</summary>
-    public static ControlLaw Create(ControllerOptions options, LocalGame game, double period, bool isSaved, bool isFrozen)
+    public static ControlLaw Create(ControllerOptions options, LocalGame game, AgentSetup setup, bool isSaved, bool isFrozen)
     {
         ControllerKind kind = options.Kind;
         SettingException.Require(
             kind != ControllerKind.Linear || options.Gain is not null, "controller.gain", "is needed by the linear controller");
-        ControlLaw law = kind == ControllerKind.FixedTime ? new FixedTimeLaw(game, options.Cost)
-            : kind == ControllerKind.Paper && !isFrozen ? new PaperLaw(game, options.Learning, period)
+        SettingException.Require(
+            kind != ControllerKind.Custom || options.Law is not null, "controller.law", "is needed by the custom controller");
+        ControlLaw law = options.Law is { } factory ? new CustomLaw(game, setup, factory)
+            : kind == ControllerKind.FixedTime ? new FixedTimeLaw(game, options.Cost)
+            : kind == ControllerKind.Paper && !isFrozen ? new PaperLaw(game, options.Learning, setup.Period)
             : new ControlLaw(game);
         if (options.Gain is { } gain)
         {
             SettingException.RequireMatrix(gain, game.Inputs, game.States, "controller.gain");
-            if (isSaved || kind is ControllerKind.Irl or ControllerKind.Linear or ControllerKind.FixedTime)
+            if (isSaved || TakesGain(kind))
             {
                 Dense.Flatten(gain).CopyTo(law.Policy.Gain, 0);
             }

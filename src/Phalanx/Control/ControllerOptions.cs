@@ -26,6 +26,9 @@ public enum ControllerKind
 
     /// <summary>A classical two-power fixed-time protocol, for second-order plants.</summary>
     FixedTime,
+
+    /// <summary>The user's own <see cref="ControllerOptions.Law"/>.</summary>
+    Custom,
 }
 
 /// <summary>How a follower is controlled. The defaults need no tuning.</summary>
@@ -33,8 +36,11 @@ public sealed record ControllerOptions
 {
     private readonly ByValue<double[][]?> _gain;
 
-    /// <summary>The control law.</summary>
-    public ControllerKind Kind { get; init; } = ControllerKind.Irl;
+    /// <summary>The control law. It is <c>Custom</c> whenever there is a <see cref="Law"/>.</summary>
+    public ControllerKind Kind { get => Law is null ? field : ControllerKind.Custom; init; } = ControllerKind.Irl;
+
+    /// <summary>Makes a law of your own for a follower; null for one of ours. It is called once for each follower of each run.</summary>
+    public Func<AgentSetup, IControlLaw>? Law { get; init; }
 
     /// <summary>The gain K, one row per input: the law of <c>Linear</c>, the start of <c>Irl</c>, the gains of <c>FixedTime</c>.</summary>
     public double[][]? Gain { get => _gain.Value; init => _gain = new(value); }
@@ -73,4 +79,7 @@ public sealed record ControllerOptions
     internal bool Compensates => Defense.Compensate ?? Kind == ControllerKind.Irl;
 
     internal bool Detects => Defense.Detect ?? Kind == ControllerKind.Irl;
+
+    /// <summary>The same options for another kind of law.</summary>
+    internal ControllerOptions As(ControllerKind kind) => this with { Kind = kind, Law = kind == ControllerKind.Custom ? Law : null };
 }

@@ -25,7 +25,8 @@ public sealed record ControllerReport
     public double? FinalCost { get; init; }
 
     /// <summary>
-    /// -∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g.
+    /// -∂u/∂χ of the policy at χ = 0, one row per input. A simulation takes g at the slot; a lone controller, the last g. It is
+    /// NaN for a custom law.
     /// </summary>
     public required double[][] Gain { get; init; }
 

@@ -25,6 +25,17 @@ internal sealed class Limiter(InputRange[] ranges)
         }
     }
 
+    /// <summary>u = c - feedback, cut to the range.</summary>
+    public void Cut(ReadOnlySpan<double> center, ReadOnlySpan<double> feedback)
+    {
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            Command[l] = ranges[l].Inside(center[l] - feedback[l]);
+        }
+
+        Reprice(center);
+    }
+
     /// <summary>Works the effort out again, for a command that a later stage has changed.</summary>
     public void Reprice(ReadOnlySpan<double> center)
     {

@@ -80,6 +80,9 @@ internal sealed class Neighborhood
     /// <summary>The neighbours that are suspect at present.</summary>
     public IEnumerable<int> LeftOut => _heard.Where(one => one.IsSuspect).Select(one => one.Link.From);
 
+    /// <summary>Each link as a user's law is shown it.</summary>
+    public NeighborView[] Views() => [.. _heard.Select(one => new NeighborView(one, _own, _layout))];
+
     public void Receive(ReadOnlySpan<AgentMessage?> heard, long step)
     {
         if (step < _lastStep)

@@ -82,9 +82,8 @@ public sealed record SavedController
             + "It was rescaled to keep its loop gain.";
 
     /// <summary>The options under which this policy means what it meant when it was saved.</summary>
-    internal ControllerOptions Restore(ControllerOptions options) => options with
+    internal ControllerOptions Restore(ControllerOptions options) => options.As(Kind) with
     {
-        Kind = Kind,
         Gain = Gain,
         Critic = Critic with { InitialWeights = ControlLaws.HasCritic(Kind) ? Weights : null },
         Cost = (ReferenceEquals(options.Cost, ControllerOptions.UnsetCost) ? Cost ?? options.Cost : options.Cost) with

@@ -87,7 +87,12 @@ internal static class ControllerFileReader
         };
 
         // The adversary's weight has a row for each disturbance too, and only the scenario knows how many there are.
-        SavedController judged = saved with { Cost = saved.Cost is null ? null : saved.Cost with { T = 1 } };
+        // It alone has a custom law, too.
+        SavedController judged = saved with
+        {
+            Cost = saved.Cost is null ? null : saved.Cost with { T = 1 },
+            Kind = saved.Kind == ControllerKind.Custom ? ControllerKind.None : saved.Kind,
+        };
         if (OptionTrial.Objection(OptionTrial.Setup(states.Length, inputs), new(), judged) is not { } objection)
         {
             // In a scenario one number stands for all the weights; here it can only mean that some were lost.

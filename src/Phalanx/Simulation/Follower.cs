@@ -35,6 +35,9 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
     /// <summary>Multiplies its initial formation error x - x₀ - h.</summary>
     public double InitialScale { get; init; } = 1;
 
+    /// <summary>A gain of its own, which takes the place of <see cref="ControllerOptions.Gain"/>.</summary>
+    public double[][]? Gain { get; init; }
+
     /// <summary>A saved controller to run, frozen, instead of a fresh one.</summary>
     public SavedController? Saved { get; init; }
 

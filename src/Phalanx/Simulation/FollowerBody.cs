@@ -13,6 +13,7 @@ internal sealed class FollowerBody : IVectorField
     private readonly ScheduledAttack[] _onSensors, _onActuators, _worstCases;
     private readonly double[]? _noise;
     private readonly SeededRandom _random;
+    private readonly SensorChain? _sensors;
     private readonly RungeKutta4 _integrator;
     private readonly double[] _measured;
     private readonly int[] _unmeasured;
@@ -44,6 +45,7 @@ internal sealed class FollowerBody : IVectorField
         _worstCases = Hitting<WorstCaseAttack>();
         _noise = formation.HasMeasurementNoise ? formation.MeasurementNoise : null;
         _random = new(formation.Seed, "noise", id);
+        _sensors = formation.Sensor.IsIdeal ? null : new(formation, id);
         _integrator = new(n);
         _measured = new double[n];
         _unmeasured = formation.Unmeasured;
@@ -92,11 +94,13 @@ internal sealed class FollowerBody : IVectorField
     public ReadOnlySpan<double> Sense()
     {
         Dense.Copy(_measured, State);
+        _sensors?.Delay(_step, _measured);
         for (int j = 0; _noise is not null && j < _measured.Length; j++)
         {
             _measured[j] += _noise[j] * _random.Normal();
         }
 
+        _sensors?.Spoil(_step, _measured);
         foreach (ScheduledAttack attack in _onSensors)
         {
             if (attack.IsOn(_step) && attack.Attack is SensorAttack sensor)

@@ -37,6 +37,9 @@ public sealed record Formation
     /// <summary>What stands between each follower's commands and its plant. By default, nothing.</summary>
     public Actuator Actuator { get; init; } = new();
 
+    /// <summary>What stands between each follower's state and its readings. By default, nothing but the noise.</summary>
+    public Sensor Sensor { get; init; } = new();
+
     /// <summary>How the followers are controlled.</summary>
     public ControllerOptions Controller { get; init; } = new();
 
@@ -76,6 +79,8 @@ public sealed record Formation
 
     internal bool HasMeasurementNoise => Dense.MaxAbs(MeasurementNoise) > 0;
 
+    internal bool HasInexactReadings => HasMeasurementNoise || !Sensor.IsIdeal;
+
     internal bool HasProcessNoise => Dense.MaxAbs(ProcessNoise) > 0;
 
     /// <summary>Whether every input has a limit that is the same on both sides of 0.</summary>
@@ -112,7 +117,7 @@ public sealed record Formation
     internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? Controller.Kind;
 
     /// <summary>The options that a follower's controller is made with.</summary>
-    internal ControllerOptions OptionsOf(int id) => Controller with { Kind = KindOf(id) };
+    internal ControllerOptions OptionsOf(int id) => Controller.As(KindOf(id)) with { Gain = Followers[id - 1].Gain ?? Controller.Gain };
 
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
     internal bool Compensates(int id) => OptionsOf(id).Compensates;
@@ -123,7 +128,7 @@ public sealed record Formation
     internal AgentController CreateController(int id, Depot? depot = null)
     {
         AgentSetup setup = SetupOf(id) with { Depot = depot };
-        return Followers[id - 1].Saved is { } saved ? AgentController.Frozen(setup, saved, Controller) : new(setup, Controller);
+        return Followers[id - 1].Saved is { } saved ? AgentController.Frozen(setup, saved, Controller) : new(setup, OptionsOf(id));
     }
 
     /// <summary>Checks everything but the options of the control law, which are checked when a controller is created.</summary>
@@ -155,6 +160,7 @@ public sealed record Formation
             "must list states by their place, from 0, each once");
         Controller.Safety.Validate(Positions.Count);
         Actuator.Validate(Inputs, Step);
+        Sensor.Validate(States, Step);
         SettingException.Require(
             Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
             "model.measured",

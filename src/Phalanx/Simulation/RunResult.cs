@@ -24,7 +24,11 @@ public enum RunStatus
 /// <param name="Agent">The agent's number; 0 is the leader.</param>
 /// <param name="Time">When.</param>
 /// <param name="Message">A sentence that names the agent, the time and the likely cause.</param>
-public sealed record RunFailure(int Agent, double Time, string Message);
+public sealed record RunFailure(int Agent, double Time, string Message)
+{
+    /// <summary>What a custom law threw, if that was the cause.</summary>
+    public Exception? Exception { get; init; }
+}
 
 /// <summary>What was observed in a run.</summary>
 public sealed record RunResult

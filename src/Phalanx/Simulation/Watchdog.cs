@@ -58,7 +58,7 @@ internal sealed class Watchdog(World world, ITeam team)
         {
             if (team.FaultAt(index) is { } fault)
             {
-                return Failure(index + 1, fault);
+                return Failure(index + 1, fault) with { Exception = team.ControllerAt(index)?.Law.Thrown };
             }
         }
 
@@ -133,6 +133,8 @@ internal sealed class Watchdog(World world, ITeam team)
             : _growth[index] > 1.5
                 ? "It grew by more than half in one step. If the plant is stable, shorten time.step or raise time.substeps."
             : world.Formation.KindOf(follower.Id) == ControllerKind.None ? "It has no controller."
+            : world.Formation.KindOf(follower.Id) == ControllerKind.Custom
+                ? "Its command was mostly inside the limit. Check the law's signs: a positive χ calls for a push the other way."
             : controller?.Report().Notes is [string note, ..] ? note
             : "Its command was mostly inside the limit. 'phalanx check' tests the step, the gains and the graph.";
         return $"{(isFinite ? "its error grew without bound" : "its state is not finite")}. {likely.TrimEnd('.')}";

@@ -11,7 +11,7 @@ public sealed class ExportTests : IDisposable
 {
     private readonly TemporaryFolder _folder = new();
 
-    public static TheoryData<string> Names => [.. Examples.Names];
+    public static TheoryData<string> Names => [.. ExportTrial.ExampleNames];
 
     public void Dispose() => _folder.Dispose();
 

@@ -30,6 +30,9 @@ internal sealed class ExportTrial
         }
     }
 
+    /// <summary>The examples that can be exported, which those with a typed law cannot.</summary>
+    public static IEnumerable<string> ExampleNames => Examples.Names.Where(name => !Examples.Text(name).Contains("kind = \"custom\""));
+
     public RunResult Learned { get; }
 
     /// <summary>The team with what it learned, and with every stage.</summary>

@@ -168,7 +168,7 @@ public class ExpressionTests
     private static Term[] Bind(string[] texts)
     {
         var errors = new ErrorList();
-        var symbols = new Symbols([new(Start, "x"), new(Start, "y")], [], [], count: 4, seed: 0, errors);
+        var symbols = new Symbols([new(Start, "x"), new(Start, "y")], [], [], [], count: 4, seed: 0, errors);
         Term[] terms = [.. texts.Select(text => symbols.Bind(new TextNode(Start, text, $"'{text}'"), "key", Dependence.All))];
         errors.ThrowIfAny();
         return terms;

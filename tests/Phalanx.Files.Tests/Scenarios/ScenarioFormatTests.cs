@@ -62,7 +62,7 @@ public class ScenarioFormatTests
     {
         IEnumerable<string> properties =
             options.GetProperties().Select(option => option.Name).Where(name => ScenarioFormat.Find(name) is null);
-        IEnumerable<string> keys = ScenarioFormat.Find(table).Keys.Select(key => key.Name.Replace("_", "")).Except(["saved"]);
+        IEnumerable<string> keys = ScenarioFormat.Find(table).Keys.Select(key => key.Name.Replace("_", "")).Except(["saved", "memory"]);
         Assert.Equal(
             properties.Select(name => name.ToUpperInvariant()).Order(), keys.Select(name => name.ToUpperInvariant()).Order());
     }

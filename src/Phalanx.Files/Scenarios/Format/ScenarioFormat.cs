@@ -12,6 +12,7 @@ namespace Phalanx.Files.Scenarios.Format;
 internal static class ScenarioFormat
 {
     public const int Version = 1;
+    public const string Informed = "informed";
 
     private static readonly Shape FollowerId = Whole(1, ScenarioLimits.Followers);
     private static readonly Shape PerFollower =
@@ -121,6 +122,16 @@ internal static class ScenarioFormat
         new("dead_zone", OneOrEach(NotNegative), "The size of a command that does nothing: one for all inputs, or one for each.", Is(0)),
     ]);
 
+    public static Table Sensor { get; } = new("sensor", "What stands between a state and its reading. Controllers never see it.",
+    [
+        new("resolution", OneOrEach(NotNegative), "The step to which readings are rounded: one for all states, or one for each.", Is(0)),
+        new("period", OneOrEach(NotNegative), "The time for which a reading is held: one for all states, or one for each.", Is(0)),
+        new("delay", OneOrEach(NotNegative), "The time by which a reading is late: one for all states, or one for each.", Is(0)),
+        new("missing", OneOrEach(Fraction), "The chance that a reading is NaN: one for all states, or one for each.", Is(0)),
+        new("outliers", OneOrEach(Fraction), "The chance that a reading is wild: one for all states, or one for each.", Is(0)),
+        new("outlier_size", OneOrEach(NotNegative), "How far off a wild reading is: one for all states, or one for each.", Is(0)),
+    ]);
+
     public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
     [
         new(
@@ -172,7 +183,26 @@ internal static class ScenarioFormat
 
     public static Table Cost => OptionTables.Cost;
 
-    public static Table Controller => OptionTables.Controller;
+    /// <summary>The options, and what only a scenario can give: expressions, and a gain that is worked out from the plant.</summary>
+    public static Table Controller { get; } = OptionTables.Controller with
+    {
+        Keys =
+        [
+            .. OptionTables.Controller.Keys.Select(key => key.Name != "gain" ? key : key with
+            {
+                Shape = Either($"{key.Shape.Expected}, or \"{Informed}\"", key.Shape, Choice(Informed)),
+                Meaning = $"{key.Meaning} \"{Informed}\" is the Riccati gain of the true linearisation.",
+            }),
+            new(
+                "law",
+                Either("a list with one expression per input", Expression, ExpressionList),
+                "custom: the command, one expression per input, in the measured states, chi_<state>, t, i, parameters and memory."),
+            new(
+                "memory",
+                Named("a table of name = [initial value, rate]", List("[initial value, rate]", Expression)),
+                "custom: the law's own states, each as name = [initial value, rate]."),
+        ],
+    };
 
     public static Table Critic => OptionTables.Critic;
 
@@ -192,7 +222,7 @@ internal static class ScenarioFormat
     /// <summary>The tables below the top level, in the order in which they are written.</summary>
     public static IReadOnlyList<Table> Tables { get; } =
     [
-        Time, Model, Parameters, Leader, Followers, Follower, Maneuver, Safety, Obstacle, Actuator, Graph, Attack, Noise,
+        Time, Model, Parameters, Leader, Followers, Follower, Maneuver, Safety, Obstacle, Actuator, Sensor, Graph, Attack, Noise,
         Cost, Controller, Critic, Learning, Defense, Metrics,
     ];
 

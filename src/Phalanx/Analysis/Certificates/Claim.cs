@@ -9,6 +9,7 @@ internal sealed record Claim(string Key, string Title)
     public static string? Indirection(Formation formation) =>
         !formation.Actuator.IsIdeal ? "The claim takes each command to reach the plant as it is, and this run's actuator changes it."
         : formation.Unmeasured.Length > 0 ? "The claim takes the policy to see the true state, and this run estimates part of it."
+        : !formation.Sensor.IsIdeal ? "The claim takes the policy to see the true state, and this run's sensor changes it."
         : null;
 
     public Certificate Proven(string reason, params Quantity[] values) => Grant(Standing.Proven, reason, values);

@@ -82,6 +82,7 @@ internal static class NetworkCertificate
             : result.Status == RunStatus.Diverged ? "The run diverged, so no linearisation describes it."
             : world.Followers.Any(body => formation.KindOf(body.Id) == ControllerKind.FixedTime)
                 ? "The fixed-time protocol has no finite gain at χ = 0, so it has no linearisation."
+            : world.Followers.Any(body => formation.KindOf(body.Id) == ControllerKind.Custom) ? "A custom law is not linearised."
             : staged.Any(attack => attack is DelayAttack or DropoutAttack)
                 ? "The linearisation needs every message on time, but this run delays or loses some."
             : staged.Any(attack => attack is not ActuatorAttack && IsLasting(attack))

@@ -6,7 +6,8 @@ using Phalanx.Simulation;
 namespace Phalanx.Analysis.Checks;
 
 /// <summary>
-/// Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower and no controller.
+/// Tests a formation against the method's assumptions. It reads the true dynamics, but runs no follower, and asks only a
+/// custom law for a command.
 /// </summary>
 public static class DesignCheck
 {
@@ -26,6 +27,11 @@ public static class DesignCheck
             if (world.Graph.Count > 1)
             {
                 yield return LiarCheck.Run(world);
+            }
+
+            if (formation.KindOf(1) == ControllerKind.Custom)
+            {
+                yield return LawCheck.Run(formation);
             }
 
             yield return Powers(formation.Controller);
@@ -53,7 +59,8 @@ public static class DesignCheck
         (CostOptions cost, LearningOptions learning) = (controller.Cost, controller.Learning);
         if (controller.Kind is not (ControllerKind.Irl or ControllerKind.Paper) || learning.Gain == 0)
         {
-            return Finding.Skipped(Key, "This controller does not learn.");
+            return Finding.Skipped(
+                Key, controller.Law is null ? "This controller does not learn." : "They are those of our own update law.");
         }
 
         if (cost.StateCost is not null || cost is { Kappa1: 0, Kappa2: 0 })

@@ -30,6 +30,14 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
     private string Gentler => IsSaved ? "learn again with a higher cost.R" : IsLinear ? "lower controller.gain" : "raise cost.R";
 
+    private string? WhyNoGain => Kind switch
+    {
+        ControllerKind.None => "There is no controller.",
+        ControllerKind.FixedTime => "Its law has no finite gain at χ = 0.",
+        ControllerKind.Custom => "A custom law is not linearised.",
+        _ => null,
+    };
+
     public IEnumerable<Finding> Findings()
     {
         const string Key = "stabilisable";
@@ -70,7 +78,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
     {
         if (_formation.Followers[id - 1].Saved is null)
         {
-            return IsLinear ? Dense.Flatten(_formation.Controller.Gain!) : null;
+            return IsLinear ? Dense.Flatten(_formation.OptionsOf(id).Gain!) : null;
         }
 
         // A saved policy's gain depends on g, which a controller knows from its last measurement.
@@ -132,14 +140,15 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             return stiff with { Strain = fastest };
         }
 
-        if (Kind is ControllerKind.None or ControllerKind.FixedTime)
+        if (WhyNoGain is not null)
         {
-            return Finding.Passed(Key, $"The step suits the plant, and the controller has no gain at χ = 0 to judge.");
+            return Finding.Passed(Key, $"The step suits the plant, and the controller has no known gain at χ = 0 to judge.");
         }
 
         if (_formation.Actuator.IsLate || NetworkLoop.Obstacle(_formation) is not null)
         {
-            return Finding.Passed(Key, $"The step suits the plant. With this actuator or estimator, the gains are left to 'network'.");
+            return Finding.Passed(
+                Key, $"The step suits the plant. With this actuator, sensor or estimator, the gains are left to 'network'.");
         }
 
         int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];
@@ -192,12 +201,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
     private Finding Network(double[][] gains)
     {
         const string Key = "network";
-        if (Kind is ControllerKind.None or ControllerKind.FixedTime)
-        {
-            return Finding.Skipped(Key, Kind == ControllerKind.None ? "There is no controller." : "Its law has no finite gain at χ = 0.");
-        }
-
-        if (NetworkLoop.Obstacle(_formation) is { } obstacle)
+        if ((WhyNoGain ?? NetworkLoop.Obstacle(_formation)) is { } obstacle)
         {
             return Finding.Skipped(Key, obstacle);
         }

@@ -19,11 +19,11 @@ internal static class PathChecks
         // The holding check reports a leader that stops being finite.
         LeaderSample[] finite = [path.Samples[0], .. path.Samples.Skip(1).TakeWhile(sample => Dense.IsFinite(sample.Rate))];
         int count = Math.Clamp(Budget / world.Followers.Length, 1, Math.Min(MostInstants, finite.Length));
-        Instant[] instants = [.. Enumerable.Range(0, count)
-            .Select(k => Instant.Of(world, finite[k * (finite.Length - 1) / Math.Max(count - 1, 1)], extent))];
+        SlotLinearizations[] instants = [.. Enumerable.Range(0, count)
+            .Select(k => SlotLinearizations.At(world, finite[k * (finite.Length - 1) / Math.Max(count - 1, 1)], extent))];
         bool isSteady = instants.Skip(1).All(instants[0].IsLike);
         List<(double Time, Finding Finding)> findings = [];
-        foreach (Instant instant in isSteady ? instants[..1] : instants)
+        foreach (SlotLinearizations instant in isSteady ? instants[..1] : instants)
         {
             cancellation.ThrowIfCancellationRequested();
             LoopChecks checks = new(world, instant.Dynamics, new(world, instant.Plants, extent), extent, isSteady && count > 1);
@@ -47,20 +47,5 @@ internal static class PathChecks
             _ => "",
         };
         return worst with { Message = worst.Message + when };
-    }
-
-    /// <summary>Every follower at one time, linearised at its slot and holding input.</summary>
-    private sealed record Instant(SlotDynamics[] Dynamics, double[][] Holding, Linearization[] Plants)
-    {
-        public static Instant Of(World world, LeaderSample leader, double[] extent)
-        {
-            SlotDynamics[] dynamics = [.. world.Followers.Select(body => new SlotDynamics(world, body.Id, leader, attacks: []))];
-            double[][] holding = [.. dynamics.Select(follower => follower.HoldingInput())];
-            double[] inSlot = new double[extent.Length];
-            return new(dynamics, holding, [.. dynamics.Zip(holding, (one, input) => Linearization.At(one, inSlot, input, extent))]);
-        }
-
-        public bool IsLike(Instant other) => Plants.Index().All(plant =>
-            plant.Item.IsLike(other.Plants[plant.Index]) && Linearization.AreAlike(Holding[plant.Index], other.Holding[plant.Index]));
     }
 }

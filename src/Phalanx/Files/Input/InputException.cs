@@ -1,12 +1,15 @@
 namespace Phalanx.Files.Input;
 
-/// <summary>Bad input or usage. The command line prints the message, one error a line, and exits with 2.</summary>
-internal sealed class InputException(IReadOnlyList<InputError> errors) : Exception(string.Join(Environment.NewLine, errors))
+/// <summary>Bad input or usage. The message has one error a line, each with its place.</summary>
+public sealed class InputException : Exception
 {
-    public InputException(Place place, string message)
+    internal InputException(IReadOnlyList<InputError> errors)
+        : base(string.Join(Environment.NewLine, errors)) => Errors = errors;
+
+    internal InputException(Place place, string message)
         : this([new InputError(place, message)])
     {
     }
 
-    public IReadOnlyList<InputError> Errors => errors;
+    internal IReadOnlyList<InputError> Errors { get; }
 }

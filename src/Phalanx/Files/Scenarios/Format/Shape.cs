@@ -40,6 +40,9 @@ internal abstract class Shape(string expected)
 
     public static Shape List(string expected, Shape item) => new ListOf(expected, item);
 
+    /// <summary>A table whose keys the user names.</summary>
+    public static Shape Named(string expected, Shape value) => new TableOf(expected, value);
+
     public static Shape Either(string expected, params Shape[] options) => new AnyOf(expected, options);
 
     /// <summary>One value for all, or a list with one for each.</summary>
@@ -144,6 +147,20 @@ internal abstract class Shape(string expected)
 
             Node?[] items = [.. ((ListNode)node).Items.Select(entry => item.Conform(entry, RejectItem))];
             return items.All(entry => entry is not null) ? new ListNode(node.Place, items!) : null;
+        }
+    }
+
+    private sealed class TableOf(string expected, Shape value) : Shape(expected)
+    {
+        public override JsonObject Schema() => new() { ["type"] = "object", ["additionalProperties"] = value.Schema() };
+
+        protected override bool IsKindOf(Node node) => node is TableNode;
+
+        protected override Node? Check(Node node, Action<Node, string> reject)
+        {
+            Node? Conformed(Entry entry) =>
+                value.Conform(entry.Value, (wrong, why) => reject(wrong, $"has {Wording.Quote(entry.Name)}, which {why}"));
+            return ((TableNode)node).Entries.Select(Conformed).ToArray().Contains(null) ? null : node;
         }
     }
 
