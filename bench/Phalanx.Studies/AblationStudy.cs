@@ -1,3 +1,5 @@
+using Phalanx.App.Benchmarks.Problems;
+using Phalanx.Cli.Tests;
 using Phalanx.Control;
 using Phalanx.Learning;
 using Phalanx.Simulation;
@@ -10,7 +12,7 @@ internal static class AblationStudy
 {
     public static void Print()
     {
-        (int Seed, RandomProblem Problem, RunResult Informed)[] problems = [.. RandomProblem.Solvable(RandomStudy.FirstSeed).Take(200)];
+        (int Draw, RunResult Informed)[] problems = [.. RandomProblems.Solvable(Suites.FirstDraw).Take(200)];
         (string, Func<Formation, Formation>)[] variants =
         [
             ("Nothing", formation => formation),
@@ -26,7 +28,7 @@ internal static class AblationStudy
         foreach ((string name, Func<Formation, Formation> change) in variants)
         {
             double[] ratios = [.. problems.AsParallel()
-                .Select(found => (Result: Simulator.Run(change(found.Problem.Formation)), found.Informed))
+                .Select(found => (Result: Simulator.Run(change(RandomProblems.At(found.Draw))), found.Informed))
                 .Where(run => run.Result.Status == RunStatus.Settled)
                 .Select(run => run.Result.Cost / run.Informed.Cost)];
             double Median(Formation formation, Func<Formation, RunResult, double> measure) => Table.Quantile(

@@ -4,10 +4,10 @@ using Phalanx.Tests.Plants;
 
 namespace Phalanx.Studies;
 
-/// <summary>The relay on long lines, the screen against liars, and how often it blames the honest.</summary>
+/// <summary>The relay on long lines, and the screen against liars.</summary>
 internal static class LinkStudy
 {
-    private const int LineSeeds = 3, HonestSeeds = 10;
+    private const int LineSeeds = 3;
     private const double InPlaceFrom = 6;
 
     public static void PrintLines()
@@ -45,18 +45,6 @@ internal static class LinkStudy
                 $"{later.Count(run => run.Named.Contains(0))}",
                 Table.Short(atOnce.Max(run => run.Farthest)),
                 $"{later.Concat(atOnce).Sum(run => run.Named.Count(apart => apart != 0))}");
-        }
-    }
-
-    public static void PrintHonest()
-    {
-        Machine[] machines = Machine.In(Path.Combine(AppContext.BaseDirectory, "machines"));
-        Table.Head("Machines", "Runs in which a neighbour is named");
-        foreach (string condition in new[] { "clean", "noisy", "late", "lossy", "strong" })
-        {
-            string[] blaming = [.. machines.SelectMany(machine => Enumerable.Range(0, HonestSeeds)
-                .Where(seed => machine.RunAlone(condition, seed).Agents.Any(agent => agent.Suspects.Count > 0)).Select(_ => machine.Name))];
-            Table.Row(condition, $"{blaming.Length} of {HonestSeeds * machines.Length} {string.Join(", ", blaming.Distinct())}");
         }
     }
 }

@@ -1,25 +1,19 @@
 using Phalanx.Studies;
 
-// Prints the tables of the manual. Nothing here is timed, so the load on the machine does not matter.
+// Prints the tables of the manual that 'phalanx benchmark' does not give. Nothing here is timed, so the load on the machine does not
+// matter.
 Dictionary<string, Action> studies = new()
 {
     ["paper"] = PaperStudy.Print,
-    ["machines"] = MachineStudy.Print,
-    ["nominal"] = MachineStudy.PrintWithNominalDrift,
-    ["unseen"] = () => MachineStudy.Print(Path.Combine("machines", "unseen"), "clean", "noisy", "weak", "strong", "late"),
+    ["nominal"] = NominalStudy.Print,
     ["hardware"] = HardwareStudy.Print,
     ["alarms"] = AlarmStudy.Print,
-    ["known"] = KnownAnswerStudy.Print,
-    ["random"] = RandomStudy.Print,
-    ["nonlinear"] = NonlinearStudy.Print,
-    ["deadline"] = DeadlineStudy.Print,
+    ["least"] = LeastCostStudy.Print,
     ["ablation"] = AblationStudy.Print,
-    ["threats"] = ThreatStudy.Print,
-    ["safety"] = SafetyStudy.Print,
-    ["crowd"] = SafetyStudy.PrintCrowd,
+    ["estimates"] = EstimateStudy.Print,
+    ["crowd"] = CrowdStudy.Print,
     ["lines"] = LinkStudy.PrintLines,
     ["liars"] = LinkStudy.PrintLiars,
-    ["honest"] = LinkStudy.PrintHonest,
     ["logs"] = LogStudy.Print,
     ["export"] = ExportStudy.Print,
 };

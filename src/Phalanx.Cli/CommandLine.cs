@@ -56,6 +56,7 @@ internal static class CommandLine
             CheckCommand.Create(terminal),
             ReproduceCommand.Create(terminal),
             SweepCommand.Create(terminal),
+            BenchmarkCommand.Create(terminal),
             MergeCommand.Create(terminal),
             SchemaCommand.Create(terminal),
             LearnCommand.Create(terminal),

@@ -102,7 +102,7 @@ public class SafetyTests
     }
 
     private static Formation Load(string name, params string[] changes) =>
-        ScenarioSource.FromFile(Path.Join(AppContext.BaseDirectory, "bench", "safety", $"{name}.toml")).With(changes).Load().Formation;
+        ScenarioSource.FromFile(Path.Join(AppContext.BaseDirectory, "benchmark", "safety", $"{name}.toml")).With(changes).Load().Formation;
 
     private static void AssertSafe(Formation formation)
     {

@@ -1,18 +1,28 @@
+using Phalanx.App.Benchmarks;
 using Phalanx.App.Sweeps;
+using Phalanx.Files.Input;
 using Phalanx.Files.Sweeps;
 
 namespace Phalanx.App.Jobs;
 
-/// <summary>Joins the shards of a sweep into the result of the whole.</summary>
+/// <summary>Joins the shards of a sweep or a benchmark into the result of the whole.</summary>
 internal static class MergeJob
 {
-    public static Answer Do(IEnumerable<string> paths, bool keepsOldRows, Destination destination)
+    /// <summary>A benchmark may be held <paramref name="against"/> the one in another folder.</summary>
+    public static Answer Do(IEnumerable<string> paths, bool keepsOldRows, string? against, Destination destination)
     {
         ShardSet shards = ShardSet.Read(paths, keepsOldRows);
-        using SweepFolder folder = SweepFolder.Open(destination.Folder, shards.Plan, [], keepsOldRows, SweepResults.Names(destination));
+        bool isBenchmark = shards.Plan.IsBenchmark;
+        Baseline? baseline = against is null ? null
+            : isBenchmark ? Baseline.Read(against)
+            : throw new InputException(new Place("--against"), "this compares benchmarks, and these shards are a sweep's.");
+        baseline?.RequirePairsWith(shards.Plan);
+        using SweepFolder folder = SweepFolder.Open(
+            destination.Folder, shards.Plan, baseline?.Files ?? [], keepsOldRows,
+            isBenchmark ? BenchmarkResults.Names(destination, baseline) : SweepResults.Names(destination));
         folder.Adopt(shards.Rows.Select(entry => entry.Row));
         CopyTrajectories(shards, folder);
-        return SweepResults.Finish(folder, destination);
+        return isBenchmark ? BenchmarkResults.Finish(folder, destination, baseline) : SweepResults.Finish(folder, destination);
     }
 
     private static void CopyTrajectories(ShardSet shards, SweepFolder folder)

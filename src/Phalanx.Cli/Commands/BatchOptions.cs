@@ -18,6 +18,12 @@ internal sealed class BatchOptions
     public Option<bool> KeepOldRows { get; } =
         new(SweepFolder.KeepOption) { Description = "Keeps rows that another build of Phalanx made, beside this one's." };
 
+    public Option<string?> Against { get; } = new("--against")
+    {
+        Description = "Pairs the runs with an earlier benchmark's, and exits with 1 if these are worse beyond chance.",
+        HelpName = "DIR",
+    };
+
     public static Option<long?> Whole(string name, string helpName, string description, long least, long most) => new(name)
     {
         Description = description,

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Phalanx.App;
 using Phalanx.App.Jobs;
 using Phalanx.Files.Input;
 
@@ -17,9 +18,9 @@ internal static class MergeCommand
             Arity = ArgumentArity.OneOrMore,
         };
         var batch = new BatchOptions();
-        var command = new Command("merge", "Joins the shards of a sweep into the result of the whole.")
+        var command = new Command("merge", "Joins the shards of a sweep or a benchmark into the result of the whole.")
         {
-            folders, shared.Out, shared.NoReport, batch.KeepOldRows,
+            folders, shared.Out, shared.NoReport, batch.Against, batch.KeepOldRows,
         };
         command.SetAction(parsed =>
         {
@@ -27,7 +28,8 @@ internal static class MergeCommand
             string path = parsed.GetValue(shared.Out) ?? (paths is [var parent]
                 ? parent
                 : throw new InputException(new Place("phalanx merge"), "name a folder for the result with --out."));
-            return terminal.Tell(MergeJob.Do(paths, parsed.GetValue(batch.KeepOldRows), new(path, !parsed.GetValue(shared.NoReport))));
+            Destination destination = new(path, !parsed.GetValue(shared.NoReport));
+            return terminal.Tell(MergeJob.Do(paths, parsed.GetValue(batch.KeepOldRows), parsed.GetValue(batch.Against), destination));
         });
         return command;
     }

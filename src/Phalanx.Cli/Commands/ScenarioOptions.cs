@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Phalanx.App;
+using Phalanx.App.Benchmarks.Problems;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
@@ -62,6 +63,11 @@ internal sealed class ScenarioOptions
 
     private static ScenarioSource Read(string path)
     {
+        if (path.StartsWith(Problem.Scheme, StringComparison.Ordinal) && !Path.Exists(path))
+        {
+            return Catalog.Open(path);
+        }
+
         string? hint =
             Path.Exists(path) ? null
             : File.Exists(path + ".toml") ? $"Did you mean {Wording.Quote(path + ".toml")}?"

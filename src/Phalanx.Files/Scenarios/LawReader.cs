@@ -17,6 +17,12 @@ internal sealed class LawReader(Section controller, Symbols symbols, Binder bind
     /// <summary>Gives each follower its law; null if there is none, or after an error.</summary>
     public Func<AgentSetup, IControlLaw>? Read()
     {
+        if (controller.Faulty.Contains(Memory))
+        {
+            // Its names are not known, and the law must not be blamed for that.
+            return null;
+        }
+
         IReadOnlyList<Entry> memory = MemoryOf(controller);
         bool arePaired = memory.Count(IsPair) == memory.Count;
         Kernel? Part(int at, Dependence allowed, Veto veto) => !arePaired ? null

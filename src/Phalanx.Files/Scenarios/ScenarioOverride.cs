@@ -20,6 +20,14 @@ internal sealed record ScenarioOverride(string Key, Node Value)
         return new ScenarioOverride(key, ParseValue(value, $"{option} {key}"));
     }
 
+    /// <summary>The arguments with which <c>phalanx</c> runs a scenario under some settings and a seed.</summary>
+    public static IEnumerable<string> RunArguments(string scenario, IEnumerable<string> settings, long seed) =>
+    [
+        "run",
+        scenario.StartsWith('-') ? Path.Join(".", scenario) : scenario,
+        .. settings.Append(FormattableString.Invariant($"seed={seed}")).SelectMany(setting => new[] { "--set", setting }),
+    ];
+
     /// <summary>A TOML value. A bare word or expression is text, since shells take the quotes away.</summary>
     /// <exception cref="InputException">It starts as a list, a table or a string, and is not one.</exception>
     public static Node ParseValue(string text, string source)

@@ -39,10 +39,10 @@ internal sealed class ScenarioSource
     public IReadOnlyList<InputError> Warnings { get; }
 
     /// <exception cref="InputException">A file cannot be read, is not TOML, is of a newer format, or extends itself.</exception>
-    public static ScenarioSource FromFile(string path)
+    public static ScenarioSource FromFile(string path, InputFiles? files = null)
     {
         var warnings = new List<InputError>();
-        var files = new InputFiles();
+        files ??= new();
         try
         {
             return new(path, Read(path, ReadFile(path, files, warnings), file => ReadFile(file, files, warnings), []), files, warnings);
@@ -66,6 +66,18 @@ internal sealed class ScenarioSource
     /// <exception cref="InputException">As for <see cref="FromFile"/>.</exception>
     public static ScenarioSource FromText(string text, string file = "scenario.toml") =>
         new(file, Read(file, text.ReplaceLineEndings("\n"), Examples.Text, []), new());
+
+    /// <summary>A scenario whose text, and that of any that it extends, does not come from the disk.</summary>
+    /// <exception cref="InputException">As for <see cref="FromFile"/>.</exception>
+    public static ScenarioSource From(string file, Func<string, string> read, InputFiles files) =>
+        new(file, Read(file, read(file), read, []), files);
+
+    /// <summary>The same scenario, as if the user had named it otherwise.</summary>
+    public ScenarioSource Named(string file) => new(file, Root, Files, Warnings);
+
+    /// <summary>The scenario with these tables at their defaults.</summary>
+    public ScenarioSource Without(IEnumerable<Table> tables) =>
+        new(File, tables.Aggregate(Root, (root, table) => root.Without(table.Name)), Files, Warnings);
 
     /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
     /// <exception cref="InputException">

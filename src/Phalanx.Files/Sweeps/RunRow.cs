@@ -71,4 +71,30 @@ internal sealed record RunRow(int Run)
 
     /// <summary>‖χ‖ from t = 0 on, with spaces between the samples; empty if it was not kept.</summary>
     public string Curve { get; set; } = "";
+
+    /// <summary>Whether it met its problem's goal; null if it does not count. This and all below are a benchmark's alone.</summary>
+    public bool? Holds { get; set; }
+
+    public double? CostRatio { get; set; }
+
+    public double? InformedCost { get; set; }
+
+    public double? InformedError { get; set; }
+
+    public double? Radius { get; set; }
+
+    public double? SavedRatio { get; set; }
+
+    public double? LeastCost { get; set; }
+
+    public double? PolicyError { get; set; }
+
+    /// <summary>The scenario's title.</summary>
+    public string Name { get; set; } = "";
+
+    public string Digest { get; set; } = "";
+
+    public string Command { get; set; } = "";
+
+    public double? StepTime { get; set; }
 }

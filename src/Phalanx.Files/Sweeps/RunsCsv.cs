@@ -6,7 +6,7 @@ using static Phalanx.Files.Sweeps.Column;
 
 namespace Phalanx.Files.Sweeps;
 
-/// <summary>The columns of runs.csv, and of the file beside it that takes what is too long for it. New columns go at the end.</summary>
+/// <summary>The columns of runs.csv, and of the file beside it. New columns go at the end.</summary>
 internal sealed class RunsCsv(SweepPlan plan)
 {
     public const string FileName = "runs.csv";
@@ -14,16 +14,19 @@ internal sealed class RunsCsv(SweepPlan plan)
 
     private static readonly Dictionary<string, RunStatus> Statuses = Enum.GetValues<RunStatus>().ToDictionary(each => Keyword.Of(each));
 
-    public RowFile Main { get; } = new(FileName, plan, WithKeys(plan, OfSweep(plan)));
+    public RowFile Main { get; } = new(FileName, plan, WithKeys(plan, plan.IsBenchmark ? OfBenchmark(plan) : OfSweep(plan)));
 
-    public RowFile Side { get; } = new("curves.csv", plan,
-    [
-        RowFile.RunColumn,
-        Number("interval", row => row.CurveInterval, (row, value) => row.CurveInterval = value),
-        new("error", row => row.Curve, (row, value) => row.Curve = value),
-    ]);
+    /// <summary>A sweep's curves are too long for runs.csv, and a benchmark's times would change its bytes from run to run.</summary>
+    public RowFile Side { get; } = plan.IsBenchmark
+        ? new("timing.csv", plan, [RowFile.RunColumn, Number("step_time", row => row.StepTime, (row, value) => row.StepTime = value)])
+        : new("curves.csv", plan,
+        [
+            RowFile.RunColumn,
+            Number("interval", row => row.CurveInterval, (row, value) => row.CurveInterval = value),
+            new("error", row => row.Curve, (row, value) => row.Curve = value),
+        ]);
 
-    public static bool HasSide(RunRow row) => row.Curve.Length > 0;
+    public static bool HasSide(RunRow row) => row.Curve.Length > 0 || row.StepTime is not null;
 
     /// <inheritdoc cref="RowFile.Read"/>
     public SortedDictionary<int, RunRow> Read(string folder)
@@ -40,6 +43,30 @@ internal sealed class RunsCsv(SweepPlan plan)
             results.Any(result => key.Is(result.Name)) ? key.Key + ".*" : key.Key, row => key.ValueAt(plan.Grid.Choices(row.Run)[k]))),
         .. results,
     ];
+
+    private static Column[] OfBenchmark(SweepPlan plan)
+    {
+        Dictionary<string, Column> shared = OfSweep(plan).ToDictionary(column => column.Name);
+        IEnumerable<Column> Shared(params string[] names) => names.Select(name => shared[name]);
+        return
+        [
+            .. Shared("seed", "status"),
+            Flag("holds", row => row.Holds, (row, value) => row.Holds = value),
+            Number("cost_ratio", row => row.CostRatio, (row, value) => row.CostRatio = value),
+            .. Shared("cost", "steady_error", "settling_time", "false_alarms", "detection_delay", "effort"),
+            .. Shared("error_before_attack", "error_under_attack", "min_separation", "min_clearance"),
+            Number("informed_cost", row => row.InformedCost, (row, value) => row.InformedCost = value),
+            Number("informed_error", row => row.InformedError, (row, value) => row.InformedError = value),
+            Number("settling_radius", row => row.Radius, (row, value) => row.Radius = value),
+            Number("saved_ratio", row => row.SavedRatio, (row, value) => row.SavedRatio = value),
+            Number("least_cost", row => row.LeastCost, (row, value) => row.LeastCost = value),
+            Number("policy_error", row => row.PolicyError, (row, value) => row.PolicyError = value),
+            Text("name", row => row.Name, (row, value) => row.Name = value),
+            .. Shared("controller", "informed", "message", "run"),
+            Text("digest", row => row.Digest, (row, value) => row.Digest = value),
+            Text("command", row => row.Command, (row, value) => row.Command = value),
+        ];
+    }
 
     private static Column[] OfSweep(SweepPlan plan) =>
     [

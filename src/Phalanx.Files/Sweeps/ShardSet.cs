@@ -18,7 +18,7 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<(string Folder, Ru
         (string reference, SweepPlan plan) = shards
             .GroupBy(shard => (
                 shard.Plan.Fingerprint, shard.Plan.Files, string.Join('\n', shard.Plan.Grid.Vary.Concat(shard.Plan.Builds)),
-                shard.Plan.Grid.Seeds, shard.Plan.Shard.Count))
+                shard.Plan.FirstSeed, shard.Plan.Grid.Seeds, shard.Plan.Shard.Count))
             .MaxBy(group => group.Count())!
             .MinBy(shard => shard.Plan.Shard.Number);
         List<InputError> errors = [];

@@ -1,4 +1,5 @@
 using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios.Format;
 
 namespace Phalanx.Files.Sweeps;
 
@@ -9,15 +10,19 @@ namespace Phalanx.Files.Sweeps;
 internal sealed class SweepGrid
 {
     public const int MostRuns = 1_000_000;
-    private const long LargestSeed = (1L << 53) - 1;
+    private const string ProblemKey = "problem";
 
     private readonly long[]? _listedSeeds;
 
     /// <summary>The grid of these <c>--vary</c> options and this <c>--seeds</c>.</summary>
     /// <exception cref="InputException">An option is malformed, or the grid is too large.</exception>
     public SweepGrid(IReadOnlyList<string> vary, int seeds)
+        : this(vary, [.. vary.Select(VariedKey.Parse)], seeds)
     {
-        VariedKey[] keys = [.. vary.Select(VariedKey.Parse)];
+    }
+
+    private SweepGrid(IReadOnlyList<string> vary, VariedKey[] keys, int seeds)
+    {
         if (keys.FirstOrDefault(key => keys.Count(other => other.Is(key.Key) && IsSameName(key, other)) > 1) is { } repeat)
         {
             throw new InputException(new Place($"--vary {repeat.Key}"), "this key is varied twice. Give all its values in one list.");
@@ -32,7 +37,7 @@ internal sealed class SweepGrid
         double runs = keys.Aggregate((double)seeds, (product, key) => product * key.Count);
         if (runs > MostRuns)
         {
-            throw new InputException(new Place(keys.Length > 0 ? "--vary" : "--seeds"), TooMany(runs));
+            throw new InputException(new Place(vary.Count > 0 ? "--vary" : "--seeds"), TooMany(runs));
         }
 
         _listedSeeds = seedKey?.Values.Select(ReadSeed).ToArray();
@@ -58,12 +63,18 @@ internal sealed class SweepGrid
     /// <summary>The number of combinations of the varied keys.</summary>
     public int Points => Runs / Seeds;
 
+    /// <summary>The grid of a benchmark, whose one key is the problem.</summary>
+    public static SweepGrid OfProblems(string[] names, int seeds) => new([], [new(ProblemKey, names.Length, index => names[index])], seeds);
+
     public static string TooMany(double runs) =>
         $"this asks for {(runs < 1e15 ? Wording.Count((long)runs, "run") : Wording.Number(runs, 3) + " runs")}, "
         + $"above the limit of {Wording.Count(MostRuns, "run")}. Use fewer values or seeds.";
 
     /// <summary>The number, in this grid, of a run of one that differs only in having fewer seeds.</summary>
     public int Renumber(int run, SweepGrid smaller) => (run / smaller.Seeds * Seeds) + (run % smaller.Seeds);
+
+    /// <summary>The problem of a run of a benchmark.</summary>
+    public string ProblemOf(int run) => Keys[0].ValueAt(run / Seeds);
 
     /// <summary>For each key, the index of the value that a run takes.</summary>
     public int[] Choices(int run)
@@ -82,7 +93,7 @@ internal sealed class SweepGrid
     public IEnumerable<string> Assignments(int run) => Keys.Zip(Choices(run), (key, choice) => key.Assignment(choice));
 
     /// <summary>Unless they are listed, seeds count up from the scenario's own.</summary>
-    public long SeedOf(int run, long firstSeed) => _listedSeeds?[run % Seeds] ?? (firstSeed + (run % Seeds)) & LargestSeed;
+    public long SeedOf(int run, long firstSeed) => _listedSeeds?[run % Seeds] ?? (firstSeed + (run % Seeds)) & ScenarioLimits.Seed;
 
     /// <summary>
     /// The runs worth checking beforehand: one at every point of a small grid. Of a large one, the two far corners, and along each
@@ -115,8 +126,8 @@ internal sealed class SweepGrid
         || b.Key.EndsWith(name, StringComparison.Ordinal);
 
     private static long ReadSeed(string value) =>
-        VariedKey.NumberOf(value) is >= 0 and <= LargestSeed and { } seed && double.IsInteger(seed)
+        VariedKey.NumberOf(value) is >= 0 and <= ScenarioLimits.Seed and { } seed && double.IsInteger(seed)
             ? (long)seed
             : throw new InputException(
-                new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {LargestSeed}.");
+                new Place("--vary seed"), $"{Wording.Quote(value)} is not a whole number from 0 to {ScenarioLimits.Seed}.");
 }

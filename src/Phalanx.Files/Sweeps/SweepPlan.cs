@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Phalanx.Files.Input;
 using Phalanx.Files.Json;
 using Phalanx.Files.Results;
+using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Sweeps;
@@ -29,8 +30,15 @@ internal sealed record SweepPlan(
 
     public bool KeepsTrajectories { get; init; }
 
+    /// <summary>
+    /// A benchmark is a sweep over problems, and these are the suites or files that they were chosen by; null for a plain sweep.
+    /// </summary>
+    public IReadOnlyList<string>? Choices { get; init; }
+
+    public bool IsBenchmark => Choices is not null;
+
     /// <summary>The command that runs it.</summary>
-    public string Command { get; init; } = "sweep";
+    public string Command => IsBenchmark ? "benchmark" : "sweep";
 
     /// <summary>The runs of this shard, in order.</summary>
     public IEnumerable<int> Runs => Enumerable.Range(0, Grid.Runs).Where(Shard.Holds);
@@ -53,13 +61,16 @@ internal sealed record SweepPlan(
             format = root.Whole("format", 1, int.MaxValue);
             if (format <= Format)
             {
-                var grid = new SweepGrid(root.Texts("vary"), (int)root.Whole("seeds", 1, int.MaxValue));
+                int seeds = (int)root.Whole("seeds", 1, int.MaxValue);
+                string[]? choices = root.Find("suites") is ListNode ? root.Texts("suites") : null;
+                SweepGrid grid = choices is null ? new(root.Texts("vary"), seeds) : SweepGrid.OfProblems(root.Texts("problems"), seeds);
                 long firstSeed = root.Whole("first_seed", 0, long.MaxValue);
                 var shard = Shard.Parse(root.Text("shard"));
                 return new(root.Text("name"), root.Text("scenario"), root.Texts("set"), root.Text("fingerprint"), grid, firstSeed, shard)
                 {
                     Builds = root.Find("builds") is null ? [root.Text("phalanx")] : root.Texts("builds"),
                     Files = root.Find("files") is TextNode files ? files.Value : null,
+                    Choices = choices,
                     KeepsTrajectories = root.Find("trajectories") is FlagNode { Value: true },
                 };
             }
@@ -76,19 +87,20 @@ internal sealed record SweepPlan(
 
     /// <summary>The arguments with which <c>phalanx</c> repeats one run.</summary>
     public IEnumerable<string> Replay(int run) =>
-    [
-        "run",
-        Scenario.StartsWith('-') ? Path.Join(".", Scenario) : Scenario,
-        .. Settings.Concat(Grid.Assignments(run)).Append($"seed={SeedOf(run)}").SelectMany(setting => new[] { "--set", setting }),
-    ];
+        ScenarioOverride.RunArguments(Scenario, Settings.Concat(Grid.Assignments(run)), SeedOf(run));
 
     /// <summary>What keeps another plan's rows from being mixed with this one's, shards and builds apart; or null.</summary>
     public string? Difference(SweepPlan other, bool mayHaveFewerSeeds = false) =>
-        !Grid.Vary.SequenceEqual(other.Grid.Vary)
+        Command != other.Command ? $"it is a {other.Command}"
+        : IsBenchmark && !Grid.Keys[0].Values.SequenceEqual(other.Grid.Keys[0].Values)
+            ? $"it has the problems of {Wording.List(other.Choices!)}"
+        : IsBenchmark && FirstSeed != other.FirstSeed ? FormattableString.Invariant($"its seeds begin at {other.FirstSeed}")
+        : !Grid.Vary.SequenceEqual(other.Grid.Vary)
             ? other.Grid.Vary.Count == 0 ? "it has no --vary" : $"it varies {Wording.List(other.Grid.Vary.Select(Wording.Quote))}"
         : Grid.Seeds != other.Grid.Seeds && !(mayHaveFewerSeeds && other.Grid.Seeds < Grid.Seeds)
             ? $"it has {Wording.Count(other.Grid.Seeds, "seed")}"
-        : Fingerprint != other.Fingerprint ? "its scenario, --set or saved controllers differ"
+        : Fingerprint != other.Fingerprint
+            ? IsBenchmark ? "its --set or its problems differ" : "its scenario, --set or saved controllers differ"
         : (Files ?? other.Files) != (other.Files ?? Files) ? "a file that the scenario names, such as leader.path, was different"
         : null;
 
@@ -107,5 +119,7 @@ internal sealed record SweepPlan(
         ["builds"] = JsonText.Texts(Builds),
         ["files"] = Files,
         ["trajectories"] = KeepsTrajectories,
+        ["suites"] = Choices is null ? null : JsonText.Texts(Choices),
+        ["problems"] = IsBenchmark ? JsonText.Texts(Grid.Keys[0].Values) : null,
     };
 }

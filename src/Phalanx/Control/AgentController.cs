@@ -358,7 +358,7 @@ public sealed class AgentController
         for (int l = 0; l < alongG.Length; l++)
         {
             // Gᵀ∇V is 2R times the feedback. This also serves a law that has no critic.
-            alongG[l] = (Law is CustomLaw ? _feedback[l] : alongG[l]) * (2 * Game.R[l]);
+            alongG[l] = (Law is CustomLaw ? _limiter.FeedbackFor(l, _center[l], _feedback[l]) : alongG[l]) * (2 * Game.R[l]);
         }
 
         Game.Adversary.InjectionDirection(alongD, alongG, direction);

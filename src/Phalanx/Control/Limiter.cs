@@ -36,6 +36,13 @@ internal sealed class Limiter(InputRange[] ranges)
         Reprice(center);
     }
 
+    /// <summary>The feedback that <see cref="Apply"/> needs for the command that <see cref="Cut"/> makes of another.</summary>
+    public double FeedbackFor(int input, double center, double cutFeedback)
+    {
+        double room = ranges[input].Room(ranges[input].Admit(center), cutFeedback);
+        return room * Saturation.Argument(cutFeedback / room);
+    }
+
     /// <summary>Works the effort out again, for a command that a later stage has changed.</summary>
     public void Reprice(ReadOnlySpan<double> center)
     {

@@ -4,7 +4,7 @@ namespace Phalanx.Games;
 
 /// <summary>
 /// One saturating input u = -ū tanh z, and its utility 𝒰 = 2ūr ∫₀ᵘ atanh(s/ū) ds for r = 1, here called its effort.
-/// Nothing goes through atanh, so everything is finite at the limit.
+/// Everything is finite at the limit.
 /// </summary>
 internal static class Saturation
 {
@@ -15,6 +15,9 @@ internal static class Saturation
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Command(double argument, double limit) =>
         0 - (limit * (Math.Abs(argument) < SeriesReach ? SmallTanh(argument) : Math.Clamp(Math.Tanh(argument), -Inside, Inside)));
+
+    /// <summary>The z whose tanh is a share of the limit.</summary>
+    public static double Argument(double share) => Math.Atanh(Math.Clamp(share, -Inside, Inside));
 
     /// <summary>2ū²(z tanh z - log cosh z), which rises to 2ū² log 2, given the command that belongs to z.</summary>
     public static double Effort(double argument, double command, double limit)

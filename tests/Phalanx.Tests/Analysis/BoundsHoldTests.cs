@@ -2,12 +2,11 @@ using Phalanx.Analysis;
 using Phalanx.Control;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
-using Xunit.Abstractions;
 
 namespace Phalanx.Tests.Analysis;
 
 /// <summary>No reported bound is beaten by the run that it describes, as judged from a full record of that run.</summary>
-public class BoundsHoldTests(ITestOutputHelper output)
+public class BoundsHoldTests
 {
     private readonly BoundAudit _audit = new();
 
@@ -41,25 +40,5 @@ public class BoundsHoldTests(ITestOutputHelper output)
         Assert.Equal(70, _audit.SettlingBounds);
         Assert.Equal(3.6, claims.Find("settling").Number("from"), 1e-9);
         Assert.InRange(claims.Find("koopman").Number("rho"), 0, 0.01);
-    }
-
-    [Fact]
-    public void OnRandomProblems()
-    {
-        for (int seed = 0; seed < 16; seed++)
-        {
-            // The two powers are sized to be a tenth of the cheapest state's cost at the initial error.
-            Formation formation = new RandomProblem(seed).Formation;
-            double size = new World(formation, 1).Error;
-            double cost = 0.1 * size * size * formation.Controller.Cost.Q.ToDiagonal(formation.States, "Q").Min();
-            (double kappa1, double kappa2) = (cost / Math.Pow(size, 1.3), cost / Math.Pow(size, 2.7));
-            _audit.Run(formation with
-            {
-                Controller = new() { Cost = formation.Controller.Cost with { Kappa1 = kappa1, Kappa2 = kappa2 } },
-            });
-        }
-
-        output.WriteLine($"{_audit.SettlingBounds} settling bounds, {_audit.ExpiredBounds} of which expired within the run");
-        Assert.True(_audit.SettlingBounds >= 5, $"Only {_audit.SettlingBounds} settling bounds were put to the test.");
     }
 }

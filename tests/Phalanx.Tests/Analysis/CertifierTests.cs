@@ -96,8 +96,12 @@ public class CertifierTests
         {
             foreach (double duration in new[] { 0.01, 0.4, 1.5 })
             {
-                ControllerOptions controller =
-                    PaperExample.Controller with { Kind = kind, Gain = kind == ControllerKind.Linear ? PaperExample.WeakGain : null };
+                ControllerOptions controller = PaperExample.Controller with
+                {
+                    Kind = kind,
+                    Gain = kind == ControllerKind.Linear ? PaperExample.WeakGain : null,
+                    Law = kind == ControllerKind.Custom ? _ => new Damper() : null,
+                };
                 Certification claims = Rigs.Certify(PaperExample.Create(controller: controller) with { Duration = duration });
                 Assert.All(claims.Followers, follower => Assert.Equal(FollowerKeys, follower.Select(claim => claim.Key)));
                 Assert.All(
@@ -191,5 +195,10 @@ public class CertifierTests
         }
 
         public AgentController? ControllerAt(int index) => null;
+    }
+
+    private sealed class Damper : IControlLaw
+    {
+        public void Act(in LawView view, Span<double> command) => (command[0], command[1]) = (-view.Chi[2], -view.Chi[3]);
     }
 }

@@ -59,15 +59,6 @@ public class LearningTests
     }
 
     [Fact]
-    public void RandomProblemsSettleWithDefaults()
-    {
-        RunResult[] results = [.. RandomProblem.Solvable(firstSeed: 0).Take(100).Select(found => Simulator.Run(found.Problem.Formation))];
-        Assert.InRange(results.Count(result => result.Status == RunStatus.Settled), 95, 100);
-        Assert.All(results.Where(result => result.Status == RunStatus.Diverged), result =>
-            Assert.Matches(@"^Follower \d diverged at t = .+: .+\. .+\.$", result.Failure!.Message));
-    }
-
-    [Fact]
     public void ANoisyCartPoleIsCaught()
     {
         for (int seed = 0; seed < 5; seed++)

@@ -4,7 +4,7 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Tests.Plants;
 
-/// <summary>Textbook plants, started where a linear gain is far from the best. The `nonlinear` study checks each least cost.</summary>
+/// <summary>Textbook plants, started where a linear gain is far from the best. The `least` study checks each least cost.</summary>
 internal static class CurvedPlants
 {
     public static Dictionary<string, (Formation Formation, double LeastCost)> All { get; } = new()

@@ -24,7 +24,7 @@ internal static class ScenarioFormat
         new("format", Exactly(Version), "The version of the format: format = 1."),
         new("extends", Text, "A scenario file to start from. Tables merge key by key; lists are replaced."),
         new("name", Text, "A title for the summary and the report."),
-        new("seed", Whole(0, (1L << 53) - 1), "Seeds the random parameters, the noise, the attacks and the probes.", Is(0)),
+        new("seed", Whole(0, ScenarioLimits.Seed), "Seeds the random parameters, the noise, the attacks and the probes.", Is(0)),
     ]);
 
     public static Table Time { get; } = new("time", "How long to run, and how finely.",

@@ -8,6 +8,9 @@ internal static class ScenarioLimits
     /// <summary>A filled-in scenario holds the leader's path, and must still open.</summary>
     public const int PathBytes = 3 << 20;
     public const int ControllerBytes = 128 << 20;
+
+    /// <summary>A file's numbers are doubles, which hold every whole number up to this.</summary>
+    public const long Seed = (1L << 53) - 1;
     public const int ExtendsDepth = 16;
     public const int Followers = 100_000;
     public const int Links = 2_000_000;
