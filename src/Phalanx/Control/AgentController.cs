@@ -149,9 +149,6 @@ public sealed class AgentController
     /// <summary>The neighbours whose messages are taken for false at present.</summary>
     internal IEnumerable<int> LeftOut => _neighborhood.LeftOut;
 
-    /// <summary>In a large simulated team, what fetches the next follower's memory between this one's stages.</summary>
-    internal Lookahead? Lookahead { get; set; }
-
     internal AgentSetup Setup { get; }
 
     internal ControllerOptions Options { get; }
@@ -176,24 +173,6 @@ public sealed class AgentController
     internal SafetyStage? SafetyStage { get; }
 
     internal CriticLearner? Learner => Supervisor?.Design?.Learner;
-
-    /// <summary>The memory that <see cref="Observe"/> reads. Like the next two, it follows the order in which the parts are made.</summary>
-    internal IEnumerable<Footprint> Observing =>
-    [
-        new(this), Game.Adversary.Footprint, new(Own, Team),
-        new(_transmitter, Known?.Perception.Estimator.FootprintEnd ?? _reading.Quads),
-    ];
-
-    /// <summary>The memory that <see cref="Step"/> reads at the slot, which leaves out what learns.</summary>
-    internal IEnumerable<Footprint> Acting =>
-    [
-        new(this, Game.Adversary), new(Game.FootprintEnd, Law.Policy.Higher), new(Own, _sent), new(_limiter, Known),
-        .. Known?.Acting ?? [], new(Supervisor), new(_predictor), new(_helpfulDrift, _detector?.FootprintEnd),
-        new(_overpower ?? (object)_neighborhood, _neighborhood.FootprintEnd),
-    ];
-
-    /// <summary>The memory that a listener reads.</summary>
-    internal Footprint Sent => new(_sent, _limiter);
 
     private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
 
@@ -232,7 +211,6 @@ public sealed class AgentController
                 Known.Perception.Update(_step, _reading, measurement.InputMatrix, applied);
             }
 
-            Lookahead?.FetchSome();
             _transmitter.Describe(Own, _estimate, _estimatedDrift, _inputGain, measurement);
         }
         else
@@ -242,7 +220,6 @@ public sealed class AgentController
         }
 
         SafetyStage?.Filter.BeginPeriod();
-        Lookahead?.FetchSome();
         _transmitter.Send(_sent);
         return _sent;
     }
@@ -272,7 +249,6 @@ public sealed class AgentController
         }
 
         _neighborhood.Receive(heard, _step);
-        Lookahead?.FetchSome();
         if (!Own.IsCurrent || !_neighborhood.Combine())
         {
             _limiter.Rest();
@@ -281,15 +257,11 @@ public sealed class AgentController
             return _limiter.Command;
         }
 
-        Lookahead?.FetchSome();
         Known?.TrimEstimator.Update();
-        Lookahead?.FetchSome();
         _detector?.Update(isArmed: Phase != Phase.Probing);
-        Lookahead?.FetchSome();
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);
         Supervisor?.Advance(IsProbing, Alarm);
-        Lookahead?.FetchSome();
         ReadOnlySpan<double> chi = Aim();
         chi = SafetyStage is null ? chi : SafetyStage.Aim(chi, Team, _transmitter.Message.State);
         if (Law is CustomLaw custom)
@@ -373,7 +345,6 @@ public sealed class AgentController
             _probe = null;
         }
 
-        Lookahead?.FetchSome();
         _limiter.Apply(_center, _feedback);
         SafetyStage?.Guard(_limiter, _center);
     }

@@ -57,9 +57,6 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     /// <summary>The estimated attack in input units; zero without an alarm.</summary>
     public double[] Estimate { get; } = new double[game.Inputs];
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _stepTest;
-
     /// <summary>Takes in the last step. Until it is armed, it only learns what is usual.</summary>
     public void Update(bool isArmed)
     {

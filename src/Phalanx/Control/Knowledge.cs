@@ -65,14 +65,6 @@ internal sealed class Knowledge
     /// <summary>Whether the model rests on any data.</summary>
     public bool HasModel => Plant.Version > 0 || Plant.Saved is not null;
 
-    /// <summary>What the acting half of a step reads of it at the slot.</summary>
-    public IEnumerable<Footprint> Acting =>
-    [
-        new(Plant.Drift.Features, Region.Farthest.Quads), new(Perception), new(Residual, Perception.Estimator),
-        new(Perception.Estimator.State.Quads, Perception.Estimator.Drift.Quads), new(Local),
-        new(Trim, TrimEstimator.Projection.FootprintEnd),
-    ];
-
     public Identifier NewIdentifier() => new(Own, Team, Region, _cost, Plant, _newModel, Perception.Reconstructs, _depot);
 
     /// <summary>Brings the design model to the present fit and operating point.</summary>

@@ -71,9 +71,6 @@ internal sealed class Neighborhood
 
     public IEnumerable<Suspect> Suspects => _screen?.Suspects ?? [];
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _screen?.Resolution.Quads ?? _relay?.Leader.Rate.Quads ?? _driftAtSlot.Quads;
-
     public static long TimeoutSteps(ControllerOptions options, double period) =>
         LearningOptions.Steps(options.Defense.Timeout, period) ?? DefaultTimeoutSteps;
 

@@ -30,9 +30,6 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     private int _batch = ShortestBatch;
     private int _count;
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _innovations;
-
     /// <summary>Begins again with short batches.</summary>
     public void Restart()
     {

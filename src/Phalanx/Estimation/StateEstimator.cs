@@ -92,9 +92,6 @@ internal sealed class StateEstimator
 
     public KalmanGains Gains { get; private set; }
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _fit.FootprintEnd;
-
     public Vec State { get; }
 
     /// <summary>The input that, added to the command, would explain the motion beyond the model.</summary>

@@ -35,8 +35,6 @@ internal sealed class Adversary
 
     public bool IsPresent => _price > 0 && _channelCount > 0;
 
-    public Footprint Footprint => new(this, _weighted.Quads);
-
     /// <summary>One agent's BT⁻¹Bᵀ/(4γ²).</summary>
     public void Exposure(ReadOnlySpan<double> g, ReadOnlySpan<double> d, Span<double> exposure)
     {

@@ -63,9 +63,6 @@ internal sealed class LocalGame
     /// <summary>The slope of each input's saturation at the point last played.</summary>
     public ReadOnlySpan<double> Slope => _slope;
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _gradient;
-
     public Policy NewPolicy() => new(States, Inputs, Basis.Size);
 
     /// <summary>A policy with room for as many terms as a critic may grow.</summary>

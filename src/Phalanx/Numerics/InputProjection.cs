@@ -13,9 +13,6 @@ internal sealed class InputProjection(int states, int inputs)
     private readonly Columns _g = new(states, inputs);
     private readonly double[] _normal = new double[inputs * inputs];
 
-    /// <summary>Where the <see cref="Footprint"/> of a step ends.</summary>
-    public object FootprintEnd => _normal;
-
     /// <summary>Takes g, row by row, and W = diag(1/size²).</summary>
     public void Update(ReadOnlySpan<double> g, Vec size)
     {

@@ -12,9 +12,6 @@ internal sealed class Briefing(Follower follower, AgentSetup setup)
     private readonly double[] _d = Matrices(follower, setup);
     private bool _hasEstimate;
 
-    /// <summary>The memory that it reads, beside its own.</summary>
-    public IEnumerable<Footprint> Sources => [new(follower), new(follower.Plant)];
-
     /// <summary>
     /// Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.
     /// </summary>

@@ -11,9 +11,6 @@ internal sealed class LocalTeam : ITeam
     /// <summary>A team of this size outgrows the cache. It shares work space, and drops what is unused once in so many steps.</summary>
     private const int LargeTeam = 32, StepsBetweenClearances = 256;
 
-    /// <summary>In a team of this size it pays to have the garbage collector move each controller's parts together.</summary>
-    private const int HugeTeam = 256;
-
     private readonly World _world;
     private readonly Depot? _depot;
     private readonly LeaderBeacon _beacon;
@@ -39,14 +36,8 @@ internal sealed class LocalTeam : ITeam
         Workers workers = world.Workers;
         Exchange[] parts =
             [.. Enumerable.Range(0, workers.Parts).Select(k => new Exchange(world.Graph, workers.StartOf(k), workers.StartOf(k + 1)))];
-        Lookahead?[] lookaheads = [.. parts.Select(LookaheadFor)];
-        _early = part => Take(parts[part], 0, parts[part].FirstLate, lookaheads[part]);
-        _late = part => Take(parts[part], parts[part].FirstLate, parts[part].Turns.Length, lookaheads[part]);
-        if (world.Followers.Length >= HugeTeam)
-        {
-            // Half of what lies between a controller's parts is left over from making them.
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: true);
-        }
+        _early = part => Take(parts[part], 0, parts[part].FirstLate);
+        _late = part => Take(parts[part], parts[part].FirstLate, parts[part].Turns.Length);
     }
 
     public void Command()
@@ -68,20 +59,10 @@ internal sealed class LocalTeam : ITeam
     /// <summary>What reached a follower at the last step, over each of its links.</summary>
     public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
 
-    private Lookahead? LookaheadFor(Exchange part)
-    {
-        Lookahead? lookahead = _depot is null
-            ? null
-            : new(part.Turns.Select(turn => turn.Acts ? _members[turn.Index].Acting(_members) : _members[turn.Index].Observing()));
-        Array.ForEach(part.Turns, turn => _members[turn.Index].Controller.Lookahead = lookahead);
-        return lookahead;
-    }
-
-    private void Take(Exchange part, int first, int end, Lookahead? lookahead)
+    private void Take(Exchange part, int first, int end)
     {
         for (int turn = first; turn < end; turn++)
         {
-            lookahead?.Begin(turn);
             (int index, bool acts) = part.Turns[turn];
             Member member = _members[index];
             if (!acts)
@@ -111,20 +92,10 @@ internal sealed class LocalTeam : ITeam
 
         public IReadOnlyList<AgentMessage?> Heard => _heard;
 
-        public IEnumerable<Footprint> Observing() =>
-            [new(this), new(_briefing, _nearby), new(body), new(body.State, body.Command), .. _briefing.Sources, .. controller.Observing];
-
-        public IEnumerable<Footprint> Acting(Member[] team) =>
-        [
-            new(this), new(_links, _nearby), new(body), new(body.Command), .. controller.Acting,
-            .. _links.Where(link => link.From > 0).Select(link => team[link.From - 1].Controller.Sent),
-        ];
-
         public AgentMessage Observe(Surroundings? surroundings)
         {
             ReadOnlySpan<double> reading = body.Sense();
             Measurement measurement = _briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate);
-            controller.Lookahead?.FetchSome();
             AgentMessage message = controller.Observe(measurement);
             if (surroundings is not null)
             {
