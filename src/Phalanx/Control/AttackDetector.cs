@@ -2,7 +2,6 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -81,11 +80,7 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     {
         OwnMotion own = known.Own;
         Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
-        for (int q = 0; q < own.MidState.Quads.Length; q++)
-        {
-            _sample.All.Quads[q] = own.MidState.Quads[q];
-        }
-
+        _sample.State.Set(own.MidState);
         for (int l = 0; l < command.Length; l++)
         {
             double change = _projection.Input(l, known.Residual.Change), limit = game.Ranges[l].Limit;
@@ -137,15 +132,10 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     {
         OwnMotion own = known.Own;
         SparseMap data = known.Plant.Saved ?? known.Plant.Drift;
-        for (int q = 0; q < _nearest.Quads.Length; q++)
+        for (int j = 0; j < game.States; j++)
         {
-            Quad isUnactuated = Quad.AllBitsSet, state = own.MidState.Quads[q];
-            for (int l = 0; l < Estimate.Length; l++)
-            {
-                isUnactuated &= IsZero(own.G.At(q, l));
-            }
-
-            _nearest.Quads[q] = ConditionalSelect(isUnactuated, Min(Max(state, data.Low.Quads[q]), data.High.Quads[q]), state);
+            bool isActuated = Dense.MaxAbs(own.InputMatrix.Span.Slice(j * game.Inputs, game.Inputs)) > 0;
+            _nearest[j] = isActuated ? own.MidState[j] : Math.Min(Math.Max(own.MidState[j], data.Low[j]), data.High[j]);
         }
 
         data.Evaluate(own.MidState, _beyond);

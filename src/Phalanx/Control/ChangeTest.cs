@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -14,7 +13,7 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
 
     /// <summary>The share of a period by which a command may come late without the controller being told.</summary>
     public const double Lateness = 0.5;
-    private readonly BandPass _filter = new(Watched.SizeFor(states, inputs), steps);
+    private readonly BandPass _states = new(states, steps), _inputs = new(2 * inputs, steps);
     private readonly Level[] _levels = new Level[inputs];
     private readonly double _fading = 1 - (0.25 / steps);
     private long _samples;
@@ -26,8 +25,9 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
     /// </summary>
     public bool Update(Watched sample, Columns slopes, ReadOnlySpan<double> floor, double deviations)
     {
-        _filter.Next(sample.All);
-        ReadOnlySpan<double> filtered = _filter.Output.Span[sample.FirstInput..];
+        _states.Next(sample.State);
+        _inputs.Next(sample.Inputs);
+        ReadOnlySpan<double> filtered = _inputs.Output;
         _samples++;
         _sinceReading = _sinceReading + 1 == 2 * steps ? 0 : _sinceReading + 1;
         double share = 1.0 / Math.Min(_samples, 64 + (6 * steps));
@@ -44,13 +44,7 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
             hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Before)) + (BandPass.StepResponse * floor[l]) + level.Activity;
 
             // A jump must outgrow what the last motion could have caused.
-            Quad motion = Quad.Zero;
-            for (int q = 0; q < Vec.QuadsFor(states); q++)
-            {
-                motion += slopes.At(q, l) * Abs(_filter.Rise(q));
-            }
-
-            double activity = (GainError * Math.Abs(filtered[inputs + l])) + (BandPass.RampResponse * Sum(motion));
+            double activity = (GainError * Math.Abs(filtered[inputs + l])) + (BandPass.RampResponse * slopes.Dot(l, _states.Rise));
             level.Activity = Math.Max(activity, level.Activity * _fading);
             level.Power += share * ((change * change) - level.Power);
             if (_sinceReading == 0)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Graphs;
 using Phalanx.Numerics;
 
@@ -9,7 +8,7 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
 {
     /// <summary>How many periods a sender's clock may be ahead.</summary>
     public const int Lead = 2;
-    private readonly MotionTest _motion = new(layout, isOfNews: false);
+    private readonly MotionTest _motion = new(layout);
     private long _heardAt;
     private long _sentAt;
 
@@ -20,7 +19,7 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
 
     /// <summary>Follows what it says of the leader.</summary>
-    public MotionTest News { get; } = new(layout, isOfNews: true);
+    public MotionTest News { get; } = new(layout);
 
     /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
     public bool HasBrokenMotion { get; set; }
@@ -43,6 +42,9 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
 
     /// <summary>The time over which its last message is carried forward.</summary>
     public double Lag { get; private set; }
+
+    /// <summary>Its state now. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
+    public double[] Present { get; } = new double[layout.States];
 
     /// <summary>Takes in a message, and tests it to a resolution in each state. False if it is from the future.</summary>
     public bool Take(AgentMessage message, long step, Vec? resolution)
@@ -76,11 +78,12 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
         IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
         HasNews = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
         Lag = layout.Period * Math.Min(step - Last.Step, timeout);
+        ReadOnlySpan<double> state = Last.State, drift = Last.Drift, correction = Last.Correction;
+        for (int j = 0; j < state.Length; j++)
+        {
+            Present[j] = state[j] + (Lag * (layout.Unwound(j, drift[j]) + correction[j]));
+        }
     }
-
-    /// <summary>A quad of its present state. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Present(int q) => Last.StateAt(q) + (Lag * (layout.Unwound(q, Last.DriftAt(q)) + Last.CorrectionAt(q)));
 
     /// <summary>Forgets what was heard, which is dated by a clock that is no more.</summary>
     public void Restart()
@@ -92,9 +95,10 @@ internal sealed class Correspondent(Link link, StateLayout layout, int inputs, l
     private void Test(AgentMessage message, Vec resolution)
     {
         long steps = message.Step - _sentAt, newsStep = message.NewsStep + Last.Step - _sentAt;
-        HasBrokenMotion |= Last.HasRates && message.HasRates && _motion.IsBrokenBy(Last, message, steps, resolution);
+        HasBrokenMotion |= Last.HasRates && message.HasRates
+            && _motion.IsBrokenBy(Motion.OfSender(Last), Motion.OfSender(message), steps, resolution);
         if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
-            && News.IsBrokenBy(Last, message, newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
+            && News.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
         {
             NewsBrokeAt = Math.Clamp(newsStep, 0, Last.Step + steps);
         }

@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -14,9 +13,7 @@ internal sealed class LeaderTrack(StateLayout layout)
 
     /// <summary>A filter that misses by this many times the last two rates still remembers a wild one, and starts afresh.</summary>
     public const double Wild = 100;
-    private readonly Vec _lastSize = new(layout.States);
-    private readonly Vec _rate = new(layout.States);
-    private readonly Vec _change = new(layout.States);
+    private readonly Component[] _components = new Component[layout.States];
     private long _newsStep = -1;
 
     public Vec State { get; } = new(layout.States);
@@ -32,17 +29,27 @@ internal sealed class LeaderTrack(StateLayout layout)
         double kept = age <= 0 ? 0 : age / (age + Eagerness);
         kept = steps > 1 ? Math.Pow(kept, steps) : kept;
         double elapsed = steps, old = age;
-        for (int q = 0; q < layout.Quads; q++)
+        ReadOnlySpan<double> toldState = news.LeaderState, toldRate = news.LeaderRate;
+        for (int j = 0; j < toldRate.Length; j++)
         {
-            Quad told = news.LeaderRateAt(q), rate = _rate.Quads[q], change = _change.Quads[q], surprise = told - rate - (elapsed * change);
-            Quad isTame = steps < 0 ? Quad.Zero : LessThanOrEqual(Abs(surprise), Wild * (Abs(told) + _lastSize.Quads[q]));
-            rate = ConditionalSelect(isTame, steps > 0 ? told - (kept * kept * surprise) : rate, told);
-            change = isTame & (steps > 0 ? change + ((1 - kept) * (1 - kept) / elapsed * surprise) : change);
-            _rate.Quads[q] = rate;
-            _change.Quads[q] = change;
-            _lastSize.Quads[q] = steps == 0 ? _lastSize.Quads[q] : Abs(told);
-            Rate.Quads[q] = rate + (old * change);
-            State.Quads[q] = news.LeaderStateAt(q) + (old * layout.Period * (rate + ((old + 1) / 2 * change)));
+            ref Component it = ref _components[j];
+            double told = toldRate[j], surprise = told - it.Rate - (elapsed * it.Change);
+            if (steps < 0 || !(Math.Abs(surprise) <= Wild * (Math.Abs(told) + it.LastSize)))
+            {
+                (it.Rate, it.Change) = (told, 0);
+            }
+            else if (steps > 0)
+            {
+                it.Rate = told - (kept * kept * surprise);
+                it.Change += (1 - kept) * (1 - kept) / elapsed * surprise;
+            }
+
+            it.LastSize = steps == 0 ? it.LastSize : Math.Abs(told);
+            Rate[j] = it.Rate + (old * it.Change);
+            State[j] = toldState[j] + (old * layout.Period * (it.Rate + ((old + 1) / 2 * it.Change)));
         }
     }
+
+    /// <summary>The filtered rate, its change per step, and the size of the last rate that was told.</summary>
+    private record struct Component(double Rate, double Change, double LastSize);
 }

@@ -35,9 +35,9 @@ public sealed class NeighborView
     {
         get
         {
-            for (int q = 0; q < _layout.Quads; q++)
+            for (int j = 0; j < _layout.States; j++)
             {
-                _error.Quads[q] = _heard.Last.Step < 0 ? Quad.Zero : _layout.Angles.Shortest(q, _own.StateAt(q) - _heard.Present(q));
+                _error[j] = _heard.Last.Step < 0 ? 0 : _layout.Angles.Shortest(j, _own.State[j] - _heard.Present[j]);
             }
 
             return _error;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Estimation;
 using Phalanx.Games;
 using Phalanx.Graphs;
@@ -6,7 +5,6 @@ using Phalanx.Identification;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -182,21 +180,15 @@ internal sealed class Neighborhood
     private void Begin()
     {
         TeamError team = _team;
-        for (int q = 0; q < _layout.Quads; q++)
-        {
-            team.MidChi.Quads[q] = team.Chi.Quads[q];
-            team.Chi.Quads[q] = team.ChiDrift.Quads[q] = team.GuideDrift.Quads[q] = team.ChiAtRates.Quads[q] = Quad.Zero;
-            team.NeighborCorrection.Quads[q] = Quad.Zero;
-        }
-
+        team.MidChi.Set(team.Chi);
+        team.Chi.Clear();
+        team.ChiDrift.Clear();
+        team.GuideDrift.Clear();
+        team.ChiAtRates.Clear();
+        team.NeighborCorrection.Clear();
         team.InputCost = Dense.Dot(_game.R, _own.Effort);
-        _own.Depths = Quad.Zero;
-        Quad[] exposure = team.Exposure.Quads;
-        ReadOnlySpan<Quad> own = _own.ExposureQuads;
-        for (int q = 0; q < exposure.Length; q++)
-        {
-            exposure[q] = team.Coupling * team.Coupling * own[q];
-        }
+        Dense.SetScaled(team.Exposure, team.Coupling * team.Coupling, _own.Exposure);
+        Dense.Clear(_own.Depth);
     }
 
     /// <summary>
@@ -204,36 +196,39 @@ internal sealed class Neighborhood
     /// </summary>
     private void Add(int slot, LeaderTrack? leader, bool isLimited)
     {
-        AgentMessage own = _own, other = _heard[slot].Last;
+        AgentMessage other = _heard[slot].Last;
         TeamError team = _team;
         double weight = _weights[slot] * _scale, lag = _heard[slot].Lag;
-        for (int q = 0; q < _layout.Quads; q++)
+        ReadOnlySpan<double> own = _own.State, ownDrift = _own.Drift, state = other.State, drift = other.Drift, held = other.Correction;
+        for (int j = 0; j < own.Length; j++)
         {
-            Quad rate = _layout.Unwound(q, other.DriftAt(q)), apart = _layout.Angles.Shortest(q, own.StateAt(q) - other.StateAt(q));
-            Quad error = isLimited
-                ? own.StateAt(q) - leader!.State.Quads[q] - _screen!.Distance(slot, q)
-                : apart - (lag * (rate + other.CorrectionAt(q)));
-            team.Chi.Quads[q] += weight * _layout.Angles.Shortest(q, error);
-            team.ChiDrift.Quads[q] += weight * (own.DriftAt(q) - rate);
+            double rate = _layout.Unwound(j, drift[j]), apart = _layout.Angles.Shortest(j, own[j] - state[j]);
+            double error = isLimited ? own[j] - leader!.State[j] - _screen!.Distance(slot)[j] : apart - (lag * (rate + held[j]));
+            team.Chi[j] += weight * _layout.Angles.Shortest(j, error);
+            team.ChiDrift[j] += weight * (ownDrift[j] - rate);
 
             // Only a follower with a model has a holding input to guide.
             if (leader is null && _known is not null)
             {
-                Guide(q, weight, apart, rate, other.InputAt(q));
-                team.NeighborCorrection.Quads[q] += weight * other.CorrectionAt(q);
+                Guide(j, weight, apart, rate, other.Input[j]);
+                team.NeighborCorrection[j] += weight * held[j];
             }
         }
 
         if (other.Sender != 0)
         {
-            Quad[] exposure = team.Exposure.Quads;
-            ReadOnlySpan<Quad> theirs = other.ExposureQuads;
-            for (int q = 0; q < exposure.Length; q++)
+            Span<double> exposure = team.Exposure, depth = _own.Depth;
+            ReadOnlySpan<double> theirs = other.Exposure;
+            for (int at = 0; at < exposure.Length; at++)
             {
-                exposure[q] += weight * weight * theirs[q];
+                exposure[at] += weight * weight * theirs[at];
             }
 
-            own.Depths += (leader is null ? weight / team.Coupling : 0) * other.Depths;
+            for (int k = 0; k < depth.Length && leader is null; k++)
+            {
+                depth[k] += weight / team.Coupling * other.Depth[k];
+            }
+
             team.InputCost += Dense.Dot(_game.NeighborR, other.Effort);
         }
     }
@@ -244,12 +239,13 @@ internal sealed class Neighborhood
     private void AddLeader(LeaderTrack leader)
     {
         TeamError team = _team;
-        for (int q = 0; q < _layout.Quads; q++)
+        ReadOnlySpan<double> own = _own.State;
+        for (int j = 0; j < own.Length; j++)
         {
-            Quad apart = _layout.Angles.Shortest(q, _own.StateAt(q) - leader.State.Quads[q]);
-            team.Chi.Quads[q] += _leaderWeight * apart;
-            team.FromSlot.Quads[q] = team.Coupling * apart;
-            Guide(q, team.Coupling, apart, leader.Rate.Quads[q], Quad.Zero);
+            double apart = _layout.Angles.Shortest(j, own[j] - leader.State[j]);
+            team.Chi[j] += _leaderWeight * apart;
+            team.FromSlot[j] = team.Coupling * apart;
+            Guide(j, team.Coupling, apart, leader.Rate[j], 0);
         }
 
         if (_known is null || _pinning == team.Coupling || _known.Region.Radius(team.Chi) < OperatingRegion.TerminalRadius)
@@ -268,11 +264,11 @@ internal sealed class Neighborhood
         team.ChiDrift.AddScaled(-_leaderWeight, _driftAtSlot);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Guide(int q, double weight, Quad apart, Quad drift, Quad input)
+    private void Guide(int j, double weight, double apart, double drift, double input)
     {
-        _team.GuideDrift.Quads[q] += weight * (_own.DriftAt(q) - drift);
-        _team.ChiAtRates.Quads[q] += weight * (apart - (_layout.Period / 2 * (_own.DriftAt(q) + _own.InputAt(q) - drift - input)));
+        double ownDrift = _own.Drift[j];
+        _team.GuideDrift[j] += weight * (ownDrift - drift);
+        _team.ChiAtRates[j] += weight * (apart - (_layout.Period / 2 * (ownDrift + _own.Input[j] - drift - input)));
     }
 
     private void FollowLeaderStep(long step)
@@ -295,10 +291,13 @@ internal sealed class Neighborhood
     /// </summary>
     private void UpdateDepth()
     {
-        Quad means = MinNative(MaxNative(_own.Depths, Quad.Zero), Create(1e30));
-        double first = means[0] + 1, second = means[1] + first, third = means[2] + second, fourth = means[3] + third;
-        _own.Depths = Create(first, second, third, fourth);
-        _team.WeakestMode = _team.HearsOfLeader ? third / fourth : _team.WeakestMode;
+        double before = 1;
+        foreach (ref double depth in _own.Depth)
+        {
+            before = depth = Math.Min(double.MaxNumber(depth, 0), 1e30) + before;
+        }
+
+        _team.WeakestMode = _team.HearsOfLeader ? _own.Depth[^2] / _own.Depth[^1] : _team.WeakestMode;
     }
 
     private int SlotOf(int sender)

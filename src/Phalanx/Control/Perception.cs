@@ -13,7 +13,7 @@ internal sealed class Perception
 {
     private readonly OwnMotion _own;
     private readonly PlantModel _model;
-    private readonly Vec _isMeasured;
+    private readonly int[] _measured;
     private readonly Angles _angles;
     private readonly Vec _reading;
     private readonly double[] _acting;
@@ -28,7 +28,7 @@ internal sealed class Perception
         _model = model;
         Jumps = jumps;
         int[] measured = setup.MeasuredStates;
-        _isMeasured = Vec.Mask(setup.States, measured);
+        _measured = measured;
         _angles = new(setup.States, setup.Angles);
         _reading = new(setup.States);
         _acting = new double[setup.Inputs];
@@ -89,10 +89,10 @@ internal sealed class Perception
 
     private void Read(Vec state, bool follows)
     {
-        for (int q = 0; q < state.Quads.Length; q++)
+        foreach (int j in _measured)
         {
-            Quad value = Jumps is null ? state.Quads[q] : state.Quads[q] - Jumps.Offset.Quads[q];
-            _reading.Quads[q] = (_own.Step < 0 ? value : _angles.Nearest(q, value, _reading.Quads[q])) & _isMeasured.Quads[q];
+            double value = Jumps is null ? state[j] : state[j] - Jumps.Offset[j];
+            _reading[j] = _own.Step < 0 ? value : _angles.Nearest(j, value, _reading[j]);
         }
 
         Jumps?.Correct(_reading, follows, Residual);

@@ -1,5 +1,4 @@
-using System.Runtime.CompilerServices;
-using static System.Runtime.Intrinsics.Vector256;
+using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
@@ -81,14 +80,15 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
             return;
         }
 
-        for (int q = 0; q < layout.Quads; q++)
+        Span<double> state = own.LeaderState, rate = own.LeaderRate;
+        for (int j = 0; j < state.Length; j++)
         {
-            own.LeaderRateAt(q) = message.HasRates
-                ? layout.Unwound(q, message.DriftAt(q))
-                : layout.Angles.Shortest(q, message.StateAt(q) - own.LeaderStateAt(q)) / (steps * layout.Period);
-            own.LeaderStateAt(q) = message.StateAt(q);
+            rate[j] = message.HasRates
+                ? layout.Unwound(j, message.Drift[j])
+                : layout.Angles.Shortest(j, message.State[j] - state[j]) / (steps * layout.Period);
         }
 
+        Dense.Copy(state, message.State);
         Adopted(leader, message.Step, step, isConfirmed: true);
     }
 
@@ -119,10 +119,8 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool HasJustBroken(Correspondent one) => one.NewsBrokeAt >= 0 && one.Last.NewsStep - one.NewsBrokeAt is >= 0 and < Pause;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Vouches(Correspondent one) => one.HasNews && one.Last.IsNewsConfirmed;
 
     /// <summary>
@@ -145,28 +143,25 @@ internal sealed class Relay(Correspondent[] heard, StateLayout layout, AgentMess
     private bool Agree(Correspondent older, Correspondent newer)
     {
         double steps = newer.Last.NewsStep - older.Last.NewsStep;
-        bool agrees = true;
-        for (int q = 0; q < layout.Quads; q++)
+        Motion before = Motion.OfLeader(older.Last), after = Motion.OfLeader(newer.Last);
+        for (int j = 0; j < layout.States; j++)
         {
-            Motion before = Motion.NewsIn(older.Last, q), after = Motion.NewsIn(newer.Last, q);
-            Quad roughness = Sqrt(MinNative(older.News.Roughness(q), newer.News.Roughness(q)));
-            Quad change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Abs(after.Rate));
-            Quad distance = ((steps + 1) * layout.Period * change) + (RoundOff * Abs(before.State));
-            agrees &= LessThanOrEqualAll(Abs(after.Rate - before.Rate), change)
-                && LessThanOrEqualAll(Abs(layout.Unexplained(q, before, after, steps)), distance);
+            double roughness = Math.Sqrt(Math.Min(older.News.Roughness(j), newer.News.Roughness(j)));
+            double change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Math.Abs(after.Rate(j)));
+            double distance = ((steps + 1) * layout.Period * change) + (RoundOff * Math.Abs(before.State[j]));
+            if (!(Math.Abs(after.Rate(j) - before.Rate(j)) <= change && Math.Abs(layout.Unexplained(j, before, after, steps)) <= distance))
+            {
+                return false;
+            }
         }
 
-        return agrees;
+        return true;
     }
 
     private void Adopt(Correspondent source, long step, bool isConfirmed)
     {
-        for (int q = 0; q < layout.Quads; q++)
-        {
-            own.LeaderStateAt(q) = source.Last.LeaderStateAt(q);
-            own.LeaderRateAt(q) = source.Last.LeaderRateAt(q);
-        }
-
+        Dense.Copy(own.LeaderState, source.Last.LeaderState);
+        Dense.Copy(own.LeaderRate, source.Last.LeaderRate);
         Adopted(source, source.Last.NewsStep, step, isConfirmed);
     }
 

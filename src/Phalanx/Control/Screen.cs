@@ -1,8 +1,6 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -45,8 +43,8 @@ internal sealed class Screen
     private readonly long _timeout;
     private readonly Vec _spread;
 
-    /// <summary>The largest distances in a quad of states, falling in size.</summary>
-    private readonly Quad[] _largest;
+    /// <summary>The largest distances in one state, falling in size.</summary>
+    private readonly double[] _largest;
 
     /// <summary>For each link, how far it counts as being from the leader.</summary>
     private readonly Columns _distances;
@@ -62,7 +60,7 @@ internal sealed class Screen
         _timeout = timeout;
         _standings = new Standing[heard.Length];
         _spread = new(layout.States);
-        _largest = new Quad[liars + 1];
+        _largest = new double[liars + 1];
         _distances = new(layout.States, heard.Length);
         Resolution = new(layout.States);
     }
@@ -78,7 +76,7 @@ internal sealed class Screen
     /// <summary>Whether a link stands apart, and so counts as being only at a <see cref="Distance"/> from the leader.</summary>
     public bool IsLimited(int slot) => _standings[slot].IsLimited;
 
-    public Quad Distance(int slot, int q) => _distances.At(q, slot);
+    public ReadOnlySpan<double> Distance(int slot) => _distances.Column(slot);
 
     /// <summary>
     /// Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.
@@ -121,9 +119,10 @@ internal sealed class Screen
             outliers -= _heard[slot] is { IsSuspect: true, IsLive: true } && leader is null && outliers > 0 ? 1 : 0;
         }
 
-        for (int q = 0; q < _layout.Quads; q++)
+        ReadOnlySpan<double> state = own.State, center = leader is null ? state : leader.State;
+        for (int j = 0; j < state.Length; j++)
         {
-            Limit(q, own, leader, _largest.AsSpan(0, outliers + 1));
+            Limit(j, state[j], center[j], _largest.AsSpan(0, outliers + 1));
         }
 
         for (int slot = 0; slot < _heard.Length; slot++)
@@ -137,50 +136,37 @@ internal sealed class Screen
         }
     }
 
-    /// <summary>
-    /// Limits each link's distance in a quad of states by the follower's own, and by the largest that is left without the outliers.
-    /// </summary>
-    private void Limit(int q, AgentMessage own, LeaderTrack? leader, Span<Quad> largest)
+    /// <summary>Limits each link's distance in a state by the follower's own, and by the largest that is left without outliers.</summary>
+    private void Limit(int j, double own, double center, Span<double> largest)
     {
-        foreach (ref Quad size in largest)
-        {
-            size = Quad.Zero;
-        }
-
-        Quad center = leader is null ? own.StateAt(q) : leader.State.Quads[q];
+        Dense.Clear(largest);
         for (int slot = 0; slot < _heard.Length; slot++)
         {
-            Quad distance = _layout.Angles.Shortest(q, _heard[slot].Present(q) - center);
-            _distances.At(q, slot) = distance;
-            Rank(_heard[slot].IsTrusted ? Abs(distance) : Quad.Zero, largest);
+            double distance = _distances[j, slot] = _layout.Angles.Shortest(j, _heard[slot].Present[j] - center);
+            Rank(_heard[slot].IsTrusted ? Math.Abs(distance) : 0, largest);
         }
 
-        Quad remembered = (1 - Fading) * Min(_spread.Quads[q], _region.Extent.Quads[q]);
-        Quad spread = MaxNumber(Max(largest[^1], Abs(_layout.Angles.Shortest(q, own.StateAt(q) - center))), remembered);
-        Quad resolution = Max(_region.Resolution(q, _coupling), NoiseDeviations * _noise.Deviation.Quads[q]);
-        Quad most = (Reach * spread) + resolution;
-        _spread.Quads[q] = spread;
-        Resolution.Quads[q] = resolution;
+        double remembered = (1 - Fading) * Math.Min(_spread[j], _region.Extent[j]);
+        _spread[j] = double.MaxNumber(Math.Max(largest[^1], Math.Abs(_layout.Angles.Shortest(j, own - center))), remembered);
+        Resolution[j] = Math.Max(_region.Resolution(j, _coupling), NoiseDeviations * _noise.Deviation[j]);
+        double most = (Reach * _spread[j]) + Resolution[j];
         for (int slot = 0; slot < _heard.Length; slot++)
         {
-            ref Quad distance = ref _distances.At(q, slot);
-            if (!LessThanOrEqualAll(Abs(distance), most))
+            ref double distance = ref _distances[j, slot];
+            if (!(Math.Abs(distance) <= most))
             {
-                distance = ConditionalSelect(LessThanOrEqual(Abs(distance), most), distance, CopySign(most, distance));
+                distance = Math.CopySign(most, distance);
                 _standings[slot].IsLimited = true;
             }
         }
     }
 
-    /// <summary>Puts sizes in their places among the largest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Rank(Quad size, Span<Quad> largest)
+    /// <summary>Puts a size in its place among the largest.</summary>
+    private static void Rank(double size, Span<double> largest)
     {
-        foreach (ref Quad held in largest)
+        foreach (ref double held in largest)
         {
-            Quad isLarger = GreaterThan(size, held), smaller = ConditionalSelect(isLarger, held, size);
-            held = ConditionalSelect(isLarger, size, held);
-            size = smaller;
+            (held, size) = (double.MaxNumber(size, held), Math.Min(size, held));
         }
     }
 
@@ -219,16 +205,15 @@ internal sealed class Screen
     {
         double steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
         double perTimeout = 1 / (_layout.Period * Math.Max(_timeout, 1));
-        for (int q = 0; q < _layout.Quads; q++)
+        Motion before = Motion.OfLeader(better), after = Motion.OfLeader(doubted);
+        for (int j = 0; j < _layout.States; j++)
         {
-            Motion before = Motion.NewsIn(better, q), after = Motion.NewsIn(doubted, q);
-            Quad miss = Abs(_layout.Unexplained(q, before, after, steps)) - Resolution.Quads[q];
-            Quad turn = Abs(after.Rate - before.Rate) - (Resolution.Quads[q] * perTimeout);
-            if (GreaterThanAny(miss, Quad.Zero) || GreaterThanAny(turn, Quad.Zero))
+            double miss = Math.Abs(_layout.Unexplained(j, before, after, steps)) - Resolution[j];
+            double turn = Math.Abs(after.Rate(j) - before.Rate(j)) - (Resolution[j] * perTimeout);
+            if (miss > 0 || turn > 0)
             {
-                Quad change = span * LeaderRoughness(q);
-                if (GreaterThanAny(turn, change)
-                    || GreaterThanAny(miss, _layout.Period * ((Misdating * Abs(before.Rate)) + (span * change))))
+                double change = span * LeaderRoughness(j);
+                if (turn > change || miss > _layout.Period * ((Misdating * Math.Abs(before.Rate(j))) + (span * change)))
                 {
                     return true;
                 }
@@ -239,15 +224,15 @@ internal sealed class Screen
     }
 
     /// <summary>The most that the leader's rate changes in a step, by the smoothest account.</summary>
-    private Quad LeaderRoughness(int q)
+    private double LeaderRoughness(int j)
     {
-        Quad least = Create(double.PositiveInfinity);
+        double least = double.PositiveInfinity;
         foreach (Correspondent one in _heard)
         {
-            least = one.HasNews ? MinNative(least, one.News.Roughness(q)) : least;
+            least = one.HasNews ? Math.Min(least, one.News.Roughness(j)) : least;
         }
 
-        return MotionTest.Deviations * Sqrt(least);
+        return MotionTest.Deviations * Math.Sqrt(least);
     }
 
     private record struct Standing(long? SuspectedAt, long AgreedFor, long DisputedFor, long UndisputedFor, bool IsLimited);

@@ -1,10 +1,7 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Control;
 
@@ -32,7 +29,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// <summary>The share by which unexplained motion is forgotten in a step, lest the model's small errors add up.</summary>
     private const double Fading = 2e-4;
     private readonly int[] _measured = setup.MeasuredStates;
-    private readonly Vec _isMeasured = Vec.Mask(setup.States, setup.MeasuredStates);
+    private readonly Vec _push = new(setup.States);
     private readonly InputRange[] _ranges = setup.Ranges;
 
     /// <summary>The last corrected reading, and the last ordinary step less the input's part.</summary>
@@ -74,6 +71,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
         HasIntervened = false;
         _run = follows ? Math.Min(_run + 1, 2) : 0;
         _steps = Math.Min(_steps + 1, FirstSteps);
+        own.Push(_push, model.InputGain);
         if (_run == 2)
         {
             Account(residual);
@@ -85,19 +83,17 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
             Resume(reading);
         }
 
-        for (int q = 0; q < _last.Quads.Length; q++)
+        foreach (int j in _measured)
         {
-            _step.Quads[q] = ConditionalSelect(IsZero(_spike.Quads[q]), Step(q, reading), _step.Quads[q]);
-            _last.Quads[q] = reading.Quads[q];
+            _step[j] = _spike[j] == 0 ? Step(j, reading) : _step[j];
+            _last[j] = reading[j];
         }
 
         _version = model.Version;
     }
 
-    /// <summary>A quad of the step to a reading, less the input's part.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Quad Step(int q, Vec reading) =>
-        (reading.Quads[q] - _last.Quads[q] - (own.Period * own.Push(q, model.InputGain))) & _isMeasured.Quads[q];
+    /// <summary>A state's step to a reading, less the input's part.</summary>
+    private double Step(int j, Vec reading) => reading[j] - _last[j] - (own.Period * _push[j]);
 
     /// <summary>The most that the inputs can change a state's step by. One that has seemed weak may only just have come on.</summary>
     private double Authority(int j)
@@ -126,33 +122,30 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
 
     private void Account(Residual residual)
     {
-        for (int q = 0; q < _creep.Quads.Length; q++)
+        bool isEarly = _steps < FirstSteps;
+        foreach (int j in _measured)
         {
-            Quad rate = residual.Value.Quads[q] & Vec.WhereFinite(residual.Value.Quads[q]);
-            Quad creep = _creep.Quads[q] + residual.Change.Quads[q];
-            _sinceTrial.Quads[q] += own.Period * rate;
+            double rate = double.IsFinite(residual.Value[j]) ? residual.Value[j] : 0, creep = _creep[j] + residual.Change[j];
+            _sinceTrial[j] += own.Period * rate;
 
             // A new fit may have learned a creeping lie, so what it explains anew is let go of only slowly.
-            creep += (_steps < FirstSteps ? 1 : Fading) * (rate - creep);
-            _creep.Quads[q] = creep;
-            _unexplained.Quads[q] = _steps < FirstSteps ? Quad.Zero : ((1 - Fading) * _unexplained.Quads[q]) + (own.Period * creep);
+            creep += (isEarly ? 1 : Fading) * (rate - creep);
+            _creep[j] = creep;
+            _unexplained[j] = isEarly ? 0 : ((1 - Fading) * _unexplained[j]) + (own.Period * creep);
         }
     }
 
     private void Test(Vec reading)
     {
-        for (int q = 0; q < _last.Quads.Length; q++)
+        foreach (int j in _measured)
         {
-            Quad step = Step(q, reading), size = Abs(step - _step.Quads[q]);
-            Quad least = Max(Margin * _roughest.Quads[q], region.Resolution(q, team.Coupling));
-            Quad roughness = _steps < FirstSteps ? size : Min(size, least);
-            bool isPlain = _version == model.Version && _spike.Quads[q] == Quad.Zero && !GreaterThanAny(size, least);
-            for (int lane = 0, j = q * Vec.Lanes; !isPlain && lane < Vec.Lanes && j < _last.Length; lane++, j++)
+            double step = Step(j, reading), size = Math.Abs(step - _step[j]);
+            double least = Math.Max(Margin * _roughest[j], region.Resolution(j, team.Coupling));
+            bool isPlain = _version == model.Version && _spike[j] == 0 && !(size > least);
+            if (isPlain || IsOrdinary(j, reading, step, least))
             {
-                roughness = IsOrdinary(j, reading, step[lane], least[lane]) ? roughness : roughness.WithElement(lane, 0);
+                _roughest[j] = Math.Max(_roughest[j], _steps < FirstSteps ? size : Math.Min(size, least));
             }
-
-            _roughest.Quads[q] = Max(_roughest.Quads[q], roughness);
         }
     }
 

@@ -8,22 +8,20 @@ internal sealed class StateLayout(AgentSetup setup)
 {
     public int States { get; } = setup.States;
 
-    public int Quads { get; } = Vec.QuadsFor(setup.States);
-
     public double Period { get; } = setup.Period;
 
     public Angles Angles { get; } = new(setup.States, setup.Angles);
 
-    public Vec IsMeasured { get; } = Vec.Mask(setup.States, setup.MeasuredStates);
+    public bool[] IsMeasured { get; } = [.. Enumerable.Range(0, setup.States).Select(setup.MeasuredStates.Contains)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Unwound(int q, Quad rate) => Angles.Unwound(q, rate, Period);
+    public double Unwound(int j, double rate) => Angles.Unwound(j, rate, Period);
 
     /// <summary>How far a state moved between two reports beyond what a rate that changes evenly between theirs explains.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Unexplained(int q, in Motion before, in Motion after, double steps)
+    public double Unexplained(int j, in Motion before, in Motion after, double steps)
     {
-        Quad first = Unwound(q, before.Rate), last = Unwound(q, after.Rate);
-        return Angles.Shortest(q, after.State - before.State - (Period / 2 * (((steps - 1) * first) + ((steps + 1) * last))));
+        double first = Unwound(j, before.Rate(j)), last = Unwound(j, after.Rate(j));
+        return Angles.Shortest(j, after.State[j] - before.State[j] - (Period / 2 * (((steps - 1) * first) + ((steps + 1) * last))));
     }
 }

@@ -45,14 +45,13 @@ internal sealed class StepTest(int states, int inputs, double period)
     public bool Update(Watched sample, Columns slopes, InputProjection projection, Vec variances, ReadOnlySpan<double> floor)
     {
         int at = (int)(_samples++ & (Length - 1));
-        ReadOnlySpan<double> all = sample.All;
-        foreach (double value in all[sample.FirstInput..])
+        foreach (double value in sample.Inputs)
         {
             _history[at] = value;
             at += Length;
         }
 
-        foreach (double value in all[..states])
+        foreach (double value in sample.State)
         {
             _history[at] = value;
             at += Length;

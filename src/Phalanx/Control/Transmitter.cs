@@ -11,7 +11,8 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     private readonly Vec _d = new(setup.States * setup.Disturbances);
     private readonly Vec _offset = new(setup.States);
     private readonly Vec _lastOffset = new(setup.States);
-    private readonly Vec _isMeasured = Vec.Mask(setup.States, setup.MeasuredStates);
+    private readonly Vec _push = new(setup.States);
+    private readonly int[] _measured = setup.MeasuredStates;
 
     /// <summary>The rate at which the estimator moved the state in the last step without taking that for motion.</summary>
     private readonly Vec _revision = new(setup.States);
@@ -34,17 +35,16 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
         }
 
         double perTime = own.HasRate ? 1 / own.Period : 0;
-        for (int q = 0; q < state.Quads.Length; q++)
+        own.Push(_push, inputGain);
+        for (int j = 0; j < state.Length; j++)
         {
-            Quad place = hasOffset ? _offset.Quads[q] : Quad.Zero, y = state.Quads[q] - place;
-            Quad input = own.HasRate ? own.Push(q, inputGain) : Quad.Zero;
-            Quad drift = (estimatedDrift is { } given ? given.Quads[q] : own.Rate.Quads[q] - input)
-                - ((place - _lastOffset.Quads[q]) * perTime);
-            _revision.Quads[q] = own.HasRate ? ((y - message.StateAt(q)) * perTime) - drift - input : Quad.Zero;
-            _lastOffset.Quads[q] = place;
-            message.StateAt(q) = y;
-            message.InputAt(q) = input;
-            message.DriftAt(q) = drift;
+            double place = hasOffset ? _offset[j] : 0, y = state[j] - place, input = own.HasRate ? _push[j] : 0;
+            double drift = (estimatedDrift is { } given ? given[j] : own.Rate[j] - input) - ((place - _lastOffset[j]) * perTime);
+            _revision[j] = own.HasRate ? ((y - message.State[j]) * perTime) - drift - input : 0;
+            _lastOffset[j] = place;
+            message.State[j] = y;
+            message.Input[j] = input;
+            message.Drift[j] = drift;
         }
 
         if (message.Step < 0 || !own.InputMatrix.Span.SequenceEqual(_g) || !measurement.DisturbanceMatrix.SequenceEqual(_d))
@@ -65,20 +65,17 @@ internal sealed class Transmitter(AgentSetup setup, Adversary adversary)
     public void Send(AgentMessage sent)
     {
         sent.CopyFrom(Message);
-        for (int q = 0; q < _revision.Quads.Length && sent.NewsStep >= 0; q++)
+        foreach (int j in sent.NewsStep >= 0 ? _measured : [])
         {
-            sent.DriftAt(q) += _revision.Quads[q] & _isMeasured.Quads[q];
+            sent.Drift[j] += _revision[j];
         }
     }
 
     /// <summary>Writes what follows from a command: its holding input, as it acts on the state, and its effort.</summary>
     public void Describe(OwnMotion own, double[] inputGain, ReadOnlySpan<double> holdingInput, ReadOnlySpan<double> effort)
     {
-        for (int q = 0; q < _revision.Quads.Length; q++)
-        {
-            Message.CorrectionAt(q) = own.G.Times(q, inputGain, holdingInput);
-        }
-
+        own.G.Multiply(_push, inputGain, holdingInput);
+        Dense.Copy(Message.Correction, _push);
         Dense.Copy(Message.Effort, effort);
     }
 }

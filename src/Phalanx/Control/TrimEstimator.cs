@@ -31,6 +31,7 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     private readonly Vec _neighbors = new(game.States);
     private readonly Vec _unexplained = new(game.States);
     private readonly Vec _estimate = new(game.States);
+    private readonly Vec _measuredDrift = new(game.States);
     private readonly Vec _drift = new(game.States);
     private readonly double[] _strongestDrift = new double[game.Inputs];
     private readonly double[] _demand = [.. trim.HoldingInput];
@@ -63,9 +64,9 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
     public void Update()
     {
         trim.Time = own.Time;
-        for (int q = 0; q < _size.Quads.Length; q++)
+        for (int j = 0; j < _size.Length; j++)
         {
-            trim.Slot.Quads[q] = estimator.State.Quads[q] - (_isDesigned.Quads[q] * team.Chi.Quads[q] / team.Coupling);
+            trim.Slot[j] = estimator.State[j] - (_isDesigned[j] * team.Chi[j] / team.Coupling);
         }
 
         model.InputMatrixAt(trim.Slot, own.State, own.InputMatrix, trim.InputMatrix);
@@ -110,18 +111,13 @@ internal sealed class TrimEstimator(LocalGame game, OwnMotion own, TeamError tea
         // lag of a late message would come back as a force, and around a ring of springs as negative damping.
         _hasStarted = true;
         double perCoupling = 1 / team.Coupling, bandwidth = Bandwidth;
-        for (int q = 0; q < _neighbors.Quads.Length; q++)
-        {
-            _neighbors.Quads[q] = estimator.MidState.Quads[q] - (perCoupling * team.ChiAtRates.Quads[q]);
-        }
-
+        _neighbors.SetSum(estimator.MidState, -perCoupling, team.ChiAtRates);
         model.Evaluate(own.MidTime, _neighbors, _unexplained);
-        for (int q = 0; q < _neighbors.Quads.Length; q++)
-        {
-            Quad drift = perCoupling * team.GuideDrift.Quads[q];
-            _estimate.Quads[q] += bandwidth * (_unexplained.Quads[q] - estimator.Explained.Quads[q] + drift - _estimate.Quads[q]);
-            _drift.Quads[q] += bandwidth * (drift - _drift.Quads[q]);
-        }
+        _unexplained.AddScaled(-1, estimator.Explained);
+        _measuredDrift.SetScaled(perCoupling, team.GuideDrift);
+        _unexplained.AddScaled(1, _measuredDrift);
+        _estimate.Approach(_unexplained, bandwidth);
+        _drift.Approach(_measuredDrift, bandwidth);
     }
 
     private void Solve()

@@ -2,17 +2,15 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Control;
 
-/// <summary>The signals that the attack detector watches at one step, side by side so that one filter serves them all.</summary>
+/// <summary>The signals that the attack detector watches at one step.</summary>
 internal readonly struct Watched(int states, int inputs)
 {
-    /// <summary>The state, padded to whole quads; the unexplained input; and the command.</summary>
-    public Vec All { get; } = new(SizeFor(states, inputs));
+    public Vec State { get; } = new(states);
 
-    public int FirstInput { get; } = SizeFor(states, 0);
+    /// <summary>The next two, side by side so that one filter serves both.</summary>
+    public Vec Inputs { get; } = new(2 * inputs);
 
-    public Span<double> Unexplained => All.Span.Slice(FirstInput, inputs);
+    public Span<double> Unexplained => Inputs.Span[..inputs];
 
-    public Span<double> Command => All.Span[(FirstInput + inputs)..];
-
-    public static int SizeFor(int states, int inputs) => (Vec.Lanes * Vec.QuadsFor(states)) + (2 * inputs);
+    public Span<double> Command => Inputs.Span[inputs..];
 }

@@ -62,11 +62,8 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
         {
             Dense.TransposedProduct(adjoint, gains.Transition, later);
             gains.AddToAdjoint(adjoint, _innovations.AsSpan(step * gains.Measured.Length));
-            for (int q = 0; q < adjoint.Quads.Length; q++)
-            {
-                _seen.Quads[q] += adjoint.Quads[q] * adjoint.Quads[q];
-                later.Quads[q] = adjoint.Quads[q];
-            }
+            _seen.AddProducts(adjoint, adjoint);
+            later.Set(adjoint);
         }
     }
 

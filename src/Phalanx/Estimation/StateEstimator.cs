@@ -2,7 +2,6 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Estimation;
 
@@ -42,9 +41,9 @@ internal sealed class StateEstimator
     private readonly Vec _estimate;
     private readonly Vec _predicted;
     private readonly Vec _adjoint;
-    private readonly Vec _isState;
-    private readonly Vec _isMeasured;
+    private readonly bool[] _isMeasured;
     private readonly Vec _push;
+    private readonly Vec _unexplainedPush;
     private readonly Vec _extent;
 
     /// <summary>
@@ -72,9 +71,9 @@ internal sealed class StateEstimator
         _estimate = new(size);
         _predicted = new(size);
         _adjoint = new(size);
-        _isState = Vec.Mask(n, Enumerable.Range(0, n));
-        _isMeasured = Vec.Mask(n, measured);
+        _isMeasured = [.. Enumerable.Range(0, n).Select(measured.Contains)];
         _push = new(n);
+        _unexplainedPush = new(n);
         _extent = region.Extent;
         _trust = new(n);
         _leeway = new(n);
@@ -285,12 +284,12 @@ internal sealed class StateEstimator
     private void Predict(double midTime, Vec measurement)
     {
         int n = _states, m = _ranges.Length;
-        for (int q = 0; q < State.Quads.Length; q++)
+        _own.Push(_push, _model.InputGain);
+        for (int j = 0; j < n; j++)
         {
-            _push.Quads[q] = _own.Push(q, _model.InputGain);
-            Quad move = _period * (Drift.Quads[q] + _push.Quads[q]);
-            move += _trust.Quads[q] * (measurement.Quads[q] - State.Quads[q] - move);
-            MidState.Quads[q] = State.Quads[q] + (0.5 * move);
+            double move = _period * (Drift[j] + _push[j]);
+            move += _trust[j] * (measurement[j] - State[j] - move);
+            MidState[j] = State[j] + (0.5 * move);
         }
 
         _model.Evaluate(midTime, MidState, Explained);
@@ -299,12 +298,13 @@ internal sealed class StateEstimator
         {
             double change = _estimate[n + m + l];
             _midUnexplained[l] = _estimate[n + l] + (0.5 * change);
-            _predicted.Add(n + l, change);
+            _predicted[n + l] += change;
         }
 
-        for (int q = 0; q < State.Quads.Length; q++)
+        _own.MidG.Multiply(_unexplainedPush, _model.InputGain, _midUnexplained);
+        for (int j = 0; j < n; j++)
         {
-            _predicted.Quads[q] += _period * (Explained.Quads[q] + _push.Quads[q] + _own.MidG.Times(q, _model.InputGain, _midUnexplained));
+            _predicted[j] += _period * (Explained[j] + _push[j] + _unexplainedPush[j]);
         }
     }
 
@@ -353,10 +353,11 @@ internal sealed class StateEstimator
         bool hasTurned = false;
         for (int l = 0; l < _largestEntry.Length; l++)
         {
-            for (int q = 0; q < State.Quads.Length; q++)
+            ReadOnlySpan<double> now = _own.MidG.Column(l), before = _linearizedAt.Column(l);
+            double gain = _model.InputGain[l], most = LargestTurn * _largestEntry[l];
+            for (int j = 0; j < now.Length; j++)
             {
-                Quad turn = (_model.InputGain[l] * _own.MidG.At(q, l)) - _linearizedAt.At(q, l);
-                hasTurned |= GreaterThanAny(Abs(turn), Create(LargestTurn * _largestEntry[l]));
+                hasTurned |= Math.Abs((gain * now[j]) - before[j]) > most;
             }
         }
 
@@ -374,15 +375,19 @@ internal sealed class StateEstimator
         Gains.AddToAdjoint(_adjoint, _scaledInnovations);
         Dense.TransposedProduct(earlier, Gains.Transition, _adjoint);
         Dense.TransposedProduct(revision, Gains.Covariance, earlier);
-        for (int q = 0; q < State.Quads.Length; q++)
+        for (int j = 0; j < _states; j++)
         {
-            // However wild the model, a measured state is no farther from its reading than the noise could put it.
-            Quad most = _leeway.Quads[q], reading = measurement.Quads[q], isMeasured = _isMeasured.Quads[q];
-            Quad now = ConditionalSelect(isMeasured, Min(Max(_estimate.Quads[q], reading - most), reading + most), _estimate.Quads[q]);
-            Quad revised = ConditionalSelect(isMeasured, Min(Max(revision.Quads[q], -most), most), revision.Quads[q]);
-            Drift.Quads[q] = (((now - State.Quads[q] - revised) / _period) - _push.Quads[q]) & _isState.Quads[q];
-            State.Quads[q] = now & _isState.Quads[q];
-            _estimate.Quads[q] = now;
+            double now = _estimate[j], revised = revision[j];
+            if (_isMeasured[j])
+            {
+                // However wild the model, a measured state is no farther from its reading than the noise could put it.
+                double most = _leeway[j];
+                now = Math.Min(Math.Max(now, measurement[j] - most), measurement[j] + most);
+                revised = Math.Min(Math.Max(revised, -most), most);
+            }
+
+            Drift[j] = ((now - State[j] - revised) / _period) - _push[j];
+            State[j] = _estimate[j] = now;
         }
     }
 }

@@ -51,16 +51,14 @@ internal sealed class Adversary
         int n = _states, count = IsPresent ? _channelCount : 0;
         for (int c = 0; c < count; c++)
         {
-            for (int q = 0; q < _weighted.Quads.Length; q++)
+            _weighted.Clear();
+            for (int other = _isDiagonal ? c : 0, last = _isDiagonal ? c : count - 1; other <= last; other++)
             {
-                Quad sum = Quad.Zero;
-                for (int other = _isDiagonal ? c : 0, last = _isDiagonal ? c : count - 1; other <= last; other++)
-                {
-                    sum += _inverseT[(c * count) + other] * (other < _disturbances ? _d.At(q, other) : g.At(q, other - _disturbances));
-                }
-
-                _weighted.Quads[q] = _price * sum;
+                bool isDisturbance = other < _disturbances;
+                (isDisturbance ? _d : g).AddTo(_weighted, _inverseT[(c * count) + other], isDisturbance ? other : other - _disturbances);
             }
+
+            _weighted.SetScaled(_price, _weighted);
 
             // Most channels move few states.
             ReadOnlySpan<double> channel = c < _disturbances ? _d.Column(c) : g.Column(c - _disturbances);

@@ -1,7 +1,6 @@
 using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -159,9 +158,9 @@ internal sealed class Identifier
     private bool IsWild()
     {
         bool isWild = false;
-        for (int q = 0; q < _rateSquares.Quads.Length; q++)
+        for (int j = 0; j < _own.States; j++)
         {
-            isWild |= GreaterThanAny(_own.Rate.Quads[q] * _own.Rate.Quads[q], WildRate * WildRate * _rateSquares.Quads[q]);
+            isWild |= _own.Rate[j] * _own.Rate[j] > WildRate * WildRate * _rateSquares[j];
         }
 
         return isWild && _windows.Steps > 2 * _own.States;

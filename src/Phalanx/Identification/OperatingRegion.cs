@@ -1,6 +1,5 @@
 using Phalanx.Numerics;
 using Phalanx.Sensing;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -47,9 +46,9 @@ internal sealed class OperatingRegion(int states)
     {
         _steps++;
         bool isWellInside = !_isAnyReturning;
-        for (int q = 0; q < chi.Quads.Length; q++)
+        for (int j = 0; j < states; j++)
         {
-            isWellInside &= LessThanOrEqualAll(2 * Max(Abs(chi.Quads[q]), Abs(_last.Quads[q])), _peak.Quads[q]);
+            isWellInside &= 2 * Math.Abs(chi[j]) <= _peak[j] && 2 * Math.Abs(_last[j]) <= _peak[j];
         }
 
         if (!isWellInside)
@@ -82,22 +81,22 @@ internal sealed class OperatingRegion(int states)
         }
     }
 
-    /// <summary>The least errors that matter in a quad of one agent's state, for a follower with this κ.</summary>
-    public Quad Resolution(int q, double coupling) => Negligible / coupling * Extent.Quads[q];
+    /// <summary>The least error that matters in one agent's state j, for a follower with this κ.</summary>
+    public double Resolution(int j, double coupling) => Negligible / coupling * Extent[j];
 
     public double Radius(Vec chi) => chi.ScaledNorm(Extent);
 
     /// <summary>Whether χ is so small, or so much of it is noise, that the machine is only sitting at its slot.</summary>
     public bool IsAtSlot(TeamError team, NoiseEstimate noise)
     {
-        Quad squares = Quad.Zero;
-        for (int q = 0; q < Extent.Quads.Length; q++)
+        double squares = 0;
+        for (int j = 0; j < states; j++)
         {
-            Quad beyondNoise = Max(Abs(team.Chi.Quads[q]) - (NoiseDeviations * team.Coupling * noise.Deviation.Quads[q]), Quad.Zero);
-            squares += beyondNoise / Extent.Quads[q] * (beyondNoise / Extent.Quads[q]);
+            double beyondNoise = Math.Max(Math.Abs(team.Chi[j]) - (NoiseDeviations * team.Coupling * noise.Deviation[j]), 0) / Extent[j];
+            squares += beyondNoise * beyondNoise;
         }
 
-        return Sum(squares) < TerminalRadius * TerminalRadius;
+        return squares < TerminalRadius * TerminalRadius;
     }
 
     private void Extend(Vec chi)

@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -91,11 +90,11 @@ internal sealed class PlantModel
     {
         _prior.Clear();
         Saved?.Evaluate(state, _prior);
-        _nominal?.Invoke(time, state, _prior);
-        for (int q = 0; q < _prior.Quads.Length && _nominal is not null; q++)
+        if (_nominal is not null)
         {
             // Where the user's equations are undefined, they say nothing.
-            _prior.Quads[q] &= Vec.WhereFinite(_prior.Quads[q]);
+            _nominal(time, state, _prior);
+            _prior.ZeroNonFinite();
         }
 
         return _prior;
@@ -107,11 +106,7 @@ internal sealed class PlantModel
         Drift.Evaluate(state, drift);
         if (HasPrior)
         {
-            Quad[] prior = Prior(time, state).Quads;
-            for (int q = 0; q < prior.Length; q++)
-            {
-                drift.Quads[q] += PriorShare.Quads[q] * prior[q];
-            }
+            drift.AddProducts(PriorShare, Prior(time, state));
         }
     }
 
@@ -164,18 +159,16 @@ internal sealed class PlantModel
         if (!InputMatrix.IsConstant)
         {
             // Many states could explain how g has changed so far, so no slope is followed further than the data are wide.
-            for (int q = 0; q < _state.Quads.Length; q++)
+            for (int j = 0; j < _state.Length; j++)
             {
-                Quad reach = InputMatrix.Reach.Quads[q];
-                _state.Quads[q] = from.Quads[q] + Min(Max(to.Quads[q] - from.Quads[q], -reach), reach);
+                double reach = InputMatrix.Reach[j];
+                _state[j] = from[j] + Math.Min(Math.Max(to[j] - from[j], -reach), reach);
             }
 
             InputMatrix.Evaluate(_state, _there);
             InputMatrix.Evaluate(from, _here);
-            for (int q = 0; q < moved.Quads.Length; q++)
-            {
-                moved.Quads[q] += _there.Quads[q] - _here.Quads[q];
-            }
+            _there.AddScaled(-1, _here);
+            moved.AddScaled(1, _there);
         }
 
         ApplyGain(moved, InputGain, 1, moved);

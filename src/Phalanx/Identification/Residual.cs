@@ -43,19 +43,19 @@ internal sealed class Residual(OwnMotion own, PlantModel model)
             Evaluate();
         }
 
-        for (int q = 0; q < _last.Quads.Length; q++)
+        Change.Clear();
+        if (HasChange)
         {
-            Quad change = Value.Quads[q] - _last.Quads[q];
-            Change.Quads[q] = HasChange ? change & Vec.WhereFinite(change) : Quad.Zero;
+            Change.SetSum(Value, -1, _last);
+            Change.ZeroNonFinite();
         }
     }
 
     private void Evaluate()
     {
         model.Evaluate(own.MidTime, own.MidState, Explained);
-        for (int q = 0; q < _last.Quads.Length; q++)
-        {
-            Value.Quads[q] = own.Rate.Quads[q] - own.Push(q, model.InputGain) - Explained.Quads[q];
-        }
+        own.Push(Value, model.InputGain);
+        Value.SetSum(own.Rate, -1, Value);
+        Value.AddScaled(-1, Explained);
     }
 }

@@ -1,7 +1,5 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Phalanx.Numerics;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Identification;
 
@@ -44,14 +42,13 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
 
     public void Clear()
     {
-        Array.Clear(_linear.Quads);
+        _linear.Clear();
         _products.Clear();
         Constant.Clear();
         Count = 0;
         IsCurved = false;
     }
 
-    /// <summary>Products must be added in the order of their rows.</summary>
     public void Add(Term term)
     {
         if (term.Factors is [int variable])
@@ -73,7 +70,7 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         Low.Set(other.Low);
         High.Set(other.High);
         Reach.Set(other.Reach);
-        other._linear.Quads.CopyTo(_linear.Quads, 0);
+        _linear.CopyFrom(other._linear);
         _products.Clear();
         _products.AddRange(other._products);
         Count = other.Count;
@@ -99,27 +96,19 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
     public void Evaluate(Vec state, Vec value)
     {
         Split(state);
-        ReadOnlySpan<double> variables = _split.Column(0), inside = _split.Column(1), followed = _split.Column(2);
-        ReadOnlySpan<Term> products = CollectionsMarshal.AsSpan(_products);
-        Quad[] sums = value.Quads;
-        for (int q = 0, at = 0; q < sums.Length; q++)
+        _linear.Affine(value, Constant, _split.Column(0));
+        ReadOnlySpan<double> inside = _split.Column(1), followed = _split.Column(2);
+        foreach ((int row, int[] factors, double coefficient) in CollectionsMarshal.AsSpan(_products))
         {
-            Quad sum = Constant.Quads[q] + _linear.Times(q, variables);
-            for (; at < products.Length && products[at].Row < (q + 1) * Vec.Lanes; at++)
+            // The value at the nearest point of the box, and the slope from there to the state.
+            double product = inside[factors[0]], slope = followed[factors[0]];
+            for (int k = 1; k < factors.Length; k++)
             {
-                // The value at the nearest point of the box, and the slope from there to the state.
-                int[] factors = products[at].Factors;
-                double product = inside[factors[0]], slope = followed[factors[0]];
-                for (int k = 1; k < factors.Length; k++)
-                {
-                    slope = (slope * inside[factors[k]]) + (product * followed[factors[k]]);
-                    product *= inside[factors[k]];
-                }
-
-                sum += Vec.Only(products[at].Row, products[at].Coefficient * (product + slope));
+                slope = (slope * inside[factors[k]]) + (product * followed[factors[k]]);
+                product *= inside[factors[k]];
             }
 
-            sums[q] = sum;
+            value.Add(row, coefficient * (product + slope));
         }
     }
 
@@ -159,21 +148,22 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Split(Vec state)
+    private void Split(ReadOnlySpan<double> state)
     {
-        for (int q = 0; q < state.Quads.Length; q++)
+        Span<double> variables = _split.Column(0), inside = _split.Column(1), followed = _split.Column(2);
+        ReadOnlySpan<double> low = Low, high = High, reach = Reach, origin = features.Origin;
+        for (int j = 0; j < state.Length; j++)
         {
-            Quad x = state.Quads[q], past = x - MinNative(MaxNative(x, Low.Quads[q]), High.Quads[q]), reach = Reach.Quads[q];
-            _split.At(q, 0) = x - features.Origin.Quads[q];
-            _split.At(q, 1) = x - features.Origin.Quads[q] - past;
-            _split.At(q, 2) = MinNative(MaxNative(past, -reach), reach);
+            double past = state[j] - double.MinNative(double.MaxNative(state[j], low[j]), high[j]);
+            variables[j] = state[j] - origin[j];
+            inside[j] = variables[j] - past;
+            followed[j] = double.MinNative(double.MaxNative(past, -reach[j]), reach[j]);
         }
 
         if (features.Angles.Length > 0)
         {
-            features.WriteAngles(state, _split.Column(0));
-            _split.Column(0)[features.States..].CopyTo(_split.Column(1)[features.States..]);
+            features.WriteAngles(state, variables);
+            variables[features.States..].CopyTo(inside[features.States..]);
         }
     }
 

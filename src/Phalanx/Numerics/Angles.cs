@@ -1,25 +1,27 @@
 using System.Runtime.CompilerServices;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Numerics;
 
-/// <summary>Which entries of a state are angles. Each method works on one quad of it, and leaves the other entries as they are.</summary>
+/// <summary>Which entries of a state are angles. Each method works on entry j, and leaves it as it is if it is no angle.</summary>
 internal readonly struct Angles(int states, IReadOnlyList<int> places)
 {
-    private readonly Quad[]? _mask = places.Count > 0 ? Vec.Mask(states, places).Quads : null;
+    private readonly bool[]? _isAngle = places.Count > 0 ? [.. Enumerable.Range(0, states).Select(places.Contains)] : null;
 
     /// <summary>A difference, taken the short way round: in (-π, π].</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Shortest(int q, Quad difference) => _mask is null ? difference : difference - Turns(q, difference);
+    public double Shortest(int j, double difference) => IsAngle(j) ? difference - Turns(difference) : difference;
 
-    /// <summary>The same directions, as near as can be to others.</summary>
+    /// <summary>The same direction, as near as can be to another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Nearest(int q, Quad state, Quad near) => _mask is null ? state : state - Turns(q, state - near);
+    public double Nearest(int j, double state, double near) => IsAngle(j) ? state - Turns(state - near) : state;
 
     /// <summary>A sender whose angle wraps reports a whole turn in a period as its rate; this is the rate without it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Unwound(int q, Quad rate, double period) => _mask is null ? rate : rate - (Turns(q, rate * period) / period);
+    public double Unwound(int j, double rate, double period) => IsAngle(j) ? rate - (Turns(rate * period) / period) : rate;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Quad Turns(int q, Quad angle) => (Math.Tau * Ceiling((angle - Create(Math.PI)) / Math.Tau)) & _mask![q];
+    private static double Turns(double angle) => Math.Tau * Math.Ceiling((angle - Math.PI) / Math.Tau);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAngle(int j) => _isAngle is not null && _isAngle[j];
 }

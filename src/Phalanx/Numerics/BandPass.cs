@@ -1,3 +1,6 @@
+using static System.Runtime.Intrinsics.Vector256;
+using Quad = System.Runtime.Intrinsics.Vector256<double>;
+
 namespace Phalanx.Numerics;
 
 /// <summary>
@@ -18,8 +21,8 @@ internal sealed class BandPass(int size, int steps)
 
     public Vec Output { get; } = new(size);
 
-    /// <summary>How far a quad of components has risen over about one time constant.</summary>
-    public Quad Rise(int q) => _stages[q].First - _stages[q].Second;
+    /// <summary>How far each component has risen or fallen over about one time constant.</summary>
+    public Vec Rise { get; } = new(size);
 
     public void Next(Vec input)
     {
@@ -31,6 +34,7 @@ internal sealed class BandPass(int size, int steps)
             it.Third += _rate * (it.Second - it.Third);
             it.Fourth += _rate * (it.Third - it.Fourth);
             Output.Quads[q] = it.Second - (2 * it.Third) + it.Fourth;
+            Rise.Quads[q] = Abs(it.First - it.Second);
         }
 
         _rate = _laterRate;

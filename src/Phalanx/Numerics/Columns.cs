@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using static System.Runtime.Intrinsics.Vector256;
+using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Phalanx.Numerics;
 
@@ -22,9 +23,24 @@ internal readonly struct Columns(int rows, int count)
     public Span<double> Column(int column) =>
         MemoryMarshal.CreateSpan(ref Unsafe.As<Quad, double>(ref Quads[column * _height]), _rows);
 
-    /// <summary>One quad of a column.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref Quad At(int q, int column) => ref Quads[(column * _height) + q];
+    public void Clear() => Array.Clear(Quads);
+
+    public void CopyFrom(in Columns other)
+    {
+        for (int q = 0; q < Quads.Length; q++)
+        {
+            Quads[q] = other.Quads[q];
+        }
+    }
+
+    /// <summary>Moves a share of the way to another matrix.</summary>
+    public void Approach(in Columns other, double share)
+    {
+        for (int q = 0; q < Quads.Length; q++)
+        {
+            Quads[q] += share * (other.Quads[q] - Quads[q]);
+        }
+    }
 
     /// <summary>Takes over a matrix that is given row by row.</summary>
     public void Set(ReadOnlySpan<double> matrix, int columns)
@@ -40,32 +56,38 @@ internal readonly struct Columns(int rows, int count)
         }
     }
 
-    /// <summary>One quad of the product with a vector.</summary>
+    /// <summary>y = offset + this·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Times(int q, ReadOnlySpan<double> x)
+    public void Affine(Vec y, Vec offset, ReadOnlySpan<double> x)
     {
         Quad[] quads = Quads;
-        Quad sum = Quad.Zero;
-        for (int l = 0, height = _height; l < x.Length; l++, q += height)
+        for (int q = 0, height = _height; q < height; q++)
         {
-            sum += quads[q] * x[l];
-        }
+            Quad sum = Quad.Zero;
+            for (int l = 0, at = q; l < x.Length; l++, at += height)
+            {
+                sum += quads[at] * x[l];
+            }
 
-        return sum;
+            y.Quads[q] = offset.Quads[q] + sum;
+        }
     }
 
-    /// <summary>The same for the vector diag(gain)·x.</summary>
+    /// <summary>y = this·diag(gain)·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Times(int q, double[] gain, ReadOnlySpan<double> x)
+    public void Multiply(Vec y, ReadOnlySpan<double> gain, ReadOnlySpan<double> x)
     {
         Quad[] quads = Quads;
-        Quad sum = Quad.Zero;
-        for (int l = 0, height = _height; l < x.Length; l++, q += height)
+        for (int q = 0, height = _height; q < height; q++)
         {
-            sum += quads[q] * (gain[l] * x[l]);
-        }
+            Quad sum = Quad.Zero;
+            for (int l = 0, at = q; l < x.Length; l++, at += height)
+            {
+                sum += quads[at] * (gain[l] * x[l]);
+            }
 
-        return sum;
+            y.Quads[q] = sum;
+        }
     }
 
     /// <summary>A column's product with a vector.</summary>

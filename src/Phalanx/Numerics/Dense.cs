@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Phalanx.Numerics;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using static System.Runtime.Intrinsics.Vector256;
+using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Phalanx.Numerics;
 
@@ -88,7 +89,7 @@ internal sealed class InputProjection(int states, int inputs)
         Quad sum = Quad.Zero;
         for (int q = 0; q < variances.Quads.Length; q++)
         {
-            Quad weights = _weights.At(q, input);
+            Quad weights = _weights.Quads[(input * variances.Quads.Length) + q];
             sum += weights * weights * variances.Quads[q];
         }
 

@@ -1,7 +1,7 @@
-global using Quad = System.Runtime.Intrinsics.Vector256<double>;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using static System.Runtime.Intrinsics.Vector256;
+using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Phalanx.Numerics;
 
@@ -41,27 +41,6 @@ internal readonly struct Vec(int length)
 
     public static int QuadsFor(int length) => (length + Lanes - 1) >> 2;
 
-    /// <summary>A vector whose bits are all set at some places, and clear at the others.</summary>
-    public static Vec Mask(int length, IEnumerable<int> places)
-    {
-        Vec mask = new(length);
-        foreach (int j in places)
-        {
-            mask[j] = Quad.AllBitsSet[0];
-        }
-
-        return mask;
-    }
-
-    /// <summary>The quad that holds a place, with a value there and zeros elsewhere.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Quad Only(int index, double value) =>
-        Create(value) & IsZero(Create(0L, 1, 2, 3) ^ Create((long)index & (Lanes - 1))).AsDouble();
-
-    /// <summary>All bits set where a number is finite: x - x is 0 there, and NaN elsewhere.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Quad WhereFinite(Quad values) => IsZero(values - values);
-
     public Span<double>.Enumerator GetEnumerator() => Span.GetEnumerator();
 
     public double[] ToArray() => Span.ToArray();
@@ -98,7 +77,38 @@ internal readonly struct Vec(int length)
 
     /// <summary>Adds to one number by way of its whole quad, which is quicker if that is read next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int index, double value) => Quads[index >> 2] += Only(index, value);
+    public void Add(int index, double value) =>
+        Quads[index >> 2] += Create(value) & IsZero(Create(0L, 1, 2, 3) ^ Create((long)index & (Lanes - 1))).AsDouble();
+
+    /// <summary>a + factor·b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetSum(Vec a, double factor, Vec b)
+    {
+        for (int q = 0; q < Quads.Length; q++)
+        {
+            Quads[q] = a.Quads[q] + (factor * b.Quads[q]);
+        }
+    }
+
+    /// <summary>Adds the product of two vectors, entry by entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProducts(Vec a, Vec b)
+    {
+        for (int q = 0; q < Quads.Length; q++)
+        {
+            Quads[q] += a.Quads[q] * b.Quads[q];
+        }
+    }
+
+    /// <summary>Sets what is not finite to 0. Only a finite x has x - x = 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ZeroNonFinite()
+    {
+        foreach (ref Quad quad in Quads.AsSpan())
+        {
+            quad &= IsZero(quad - quad);
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddScaled(double factor, Vec other)

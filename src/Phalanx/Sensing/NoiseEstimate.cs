@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using static System.Runtime.Intrinsics.Vector256;
 
 namespace Phalanx.Sensing;
 
@@ -53,15 +52,15 @@ internal sealed class NoiseEstimate(int states, bool isLive = true)
         bool hasThird = exists && _hasSecond, isClipped = isLive && Samples >= SamplesBeforeClipping;
         Samples += hasThird ? 1 : 0;
         double share = !hasThird ? 0 : isLive ? Math.Max(3.0 / (Samples + 2), 1.0 / Memory) : 1.0 / Samples;
-        for (int q = 0; q < _second.Quads.Length; q++)
+        for (int j = 0; j < states; j++)
         {
-            Quad second = factor * difference.Quads[q], third = second - _second.Quads[q], variance = Variance.Quads[q];
-            Quad sample = third * third / ThirdDifferenceGain;
-            sample = isClipped ? ConditionalSelect(GreaterThan(variance, Quad.Zero), Min(sample, Outlier * variance), sample) : sample;
-            variance += (share * (sample - variance)) & Vec.WhereFinite(sample);
-            Variance.Quads[q] = variance;
-            Deviation.Quads[q] = Sqrt(variance);
-            _second.Quads[q] = second;
+            double second = factor * difference[j], third = second - _second[j], variance = Variance[j];
+            double sample = third * third / ThirdDifferenceGain;
+            sample = isClipped && variance > 0 && sample > Outlier * variance ? Outlier * variance : sample;
+            variance += double.IsFinite(sample) ? share * (sample - variance) : 0;
+            Variance[j] = variance;
+            Deviation[j] = Math.Sqrt(variance);
+            _second[j] = second;
         }
 
         _hasSecond = exists;

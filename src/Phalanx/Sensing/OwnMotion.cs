@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Sensing;
@@ -57,18 +56,9 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>Takes in g as it is now, and what was commanded and what acted since the last measurement.</summary>
     public void TakeInput(ReadOnlySpan<double> g, ReadOnlySpan<double> command, ReadOnlySpan<double> input)
     {
-        Quad[] now = G.Quads, middle = MidG.Quads;
-        for (int q = 0; q < now.Length; q++)
-        {
-            middle[q] = now[q];
-        }
-
+        MidG.CopyFrom(G);
         G.Set(g, inputs);
-        for (int q = 0; q < now.Length; q++)
-        {
-            middle[q] += 0.5 * (now[q] - middle[q]);
-        }
-
+        MidG.Approach(G, 0.5);
         InputMatrix.Set(g);
         for (int l = 0; l < command.Length; l++)
         {
@@ -82,12 +72,12 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     {
         HasRate = IsFollowedBy(step);
         double perTime = HasRate ? 1 / period : 0;
-        for (int q = 0; q < state.Quads.Length; q++)
+        for (int j = 0; j < states; j++)
         {
-            Quad last = State.Quads[q], next = Step < 0 ? state.Quads[q] : _angles.Nearest(q, state.Quads[q], last);
-            MidState.Quads[q] = (last + next) * 0.5;
-            Rate.Quads[q] = (next - last) * perTime;
-            State.Quads[q] = next;
+            double last = State[j], next = Step < 0 ? state[j] : _angles.Nearest(j, state[j], last);
+            MidState[j] = (last + next) * 0.5;
+            Rate[j] = (next - last) * perTime;
+            State[j] = next;
         }
 
         Step = step;
@@ -97,7 +87,6 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     /// <summary>Notes a measurement that could not be used.</summary>
     public void Miss() => IsCurrent = HasRate = false;
 
-    /// <summary>A quad of the last input as it acted on the state, g·diag(gain)·u.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Quad Push(int q, double[] gain) => MidG.Times(q, gain, Input);
+    /// <summary>Writes the last input as it acted on the state, g·diag(gain)·u.</summary>
+    public void Push(Vec push, ReadOnlySpan<double> gain) => MidG.Multiply(push, gain, Input);
 }
