@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Identification;
 
 /// <summary>
@@ -9,7 +11,7 @@ internal sealed class ErrorFilter(int capacity)
     /// <summary>The kinds of error that are tried: from clean data with a rough or a smooth drift, to data that are all noise.</summary>
     public static readonly Shape[] Shapes =
         [new(0.25), new(0.1, Persistence: 0.9), new(1), new(2), new(4), new(8), new(16), new(32), new(96)];
-    private readonly Gains[] _gains = new Gains[capacity];
+    private readonly InnovationStep[] _gains = new InnovationStep[capacity];
     private double _logVariances;
 
     /// <summary>The number of windows. The first gives no innovation, since it only finds the constant.</summary>
@@ -20,7 +22,7 @@ internal sealed class ErrorFilter(int capacity)
     /// <summary>The variance of the latest drift, in units of that of an innovation.</summary>
     public double ConstantVariance { get; private set; }
 
-    public Gains this[int window] => _gains[window];
+    public ReadOnlySpan<InnovationStep> Steps => _gains.AsSpan(0, Count);
 
     /// <summary>Works out the gains. Variances are in units of the sensor noise's, and times in steps.</summary>
     public void Prepare(WindowStore windows, Shape shape, int count)
@@ -75,7 +77,7 @@ internal sealed class ErrorFilter(int capacity)
         double noise = 0, drift = 0, before = 0, last = 0, squares = 1e-300, products = 0;
         for (int k = 0; k < Count; k++)
         {
-            Gains gains = _gains[k];
+            InnovationStep gains = _gains[k];
             double innovation = errors[k] - drift + (gains.FromNoise * noise);
             double scaled = (gains.Scale * innovation) - (gains.FromBefore * before);
             noise = gains.ToNoise * innovation;
@@ -93,12 +95,6 @@ internal sealed class ErrorFilter(int capacity)
     /// <param name="TimeScale">Over fewer steps than this the sensor noise prevails, and over more the wandering drift.</param>
     /// <param name="Persistence">The share of one window's change in the drift that goes on in the next.</param>
     public readonly record struct Shape(double TimeScale, double Persistence = 0);
-
-    /// <summary>
-    /// One window's step: e = y - drift + FromNoise·noise, then noise = ToNoise·e and drift += ToDrift·e. What comes out is Scale·e, less
-    /// FromBefore times the last e.
-    /// </summary>
-    public readonly record struct Gains(double FromNoise, double ToNoise, double ToDrift, double Scale, double FromBefore);
 
     /// <summary>Their sum of squares, -2 log likelihood, the correlation of neighbouring ones, and the latest drift.</summary>
     public readonly record struct Innovations(double Squares, double Deviance, double Correlation, double Constant);

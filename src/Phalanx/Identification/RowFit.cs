@@ -214,7 +214,7 @@ internal sealed class RowFit
             }
 
             columns[TargetColumn] = Targets[k];
-            scales += _filter[k].Scale * _filter[k].Scale;
+            scales += _filter.Steps[k].Scale * _filter.Steps[k].Scale;
         }
 
         _data.Filter(_filter);

@@ -1,31 +1,23 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
-using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Phalanx.Learning;
 
 /// <summary>The critic's update law on a replay stack: Ẇ = -Γ(Σₖ ψₖ s(δₖ) + σW).</summary>
 internal sealed class TwoPowerFlow(ReplayStack stack, TwoPowers powers, double leakage)
 {
-    private readonly double[] _stiffness = new double[stack.Stride];
+    private readonly double[] _stiffness = new double[stack.Length];
     private readonly double[] _slope = new double[stack.Size];
     private readonly double[] _system = new double[stack.Size * stack.Size];
     private readonly Cholesky _cholesky = new(stack.Size);
 
     /// <summary>Σₖ ψₖ s(δₖ) + σW, the gradient of the residual objective; valid until the next call.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<double> Slope(ReadOnlySpan<double> weights)
     {
-        Span<Lanes> signals = Wide.AsLanes(stack.Residuals(weights));
-        powers.ToSignals(signals, Wide.AsLanes(stack.InverseNorms), Wide.AsLanes(_stiffness));
-        for (int i = 0; i < _slope.Length; i += 2)
-        {
-            int next = Math.Min(i + 1, _slope.Length - 1);
-            (double first, double second) = Wide.Dots(signals, stack.WideComponent(i), stack.WideComponent(next));
-            _slope[i] = first + (leakage * weights[i]);
-            _slope[next] = second + (leakage * weights[next]);
-        }
-
+        // The stiffness is the secant of the low power and the tangent of the high one, so that a step overshoots with neither.
+        Span<double> signals = stack.Residuals(weights);
+        Wide.SumOfPowers(signals, stack.InverseNorms, _stiffness, (powers.K1, powers.P), (powers.K2, powers.Q));
+        stack.Sum(signals, _slope);
+        Dense.AddScaled(_slope, leakage, weights);
         return _slope;
     }
 

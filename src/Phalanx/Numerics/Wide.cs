@@ -68,6 +68,30 @@ internal static class Wide
         }
     }
 
+    /// <summary>
+    /// Replaces each x by factor·(k₁|x|ᵖ + k₂|x|^q) sgn x. Its slope is the secant of the first term plus the tangent of the second.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void SumOfPowers(
+        Span<double> x, Span<double> factors, Span<double> slopes, (double Gain, double Power) first, (double Gain, double Power) second)
+    {
+        // Two short loops overlap their iterations better than one long one.
+        Span<Lanes> values = AsLanes(x), scales = AsLanes(factors), logs = AsLanes(slopes)[..values.Length];
+        for (int k = 0; k < logs.Length; k++)
+        {
+            logs[k] = Log(Vector512.MaxNative(Vector512.Abs(values[k]), All(1e-14)));
+        }
+
+        (Lanes lowPower, Lanes highPower, Lanes k1, Lanes k2, Lanes q) =
+            (All(first.Power - 1), All(second.Power - 1), All(first.Gain), All(second.Gain), All(second.Power));
+        for (int k = 0; k < logs.Length; k++)
+        {
+            Lanes low = Exp(logs[k] * lowPower) * (k1 * scales[k]), high = Exp(logs[k] * highPower) * (k2 * scales[k]);
+            logs[k] = MultiplyAdd(high, q, low);
+            values[k] *= low + high;
+        }
+    }
+
     /// <summary>eˣ to about 1e-14, with x cut off at ±700.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x)
