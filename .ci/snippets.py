@@ -31,7 +31,7 @@ PROJECT = """<Project Sdk="Microsoft.NET.Sdk">
     <NuGetAudit>false</NuGetAudit>
   </PropertyGroup>
   <ItemGroup>
-    <ProjectReference Include="../clone/src/Phalanx/Phalanx.csproj" />
+    <ProjectReference Include="../clone/src/Phalanx.Files/Phalanx.Files.csproj" />
   </ItemGroup>
 </Project>
 """

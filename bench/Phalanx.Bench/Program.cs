@@ -12,6 +12,7 @@ OrderedDictionary<string, Func<Workbench, IEnumerable<Figure>>> parts = new()
     ["latency"] = Latency.Measure,
     ["safety"] = SafetyLatency.Measure,
     ["baselines"] = Baselines.Measure,
+    ["law"] = TypedLaw.Measure,
     ["jobs"] = WholeProcess.Jobs,
     ["run"] = WholeProcess.Run,
     ["shortcuts"] = Shortcuts.Measure,
