@@ -1,7 +1,6 @@
 using Phalanx.App.Benchmarks.Problems;
 using Phalanx.Cli.Tests;
-using Phalanx.Control;
-using Phalanx.Learning;
+using Phalanx.Options;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 

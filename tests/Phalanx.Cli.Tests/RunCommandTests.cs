@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Phalanx.Control;
 using Phalanx.Files.Scenarios;
+using Phalanx.Stages.Supervision;
 
 namespace Phalanx.Cli.Tests;
 

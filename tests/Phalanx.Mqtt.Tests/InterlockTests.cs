@@ -1,5 +1,4 @@
 using System.Text;
-using Phalanx.Files.Scenarios;
 using Phalanx.Mqtt.Agents;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Teams;

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
-using Phalanx.Mqtt.Agents;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Mqtt.Tests.Support;
 using Phalanx.Mqtt.Transport;

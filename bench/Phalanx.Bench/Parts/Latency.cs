@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
+using Phalanx.Models;
 using Phalanx.Simulation;
 
 namespace Phalanx.Bench.Parts;

@@ -3,6 +3,8 @@ using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Safety;
 using Phalanx.Simulation;
+using Phalanx.Stages.Limits;
+using Phalanx.Stages.Safety;
 
 namespace Phalanx.Bench.Parts;
 

@@ -1,6 +1,6 @@
-using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Sweeps;
+using Phalanx.Models;
 using Phalanx.Simulation;
 
 namespace Phalanx.Bench.Parts;

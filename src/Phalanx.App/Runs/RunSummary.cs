@@ -6,6 +6,7 @@ using Phalanx.Files.Scenarios;
 using Phalanx.Games;
 using Phalanx.Reports.Runs;
 using Phalanx.Simulation;
+using Phalanx.Stages.Supervision;
 
 namespace Phalanx.App.Runs;
 

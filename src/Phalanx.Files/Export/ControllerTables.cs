@@ -1,10 +1,12 @@
 using Phalanx.Control;
 using Phalanx.Critics;
-using Phalanx.Estimation;
 using Phalanx.Graphs;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Stages.Estimation;
+using Phalanx.Stages.Laws;
+using Phalanx.Stages.Network;
+using Phalanx.Stages.Targets;
 using Term = (int[] Factors, double Coefficient);
 
 namespace Phalanx.Files.Export;
@@ -70,7 +72,7 @@ internal sealed class ControllerTables
         _tables.Vector("LINK_WEIGHT", _setup.Neighbors.Select(link => link.Weight));
         _tables.Real("COUPLING", _setup.Coupling);
         _tables.Whole("TIMEOUT_STEPS", Neighborhood.TimeoutSteps(_controller.Options, _setup.Period));
-        _tables.Whole("CLOCK_LEAD", Correspondent.Lead);
+        _tables.Whole("CLOCK_LEAD", NeighborLink.Lead);
         _tables.Flag("RELAYS", _controller.Options.Relays);
         _tables.Real("LEADER_SHARE", Graph.LeaderShare);
         _tables.Real("EAGERNESS", LeaderTrack.Eagerness);
@@ -100,7 +102,7 @@ internal sealed class ControllerTables
         }
 
         JointGains joint = new(gains, _states);
-        _tables.Vector("NOISE_BOUND", gains.MeasurementNoise.Select(variance => StateEstimator.Surprise * Math.Sqrt(variance)));
+        _tables.Vector("NOISE_BOUND", gains.MeasurementNoise.Select(variance => KalmanFilter.Surprise * Math.Sqrt(variance)));
         _tables.Vector("TRUST", gains.Measured.Select((j, k) => gains.Gain(k)[j]));
         _tables.Matrix("FILTER_GAIN", joint.Filter, gains.Size);
         _tables.Matrix("SMOOTHER_GAIN", joint.Smoother, _states);
@@ -118,13 +120,13 @@ internal sealed class ControllerTables
 
         // Only the ratios of the weights count. At this scale their sums suit a float too.
         Knowledge known = _controller.Known!;
-        double[] weights = [.. known.TrimEstimator.Size.ToArray().Select(size => 1 / (size * size))];
+        double[] weights = [.. known.DisturbanceObserver.Size.ToArray().Select(size => 1 / (size * size))];
         double largest = known.Trim.InputMatrix.ToArray().Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
         _tables.Vector("ROW_WEIGHT", _code.Driven.Select(j => weights[j] / (largest > 0 ? largest : weights.Max())));
-        _tables.Real("BANDWIDTH", known.TrimEstimator.Bandwidth);
-        _tables.Real("ALLOWANCE", TrimEstimator.Allowance);
-        _tables.Real("CREEP", TrimEstimator.Creep);
-        _tables.Real("LEAK", TrimEstimator.Leak);
+        _tables.Real("BANDWIDTH", known.DisturbanceObserver.Bandwidth);
+        _tables.Real("ALLOWANCE", DisturbanceObserver.Allowance);
+        _tables.Real("CREEP", DisturbanceObserver.Creep);
+        _tables.Real("LEAK", DisturbanceObserver.Leak);
         if (_tables.Flag("HAS_G_SLOPES", !_model.InputMatrix.IsConstant))
         {
             _tables.Vector("MODEL_WIDTH", _model.InputMatrix.Reach.ToArray());

@@ -1,7 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Simulation;
 using static System.FormattableString;
 

@@ -1,4 +1,4 @@
-using Phalanx.Estimation;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Files.Export;

@@ -1,5 +1,5 @@
 using Phalanx.Files.Expressions;
-using Phalanx.Identification;
+using Phalanx.Models;
 using static Phalanx.Files.Expressions.Term;
 
 namespace Phalanx.Files.Export;

@@ -1,5 +1,5 @@
 using Phalanx.Control;
-using Phalanx.Estimation;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 

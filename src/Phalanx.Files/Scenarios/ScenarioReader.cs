@@ -7,6 +7,7 @@ using Phalanx.Files.Toml;
 using Phalanx.Graphs;
 using Phalanx.Missions;
 using Phalanx.Simulation;
+using Phalanx.Stages.Laws;
 
 namespace Phalanx.Files.Scenarios;
 

@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Graphs;
 using Phalanx.Mqtt.Protocol;
+using Phalanx.Signals;
 
 namespace Phalanx.Mqtt.Agents;
 

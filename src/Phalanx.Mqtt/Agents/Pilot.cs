@@ -24,13 +24,13 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
 
     public AgentController Controller => controller;
 
-    private bool IsProbing => controller.IsProbing || controller.Phase == Control.Phase.Probing;
+    private bool IsProbing => controller.IsProbing || controller.Phase == Models.Phase.Probing;
 
     /// <summary>Whether the policy is worth keeping. A resumed one is not probed again, so its model must be trusted.</summary>
     private bool HasLearned => !IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
-    public string Phase => IsProbing ? "probing" : controller.Phase == Control.Phase.Fixed ? "fixed" : "learning";
+    public string Phase => IsProbing ? "probing" : controller.Phase == Models.Phase.Fixed ? "fixed" : "learning";
 
     /// <summary>What is wrong with the way that the robot takes its commands, or null.</summary>
     public string? Complaint =>

@@ -1,5 +1,5 @@
-using Phalanx.Control;
 using Phalanx.Mqtt.Protocol;
+using Phalanx.Signals;
 
 namespace Phalanx.Mqtt.Watching;
 

@@ -1,10 +1,17 @@
 using Phalanx.Critics;
 using Phalanx.Games;
-using Phalanx.Identification;
 using Phalanx.Learning;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Safety;
-using Phalanx.Sensing;
+using Phalanx.Signals;
+using Phalanx.Stages.Laws;
+using Phalanx.Stages.Limits;
+using Phalanx.Stages.Monitoring;
+using Phalanx.Stages.Network;
+using Phalanx.Stages.Safety;
+using Phalanx.Stages.Supervision;
+using Phalanx.Stages.Targets;
 
 namespace Phalanx.Control;
 
@@ -21,7 +28,7 @@ public sealed class AgentController
     private readonly NeighborView[] _neighbors;
     private readonly AttackDetector? _detector;
     private readonly OverpowerWatch? _overpower;
-    private readonly Predictor? _predictor;
+    private readonly LatencyPredictor? _predictor;
     private readonly HelpfulDrift? _helpfulDrift;
     private readonly DeadlinePlan? _plan;
     private readonly int _disturbances;
@@ -174,7 +181,7 @@ public sealed class AgentController
 
     internal CriticLearner? Learner => Supervisor?.Design?.Learner;
 
-    private AlarmState Alarm => _detector?.State ?? AlarmState.Quiet;
+    private Health Alarm => _detector?.State ?? Health.Quiet;
 
     /// <summary>A controller that plays a saved policy and learns nothing. The options give its defence.</summary>
     /// <exception cref="SettingException">The saved policy does not fit the setup.</exception>
@@ -257,7 +264,7 @@ public sealed class AgentController
             return _limiter.Command;
         }
 
-        Known?.TrimEstimator.Update();
+        Known?.DisturbanceObserver.Update();
         _detector?.Update(isArmed: Phase != Phase.Probing);
         _overpower?.Update(Alarm.IsOn);
         PlantModel.ApplyGain(Own.InputMatrix, _inputGain, Team.Coupling, G);

@@ -1,7 +1,10 @@
 using Phalanx.Games;
 using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Signals;
+using Phalanx.Stages.Estimation;
+using Phalanx.Stages.Targets;
 
 namespace Phalanx.Control;
 
@@ -35,13 +38,13 @@ internal sealed class Knowledge
             _leftOut.Marks[state] = true;
         }
 
-        TrimEstimator = new(game, own, team, Perception.Estimator, Plant, Trim);
+        DisturbanceObserver = new(game, own, team, Perception.Estimator, Plant, Trim);
         if (saved?.Model is { } described)
         {
             ModelDescription.Restore(described, Local, Region, Trim);
         }
 
-        TrimEstimator.Weigh(Region.Extent);
+        DisturbanceObserver.Weigh(Region.Extent);
     }
 
     public OwnMotion Own { get; }
@@ -58,7 +61,7 @@ internal sealed class Knowledge
 
     public Trim Trim { get; }
 
-    public TrimEstimator TrimEstimator { get; }
+    public DisturbanceObserver DisturbanceObserver { get; }
 
     public LocalModel Local { get; }
 
@@ -73,7 +76,7 @@ internal sealed class Knowledge
         _leftOut.Update(Plant, Trim, Region.Extent);
         Plant.InputMatrixAt(Trim.Slot, Own.State, Own.InputMatrix, Trim.InputMatrix);
         Local.MoveTo(Trim, Region, Team.Exposure);
-        TrimEstimator.Weigh(Region.Extent);
+        DisturbanceObserver.Weigh(Region.Extent);
     }
 
     public IdentifiedModel? Describe() => HasModel ? ModelDescription.Of(Local, Region.Extent) : null;

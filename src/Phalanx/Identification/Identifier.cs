@@ -1,6 +1,7 @@
 using Phalanx.Games;
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Signals;
 
 namespace Phalanx.Identification;
 

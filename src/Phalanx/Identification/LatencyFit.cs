@@ -1,5 +1,6 @@
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Signals;
 
 namespace Phalanx.Identification;
 

@@ -1,4 +1,5 @@
 using Phalanx.Games;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;

@@ -1,3 +1,4 @@
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Signals;
 
 namespace Phalanx.Identification;
 

@@ -1,6 +1,6 @@
 using Phalanx.Critics;
 using Phalanx.Games;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Learning;

@@ -1,7 +1,8 @@
 using Phalanx.Games;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Options;
+using Phalanx.Signals;
 
 namespace Phalanx.Learning;
 

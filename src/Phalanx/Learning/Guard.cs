@@ -1,5 +1,5 @@
 using Phalanx.Games;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Learning;

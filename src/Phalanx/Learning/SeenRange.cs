@@ -1,4 +1,4 @@
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Learning;

@@ -1,6 +1,7 @@
+using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Numerics;
-using Phalanx.Sensing;
+using Phalanx.Signals;
 
 namespace Phalanx.Learning;
 

@@ -4,6 +4,7 @@ using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Learning;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Offline;

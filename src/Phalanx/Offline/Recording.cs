@@ -1,4 +1,4 @@
-using Phalanx.Sensing;
+using Phalanx.Models;
 
 namespace Phalanx.Offline;
 

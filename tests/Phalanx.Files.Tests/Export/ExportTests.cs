@@ -1,6 +1,5 @@
 using Phalanx.Files.Expressions;
 using Phalanx.Files.Scenarios;
-using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests.Export;
 

@@ -1,6 +1,7 @@
 using Phalanx.Analysis;
 using Phalanx.Analysis.Certificates;
 using Phalanx.Control;
+using Phalanx.Critics;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Simulation;

@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Signals;
 
 namespace Phalanx.Tests.Control;
 

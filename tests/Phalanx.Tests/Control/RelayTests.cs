@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
+using Phalanx.Stages.Network;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Control;

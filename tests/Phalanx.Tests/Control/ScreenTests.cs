@@ -1,5 +1,5 @@
 using Phalanx.Control;
-using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;

@@ -62,7 +62,7 @@ public class DeadlineTests
     [Fact]
     public void APlanEndsInItsBallAndKeepsItsLimits()
     {
-        TimedTransfer transfer = new(2, [1]);
+        IterativeLqr transfer = new(2, [1]);
         for (int iteration = 0; iteration < 100 && !transfer.IsConverged; iteration++)
         {
             Assert.True(transfer.Iterate(new Upright(), [new(-2, 3)], [0.1, 0], time: 6, radius: 1e-3));
@@ -70,8 +70,8 @@ public class DeadlineTests
 
         // Over this time the free motion would grow by e¹⁹.
         Assert.True(transfer.IsConverged);
-        Assert.InRange(double.Hypot(transfer.State(TimedTransfer.Knots)[0], transfer.State(TimedTransfer.Knots)[1]), 0, 1.5e-3);
-        Assert.All(Enumerable.Range(0, TimedTransfer.Knots), knot => Assert.InRange(transfer.Input(knot)[0], -2, 3));
+        Assert.InRange(double.Hypot(transfer.State(IterativeLqr.Knots)[0], transfer.State(IterativeLqr.Knots)[1]), 0, 1.5e-3);
+        Assert.All(Enumerable.Range(0, IterativeLqr.Knots), knot => Assert.InRange(transfer.Input(knot)[0], -2, 3));
     }
 
     [Fact]

@@ -1,5 +1,6 @@
-using Phalanx.Estimation;
+using Phalanx.Models;
 using Phalanx.Simulation;
+using Phalanx.Stages.Estimation;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Estimation;
@@ -42,7 +43,7 @@ public class EstimatorTests
         double errors = 0, variances = 0, gains = 0, count = 0;
         void Watch(Snapshot now)
         {
-            StateEstimator estimator = now.Followers[0].Controller!.Known!.Perception.Estimator;
+            KalmanFilter estimator = now.Followers[0].Controller!.Known!.Perception.Estimator;
             if (now.Time > 20)
             {
                 errors += Math.Pow(estimator.State[0] - now.Followers[0].State[0], 2);

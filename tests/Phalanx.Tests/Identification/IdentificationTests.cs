@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;

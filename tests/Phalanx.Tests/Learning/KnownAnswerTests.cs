@@ -1,4 +1,4 @@
-using Phalanx.Learning;
+using Phalanx.Options;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 

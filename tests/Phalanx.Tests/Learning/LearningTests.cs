@@ -1,7 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Graphs;
-using Phalanx.Learning;
 using Phalanx.Numerics;
+using Phalanx.Options;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 

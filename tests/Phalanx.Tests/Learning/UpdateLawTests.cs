@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Phalanx.Critics;
 using Phalanx.Learning;
 using Phalanx.Numerics;
 

@@ -1,8 +1,9 @@
-#nullable enable
 using Phalanx.Control;
 using Phalanx.Games;
 using Phalanx.Numerics;
 using Phalanx.Offline;
+
+#nullable enable
 
 namespace Phalanx.Tests.Plants;
 

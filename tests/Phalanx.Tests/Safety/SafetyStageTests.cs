@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Safety;
+using Phalanx.Stages.Safety;
 
 namespace Phalanx.Tests.Safety;
 

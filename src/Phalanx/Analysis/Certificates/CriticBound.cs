@@ -1,4 +1,4 @@
-using Phalanx.Learning;
+using Phalanx.Critics;
 using Phalanx.Numerics;
 
 namespace Phalanx.Analysis.Certificates;

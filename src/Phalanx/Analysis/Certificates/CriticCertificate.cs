@@ -1,6 +1,9 @@
 using Phalanx.Control;
+using Phalanx.Critics;
 using Phalanx.Learning;
+using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Stages.Laws;
 
 namespace Phalanx.Analysis.Certificates;
 

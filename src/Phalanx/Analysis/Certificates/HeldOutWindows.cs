@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Graphs;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 

@@ -67,12 +67,12 @@ internal static class DeadlineCheck
             return 0;
         }
 
-        TimedTransfer transfer = new(approach.Start.Length, [.. approach.Ranges.Select(range => Math.Pow(range.HalfWidth, -2))]);
+        IterativeLqr transfer = new(approach.Start.Length, [.. approach.Ranges.Select(range => Math.Pow(range.HalfWidth, -2))]);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             cancellation.ThrowIfCancellationRequested();
             bool isFound = transfer.Iterate(approach.Until(time), approach.Ranges, approach.Start, time, radius);
-            time = TimedTransfer.TimeFor(time, isFound ? Math.Max(transfer.DemandOfBall, 0) : double.PositiveInfinity, wanted: 1);
+            time = IterativeLqr.TimeFor(time, isFound ? Math.Max(transfer.DemandOfBall, 0) : double.PositiveInfinity, wanted: 1);
             if (!(time < 100 * approach.Duration))
             {
                 break;
@@ -85,7 +85,7 @@ internal static class DeadlineCheck
     /// <summary>One follower's true error dynamics, with its input counted from the middle of its range.</summary>
     private sealed class Approach(World world, FollowerBody body, double[] extent) : IErrorDynamics
     {
-        private readonly SlotDynamics[] _slots = new SlotDynamics[TimedTransfer.Knots];
+        private readonly SlotDynamics[] _slots = new SlotDynamics[IterativeLqr.Knots];
         private double _time;
 
         public int Id => body.Id;

@@ -1,9 +1,0 @@
-namespace Phalanx.Control;
-
-/// <summary>What the detector says of the present step.</summary>
-/// <param name="IsOn">Whether an attack alarm is on, so that nothing may enter a replay stack.</param>
-/// <param name="IsDataTrusted">Whether the model may learn from this step.</param>
-internal readonly record struct AlarmState(bool IsOn, bool IsDataTrusted)
-{
-    public static AlarmState Quiet => new(IsOn: false, IsDataTrusted: true);
-}

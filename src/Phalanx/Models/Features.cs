@@ -1,0 +1,66 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Models;
+
+/// <summary>
+/// The terms that a model may be built from: products of variables, which are the states less an origin, then the sine and the
+/// cosine of each angle. The first n terms are the states themselves.
+/// </summary>
+internal sealed class Features
+{
+    private readonly Monomials _monomials;
+
+    public Features(int states, IReadOnlyList<int> angles)
+    {
+        States = states;
+        Angles = [.. angles];
+        Origin = new(states);
+
+        // The degree falls as the variables grow in number, which keeps the terms below 200.
+        _monomials = Monomials.Of(Variables, Variables > 18 ? 1 : Variables > 6 ? 2 : 3);
+    }
+
+    public int States { get; }
+
+    public int[] Angles { get; }
+
+    public int Variables => States + (2 * Angles.Length);
+
+    public int Count => _monomials.Count;
+
+    /// <summary>Zero, except in a state that stays far from zero, whose powers would all look alike.</summary>
+    public Vec Origin { get; }
+
+    /// <summary>The variables that a term multiplies.</summary>
+    public int[] FactorsOf(int term) => _monomials.Factors[term];
+
+    public void Evaluate(ReadOnlySpan<double> state, Span<double> terms)
+    {
+        for (int j = 0; j < States; j++)
+        {
+            terms[j] = state[j] - Origin[j];
+        }
+
+        WriteAngles(state, terms);
+        Expand(terms);
+    }
+
+    /// <summary>Fills in the products, given the variables in the first places.</summary>
+    public void Expand(Span<double> terms) => _monomials.Expand(terms);
+
+    /// <summary>Writes the variables that follow the states.</summary>
+    public void WriteAngles(ReadOnlySpan<double> state, Span<double> variables)
+    {
+        for (int k = 0; k < Angles.Length; k++)
+        {
+            (variables[States + (2 * k)], variables[States + (2 * k) + 1]) = Math.SinCos(state[Angles[k]]);
+        }
+    }
+
+    /// <summary>The state on which a variable depends.</summary>
+    public int StateOf(int variable) => variable < States ? variable : Angles[(variable - States) / 2];
+
+    /// <summary>A variable's slope in its state.</summary>
+    public double Slope(int variable, ReadOnlySpan<double> variables) =>
+        variable < States ? 1 : (variable - States) % 2 == 0 ? variables[variable + 1] : -variables[variable - 1];
+}

@@ -1,0 +1,185 @@
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Models;
+
+/// <summary>Turns a model into an <see cref="IdentifiedModel"/> that needs nothing else, and back.</summary>
+internal static class ModelDescription
+{
+    /// <summary>A nominal drift is code, so it is described by its tangent at the operating point.</summary>
+    public static IdentifiedModel Of(LocalModel local, ReadOnlySpan<double> extent)
+    {
+        PlantModel model = local.Plant;
+        int n = model.States, m = model.Inputs;
+        double[] constant = [.. model.Drift.Constant], linear = new double[n * n];
+        OrderedDictionary<string, (int[] Factors, double[] Column)> products = [];
+        void Add(int row, int[] factors, double coefficient)
+        {
+            if (factors is [])
+            {
+                constant[row] += coefficient;
+            }
+            else if (factors is [int j] && j < n)
+            {
+                linear[(row * n) + j] += coefficient;
+            }
+            else
+            {
+                products.TryAdd(string.Join(' ', factors), (factors, new double[n]));
+                products[string.Join(' ', factors)].Column[row] += coefficient;
+            }
+        }
+
+        if (model.Saved is { } saved)
+        {
+            Expand(saved, (row, factors, coefficient) => Add(row, factors, model.PriorShare[row] * coefficient));
+            constant = [.. constant.Select((value, row) => value + (model.PriorShare[row] * saved.Constant[row]))];
+        }
+        else if (model.HasPrior)
+        {
+            double[] atCenter = model.Prior(local.Time, local.Center).ToArray();
+            model.PriorJacobian(local.Time, local.Center, extent, linear);
+            constant = [.. constant.Select((value, row) => value + (model.PriorShare[row] * atCenter[row]))];
+            Dense.AddProduct(constant, -1, linear, local.Center);
+        }
+
+        Expand(model.Drift, Add);
+        double[] slopes = new double[n * m * n];
+        model.InputMatrix.AddJacobian(local.Center, slopes);
+        SparseMap[] boxes = model.Saved is null ? [model.Drift] : model.Version == 0 ? [model.Saved] : [model.Saved, model.Drift];
+        return new()
+        {
+            A = [.. Dense.ToRows(linear, n).Select((row, i) => row.Concat(products.Values.Select(product => product.Column[i])).ToArray())],
+            B = Dense.ToRows([.. local.G.Select((entry, at) => entry / (local.Coupling * model.InputGain[at % m]))], n),
+            Constant = constant,
+            Products = [.. products.Values.Select(product => product.Factors.Select(j => Number(model.Drift.Features, j)).ToArray())],
+            InputGain = [.. model.InputGain],
+            Delay = model.Latency.Delay,
+            Lag = model.Latency.Lag,
+            InputSlopes = Dense.MaxAbs(slopes) > 0 ? Dense.ToRows(slopes, n * m) : null,
+            Center = [.. local.Center],
+            Low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))],
+            High = [.. Enumerable.Range(0, n).Select(j => boxes.Max(box => box.High[j]))],
+            Extent = [.. extent],
+            FitError = model.FitError,
+        };
+    }
+
+    /// <summary>The angles that a model built on a saved one needs: the given ones, and any whose sine or cosine it has.</summary>
+    public static int[] Angles(IdentifiedModel? saved, int states, IEnumerable<int> given) =>
+    [
+        .. given.Union(saved?.Products.SelectMany(factors => factors).Where(j => j >= states && j < 3 * states)
+            .Select(j => j % states) ?? []),
+    ];
+
+    /// <summary>A model whose prior is a saved one.</summary>
+    /// <exception cref="SettingException">The saved model has the wrong sizes.</exception>
+    public static PlantModel Load(IdentifiedModel saved, Features features, int inputs)
+    {
+        int n = features.States;
+        Validate(saved, n, inputs);
+        int[][] factors =
+        [
+            .. Enumerable.Range(0, n).Select(features.FactorsOf),
+            .. saved.Products.Select(product => product.Select(j => Variable(features, j)).ToArray()),
+        ];
+        SparseMap drift = new(new(n, features.Angles), n, 0);
+        PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError, Latency = new(saved.Delay, saved.Lag) };
+        saved.Constant.CopyTo(drift.Constant);
+        saved.Low.CopyTo(drift.Low);
+        saved.High.CopyTo(drift.High);
+        for (int j = 0; j < n; j++)
+        {
+            model.InputMatrix.Reach[j] = saved.High[j] - saved.Low[j];
+            drift.Reach[j] = Math.Max(saved.Extent[j], model.InputMatrix.Reach[j]);
+        }
+
+        saved.InputGain?.CopyTo(model.InputGain, 0);
+        Fill(drift, saved.A, factors);
+        Fill(model.InputMatrix, saved.InputSlopes ?? [], factors);
+        return model;
+    }
+
+    /// <summary>The design model of a lone follower, at the point that a model was described at.</summary>
+    public static LocalModel Local(IdentifiedModel saved, double period)
+    {
+        int n = saved.A.Length, m = saved.B[0].Length;
+        LocalModel local = new(Load(saved, new(n, Angles(saved, n, [])), m), coupling: 1, period);
+        Restore(saved, local, new(n), new(n, m) { IsLeftOut = new bool[n] });
+        return local;
+    }
+
+    /// <summary>Moves a design model to the point that a saved one was described at.</summary>
+    public static void Restore(IdentifiedModel saved, LocalModel local, OperatingRegion region, Trim trim)
+    {
+        region.Include(saved.Extent);
+        saved.Center.CopyTo(trim.Slot);
+        PlantModel.ApplyGain(Dense.Flatten(saved.B), local.Plant.InputGain, 1, trim.InputMatrix);
+        local.MoveTo(trim, region, new double[local.Exposure.Length]);
+    }
+
+    private static void Fill(SparseMap map, double[][] rows, int[][] factors)
+    {
+        foreach ((int row, double[] coefficients) in rows.Index())
+        {
+            foreach ((int term, double coefficient) in coefficients.Index().Where(entry => entry.Item != 0))
+            {
+                map.Add(new(row, factors[term], coefficient));
+            }
+        }
+    }
+
+    /// <summary>Multiplies out each product of states less their origins.</summary>
+    private static void Expand(SparseMap map, Action<int, int[], double> add)
+    {
+        foreach ((int row, int[] factors, double coefficient) in map.Terms)
+        {
+            for (int kept = 0; kept < 1 << factors.Length; kept++)
+            {
+                double factor = factors.Where((_, k) => ((kept >> k) & 1) == 0)
+                    .Aggregate(coefficient, (product, j) => product * (j < map.Features.States ? -map.Features.Origin[j] : 0));
+                if (factor != 0)
+                {
+                    add(row, [.. factors.Where((_, k) => ((kept >> k) & 1) == 1)], factor);
+                }
+            }
+        }
+    }
+
+    /// <summary>A variable as <see cref="IdentifiedModel.Products"/> numbers it.</summary>
+    private static int Number(Features features, int variable) =>
+        variable < features.States ? variable : features.StateOf(variable) + (features.States * (1 + ((variable - features.States) % 2)));
+
+    private static int Variable(Features features, int number) => number < features.States
+        ? number
+        : features.States + (2 * Array.IndexOf(features.Angles, number % features.States)) + (number / features.States) - 1;
+
+    private static void Validate(IdentifiedModel model, int states, int inputs)
+    {
+        SettingException.Require(
+            model.Products.All(factors => factors.Length is > 0 and <= 10 && factors.All(j => j >= 0 && j < 3 * states)),
+            "model.products",
+            "must list up to 10 states by their place, from 0");
+        SettingException.RequireMatrix(model.A, states, states + model.Products.Length, "model.A");
+        SettingException.RequireMatrix(model.B, states, inputs, "model.B");
+        SettingException.RequireVector(model.Constant, states, "model.constant", "state");
+        SettingException.RequireVector(model.Center, states, "model.center", "state");
+        SettingException.RequireVector(model.Low, states, "model.low", "state");
+        SettingException.RequireVector(model.High, states, "model.high", "state");
+        SettingException.RequireVector(model.Extent, states, "model.extent", "state");
+        SettingException.Require(model.Low.Zip(model.High).All(ends => ends.First <= ends.Second), "model.low", "must not exceed high");
+        SettingException.Require(model.Extent.All(extent => extent > 0), "model.extent", "must be above 0");
+        SettingException.RequireNonNegative(model.Delay, "model.delay");
+        SettingException.RequireNonNegative(model.Lag, "model.lag");
+        if (model.InputGain is { } gains)
+        {
+            SettingException.RequireVector(gains, inputs, "model.input_gain", "input");
+            SettingException.Require(gains.All(gain => gain > 0), "model.input_gain", "must be above 0");
+        }
+
+        if (model.InputSlopes is { } slopes)
+        {
+            SettingException.RequireMatrix(slopes, states * inputs, states, "model.input_slopes");
+        }
+    }
+}

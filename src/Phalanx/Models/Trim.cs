@@ -1,0 +1,22 @@
+using Phalanx.Identification;
+using Phalanx.Numerics;
+
+namespace Phalanx.Models;
+
+/// <summary>The operating point as it stands at one step: the slot, g there, and the input that holds a machine in it.</summary>
+internal sealed class Trim(int states, int inputs)
+{
+    public double Time { get; set; }
+
+    /// <summary>The state at which χ would be 0. A state that is left out of the design is in its slot wherever it is.</summary>
+    public Vec Slot { get; } = new(states);
+
+    /// <summary>g·diag(gain) at the slot.</summary>
+    public Vec InputMatrix { get; } = new(states * inputs);
+
+    /// <summary>The input that keeps pace with the neighbours, against the drift and whatever else pushes.</summary>
+    public double[] HoldingInput { get; } = new double[inputs];
+
+    /// <summary>The states that are left out of the design; see <see cref="LeftOutStates"/>.</summary>
+    public required bool[] IsLeftOut { get; init; }
+}

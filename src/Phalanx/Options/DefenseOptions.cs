@@ -1,0 +1,26 @@
+using Phalanx.Stages.Targets;
+
+namespace Phalanx.Control;
+
+/// <summary>What a controller does about attacks and silent neighbours.</summary>
+public sealed record DefenseOptions
+{
+    /// <summary>Whether to cancel what the model leaves unexplained; null for on with <c>Irl</c> and off otherwise.</summary>
+    public bool? Compensate { get; init; }
+
+    /// <summary>
+    /// Whether to raise an alarm on an attack, and to screen messages and sensors; null for on with <c>Irl</c> and off otherwise.
+    /// </summary>
+    public bool? Detect { get; init; }
+
+    /// <summary>How long a silent neighbour is extrapolated before it is left out; null for 25 control periods.</summary>
+    public double? Timeout { get; init; }
+
+    /// <summary>How many of a follower's neighbours may be lying at once; null for one.</summary>
+    public int? Liars { get; init; }
+
+    /// <summary>Whether <see cref="HelpfulDrift"/> is cancelled too, as exported C does.</summary>
+    internal bool CancelsAll { get; init; }
+
+    internal int Tolerated => Liars ?? 1;
+}

@@ -1,0 +1,52 @@
+using Phalanx.Numerics;
+
+namespace Phalanx.Signals;
+
+/// <summary>A follower's coordination error, and all else that it works out from its neighbours' messages at one step.</summary>
+internal sealed class TeamError(int states, double coupling)
+{
+    /// <summary>κ, the sum of the agent's link weights.</summary>
+    public double Coupling { get; } = coupling;
+
+    public Vec Chi { get; } = new(states);
+
+    /// <summary>κ times the error from the leader as the relay gives it, which no neighbour's motion changes; without news, χ.</summary>
+    public Vec FromSlot { get; } = new(states);
+
+    /// <summary>χ in the middle of the last step.</summary>
+    public Vec MidChi { get; } = new(states);
+
+    /// <summary>The measured χ̇ less the known inputs, the agent's and its neighbours'.</summary>
+    public Vec ChiDrift { get; } = new(states);
+
+    /// <summary>
+    /// What the holding input is found from: κ times the agent's drift less the leader's rate, or without that <see cref="ChiDrift"/>.
+    /// </summary>
+    public Vec GuideDrift { get; } = new(states);
+
+    /// <summary>
+    /// The χ that <see cref="GuideDrift"/> belongs to: each agent's state is taken at the time of its rate, however late.
+    /// </summary>
+    public Vec ChiAtRates { get; } = new(states);
+
+    /// <summary>The exposure S to the agent's and its neighbours' adversaries.</summary>
+    public Vec Exposure { get; } = new(states * states);
+
+    /// <summary>Σⱼ aᵢⱼ gⱼcⱼ, the neighbours' last holding inputs.</summary>
+    public Vec NeighborCorrection { get; } = new(states);
+
+    /// <summary>𝒰(u) + Σⱼ 𝒰ᵢⱼ(uⱼ) through the last step.</summary>
+    public double InputCost { get; set; }
+
+    /// <summary>Whether some neighbour was heard recently enough to give <see cref="ChiDrift"/>.</summary>
+    public bool HasRate { get; set; }
+
+    /// <summary>Whether every neighbour was heard on time at both ends of the last step.</summary>
+    public bool IsComplete { get; set; }
+
+    /// <summary>An estimate of the smallest eigenvalue of D⁻¹H, by which the network scales the gain in its weakest mode.</summary>
+    public double WeakestMode { get; set; } = 1;
+
+    /// <summary>Whether news of the leader still arrives, directly or through neighbours.</summary>
+    public bool HearsOfLeader { get; set; }
+}

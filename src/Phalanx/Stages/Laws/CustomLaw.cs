@@ -1,0 +1,81 @@
+using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Numerics;
+
+namespace Phalanx.Stages.Laws;
+
+/// <summary>Runs a user's law. Whatever goes wrong in it becomes the fault of this one follower, after which the law is silent.</summary>
+internal sealed class CustomLaw : ControlLaw
+{
+    private readonly IControlLaw? _law;
+    private readonly double[] _command;
+    private readonly double[] _lastCommand;
+
+    public CustomLaw(LocalGame game, AgentSetup setup, Func<AgentSetup, IControlLaw> factory)
+        : base(game)
+    {
+        _command = new double[game.Inputs];
+        _lastCommand = new double[game.Inputs];
+        try
+        {
+            _law = factory(setup) ?? throw new SettingException("controller.law", "must give a law for every follower");
+        }
+        catch (Exception e) when (e is not SettingException && IsOfLaw(e))
+        {
+            Fail(e);
+        }
+    }
+
+    public ReadOnlySpan<double> LastCommand => _lastCommand;
+
+    /// <summary>Writes the feedback, which is the law's command with the opposite sign.</summary>
+    public void Act(in LawView view, Span<double> feedback)
+    {
+        Dense.Clear(_command);
+        try
+        {
+            if (Fault is null)
+            {
+                _law!.Act(view, _command);
+            }
+        }
+        catch (Exception e) when (IsOfLaw(e))
+        {
+            Fail(e);
+        }
+
+        for (int l = 0; l < _command.Length && Fault is null; l++)
+        {
+            if (!double.IsFinite(_command[l]))
+            {
+                Fault = FormattableString.Invariant($"its control law gave {_command[l]} for input {l + 1}");
+            }
+        }
+
+        for (int l = 0; l < _command.Length; l++)
+        {
+            feedback[l] = Fault is null ? -_command[l] : 0;
+        }
+    }
+
+    /// <summary>Notes what was sent. The holding input was added to the law's command, and so is taken off again.</summary>
+    public void Follow(ReadOnlySpan<double> command, ReadOnlySpan<double> holdingInput)
+    {
+        for (int l = 0; l < _lastCommand.Length; l++)
+        {
+            _lastCommand[l] = command[l] - holdingInput[l];
+        }
+    }
+
+    /// <summary>Its gain is not known, and zeros would say that it has none.</summary>
+    public override ControllerReport Complete(ControllerReport report) =>
+        report with { Gain = [.. report.Gain.Select(row => row.Select(_ => double.NaN).ToArray())] };
+
+    private static bool IsOfLaw(Exception e) => e is not (OperationCanceledException or OutOfMemoryException);
+
+    private void Fail(Exception e)
+    {
+        Fault = $"its control law threw {e.GetType().Name}: {e.Message.TrimEnd('.')}";
+        Thrown = e;
+    }
+}

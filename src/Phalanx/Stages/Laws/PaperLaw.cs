@@ -1,0 +1,122 @@
+using Phalanx.Control;
+using Phalanx.Critics;
+using Phalanx.Games;
+using Phalanx.Learning;
+using Phalanx.Numerics;
+using Phalanx.Signals;
+
+namespace Phalanx.Stages.Laws;
+
+/// <summary>
+/// The law as printed: a sliding window's residual and a stack of records that are never revised move the weights in use, by
+/// one Euler step per period.
+/// </summary>
+internal sealed class PaperLaw : ControlLaw
+{
+    /// <summary>The paper's first weights.</summary>
+    public const double InitialWeight = 50;
+    private readonly double _period;
+    private readonly int _windowSteps;
+    private readonly long _replaySteps;
+    private readonly long _lastReplayStep;
+    private readonly TwoPowers _powers;
+    private readonly ReplaySelector _selector;
+    private readonly TwoPowerFlow _flow;
+    private readonly double[] _pastValues;
+    private readonly double[] _pastCosts;
+    private readonly double[] _change;
+    private long _step;
+    private double _costSoFar;
+    private double _lastStateCost;
+    private double _lastCharge;
+    private double _residual;
+    private double? _excitation;
+
+    public PaperLaw(LocalGame game, LearningOptions options, double period)
+        : base(game)
+    {
+        int size = game.Basis.Size;
+        _period = period;
+        _powers = options.OnlinePowers;
+        _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? 0.25) / period), 1, LearningOptions.MaxWindowSteps);
+        _replaySteps = Math.Max(1, LearningOptions.Steps(options.ReplayPeriod ?? 0.05, period) ?? 0);
+        _lastReplayStep = LearningOptions.Steps(options.ReplayUntil ?? 8, period) ?? 0;
+
+        // The paper gives no Γ, σ or retention rule. These hold its example's formation with Gaussians on a ring.
+        Gain = options.Gain ?? 2e-5;
+        Stack = new(size, options.ReplaySize ?? 80);
+        _selector = new(Stack, options.Retention ?? Retention.First);
+        Leakage = options.Leakage ?? 1e-3;
+        _flow = new(Stack, options.ReplayPowers, Leakage);
+        _pastValues = new double[_windowSteps * size];
+        _pastCosts = new double[_windowSteps];
+        _change = new double[size];
+    }
+
+    public ReplayStack Stack { get; }
+
+    /// <summary>Γ, times the identity.</summary>
+    public double Gain { get; }
+
+    /// <summary>σ.</summary>
+    public double Leakage { get; }
+
+    public double Residual => _residual;
+
+    public double Excitation => _excitation ??= _selector.Excitation();
+
+    public override void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Health alarm, Span<double> feedback)
+    {
+        base.Act(team, chi, g, alarm, feedback);
+
+        // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
+        double stateCost = Game.StateCost.At(team.Chi);
+        _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + team.InputCost - _lastCharge);
+        _lastStateCost = stateCost;
+        _lastCharge = Dense.QuadraticForm(team.Exposure, Game.Gradient);
+
+        int oldest = (int)(_step % _windowSteps);
+        Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);
+        ReadOnlySpan<double> values = Game.Basis.Values(team.Chi);
+        Dense.Copy(_change, values);
+        Dense.AddScaled(_change, -1, past);
+        double cost = _costSoFar - _pastCosts[oldest];
+        Dense.Copy(past, values);
+        _pastCosts[oldest] = _costSoFar;
+        if (_step >= _windowSteps && Fault is null)
+        {
+            Learn(cost, alarm.IsOn);
+        }
+
+        _step++;
+    }
+
+    public override ControllerReport Complete(ControllerReport report) => report with
+    {
+        MeasuredWindows = Stack.Count,
+        Notes = Excitation > 0 ? report.Notes : [.. report.Notes, "The replay stack does not excite every weight (λmin = 0)."],
+    };
+
+    private void Learn(double cost, bool isAlarmed)
+    {
+        if (!isAlarmed && _step <= _lastReplayStep && _step % _replaySteps == 0 && _selector.Offer(_change, cost) >= 0)
+        {
+            _excitation = null;
+        }
+
+        Span<double> weights = Policy.Weights;
+        _residual = Dense.Dot(weights, _change) + cost;
+        Span<double> slope = _flow.Slope(weights);
+        Dense.AddScaled(slope, _powers.Signal(_residual) / (1 + Dense.Dot(_change, _change)), _change);
+        Dense.SetScaled(slope, -Gain * _period, slope);
+        Dense.AddScaled(slope, 1, weights);
+        if (Dense.IsFinite(slope))
+        {
+            Dense.Copy(weights, slope);
+        }
+        else
+        {
+            Fault = "its critic weights overflowed; lower learning.gain";
+        }
+    }
+}

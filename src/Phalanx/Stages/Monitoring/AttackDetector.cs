@@ -1,0 +1,175 @@
+using Phalanx.Control;
+using Phalanx.Games;
+using Phalanx.Models;
+using Phalanx.Numerics;
+using Phalanx.Signals;
+
+namespace Phalanx.Stages.Monitoring;
+
+/// <summary>
+/// Watches the input that would explain a follower's own motion beyond its model and its command. An abrupt change in it raises
+/// the alarm, and that change then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
+/// that fades in slowly cannot be told from unknown drift.
+/// </summary>
+internal sealed class AttackDetector(LocalGame game, Knowledge known)
+{
+    /// <summary>Changes below this share of the largest command so far are ignored.</summary>
+    private const double Resolution = 5e-4;
+
+    /// <summary>
+    /// A change must be this many of its own recent standard deviations; more on the first way to the slot, over new ground.
+    /// </summary>
+    private const double Deviations = 8, DeviationsOnApproach = 24;
+
+    /// <summary>How many times its own size and deviation a slope may be wrong by, as past a kink in the drift.</summary>
+    private const double SlopeError = 4;
+
+    /// <summary>The share of the operating region within which the agent has arrived.</summary>
+    private const double Arrived = 0.2;
+
+    /// <summary>The shares per step by which the estimate, and the level that it is measured from, follow the unexplained input.</summary>
+    private const double EstimateRate = 0.2, BaselineRate = 0.01;
+    private const int QuietSteps = 200;
+    private static readonly int[] TimeScales = [2, 8];
+    private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps))];
+    private readonly Watched _sample = new(game.States, game.Inputs);
+    private readonly Columns _slopes = new(game.States, game.Inputs);
+    private readonly Vec _nearest = new(game.States), _beyond = new(game.States), _atNearest = new(game.States);
+    private readonly double[] _floor = new double[game.Inputs];
+    private readonly double[] _baseline = new double[game.Inputs];
+    private readonly double[] _extrapolationBefore = new double[game.Inputs];
+    private readonly InputProjection _projection = known.DisturbanceObserver.Projection;
+    private readonly StepTest _stepTest = new(game.States, game.Inputs, known.Own.Period);
+    private double _largestCommand;
+    private double _largestEstimate;
+    private int _slopesVersion;
+    private int _quietFor;
+    private int _lowFor;
+    private long _alarmedFor;
+    private long _sinceLateChange;
+    private bool _hasArrived;
+
+    public Health State { get; private set; } = Health.Quiet;
+
+    /// <summary>When the first alarm was raised.</summary>
+    public double? AlarmTime { get; private set; }
+
+    /// <summary>The estimated attack in input units; zero without an alarm.</summary>
+    public double[] Estimate { get; } = new double[game.Inputs];
+
+    /// <summary>Takes in the last step. Until it is armed, it only learns what is usual.</summary>
+    public void Update(bool isArmed)
+    {
+        if (!known.Own.HasRate)
+        {
+            return;
+        }
+
+        bool hasChanged = Test(), isOn = (State.IsOn || (hasChanged && isArmed)) && Track(hasChanged);
+        if (!isOn)
+        {
+            Dense.Blend(_baseline, _baseline, _sample.Unexplained, BaselineRate);
+        }
+
+        // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
+        _hasArrived = _hasArrived || (isArmed && known.Region.Radius(known.Team.Chi) < Arrived);
+        State = new(isOn, IsDataTrusted: !isOn || (!_hasArrived && _alarmedFor > QuietSteps));
+        AlarmTime ??= isOn ? known.Own.Time : null;
+    }
+
+    private bool Test()
+    {
+        OwnMotion own = known.Own;
+        Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
+        _sample.State.Set(own.MidState);
+        for (int l = 0; l < command.Length; l++)
+        {
+            double change = _projection.Input(l, known.Residual.Change), limit = game.Ranges[l].Limit;
+            unexplained[l] += double.IsFinite(change) ? change : 0;
+            command[l] = own.Input[l];
+            _largestCommand = Math.Max(_largestCommand, Math.Abs(command[l]) / limit);
+            _floor[l] = Resolution * _largestCommand * limit;
+        }
+
+        if (_slopesVersion != known.Local.Version + known.Plant.Version)
+        {
+            ReadSlopes();
+        }
+
+        bool hasChanged = _stepTest.Update(_sample, _slopes, _projection, known.Perception.Noise.Variance, _floor) && _hasArrived;
+        foreach (ChangeTest test in _tests)
+        {
+            hasChanged |= test.Update(_sample, _slopes, _floor, _hasArrived ? Deviations : DeviationsOnApproach);
+        }
+
+        return hasChanged;
+    }
+
+    private void ReadSlopes()
+    {
+        int n = game.States;
+        Vec column = _nearest, variance = _atNearest;
+        _slopesVersion = known.Local.Version + known.Plant.Version;
+        for (int j = 0; j < n; j++)
+        {
+            for (int i = 0; i < n; i++)
+            {
+                column[i] = known.Local.IsLeftOut[i] ? 0 : known.Local.Jacobian[(i * n) + j];
+                variance[i] = known.Local.IsLeftOut[i] ? 0 : Math.Pow(known.Plant.SlopeDeviation[(i * n) + j], 2);
+            }
+
+            for (int l = 0; l < game.Inputs; l++)
+            {
+                _slopes[j, l] = SlopeError * (Math.Abs(_projection.Input(l, column)) + Math.Sqrt(_projection.Variance(l, variance)));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Finds what the model adds by following its slopes beyond the data in the states that no input moves directly. Such a state, a
+    /// position say, travels far with the formation while its slope is local, so that part is no measure of an attack.
+    /// </summary>
+    private void Extrapolate()
+    {
+        OwnMotion own = known.Own;
+        SparseMap data = known.Plant.Saved ?? known.Plant.Drift;
+        for (int j = 0; j < game.States; j++)
+        {
+            bool isActuated = Dense.MaxAbs(own.InputMatrix.Span.Slice(j * game.Inputs, game.Inputs)) > 0;
+            _nearest[j] = isActuated ? own.MidState[j] : Math.Min(Math.Max(own.MidState[j], data.Low[j]), data.High[j]);
+        }
+
+        data.Evaluate(own.MidState, _beyond);
+        data.Evaluate(_nearest, _atNearest);
+        _beyond.AddScaled(-1, _atNearest);
+    }
+
+    /// <summary>Follows the attack. False once the estimate has long been small, or soon after a second change has made it low.</summary>
+    private bool Track(bool hasChanged)
+    {
+        Extrapolate();
+        double size = 0;
+        for (int l = 0; l < Estimate.Length; l++)
+        {
+            double extrapolation = _projection.Input(l, _beyond);
+            _extrapolationBefore[l] = _alarmedFor == 0 ? extrapolation : _extrapolationBefore[l];
+            Estimate[l] += EstimateRate * (_sample.Unexplained[l] - _baseline[l] + extrapolation - _extrapolationBefore[l] - Estimate[l]);
+            size = Math.Max(size, Math.Abs(Estimate[l]) / game.Ranges[l].Limit);
+        }
+
+        // An overpowered agent is thrown far from its data, where the estimate can be many times the attack.
+        _largestEstimate = Math.Max(_largestEstimate, Math.Min(size, 1));
+        _sinceLateChange = hasChanged && _alarmedFor > QuietSteps / 2 ? 0 : _sinceLateChange + 1;
+        _alarmedFor++;
+        _quietFor = hasChanged || size > 0.25 * _largestEstimate ? 0 : _quietFor + 1;
+        _lowFor = size > 0.5 * _largestEstimate ? 0 : _lowFor + 1;
+        if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
+        {
+            _largestEstimate = _alarmedFor = _sinceLateChange = _quietFor = 0;
+            Array.Clear(Estimate);
+            return false;
+        }
+
+        return true;
+    }
+}

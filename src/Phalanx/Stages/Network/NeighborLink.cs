@@ -1,0 +1,108 @@
+using Phalanx.Control;
+using Phalanx.Graphs;
+using Phalanx.Numerics;
+using Phalanx.Signals;
+
+namespace Phalanx.Stages.Network;
+
+/// <summary>One agent that a follower hears: its last good message, on the follower's clock, and how far it is believed.</summary>
+internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, long timeout)
+{
+    /// <summary>How many periods a sender's clock may be ahead.</summary>
+    public const int Lead = 2;
+    private readonly MotionTest _motion = new(layout);
+    private long _heardAt;
+    private long _sentAt;
+
+    public Link Link { get; } = link;
+
+    public AgentMessage Last { get; } = new(layout.States, inputs);
+
+    public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
+
+    /// <summary>Follows what it says of the leader.</summary>
+    public MotionTest News { get; } = new(layout);
+
+    /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
+    public bool HasBrokenMotion { get; set; }
+
+    /// <summary>The leader's step at which its news parted from its own rate; -1 if it has not, or nobody disputes it.</summary>
+    public long NewsBrokeAt { get; set; } = -1;
+
+    /// <summary>Whether better news of the leader contradicts its own.</summary>
+    public bool IsNewsDisputed { get; set; }
+
+    /// <summary>Whether it is left out for false messages.</summary>
+    public bool IsSuspect { get; set; }
+
+    /// <summary>Whether it has been heard within the timeout.</summary>
+    public bool IsLive { get; private set; }
+
+    public bool IsTrusted => IsLive && !IsSuspect;
+
+    public bool HasNews { get; private set; }
+
+    /// <summary>The time over which its last message is carried forward.</summary>
+    public double Lag { get; private set; }
+
+    /// <summary>Its state now. Its feedback is left out of that: carried forward, it would amplify fast motion.</summary>
+    public double[] Present { get; } = new double[layout.States];
+
+    /// <summary>Takes in a message, and tests it to a resolution in each state. False if it is from the future.</summary>
+    public bool Take(AgentMessage message, long step, Vec? resolution)
+    {
+        double now = step;
+        bool isRealigned = Clock.Observe(message.Step, now);
+        if (Clock.Lag(message.Step, now) < -Lead)
+        {
+            return false;
+        }
+
+        if (isRealigned || message.Step + Clock.Steps > Last.Step)
+        {
+            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= timeout && resolution is not null)
+            {
+                Test(message, resolution.Value);
+            }
+
+            Last.CopyFrom(message);
+            Clock.Translate(Last);
+            _sentAt = message.Step;
+            _heardAt = step;
+        }
+
+        return true;
+    }
+
+    /// <summary>Call it once this step's messages are in.</summary>
+    public void Age(long step)
+    {
+        IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
+        HasNews = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
+        Lag = layout.Period * Math.Min(step - Last.Step, timeout);
+        ReadOnlySpan<double> state = Last.State, drift = Last.Drift, correction = Last.Correction;
+        for (int j = 0; j < state.Length; j++)
+        {
+            Present[j] = state[j] + (Lag * (layout.Unwound(j, drift[j]) + correction[j]));
+        }
+    }
+
+    /// <summary>Forgets what was heard, which is dated by a clock that is no more.</summary>
+    public void Restart()
+    {
+        Last.Step = Last.LeaderStep = Last.NewsStep = NewsBrokeAt = -1;
+        Clock.Reset();
+    }
+
+    private void Test(AgentMessage message, Vec resolution)
+    {
+        long steps = message.Step - _sentAt, newsStep = message.NewsStep + Last.Step - _sentAt;
+        HasBrokenMotion |= Last.HasRates && message.HasRates
+            && _motion.IsBrokenBy(Motion.OfSender(Last), Motion.OfSender(message), steps, resolution);
+        if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
+            && News.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
+        {
+            NewsBrokeAt = Math.Clamp(newsStep, 0, Last.Step + steps);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Phalanx.Safety;
+
+namespace Phalanx.Stages.Safety;
+
+/// <summary>
+/// Breaks deadlocks. While a follower is held back, the slot that its policy aims at swings round it to one side, so that it goes round
+/// what blocks it and backs out of a corner. Once it is free, the slot swings back. Teammates all turn right, and so pass each other.
+/// </summary>
+internal sealed class Detour(Mobility own, Barriers rules, double distance, double period)
+{
+    /// <summary>
+    /// The angle for a follower that is denied half its progress. One that is stopped dead goes on turning until it finds a way.
+    /// </summary>
+    private const double HalfwayAngle = Math.PI / 2;
+
+    /// <summary>A smaller angle is no detour, so that the policy is left exactly as it is.</summary>
+    private const double LeastAngle = 0.01;
+    private double _angle;
+    private double _side = 1;
+    private Vec3 _progress;
+
+    /// <summary>Where the policy is to aim, given the way to the slot.</summary>
+    public Vec3 Aim(Vec3 way) => (Math.Cos(_angle) * way) + (Math.Sin(_angle) * _side * way.Length * RightOf(way));
+
+    public bool IsOn => _angle > 0;
+
+    /// <summary>Takes in a step: the velocity that was allowed, the speed that was sought against a body, if any, and that body.</summary>
+    public void Update(Vec3 way, Vec3 allowed, double sought, in NearbyBody blocker)
+    {
+        // It swings in about the time that the machine takes to pass a body.
+        double time = own.Reaction + (2 * distance / rules.Pace);
+
+        // Going to and fro is no progress. Sliding along a body is, in any direction: else two that press on each other would run off.
+        _progress += Math.Min(2 * period / time, 1) * (allowed - _progress);
+
+        // There is no way round on a line, and none to a slot that is itself taken.
+        bool isTaken = !blocker.GivesWay && (own.Position + way - blocker.Position).Length < blocker.Radius + distance;
+        bool hasWayRound = own.Dimensions > 1 && way.Length > distance / 2 && !isTaken;
+        double denied = hasWayRound && sought > 0 ? Math.Max(1 - (Math.Min(_progress.Length, allowed.Length) / sought), 0) : 0;
+        if (!IsOn)
+        {
+            _side = !blocker.GivesWay && (blocker.Position - own.Position).Dot(RightOf(way)) > 0 ? -1 : 1;
+        }
+
+        _angle += period / time * ((denied * HalfwayAngle) - ((1 - denied) * _angle));
+        _angle = _angle > LeastAngle || denied > 0 ? _angle % Math.Tau : 0;
+    }
+
+    /// <summary>Opposite ways have opposite rights, also straight up and down.</summary>
+    private static Vec3 RightOf(Vec3 way) => way.Cross(Vec3.Along(Math.Abs(way.Unit.Z) < 0.9 ? 2 : 0)).Unit;
+}

@@ -1,0 +1,200 @@
+using Phalanx.Games;
+using Phalanx.Models;
+using Phalanx.Numerics;
+using Phalanx.Safety;
+using Phalanx.Signals;
+using Phalanx.Stages.Estimation;
+
+namespace Phalanx.Stages.Safety;
+
+/// <summary>
+/// A follower as a point that its inputs move, worked out from the learned model and the estimate. The inputs set either its velocity or
+/// its acceleration, as <see cref="Coasting"/> + Σ zₗ·<see cref="Pushes"/>[l], where zₗ runs from -1 to 1 over an input's range.
+/// </summary>
+internal sealed class Mobility(
+    OwnMotion own, LocalModel local, KalmanFilter estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
+{
+    /// <summary>Braking is planned with this share of the inputs. The rest is kept for attacks, wind and the model's errors.</summary>
+    public const double PlannedShare = 0.6;
+
+    /// <summary>A direction that no input drives directly is taken to have this share of the strongest one's acceleration.</summary>
+    private const double LeaningShare = 0.3;
+
+    /// <summary>A machine that must lean is asked for at most this many times its authority, so that it stays near upright.</summary>
+    public const double SteepestLean = 1.5;
+
+    /// <summary>The reaction time, in periods and in latencies: slow enough for a loop that is sampled, and late, not to ring.</summary>
+    private const double ReactionPeriods = 5, ReactionLatencies = 3;
+    private readonly PlantModel _model = local.Plant;
+    private readonly double[] _g = new double[own.InputMatrix.Length];
+    private readonly double[] _drift = new double[own.States];
+    private readonly double[] _rate = new double[own.States];
+    private readonly double[] _jacobian = new double[own.States * own.States];
+
+    /// <summary>The slope of the velocity in each state.</summary>
+    private readonly Vec3[] _slopes = new Vec3[own.States];
+    private double _brakingShare = 1;
+
+    public Leaning Leaning { get; } = new(local, positions, ranges);
+
+    public int Dimensions => positions.Length;
+
+    public double Time => own.Time;
+
+    public Vec3 Position => Vec3.At(estimator.State, positions);
+
+    /// <summary>The machine as others are to see it.</summary>
+    public NearbyBody Body => new(Position, Vec3.At(_rate, positions));
+
+    /// <summary>The point that is steered: the position, unless the machine must lean. The next three belong to it.</summary>
+    public Vec3 Point { get; private set; }
+
+    public Vec3 Velocity { get; private set; }
+
+    /// <summary>The velocity or the acceleration with every input in the middle of its range.</summary>
+    public Vec3 Coasting { get; private set; }
+
+    public Vec3[] Pushes { get; } = new Vec3[ranges.Length];
+
+    public bool IsVelocityDriven { get; private set; }
+
+    /// <summary>τ, the time constant with which a gap is closed and the last of the speed is taken off.</summary>
+    public double Reaction => (ReactionPeriods * own.Period) + (ReactionLatencies * _model.Latency.Total);
+
+    /// <summary>
+    /// The velocity or the acceleration that the inputs can give in any direction; 0 while none is known to move the machine.
+    /// </summary>
+    public double Authority { get; private set; }
+
+    /// <summary>The deceleration that is planned with.</summary>
+    public double Braking { get; private set; }
+
+    /// <summary>The standard deviations of a position, a velocity and <see cref="Coasting"/>, for this follower and one like it.</summary>
+    public (double Position, double Velocity, double Coasting) Deviations { get; private set; }
+
+    public void Update()
+    {
+        PlantModel.ApplyGain(own.InputMatrix, _model.InputGain, 1, _g);
+
+        // The drift as it was last measured, attack and all, and carried to the present state by the model.
+        _model.Evaluate(own.Time, estimator.State, _drift);
+        if (own.HasRate)
+        {
+            _model.Evaluate(own.MidTime, estimator.MidState, _rate);
+            Dense.AddScaled(_drift, 1, estimator.Drift);
+            Dense.AddScaled(_drift, -1, _rate);
+        }
+
+        IsVelocityDriven = false;
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            IsVelocityDriven |= Vec3.At(_g.AsSpan(l), positions, ranges.Length).Square > 0;
+        }
+
+        _drift.CopyTo(_rate, 0);
+        Dense.AddProduct(_rate, 1, _g, own.Input);
+        Point = Position;
+        Velocity = Vec3.At(_rate, positions);
+        if (!IsVelocityDriven)
+        {
+            _model.Jacobian(own.Time, estimator.State, region.Extent, _jacobian);
+            for (int j = 0; j < _slopes.Length; j++)
+            {
+                _slopes[j] = Vec3.At(_jacobian.AsSpan(j), positions, _slopes.Length);
+            }
+
+            Leaning.Update(Reaction);
+            Point += Leaning.Lead(0, _rate);
+            Velocity += Leaning.Lead(1, _rate);
+        }
+
+        FindPushes();
+        FindDeviations();
+    }
+
+    /// <summary>How far a body that is like this follower goes on while it brakes from a velocity: v(τ + |v|/2a).</summary>
+    public Vec3 StoppingWay(Vec3 velocity) => IsVelocityDriven ? default : (Reaction + (velocity.Length / (2 * Braking))) * velocity;
+
+    /// <summary>The slope of the stopping way in the velocity, times a vector. The slope is symmetric.</summary>
+    public Vec3 StoppingSlope(Vec3 velocity, Vec3 vector) =>
+        ((Reaction + (velocity.Length / (2 * Braking))) * vector) + (velocity.Unit.Dot(vector) / (2 * Braking) * velocity);
+
+    /// <summary>The velocity, or the acceleration, that a rate of the state amounts to.</summary>
+    private Vec3 Effect(ReadOnlySpan<double> rate) =>
+        IsVelocityDriven ? Vec3.At(rate, positions) : Vec3.Combination(_slopes, rate) + Leaning.Lead(2, rate);
+
+    private void FindPushes()
+    {
+        Span<double> column = stackalloc double[_drift.Length], squares = stackalloc double[Vec3.Axes];
+        Vec3 backward = -1 * Velocity.Unit;
+        double backwardPush = 0;
+        Coasting = Effect(_drift);
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            for (int j = 0; j < column.Length; j++)
+            {
+                column[j] = _g[(j * ranges.Length) + l];
+            }
+
+            Vec3 effect = Effect(column);
+            Coasting += ranges[l].Middle * effect;
+            Pushes[l] = ranges[l].HalfWidth * effect;
+            backwardPush += Math.Abs(Pushes[l].Dot(backward));
+            Vec3 direct = IsVelocityDriven ? Pushes[l] : ranges[l].HalfWidth * Vec3.Combination(_slopes, column);
+            for (int axis = 0; axis < Vec3.Axes; axis++)
+            {
+                squares[axis] += direct[axis] * direct[axis];
+            }
+        }
+
+        squares[..Dimensions].Sort();
+        double strongest = Math.Sqrt(squares[Dimensions - 1]);
+        Authority = IsVelocityDriven ? strongest
+            : Leaning.IsEverywhere ? Leaning.Strength / SteepestLean
+            : Math.Max(Math.Sqrt(squares[0]), LeaningShare * strongest);
+
+        // Where a drift or an attack takes more than the reserve, less is left. A tenth is the least that is worth planning with.
+        // The share is followed slowly, since every claim hangs on it and the drift is noisy.
+        double left = Velocity.Square > 0 ? 0.9 * (backwardPush + Coasting.Dot(backward)) : Authority;
+        double share = double.IsFinite(left / Authority) ? Math.Clamp(left / Authority, 0.1, 1) : 1;
+        _brakingShare += own.Period / (2 * Reaction) * (share - _brakingShare);
+        Braking = Math.Min(_brakingShare, PlannedShare) * Authority;
+    }
+
+    /// <summary>
+    /// Its own state is as uncertain as the estimator says. Another body is taken to be sensed with the noise of its own sensors.
+    /// </summary>
+    private void FindDeviations()
+    {
+        KalmanGains gains = estimator.Gains;
+        int n = _drift.Length;
+        Span<double> variances = stackalloc double[n];
+        for (int k = 0; k < gains.Measured.Length; k++)
+        {
+            variances[gains.Measured[k]] = gains.MeasurementNoise[k];
+        }
+
+        double position = 0, velocity = 0, coasting = 0;
+        for (int j = 0; j < n; j++)
+        {
+            double variance = variances[j] + gains.Covariance[j * (gains.Size + 1)], stale = 0;
+            bool isPosition = positions.Contains(j);
+            for (int k = 0; k < n; k++)
+            {
+                // The measured drift is a step old, and only the model's slopes bring it up to date.
+                stale += _model.SlopeDeviation[(j * n) + k] * Math.Abs(_rate[k]) * own.Period;
+            }
+
+            position = isPosition ? Math.Max(position, variance) : position;
+            velocity = Math.Max(velocity, _slopes[j].Square * variance);
+            coasting += stale * stale * (IsVelocityDriven && isPosition ? 1 : _slopes[j].Square);
+        }
+
+        for (int l = 0; l < ranges.Length; l++)
+        {
+            coasting += Pushes[l].Square / Math.Pow(ranges[l].HalfWidth, 2) * gains.Covariance[(n + l) * (gains.Size + 1)];
+        }
+
+        Deviations = (Math.Sqrt(position), Math.Sqrt(velocity), double.MinNumber(Math.Sqrt(coasting), Authority));
+    }
+}

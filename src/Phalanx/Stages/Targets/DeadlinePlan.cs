@@ -1,0 +1,184 @@
+using Phalanx.Control;
+using Phalanx.Deadlines;
+using Phalanx.Games;
+using Phalanx.Models;
+using Phalanx.Numerics;
+using Phalanx.Stages.Supervision;
+
+namespace Phalanx.Stages.Targets;
+
+/// <summary>
+/// Meets a deadline by a planned error. The follower plans the cheapest way to its slot on its model, plays that input forward, and
+/// lets its policy act on the deviation alone. It plans again as the model and the time move on, but not in the last stretch, so no
+/// gain grows toward the end. If the limits do not allow the deadline, the plan ends as early as they safely do.
+/// </summary>
+internal sealed class DeadlinePlan
+{
+    /// <summary>The shares of the deadline at which a plan ends: if it can gently, and at the latest.</summary>
+    private const double Aim = 0.88, Latest = 0.98;
+
+    /// <summary>The shares of the limits that a plan may need before it takes longer: up to the deadline, and once that is lost.</summary>
+    private const double Gentle = 0.75, Hurried = 0.82;
+
+    /// <summary>
+    /// A plan that minds effort alone swings states far out, where a young model is wrong. So the error is made to cost so many times
+    /// the effort, and this share of the limits is kept back by the end, for braking harder than was foreseen.
+    /// </summary>
+    private const double Caution = 5, Reserve = 0.25;
+
+    /// <summary>After the plan, the policy must keep the error within this share of the radius. The rest is for the neighbours'.</summary>
+    private const double ShareOfRadius = 0.25;
+
+    /// <summary>Without a radius, it is taken as this share of the first error.</summary>
+    private const double ShareOfFirstError = 0.02;
+
+    /// <summary>
+    /// A plan is made again after this share of its time, or this far off its course, until this share of the whole is left.
+    /// </summary>
+    private const double Renewal = 0.2, Astray = 0.25, LastStretch = 0.13;
+    private readonly double _deadline;
+    private readonly LocalGame _game;
+    private readonly Knowledge _known;
+    private readonly Policy _policy;
+    private readonly ModelDynamics _dynamics;
+    private readonly IterativeLqr _transfer;
+    private readonly InputProjection _projection;
+    private readonly InputRange[] _rooms;
+    private readonly double[] _error;
+    private readonly double[] _deviation;
+    private readonly double[] _gain;
+    private double? _radius;
+    private double? _began;
+    private double _from;
+    private double _end;
+    private double _nextEnd;
+    private int _version;
+    private bool _hasPlan;
+
+    public DeadlinePlan(double deadline, double? radius, LocalGame game, Knowledge known, Policy policy)
+    {
+        _deadline = deadline;
+        _radius = radius;
+        _game = game;
+        _known = known;
+        _policy = policy;
+        _dynamics = new(known.Local);
+        _transfer = new(game.States, game.R, Caution, Reserve);
+        _projection = new(game.States, game.Inputs);
+        _rooms = new InputRange[game.Inputs];
+        _error = new double[game.States];
+        _deviation = new double[game.States];
+        _gain = new double[game.Inputs * game.States];
+        _end = _nextEnd = Aim * deadline;
+    }
+
+    /// <summary>Whether the plan has run out, so that the policy acts on χ alone from now on.</summary>
+    public bool IsOver { get; private set; }
+
+    /// <summary>Whether the last plan was to end after the deadline.</summary>
+    public bool IsLate => _end > _deadline;
+
+    /// <summary>
+    /// Given κ times the error from the slot, as it will be when this command acts, adds the planned input to the centre and returns the
+    /// deviation from the plan. A model in doubt serves only if its start is robust, and only for a gentle plan.
+    /// </summary>
+    public ReadOnlySpan<double> Follow(ReadOnlySpan<double> error, ReadOnlySpan<double> g, Supervisor supervisor, Span<double> center)
+    {
+        LocalModel model = _known.Local;
+        _began ??= _known.Own.Time;
+        _radius ??= ShareOfFirstError * Dense.Norm(error);
+        double now = _known.Own.Time - _began.Value + _known.Plant.Latency.Total;
+        for (int j = 0; j < error.Length; j++)
+        {
+            _error[j] = model.IsLeftOut[j] ? 0 : error[j];
+        }
+
+        bool isInDoubt = supervisor.Phase == Phase.Probing, isUsable = model.Version > 0 && (!isInDoubt || supervisor.Design!.IsRobust);
+        bool isLastStretch = _end - now <= LastStretch * _end;
+        _hasPlan &= isUsable;
+        if (isUsable && (!_hasPlan || (!isLastStretch && IsStale(now))))
+        {
+            Plan(now, center);
+        }
+
+        IsOver = now >= _end && (_hasPlan || now > _deadline);
+        if (!_hasPlan || IsOver || (isInDoubt && _transfer.Demand > Gentle))
+        {
+            return error;
+        }
+
+        AddInput(_transfer.Input(Deviate(now)), g, center);
+        return _deviation;
+    }
+
+    private bool IsStale(double now)
+    {
+        LocalModel model = _known.Local;
+        Deviate(now);
+        return !_transfer.IsConverged || _nextEnd != _end || _version != model.Version || now - _from > Renewal * (_end - _from)
+            || model.Radius(_deviation) > Astray * model.Radius(_error);
+    }
+
+    /// <summary>Finds the deviation from the plan at a time, and returns the interval that the time lies in.</summary>
+    private int Deviate(double now)
+    {
+        double place = Math.Clamp((now - _from) / (_end - _from), 0, 1) * IterativeLqr.Knots;
+        int knot = Math.Min((int)place, IterativeLqr.Knots - 1);
+        Dense.Blend(_deviation, _transfer.State(knot), _transfer.State(knot + 1), place - knot);
+        Dense.SetScaled(_deviation, -1, _deviation);
+        Dense.AddScaled(_deviation, 1, _error);
+        return knot;
+    }
+
+    private void Plan(double now, ReadOnlySpan<double> center)
+    {
+        LocalModel model = _known.Local;
+        for (int l = 0; l < _rooms.Length; l++)
+        {
+            InputRange range = _game.Ranges[l];
+            double least = 0.01 * range.HalfWidth;
+            _rooms[l] = new(Math.Min(range.Admit(range.Low) - center[l], -least), Math.Max(range.Admit(range.High) - center[l], least));
+        }
+
+        _version = model.Version;
+        _from = now;
+        _end = Math.Max(_nextEnd, now + (IterativeLqr.Knots / 4 * model.Period));
+        _game.StateCost.QuadraticPart(model.Extent, _transfer.Q);
+        _game.LocalGain(_policy, model.G, _gain);
+        double radius = ShareOfRadius * _radius!.Value / model.Loop.Overshoot(_gain);
+        _hasPlan = _transfer.Iterate(_dynamics, _rooms, _error, _end - now, radius);
+        _nextEnd = _hasPlan ? NextEnd(now) : _end;
+    }
+
+    private double NextEnd(double now)
+    {
+        double demand = _transfer.Demand, latest = Latest * _deadline;
+        double EndFor(double use) => now + IterativeLqr.TimeFor(_end - now, demand, use);
+
+        // The deadline is given up only when it needs more than the limits. After it, the end recedes no further.
+        double late = _end < latest ? 0 : demand is >= Hurried and <= 1 ? _end : EndFor(Hurried);
+        double wanted = Math.Max(Math.Clamp(EndFor(Gentle), Aim * _deadline, latest), now > _deadline ? Math.Min(late, _end) : late);
+        return wanted == latest || Math.Abs(wanted - _end) > 0.002 * (_end - now) ? wanted : _end;
+    }
+
+    /// <summary>G is known where the machine is, so the input is that which does there what the planned one does on the model.</summary>
+    private void AddInput(ReadOnlySpan<double> planned, ReadOnlySpan<double> g, Span<double> center)
+    {
+        Span<double> push = stackalloc double[_error.Length], input = stackalloc double[center.Length];
+        Dense.AddProduct(push, 1, _known.Local.InputMatrixAt(_error), planned);
+        _projection.Update(g, _known.DisturbanceObserver.Size);
+        _projection.Apply(push, input);
+        Dense.AddScaled(center, 1, input);
+    }
+
+    private sealed class ModelDynamics(LocalModel model) : IErrorDynamics
+    {
+        public ReadOnlySpan<double> Extent => model.Extent;
+
+        public void Rate(double time, ReadOnlySpan<double> error, ReadOnlySpan<double> input, Span<double> rate)
+        {
+            model.ErrorDrift(error, rate);
+            Dense.AddProduct(rate, 1, model.InputMatrixAt(error), input);
+        }
+    }
+}
