@@ -70,11 +70,11 @@ internal static class Latency
             for (int index = 0; index < count; index++)
             {
                 AgentController controller = player.Controllers[index];
-                bool wasProbing = controller.IsProbing, wasBusy = controller.Phase != Phase.Idle;
+                bool wasProbing = controller.Design.IsProbing, wasBusy = controller.Design.Phase != Phase.Idle;
                 (long ticks, long bytes) = Cost(command, step, index);
                 double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
                 samples.Add(new(
-                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || controller.Phase != Phase.Idle,
+                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || controller.Design.Phase != Phase.Idle,
                         !wasProbing));
             }
         }

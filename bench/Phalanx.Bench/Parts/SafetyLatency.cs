@@ -2,8 +2,8 @@ using System.Diagnostics;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Safety;
+using Phalanx.Signals;
 using Phalanx.Simulation;
-using Phalanx.Stages.Limits;
 using Phalanx.Stages.Safety;
 
 namespace Phalanx.Bench.Parts;
@@ -34,18 +34,18 @@ internal static class SafetyLatency
             Simulator.Run(formation, now =>
             {
                 AgentController controller = now.Followers[0].Controller!;
-                stage ??= new(controller.Setup, new() { Distance = 1, Range = 6 }, controller.Known!);
+                stage ??= SafetyStage.For(controller.Setup, new() { Distance = 1, Range = 6 }, controller.Belief, controller.Design);
                 NearbyBody[] bodies = Around(Vec3.At(now.Followers[0].State, [.. formation.Positions]), now.Time);
-                Limiter limiter = new(controller.Setup.Ranges);
-                now.Followers[0].Command.CopyTo(limiter.Command);
+                Command command = new(controller.Setup.States, controller.Setup.Inputs);
+                now.Followers[0].Command.CopyTo(command.Input);
                 long allocated = GC.GetAllocatedBytesForCurrentThread(), start = Stopwatch.GetTimestamp();
-                stage.Filter.BeginPeriod();
-                stage.Filter.Sense(bodies);
-                stage.Aim(controller.Team.Chi, controller.Team, controller.Estimate);
-                stage.Guard(limiter, controller.Known!.Trim.HoldingInput);
+                stage.Locate(controller.Belief, controller.Design);
+                stage.Sense(bodies);
+                stage.Divert(controller.Reference, controller.Team, controller.Belief);
+                stage.Filter(command, controller.Belief);
                 times.Add(1e6 * (Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency);
                 bytes += GC.GetAllocatedBytesForCurrentThread() - allocated;
-                changed += stage.Filter.State == SafetyState.Clear ? 0 : 1;
+                changed += stage.State == SafetyState.Clear ? 0 : 1;
             });
         }
 

@@ -48,7 +48,7 @@ internal static class Swarm
         {
             if (now.Step == formation.Steps)
             {
-                after = now.Followers.All(follower => follower.Controller!.Phase == Phase.Idle)
+                after = now.Followers.All(follower => follower.Controller!.Design.Phase == Phase.Idle)
                     ? GC.GetTotalMemory(forceFullCollection: true)
                     : throw new InvalidOperationException("Some followers were still learning.");
             }

@@ -71,7 +71,7 @@ internal sealed class ControllerTables
         _tables.Wholes("LINK_FROM", _setup.Neighbors.Select(link => link.From));
         _tables.Vector("LINK_WEIGHT", _setup.Neighbors.Select(link => link.Weight));
         _tables.Real("COUPLING", _setup.Coupling);
-        _tables.Whole("TIMEOUT_STEPS", Neighborhood.TimeoutSteps(_controller.Options, _setup.Period));
+        _tables.Whole("TIMEOUT_STEPS", _controller.Options.Defense.TimeoutSteps(_setup.Period));
         _tables.Whole("CLOCK_LEAD", NeighborLink.Lead);
         _tables.Flag("RELAYS", _controller.Options.Relays);
         _tables.Real("LEADER_SHARE", Graph.LeaderShare);
@@ -119,46 +119,45 @@ internal sealed class ControllerTables
         }
 
         // Only the ratios of the weights count. At this scale their sums suit a float too.
-        Knowledge known = _controller.Known!;
-        double[] weights = [.. known.DisturbanceObserver.Size.ToArray().Select(size => 1 / (size * size))];
-        double largest = known.Trim.InputMatrix.ToArray().Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
+        Design design = _controller.Design;
+        double[] weights = [.. design.RateScale.ToArray().Select(size => 1 / (size * size))];
+        double largest = _controller.Reference.Holding.Trim.InputMatrix.ToArray().Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
         _tables.Vector("ROW_WEIGHT", _code.Driven.Select(j => weights[j] / (largest > 0 ? largest : weights.Max())));
-        _tables.Real("BANDWIDTH", known.DisturbanceObserver.Bandwidth);
+        _tables.Real("BANDWIDTH", DisturbanceObserver.Bandwidth(design));
         _tables.Real("ALLOWANCE", DisturbanceObserver.Allowance);
         _tables.Real("CREEP", DisturbanceObserver.Creep);
         _tables.Real("LEAK", DisturbanceObserver.Leak);
         if (_tables.Flag("HAS_G_SLOPES", !_model.InputMatrix.IsConstant))
         {
             _tables.Vector("MODEL_WIDTH", _model.InputMatrix.Reach.ToArray());
-            _tables.Flags("IS_LEFT_OUT", known.Trim.IsLeftOut);
+            _tables.Flags("IS_LEFT_OUT", design.Local.IsLeftOut.ToArray());
         }
     }
 
     private void AddPolicy()
     {
         _tables.Comment("The policy.");
-        _tables.Matrix("GAIN", _controller.Law.Policy.Gain, _setup.Inputs);
-        _tables.Vector("INPUT_COST", _controller.Game.R);
+        _tables.Matrix("GAIN", _controller.Design.Policy.Gain, _setup.Inputs);
+        _tables.Vector("INPUT_COST", _controller.Design.Game.R);
         if (_tables.Flag("PREDICTS", Predicts))
         {
-            LocalModel local = _controller.Known!.Local;
+            LocalModel local = _controller.Design.Local;
             SampledLoop halfway = new(_states, _setup.Inputs, _model.Latency.Total / 2);
             halfway.SetPlant(local.Jacobian, local.G);
             _tables.Matrix("HALF_LATENCY_FLOW", halfway.Transition, _states);
         }
 
-        FixedTimeLaw? powers = _controller.Law as FixedTimeLaw;
-        if (_tables.Flag("HAS_POWERS", powers is not null))
+        if (_tables.Flag("HAS_POWERS", _controller.Options.Kind == ControllerKind.FixedTime))
         {
-            _tables.Vector("LOW_POWER", States.Select(j => powers!.Power(_controller.Options.Cost.Alpha, j)));
-            _tables.Vector("HIGH_POWER", States.Select(j => powers!.Power(_controller.Options.Cost.Beta, j)));
+            _tables.Vector("LOW_POWER", States.Select(j => FixedTimeLaw.Power(_controller.Options.Cost.Alpha, _code.Driven.Contains(j))));
+            _tables.Vector("HIGH_POWER", States.Select(j => FixedTimeLaw.Power(_controller.Options.Cost.Beta, _code.Driven.Contains(j))));
         }
     }
 
     private void AddCritic()
     {
         CriticOptions critic = _controller.Options.Critic;
-        double[] weights = _controller.Law.Policy.Weights;
+        double[] weights = _controller.Design.Policy.Weights;
         _tables.Comment("The critic V. CURVATURE is the Hessian of its quadratic part.");
         bool isGaussian = _tables.Flag("HAS_GAUSSIANS", critic.Basis == BasisKind.Gaussian);
         if (isGaussian)
@@ -168,7 +167,7 @@ internal sealed class ControllerTables
         else
         {
             double[] hessian = new double[_states * _states];
-            _controller.Game.Basis.Curvature(weights, hessian);
+            _controller.Design.Game.Basis.Curvature(weights, hessian);
             _tables.Matrix("CURVATURE", hessian, _states);
         }
 
@@ -183,7 +182,7 @@ internal sealed class ControllerTables
             _tables.Vector("CRITIC_SCALE", States.Select(j => critic.Scale[j % critic.Scale.Length]));
         }
 
-        GrownTerms? grown = GrownTerms.Of(_controller.Law.Policy.Higher);
+        GrownTerms? grown = GrownTerms.Of(_controller.Design.Policy.Higher);
         if (_tables.Flag("HAS_GROWN_TERMS", grown is not null))
         {
             AddTerms("GROWN_TERMS", Polynomial([.. Enumerable.Range(3, grown!.Degree - 2)], grown.Weights));
@@ -198,7 +197,7 @@ internal sealed class ControllerTables
     {
         // An anchored basis differs from the bare Gaussians by a constant gradient.
         double[] origin = new double[_states], anchored = new double[_states], bare = new double[_states];
-        _controller.Game.Basis.Gradient(origin, weights, anchored);
+        _controller.Design.Game.Basis.Gradient(origin, weights, anchored);
         critic.CreateBasis(_states, anchored: false).Gradient(origin, weights, bare);
         _tables.Matrix("GAUSSIAN_CENTER", Dense.Flatten(critic.Centers!), weights.Length);
         _tables.Vector("GAUSSIAN_WIDTH", weights.Select((_, k) => critic.Widths[k % critic.Widths.Length]));

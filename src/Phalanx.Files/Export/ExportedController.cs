@@ -29,7 +29,7 @@ internal sealed class ExportedController(string stem, int id)
         (AgentController controller, List<string> periods) = Record(rehearsal);
         AgentSetup setup = controller.Setup;
         string[] states = CText.Words(scenario.Model.States);
-        PlantModel model = controller.Known?.Plant ?? new(new(setup.States, []), setup.Inputs);
+        PlantModel model = controller.Design.Model;
         ModelCode code = new(((CompiledPlant)follower.Plant).ToldInputMatrix, model, states, $"{Team}_state_");
         ControllerTables tables = new(controller, follower.Saved!, rehearsal.GainsOf(id), code);
         Dictionary<string, string> words = new()

@@ -11,7 +11,6 @@ namespace Phalanx.Files.Export;
 /// </summary>
 internal sealed class Rehearsal
 {
-    private readonly KalmanGains[] _gains;
     private readonly CancellationToken _stop;
 
     /// <summary>Every follower of the formation must have a saved controller.</summary>
@@ -33,7 +32,7 @@ internal sealed class Rehearsal
         foreach (int id in ids)
         {
             SettingException.Require(
-                Formation.Followers[id - 1].Saved!.Model is not null || Formation.CreateController(id).Known is null,
+                Formation.Followers[id - 1].Saved!.Model is not null || Formation.CreateController(id).Design.Use == ModelUse.None,
                 "controller.saved",
                 $"has no model for follower {id}, which its estimator or its compensation needs. "
                 + "Export the controllers of a run of this scenario");
@@ -50,10 +49,11 @@ internal sealed class Rehearsal
                 [.. ids.Select(id => !isAllMeasured || formation.Predicts(id) ? GainsOf(adapting.ControllerAt(id - 1)) : Exact())]);
         }
 
-        (_gains, Result) = candidates.Select(gains => (Gains: gains, Result: Run(Formation, gains, observe: null)))
+        (Formation, Result) = candidates.Select(WithGains).Select(one => (Formation: one, Result: Run(one, observe: null)))
             .MinBy(trial => (trial.Result.Status != RunStatus.Settled, trial.Result.SteadyError ?? double.PositiveInfinity));
     }
 
+    /// <summary>The scenario as exported C would run it.</summary>
     public Formation Formation { get; }
 
     /// <summary>How the scenario goes with these stages.</summary>
@@ -62,27 +62,18 @@ internal sealed class Rehearsal
     /// <summary>False for the gains of exact sensors, which need no model.</summary>
     public static bool Filters(KalmanGains gains) => Dense.MaxAbs(gains.Transition) > 0;
 
-    public KalmanGains GainsOf(int id) => _gains[id - 1];
-
-    /// <summary>The team in a world of this formation.</summary>
-    public LocalTeam TeamIn(World world) => TeamIn(world, _gains);
+    public KalmanGains GainsOf(int id) => Formation.Followers[id - 1].Saved!.FilterGains!;
 
     /// <summary>Runs the first steps without the attacks, some of which call for stages that are left out.</summary>
     public void Begin(int steps, Action<LocalTeam, World> observe) =>
-        Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, _gains, observe);
+        Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, observe);
 
-    private static KalmanGains GainsOf(AgentController controller) => controller.Known!.Perception.Estimator.Gains;
+    private static KalmanGains GainsOf(AgentController controller) => controller.Belief.Filtered.Gains!;
 
-    private static LocalTeam TeamIn(World world, KalmanGains[] gains)
+    private Formation WithGains(KalmanGains[] gains) => Formation with
     {
-        LocalTeam team = new(world);
-        for (int index = 0; index < gains.Length; index++)
-        {
-            team.ControllerAt(index).Known?.Perception.Fix(gains[index]);
-        }
-
-        return team;
-    }
+        Followers = [.. Formation.Followers.Zip(gains, (one, its) => one with { Saved = one.Saved! with { FilterGains = its } })],
+    };
 
     /// <summary>The gains with which the estimate is the reading.</summary>
     private KalmanGains Exact()
@@ -93,10 +84,10 @@ internal sealed class Rehearsal
         return gains;
     }
 
-    private RunResult Run(Formation formation, KalmanGains[] gains, Action<LocalTeam, World>? observe)
+    private RunResult Run(Formation formation, Action<LocalTeam, World>? observe)
     {
         World world = new(formation, threads: 1);
-        LocalTeam team = TeamIn(world, gains);
+        LocalTeam team = new(world);
         return Simulator.Run(world, team, _ => observe?.Invoke(team, world), _stop);
     }
 }

@@ -6,8 +6,8 @@ using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
 using Phalanx.Graphs;
 using Phalanx.Missions;
+using Phalanx.Options;
 using Phalanx.Simulation;
-using Phalanx.Stages.Laws;
 
 namespace Phalanx.Files.Scenarios;
 
@@ -95,7 +95,7 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
-        bool hasInformedGain = ControllerReader.AsksForInformedGain(controller) && saved is null && ControlLaws.TakesGain(options.Kind);
+        bool hasInformedGain = ControllerReader.AsksForInformedGain(controller) && saved is null && ControllerKinds.TakesGain(options.Kind);
         formation = hasInformedGain && !needsLeader ? Inform(formation, source, needsPlant, controller, errors) : formation;
         string[] privileges =
             formation.KindOf(1) == ControllerKind.Custom

@@ -194,7 +194,7 @@ internal sealed class AgentSession
             _publish(_lastMessage.Value);
         }
 
-        if ((_standIn ?? _pilot!).Controller.SafetyStage?.Locate() is { } body)
+        if ((_standIn ?? _pilot!).Controller.Body is { } body)
         {
             Whereabouts own = new(reading.Run, reading.Step, body with { GivesWay = _standIn is null });
             _publish(new(Own(Subject.Position), own.ToPayload(_setup.Positions.Count)));

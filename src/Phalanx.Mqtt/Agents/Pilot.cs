@@ -24,18 +24,18 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
 
     public AgentController Controller => controller;
 
-    private bool IsProbing => controller.IsProbing || controller.Phase == Models.Phase.Probing;
+    private bool IsProbing => controller.Design.IsProbing || controller.Design.Phase == Models.Phase.Probing;
 
     /// <summary>Whether the policy is worth keeping. A resumed one is not probed again, so its model must be trusted.</summary>
     private bool HasLearned => !IsProbing && controller.Fault is null
         && Dense.IsFinite(controller.Weights) && controller.Weights.ContainsAnyExcept(0);
 
-    public string Phase => IsProbing ? "probing" : controller.Phase == Models.Phase.Fixed ? "fixed" : "learning";
+    public string Phase => IsProbing ? "probing" : controller.Design.Phase == Models.Phase.Fixed ? "fixed" : "learning";
 
     /// <summary>What is wrong with the way that the robot takes its commands, or null.</summary>
     public string? Complaint =>
         _uptake.IsIgnored ? "its commands are not applied"
-        : IsProbing && _steps > UsualProbeSteps && controller.Supervisor?.HasMovedMachine == false ? "its commands do not move the robot"
+        : IsProbing && _steps > UsualProbeSteps && !controller.Design.HasResponded ? "its commands do not move the robot"
         : null;
 
     /// <summary>Whether the motors have just come on, after a probe in vain. That grew ever stronger, and gathered only noise.</summary>
@@ -67,7 +67,11 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
     /// <summary>The second phase.</summary>
     public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard, ReadOnlySpan<NearbyBody> nearby)
     {
-        controller.SafetyStage?.Filter.Sense(nearby);
+        if (controller.Options.Safety.Distance is not null)
+        {
+            controller.Sense(nearby);
+        }
+
         double[] command = controller.Step(heard).ToArray();
         _uptake.Commanded(command);
         _last = reading;

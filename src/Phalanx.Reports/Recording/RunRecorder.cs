@@ -155,15 +155,15 @@ internal sealed class RunRecorder
         row[at.WeightNorm] = (float)Dense.Norm(weights);
         if (follower.Controller is { } controller)
         {
-            row[at.Residual] = (float)Math.Abs(controller.Residual);
-            row[at.Excitation] = (float)Math.Max(controller.Excitation, 0);
+            row[at.Residual] = (float)Math.Abs(controller.Design.Critic?.Residual ?? 0);
+            row[at.Excitation] = (float)Math.Max(controller.Design.Critic?.Excitation ?? 0, 0);
             for (int j = 0; at.HasBeliefs && j < state.Length; j++)
             {
                 row[at.Belief + j] = (float)(controller.Estimate[j] - _origin[j]);
                 row[at.BeliefError + j] = (float)_snapshot.World.Formation.ErrorIn(j, controller.Estimate[j] - state[j]);
             }
 
-            if (controller.IsProbing)
+            if (controller.Design.IsProbing)
             {
                 // Every thread that writes this writes the same value.
                 ProbedUntil = End;

@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
@@ -29,8 +30,7 @@ internal sealed class Identifier
     private const double FarthestDistance = 5;
     private const double DistrustOfOldData = 20;
     private const int MostLatencyMoves = 6;
-    private readonly OwnMotion _own;
-    private readonly TeamError _team;
+    private readonly double _coupling;
     private readonly OperatingRegion _region;
     private readonly StateCost _cost;
     private readonly PlantModel _model;
@@ -38,26 +38,28 @@ internal sealed class Identifier
     private readonly ModelFit _fit;
     private readonly Vec _rateSquares;
     private readonly double[] _size;
+
+    /// <summary>The last step, as it was measured.</summary>
+    private OwnMotion? _own;
     private long _stepsAtFit;
     private long _idleSteps;
     private long _wildSteps;
     private bool _isUrgent;
-    private bool _hasBegun;
 
-    /// <summary>The fits are made on a draft, which must have the model's prior.</summary>
-    public Identifier(
-        OwnMotion own, TeamError team, OperatingRegion region, StateCost cost, PlantModel model, Func<PlantModel> newDraft,
-        bool isReconstructed, Depot? depot)
+    /// <summary>The fits are made on a draft, and only a finished one is written into the design's model.</summary>
+    public Identifier(AgentSetup setup, Design design)
     {
-        _own = own;
-        _team = team;
-        _region = region;
-        _cost = cost;
-        _model = model;
-        _windows = new(model, depot);
-        _fit = new(_windows, model, newDraft, own.Period, depot) { IsReconstructed = isReconstructed };
-        _rateSquares = new(own.States);
-        _size = new double[own.States];
+        _coupling = setup.Coupling;
+        _region = design.Region;
+        _cost = design.Game.StateCost;
+        _model = design.Model;
+        _windows = new(_model, setup.Depot);
+        _fit = new(_windows, _model, design.NewModel, setup.Period, setup.Depot)
+        {
+            IsReconstructed = setup.MeasuredStates.Length < setup.States,
+        };
+        _rateSquares = new(setup.States);
+        _size = new double[setup.States];
         Fitting = new(Fits());
     }
 
@@ -88,34 +90,35 @@ internal sealed class Identifier
     }
 
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
-    public void Record(bool isWanted)
+    public void Record(OwnMotion own, TeamError team, bool isWanted)
     {
-        if (!_hasBegun)
+        if (_own is null)
         {
-            Begin();
+            Begin(own, team);
         }
 
+        _own = own;
         bool wasLogging = _fit.Latency.IsLogging;
-        _fit.Latency.Log(_own);
+        _fit.Latency.Log(own);
         if (wasLogging && !_fit.Latency.IsLogging)
         {
             _windows.Cut();
         }
 
-        _wildSteps = _own.HasRate && IsWild() ? _wildSteps + 1 : 0;
-        if (!isWanted || !_own.HasRate || _wildSteps is 1 or 2)
+        _wildSteps = own.HasRate && IsWild(own) ? _wildSteps + 1 : 0;
+        if (!isWanted || !own.HasRate || _wildSteps is 1 or 2)
         {
             _idleSteps++;
             return;
         }
 
-        for (int j = 0; j < _own.States; j++)
+        for (int j = 0; j < own.States; j++)
         {
-            _rateSquares[j] += ((_own.Rate[j] * _own.Rate[j]) - _rateSquares[j]) / (_windows.Steps + 1);
+            _rateSquares[j] += ((own.Rate[j] * own.Rate[j]) - _rateSquares[j]) / (_windows.Steps + 1);
         }
 
-        double distance = Math.Min(_region.Radius(_team.MidChi), FarthestDistance);
-        _windows.Add(_own, _fit.Latency.IsLogging ? _own.Command : _own.Input, distance);
+        double distance = Math.Min(_region.Radius(team.MidChi), FarthestDistance);
+        _windows.Add(own, _fit.Latency.IsLogging ? own.Command : own.Input, distance);
         _idleSteps = 0;
     }
 
@@ -137,18 +140,17 @@ internal sealed class Identifier
     }
 
     /// <summary>Sets the features' origin, and gives a model that has no prior its presumed kinematics.</summary>
-    private void Begin()
+    private void Begin(OwnMotion own, TeamError team)
     {
         Features features = _windows.Features;
-        _hasBegun = true;
-        for (int j = 0; j < _own.States; j++)
+        for (int j = 0; j < own.States; j++)
         {
-            features.Origin[j] = Math.Abs(_own.State[j]) > FarFromZero * Math.Abs(_team.Chi[j]) / _team.Coupling ? _own.State[j] : 0;
+            features.Origin[j] = Math.Abs(own.State[j]) > FarFromZero * Math.Abs(team.Chi[j]) / team.Coupling ? own.State[j] : 0;
         }
 
-        for (int row = 0; row < _own.States && !_model.HasPrior; row++)
+        for (int row = 0; row < own.States && !_model.HasPrior; row++)
         {
-            if (Kinematics.PresumedRateOf(row, _own.InputMatrix, _own.States) is >= 0 and int rate)
+            if (Kinematics.PresumedRateOf(row, own.InputMatrix, own.States) is >= 0 and int rate)
             {
                 _model.Drift.Add(new(row, features.FactorsOf(rate), 1));
                 _model.Drift.Constant[row] = features.Origin[rate];
@@ -156,15 +158,15 @@ internal sealed class Identifier
         }
     }
 
-    private bool IsWild()
+    private bool IsWild(OwnMotion own)
     {
         bool isWild = false;
-        for (int j = 0; j < _own.States; j++)
+        for (int j = 0; j < own.States; j++)
         {
-            isWild |= _own.Rate[j] * _own.Rate[j] > WildRate * WildRate * _rateSquares[j];
+            isWild |= own.Rate[j] * own.Rate[j] > WildRate * WildRate * _rateSquares[j];
         }
 
-        return isWild && _windows.Steps > 2 * _own.States;
+        return isWild && _windows.Steps > 2 * own.States;
     }
 
     /// <summary>A state that has hardly strayed yet may do so as far as would cost what the largest error did.</summary>
@@ -174,7 +176,7 @@ internal sealed class Identifier
         for (int j = 0; j < _size.Length; j++)
         {
             double onAxis = _cost.OnAxis(_region.Extent, j);
-            _size[j] = _region.Extent[j] / _team.Coupling * (onAxis > 0 && level > onAxis ? Math.Sqrt(level / onAxis) : 1);
+            _size[j] = _region.Extent[j] / _coupling * (onAxis > 0 && level > onAxis ? Math.Sqrt(level / onAxis) : 1);
         }
     }
 
@@ -186,13 +188,13 @@ internal sealed class Identifier
             _isUrgent = false;
             FindSizes();
             _fit.Draft.CopyFrom(_model);
-            Dense.SetScaled(_fit.Draft.Drift.Reach, 1 / _team.Coupling, _region.Extent);
+            Dense.SetScaled(_fit.Draft.Drift.Reach, 1 / _coupling, _region.Extent);
             int windows = _windows.Count;
             bool isMoving = _fit.Latency.TakeInWindows();
             for (int moves = 0; isMoving && moves < MostLatencyMoves; moves++)
             {
                 yield return _fit.Latency.Begin();
-                for (int row = 0; row < _own.States; row++)
+                for (int row = 0; row < _size.Length; row++)
                 {
                     yield return _fit.ScoreLatency(row);
                 }
@@ -204,8 +206,8 @@ internal sealed class Identifier
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {
-                yield return _fit.Begin(_own.Time, _size, windows);
-                for (int row = 0; row < _own.States; row++)
+                yield return _fit.Begin(_own!.Time, _size, windows);
+                for (int row = 0; row < _size.Length; row++)
                 {
                     yield return _fit.FitDrift(row, IsModelTrusted);
                 }
@@ -213,7 +215,7 @@ internal sealed class Identifier
                 needsFit = Gains.Conclude(_own.InputMatrix, _fit.Draft.InputGain);
             }
 
-            for (int entry = _fit.BeginInputMatrix() ? 0 : int.MaxValue; entry < _own.InputMatrix.Length; entry++)
+            for (int entry = _fit.BeginInputMatrix() ? 0 : int.MaxValue; entry < _own!.InputMatrix.Length; entry++)
             {
                 yield return _fit.FitInputMatrix(entry);
             }

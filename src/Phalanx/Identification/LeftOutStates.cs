@@ -8,7 +8,7 @@ namespace Phalanx.Identification;
 /// Finds states to leave out of the design, such as the heading of a unicycle that is steered by a look-ahead point. The inputs
 /// are then used up on the other states, so a linear design that insists on stabilising these too has no solution, or a wild one.
 /// </summary>
-internal sealed class LeftOutStates(LocalGame game)
+internal sealed class LeftOutStates(LocalGame game, ReadOnlySpan<bool> first)
 {
     /// <summary>The share of what the inputs can do to a state, below which a drift counts as none.</summary>
     private const double Negligible = 0.1;
@@ -16,7 +16,7 @@ internal sealed class LeftOutStates(LocalGame game)
     private readonly double[] _work = new double[game.States * game.States];
 
     /// <summary>A mark stays, so that one stray fit cannot upset the design.</summary>
-    public bool[] Marks { get; } = new bool[game.States];
+    public bool[] Marks { get; } = first.ToArray();
 
     /// <summary>
     /// Marks the states that the cost ignores, that turn g, and that neither have nor cause a drift, provided that the inputs move all

@@ -65,7 +65,7 @@ internal sealed class ModelUncertainty
         for (int i = 0; i < n; i++)
         {
             double change = 0, size = 0;
-            for (int j = 0; j < n && !point.IsLeftOut[i]; j++)
+            for (int j = 0; j < n && !_model.IsLeftOut[i]; j++)
             {
                 double before = _model.Jacobian[(i * n) + j], now = jacobian[(i * n) + j];
                 for (int l = 0; l < m; l++)
@@ -74,7 +74,7 @@ internal sealed class ModelUncertainty
                     now -= _model.Coupling * point.InputMatrix[(i * m) + l] * gain[(l * n) + j];
                 }
 
-                double weight = point.IsLeftOut[j] ? 0 : _model.Extent[j] * _model.Extent[j];
+                double weight = _model.IsLeftOut[j] ? 0 : _model.Extent[j] * _model.Extent[j];
                 change += weight * (now - before) * (now - before);
                 size += weight * before * before;
             }

@@ -1,3 +1,4 @@
+using Phalanx.Critics;
 using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
@@ -7,7 +8,7 @@ using Phalanx.Signals;
 namespace Phalanx.Learning;
 
 /// <summary>The parts that learn a critic, sized and wired for one follower.</summary>
-internal sealed class CriticLearner
+internal sealed class CriticLearner : ICriticRecord
 {
     private readonly WindowPricer _pricer;
     private readonly Policy _policy;
@@ -30,6 +31,7 @@ internal sealed class CriticLearner
             new DiscountedIteration(Acceptance, Evaluation, _pricer, coverage, guard, model.Period),
             new MeasuredIteration(Acceptance, Evaluation, Windows));
         ModelWindows = rolledOut;
+        Leakage = options.Leakage ?? 0;
     }
 
     public WindowRecorder Windows { get; }
@@ -42,6 +44,16 @@ internal sealed class CriticLearner
 
     /// <summary>How many windows are rolled out on the model when the measured ones do not suffice.</summary>
     public int ModelWindows { get; }
+
+    public double Gain => Evaluation.Gain;
+
+    public double Leakage { get; }
+
+    public double Residual => Iteration.Standing.Residual;
+
+    public double Excitation => Iteration.Standing.Excitation;
+
+    public ReplayStack LastStack() => Evaluation.LastStack();
 
     public void Record(long step, TeamError team, ReadOnlySpan<double> g, bool isWanted) =>
         Windows.Record(step, team, g, isWanted, _pricer, _policy);

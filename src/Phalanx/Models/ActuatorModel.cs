@@ -29,6 +29,11 @@ internal sealed class ActuatorModel(int inputs, double period)
     /// <summary>Changes the latency, and keeps the commands that are on their way.</summary>
     public void Set(Latency latency)
     {
+        if (latency == Latency)
+        {
+            return;
+        }
+
         double delay = Math.Min(latency.Delay / period, LongestDelay);
         Latency = latency;
         WholeSteps = (int)delay;

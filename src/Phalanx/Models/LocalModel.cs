@@ -28,6 +28,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
 
     public double Period => period;
 
+    /// <summary>The states that the design leaves to themselves.</summary>
     public ReadOnlySpan<bool> IsLeftOut => _isLeftOut;
 
     public double Time { get; private set; }
@@ -58,11 +59,11 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// <summary>Counts the changes; 0 while there is no operating point.</summary>
     public int Version { get; private set; }
 
-    public void MoveTo(Trim point, OperatingRegion region, ReadOnlySpan<double> exposure)
+    public void MoveTo(Trim point, OperatingRegion region, ReadOnlySpan<double> exposure, ReadOnlySpan<bool> isLeftOut)
     {
         Time = point.Time;
         Center.Set(point.Slot);
-        point.IsLeftOut.CopyTo(_isLeftOut, 0);
+        isLeftOut.CopyTo(_isLeftOut);
         Dense.SetScaled(G, coupling, point.InputMatrix);
         exposure.CopyTo(Exposure);
         HasAdversary = Dense.MaxAbs(Exposure) > 0;
@@ -93,11 +94,11 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
 
         plant.Jacobian(point.Time, point.Slot, Extent, jacobian);
         Dense.AddScaled(jacobian, 1, turning);
-        bool isAnyLeftOut = point.IsLeftOut.Contains(true);
+        bool isAnyLeftOut = _isLeftOut.Contains(true);
         for (int at = 0; at < jacobian.Length && isAnyLeftOut; at++)
         {
             (int i, int j) = Math.DivRem(at, n);
-            jacobian[at] = !point.IsLeftOut[i] && !point.IsLeftOut[j] ? jacobian[at] : i == j ? -LeftOutDecay / period : 0;
+            jacobian[at] = !_isLeftOut[i] && !_isLeftOut[j] ? jacobian[at] : i == j ? -LeftOutDecay / period : 0;
         }
     }
 

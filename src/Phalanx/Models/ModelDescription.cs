@@ -105,17 +105,20 @@ internal static class ModelDescription
     {
         int n = saved.A.Length, m = saved.B[0].Length;
         LocalModel local = new(Load(saved, new(n, Angles(saved, n, [])), m), coupling: 1, period);
-        Restore(saved, local, new(n), new(n, m) { IsLeftOut = new bool[n] });
+        Restore(saved, local, new(n), holdingInput: null, leftOut: []);
         return local;
     }
 
     /// <summary>Moves a design model to the point that a saved one was described at.</summary>
-    public static void Restore(IdentifiedModel saved, LocalModel local, OperatingRegion region, Trim trim)
+    public static void Restore(
+        IdentifiedModel saved, LocalModel local, OperatingRegion region, double[]? holdingInput, IReadOnlyList<int> leftOut)
     {
+        Trim trim = new(local.Plant.States, local.Plant.Inputs);
+        holdingInput?.CopyTo(trim.HoldingInput, 0);
         region.Include(saved.Extent);
         saved.Center.CopyTo(trim.Slot);
         PlantModel.ApplyGain(Dense.Flatten(saved.B), local.Plant.InputGain, 1, trim.InputMatrix);
-        local.MoveTo(trim, region, new double[local.Exposure.Length]);
+        local.MoveTo(trim, region, new double[local.Exposure.Length], [.. saved.Center.Select((_, j) => leftOut.Contains(j))]);
     }
 
     private static void Fill(SparseMap map, double[][] rows, int[][] factors)

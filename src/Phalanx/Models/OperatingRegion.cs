@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using Phalanx.Signals;
 
 namespace Phalanx.Models;
 
@@ -87,12 +86,12 @@ internal sealed class OperatingRegion(int states)
     public double Radius(Vec chi) => chi.ScaledNorm(Extent);
 
     /// <summary>Whether χ is so small, or so much of it is noise, that the machine is only sitting at its slot.</summary>
-    public bool IsAtSlot(TeamError team, NoiseEstimate noise)
+    public bool IsAtSlot(Vec chi, double coupling, Vec noise)
     {
         double squares = 0;
         for (int j = 0; j < states; j++)
         {
-            double beyondNoise = Math.Max(Math.Abs(team.Chi[j]) - (NoiseDeviations * team.Coupling * noise.Deviation[j]), 0) / Extent[j];
+            double beyondNoise = Math.Max(Math.Abs(chi[j]) - (NoiseDeviations * coupling * noise[j]), 0) / Extent[j];
             squares += beyondNoise * beyondNoise;
         }
 

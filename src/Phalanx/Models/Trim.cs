@@ -1,4 +1,3 @@
-using Phalanx.Identification;
 using Phalanx.Numerics;
 
 namespace Phalanx.Models;
@@ -17,6 +16,11 @@ internal sealed class Trim(int states, int inputs)
     /// <summary>The input that keeps pace with the neighbours, against the drift and whatever else pushes.</summary>
     public double[] HoldingInput { get; } = new double[inputs];
 
-    /// <summary>The states that are left out of the design; see <see cref="LeftOutStates"/>.</summary>
-    public required bool[] IsLeftOut { get; init; }
+    public void CopyFrom(Trim other)
+    {
+        Time = other.Time;
+        Slot.Set(other.Slot);
+        InputMatrix.Set(other.InputMatrix);
+        other.HoldingInput.CopyTo(HoldingInput, 0);
+    }
 }

@@ -82,4 +82,14 @@ public sealed record ControllerOptions
 
     /// <summary>The same options for another kind of law.</summary>
     internal ControllerOptions As(ControllerKind kind) => this with { Kind = kind, Law = kind == ControllerKind.Custom ? Law : null };
+
+    /// <exception cref="SettingException">A setting is out of range for this follower.</exception>
+    internal void Validate(AgentSetup setup)
+    {
+        Learning.Validate(setup.Period);
+        SettingException.RequireNonNegative(Defense.Timeout, "defense.timeout");
+        SettingException.Require(Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
+        SettingException.RequirePositive(Deadline, "controller.deadline");
+        Safety.Validate(setup.Positions.Count);
+    }
 }

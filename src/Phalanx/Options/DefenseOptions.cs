@@ -1,3 +1,4 @@
+using Phalanx.Learning;
 using Phalanx.Stages.Targets;
 
 namespace Phalanx.Control;
@@ -5,6 +6,8 @@ namespace Phalanx.Control;
 /// <summary>What a controller does about attacks and silent neighbours.</summary>
 public sealed record DefenseOptions
 {
+    private const int DefaultTimeoutSteps = 25;
+
     /// <summary>Whether to cancel what the model leaves unexplained; null for on with <c>Irl</c> and off otherwise.</summary>
     public bool? Compensate { get; init; }
 
@@ -23,4 +26,6 @@ public sealed record DefenseOptions
     internal bool CancelsAll { get; init; }
 
     internal int Tolerated => Liars ?? 1;
+
+    internal long TimeoutSteps(double period) => LearningOptions.Steps(Timeout, period) ?? DefaultTimeoutSteps;
 }

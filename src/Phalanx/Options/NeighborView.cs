@@ -1,47 +1,30 @@
-using Phalanx.Numerics;
-using Phalanx.Stages.Network;
-
 namespace Phalanx.Control;
 
-/// <summary>What a follower has heard of one agent. It is a live view: copy what you keep.</summary>
+/// <summary>What a follower has heard of one agent. It is filled in anew each period: copy what you keep.</summary>
 public sealed class NeighborView
 {
-    private readonly NeighborLink _heard;
-    private readonly AgentMessage _own;
-    private readonly StateLayout _layout;
-    private readonly Vec _error;
+    private readonly double[] _error;
 
-    internal NeighborView(NeighborLink heard, AgentMessage own, StateLayout layout)
+    internal NeighborView(int id, int states)
     {
-        _heard = heard;
-        _own = own;
-        _layout = layout;
-        _error = new(layout.States);
+        Id = id;
+        _error = new double[states];
     }
 
     /// <summary>The agent's number; 0 is the leader.</summary>
-    public int Id => _heard.Link.From;
+    public int Id { get; }
 
     /// <summary>The weight of its link; 0 until it is heard, and while it is silent beyond the timeout or suspect.</summary>
-    public double Weight => _heard.IsTrusted ? _heard.Link.Weight : 0;
+    public double Weight { get; internal set; }
 
     /// <summary>How old its last message is; infinite before the first.</summary>
-    public double Age => _heard.Last.Step < 0 ? double.PositiveInfinity : (_own.Step - _heard.Last.Step) * _layout.Period;
+    public double Age { get; internal set; } = double.PositiveInfinity;
 
     /// <summary>
     /// The follower's state less the agent's, each less its offset: this link's term of χ, without the weight. A late message is carried
     /// forward at its rate. It is zero before the first.
     /// </summary>
-    public ReadOnlySpan<double> Error
-    {
-        get
-        {
-            for (int j = 0; j < _layout.States; j++)
-            {
-                _error[j] = _heard.Last.Step < 0 ? 0 : _layout.Angles.Shortest(j, _own.State[j] - _heard.Present[j]);
-            }
+    public ReadOnlySpan<double> Error => _error;
 
-            return _error;
-        }
-    }
+    internal void SetError(int state, double error) => _error[state] = error;
 }

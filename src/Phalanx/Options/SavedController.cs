@@ -4,7 +4,6 @@ using Phalanx.Games;
 using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Options;
-using Phalanx.Stages.Laws;
 
 namespace Phalanx.Control;
 
@@ -53,6 +52,9 @@ public sealed record SavedController
     /// <summary>The states, by their place from 0, that the design leaves to themselves.</summary>
     public IReadOnlyList<int> LeftOut { get; init; } = [];
 
+    /// <summary>Gains for the Kalman filter to use as they stand, as exported C does; null for a filter that adapts.</summary>
+    internal KalmanGains? FilterGains { get; init; }
+
     /// <summary>The input about which the feedback acts when nothing is compensated; null for zero.</summary>
     internal double[]? FixedHoldingInput => Kind == ControllerKind.Irl ? null : HoldingInput;
 
@@ -87,7 +89,7 @@ public sealed record SavedController
     internal ControllerOptions Restore(ControllerOptions options) => options.As(Kind) with
     {
         Gain = Gain,
-        Critic = Critic with { InitialWeights = ControlLaws.HasCritic(Kind) ? Weights : null },
+        Critic = Critic with { InitialWeights = Kind.HasCritic() ? Weights : null },
         Cost = (ReferenceEquals(options.Cost, ControllerOptions.UnsetCost) ? Cost ?? options.Cost : options.Cost) with
         {
             R = Weight.Diagonal(R),

@@ -6,7 +6,7 @@ namespace Phalanx.Control;
 public sealed class AgentMessage
 {
     /// <summary>The length of <see cref="Depth"/>.</summary>
-    private const int Depths = 4;
+    internal const int Depths = 4;
 
     private readonly int _states;
     private readonly int _inputs;

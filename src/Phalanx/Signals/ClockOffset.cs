@@ -83,7 +83,7 @@ internal sealed class ClockOffset(double ahead, double behind)
         message.Step = message.Step < 0 ? message.Step : Math.Max(0, message.Step + Steps);
         message.LeaderStep = message.LeaderStep < 0 ? message.LeaderStep : Math.Max(0, message.LeaderStep + Steps);
 
-        // News from before the listener's first step cannot be dated.
+        // A leader sample from before the listener's first step cannot be dated.
         message.NewsStep = message.NewsStep < 0 ? message.NewsStep : Math.Max(-1, message.NewsStep + Steps);
     }
 

@@ -68,4 +68,7 @@ public sealed record ControllerReport
 
     /// <summary>Sentences for the user: what held the controller back, and what to change.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The same with one more note, if that applies.</summary>
+    internal ControllerReport Noting(bool applies, string note) => applies ? this with { Notes = [.. Notes, note] } : this;
 }

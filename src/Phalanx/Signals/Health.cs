@@ -1,9 +1,10 @@
 namespace Phalanx.Signals;
 
-/// <summary>What the detector says of the present step.</summary>
-/// <param name="IsOn">Whether an attack alarm is on, so that nothing may enter a replay stack.</param>
-/// <param name="IsDataTrusted">Whether the model may learn from this step.</param>
-internal readonly record struct Health(bool IsOn, bool IsDataTrusted)
+/// <summary>The monitor's result.</summary>
+/// <param name="IsAlarmed">Whether an actuator is taken to be under attack, so that nothing may enter a replay stack.</param>
+/// <param name="MayTeach">Whether the model may learn from this step.</param>
+/// <param name="Attack">The estimated attack in input units; zero without an alarm.</param>
+internal readonly record struct Health(bool IsAlarmed, bool MayTeach, ReadOnlyMemory<double> Attack = default)
 {
-    public static Health Quiet => new(IsOn: false, IsDataTrusted: true);
+    public static Health Sound => new(IsAlarmed: false, MayTeach: true);
 }

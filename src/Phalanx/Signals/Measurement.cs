@@ -38,9 +38,9 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
         return isFinite;
     }
 
-    internal static void RequireSizes(in Measurement measurement, int states, int inputs, int disturbances)
+    internal static void RequireSizes(in Measurement measurement, AgentSetup setup)
     {
-        int g = states * inputs, d = states * disturbances;
+        int states = setup.States, inputs = setup.Inputs, g = states * inputs, d = states * setup.Disturbances;
         if (measurement.State.Length != states || measurement.InputMatrix.Length != g || measurement.DisturbanceMatrix.Length != d
             || (!measurement.Offset.IsEmpty && measurement.Offset.Length != states))
         {

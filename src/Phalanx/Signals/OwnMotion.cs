@@ -68,7 +68,7 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     }
 
     /// <summary>Takes in the state, after the input.</summary>
-    public void TakeState(long step, Vec state)
+    public void TakeState(long step, ReadOnlySpan<double> state)
     {
         HasRate = IsFollowedBy(step);
         double perTime = HasRate ? 1 / period : 0;

@@ -1,16 +1,20 @@
+using Phalanx.Control;
 using Phalanx.Numerics;
 
 namespace Phalanx.Signals;
 
-/// <summary>A follower's coordination error, and all else that it works out from its neighbours' messages at one step.</summary>
+/// <summary>The network's result: the coordination error, and all else that a follower works out from its neighbours' messages.</summary>
 internal sealed class TeamError(int states, double coupling)
 {
     /// <summary>κ, the sum of the agent's link weights.</summary>
     public double Coupling { get; } = coupling;
 
+    /// <summary>False if the follower has no usable measurement, or χ is not finite. The rest then means nothing.</summary>
+    public bool IsValid { get; set; }
+
     public Vec Chi { get; } = new(states);
 
-    /// <summary>κ times the error from the leader as the relay gives it, which no neighbour's motion changes; without news, χ.</summary>
+    /// <summary>κ times the error from the leader as the relay gives it, which no neighbour's motion changes; without a relay, χ.</summary>
     public Vec FromSlot { get; } = new(states);
 
     /// <summary>χ in the middle of the last step.</summary>
@@ -47,6 +51,9 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>An estimate of the smallest eigenvalue of D⁻¹H, by which the network scales the gain in its weakest mode.</summary>
     public double WeakestMode { get; set; } = 1;
 
-    /// <summary>Whether news of the leader still arrives, directly or through neighbours.</summary>
+    /// <summary>Each link on its own, if the law asks for that.</summary>
+    public NeighborView[] Neighbors { get; init; } = [];
+
+    /// <summary>Whether the leader is still heard of, directly or through neighbours.</summary>
     public bool HearsOfLeader { get; set; }
 }

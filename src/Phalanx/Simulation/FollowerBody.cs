@@ -125,7 +125,7 @@ internal sealed class FollowerBody : IVectorField
         {
             if (attack.Attack is WorstCaseAttack worst && attack.IsOn(_step))
             {
-                controller.WorstInjection(_signal.AsSpan(0, _heldInjection.Length));
+                WorstInjection.Against(controller, _signal.AsSpan(0, _heldInjection.Length));
                 for (int l = 0; l < _heldInjection.Length; l++)
                 {
                     double push = _signal[l] / (2 * worst.Gamma * worst.Gamma);

@@ -11,7 +11,7 @@ internal static class SlotReport
     {
         double[] slot = [.. controller.Estimate], g = new double[follower.Plant.States * follower.Plant.Inputs];
         Dense.AddScaled(slot, -1 / controller.Team.Coupling, controller.Team.Chi);
-        follower.ToldInputMatrix(controller.Time, slot, g);
+        follower.ToldInputMatrix(Clock.TimeOf(controller.Belief.Step, controller.Setup.Period), slot, g);
         return Dense.IsFinite(g) ? controller.Report(g) : controller.Report();
     }
 }

@@ -58,7 +58,7 @@ internal sealed class Watchdog(World world, ITeam team)
         {
             if (team.FaultAt(index) is { } fault)
             {
-                return Failure(index + 1, fault) with { Exception = team.ControllerAt(index)?.Law.Thrown };
+                return Failure(index + 1, fault) with { Exception = team.ControllerAt(index)?.Thrown };
             }
         }
 

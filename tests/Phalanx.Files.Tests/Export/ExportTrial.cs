@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Files.Export;
 using Phalanx.Files.Scenarios;
+using Phalanx.Signals;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests.Export;
@@ -23,7 +24,7 @@ internal sealed class ExportTrial
         Frozen = formation with { Followers = frozen };
         _rehearsal = new(Frozen);
         _exported = [.. frozen.Take(mostCompiled).Select((_, index) => new ExportedController("trial", index + 1))];
-        Run(_rehearsal.TeamIn, _commands);
+        Run(world => new LocalTeam(world), _commands);
         foreach ((string name, string text) in _exported.SelectMany(one => one.FileNames.Zip(one.Texts(scenario, _rehearsal))))
         {
             File.WriteAllText(Path.Join(folder, name), text);
@@ -59,7 +60,7 @@ internal sealed class ExportTrial
         List<double> commands = [];
         CompiledFollower[] compiled =
             [.. _exported.Select(one => new CompiledFollower(_folder, one.Name, _rehearsal.Formation, isFloat))];
-        RunResult result = Run(world => new MixedTeam(world, _rehearsal.TeamIn(world), compiled), commands);
+        RunResult result = Run(world => new MixedTeam(world, new LocalTeam(world), compiled), commands);
         Array.ForEach(compiled, one => one.Dispose());
         return (result, commands.Zip(_commands, (a, b) => Math.Abs(a - b)).Max());
     }

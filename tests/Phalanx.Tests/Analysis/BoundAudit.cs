@@ -44,13 +44,13 @@ internal sealed class BoundAudit
 
     private void AuditFollower(IReadOnlyList<Certificate> claims, AgentController controller, (double Time, double[] Chi)[] path)
     {
-        double Value(double[] chi) => controller.Game.Basis.Value(chi, controller.Weights);
+        double Value(double[] chi) => controller.Design.Game.Basis.Value(chi, controller.Weights);
         if (claims.Single(claim => claim.Key == "value") is { Standing: not Standing.NotCertified } value)
         {
             double[] gradient = new double[path[0].Chi.Length];
             foreach (double[] chi in path.Select(row => row.Chi).Where(chi => Dense.Norm(chi) > 1e-100))
             {
-                controller.Game.Basis.Gradient(chi, controller.Weights, gradient);
+                controller.Design.Game.Basis.Gradient(chi, controller.Weights, gradient);
                 Assert.InRange(
                     Value(chi) / Dense.Dot(chi, chi), Number(value, "c_lower") * (1 - 1e-6), Number(value, "c_upper") * (1 + 1e-6));
                 Assert.InRange(Dense.Norm(gradient) / Dense.Norm(chi), 0, Number(value, "c_gradient") * (1 + 1e-6));

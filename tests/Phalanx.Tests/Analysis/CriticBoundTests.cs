@@ -2,7 +2,6 @@ using Phalanx.Analysis;
 using Phalanx.Analysis.Certificates;
 using Phalanx.Control;
 using Phalanx.Critics;
-using Phalanx.Learning;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
@@ -36,7 +35,7 @@ public class CriticBoundTests(ITestOutputHelper output)
     {
         AgentController? controller = null;
         Simulator.Run(KnownAnswers.F16, snapshot => controller = snapshot.Followers[0].Controller);
-        PolicyEvaluation recorded = controller!.Learner!.Evaluation;
+        ICriticRecord recorded = controller!.Design.Critic!;
         CriticBound bound = CriticBound.Of(recorded.LastStack(), Printed, recorded.Gain, leakage: 0)!;
         double[] Times(TwoPowers powers) =>
             [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error =>

@@ -1,5 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Simulation;
+using Phalanx.Stages.Network;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Control;
@@ -52,7 +54,7 @@ public class DefenseTests
             AgentController? controller = null;
             Simulator.Run(PaperExample.Create() with { Duration = 7, MeasurementNoise = [noise, noise, noise, noise] }, now =>
                 controller = now.Followers[0].Controller);
-            return controller!.Known!.Perception.Estimator.Gains.Gain(2)[2];
+            return controller!.Belief.Filtered.Gains.Gain(2)[2];
         }
 
         Assert.InRange(Gain(0.1), 0.01, Gain(0) / 2);

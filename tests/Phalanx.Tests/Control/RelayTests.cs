@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Stages.Network;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Control;
@@ -86,15 +87,15 @@ public class RelayTests
     private static IEnumerable<double> Errors(int age, Func<double, double> path, Func<double>? noise = null)
     {
         LeaderTrack track = new(Scalar);
-        AgentMessage news = new(1, 1);
-        news.LeaderState[0] = path(-Period);
-        for (news.NewsStep = 0; news.NewsStep < 3000; news.NewsStep++)
+        Forwarded sample = new(1);
+        sample.LeaderState[0] = path(-Period);
+        for (sample.SampleStep = 0; sample.SampleStep < 3000; sample.SampleStep++)
         {
-            double state = path(news.NewsStep * Period) + (noise?.Invoke() ?? 0);
-            news.LeaderRate[0] = (state - news.LeaderState[0]) / Period;
-            news.LeaderState[0] = state;
-            track.Update(news, news.NewsStep + age);
-            yield return track.State[0] - path((news.NewsStep + age) * Period);
+            double state = path(sample.SampleStep * Period) + (noise?.Invoke() ?? 0);
+            sample.LeaderRate[0] = (state - sample.LeaderState[0]) / Period;
+            sample.LeaderState[0] = state;
+            track.Update(sample, sample.SampleStep + age);
+            yield return track.State[0] - path((sample.SampleStep + age) * Period);
         }
     }
 }

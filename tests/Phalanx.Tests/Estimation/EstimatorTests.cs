@@ -1,6 +1,6 @@
-using Phalanx.Models;
+using Phalanx.Numerics;
+using Phalanx.Signals;
 using Phalanx.Simulation;
-using Phalanx.Stages.Estimation;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Estimation;
@@ -43,7 +43,7 @@ public class EstimatorTests
         double errors = 0, variances = 0, gains = 0, count = 0;
         void Watch(Snapshot now)
         {
-            KalmanFilter estimator = now.Followers[0].Controller!.Known!.Perception.Estimator;
+            FilteredState estimator = now.Followers[0].Controller!.Belief.Filtered;
             if (now.Time > 20)
             {
                 errors += Math.Pow(estimator.State[0] - now.Followers[0].State[0], 2);
@@ -69,7 +69,7 @@ public class EstimatorTests
     {
         for (int j = 0; j < 4; j++)
         {
-            Assert.Equal(now.Followers[0].State[j], now.Followers[0].Controller!.Known!.Perception.Estimator.State[j], 1e-3);
+            Assert.Equal(now.Followers[0].State[j], now.Followers[0].Controller!.Belief.Filtered.State[j], 1e-3);
         }
     });
 }

@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Graphs;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Simulation;
@@ -92,7 +93,7 @@ public class SimulatorTests
         for (; world.Step < team.Steps; world.Advance())
         {
             sharing.Command();
-            fitsAtRest = world.Time < 5 ? [.. alone.Select(controller => controller.Known.Plant.Version)] : fitsAtRest;
+            fitsAtRest = world.Time < 5 ? [.. alone.Select(controller => controller.Design.Model.Version)] : fitsAtRest;
             AgentMessage[] sent =
             [
                 beacon.Announce(world.Step, world.Leader),
@@ -105,7 +106,7 @@ public class SimulatorTests
 
         Assert.Contains(alone, one =>
             one.Report() is { Accepted: > 0, MeasuredWindows: > 0 } report && report.Model.Delay > 0 == delay > 0);
-        Assert.True(alone.Zip(fitsAtRest).Count(one => one.First.Known.Plant.Version > one.Second) > 32);
+        Assert.True(alone.Zip(fitsAtRest).Count(one => one.First.Design.Model.Version > one.Second) > 32);
     }
 
     [Fact]

@@ -3,7 +3,6 @@ using Phalanx.Critics;
 using Phalanx.Learning;
 using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Stages.Laws;
 
 namespace Phalanx.Analysis.Certificates;
 
@@ -17,22 +16,24 @@ internal static class CriticCertificate
     public static Certificate Of(AgentController controller, double duration)
     {
         LearningOptions options = controller.Options.Learning;
-        switch (controller)
+        if (controller.Design.Critic is not { Gain: > 0 } critic)
         {
-            case { Learner.Evaluation: { } evaluation }:
-                return controller.Phase != Phase.Idle && !IsWhitened(evaluation.LastStack())
-                    ? Claim.Withheld("The run ended in the middle of a round of learning, with no finished stack. Run for longer.")
-                    : Of(evaluation.LastStack(), options.ReplayPowers, evaluation.Gain, options.Leakage ?? 0,
-                        "The update law on the last relabelled stack, " + Promise
-                        + "Weights are in the stack's coordinates. This bounds one policy evaluation, not the whole iteration.");
-            case { Law: PaperLaw { Gain: > 0 } law }:
-                return Of(law.Stack, options.ReplayPowers, law.Gain, law.Leakage,
-                    "The replay part of the update law on the final stack, " + Promise
-                    + "The live window's term is left out, and those weights need not be the game's.",
-                    (law.Policy.Weights, duration));
-            default:
-                return Claim.Withheld("This controller does not learn.");
+            return Claim.Withheld("This controller does not learn.");
         }
+
+        if (controller.Options.Kind == ControllerKind.Paper)
+        {
+            return Of(critic.LastStack(), options.ReplayPowers, critic.Gain, critic.Leakage,
+                "The replay part of the update law on the final stack, " + Promise
+                + "The live window's term is left out, and those weights need not be the game's.",
+                (controller.Design.Policy.Weights, duration));
+        }
+
+        return controller.Design.Phase != Phase.Idle && !IsWhitened(critic.LastStack())
+            ? Claim.Withheld("The run ended in the middle of a round of learning, with no finished stack. Run for longer.")
+            : Of(critic.LastStack(), options.ReplayPowers, critic.Gain, critic.Leakage,
+                "The update law on the last relabelled stack, " + Promise
+                + "Weights are in the stack's coordinates. This bounds one policy evaluation, not the whole iteration.");
     }
 
     /// <summary>Given weights that followed the law for a time, the bound is withheld if they contradict it.</summary>

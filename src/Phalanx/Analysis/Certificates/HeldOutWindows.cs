@@ -30,7 +30,7 @@ internal sealed class HeldOutWindows(FollowerBody body, double[] chi, AgentContr
 
         Dense.AddScaled(_integral, opensWindow ? _period / 2 : _period, chi);
         Dense.AddScaled(_inputIntegral, _period, body.Command);
-        Dense.AddProduct(_push, _period / controller.Team.Coupling, controller.G, body.Command);
+        Dense.AddProduct(_push, _period / controller.Team.Coupling, controller.Belief.G, body.Command);
     }
 
     public void Close(IReadOnlyList<Link> links, HeldOutWindows?[] team)
@@ -56,19 +56,19 @@ internal sealed class HeldOutWindows(FollowerBody body, double[] chi, AgentContr
     }
 
     public Certificate Certify() => _lemma?.Certify() ?? KoopmanLemma.Claim.Withheld(
-        controller.Known is null ? "This controller identifies no model."
+        controller.Design.Use == ModelUse.None ? "This controller identifies no model."
             : "The run ended before probing had given a well-excited model.");
 
     private void Open()
     {
-        if (_lemma is null && controller is { Known: { HasModel: true, Local: var model }, Phase: not Phase.Probing, IsProbing: false })
+        if (_lemma is null && controller.Design is { HasModel: true, Local: var model, Phase: not Phase.Probing, IsProbing: false })
         {
             double[] q = new double[model.Jacobian.Length];
-            controller.Game.StateCost.QuadraticPart(model.Extent, q);
+            controller.Design.Game.StateCost.QuadraticPart(model.Extent, q);
 
             // The lemma's command is centred on 0, so it has only the nearer end of each range.
             double[] limits = [.. body.Ranges.Select(range => Math.Max(0, Math.Min(-range.Low, range.High)))];
-            _lemma = new(model.Jacobian, model.G, q, controller.Game.R, limits);
+            _lemma = new(model.Jacobian, model.G, q, controller.Design.Game.R, limits);
         }
 
         chi.CopyTo(_start, 0);

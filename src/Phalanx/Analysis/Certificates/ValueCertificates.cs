@@ -74,13 +74,13 @@ internal static class ValueCertificates
             return "No value was learned: the critic's weights are zero.";
         }
 
-        if (controller.Law.Policy.Higher is { Degree: > 2 })
+        if (controller.Design.Policy.Higher is { Degree: > 2 })
         {
             return "The critic has grown terms that fade far away, so the policy follows no single value. Set learning.grow = false.";
         }
 
         double[] origin = new double[controller.Setup.States];
-        return Math.Abs(controller.Game.Basis.Value(origin, controller.Weights)) <= 1e-12 * Dense.MaxAbs(controller.Weights)
+        return Math.Abs(controller.Design.Game.Basis.Value(origin, controller.Weights)) <= 1e-12 * Dense.MaxAbs(controller.Weights)
             ? null
             : "The learned value is not zero at χ = 0, as with any plain sum of Gaussians, so it is no Lyapunov function.";
     }

@@ -33,8 +33,8 @@ internal sealed class ValueSamples
     public ValueSamples(
         AgentController controller, Follower follower, SlotDynamics dynamics, double[] holding, double[] peak, int randomDirections)
     {
-        LocalGame game = controller.Game;
-        Policy policy = controller.Law.Policy;
+        LocalGame game = controller.Design.Game;
+        Policy policy = controller.Design.Policy;
         int n = game.States;
         double coupling = controller.Team.Coupling;
         double[] atSlot = new double[n], state = new double[n], rate = new double[n], g = new double[n * game.Inputs];

@@ -12,10 +12,10 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
     /// <summary>The terminal ball's radius, as a share of the largest ‖χ‖.</summary>
     private const double Terminal = 1e-3;
     private readonly CostOptions _cost = controller.Options.Cost;
-    private readonly Policy _policy = controller.Game.NewPolicy();
+    private readonly Policy _policy = controller.Design.Game.NewPolicy();
     private readonly double[] _lastChi = new double[chi.Length];
     private readonly double[] _lastPush = new double[chi.Length];
-    private readonly Basis _basis = controller.Game.Basis;
+    private readonly Basis _basis = controller.Design.Game.Basis;
     private readonly double _period = controller.Setup.Period;
     private readonly bool _isNeeded = HasPowers(controller.Options.Cost) && !controller.Weights.IsEmpty;
     private bool _hasStarted;
@@ -61,8 +61,8 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
             return;
         }
 
-        Policy policy = controller.Law.Policy;
-        bool restarts = !_hasStarted || controller.IsProbing
+        Policy policy = controller.Design.Policy;
+        bool restarts = !_hasStarted || controller.Design.IsProbing
             || !policy.Weights.AsSpan().SequenceEqual(_policy.Weights) || !policy.Gain.AsSpan().SequenceEqual(_policy.Gain);
         double square = Dense.Dot(chi, chi), value = _basis.Value(chi, policy.Weights);
         if (restarts)
@@ -91,7 +91,7 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
         {
             chi.CopyTo(_lastChi, 0);
             Array.Clear(_lastPush);
-            Dense.AddProduct(_lastPush, 1, controller.G, body.Command);
+            Dense.AddProduct(_lastPush, 1, controller.Belief.G, body.Command);
         }
     }
 
@@ -102,7 +102,7 @@ internal sealed class ValueTrace(FollowerBody body, double[] chi, AgentControlle
         {
             Span<double> middle = stackalloc double[forcing.Length];
             Dense.Blend(middle, _lastChi, chi, 0.5);
-            controller.Known?.Local.ErrorDrift(middle, forcing);
+            controller.Design.Local.ErrorDrift(middle, forcing);
             for (int j = 0; j < forcing.Length; j++)
             {
                 forcing[j] = ((chi[j] - _lastChi[j]) / _period) - forcing[j] - _lastPush[j];

@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
@@ -6,8 +7,8 @@ using Phalanx.Signals;
 namespace Phalanx.Stages.Estimation;
 
 /// <summary>
-/// A Kalman filter on a model, for the state x, the unexplained input a, and a's change per step. Each has a process noise of its own,
-/// which is found from the innovations. Where a sensor is exact, the estimate is the measurement.
+/// An adaptive Kalman filter on a model, augmented by an input disturbance a and its change per step. Each component has a process noise
+/// of its own, which is found from the innovations. Where a sensor is exact, the estimate is the measurement.
 /// </summary>
 internal sealed class KalmanFilter
 {
@@ -31,11 +32,12 @@ internal sealed class KalmanFilter
 
     /// <summary>The gains are worked out again once a column of g has changed by this share.</summary>
     private const double LargestTurn = 0.1;
-    private readonly PlantModel _model;
     private readonly NoiseEstimate _noise;
     private readonly OwnMotion _own;
     private readonly InputRange[] _ranges;
+    private readonly FilteredState _result;
     private readonly ProcessNoiseFit _fit;
+    private readonly bool _isFixed;
     private readonly double _period;
     private readonly int _states;
     private readonly Vec _estimate;
@@ -44,7 +46,6 @@ internal sealed class KalmanFilter
     private readonly bool[] _isMeasured;
     private readonly Vec _push;
     private readonly Vec _unexplainedPush;
-    private readonly Vec _extent;
 
     /// <summary>
     /// For each state, the share of its own innovation that it takes, and how far the noise could put it from its reading.
@@ -56,14 +57,14 @@ internal sealed class KalmanFilter
     private readonly double[] _largestEntry;
     private long _steps;
     private int _version = -1;
-    private bool _isFixed;
 
-    /// <summary>It reads g and the input that acted from <paramref name="own"/>, and nothing else.</summary>
-    public KalmanFilter(PlantModel model, NoiseEstimate noise, OperatingRegion region, OwnMotion own, int[] measured, InputRange[] ranges)
+    /// <summary>It reads g and the input that acted from <paramref name="own"/>. Given gains, it uses those as they stand.</summary>
+    public KalmanFilter(AgentSetup setup, OwnMotion own, NoiseEstimate noise, FilteredState result, KalmanGains? fixedGains = null)
     {
-        int n = model.States, size = n + (2 * ranges.Length);
+        (int[] measured, InputRange[] ranges) = (setup.MeasuredStates, setup.Ranges);
+        int n = setup.States, size = n + (2 * ranges.Length);
         _states = n;
-        _model = model;
+        _result = result;
         _noise = noise;
         _own = own;
         _ranges = ranges;
@@ -74,47 +75,42 @@ internal sealed class KalmanFilter
         _isMeasured = [.. Enumerable.Range(0, n).Select(measured.Contains)];
         _push = new(n);
         _unexplainedPush = new(n);
-        _extent = region.Extent;
         _trust = new(n);
         _leeway = new(n);
         _scaledInnovations = new double[measured.Length];
         _midUnexplained = new double[ranges.Length];
         _linearizedAt = new(n, ranges.Length);
         _largestEntry = new double[ranges.Length];
-        State = new(n);
-        MidState = new(n);
-        Explained = new(n);
-        Drift = new(n);
-        Gains = new(size, measured);
+        _isFixed = fixedGains is not null;
+        result.Gains = Gains = fixedGains ?? new(size, measured);
         _fit = new(Gains);
-    }
-
-    public KalmanGains Gains { get; private set; }
-
-    public Vec State { get; }
-
-    /// <summary>The input that, added to the command, would explain the motion beyond the model.</summary>
-    public ReadOnlySpan<double> UnexplainedInput => _estimate.Span.Slice(_states, _ranges.Length);
-
-    /// <summary>The state in the middle of the last step.</summary>
-    public Vec MidState { get; }
-
-    /// <summary>f̂ there.</summary>
-    public Vec Explained { get; }
-
-    /// <summary>ẋ - gu over the last step, as well as it can now be known.</summary>
-    public Vec Drift { get; }
-
-    /// <summary>From now on uses these gains as they stand, as exported C does.</summary>
-    public void Fix(KalmanGains gains)
-    {
-        Gains = gains;
-        _isFixed = true;
         ReadGains();
     }
 
-    /// <summary>Starts from a measurement that follows no other. The states that it lacks stay as they are.</summary>
-    public void Restart(Vec measurement)
+    private KalmanGains Gains { get; }
+
+    private Vec State => _result.State;
+
+    private Vec Drift => _result.Drift;
+
+    /// <summary>Takes in a measurement, which may or may not follow the last one.</summary>
+    public FilteredState Update(Vec measurement, bool follows, double midTime, PlantModel model, OperatingRegion region)
+    {
+        if (follows)
+        {
+            Advance(measurement, midTime, model, region.Extent);
+        }
+        else
+        {
+            Restart(measurement);
+        }
+
+        Dense.Copy(_result.Disturbance, _estimate.Span[_states..]);
+        return _result;
+    }
+
+    /// <summary>The states that the measurement lacks stay as they are.</summary>
+    private void Restart(Vec measurement)
     {
         foreach (int j in Gains.Measured)
         {
@@ -122,19 +118,18 @@ internal sealed class KalmanFilter
         }
 
         State.Set(_estimate.Span);
-        MidState.Set(State);
+        _result.MidState.Set(State);
         Drift.Clear();
     }
 
-    /// <summary>Takes in the next measurement.</summary>
-    public void Update(double midTime, Vec measurement)
+    private void Advance(Vec measurement, double midTime, PlantModel model, Vec extent)
     {
         if (!_isFixed)
         {
-            AdvanceGains(midTime, measurement);
+            AdvanceGains(midTime, measurement, model, extent);
         }
 
-        Predict(midTime, measurement);
+        Predict(midTime, measurement, model);
         if (!Correct(measurement) && !_isFixed)
         {
             InflateProcessNoise(measurement);
@@ -148,22 +143,23 @@ internal sealed class KalmanFilter
             Restart(measurement);
             _steps = 0;
         }
-        else if (!_isFixed && _fit.Add(_scaledInnovations))
+        else if (!_isFixed && _fit.Add(_scaledInnovations) && (model.IsCurved || HasNoiseChanged()))
         {
-            Review(midTime);
+            // After each batch, it follows the slopes and the noise as they change along the way.
+            Linearize(midTime, model, extent);
         }
     }
 
-    private void AdvanceGains(double midTime, Vec measurement)
+    private void AdvanceGains(double midTime, Vec measurement, PlantModel model, Vec extent)
     {
         if (_steps++ == 0)
         {
             Begin(measurement);
         }
 
-        if (_version != _model.Version || _steps == FewestNoiseSamples + 2 || HasInputMatrixTurned())
+        if (_version != model.Version || _steps == FewestNoiseSamples + 2 || HasInputMatrixTurned(model))
         {
-            Linearize(midTime);
+            Linearize(midTime, model, extent);
         }
 
         if (Gains.Advance())
@@ -216,31 +212,27 @@ internal sealed class KalmanFilter
         _fit.Restart();
     }
 
-    /// <summary>After each batch: follows the noise, and the slopes as they change along the way.</summary>
-    private void Review(double time)
+    private bool HasNoiseChanged()
     {
-        bool hasChanged = _model.IsCurved;
+        bool hasChanged = false;
         for (int k = 0; k < Gains.Measured.Length; k++)
         {
             double found = _noise.Variance[Gains.Measured[k]], used = Gains.MeasurementNoise[k];
             hasChanged |= found > NoiseTolerance * used || used > NoiseTolerance * found;
         }
 
-        if (hasChanged)
-        {
-            Linearize(time);
-        }
+        return hasChanged;
     }
 
     /// <summary>
     /// Within a step, a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there would read as a huge
     /// a.
     /// </summary>
-    private void Linearize(double time)
+    private void Linearize(double time, PlantModel model, Vec extent)
     {
         int n = _states, m = _ranges.Length, size = Gains.Size;
         Span<double> jacobian = stackalloc double[n * n], flow = stackalloc double[n * n];
-        _model.Jacobian(time, State, _extent, jacobian);
+        model.Jacobian(time, State, extent, jacobian);
         SampledLoop.Exponentiate(jacobian, _period, flow, [], n);
         Array.Clear(_largestEntry);
         Dense.SetIdentity(Gains.Transition, size);
@@ -249,7 +241,7 @@ internal sealed class KalmanFilter
             flow.Slice(i * n, n).CopyTo(Gains.Transition.AsSpan(i * size));
             for (int l = 0; l < m; l++)
             {
-                double acting = _model.InputGain[l] * _own.MidG[i, l];
+                double acting = model.InputGain[l] * _own.MidG[i, l];
                 Gains.Transition[(i * size) + n + l] = _period * acting;
                 Gains.Transition[(i * size) + n + m + l] = _period / 2 * acting;
                 _linearizedAt[i, l] = acting;
@@ -269,11 +261,11 @@ internal sealed class KalmanFilter
 
         foreach (int j in Gains.Measured)
         {
-            Gains.LeastProcessNoise[j] = Math.Pow(Resolution * _extent[j], 2);
+            Gains.LeastProcessNoise[j] = Math.Pow(Resolution * extent[j], 2);
             Gains.ProcessNoise[j] = Math.Max(Gains.ProcessNoise[j], Gains.LeastProcessNoise[j]);
         }
 
-        _version = _model.Version;
+        _version = model.Version;
         Gains.Wake();
     }
 
@@ -281,18 +273,18 @@ internal sealed class KalmanFilter
     /// By the midpoint rule, as the model was fitted. The midpoint leans on the new measurement as far as the filter trusts that, so with
     /// exact sensors it is the fit's own.
     /// </summary>
-    private void Predict(double midTime, Vec measurement)
+    private void Predict(double midTime, Vec measurement, PlantModel model)
     {
         int n = _states, m = _ranges.Length;
-        _own.Push(_push, _model.InputGain);
+        _own.Push(_push, model.InputGain);
         for (int j = 0; j < n; j++)
         {
             double move = _period * (Drift[j] + _push[j]);
             move += _trust[j] * (measurement[j] - State[j] - move);
-            MidState[j] = State[j] + (0.5 * move);
+            _result.MidState[j] = State[j] + (0.5 * move);
         }
 
-        _model.Evaluate(midTime, MidState, Explained);
+        model.Evaluate(midTime, _result.MidState, _result.ModelDrift);
         _predicted.Set(_estimate);
         for (int l = 0; l < m; l++)
         {
@@ -301,10 +293,10 @@ internal sealed class KalmanFilter
             _predicted[n + l] += change;
         }
 
-        _own.MidG.Multiply(_unexplainedPush, _model.InputGain, _midUnexplained);
+        _own.MidG.Multiply(_unexplainedPush, model.InputGain, _midUnexplained);
         for (int j = 0; j < n; j++)
         {
-            _predicted[j] += _period * (Explained[j] + _push[j] + _unexplainedPush[j]);
+            _predicted[j] += _period * (_result.ModelDrift[j] + _push[j] + _unexplainedPush[j]);
         }
     }
 
@@ -348,13 +340,13 @@ internal sealed class KalmanFilter
         _fit.Restart();
     }
 
-    private bool HasInputMatrixTurned()
+    private bool HasInputMatrixTurned(PlantModel model)
     {
         bool hasTurned = false;
         for (int l = 0; l < _largestEntry.Length; l++)
         {
             ReadOnlySpan<double> now = _own.MidG.Column(l), before = _linearizedAt.Column(l);
-            double gain = _model.InputGain[l], most = LargestTurn * _largestEntry[l];
+            double gain = model.InputGain[l], most = LargestTurn * _largestEntry[l];
             for (int j = 0; j < now.Length; j++)
             {
                 hasTurned |= Math.Abs((gain * now[j]) - before[j]) > most;

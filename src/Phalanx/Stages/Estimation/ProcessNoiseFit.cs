@@ -1,4 +1,3 @@
-using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Stages.Estimation;

@@ -11,7 +11,7 @@ namespace Phalanx.Stages.Estimation;
 /// the model does not explain and the next step does not repeat. In a state that an input drives it may be a true kick; the states that
 /// follow from it then tell, since they move by the true value.
 /// </summary>
-internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError team, OperatingRegion region, PlantModel model)
+internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, Residual residual)
 {
     /// <summary>
     /// A jump exceeds the roughest step so far by this factor. That covers noise, and sensors that move in counts or hold a value.
@@ -32,6 +32,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     private readonly int[] _measured = setup.MeasuredStates;
     private readonly Vec _push = new(setup.States);
     private readonly InputRange[] _ranges = setup.Ranges;
+    private readonly double _coupling = setup.Coupling;
 
     /// <summary>The last corrected reading, and the last ordinary step less the input's part.</summary>
     private readonly Vec _last = new(setup.States), _step = new(setup.States);
@@ -67,17 +68,17 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     public bool HasIntervened { get; private set; }
 
     /// <summary>Corrects a reading from which <see cref="Offset"/> has been taken. The motion must hold the input that led to it.</summary>
-    public void Correct(Vec reading, bool follows, Residual residual)
+    public void Correct(Vec reading, bool follows, Design design)
     {
         HasIntervened = false;
         _run = follows ? Math.Min(_run + 1, 2) : 0;
         _steps = Math.Min(_steps + 1, FirstSteps);
-        own.Push(_push, model.InputGain);
+        own.Push(_push, design.Model.InputGain);
         if (_run == 2)
         {
-            Account(residual);
-            Retry(reading);
-            Test(reading);
+            Account();
+            Retry(reading, design);
+            Test(reading, design);
         }
         else
         {
@@ -90,19 +91,19 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
             _last[j] = reading[j];
         }
 
-        _version = model.Version;
+        _version = design.Model.Version;
     }
 
     /// <summary>A state's step to a reading, less the input's part.</summary>
     private double Step(int j, Vec reading) => reading[j] - _last[j] - (own.Period * _push[j]);
 
     /// <summary>The most that the inputs can change a state's step by. One that has seemed weak may only just have come on.</summary>
-    private double Authority(int j)
+    private double Authority(int j, Design design)
     {
         double authority = 0;
         for (int l = 0; l < _ranges.Length; l++)
         {
-            authority += Math.Abs(own.Period * own.MidG[j, l]) * Math.Max(model.InputGain[l], 1) * 2 * _ranges[l].HalfWidth;
+            authority += Math.Abs(own.Period * own.MidG[j, l]) * Math.Max(design.Model.InputGain[l], 1) * 2 * _ranges[l].HalfWidth;
         }
 
         return authority;
@@ -121,7 +122,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
         }
     }
 
-    private void Account(Residual residual)
+    private void Account()
     {
         bool isEarly = _steps < FirstSteps;
         foreach (int j in _measured)
@@ -136,14 +137,14 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
         }
     }
 
-    private void Test(Vec reading)
+    private void Test(Vec reading, Design design)
     {
         foreach (int j in _measured)
         {
             double step = Step(j, reading), size = Math.Abs(step - _step[j]);
-            double least = Math.Max(Margin * _roughest[j], region.Resolution(j, team.Coupling));
-            bool isPlain = _version == model.Version && _spike[j] == 0 && !(size > least);
-            if (isPlain || IsOrdinary(j, reading, step, least))
+            double least = Math.Max(Margin * _roughest[j], design.Region.Resolution(j, _coupling));
+            bool isPlain = _version == design.Model.Version && _spike[j] == 0 && !(size > least);
+            if (isPlain || IsOrdinary(j, reading, step, least, design))
             {
                 _roughest[j] = Math.Max(_roughest[j], _steps < FirstSteps ? size : Math.Min(size, least));
             }
@@ -151,9 +152,9 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     }
 
     /// <summary>Deals with one state's step, and says whether that shows how rough its readings are.</summary>
-    private bool IsOrdinary(int j, Vec reading, double step, double least)
+    private bool IsOrdinary(int j, Vec reading, double step, double least, Design design)
     {
-        double change = step - _step[j], spike = _spike[j], authority = Authority(j);
+        double change = step - _step[j], spike = _spike[j], authority = Authority(j, design);
         _spike[j] = 0;
         if (spike != 0 && change / spike > 0.5)
         {
@@ -164,17 +165,17 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
 
         if (spike != 0)
         {
-            Confirm(j, spike, isDriven: authority > 0);
+            Confirm(j, spike, isDriven: authority > 0, design);
         }
 
-        double jump = _steps == FirstSteps && Math.Abs(change) > least ? Jump(j, step, authority > 0) : 0;
+        double jump = _steps == FirstSteps && Math.Abs(change) > least ? Jump(j, step, authority > 0, design) : 0;
         if (!(Math.Abs(jump) > least))
         {
             // A new fit changes the input's part, which is no roughness.
-            return !(authority > 0 && _version != model.Version);
+            return !(authority > 0 && _version != design.Model.Version);
         }
 
-        if (IsReturn(j, jump, least))
+        if (IsReturn(j, jump, least, design))
         {
             _unexplained[j] = -(jump + Offset[j]);
             _last[j] += jump + Offset[j];
@@ -192,12 +193,12 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     }
 
     /// <summary>The size of a step that neither the last one nor the model explains; 0 if one of them does.</summary>
-    private double Jump(int j, double step, bool isDriven)
+    private double Jump(int j, double step, bool isDriven, Design design)
     {
         Span<double> middle = stackalloc double[_last.Length], drift = stackalloc double[_last.Length];
         own.State.Span.CopyTo(middle);
         Dense.AddScaled(middle, 0.5, _step);
-        model.Evaluate(own.Time + (own.Period / 2), middle, drift);
+        design.Model.Evaluate(own.Time + (own.Period / 2), middle, drift);
         double change = step - _step[j], miss = step - (own.Period * drift[j]), ratio = miss / change;
 
         // The drift that the model misses lies mostly in the driven states, and the last step had it too.
@@ -208,14 +209,14 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
     /// Whether a jump ends a lie, and so must be let through: it undoes the offset, alone or with what has crept in unexplained, or it
     /// brings a reading back from far outside the region.
     /// </summary>
-    private bool IsReturn(int j, double jump, double least)
+    private bool IsReturn(int j, double jump, double least, Design design)
     {
-        double left = Offset[j] + jump, crept = _unexplained[j], error = team.Chi[j] / team.Coupling;
+        double left = Offset[j] + jump, crept = _unexplained[j], error = design.LastError[j] / _coupling;
         return Math.Abs(left) < least || Math.Abs(left + crept) < Math.Abs(crept) / 2
-            || (Math.Abs(jump) > region.Extent[j] && Math.Abs(error + jump) < Math.Abs(jump) / 2);
+            || (Math.Abs(jump) > design.Region.Extent[j] && Math.Abs(error + jump) < Math.Abs(jump) / 2);
     }
 
-    private void Confirm(int j, double spike, bool isDriven)
+    private void Confirm(int j, double spike, bool isDriven, Design design)
     {
         Time ??= _verdicts[j].IsTakenOut ? own.Time : null;
         if (isDriven)
@@ -224,12 +225,12 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
             _trialSteps = 0;
             _trialTime = own.Time;
             _sinceTrial.Clear();
-            model.Jacobian(own.Time, own.State, region.Extent, _jacobian);
+            design.Model.Jacobian(own.Time, own.State, design.Region.Extent, _jacobian);
         }
     }
 
     /// <summary>Overturns the verdict on a driven state if an undriven one moves as the other verdict says that it would.</summary>
-    private void Retry(Vec reading)
+    private void Retry(Vec reading, Design design)
     {
         if (_trialSteps == TrialSteps)
         {
@@ -244,7 +245,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, TeamError tea
             foreach (int witness in _measured)
             {
                 double expected = _trialSteps * own.Period * _jacobian[(witness * reading.Length) + j] * error;
-                if (verdict.Doubted != 0 && Authority(witness) == 0
+                if (verdict.Doubted != 0 && Authority(witness, design) == 0
                     && Math.Abs(expected) > _roughest[witness]
                     && Math.Abs(_sinceTrial[witness] - expected) < Fit * Math.Abs(expected))
                 {

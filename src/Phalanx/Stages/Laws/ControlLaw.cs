@@ -1,28 +1,65 @@
 using Phalanx.Control;
 using Phalanx.Games;
+using Phalanx.Models;
+using Phalanx.Numerics;
 using Phalanx.Signals;
 
 namespace Phalanx.Stages.Laws;
 
 /// <summary>
-/// Chooses the feedback, against which the command moves. As it stands, this class plays a policy that it does not change.
+/// Chooses the feedback, against which the command moves from its centre. As it stands, this class plays the design's policy:
+/// Kχ + ½R⁻¹Gᵀ∇V.
 /// </summary>
-internal class ControlLaw(LocalGame game)
+internal class ControlLaw(int inputs)
 {
-    public Policy Policy { get; } = game.NewGrowingPolicy();
-
     /// <summary>Why the law cannot go on, if it cannot.</summary>
     public string? Fault { get; protected set; }
 
     /// <summary>The exception behind the fault, if a user's law threw one.</summary>
     public Exception? Thrown { get; protected set; }
 
-    protected LocalGame Game { get; } = game;
+    protected Vec Feedback { get; } = new(inputs);
 
-    /// <summary>Writes this step's feedback for a χ, which is the team error or a prediction of it, given G = κg.</summary>
-    public virtual void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Health alarm, Span<double> feedback) =>
-        Game.Feedback(Policy, chi, g, feedback);
+    public static ControlLaw For(AgentSetup setup, ControllerOptions options, Design design, bool isFrozen) =>
+        options.Law is { } factory ? new CustomLaw(setup, factory)
+        : options.Kind == ControllerKind.FixedTime ? new FixedTimeLaw(design, options.Cost)
+        : options.Kind == ControllerKind.Paper && !isFrozen ? new PaperLaw(design, options.Learning, setup.Period)
+        : new ControlLaw(setup.Inputs);
 
-    /// <summary>Adds what the law has to say.</summary>
+    public virtual Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    {
+        design.Game.Feedback(design.Policy, reference.Error, belief.G, Feedback);
+        if (design.Confidence == Confidence.None)
+        {
+            Feedback.Clear();
+        }
+        else if (design.Confidence == Confidence.Tentative)
+        {
+            Restrain(reference.Holding, team, belief, design.Game);
+        }
+
+        return Feedback;
+    }
+
+    /// <summary>The policy that it plays, to be saved and reported.</summary>
+    public virtual Policy PolicyOn(Design design) => design.Policy;
+
+    /// <summary>Adds what the stage has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report;
+
+    /// <summary>
+    /// A rough model can ask for a wild gain, and the motion that follows spoils the data that would mend it. So the feedback may cost
+    /// what the error does, or be twice the drift, which is what the cheapest hold on an unstable mode takes.
+    /// </summary>
+    private void Restrain(Holding holding, TeamError team, Belief belief, LocalGame game)
+    {
+        Span<double> drift = stackalloc double[Feedback.Length];
+        holding.Projection.Apply(belief.Residual.ModelDrift, drift);
+        double cost = Math.Max(game.StateCost.At(team.Chi), 0);
+        for (int l = 0; l < Feedback.Length; l++)
+        {
+            double most = Math.Max(Math.Sqrt(cost / game.R[l]), 2 * Math.Abs(drift[l]));
+            Feedback[l] = Math.Min(Math.Max(Feedback[l], -most), most);
+        }
+    }
 }

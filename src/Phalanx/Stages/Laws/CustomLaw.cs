@@ -1,6 +1,7 @@
 using Phalanx.Control;
-using Phalanx.Games;
+using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Laws;
 
@@ -11,11 +12,11 @@ internal sealed class CustomLaw : ControlLaw
     private readonly double[] _command;
     private readonly double[] _lastCommand;
 
-    public CustomLaw(LocalGame game, AgentSetup setup, Func<AgentSetup, IControlLaw> factory)
-        : base(game)
+    public CustomLaw(AgentSetup setup, Func<AgentSetup, IControlLaw> factory)
+        : base(setup.Inputs)
     {
-        _command = new double[game.Inputs];
-        _lastCommand = new double[game.Inputs];
+        _command = new double[setup.Inputs];
+        _lastCommand = new double[setup.Inputs];
         try
         {
             _law = factory(setup) ?? throw new SettingException("controller.law", "must give a law for every follower");
@@ -26,11 +27,21 @@ internal sealed class CustomLaw : ControlLaw
         }
     }
 
-    public ReadOnlySpan<double> LastCommand => _lastCommand;
-
-    /// <summary>Writes the feedback, which is the law's command with the opposite sign.</summary>
-    public void Act(in LawView view, Span<double> feedback)
+    /// <summary>The feedback is the law's command with the opposite sign.</summary>
+    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
     {
+        // The holding input was added to the law's last command, and so is taken off again.
+        Dense.Copy(_lastCommand, belief.LastCommand.Input);
+        Dense.AddScaled(_lastCommand, -1, belief.LastCommand.Center);
+        LawView view = new()
+        {
+            Time = belief.Measured.Time,
+            State = belief.State,
+            Chi = reference.Error,
+            InputMatrix = belief.Measured.InputMatrix,
+            Neighbors = team.Neighbors,
+            LastCommand = _lastCommand,
+        };
         Dense.Clear(_command);
         try
         {
@@ -54,17 +65,10 @@ internal sealed class CustomLaw : ControlLaw
 
         for (int l = 0; l < _command.Length; l++)
         {
-            feedback[l] = Fault is null ? -_command[l] : 0;
+            Feedback[l] = Fault is null ? -_command[l] : 0;
         }
-    }
 
-    /// <summary>Notes what was sent. The holding input was added to the law's command, and so is taken off again.</summary>
-    public void Follow(ReadOnlySpan<double> command, ReadOnlySpan<double> holdingInput)
-    {
-        for (int l = 0; l < _lastCommand.Length; l++)
-        {
-            _lastCommand[l] = command[l] - holdingInput[l];
-        }
+        return Feedback;
     }
 
     /// <summary>Its gain is not known, and zeros would say that it has none.</summary>

@@ -1,4 +1,5 @@
 using Phalanx.Games;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Signals;
 
@@ -12,38 +13,47 @@ namespace Phalanx.Stages.Laws;
 internal sealed class FixedTimeLaw : ControlLaw
 {
     private readonly CostOptions _cost;
+
+    /// <summary>The given gain, or the one that follows from the first g.</summary>
+    private readonly Policy _policy;
     private readonly double[] _shaped;
     private readonly bool[] _isVelocity;
     private bool _isReady;
 
-    public FixedTimeLaw(LocalGame game, CostOptions cost)
-        : base(game)
+    public FixedTimeLaw(Design design, CostOptions cost)
+        : base(design.Game.Inputs)
     {
+        LocalGame game = design.Game;
         SettingException.Require(
             game.States == 2 * game.Inputs, "controller.kind", "is fixed-time, which needs a position and a velocity for each input");
         _cost = cost;
+        _policy = game.NewPolicy();
+        _policy.CopyFrom(design.Policy);
         _shaped = new double[game.States];
         _isVelocity = new bool[game.States];
     }
 
-    public override void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Health alarm, Span<double> feedback)
+    public static double Power(double positionPower, bool isVelocity) => isVelocity ? 2 * positionPower / (1 + positionPower) : positionPower;
+
+    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
     {
-        _isReady = _isReady || Prepare([.. g]);
+        _isReady = _isReady || Prepare(belief.G, design.Game);
         for (int j = 0; j < _shaped.Length; j++)
         {
-            double size = Math.Abs(chi[j]);
-            _shaped[j] = Math.CopySign(Math.Pow(size, Power(_cost.Alpha, j)) + Math.Pow(size, Power(_cost.Beta, j)), chi[j]) / 2;
+            double error = reference.Error[j], low = Power(_cost.Alpha, _isVelocity[j]), high = Power(_cost.Beta, _isVelocity[j]);
+            _shaped[j] = Math.CopySign(Math.Pow(Math.Abs(error), low) + Math.Pow(Math.Abs(error), high), error) / 2;
         }
 
-        Game.Feedback(Policy, _shaped, g, feedback);
+        design.Game.Feedback(_policy, _shaped, belief.G, Feedback);
+        return Feedback;
     }
 
-    public double Power(double positionPower, int state) => _isVelocity[state] ? 2 * positionPower / (1 + positionPower) : positionPower;
+    public override Policy PolicyOn(Design design) => _policy;
 
     /// <summary>The states that g moves are the velocities; they belong to the other states in order.</summary>
-    private bool Prepare(double[] g)
+    private bool Prepare(double[] g, LocalGame game)
     {
-        int n = Game.States, m = Game.Inputs;
+        int n = game.States, m = game.Inputs;
         int[] velocities = [.. Enumerable.Range(0, n).Where(j => Dense.MaxAbs(g.AsSpan(j * m, m)) > 0)];
         if (velocities.Length != m)
         {
@@ -57,17 +67,17 @@ internal sealed class FixedTimeLaw : ControlLaw
             (a[position][velocity], _isVelocity[velocity]) = (1, true);
         }
 
-        if (Dense.MaxAbs(Policy.Gain) > 0)
+        if (Dense.MaxAbs(_policy.Gain) > 0)
         {
             return true;
         }
 
         double[] q = new double[n * n];
-        Game.StateCost.QuadraticPart([.. Enumerable.Repeat(1.0, n)], q);
+        game.StateCost.QuadraticPart([.. Enumerable.Repeat(1.0, n)], q);
         try
         {
-            double[][] p = ContinuousRiccati.Solve(a, Dense.ToRows(g, n), Weight.Full(Dense.ToRows(q, n)), Weight.Diagonal(Game.R));
-            Game.QuadraticGain(Dense.Flatten(p), g, Policy.Gain);
+            double[][] p = ContinuousRiccati.Solve(a, Dense.ToRows(g, n), Weight.Full(Dense.ToRows(q, n)), Weight.Diagonal(game.R));
+            game.QuadraticGain(Dense.Flatten(p), g, _policy.Gain);
         }
         catch (ArithmeticException)
         {

@@ -1,7 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Critics;
-using Phalanx.Games;
 using Phalanx.Learning;
+using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Signals;
 
@@ -11,10 +11,8 @@ namespace Phalanx.Stages.Laws;
 /// The law as printed: a sliding window's residual and a stack of records that are never revised move the weights in use, by
 /// one Euler step per period.
 /// </summary>
-internal sealed class PaperLaw : ControlLaw
+internal sealed class PaperLaw : ControlLaw, ICriticRecord
 {
-    /// <summary>The paper's first weights.</summary>
-    public const double InitialWeight = 50;
     private readonly double _period;
     private readonly int _windowSteps;
     private readonly long _replaySteps;
@@ -32,10 +30,11 @@ internal sealed class PaperLaw : ControlLaw
     private double _residual;
     private double? _excitation;
 
-    public PaperLaw(LocalGame game, LearningOptions options, double period)
-        : base(game)
+    public PaperLaw(Design design, LearningOptions options, double period)
+        : base(design.Game.Inputs)
     {
-        int size = game.Basis.Size;
+        design.Critic = this;
+        int size = design.Game.Basis.Size;
         _period = period;
         _powers = options.OnlinePowers;
         _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? 0.25) / period), 1, LearningOptions.MaxWindowSteps);
@@ -53,7 +52,7 @@ internal sealed class PaperLaw : ControlLaw
         _change = new double[size];
     }
 
-    public ReplayStack Stack { get; }
+    private ReplayStack Stack { get; }
 
     /// <summary>Γ, times the identity.</summary>
     public double Gain { get; }
@@ -65,19 +64,21 @@ internal sealed class PaperLaw : ControlLaw
 
     public double Excitation => _excitation ??= _selector.Excitation();
 
-    public override void Act(TeamError team, ReadOnlySpan<double> chi, ReadOnlySpan<double> g, Health alarm, Span<double> feedback)
+    public ReplayStack LastStack() => Stack;
+
+    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
     {
-        base.Act(team, chi, g, alarm, feedback);
+        base.Act(reference, team, belief, health, design);
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
-        double stateCost = Game.StateCost.At(team.Chi);
+        double stateCost = design.Game.StateCost.At(team.Chi);
         _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + team.InputCost - _lastCharge);
         _lastStateCost = stateCost;
-        _lastCharge = Dense.QuadraticForm(team.Exposure, Game.Gradient);
+        _lastCharge = Dense.QuadraticForm(team.Exposure, design.Game.Gradient);
 
         int oldest = (int)(_step % _windowSteps);
         Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);
-        ReadOnlySpan<double> values = Game.Basis.Values(team.Chi);
+        ReadOnlySpan<double> values = design.Game.Basis.Values(team.Chi);
         Dense.Copy(_change, values);
         Dense.AddScaled(_change, -1, past);
         double cost = _costSoFar - _pastCosts[oldest];
@@ -85,10 +86,11 @@ internal sealed class PaperLaw : ControlLaw
         _pastCosts[oldest] = _costSoFar;
         if (_step >= _windowSteps && Fault is null)
         {
-            Learn(cost, alarm.IsOn);
+            Learn(cost, health.IsAlarmed, design.Policy.Weights);
         }
 
         _step++;
+        return Feedback;
     }
 
     public override ControllerReport Complete(ControllerReport report) => report with
@@ -97,14 +99,13 @@ internal sealed class PaperLaw : ControlLaw
         Notes = Excitation > 0 ? report.Notes : [.. report.Notes, "The replay stack does not excite every weight (λmin = 0)."],
     };
 
-    private void Learn(double cost, bool isAlarmed)
+    private void Learn(double cost, bool isAlarmed, Span<double> weights)
     {
         if (!isAlarmed && _step <= _lastReplayStep && _step % _replaySteps == 0 && _selector.Offer(_change, cost) >= 0)
         {
             _excitation = null;
         }
 
-        Span<double> weights = Policy.Weights;
         _residual = Dense.Dot(weights, _change) + cost;
         Span<double> slope = _flow.Slope(weights);
         Dense.AddScaled(slope, _powers.Signal(_residual) / (1 + Dense.Dot(_change, _change)), _change);

@@ -1,11 +1,14 @@
+using Phalanx.Control;
 using Phalanx.Games;
-using Phalanx.Identification;
+using Phalanx.Learning;
+using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Laws;
 
 /// <summary>
-/// A sum of sinusoids that excites the plant, with other frequencies and phases for each input. Beside optimal feedback a probe d
+/// A multisine that excites the plant, with other frequencies and phases for each input. Beside optimal feedback a probe d
 /// costs just dᵀRd, so each input's share is sized by its price.
 /// </summary>
 internal sealed class Probe
@@ -23,9 +26,8 @@ internal sealed class Probe
     /// <summary>The periods of the tones, in steps. A long given probe reaches further down.</summary>
     private const double LongestPeriod = 60, ShortestPeriod = 6;
     private const int Tones = 10;
-    private readonly LocalGame _game;
+    private readonly Vec _signal;
     private readonly double? _givenAmplitude;
-    private readonly long? _givenSteps;
     private readonly double[] _frequencies;
     private readonly double[] _phases;
     private readonly double[] _floor;
@@ -33,14 +35,14 @@ internal sealed class Probe
     private double _cost;
     private long _step;
 
-    /// <summary>The length and the amplitude are derived where they are null.</summary>
-    public Probe(LocalGame game, long? steps, double? amplitude, bool hasPrior, SeededRandom random)
+    public Probe(AgentSetup setup, LearningOptions options, Design design)
     {
-        _game = game;
-        _costShare = hasPrior ? CostShareWithPrior : CostShare;
-        _givenSteps = steps;
-        _givenAmplitude = amplitude;
-        IsActive = steps != 0 && amplitude != 0;
+        LocalGame game = design.Game;
+        SeededRandom random = new(setup.Seed, "probe", setup.Id);
+        long? steps = LearningOptions.Steps(options.ProbeDuration, setup.Period);
+        _signal = new(setup.Inputs);
+        _costShare = design.Model.HasPrior ? CostShareWithPrior : CostShare;
+        _givenAmplitude = options.ProbeAmplitude;
         double longest = Math.Max(LongestPeriod, (steps ?? 0) / 2.0), shortest = Math.Max(ShortestPeriod, longest / 200);
         _frequencies = new double[Tones * game.Inputs];
         _phases = new double[Tones * game.Inputs];
@@ -52,21 +54,21 @@ internal sealed class Probe
         }
     }
 
-    public bool IsActive { get; private set; }
-
-    /// <summary>Adds this step's signal; false once it is over. Without a given length it lasts while the model is in doubt.</summary>
-    public bool Add(bool isInDoubt, ReadOnlySpan<double> chi, GainEstimate gains, Span<double> feedback)
+    /// <summary>This step's signal, to be added to the feedback; zero unless the design asks for it.</summary>
+    public Vec Next(TeamError team, Design design)
     {
-        IsActive &= _givenSteps is { } steps ? _step < steps : isInDoubt;
-        if (!IsActive)
+        _signal.Clear();
+        if (!design.IsProbing)
         {
-            return false;
+            return _signal;
         }
 
+        LocalGame game = design.Game;
+
         // It follows the error down, slowly, but not up: an error that the probe itself causes must not feed it.
-        double cost = Math.Max(_game.StateCost.At(chi), 0);
+        double cost = Math.Max(game.StateCost.At(team.Chi), 0);
         _cost = _step < FirstTry ? Math.Max(_cost, cost) : _cost + (Math.Min(cost - _cost, 0) / FirstTry);
-        for (int l = 0; l < feedback.Length; l++)
+        for (int l = 0; l < _signal.Length; l++)
         {
             double sum = 0;
             for (int k = l * Tones; k < (l + 1) * Tones; k++)
@@ -74,15 +76,15 @@ internal sealed class Probe
                 sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
             }
 
-            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (feedback.Length * _game.R[l])), _floor[l]),
-                Most * _game.Ranges[l].HalfWidth);
-            _floor[l] = _step >= FirstTry && !gains.IsKnown(l) && double.IsFinite(size)
+            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (_signal.Length * game.R[l])), _floor[l]),
+                Most * game.Ranges[l].HalfWidth);
+            _floor[l] = _step >= FirstTry && !design.IsInputKnown[l] && double.IsFinite(size)
                 ? Growth * size
-                : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * _game.Ranges[l].HalfWidth);
-            feedback[l] += (_givenAmplitude / 2 ?? size) * sum * Math.Sqrt(2.0 / Tones);
+                : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * game.Ranges[l].HalfWidth);
+            _signal[l] = (_givenAmplitude / 2 ?? size) * sum * Math.Sqrt(2.0 / Tones);
         }
 
         _step++;
-        return true;
+        return _signal;
     }
 }

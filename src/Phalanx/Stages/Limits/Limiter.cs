@@ -1,4 +1,7 @@
+using Phalanx.Control;
 using Phalanx.Games;
+using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Limits;
 
@@ -6,60 +9,44 @@ namespace Phalanx.Stages.Limits;
 /// Holds a command in its range: u = c - room·tanh(feedback/room), where the room runs from c to the end of the range that the feedback
 /// pushes toward. With c = 0 and a range from -ū to ū, that is the paper's policy. Its slope is 1 wherever c lies.
 /// </summary>
-internal sealed class Limiter(InputRange[] ranges)
+internal class Limiter(AgentSetup setup)
 {
-    public double[] Command { get; } = new double[ranges.Length];
+    public Command Command { get; } = new(setup.States, setup.Inputs);
 
-    /// <summary>The saturation utility of each command, measured from c.</summary>
-    public double[] Effort { get; } = new double[ranges.Length];
+    protected InputRange[] Ranges { get; } = setup.Ranges;
 
-    public void Apply(ReadOnlySpan<double> center, ReadOnlySpan<double> feedback)
+    public static Limiter For(AgentSetup setup, ControllerOptions options) => options.Law is null ? new Limiter(setup) : new Clipper(setup);
+
+    public Command Apply(in Reference reference, Vec feedback)
     {
-        for (int l = 0; l < ranges.Length; l++)
-        {
-            InputRange range = ranges[l];
-            double from = range.Admit(center[l]), push = double.IsNaN(feedback[l]) ? 0 : feedback[l];
-            double room = range.Room(from, push), move = Saturation.Command(push / room, room);
-            Effort[l] = Saturation.Effort(push / room, move, room);
-            Command[l] = range.Inside(push == 0 ? center[l] : from + move);
-        }
-    }
-
-    /// <summary>u = c - feedback, cut to the range.</summary>
-    public void Cut(ReadOnlySpan<double> center, ReadOnlySpan<double> feedback)
-    {
-        for (int l = 0; l < ranges.Length; l++)
-        {
-            Command[l] = ranges[l].Inside(center[l] - feedback[l]);
-        }
-
-        Reprice(center);
-    }
-
-    /// <summary>The feedback that <see cref="Apply"/> needs for the command that <see cref="Cut"/> makes of another.</summary>
-    public double FeedbackFor(int input, double center, double cutFeedback)
-    {
-        double room = ranges[input].Room(ranges[input].Admit(center), cutFeedback);
-        return room * Saturation.Argument(cutFeedback / room);
-    }
-
-    /// <summary>Works the effort out again, for a command that a later stage has changed.</summary>
-    public void Reprice(ReadOnlySpan<double> center)
-    {
-        for (int l = 0; l < ranges.Length; l++)
-        {
-            double from = ranges[l].Admit(center[l]), move = Command[l] - from;
-            Effort[l] = Saturation.EffortOfCommand(move, ranges[l].Room(from, -move));
-        }
+        Dense.Copy(Command.Center, reference.Center);
+        Command.HoldingPush.Set(reference.Holding.Push);
+        Limit(feedback);
+        return Command;
     }
 
     /// <summary>Commands nothing, or as near nothing as each range allows.</summary>
-    public void Rest()
+    public Command Rest()
     {
-        for (int l = 0; l < ranges.Length; l++)
+        for (int l = 0; l < Ranges.Length; l++)
         {
-            Command[l] = ranges[l].Inside(0);
-            Effort[l] = 0;
+            Command.Input[l] = Ranges[l].Inside(0);
+            Command.Effort[l] = 0;
+        }
+
+        return Command;
+    }
+
+    /// <summary>Writes the input and its effort.</summary>
+    protected virtual void Limit(Vec feedback)
+    {
+        for (int l = 0; l < Ranges.Length; l++)
+        {
+            InputRange range = Ranges[l];
+            double from = range.Admit(Command.Center[l]), push = double.IsNaN(feedback[l]) ? 0 : feedback[l];
+            double room = range.Room(from, push), move = Saturation.Command(push / room, room);
+            Command.Effort[l] = Saturation.Effort(push / room, move, room);
+            Command.Input[l] = range.Inside(push == 0 ? Command.Center[l] : from + move);
         }
     }
 }

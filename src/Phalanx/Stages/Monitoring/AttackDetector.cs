@@ -11,7 +11,7 @@ namespace Phalanx.Stages.Monitoring;
 /// the alarm, and that change then estimates the attack. No message enters, so false or lost ones raise no alarm here. A signal
 /// that fades in slowly cannot be told from unknown drift.
 /// </summary>
-internal sealed class AttackDetector(LocalGame game, Knowledge known)
+internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inputs)
 {
     /// <summary>Changes below this share of the largest command so far are ignored.</summary>
     private const double Resolution = 5e-4;
@@ -31,15 +31,17 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     private const double EstimateRate = 0.2, BaselineRate = 0.01;
     private const int QuietSteps = 200;
     private static readonly int[] TimeScales = [2, 8];
-    private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(game.States, game.Inputs, steps))];
-    private readonly Watched _sample = new(game.States, game.Inputs);
-    private readonly Columns _slopes = new(game.States, game.Inputs);
-    private readonly Vec _nearest = new(game.States), _beyond = new(game.States), _atNearest = new(game.States);
-    private readonly double[] _floor = new double[game.Inputs];
-    private readonly double[] _baseline = new double[game.Inputs];
-    private readonly double[] _extrapolationBefore = new double[game.Inputs];
-    private readonly InputProjection _projection = known.DisturbanceObserver.Projection;
-    private readonly StepTest _stepTest = new(game.States, game.Inputs, known.Own.Period);
+    private readonly ChangeTest[] _tests = [.. TimeScales.Select(steps => new ChangeTest(setup.States, setup.Inputs, steps))];
+    private readonly Watched _sample = new(setup.States, setup.Inputs);
+    private readonly Columns _slopes = new(setup.States, setup.Inputs);
+    private readonly Vec _nearest = new(setup.States), _beyond = new(setup.States), _atNearest = new(setup.States);
+    private readonly double[] _floor = new double[setup.Inputs];
+    private readonly double[] _baseline = new double[setup.Inputs];
+    private readonly double[] _extrapolationBefore = new double[setup.Inputs];
+    private readonly double[] _estimate = new double[setup.Inputs];
+    private readonly InputRange[] _ranges = setup.Ranges;
+    private readonly OverpowerWatch _overpower = new(setup.Ranges);
+    private readonly StepTest _stepTest = new(setup.States, setup.Inputs, setup.Period);
     private double _largestCommand;
     private double _largestEstimate;
     private int _slopesVersion;
@@ -48,55 +50,55 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     private long _alarmedFor;
     private long _sinceLateChange;
     private bool _hasArrived;
+    private double? _alarmTime;
+    private InputProjection _projection = null!;
 
-    public Health State { get; private set; } = Health.Quiet;
-
-    /// <summary>When the first alarm was raised.</summary>
-    public double? AlarmTime { get; private set; }
-
-    /// <summary>The estimated attack in input units; zero without an alarm.</summary>
-    public double[] Estimate { get; } = new double[game.Inputs];
-
-    /// <summary>Takes in the last step. Until it is armed, it only learns what is usual.</summary>
-    public void Update(bool isArmed)
+    /// <summary>While the model is being probed for, it only learns what is usual.</summary>
+    public override Health Test(Belief belief, Holding holding, TeamError team, Design design)
     {
-        if (!known.Own.HasRate)
+        _projection = holding.Projection;
+        if (belief.Measured.HasRate)
         {
-            return;
+            bool isArmed = design.Phase != Phase.Probing, hasChanged = HasChanged(belief, design);
+            bool isOn = (Health.IsAlarmed || (hasChanged && isArmed)) && Track(hasChanged, belief.Measured, design.Model);
+            if (!isOn)
+            {
+                Dense.Blend(_baseline, _baseline, _sample.Unexplained, BaselineRate);
+            }
+
+            // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
+            _hasArrived = _hasArrived || (isArmed && design.Region.Radius(team.Chi) < Arrived);
+            Health = new(isOn, MayTeach: !isOn || (!_hasArrived && _alarmedFor > QuietSteps), _estimate);
+            _alarmTime ??= isOn ? belief.Measured.Time : null;
         }
 
-        bool hasChanged = Test(), isOn = (State.IsOn || (hasChanged && isArmed)) && Track(hasChanged);
-        if (!isOn)
-        {
-            Dense.Blend(_baseline, _baseline, _sample.Unexplained, BaselineRate);
-        }
-
-        // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
-        _hasArrived = _hasArrived || (isArmed && known.Region.Radius(known.Team.Chi) < Arrived);
-        State = new(isOn, IsDataTrusted: !isOn || (!_hasArrived && _alarmedFor > QuietSteps));
-        AlarmTime ??= isOn ? known.Own.Time : null;
+        _overpower.Update(belief, Health.IsAlarmed, holding.Trim.Slot, _projection, design);
+        return Health;
     }
 
-    private bool Test()
+    public override ControllerReport Complete(ControllerReport report) =>
+        _overpower.Complete(report with { AlarmTime = new[] { report.AlarmTime, _alarmTime }.Min() });
+
+    private bool HasChanged(Belief belief, Design design)
     {
-        OwnMotion own = known.Own;
+        OwnMotion own = belief.Measured;
         Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
         _sample.State.Set(own.MidState);
         for (int l = 0; l < command.Length; l++)
         {
-            double change = _projection.Input(l, known.Residual.Change), limit = game.Ranges[l].Limit;
+            double change = _projection.Input(l, belief.Residual.Change), limit = _ranges[l].Limit;
             unexplained[l] += double.IsFinite(change) ? change : 0;
             command[l] = own.Input[l];
             _largestCommand = Math.Max(_largestCommand, Math.Abs(command[l]) / limit);
             _floor[l] = Resolution * _largestCommand * limit;
         }
 
-        if (_slopesVersion != known.Local.Version + known.Plant.Version)
+        if (_slopesVersion != design.Local.Version + design.Model.Version)
         {
-            ReadSlopes();
+            ReadSlopes(design);
         }
 
-        bool hasChanged = _stepTest.Update(_sample, _slopes, _projection, known.Perception.Noise.Variance, _floor) && _hasArrived;
+        bool hasChanged = _stepTest.Update(_sample, _slopes, _projection, belief.Noise.Variance, _floor) && _hasArrived;
         foreach (ChangeTest test in _tests)
         {
             hasChanged |= test.Update(_sample, _slopes, _floor, _hasArrived ? Deviations : DeviationsOnApproach);
@@ -105,20 +107,20 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         return hasChanged;
     }
 
-    private void ReadSlopes()
+    private void ReadSlopes(Design design)
     {
-        int n = game.States;
+        int n = _nearest.Length;
         Vec column = _nearest, variance = _atNearest;
-        _slopesVersion = known.Local.Version + known.Plant.Version;
+        _slopesVersion = design.Local.Version + design.Model.Version;
         for (int j = 0; j < n; j++)
         {
             for (int i = 0; i < n; i++)
             {
-                column[i] = known.Local.IsLeftOut[i] ? 0 : known.Local.Jacobian[(i * n) + j];
-                variance[i] = known.Local.IsLeftOut[i] ? 0 : Math.Pow(known.Plant.SlopeDeviation[(i * n) + j], 2);
+                column[i] = design.Local.IsLeftOut[i] ? 0 : design.Local.Jacobian[(i * n) + j];
+                variance[i] = design.Local.IsLeftOut[i] ? 0 : Math.Pow(design.Model.SlopeDeviation[(i * n) + j], 2);
             }
 
-            for (int l = 0; l < game.Inputs; l++)
+            for (int l = 0; l < _ranges.Length; l++)
             {
                 _slopes[j, l] = SlopeError * (Math.Abs(_projection.Input(l, column)) + Math.Sqrt(_projection.Variance(l, variance)));
             }
@@ -129,13 +131,12 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     /// Finds what the model adds by following its slopes beyond the data in the states that no input moves directly. Such a state, a
     /// position say, travels far with the formation while its slope is local, so that part is no measure of an attack.
     /// </summary>
-    private void Extrapolate()
+    private void Extrapolate(OwnMotion own, PlantModel model)
     {
-        OwnMotion own = known.Own;
-        SparseMap data = known.Plant.Saved ?? known.Plant.Drift;
-        for (int j = 0; j < game.States; j++)
+        SparseMap data = model.Saved ?? model.Drift;
+        for (int j = 0; j < _nearest.Length; j++)
         {
-            bool isActuated = Dense.MaxAbs(own.InputMatrix.Span.Slice(j * game.Inputs, game.Inputs)) > 0;
+            bool isActuated = Dense.MaxAbs(own.InputMatrix.Span.Slice(j * _ranges.Length, _ranges.Length)) > 0;
             _nearest[j] = isActuated ? own.MidState[j] : Math.Min(Math.Max(own.MidState[j], data.Low[j]), data.High[j]);
         }
 
@@ -145,16 +146,16 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
     }
 
     /// <summary>Follows the attack. False once the estimate has long been small, or soon after a second change has made it low.</summary>
-    private bool Track(bool hasChanged)
+    private bool Track(bool hasChanged, OwnMotion own, PlantModel model)
     {
-        Extrapolate();
+        Extrapolate(own, model);
         double size = 0;
-        for (int l = 0; l < Estimate.Length; l++)
+        for (int l = 0; l < _estimate.Length; l++)
         {
             double extrapolation = _projection.Input(l, _beyond);
             _extrapolationBefore[l] = _alarmedFor == 0 ? extrapolation : _extrapolationBefore[l];
-            Estimate[l] += EstimateRate * (_sample.Unexplained[l] - _baseline[l] + extrapolation - _extrapolationBefore[l] - Estimate[l]);
-            size = Math.Max(size, Math.Abs(Estimate[l]) / game.Ranges[l].Limit);
+            _estimate[l] += EstimateRate * (_sample.Unexplained[l] - _baseline[l] + extrapolation - _extrapolationBefore[l] - _estimate[l]);
+            size = Math.Max(size, Math.Abs(_estimate[l]) / _ranges[l].Limit);
         }
 
         // An overpowered agent is thrown far from its data, where the estimate can be many times the attack.
@@ -166,7 +167,7 @@ internal sealed class AttackDetector(LocalGame game, Knowledge known)
         if (_quietFor > QuietSteps || (_sinceLateChange == QuietSteps / 4 && _alarmedFor > QuietSteps / 2 && _lowFor >= QuietSteps / 4))
         {
             _largestEstimate = _alarmedFor = _sinceLateChange = _quietFor = 0;
-            Array.Clear(Estimate);
+            Array.Clear(_estimate);
             return false;
         }
 

@@ -1,6 +1,8 @@
 using Phalanx.Control;
 using Phalanx.Games;
+using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Monitoring;
 
@@ -8,38 +10,46 @@ namespace Phalanx.Stages.Monitoring;
 /// Notices when a command stays at an end of its range while holding the slot would take more still. That also shows an attack
 /// that raised no alarm.
 /// </summary>
-internal sealed class OverpowerWatch(LocalGame game, Knowledge known)
+internal sealed class OverpowerWatch(InputRange[] ranges)
 {
+    private const string Note =
+        "Overpowered: an attack, or the drift itself, pushed harder than the input limit, so no command could cancel it.";
+
+    /// <summary>The share of its range from which a command counts as at its end, since tanh only nears that.</summary>
     private const double AtLimit = 0.9;
-    private const int StepsUnderAlarm = 5;
-    private const int StepsWithoutAlarm = 50;
+
+    /// <summary>How long that must last. Without an alarm it may be no more than a hard manoeuvre.</summary>
+    private const int StepsUnderAlarm = 5, StepsWithoutAlarm = 50;
+
     private int _steps;
+    private double? _time;
 
-    /// <summary>When it first happened.</summary>
-    public double? Time { get; private set; }
-
-    public void Update(bool isAlarmed)
+    public void Update(Belief belief, bool isAlarmed, Vec slot, InputProjection projection, Design design)
     {
+        OwnMotion own = belief.Measured;
         bool isOutmatched = false;
-        for (int l = 0; l < game.Inputs; l++)
+        for (int l = 0; l < ranges.Length; l++)
         {
-            InputRange range = game.Ranges[l];
-            double command = known.Own.Input[l];
-            isOutmatched |= known.Own.HasRate && range.Use(command) > AtLimit
-                && (command > range.Middle ? Demand(l) > range.High : Demand(l) < range.Low);
+            if (own.HasRate && ranges[l].Use(own.Input[l]) > AtLimit)
+            {
+                double demand = Demand(l, belief, slot, projection, design);
+                isOutmatched |= own.Input[l] > ranges[l].Middle ? demand > ranges[l].High : demand < ranges[l].Low;
+            }
         }
 
         _steps = isOutmatched ? _steps + 1 : 0;
-        Time ??= _steps >= (isAlarmed ? StepsUnderAlarm : StepsWithoutAlarm) ? known.Own.Time : null;
+        _time ??= _steps >= (isAlarmed ? StepsUnderAlarm : StepsWithoutAlarm) ? own.Time : null;
     }
 
+    public ControllerReport Complete(ControllerReport report) => (report with { OverpoweredTime = _time }).Noting(_time is not null, Note);
+
     /// <summary>The input that would cancel the drift at the slot, and all that the model leaves unexplained.</summary>
-    private double Demand(int input)
+    private double Demand(int input, Belief belief, Vec slot, InputProjection projection, Design design)
     {
-        Span<double> rate = stackalloc double[game.States], push = stackalloc double[game.Inputs];
-        known.Plant.Evaluate(known.Own.Time, known.Trim.Slot, rate);
-        Dense.AddScaled(rate, 1, known.Residual.Value);
-        known.DisturbanceObserver.Projection.Apply(rate, push);
+        Span<double> rate = stackalloc double[slot.Length], push = stackalloc double[ranges.Length];
+        design.Model.Evaluate(belief.Measured.Time, slot, rate);
+        Dense.AddScaled(rate, 1, belief.Residual.Value);
+        projection.Apply(rate, push);
         return -push[input];
     }
 }

@@ -1,10 +1,9 @@
-using Phalanx.Control;
 using Phalanx.Numerics;
 
 namespace Phalanx.Stages.Network;
 
 /// <summary>
-/// Carries aged news of the leader forward to the present, along a parabola. The rate and its change come from a fading-memory filter
+/// Carries an aged leader sample forward to the present, along a parabola. The rate and its change come from a fading-memory α-β filter
 /// on the relayed rates. Its memory grows with the age, so the leader's noise is amplified by a bounded factor however long the line.
 /// </summary>
 internal sealed class LeaderTrack(StateLayout layout)
@@ -15,22 +14,22 @@ internal sealed class LeaderTrack(StateLayout layout)
     /// <summary>A filter that misses by this many times the last two rates still remembers a wild one, and starts afresh.</summary>
     public const double Wild = 100;
     private readonly Component[] _components = new Component[layout.States];
-    private long _newsStep = -1;
+    private long _sampleStep = -1;
 
     public Vec State { get; } = new(layout.States);
 
     /// <summary>The mean rate over the step that has just ended.</summary>
     public Vec Rate { get; } = new(layout.States);
 
-    /// <summary>Takes in the news that a message holds, which may be the last again.</summary>
-    public void Update(AgentMessage news, long step)
+    /// <summary>Takes in a sample, which may be the last again.</summary>
+    public void Update(Forwarded sample, long step)
     {
-        long steps = _newsStep < 0 ? -1 : news.NewsStep - _newsStep, age = step - news.NewsStep;
-        _newsStep = news.NewsStep;
+        long steps = _sampleStep < 0 ? -1 : sample.SampleStep - _sampleStep, age = step - sample.SampleStep;
+        _sampleStep = sample.SampleStep;
         double kept = age <= 0 ? 0 : age / (age + Eagerness);
         kept = steps > 1 ? Math.Pow(kept, steps) : kept;
         double elapsed = steps, old = age;
-        ReadOnlySpan<double> toldState = news.LeaderState, toldRate = news.LeaderRate;
+        ReadOnlySpan<double> toldState = sample.LeaderState, toldRate = sample.LeaderRate;
         for (int j = 0; j < toldRate.Length; j++)
         {
             ref Component it = ref _components[j];

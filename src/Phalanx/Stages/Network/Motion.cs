@@ -23,6 +23,9 @@ internal readonly ref struct Motion
     /// <summary>What a message says of the leader.</summary>
     public static Motion OfLeader(AgentMessage message) => new(message.LeaderState, message.LeaderRate, []);
 
+    /// <summary>What the follower itself holds of the leader.</summary>
+    public static Motion OfLeader(Forwarded own) => new(own.LeaderState, own.LeaderRate, []);
+
     public double Rate(int j) => _input.IsEmpty ? _drift[j] : _drift[j] + _input[j];
 
     /// <summary>Whether an input is said to have acted on a state.</summary>

@@ -21,16 +21,16 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
     public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
 
     /// <summary>Follows what it says of the leader.</summary>
-    public MotionTest News { get; } = new(layout);
+    public MotionTest SampleTest { get; } = new(layout);
 
     /// <summary>Whether its state has parted from its own rates since the screen last looked.</summary>
     public bool HasBrokenMotion { get; set; }
 
-    /// <summary>The leader's step at which its news parted from its own rate; -1 if it has not, or nobody disputes it.</summary>
-    public long NewsBrokeAt { get; set; } = -1;
+    /// <summary>The leader's step at which its samples parted from their own rates; -1 if they have not, or nobody disputes it.</summary>
+    public long SamplesBrokeAt { get; set; } = -1;
 
-    /// <summary>Whether better news of the leader contradicts its own.</summary>
-    public bool IsNewsDisputed { get; set; }
+    /// <summary>Whether a better leader sample contradicts its own.</summary>
+    public bool IsSampleDisputed { get; set; }
 
     /// <summary>Whether it is left out for false messages.</summary>
     public bool IsSuspect { get; set; }
@@ -40,7 +40,7 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
 
     public bool IsTrusted => IsLive && !IsSuspect;
 
-    public bool HasNews { get; private set; }
+    public bool HasSample { get; private set; }
 
     /// <summary>The time over which its last message is carried forward.</summary>
     public double Lag { get; private set; }
@@ -78,7 +78,7 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
     public void Age(long step)
     {
         IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
-        HasNews = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
+        HasSample = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
         Lag = layout.Period * Math.Min(step - Last.Step, timeout);
         ReadOnlySpan<double> state = Last.State, drift = Last.Drift, correction = Last.Correction;
         for (int j = 0; j < state.Length; j++)
@@ -87,22 +87,33 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
         }
     }
 
+    /// <summary>Shows the link to a user's law, given the follower's own state.</summary>
+    public void Describe(NeighborView view, Vec own, long step)
+    {
+        view.Weight = IsTrusted ? Link.Weight : 0;
+        view.Age = Last.Step < 0 ? double.PositiveInfinity : (step - Last.Step) * layout.Period;
+        for (int j = 0; j < own.Length; j++)
+        {
+            view.SetError(j, Last.Step < 0 ? 0 : layout.Angles.Shortest(j, own[j] - Present[j]));
+        }
+    }
+
     /// <summary>Forgets what was heard, which is dated by a clock that is no more.</summary>
     public void Restart()
     {
-        Last.Step = Last.LeaderStep = Last.NewsStep = NewsBrokeAt = -1;
+        Last.Step = Last.LeaderStep = Last.NewsStep = SamplesBrokeAt = -1;
         Clock.Reset();
     }
 
     private void Test(AgentMessage message, Vec resolution)
     {
-        long steps = message.Step - _sentAt, newsStep = message.NewsStep + Last.Step - _sentAt;
+        long steps = message.Step - _sentAt, sampleStep = message.NewsStep + Last.Step - _sentAt;
         HasBrokenMotion |= Last.HasRates && message.HasRates
             && _motion.IsBrokenBy(Motion.OfSender(Last), Motion.OfSender(message), steps, resolution);
-        if (Last.NewsStep >= 0 && message.NewsStep >= 0 && newsStep != Last.NewsStep
-            && News.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), newsStep - Last.NewsStep, resolution) && NewsBrokeAt < 0)
+        if (Last.NewsStep >= 0 && message.NewsStep >= 0 && sampleStep != Last.NewsStep
+            && SampleTest.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), sampleStep - Last.NewsStep, resolution) && SamplesBrokeAt < 0)
         {
-            NewsBrokeAt = Math.Clamp(newsStep, 0, Last.Step + steps);
+            SamplesBrokeAt = Math.Clamp(sampleStep, 0, Last.Step + steps);
         }
     }
 }

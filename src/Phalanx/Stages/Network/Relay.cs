@@ -4,37 +4,37 @@ using Phalanx.Numerics;
 namespace Phalanx.Stages.Network;
 
 /// <summary>
-/// Chooses the news of the leader that a follower acts on and passes on. News is a sample of the leader's state and rate, handed on
-/// unchanged with its step. It is confirmed if it comes from the leader itself, or if more neighbours than may be lying hold
-/// confirmed news that agrees (certified propagation). Where the graph is too thin for that, the newest undisputed news serves.
+/// Chooses the leader sample that a follower acts on and passes on: the leader's state and rate, handed on unchanged with its step. It is
+/// confirmed if it comes from the leader itself, or if more neighbours than may be lying hold confirmed samples that agree (the certified
+/// propagation algorithm). Where the graph is too thin for that, the newest undisputed sample serves.
 /// </summary>
-internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessage own, int liars, long timeout)
+internal sealed class Relay(NeighborLink[] heard, StateLayout layout, Forwarded own, int liars, long timeout)
 {
     private const double RoundOff = 1e-12;
 
-    /// <summary>News that has parted from its own rate waits so many steps for another link to dispute it.</summary>
+    /// <summary>A stream of samples that has parted from its own rate waits so many steps for another link to dispute it.</summary>
     private const int Pause = 3;
     private NeighborLink? _source;
     private long _adoptedAt;
     private long _confirmedAt;
 
-    /// <summary>The leader's steps of the last news taken. Only newer news is taken, so that an echo cannot keep old news alive.</summary>
+    /// <summary>The steps of the last samples taken. Only a newer one is taken, so that an echo cannot keep an old one alive.</summary>
     private long _lastAdopted = -1, _lastConfirmed = -1;
 
-    /// <summary>Whether news still arrives.</summary>
-    public bool IsLive => own.NewsStep >= 0;
+    /// <summary>Whether samples still arrive.</summary>
+    public bool IsLive => own.SampleStep >= 0;
 
-    /// <summary>Where the leader is now, if it does.</summary>
+    /// <summary>Where the leader is now, if they do.</summary>
     public LeaderTrack Leader { get; } = new(layout);
 
-    /// <summary>Whether this step's news is the sample after the last step's.</summary>
+    /// <summary>Whether this step's sample is the one after the last step's.</summary>
     public bool IsUnbroken { get; private set; }
 
-    /// <summary>Writes the news into the follower's own message.</summary>
+    /// <summary>Writes the sample into what the follower passes on.</summary>
     public void Update(long step)
     {
-        long before = own.NewsStep;
-        own.IsNewsConfirmed &= step - _confirmedAt <= timeout;
+        long before = own.SampleStep;
+        own.IsConfirmed &= step - _confirmedAt <= timeout;
         if (DirectLink() is { } leader)
         {
             Hear(leader, step);
@@ -46,17 +46,17 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
 
         if (step - _adoptedAt > timeout)
         {
-            own.NewsStep = -1;
+            own.SampleStep = -1;
         }
 
-        IsUnbroken = before >= 0 && own.NewsStep == before + 1;
+        IsUnbroken = before >= 0 && own.SampleStep == before + 1;
         Leader.Update(own, step);
     }
 
     public void Restart()
     {
-        own.NewsStep = _lastAdopted = _lastConfirmed = -1;
-        own.IsNewsConfirmed = false;
+        own.SampleStep = _lastAdopted = _lastConfirmed = -1;
+        own.IsConfirmed = false;
     }
 
     private NeighborLink? DirectLink()
@@ -75,7 +75,7 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
     private void Hear(NeighborLink leader, long step)
     {
         AgentMessage message = leader.Last;
-        long steps = message.Step - own.NewsStep;
+        long steps = message.Step - own.SampleStep;
         if ((steps == 0 && _source == leader) || !(message.HasRates || (IsLive && steps > 0)))
         {
             return;
@@ -98,7 +98,7 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
         NeighborLink? newest = null, agreed = null;
         foreach (NeighborLink one in heard)
         {
-            if (one.HasNews && !one.IsNewsDisputed && !HasJustBroken(one) && one.Last.NewsStep > (newest?.Last.NewsStep ?? -1))
+            if (one.HasSample && !one.IsSampleDisputed && !HasJustBroken(one) && one.Last.NewsStep > (newest?.Last.NewsStep ?? -1))
             {
                 newest = one;
             }
@@ -109,23 +109,23 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
             }
         }
 
-        // Confirmation can creep across a large graph far behind the news, and is then not worth waiting for.
-        if (agreed?.Last.NewsStep > _lastConfirmed && (own.IsNewsConfirmed || !(newest?.Last.NewsStep > agreed.Last.NewsStep + timeout)))
+        // Confirmation can creep across a large graph far behind the newest sample, and is then not worth waiting for.
+        if (agreed?.Last.NewsStep > _lastConfirmed && (own.IsConfirmed || !(newest?.Last.NewsStep > agreed.Last.NewsStep + timeout)))
         {
             Adopt(agreed, step, isConfirmed: true);
         }
-        else if (!own.IsNewsConfirmed && newest is not null && (newest.Last.NewsStep > _lastAdopted || (IsLive && _source!.IsNewsDisputed)))
+        else if (!own.IsConfirmed && newest is not null && (newest.Last.NewsStep > _lastAdopted || (IsLive && _source!.IsSampleDisputed)))
         {
             Adopt(newest, step, isConfirmed: false);
         }
     }
 
-    private static bool HasJustBroken(NeighborLink one) => one.NewsBrokeAt >= 0 && one.Last.NewsStep - one.NewsBrokeAt is >= 0 and < Pause;
+    private static bool HasJustBroken(NeighborLink one) => one.SamplesBrokeAt >= 0 && one.Last.NewsStep - one.SamplesBrokeAt is >= 0 and < Pause;
 
-    private static bool Vouches(NeighborLink one) => one.HasNews && one.Last.IsNewsConfirmed;
+    private static bool Vouches(NeighborLink one) => one.HasSample && one.Last.IsNewsConfirmed;
 
     /// <summary>
-    /// How many hold confirmed news, as new as this or newer, that agrees with it. An echo is older, so it backs nothing new.
+    /// How many hold a confirmed sample, as new as this or newer, that agrees with it. An echo is older, so it backs nothing new.
     /// </summary>
     private int Quorum(NeighborLink candidate)
     {
@@ -147,7 +147,7 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
         Motion before = Motion.OfLeader(older.Last), after = Motion.OfLeader(newer.Last);
         for (int j = 0; j < layout.States; j++)
         {
-            double roughness = Math.Sqrt(Math.Min(older.News.Roughness(j), newer.News.Roughness(j)));
+            double roughness = Math.Sqrt(Math.Min(older.SampleTest.Roughness(j), newer.SampleTest.Roughness(j)));
             double change = (MotionTest.Deviations * steps * roughness) + (RoundOff * Math.Abs(after.Rate(j)));
             double distance = ((steps + 1) * layout.Period * change) + (RoundOff * Math.Abs(before.State[j]));
             if (!(Math.Abs(after.Rate(j) - before.Rate(j)) <= change && Math.Abs(layout.Unexplained(j, before, after, steps)) <= distance))
@@ -166,16 +166,16 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, AgentMessa
         Adopted(source, source.Last.NewsStep, step, isConfirmed);
     }
 
-    private void Adopted(NeighborLink source, long newsStep, long step, bool isConfirmed)
+    private void Adopted(NeighborLink source, long sampleStep, long step, bool isConfirmed)
     {
-        own.NewsStep = _lastAdopted = newsStep;
-        own.IsNewsConfirmed = isConfirmed;
+        own.SampleStep = _lastAdopted = sampleStep;
+        own.IsConfirmed = isConfirmed;
         _source = source;
         _adoptedAt = step;
         if (isConfirmed)
         {
             _confirmedAt = step;
-            _lastConfirmed = newsStep;
+            _lastConfirmed = sampleStep;
         }
     }
 }

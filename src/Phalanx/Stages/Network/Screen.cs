@@ -1,13 +1,14 @@
 using Phalanx.Control;
 using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Network;
 
 /// <summary>
-/// Decides how far each neighbour is believed. One that contradicts itself, or better news of the leader, is a suspect: it is left
+/// Decides how far each neighbour is believed. One that contradicts itself, or a better leader sample, is a suspect: it is left
 /// out until it has agreed with the others for a while. One that only stands apart may be honest and pushed, so it is not named; but it
-/// counts as no farther from its slot than the rest of the neighbourhood supports.
+/// counts as no farther from its slot than the rest of the neighbourhood supports, as in mean-subsequence reduction (MSR).
 /// </summary>
 internal sealed class Screen
 {
@@ -26,18 +27,16 @@ internal sealed class Screen
     private const double Fading = 0.01;
 
     /// <summary>
-    /// News must be disputed for this many steps more than it is apart in time from the better news, since a true jump reaches some links
+    /// A sample must be disputed for this many steps more than it is apart in time from the better one, since a true jump reaches some links
     /// first.
     /// </summary>
     private const int Patience = 10;
 
-    /// <summary>The steps by which news may be misdated on their way across clocks that are not shared.</summary>
+    /// <summary>The steps by which a sample may be misdated on its way across clocks that are not shared.</summary>
     private const int Misdating = 3;
     private readonly NeighborLink[] _heard;
     private readonly Standing[] _standings;
     private readonly StateLayout _layout;
-    private readonly OperatingRegion _region;
-    private readonly NoiseEstimate _noise;
     private readonly double _coupling;
     private readonly int _liars;
     private readonly long _timeout;
@@ -49,12 +48,10 @@ internal sealed class Screen
     /// <summary>For each link, how far it counts as being from the leader.</summary>
     private readonly Columns _distances;
 
-    public Screen(NeighborLink[] heard, StateLayout layout, OperatingRegion region, NoiseEstimate noise, int liars, long timeout)
+    public Screen(NeighborLink[] heard, StateLayout layout, int liars, long timeout)
     {
         _heard = heard;
         _layout = layout;
-        _region = region;
-        _noise = noise;
         _coupling = heard.Sum(one => one.Link.Weight);
         _liars = liars;
         _timeout = timeout;
@@ -79,24 +76,24 @@ internal sealed class Screen
     public ReadOnlySpan<double> Distance(int slot) => _distances.Column(slot);
 
     /// <summary>
-    /// Names those whose messages are false. Without any news of the leader nobody is left out, since one of them may have it.
+    /// Names those whose messages are false. While the leader is not heard of, nobody is left out, since one of them may hear it.
     /// </summary>
-    public void Accuse(AgentMessage own, bool hearsOfLeader)
+    public void Accuse(long step, Forwarded own, bool hearsOfLeader)
     {
         for (int slot = 0; slot < _heard.Length; slot++)
         {
             NeighborLink one = _heard[slot];
             ref Standing standing = ref _standings[slot];
             long? apart = Dispute(one, own);
-            one.IsNewsDisputed = apart is not null;
-            standing.DisputedFor = one.IsNewsDisputed ? standing.DisputedFor + 1 : 0;
-            standing.UndisputedFor = one.IsNewsDisputed || one.NewsBrokeAt < 0 ? 0 : standing.UndisputedFor + 1;
-            one.NewsBrokeAt = standing.UndisputedFor > _timeout ? -1 : one.NewsBrokeAt;
+            one.IsSampleDisputed = apart is not null;
+            standing.DisputedFor = one.IsSampleDisputed ? standing.DisputedFor + 1 : 0;
+            standing.UndisputedFor = one.IsSampleDisputed || one.SamplesBrokeAt < 0 ? 0 : standing.UndisputedFor + 1;
+            one.SamplesBrokeAt = standing.UndisputedFor > _timeout ? -1 : one.SamplesBrokeAt;
             if (one.HasBrokenMotion || standing.DisputedFor > apart + Patience)
             {
                 one.HasBrokenMotion = false;
                 one.IsSuspect = true;
-                standing.SuspectedAt ??= own.Step;
+                standing.SuspectedAt ??= step;
                 standing.AgreedFor = 0;
             }
             else if (standing.AgreedFor > _timeout || !hearsOfLeader)
@@ -110,7 +107,7 @@ internal sealed class Screen
     /// Compares each neighbour with the others, by their distances from the leader's present state. Without that, the follower's own
     /// state stands in, which serves to let a suspect back in but is no ground for doubting anyone.
     /// </summary>
-    public void Compare(AgentMessage own, LeaderTrack? leader)
+    public void Compare(Belief belief, LeaderTrack? leader, OperatingRegion region)
     {
         int outliers = _liars;
         for (int slot = 0; slot < _heard.Length; slot++)
@@ -119,10 +116,11 @@ internal sealed class Screen
             outliers -= _heard[slot] is { IsSuspect: true, IsLive: true } && leader is null && outliers > 0 ? 1 : 0;
         }
 
-        ReadOnlySpan<double> state = own.State, center = leader is null ? state : leader.State;
+        ReadOnlySpan<double> state = belief.Relative.State, center = leader is null ? state : leader.State;
         for (int j = 0; j < state.Length; j++)
         {
-            Limit(j, state[j], center[j], _largest.AsSpan(0, outliers + 1));
+            Resolution[j] = Math.Max(region.Resolution(j, _coupling), NoiseDeviations * belief.Noise.Deviation[j]);
+            Limit(j, state[j], center[j], region.Extent[j], _largest.AsSpan(0, outliers + 1));
         }
 
         for (int slot = 0; slot < _heard.Length; slot++)
@@ -137,7 +135,7 @@ internal sealed class Screen
     }
 
     /// <summary>Limits each link's distance in a state by the follower's own, and by the largest that is left without outliers.</summary>
-    private void Limit(int j, double own, double center, Span<double> largest)
+    private void Limit(int j, double own, double center, double extent, Span<double> largest)
     {
         Dense.Clear(largest);
         for (int slot = 0; slot < _heard.Length; slot++)
@@ -146,9 +144,8 @@ internal sealed class Screen
             Rank(_heard[slot].IsTrusted ? Math.Abs(distance) : 0, largest);
         }
 
-        double remembered = (1 - Fading) * Math.Min(_spread[j], _region.Extent[j]);
+        double remembered = (1 - Fading) * Math.Min(_spread[j], extent);
         _spread[j] = double.MaxNumber(Math.Max(largest[^1], Math.Abs(_layout.Angles.Shortest(j, own - center))), remembered);
-        Resolution[j] = Math.Max(_region.Resolution(j, _coupling), NoiseDeviations * _noise.Deviation[j]);
         double most = (Reach * _spread[j]) + Resolution[j];
         for (int slot = 0; slot < _heard.Length; slot++)
         {
@@ -171,24 +168,25 @@ internal sealed class Screen
     }
 
     /// <summary>
-    /// If better news contradicts a link's, how many steps apart the two are. Confirmed news of the follower's own is better. So is that
+    /// If a better sample contradicts a link's, how many steps apart the two are. A confirmed one of the follower's own is better. So is that
     /// of a link that has passed unbroken through the time at which this one's broke.
     /// </summary>
-    private long? Dispute(NeighborLink one, AgentMessage own)
+    private long? Dispute(NeighborLink one, Forwarded own)
     {
-        if (!one.HasNews)
+        if (!one.HasSample)
         {
             return null;
         }
 
-        if (own.IsNewsConfirmed && one.Last.IsNewsConfirmed && Contradicts(own, one.Last))
+        if (own.IsConfirmed && one.Last.IsNewsConfirmed && Contradicts(Motion.OfLeader(own), own.SampleStep, one.Last))
         {
-            return Math.Abs(own.NewsStep - one.Last.NewsStep);
+            return Math.Abs(own.SampleStep - one.Last.NewsStep);
         }
 
-        foreach (NeighborLink other in one.NewsBrokeAt < 0 || own.IsNewsConfirmed ? [] : _heard)
+        foreach (NeighborLink other in one.SamplesBrokeAt < 0 || own.IsConfirmed ? [] : _heard)
         {
-            if (other.HasNews && other.NewsBrokeAt < 0 && other.Last.NewsStep >= one.NewsBrokeAt && Contradicts(other.Last, one.Last))
+            if (other.HasSample && other.SamplesBrokeAt < 0 && other.Last.NewsStep >= one.SamplesBrokeAt
+                && Contradicts(Motion.OfLeader(other.Last), other.Last.NewsStep, one.Last))
             {
                 return Math.Abs(other.Last.NewsStep - one.Last.NewsStep);
             }
@@ -201,11 +199,11 @@ internal sealed class Screen
     /// Whether two samples of the leader lie farther apart than their own rates, misdating and the leader's roughness can explain. A rate
     /// counts by where it would lead within the timeout.
     /// </summary>
-    private bool Contradicts(AgentMessage better, AgentMessage doubted)
+    private bool Contradicts(in Motion before, long step, AgentMessage doubted)
     {
-        double steps = doubted.NewsStep - better.NewsStep, span = Math.Abs(steps) + Misdating;
+        double steps = doubted.NewsStep - step, span = Math.Abs(steps) + Misdating;
         double perTimeout = 1 / (_layout.Period * Math.Max(_timeout, 1));
-        Motion before = Motion.OfLeader(better), after = Motion.OfLeader(doubted);
+        Motion after = Motion.OfLeader(doubted);
         for (int j = 0; j < _layout.States; j++)
         {
             double miss = Math.Abs(_layout.Unexplained(j, before, after, steps)) - Resolution[j];
@@ -229,7 +227,7 @@ internal sealed class Screen
         double least = double.PositiveInfinity;
         foreach (NeighborLink one in _heard)
         {
-            least = one.HasNews ? Math.Min(least, one.News.Roughness(j)) : least;
+            least = one.HasSample ? Math.Min(least, one.SampleTest.Roughness(j)) : least;
         }
 
         return MotionTest.Deviations * Math.Sqrt(least);

@@ -3,7 +3,6 @@ using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Safety;
 using Phalanx.Signals;
-using Phalanx.Stages.Estimation;
 
 namespace Phalanx.Stages.Safety;
 
@@ -12,7 +11,7 @@ namespace Phalanx.Stages.Safety;
 /// its acceleration, as <see cref="Coasting"/> + Σ zₗ·<see cref="Pushes"/>[l], where zₗ runs from -1 to 1 over an input's range.
 /// </summary>
 internal sealed class Mobility(
-    OwnMotion own, LocalModel local, KalmanFilter estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
+    OwnMotion own, LocalModel local, FilteredState estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
 {
     /// <summary>Braking is planned with this share of the inputs. The rest is kept for attacks, wind and the model's errors.</summary>
     public const double PlannedShare = 0.6;
@@ -166,7 +165,7 @@ internal sealed class Mobility(
     /// </summary>
     private void FindDeviations()
     {
-        KalmanGains gains = estimator.Gains;
+        KalmanGains gains = estimator.Gains!;
         int n = _drift.Length;
         Span<double> variances = stackalloc double[n];
         for (int k = 0; k < gains.Measured.Length; k++)

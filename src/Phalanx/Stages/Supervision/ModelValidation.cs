@@ -1,7 +1,6 @@
 using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Signals;
-using Phalanx.Stages.Estimation;
 
 namespace Phalanx.Stages.Supervision;
 
@@ -9,7 +8,7 @@ namespace Phalanx.Stages.Supervision;
 /// Tests the model on the motion that follows its fit. The measurements contradict it when χ has grown well beyond its least since
 /// then, while the model fails to predict the agent's own motion by more than the noise explains.
 /// </summary>
-internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual residual, NoiseEstimate noise, LocalModel model)
+internal sealed class ModelValidation(int states)
 {
     /// <summary>The share per step by which the means follow.</summary>
     private const double Memory = 0.1;
@@ -19,8 +18,8 @@ internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual re
 
     /// <summary>The model fails when it misses this share of the motion, beyond three standard deviations of the noise.</summary>
     private const double Miss = 0.3;
-    private readonly double[] _meanError = new double[own.States];
-    private readonly double[] _excess = new double[own.States];
+    private readonly double[] _meanError = new double[states];
+    private readonly double[] _excess = new double[states];
     private double _motion;
     private double _leastRadius = double.PositiveInfinity;
 
@@ -32,18 +31,19 @@ internal sealed class ModelValidation(OwnMotion own, TeamError team, Residual re
     }
 
     /// <summary>Takes in the last step.</summary>
-    public bool IsContradicted()
+    public bool IsContradicted(Belief belief, TeamError team, LocalModel model)
     {
+        OwnMotion own = belief.Measured;
         if (!own.HasRate)
         {
             return false;
         }
 
-        Dense.Blend(_meanError, _meanError, residual.Value, Memory);
+        Dense.Blend(_meanError, _meanError, belief.Residual.Value, Memory);
         for (int j = 0; j < _excess.Length; j++)
         {
             // The mean of first differences keeps the last sample's noise, times the memory.
-            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (3 * Memory * Math.Sqrt(noise.Variance[j]) / own.Period), 0);
+            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (3 * Memory * belief.Noise.Deviation[j] / own.Period), 0);
         }
 
         _motion += Memory * (model.Radius(own.Rate) - _motion);

@@ -6,6 +6,7 @@ using Phalanx.Learning;
 using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Options;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Supervision;
 
@@ -25,9 +26,8 @@ internal sealed class PolicyDesign
     /// <summary>Two starts agree if they differ by less than this share, which changes the cost by about its square.</summary>
     private const double Agreement = 0.25;
     private readonly LocalGame _game;
-    private readonly Knowledge _known;
+    private readonly Design _design;
     private readonly LocalModel _model;
-    private readonly double[] _g;
     private readonly Policy _played;
     private readonly Policy _inUse;
     private readonly Policy _safe;
@@ -47,16 +47,16 @@ internal sealed class PolicyDesign
     private int _acceptedWhenSafe;
     private int _fallBacks;
     private double _raisedBy = 1;
+    private double _weakestMode = 1;
+    private readonly double[] _holdingInput;
 
-    /// <summary>It writes <paramref name="played"/>, and reads the G that it is played with from <paramref name="g"/>.</summary>
-    public PolicyDesign(
-        AgentSetup setup, ControllerOptions options, LocalGame game, Knowledge known, double[] g, Policy played, bool isStartGiven)
+    public PolicyDesign(AgentSetup setup, ControllerOptions options, Design design, bool isStartGiven)
     {
-        _game = game;
-        _known = known;
-        _model = known.Local;
-        _g = g;
-        _played = played;
+        LocalGame game = _game = design.Game;
+        Policy played = _played = design.Policy;
+        _design = design;
+        _model = design.Local;
+        _holdingInput = new double[setup.Inputs];
         _inUse = game.NewPolicy();
         _inUse.CopyFrom(played);
         _options = options.Learning;
@@ -108,35 +108,39 @@ internal sealed class PolicyDesign
 
     private int Accepted => (Learner?.Acceptance.Accepted ?? 0) + (Growth?.Accepted ?? 0);
 
-    public void Record(long step, bool isWanted)
+    public bool IsGrowing { get; private set; }
+
+    public void Record(long step, TeamError team, Trim trim, ReadOnlySpan<double> g, bool isWanted)
     {
-        Learner?.Record(step, _known.Team, _g, isWanted);
+        _weakestMode = team.WeakestMode;
+        Dense.Copy(_holdingInput, trim.HoldingInput);
+        Learner?.Record(step, team, g, isWanted);
         if (isWanted)
         {
-            _seen.Observe(_known.Team.Chi);
+            _seen.Observe(team.Chi);
         }
     }
 
-    /// <summary>Hands the best policy so far to the fast path.</summary>
-    public void Publish() => _played.CopyFrom(Growth?.Grown ?? _inUse);
-
-    public bool HasPointMoved() => _doubt.HasMoved(_known.Trim, _inUse);
-
-    /// <summary>
-    /// A rough model can ask for a wild gain, and the motion that follows spoils the data that would mend it. So the feedback may cost
-    /// what the error does, or be twice the drift, which is what the cheapest hold on an unstable mode takes.
-    /// </summary>
-    public void Restrain(Span<double> feedback)
+    /// <summary>Lets the critic grow until so much work is done in all, and returns how much that is.</summary>
+    public int Grow(int work, int most)
     {
-        Span<double> drift = stackalloc double[feedback.Length];
-        _known.DisturbanceObserver.Projection.Apply(_known.Residual.Explained, drift);
-        double cost = Math.Max(_game.StateCost.At(_known.Team.Chi), 0);
-        for (int l = 0; l < feedback.Length; l++)
+        IsGrowing = IsGrowing || (Growth is { IsDue: true } && !Learner!.Iteration.RestsOnMeasurements);
+        for (; IsGrowing && work < most; work += Growth.Growing.Work)
         {
-            double most = Math.Max(Math.Sqrt(cost / _game.R[l]), 2 * Math.Abs(drift[l]));
-            feedback[l] = Math.Min(Math.Max(feedback[l], -most), most);
+            IsGrowing = Growth!.Growing.Advance();
         }
+
+        return work;
     }
+
+    /// <summary>Hands the best policy so far to the design.</summary>
+    public void Publish()
+    {
+        _played.CopyFrom(Growth?.Grown ?? _inUse);
+        _design.IsRobust = IsRobust;
+    }
+
+    public bool HasPointMoved(Trim trim) => _doubt.HasMoved(trim, _inUse);
 
     /// <summary>A learned policy becomes the safe one once it has brought χ to the slot.</summary>
     public void Confirm()
@@ -162,16 +166,16 @@ internal sealed class PolicyDesign
         }
     }
 
-    public ControllerReport Complete(ControllerReport report, Phase phase, bool hasMovedMachine) => report with
+    public ControllerReport Complete(ControllerReport report) => report with
     {
         Accepted = Accepted,
         Rejected = Learner?.Acceptance.Rejected ?? 0,
         FallBacks = _fallBacks,
-        StartCost = CostOf(_start, phase),
-        FinalCost = CostOf(_played, phase),
+        StartCost = CostOf(_start),
+        FinalCost = CostOf(_played),
         MeasuredWindows = Learner?.Windows.Count ?? 0,
         ModelWindows = Learner is { Iteration: { HasEvaluated: true, RestsOnMeasurements: false } } ? Learner.ModelWindows : 0,
-        Notes = [.. report.Notes, .. phase == Phase.Probing ? [DoubtNote(hasMovedMachine)] : Notes()],
+        Notes = [.. report.Notes, .. _design.Phase == Phase.Probing ? [DoubtNote()] : Notes()],
     };
 
     private IEnumerable<int> Starts()
@@ -181,7 +185,7 @@ internal sealed class PolicyDesign
             yield return Prepare();
             bool wasRobust = IsRobust;
             _lastStart.CopyFrom(_riccatiPolicy);
-            IsRobust = _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _known.Team.WeakestMode);
+            IsRobust = _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _weakestMode);
             yield return _riccati.Work;
             for (int draw = 0; IsRobust && draw < ModelUncertainty.Draws; draw++)
             {
@@ -218,7 +222,7 @@ internal sealed class PolicyDesign
             // For a given start, the Riccati gain is only a yardstick: learning need keep no wider margins than it has.
             if (!IsStartGiven || _hasFollowerNeighbors)
             {
-                _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _known.Team.WeakestMode);
+                _isStabilizable = _riccati.TryDesign(_riccatiPolicy, _weakestMode);
                 yield return _riccati.Work;
                 _guard.Sufficient = _isStabilizable ? _guard.Margins(_riccatiPolicy) : null;
                 yield return _guard.StabilityWork;
@@ -228,7 +232,7 @@ internal sealed class PolicyDesign
             {
                 // The policy in use was made for an older model or another point. The new Riccati gain replaces it if it is lost
                 // there, or costs clearly more. One that has lost that trial is not tried again.
-                bool isBetter = !(_guard.GrowthRate(_inUse, _riccati.RaisedBy > 1 ? _known.Team.WeakestMode : 1) < 0);
+                bool isBetter = !(_guard.GrowthRate(_inUse, _riccati.RaisedBy > 1 ? _weakestMode : 1) < 0);
                 _fallBacks += isBetter ? 1 : 0;
                 if (!isBetter && IsNew(_inUse) && IsNew(_lastStart))
                 {
@@ -282,7 +286,7 @@ internal sealed class PolicyDesign
     {
         for (int l = 0; l < _game.Inputs && _isCompensated; l++)
         {
-            _game.Center[l] = _game.Ranges[l].Admit(_known.Trim.HoldingInput[l]);
+            _game.Center[l] = _game.Ranges[l].Admit(_holdingInput[l]);
         }
 
         if (!_model.HasAdversary)
@@ -306,12 +310,12 @@ internal sealed class PolicyDesign
         _raisedBy = _riccati.RaisedBy;
     }
 
-    private double? CostOf(Policy policy, Phase phase) =>
-        Learner is not null && phase != Phase.Probing && _model.Version > 0 ? _guard.Cost(policy, _seen.First) : null;
+    private double? CostOf(Policy policy) =>
+        Learner is not null && _design.Phase != Phase.Probing && _model.Version > 0 ? _guard.Cost(policy, _seen.First) : null;
 
-    private string DoubtNote(bool hasMovedMachine) =>
-        !_known.HasModel || _options.ProbeAmplitude == 0 || _options.ProbeDuration is not null ? LearningNotes.TooLittleExcitation
-        : hasMovedMachine ? LearningNotes.StillInDoubt
+    private string DoubtNote() =>
+        !_design.HasModel || _options.ProbeAmplitude == 0 || _options.ProbeDuration is not null ? LearningNotes.TooLittleExcitation
+        : _design.HasResponded ? LearningNotes.StillInDoubt
         : LearningNotes.NoResponse;
 
     private IEnumerable<string> Notes()
@@ -321,7 +325,7 @@ internal sealed class PolicyDesign
         [
             (Learner is not null && !HasRoomToLearn, LearningNotes.TooFewWindows(_game.Basis.Size)),
             (isUnstable, _isStabilizable || IsStartGiven ? LearningNotes.Unstable : LearningNotes.NoGain),
-            (Learner is { Iteration.HasEvaluated: true, Windows.Count: 0 } && _known.Plant.Saved is null, LearningNotes.ModelAlone),
+            (Learner is { Iteration.HasEvaluated: true, Windows.Count: 0 } && _design.Model.Saved is null, LearningNotes.ModelAlone),
             (_raisedBy > 1, LearningNotes.GainRaised),
             (!_isGameSolvable, LearningNotes.NoGameSolution),
             (_riccati.WasSoftened, LearningNotes.GainLowered),

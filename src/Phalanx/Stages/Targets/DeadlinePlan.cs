@@ -3,17 +3,19 @@ using Phalanx.Deadlines;
 using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Stages.Supervision;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Targets;
 
 /// <summary>
-/// Meets a deadline by a planned error. The follower plans the cheapest way to its slot on its model, plays that input forward, and
+/// Meets a deadline by a planned error. The follower plans the cheapest way to its slot by iLQR, plays that input forward, and
 /// lets its policy act on the deviation alone. It plans again as the model and the time move on, but not in the last stretch, so no
 /// gain grows toward the end. If the limits do not allow the deadline, the plan ends as early as they safely do.
 /// </summary>
-internal sealed class DeadlinePlan
+internal sealed class DeadlinePlan : Approach
 {
+    private const string LateNote = "On the identified model the input limits did not allow the deadline, so the plan took longer.";
+
     /// <summary>The shares of the deadline at which a plan ends: if it can gently, and at the latest.</summary>
     private const double Aim = 0.88, Latest = 0.98;
 
@@ -38,9 +40,8 @@ internal sealed class DeadlinePlan
     private const double Renewal = 0.2, Astray = 0.25, LastStretch = 0.13;
     private readonly double _deadline;
     private readonly LocalGame _game;
-    private readonly Knowledge _known;
-    private readonly Policy _policy;
-    private readonly ModelDynamics _dynamics;
+    private readonly Approach _afterwards;
+    private readonly ModelDynamics _dynamics = new();
     private readonly IterativeLqr _transfer;
     private readonly InputProjection _projection;
     private readonly InputRange[] _rooms;
@@ -55,14 +56,15 @@ internal sealed class DeadlinePlan
     private int _version;
     private bool _hasPlan;
 
-    public DeadlinePlan(double deadline, double? radius, LocalGame game, Knowledge known, Policy policy)
+    /// <summary>Whether the plan has run out, so that the policy acts on χ alone from now on.</summary>
+    private bool _isOver;
+
+    public DeadlinePlan(double deadline, double? radius, LocalGame game, Approach afterwards)
     {
         _deadline = deadline;
         _radius = radius;
         _game = game;
-        _known = known;
-        _policy = policy;
-        _dynamics = new(known.Local);
+        _afterwards = afterwards;
         _transfer = new(game.States, game.R, Caution, Reserve);
         _projection = new(game.States, game.Inputs);
         _rooms = new InputRange[game.Inputs];
@@ -72,48 +74,56 @@ internal sealed class DeadlinePlan
         _end = _nextEnd = Aim * deadline;
     }
 
-    /// <summary>Whether the plan has run out, so that the policy acts on χ alone from now on.</summary>
-    public bool IsOver { get; private set; }
+    /// <summary>The plan is made for the error from the slot, which no neighbour's motion changes.</summary>
+    public override Vec ErrorIn(TeamError team) => _isOver ? _afterwards.ErrorIn(team) : team.FromSlot;
 
-    /// <summary>Whether the last plan was to end after the deadline.</summary>
-    public bool IsLate => _end > _deadline;
+    public override void Shape(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    {
+        if (_isOver)
+        {
+            _afterwards.Shape(reference, team, belief, health, design);
+        }
+        else
+        {
+            Follow(reference.Error, reference.Center, belief, design);
+        }
+    }
+
+    public override ControllerReport Complete(ControllerReport report) => report.Noting(_end > _deadline, LateNote);
 
     /// <summary>
-    /// Given κ times the error from the slot, as it will be when this command acts, adds the planned input to the centre and returns the
-    /// deviation from the plan. A model in doubt serves only if its start is robust, and only for a gentle plan.
+    /// Adds the planned input to the centre, and leaves of the error its deviation from the plan. An uncertain model serves only if its
+    /// start is robust, and only for a gentle plan.
     /// </summary>
-    public ReadOnlySpan<double> Follow(ReadOnlySpan<double> error, ReadOnlySpan<double> g, Supervisor supervisor, Span<double> center)
+    private void Follow(Span<double> error, Span<double> center, Belief belief, Design design)
     {
-        LocalModel model = _known.Local;
-        _began ??= _known.Own.Time;
+        LocalModel model = design.Local;
+        _began ??= belief.Measured.Time;
         _radius ??= ShareOfFirstError * Dense.Norm(error);
-        double now = _known.Own.Time - _began.Value + _known.Plant.Latency.Total;
+        double now = belief.Measured.Time - _began.Value + design.Model.Latency.Total;
         for (int j = 0; j < error.Length; j++)
         {
             _error[j] = model.IsLeftOut[j] ? 0 : error[j];
         }
 
-        bool isInDoubt = supervisor.Phase == Phase.Probing, isUsable = model.Version > 0 && (!isInDoubt || supervisor.Design!.IsRobust);
+        bool isUncertain = design.Phase == Phase.Probing, isUsable = model.Version > 0 && (!isUncertain || design.IsRobust);
         bool isLastStretch = _end - now <= LastStretch * _end;
         _hasPlan &= isUsable;
-        if (isUsable && (!_hasPlan || (!isLastStretch && IsStale(now))))
+        if (isUsable && (!_hasPlan || (!isLastStretch && IsStale(now, model))))
         {
-            Plan(now, center);
+            Plan(now, center, design);
         }
 
-        IsOver = now >= _end && (_hasPlan || now > _deadline);
-        if (!_hasPlan || IsOver || (isInDoubt && _transfer.Demand > Gentle))
+        _isOver = now >= _end && (_hasPlan || now > _deadline);
+        if (_hasPlan && !_isOver && !(isUncertain && _transfer.Demand > Gentle))
         {
-            return error;
+            AddInput(_transfer.Input(Deviate(now)), belief.G, center, design);
+            Dense.Copy(error, _deviation);
         }
-
-        AddInput(_transfer.Input(Deviate(now)), g, center);
-        return _deviation;
     }
 
-    private bool IsStale(double now)
+    private bool IsStale(double now, LocalModel model)
     {
-        LocalModel model = _known.Local;
         Deviate(now);
         return !_transfer.IsConverged || _nextEnd != _end || _version != model.Version || now - _from > Renewal * (_end - _from)
             || model.Radius(_deviation) > Astray * model.Radius(_error);
@@ -130,9 +140,9 @@ internal sealed class DeadlinePlan
         return knot;
     }
 
-    private void Plan(double now, ReadOnlySpan<double> center)
+    private void Plan(double now, ReadOnlySpan<double> center, Design design)
     {
-        LocalModel model = _known.Local;
+        LocalModel model = _dynamics.Model = design.Local;
         for (int l = 0; l < _rooms.Length; l++)
         {
             InputRange range = _game.Ranges[l];
@@ -144,7 +154,7 @@ internal sealed class DeadlinePlan
         _from = now;
         _end = Math.Max(_nextEnd, now + (IterativeLqr.Knots / 4 * model.Period));
         _game.StateCost.QuadraticPart(model.Extent, _transfer.Q);
-        _game.LocalGain(_policy, model.G, _gain);
+        _game.LocalGain(design.Policy, model.G, _gain);
         double radius = ShareOfRadius * _radius!.Value / model.Loop.Overshoot(_gain);
         _hasPlan = _transfer.Iterate(_dynamics, _rooms, _error, _end - now, radius);
         _nextEnd = _hasPlan ? NextEnd(now) : _end;
@@ -162,23 +172,25 @@ internal sealed class DeadlinePlan
     }
 
     /// <summary>G is known where the machine is, so the input is that which does there what the planned one does on the model.</summary>
-    private void AddInput(ReadOnlySpan<double> planned, ReadOnlySpan<double> g, Span<double> center)
+    private void AddInput(ReadOnlySpan<double> planned, ReadOnlySpan<double> g, Span<double> center, Design design)
     {
         Span<double> push = stackalloc double[_error.Length], input = stackalloc double[center.Length];
-        Dense.AddProduct(push, 1, _known.Local.InputMatrixAt(_error), planned);
-        _projection.Update(g, _known.DisturbanceObserver.Size);
+        Dense.AddProduct(push, 1, design.Local.InputMatrixAt(_error), planned);
+        _projection.Update(g, design.RateScale);
         _projection.Apply(push, input);
         Dense.AddScaled(center, 1, input);
     }
 
-    private sealed class ModelDynamics(LocalModel model) : IErrorDynamics
+    private sealed class ModelDynamics : IErrorDynamics
     {
-        public ReadOnlySpan<double> Extent => model.Extent;
+        public LocalModel? Model { get; set; }
+
+        public ReadOnlySpan<double> Extent => Model!.Extent;
 
         public void Rate(double time, ReadOnlySpan<double> error, ReadOnlySpan<double> input, Span<double> rate)
         {
-            model.ErrorDrift(error, rate);
-            Dense.AddProduct(rate, 1, model.InputMatrixAt(error), input);
+            Model!.ErrorDrift(error, rate);
+            Dense.AddProduct(rate, 1, Model.InputMatrixAt(error), input);
         }
     }
 }

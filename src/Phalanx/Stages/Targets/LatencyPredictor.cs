@@ -1,44 +1,42 @@
 using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Targets;
 
 /// <summary>
-/// Carries χ forward to when a command given now will act: exp(AT)χ + exp(AT/2)·G·(the push that is still on its way), where T is the
-/// delay plus the lag. Without latency that is χ itself.
+/// Predictor feedback: carries χ forward to when a command given now will act, as exp(AT)χ + exp(AT/2)·G·(the push that is still on its
+/// way), where T is the delay plus the lag. Without latency that is χ itself.
 /// </summary>
-internal sealed class LatencyPredictor(LocalModel model, ActuatorModel actuator)
+internal sealed class LatencyPredictor(int states, int inputs)
 {
-    private readonly int _states = model.Center.Length;
-    private readonly double[] _chi = new double[model.Center.Length];
-    private readonly double[] _midway = new double[model.Center.Length];
-    private readonly double[] _slopes = new double[model.Jacobian.Length];
-    private readonly SampledLoop _halfway = new(model.Center.Length, model.Plant.Inputs, period: 1);
+    private readonly double[] _midway = new double[states];
+    private readonly double[] _halfway = new double[states * states];
     private int _version;
 
-    public ReadOnlySpan<double> Predict(ReadOnlySpan<double> chi, ReadOnlySpan<double> g, ReadOnlySpan<double> holdingInput)
+    public void Predict(in Reference reference, Belief belief, LocalModel model)
     {
-        if (actuator.Latency.Total == 0 || model.Version == 0)
+        if (belief.Actuator.Latency.Total == 0 || model.Version == 0)
         {
-            return chi;
+            return;
         }
 
         if (_version != model.Version)
         {
-            Dense.SetScaled(_slopes, model.Plant.Latency.Total / 2, model.Jacobian);
-            _halfway.SetPlant(_slopes, model.G);
+            Span<double> slopes = stackalloc double[_halfway.Length];
+            Dense.SetScaled(slopes, model.Plant.Latency.Total / 2, model.Jacobian);
+            SampledLoop.Exponentiate(slopes, 1, _halfway, [], states);
             _version = model.Version;
         }
 
-        Span<double> pending = stackalloc double[holdingInput.Length];
-        for (int l = 0; l < pending.Length; l++)
+        Span<double> pending = stackalloc double[inputs];
+        for (int l = 0; l < inputs; l++)
         {
-            pending[l] = actuator.Pending(l, holdingInput[l]);
+            pending[l] = belief.Actuator.Pending(l, reference.Holding.Input[l]);
         }
 
-        Dense.Multiply(_midway, _halfway.Transition, chi, _states, 1);
-        Dense.AddProduct(_midway, 1, g, pending);
-        Dense.Multiply(_chi, _halfway.Transition, _midway, _states, 1);
-        return _chi;
+        Dense.Multiply(_midway, _halfway, reference.Error, states, 1);
+        Dense.AddProduct(_midway, 1, belief.G, pending);
+        Dense.Multiply(reference.Error, _halfway, _midway, states, 1);
     }
 }

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Phalanx.Numerics;
 
-namespace Phalanx.Models;
+namespace Phalanx.Numerics;
 
 /// <summary>
 /// The covariance and the gains of a Kalman filter z⁺ = Fz + noise, some of whose components are measured, one after the other. Both

@@ -1,0 +1,53 @@
+using Phalanx.Models;
+using Phalanx.Numerics;
+using Phalanx.Signals;
+
+namespace Phalanx.Stages.Estimation;
+
+/// <summary>Works out the <see cref="Residual"/> of each measured step.</summary>
+internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
+{
+    private readonly Vec _last = new(own.States);
+    private int _version;
+    private int _run;
+
+    /// <summary>Whether the last two steps both had a rate.</summary>
+    public bool HasChange => _run > 1;
+
+    /// <summary>Call it before the motion takes in a measurement.</summary>
+    public void Prepare(PlantModel model)
+    {
+        if (_version != model.Version && _run > 0)
+        {
+            Evaluate(model);
+        }
+
+        _version = model.Version;
+        _last.Set(residual.Value);
+    }
+
+    /// <summary>Call it afterwards.</summary>
+    public void Update(PlantModel model)
+    {
+        _run = own.HasRate ? Math.Min(_run + 1, 2) : 0;
+        if (_run > 0)
+        {
+            Evaluate(model);
+        }
+
+        residual.Change.Clear();
+        if (HasChange)
+        {
+            residual.Change.SetSum(residual.Value, -1, _last);
+            residual.Change.ZeroNonFinite();
+        }
+    }
+
+    private void Evaluate(PlantModel model)
+    {
+        model.Evaluate(own.MidTime, own.MidState, residual.ModelDrift);
+        own.Push(residual.Value, model.InputGain);
+        residual.Value.SetSum(own.Rate, -1, residual.Value);
+        residual.Value.AddScaled(-1, residual.ModelDrift);
+    }
+}
