@@ -34,14 +34,14 @@ internal static class SafetyLatency
             Simulator.Run(formation, now =>
             {
                 AgentController controller = now.Followers[0].Controller!;
-                stage ??= SafetyStage.For(controller.Setup, new() { Distance = 1, Range = 6 }, controller.Belief, controller.Design);
+                stage ??= SafetyStage.For(controller.Setup, new() { Distance = 1, Range = 6 });
                 NearbyBody[] bodies = Around(Vec3.At(now.Followers[0].State, [.. formation.Positions]), now.Time);
                 Command command = new(controller.Setup.States, controller.Setup.Inputs);
                 now.Followers[0].Command.CopyTo(command.Input);
                 long allocated = GC.GetAllocatedBytesForCurrentThread(), start = Stopwatch.GetTimestamp();
                 stage.Locate(controller.Belief, controller.Design);
                 stage.Sense(bodies);
-                stage.Divert(controller.Reference, controller.Team, controller.Belief);
+                stage.Divert(controller.Reference, controller.Team, controller.Belief, controller.Design);
                 stage.Filter(command, controller.Belief);
                 times.Add(1e6 * (Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency);
                 bytes += GC.GetAllocatedBytesForCurrentThread() - allocated;

@@ -60,10 +60,10 @@ public sealed class AgentController
         _transmitter = new(setup);
         _network = new(setup, options);
         _target = Target.For(setup, options, Design, saved);
-        _law = ControlLaw.For(setup, options, Design, isFrozen);
+        _law = ControlLaw.For(setup, options, Design);
         _probe = new(setup, options.Learning, Design);
         _limiter = Limiter.For(setup, options);
-        _safety = SafetyStage.For(setup, options.Safety, Belief, Design);
+        _safety = SafetyStage.For(setup, options.Safety);
         _command = _limiter.Command;
         Feedback = new(setup.Inputs);
     }
@@ -84,7 +84,7 @@ public sealed class AgentController
     public SafetyState SafetyState => _safety.State;
 
     /// <summary>Why the law cannot go on, or null. The commands stay finite and inside the limits all the same.</summary>
-    public string? Fault => _law.Fault;
+    public string? Fault => _law.Fault ?? _supervisor.Fault;
 
     internal AgentSetup Setup { get; }
 
@@ -134,6 +134,7 @@ public sealed class AgentController
     {
         Measurement.RequireSizes(measurement, Setup);
         Belief belief = _estimator.Update(measurement, _command, Design);
+        _monitor.Test(belief, Design);
         _safety.Locate(belief, Design);
         return _transmitter.Compose(belief, _command, _network.Forwarded);
     }
@@ -161,19 +162,11 @@ public sealed class AgentController
             return _command.Input;
         }
 
-        Holding holding = _target.Hold(team, belief, Design);
-        Health health = _monitor.Test(belief, holding, team, Design);
-        _supervisor.Advance(belief, health, team, holding.Trim);
-        Reference reference = _safety.Divert(_target.Solve(team, belief, health, Design), team, belief);
-        Vec feedback = _law.Act(reference, team, belief, health, Design);
-        if (Design.Confidence == Confidence.None)
-        {
-            _target.Release(belief, Design);
-        }
-
-        _supervisor.ScheduleProbe();
-        Feedback.SetSum(feedback, 1, _probe.Next(team, Design));
+        _supervisor.BeginOnce(belief, team);
+        Reference reference = _safety.Divert(_target.Solve(team, belief, _monitor.Health, Design), team, belief, Design);
+        Feedback.SetSum(_law.Act(reference, team, belief, Design), 1, _probe.Next(team, Design));
         _command = _safety.Filter(_limiter.Apply(reference, Feedback), belief);
+        _supervisor.Advance(belief, _monitor.Health, team, reference.Holding.Trim);
         return _command.Input;
     }
 

@@ -20,13 +20,12 @@ internal class ControlLaw(int inputs)
 
     protected Vec Feedback { get; } = new(inputs);
 
-    public static ControlLaw For(AgentSetup setup, ControllerOptions options, Design design, bool isFrozen) =>
+    public static ControlLaw For(AgentSetup setup, ControllerOptions options, Design design) =>
         options.Law is { } factory ? new CustomLaw(setup, factory)
         : options.Kind == ControllerKind.FixedTime ? new FixedTimeLaw(design, options.Cost)
-        : options.Kind == ControllerKind.Paper && !isFrozen ? new PaperLaw(design, options.Learning, setup.Period)
         : new ControlLaw(setup.Inputs);
 
-    public virtual Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    public virtual Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {
         design.Game.Feedback(design.Policy, reference.Error, belief.G, Feedback);
         if (design.Confidence == Confidence.None)

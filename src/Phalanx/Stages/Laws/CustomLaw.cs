@@ -28,7 +28,7 @@ internal sealed class CustomLaw : ControlLaw
     }
 
     /// <summary>The feedback is the law's command with the opposite sign.</summary>
-    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    public override Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {
         // The holding input was added to the law's last command, and so is taken off again.
         Dense.Copy(_lastCommand, belief.LastCommand.Input);

@@ -35,7 +35,7 @@ internal sealed class FixedTimeLaw : ControlLaw
 
     public static double Power(double positionPower, bool isVelocity) => isVelocity ? 2 * positionPower / (1 + positionPower) : positionPower;
 
-    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    public override Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {
         _isReady = _isReady || Prepare(belief.G, design.Game);
         for (int j = 0; j < _shaped.Length; j++)

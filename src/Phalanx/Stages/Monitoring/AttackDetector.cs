@@ -39,6 +39,8 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     private readonly double[] _baseline = new double[setup.Inputs];
     private readonly double[] _extrapolationBefore = new double[setup.Inputs];
     private readonly double[] _estimate = new double[setup.Inputs];
+    private readonly InputProjection _projection = new(setup.States, setup.Inputs);
+    private readonly Vec _g = new(setup.States * setup.Inputs);
     private readonly InputRange[] _ranges = setup.Ranges;
     private readonly OverpowerWatch _overpower = new(setup.Ranges);
     private readonly StepTest _stepTest = new(setup.States, setup.Inputs, setup.Period);
@@ -51,14 +53,14 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     private long _sinceLateChange;
     private bool _hasArrived;
     private double? _alarmTime;
-    private InputProjection _projection = null!;
 
     /// <summary>While the model is being probed for, it only learns what is usual.</summary>
-    public override Health Test(Belief belief, Holding holding, TeamError team, Design design)
+    public override Health Test(Belief belief, Design design)
     {
-        _projection = holding.Projection;
         if (belief.Measured.HasRate)
         {
+            PlantModel.ApplyGain(belief.Measured.InputMatrix, design.InputGain, 1, _g);
+            _projection.Update(_g, design.RateScale);
             bool isArmed = design.Phase != Phase.Probing, hasChanged = HasChanged(belief, design);
             bool isOn = (Health.IsAlarmed || (hasChanged && isArmed)) && Track(hasChanged, belief.Measured, design.Model);
             if (!isOn)
@@ -67,12 +69,12 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
             }
 
             // On the first way to the slot, an alarm may just be new ground. If the agent does not get there, its model goes on learning.
-            _hasArrived = _hasArrived || (isArmed && design.Region.Radius(team.Chi) < Arrived);
+            _hasArrived = _hasArrived || (isArmed && design.Region.Radius(design.LastError) < Arrived);
             Health = new(isOn, MayTeach: !isOn || (!_hasArrived && _alarmedFor > QuietSteps), _estimate);
             _alarmTime ??= isOn ? belief.Measured.Time : null;
         }
 
-        _overpower.Update(belief, Health.IsAlarmed, holding.Trim.Slot, _projection, design);
+        _overpower.Update(belief, Health.IsAlarmed, _projection, design);
         return Health;
     }
 

@@ -12,7 +12,7 @@ internal class FaultMonitor(int inputs)
     public static FaultMonitor For(AgentSetup setup, ControllerOptions options) =>
         options.Detects ? new AttackDetector(setup) : new FaultMonitor(setup.Inputs);
 
-    public virtual Health Test(Belief belief, Holding holding, TeamError team, Design design) => Health;
+    public virtual Health Test(Belief belief, Design design) => Health;
 
     /// <summary>Adds what the stage has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report;

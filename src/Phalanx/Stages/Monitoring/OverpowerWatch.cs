@@ -24,7 +24,7 @@ internal sealed class OverpowerWatch(InputRange[] ranges)
     private int _steps;
     private double? _time;
 
-    public void Update(Belief belief, bool isAlarmed, Vec slot, InputProjection projection, Design design)
+    public void Update(Belief belief, bool isAlarmed, InputProjection projection, Design design)
     {
         OwnMotion own = belief.Measured;
         bool isOutmatched = false;
@@ -32,7 +32,7 @@ internal sealed class OverpowerWatch(InputRange[] ranges)
         {
             if (own.HasRate && ranges[l].Use(own.Input[l]) > AtLimit)
             {
-                double demand = Demand(l, belief, slot, projection, design);
+                double demand = Demand(l, belief, projection, design);
                 isOutmatched |= own.Input[l] > ranges[l].Middle ? demand > ranges[l].High : demand < ranges[l].Low;
             }
         }
@@ -44,9 +44,12 @@ internal sealed class OverpowerWatch(InputRange[] ranges)
     public ControllerReport Complete(ControllerReport report) => (report with { OverpoweredTime = _time }).Noting(_time is not null, Note);
 
     /// <summary>The input that would cancel the drift at the slot, and all that the model leaves unexplained.</summary>
-    private double Demand(int input, Belief belief, Vec slot, InputProjection projection, Design design)
+    private double Demand(int input, Belief belief, InputProjection projection, Design design)
     {
-        Span<double> rate = stackalloc double[slot.Length], push = stackalloc double[ranges.Length];
+        Span<double> slot = stackalloc double[belief.State.Length], rate = stackalloc double[slot.Length];
+        Span<double> push = stackalloc double[ranges.Length];
+        Dense.Copy(slot, belief.Filtered.State);
+        Dense.AddScaled(slot, -1 / design.Local.Coupling, design.LastError);
         design.Model.Evaluate(belief.Measured.Time, slot, rate);
         Dense.AddScaled(rate, 1, belief.Residual.Value);
         projection.Apply(rate, push);

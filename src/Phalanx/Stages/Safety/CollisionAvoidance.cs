@@ -25,11 +25,11 @@ internal sealed class CollisionAvoidance : SafetyStage
     private double? _firstUnsafeTime;
     private long _interventions;
 
-    public CollisionAvoidance(AgentSetup setup, SafetyOptions options, Belief belief, Design design)
+    public CollisionAvoidance(AgentSetup setup, SafetyOptions options)
     {
         _positions = [.. setup.Positions];
         _ranges = setup.Ranges;
-        _mobility = new(belief.Measured, design.Local, belief.Filtered, design.Region, _positions, _ranges);
+        _mobility = new(setup.States, _positions, _ranges);
         _filter = new(options, _mobility, _ranges, setup.Period);
         _diverted = new(setup.States);
         _safe = new(setup.States, setup.Inputs);
@@ -41,14 +41,21 @@ internal sealed class CollisionAvoidance : SafetyStage
 
     public override void Locate(Belief belief, Design design)
     {
+        _mobility.Update(belief, design);
         _filter.BeginPeriod();
         _body = belief.Measured.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
     }
 
     public override void Sense(ReadOnlySpan<NearbyBody> bodies) => _filter.Sense(bodies);
 
-    public override Reference Divert(in Reference reference, TeamError team, Belief belief)
+    public override Reference Divert(in Reference reference, TeamError team, Belief belief, Design design)
     {
+        if (!(_mobility.Authority > 0))
+        {
+            // The first design comes after the first measurement.
+            _mobility.Update(belief, design);
+        }
+
         Vec3 way = -1 / team.Coupling * Vec3.At(team.Chi, _positions);
         Vec3 shift = _filter.Steer(way, anchor: Vec3.At(belief.Relative.State, _positions) + way);
         if (shift == default)

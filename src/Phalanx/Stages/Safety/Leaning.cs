@@ -9,7 +9,7 @@ namespace Phalanx.Stages.Safety;
 /// input acts on the third or fourth derivative of the position p, and so on the acceleration of (1 + τ·d/dt)ᵏp, with k = 1 or 2. The
 /// machine follows that point without overshoot, so the point is what the barrier steers.
 /// </summary>
-internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ranges)
+internal sealed class Leaning(int states, int[] positions, InputRange[] ranges)
 {
     /// <summary>A direction is driven directly if the inputs push at least this share as hard in it as in the strongest.</summary>
     private const double Direct = 0.2;
@@ -18,10 +18,9 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
     /// An input that acts on the third derivative acts on the fourth too, so that must be this many times stronger to count.
     /// </summary>
     private const double Preference = 4;
-    private readonly int _states = model.Center.Length;
 
     /// <summary>For the derivatives 1 to 4 of the position, their slopes in each state's rate: CAᵏ⁻¹.</summary>
-    private readonly Vec3[][] _slopes = [.. Enumerable.Range(0, 4).Select(_ => new Vec3[model.Center.Length])];
+    private readonly Vec3[][] _slopes = [.. Enumerable.Range(0, 4).Select(_ => new Vec3[states])];
     private readonly Vec3[] _direct = new Vec3[Vec3.Axes];
     private int _version;
     private double _lag;
@@ -41,7 +40,7 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
     public double Delay => _first;
 
     /// <summary>Follows the model, for a lag τ.</summary>
-    public void Update(double lag)
+    public void Update(LocalModel model, double lag)
     {
         if (_version == model.Version && _lag == lag)
         {
@@ -50,17 +49,17 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
 
         _version = model.Version;
         _lag = lag;
-        FindSlopes();
+        FindSlopes(model);
         Array.Clear(_direct);
-        double strongest = Math.Max(Strongest(1).Length, Direct * lag * Strongest(2).Length);
-        for (int k = 0; k < positions.Length && Strongest(1) is var push && push.Length > Direct * strongest; k++)
+        double strongest = Math.Max(Strongest(model, 1).Length, Direct * lag * Strongest(model, 2).Length);
+        for (int k = 0; k < positions.Length && Strongest(model, 1) is var push && push.Length > Direct * strongest; k++)
         {
             _direct[k] = push.Unit;
         }
 
         // Each further derivative takes another τ to act. What is left of a direction that is driven directly is round-off.
-        double direct = Math.Max(Strongest(1).Length, 1e-6 * strongest);
-        double third = lag * Strongest(2).Length, fourth = lag * lag * Strongest(3).Length;
+        double direct = Math.Max(Strongest(model, 1).Length, 1e-6 * strongest);
+        double third = lag * Strongest(model, 2).Length, fourth = lag * lag * Strongest(model, 3).Length;
         int order = !(Math.Max(third, fourth) > 2 * direct) ? 0 : Preference * third > fourth ? 1 : 2;
         Strength = order == 1 ? third : fourth;
         _first = order * lag;
@@ -85,7 +84,7 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
     public Vec3 Lead(int derivative, ReadOnlySpan<double> rate)
     {
         Vec3 sum = default;
-        for (int j = 0; j < _states && Exists; j++)
+        for (int j = 0; j < states && Exists; j++)
         {
             sum += rate[j] * ((_first * _slopes[derivative][j]) + (_second * _slopes[derivative + 1][j]));
         }
@@ -93,7 +92,7 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
         return Across(sum);
     }
 
-    private void FindSlopes()
+    private void FindSlopes(LocalModel model)
     {
         for (int axis = 0; axis < positions.Length; axis++)
         {
@@ -102,15 +101,15 @@ internal sealed class Leaning(LocalModel model, int[] positions, InputRange[] ra
 
         for (int k = 1; k < _slopes.Length; k++)
         {
-            for (int j = 0; j < _states; j++)
+            for (int j = 0; j < states; j++)
             {
-                _slopes[k][j] = Vec3.Combination(_slopes[k - 1], model.Jacobian.AsSpan(j), _states);
+                _slopes[k][j] = Vec3.Combination(_slopes[k - 1], model.Jacobian.AsSpan(j), states);
             }
         }
     }
 
     /// <summary>The largest effect of any input, at its limit, on one of the derivatives, outside the direct directions.</summary>
-    private Vec3 Strongest(int slopes)
+    private Vec3 Strongest(LocalModel model, int slopes)
     {
         Vec3 strongest = default;
         for (int l = 0; l < ranges.Length; l++)

@@ -10,8 +10,7 @@ namespace Phalanx.Stages.Safety;
 /// A follower as a point that its inputs move, worked out from the learned model and the estimate. The inputs set either its velocity or
 /// its acceleration, as <see cref="Coasting"/> + Σ zₗ·<see cref="Pushes"/>[l], where zₗ runs from -1 to 1 over an input's range.
 /// </summary>
-internal sealed class Mobility(
-    OwnMotion own, LocalModel local, FilteredState estimator, OperatingRegion region, int[] positions, InputRange[] ranges)
+internal sealed class Mobility(int states, int[] positions, InputRange[] ranges)
 {
     /// <summary>Braking is planned with this share of the inputs. The rest is kept for attacks, wind and the model's errors.</summary>
     public const double PlannedShare = 0.6;
@@ -24,23 +23,22 @@ internal sealed class Mobility(
 
     /// <summary>The reaction time, in periods and in latencies: slow enough for a loop that is sampled, and late, not to ring.</summary>
     private const double ReactionPeriods = 5, ReactionLatencies = 3;
-    private readonly PlantModel _model = local.Plant;
-    private readonly double[] _g = new double[own.InputMatrix.Length];
-    private readonly double[] _drift = new double[own.States];
-    private readonly double[] _rate = new double[own.States];
-    private readonly double[] _jacobian = new double[own.States * own.States];
+    private readonly double[] _g = new double[states * ranges.Length];
+    private readonly double[] _drift = new double[states];
+    private readonly double[] _rate = new double[states];
+    private readonly double[] _jacobian = new double[states * states];
 
     /// <summary>The slope of the velocity in each state.</summary>
-    private readonly Vec3[] _slopes = new Vec3[own.States];
+    private readonly Vec3[] _slopes = new Vec3[states];
     private double _brakingShare = 1;
 
-    public Leaning Leaning { get; } = new(local, positions, ranges);
+    public Leaning Leaning { get; } = new(states, positions, ranges);
 
     public int Dimensions => positions.Length;
 
-    public double Time => own.Time;
+    public double Time { get; private set; }
 
-    public Vec3 Position => Vec3.At(estimator.State, positions);
+    public Vec3 Position { get; private set; }
 
     /// <summary>The machine as others are to see it.</summary>
     public NearbyBody Body => new(Position, Vec3.At(_rate, positions));
@@ -58,7 +56,7 @@ internal sealed class Mobility(
     public bool IsVelocityDriven { get; private set; }
 
     /// <summary>τ, the time constant with which a gap is closed and the last of the speed is taken off.</summary>
-    public double Reaction => (ReactionPeriods * own.Period) + (ReactionLatencies * _model.Latency.Total);
+    public double Reaction { get; private set; }
 
     /// <summary>
     /// The velocity or the acceleration that the inputs can give in any direction; 0 while none is known to move the machine.
@@ -71,16 +69,20 @@ internal sealed class Mobility(
     /// <summary>The standard deviations of a position, a velocity and <see cref="Coasting"/>, for this follower and one like it.</summary>
     public (double Position, double Velocity, double Coasting) Deviations { get; private set; }
 
-    public void Update()
+    public void Update(Belief belief, Design design)
     {
-        PlantModel.ApplyGain(own.InputMatrix, _model.InputGain, 1, _g);
+        (OwnMotion own, FilteredState estimate, PlantModel model) = (belief.Measured, belief.Filtered, design.Model);
+        Time = own.Time;
+        Position = Vec3.At(estimate.State, positions);
+        Reaction = (ReactionPeriods * own.Period) + (ReactionLatencies * model.Latency.Total);
+        PlantModel.ApplyGain(own.InputMatrix, model.InputGain, 1, _g);
 
         // The drift as it was last measured, attack and all, and carried to the present state by the model.
-        _model.Evaluate(own.Time, estimator.State, _drift);
+        model.Evaluate(own.Time, estimate.State, _drift);
         if (own.HasRate)
         {
-            _model.Evaluate(own.MidTime, estimator.MidState, _rate);
-            Dense.AddScaled(_drift, 1, estimator.Drift);
+            model.Evaluate(own.MidTime, estimate.MidState, _rate);
+            Dense.AddScaled(_drift, 1, estimate.Drift);
             Dense.AddScaled(_drift, -1, _rate);
         }
 
@@ -96,19 +98,19 @@ internal sealed class Mobility(
         Velocity = Vec3.At(_rate, positions);
         if (!IsVelocityDriven)
         {
-            _model.Jacobian(own.Time, estimator.State, region.Extent, _jacobian);
+            model.Jacobian(own.Time, estimate.State, design.Region.Extent, _jacobian);
             for (int j = 0; j < _slopes.Length; j++)
             {
                 _slopes[j] = Vec3.At(_jacobian.AsSpan(j), positions, _slopes.Length);
             }
 
-            Leaning.Update(Reaction);
+            Leaning.Update(design.Local, Reaction);
             Point += Leaning.Lead(0, _rate);
             Velocity += Leaning.Lead(1, _rate);
         }
 
-        FindPushes();
-        FindDeviations();
+        FindPushes(own.Period);
+        FindDeviations(estimate.Gains!, model, own.Period);
     }
 
     /// <summary>How far a body that is like this follower goes on while it brakes from a velocity: v(τ + |v|/2a).</summary>
@@ -122,7 +124,7 @@ internal sealed class Mobility(
     private Vec3 Effect(ReadOnlySpan<double> rate) =>
         IsVelocityDriven ? Vec3.At(rate, positions) : Vec3.Combination(_slopes, rate) + Leaning.Lead(2, rate);
 
-    private void FindPushes()
+    private void FindPushes(double period)
     {
         Span<double> column = stackalloc double[_drift.Length], squares = stackalloc double[Vec3.Axes];
         Vec3 backward = -1 * Velocity.Unit;
@@ -156,16 +158,15 @@ internal sealed class Mobility(
         // The share is followed slowly, since every claim hangs on it and the drift is noisy.
         double left = Velocity.Square > 0 ? 0.9 * (backwardPush + Coasting.Dot(backward)) : Authority;
         double share = double.IsFinite(left / Authority) ? Math.Clamp(left / Authority, 0.1, 1) : 1;
-        _brakingShare += own.Period / (2 * Reaction) * (share - _brakingShare);
+        _brakingShare += period / (2 * Reaction) * (share - _brakingShare);
         Braking = Math.Min(_brakingShare, PlannedShare) * Authority;
     }
 
     /// <summary>
     /// Its own state is as uncertain as the estimator says. Another body is taken to be sensed with the noise of its own sensors.
     /// </summary>
-    private void FindDeviations()
+    private void FindDeviations(KalmanGains gains, PlantModel model, double period)
     {
-        KalmanGains gains = estimator.Gains!;
         int n = _drift.Length;
         Span<double> variances = stackalloc double[n];
         for (int k = 0; k < gains.Measured.Length; k++)
@@ -181,7 +182,7 @@ internal sealed class Mobility(
             for (int k = 0; k < n; k++)
             {
                 // The measured drift is a step old, and only the model's slopes bring it up to date.
-                stale += _model.SlopeDeviation[(j * n) + k] * Math.Abs(_rate[k]) * own.Period;
+                stale += model.SlopeDeviation[(j * n) + k] * Math.Abs(_rate[k]) * period;
             }
 
             position = isPosition ? Math.Max(position, variance) : position;

@@ -5,7 +5,7 @@ using Phalanx.Safety;
 namespace Phalanx.Stages.Safety;
 
 /// <summary>
-/// The last stage before the actuator: the smallest change to a command, in shares of each input's range, that meets every
+/// A quadratic program on control barrier functions: the smallest change to a command, in shares of each input's range, that meets every
 /// <see cref="Barrier"/> inside the limits. A command that meets them already is not touched.
 /// </summary>
 internal sealed class SafetyFilter
@@ -68,10 +68,9 @@ internal sealed class SafetyFilter
     /// <summary>Whether there was ever something to avoid while the model showed no way to move.</summary>
     public bool HasBeenBlind { get; private set; }
 
-    /// <summary>Takes in the new estimate, and forgets the bodies of the last period.</summary>
+    /// <summary>Forgets the bodies of the last period.</summary>
     public void BeginPeriod()
     {
-        _own.Update();
         _bodyCount = _obstacles;
         State = SafetyState.Clear;
     }
@@ -112,12 +111,6 @@ internal sealed class SafetyFilter
         if (_bodyCount == 0 && !_hasCompany)
         {
             return false;
-        }
-
-        if (!(_own.Authority > 0))
-        {
-            // The first model may have come within this very step.
-            _own.Update();
         }
 
         if (!(_own.Authority > 0) || !double.IsFinite(_own.Coasting.Square + _own.Velocity.Square + _own.Authority))

@@ -14,8 +14,8 @@ internal class SafetyStage
     /// <summary>The follower's own place and velocity at the last measurement; null if those are not known.</summary>
     public virtual NearbyBody? Body => null;
 
-    public static SafetyStage For(AgentSetup setup, SafetyOptions options, Belief belief, Design design) =>
-        options.Distance is null ? new SafetyStage() : new CollisionAvoidance(setup, options, belief, design);
+    public static SafetyStage For(AgentSetup setup, SafetyOptions options) =>
+        options.Distance is null ? new SafetyStage() : new CollisionAvoidance(setup, options);
 
     /// <summary>Begins a period: takes in the new belief, and forgets the bodies of the last.</summary>
     public virtual void Locate(Belief belief, Design design)
@@ -27,7 +27,7 @@ internal class SafetyStage
         throw new InvalidOperationException("Set the option Safety.Distance before calling Sense.");
 
     /// <summary>The reference that the law is to act on: the one given, unless the way is blocked.</summary>
-    public virtual Reference Divert(in Reference reference, TeamError team, Belief belief) => reference;
+    public virtual Reference Divert(in Reference reference, TeamError team, Belief belief, Design design) => reference;
 
     /// <summary>The command that is to be applied.</summary>
     public virtual Command Filter(Command command, Belief belief) => command;

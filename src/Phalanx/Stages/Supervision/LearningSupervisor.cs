@@ -48,8 +48,8 @@ internal sealed class LearningSupervisor : Supervisor
     /// <summary>The results of the present step, which a round reads whenever it goes on.</summary>
     private (Belief Belief, TeamError Team, Trim Trim) _now;
     private bool _isInRound;
+    private long? _begunAt;
     private long _step;
-    private long _probed;
     private int _quietSteps;
     private bool _isAsleep;
 
@@ -76,9 +76,27 @@ internal sealed class LearningSupervisor : Supervisor
 
     private Phase Phase => Design.Phase;
 
+    /// <summary>Without a saved model, the first round is done at once and whole, so that feedback acts from the start.</summary>
+    public override void BeginOnce(Belief belief, TeamError team)
+    {
+        if (_begunAt is null && Design.Model.Saved is null)
+        {
+            _point.Time = belief.Measured.Time;
+            _point.Slot.SetSum(belief.Filtered.State, -1 / team.Coupling, team.Chi);
+            _point.InputMatrix.Set(belief.Measured.InputMatrix);
+            _begunAt = belief.Step;
+            Advance(belief, Health.Sound, team, _point);
+        }
+    }
+
     /// <summary>Takes in this step, and does its share of a round.</summary>
     public override void Advance(Belief belief, Health health, TeamError team, Trim trim)
     {
+        if (_step == 1 && belief.Step == _begunAt)
+        {
+            return;
+        }
+
         base.Advance(belief, health, team, trim);
         _now = (belief, team, trim);
         if (health.MayTeach)
@@ -101,6 +119,9 @@ internal sealed class LearningSupervisor : Supervisor
             _isInRound = _isInRound || _identifier.IsDue || ((!health.IsAlarmed || !isInformative) && HasPointMoved());
             _quietSteps = Work() > 0 || isInformative || Design.IsProbing ? 0 : _quietSteps + 1;
             Design.Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
+
+            // Without a given length, the probe lasts while the model is uncertain.
+            Design.IsProbing &= _probeSteps is { } steps ? _step + 1 < steps : Phase == Phase.Probing;
             Publish();
             if (_quietSteps >= StepsBeforeSleep && !_isInRound && _policies is not { IsGrowing: true } && _identifier.IsDone)
             {
@@ -112,9 +133,6 @@ internal sealed class LearningSupervisor : Supervisor
 
         _step++;
     }
-
-    /// <summary>Without a given length, the probe lasts while the model is uncertain.</summary>
-    public override void ScheduleProbe() => Design.IsProbing &= _probeSteps is { } steps ? _probed++ < steps : Phase == Phase.Probing;
 
     public override ControllerReport Complete(ControllerReport report) => _policies?.Complete(report) ?? report;
 
@@ -165,7 +183,7 @@ internal sealed class LearningSupervisor : Supervisor
     private int Work()
     {
         int work = 0;
-        for (; _isInRound && work < _workPerStep; work += _round.Work)
+        for (; _isInRound && (work < _workPerStep || _now.Belief.Step == _begunAt); work += _round.Work)
         {
             _policies?.Learner?.Iteration.IsStale = _identifier!.IsDue;
             _isInRound = _round.Advance();

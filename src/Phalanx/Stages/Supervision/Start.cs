@@ -32,8 +32,9 @@ internal static class Start
             : avoids ? ModelUse.Safety
             : ModelUse.None;
         Design design = new(setup, game, policy, use, saved) { FixedGains = saved?.FilterGains };
-        return use == ModelUse.None ? new Supervisor(design) : new LearningSupervisor(
+        Supervisor supervisor = use == ModelUse.None ? new Supervisor(design) : new LearningSupervisor(
             setup, options.Learning, design, designs ? new(setup, options, design, hasStart) : null, defends || (avoids && !designs));
+        return options.Kind == ControllerKind.Paper && !isFrozen ? new PaperUpdate(supervisor, options.Learning, setup.Period) : supervisor;
     }
 
     private static Policy FirstPolicy(LocalGame game, ControllerOptions options, SavedController? saved)

@@ -75,14 +75,18 @@ internal sealed class DisturbanceObserver
             _estimate.SetScaled(1 - Bandwidth(design), _estimate);
         }
 
-        if (_hasStarted)
+        if (design.Confidence == Confidence.None)
+        {
+            Release();
+        }
+        else if (_hasStarted)
         {
             Solve(team);
         }
     }
 
     /// <summary>Forgets the estimate, and holds nothing.</summary>
-    public void Release()
+    private void Release()
     {
         _estimate.Clear();
         _drift.Clear();

@@ -32,7 +32,7 @@ internal sealed class ModelTarget : Target
             : free;
     }
 
-    public override Holding Hold(TeamError team, Belief belief, Design design)
+    public override Reference Solve(TeamError team, Belief belief, Health health, Design design)
     {
         _observer.Update(team, belief, design);
         if (_compensates)
@@ -40,22 +40,6 @@ internal sealed class ModelTarget : Target
             Dense.Copy(Reference.Holding.Input, Reference.Holding.Trim.HoldingInput);
         }
 
-        return Reference.Holding;
-    }
-
-    public override void Release(Belief belief, Design design)
-    {
-        _observer.Release();
-        if (_compensates)
-        {
-            Dense.Copy(Reference.Holding.Input, Reference.Holding.Trim.HoldingInput);
-        }
-
-        belief.Measured.G.Multiply(Reference.Holding.Push, design.InputGain, Reference.Holding.Input);
-    }
-
-    public override Reference Solve(TeamError team, Belief belief, Health health, Design design)
-    {
         base.Solve(team, belief, health, design);
         Reference.Error.Set(_approach.ErrorIn(team));
         if (_predicts)

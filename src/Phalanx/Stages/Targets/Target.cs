@@ -22,12 +22,6 @@ internal class Target
     public static Target For(AgentSetup setup, ControllerOptions options, Design design, SavedController? saved) =>
         design.Use == ModelUse.None ? new Target(setup, saved?.FixedHoldingInput) : new ModelTarget(setup, options, design, saved);
 
-    public virtual Holding Hold(TeamError team, Belief belief, Design design) => Reference.Holding;
-
-    public virtual void Release(Belief belief, Design design)
-    {
-    }
-
     public virtual Reference Solve(TeamError team, Belief belief, Health health, Design design)
     {
         Holding holding = Reference.Holding;

@@ -5,14 +5,16 @@ using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Signals;
 
-namespace Phalanx.Stages.Laws;
+namespace Phalanx.Stages.Supervision;
 
 /// <summary>
-/// The law as printed: a sliding window's residual and a stack of records that are never revised move the weights in use, by
+/// The update law as printed: a sliding window's residual and a stack of records that are never revised move the weights in use, by
 /// one Euler step per period.
 /// </summary>
-internal sealed class PaperLaw : ControlLaw, ICriticRecord
+internal sealed class PaperUpdate : Supervisor, ICriticRecord
 {
+    private readonly Supervisor _other;
+    private readonly double[] _gradient;
     private readonly double _period;
     private readonly int _windowSteps;
     private readonly long _replaySteps;
@@ -30,11 +32,13 @@ internal sealed class PaperLaw : ControlLaw, ICriticRecord
     private double _residual;
     private double? _excitation;
 
-    public PaperLaw(Design design, LearningOptions options, double period)
-        : base(design.Game.Inputs)
+    /// <summary>The other supervisor fits a model, if the defence needs one.</summary>
+    public PaperUpdate(Supervisor other, LearningOptions options, double period)
+        : base(other.Design)
     {
-        design.Critic = this;
-        int size = design.Game.Basis.Size;
+        _other = other;
+        Design.Critic = this;
+        int size = Design.Game.Basis.Size;
         _period = period;
         _powers = options.OnlinePowers;
         _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? 0.25) / period), 1, LearningOptions.MaxWindowSteps);
@@ -50,6 +54,7 @@ internal sealed class PaperLaw : ControlLaw, ICriticRecord
         _pastValues = new double[_windowSteps * size];
         _pastCosts = new double[_windowSteps];
         _change = new double[size];
+        _gradient = new double[Design.Game.States];
     }
 
     private ReplayStack Stack { get; }
@@ -66,19 +71,22 @@ internal sealed class PaperLaw : ControlLaw, ICriticRecord
 
     public ReplayStack LastStack() => Stack;
 
-    public override Vec Act(in Reference reference, TeamError team, Belief belief, Health health, Design design)
+    public override void BeginOnce(Belief belief, TeamError team) => _other.BeginOnce(belief, team);
+
+    public override void Advance(Belief belief, Health health, TeamError team, Trim trim)
     {
-        base.Act(reference, team, belief, health, design);
+        _other.Advance(belief, health, team, trim);
 
         // ∫r̂ dt: the trapezoid rule for Q(χ), and exact for inputs, which are held.
-        double stateCost = design.Game.StateCost.At(team.Chi);
+        double stateCost = Design.Game.StateCost.At(team.Chi);
         _costSoFar += _step == 0 ? 0 : _period * (((_lastStateCost + stateCost) / 2) + team.InputCost - _lastCharge);
         _lastStateCost = stateCost;
-        _lastCharge = Dense.QuadraticForm(team.Exposure, design.Game.Gradient);
+        Design.Game.Basis.Gradient(team.Chi, Design.Policy.Weights, _gradient);
+        _lastCharge = Dense.QuadraticForm(team.Exposure, _gradient);
 
         int oldest = (int)(_step % _windowSteps);
         Span<double> past = _pastValues.AsSpan(oldest * _change.Length, _change.Length);
-        ReadOnlySpan<double> values = design.Game.Basis.Values(team.Chi);
+        ReadOnlySpan<double> values = Design.Game.Basis.Values(team.Chi);
         Dense.Copy(_change, values);
         Dense.AddScaled(_change, -1, past);
         double cost = _costSoFar - _pastCosts[oldest];
@@ -86,11 +94,10 @@ internal sealed class PaperLaw : ControlLaw, ICriticRecord
         _pastCosts[oldest] = _costSoFar;
         if (_step >= _windowSteps && Fault is null)
         {
-            Learn(cost, health.IsAlarmed, design.Policy.Weights);
+            Learn(cost, health.IsAlarmed, Design.Policy.Weights);
         }
 
         _step++;
-        return Feedback;
     }
 
     public override ControllerReport Complete(ControllerReport report) => report with
