@@ -28,8 +28,7 @@ internal sealed class ControllerTables
         _states = _setup.States;
         _code = code;
         _model = code.Model;
-        Actuator = new(_setup.Inputs, _setup.Period);
-        Actuator.Set(_model.Latency);
+        Actuator = controller.Belief.Actuator.Sampled;
         Predicts = controller.Options.Kind == ControllerKind.Irl && _model.Latency.Total > 0;
         AddMachine();
         AddTeam();
@@ -40,7 +39,7 @@ internal sealed class ControllerTables
         AddCritic();
     }
 
-    public ActuatorModel Actuator { get; }
+    public SampledLatency Actuator { get; }
 
     public bool Predicts { get; }
 
@@ -62,6 +61,8 @@ internal sealed class ControllerTables
         _tables.Real("DELAY_FRACTION", Actuator.Fraction);
         _tables.Real("LAG", _model.Latency.Lag);
         _tables.Real("LAG_DECAY", Actuator.Decay);
+        _tables.Real("LAG_OLDER", Actuator.Older);
+        _tables.Real("LAG_NEWER", Actuator.Newer);
     }
 
     private void AddTeam()

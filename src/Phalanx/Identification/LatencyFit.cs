@@ -6,7 +6,7 @@ namespace Phalanx.Identification;
 
 /// <summary>
 /// Finds the actuators' delay and lag, one pair for all inputs. The early commands are kept, so each candidate can be played through
-/// them; the one whose input explains the windows best, beside free slopes and a free gain, wins.
+/// them; the one whose input explains the windows best, beside free slopes and a plausible gain, wins.
 /// </summary>
 internal sealed class LatencyFit
 {
@@ -18,6 +18,12 @@ internal sealed class LatencyFit
 
     /// <summary>Errors are alike from window to window, so the windows count as no more than this many.</summary>
     private const double MostSamples = 60;
+
+    /// <summary>
+    /// The gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside a free damping
+    /// it would mimic any true lag exactly.
+    /// </summary>
+    private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 
     /// <summary>Candidates in steps: each total as a delay, as a lag and half and half; then small moves from the present one.</summary>
     private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18];
@@ -185,7 +191,8 @@ internal sealed class LatencyFit
             for (int candidate = 0; candidate < Candidates; candidate++)
             {
                 Regression.Contribution input = regression.IfAdded(n + candidate);
-                _deviance[candidate] += samples * Math.Log(input.Coefficient > 0 ? input.ErrorWith : input.ErrorWithout);
+                double excess = input.Coefficient - Math.Clamp(input.Coefficient, 0, MostGain / Dense.MaxAbs(_model.InputGain));
+                _deviance[candidate] += samples * Math.Log(input.ErrorWith + (input.Information * excess * excess));
             }
         }
 

@@ -1,9 +1,8 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Models;
 
-/// <summary>What an actuator with a delay and a lag makes of held commands, as means over each step.</summary>
+/// <summary>Keeps the commands that are on their way through an actuator's delay and lag, and says what input acts meanwhile.</summary>
 internal sealed class ActuatorModel(int inputs, double period)
 {
     /// <summary>The longest delay that can be modelled, in steps.</summary>
@@ -11,35 +10,25 @@ internal sealed class ActuatorModel(int inputs, double period)
 
     /// <summary>A power of two.</summary>
     private const int Memory = LongestDelay + 2;
+
     private readonly double[] _commands = new double[Memory * inputs];
     private readonly double[] _lagging = new double[inputs];
+    private SampledLatency _sampled = new(default, period);
     private int _newest;
-    private double _meanShare;
 
     public Latency Latency { get; private set; }
 
-    /// <summary>The delay is so many steps, and <see cref="Fraction"/> of one more.</summary>
-    public int WholeSteps { get; private set; }
-
-    public double Fraction { get; private set; }
-
-    /// <summary>The share of the lag's error that a step leaves.</summary>
-    public double Decay { get; private set; }
+    /// <summary>The latency as it is played.</summary>
+    public SampledLatency Sampled => _sampled;
 
     /// <summary>Changes the latency, and keeps the commands that are on their way.</summary>
     public void Set(Latency latency)
     {
-        if (latency == Latency)
+        if (latency != Latency)
         {
-            return;
+            Latency = latency;
+            _sampled = new(latency with { Delay = Math.Min(latency.Delay, LongestDelay * period) }, period);
         }
-
-        double delay = Math.Min(latency.Delay / period, LongestDelay);
-        Latency = latency;
-        WholeSteps = (int)delay;
-        Fraction = delay - WholeSteps;
-        Decay = Math.Exp(-period / latency.Lag);
-        _meanShare = latency.Lag / period * (1 - Decay);
     }
 
     public void Clear()
@@ -55,24 +44,21 @@ internal sealed class ActuatorModel(int inputs, double period)
         for (int l = 0; l < inputs; l++)
         {
             _commands[(_newest * inputs) + l] = command[l];
-            double newer = Past(WholeSteps, l), delayed = newer + (Fraction * (Past(WholeSteps + 1, l) - newer));
-            acting[l] = delayed + (_meanShare * (_lagging[l] - delayed));
-            _lagging[l] = delayed + (Decay * (_lagging[l] - delayed));
+            acting[l] = _sampled.Advance(ref _lagging[l], Past(_sampled.WholeSteps + 1, l), Past(_sampled.WholeSteps, l));
         }
     }
 
     /// <summary>∫(v - level) dt from now on, if every further command were that level: the push that is still on its way.</summary>
     public double Pending(int input, double level)
     {
-        double steps = Fraction * (Past(WholeSteps, input) - level);
-        for (int age = 0; age < WholeSteps; age++)
+        double steps = _sampled.Fraction * (Past(_sampled.WholeSteps, input) - level);
+        for (int age = 0; age < _sampled.WholeSteps; age++)
         {
             steps += Past(age, input) - level;
         }
 
-        return (period * steps) + (Latency.Lag * (_lagging[input] - level));
+        return Latency.Integral(period * steps, rise: level - _lagging[input]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Past(int age, int input) => _commands[(((_newest - age) & (Memory - 1)) * inputs) + input];
 }

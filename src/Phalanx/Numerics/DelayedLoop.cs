@@ -46,9 +46,10 @@ internal sealed class DelayedLoop
             input[(i * inputs) + i - states] = 1 / latency.Lag;
         }
 
-        _wholePeriods = Math.Floor(latency.Delay / period);
+        SampledLatency sampled = new(latency, period);
+        _wholePeriods = sampled.WholeSteps;
         SampledLoop whole = new(_size, inputs, period);
-        SampledLoop rest = new(_size, inputs, Math.Max(((_wholePeriods + 1) * period) - latency.Delay, 0));
+        SampledLoop rest = new(_size, inputs, (1 - sampled.Fraction) * period);
         whole.SetPlant(drift, input);
         rest.SetPlant(drift, input);
         _transition = whole.Transition.ToArray();

@@ -13,6 +13,9 @@ internal readonly record struct Latency(double Delay, double Lag = 0)
         return trailing + (slope * duration) + (Lag > 0 ? (acting - trailing) * Math.Exp(-duration / Lag) : 0);
     }
 
+    /// <summary>∫v over an interval, from the integral of the command that has passed the delay and from how far v rose.</summary>
+    public double Integral(double ofCommand, double rise) => ofCommand - (Lag * rise);
+
     /// <summary>The share of v that is still due to commands from before a time so long ago.</summary>
     public double Memory(double elapsed) => elapsed < Delay ? 1 : Lag > 0 ? Math.Exp((Delay - elapsed) / Lag) : 0;
 }

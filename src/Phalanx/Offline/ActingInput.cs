@@ -73,9 +73,8 @@ internal sealed class ActingInput(int inputs, InputHold hold, Latency latency)
 
         for (int l = 0; l < inputs; l++)
         {
-            // From v = u - Lag·v̇, integrated once and twice.
-            double once = Mean[l] - (latency.Lag * (_acting[l] - _before[l]));
-            double twice = Rise[l] - (latency.Lag * (once - (_before[l] * span)));
+            double once = latency.Integral(Mean[l], rise: _acting[l] - _before[l]);
+            double twice = latency.Integral(Rise[l], rise: once - (_before[l] * span));
             Mean[l] = span > 0 ? once / span : _acting[l];
             Rise[l] = span > 0 ? (6 * Mean[l]) - (12 * twice / (span * span)) : 0;
         }

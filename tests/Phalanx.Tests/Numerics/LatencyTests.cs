@@ -1,4 +1,5 @@
 using Phalanx.Analysis;
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Tests.Numerics;
@@ -13,6 +14,29 @@ public class LatencyTests
         Assert.Equal(3 * (1 - Math.Exp(-2.5)), latency.Respond(acting: 0, command: 3, slope: 0, duration: 5), 1e-14);
         Assert.Equal(5 - 2 + (2 * Math.Exp(-2.5)), latency.Respond(acting: 0, command: 0, slope: 1, duration: 5), 1e-14);
         Assert.Equal(8, new Latency(1).Respond(acting: 0, command: 3, slope: 1, duration: 5));
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(0.23, 0)]
+    [InlineData(0, 0.07)]
+    [InlineData(0.23, 0.07)]
+    [InlineData(0.3, 0.5)]
+    public void TheControllersActuatorModelGivesTheExactMeansOfAStepResponse(double delay, double lag)
+    {
+        const double Period = 0.1;
+        double Integral(double time) => time <= delay ? 0 : time - delay - (lag > 0 ? lag * (1 - Math.Exp((delay - time) / lag)) : 0);
+        ActuatorModel actuator = new(1, Period);
+        actuator.Set(new(delay, lag));
+        double[] mean = [0];
+        for (int step = 1; step <= 12; step++)
+        {
+            actuator.Next([1], mean);
+            Assert.Equal((Integral(step * Period) - Integral((step - 1) * Period)) / Period, mean[0], 1e-12);
+
+            // All that was commanded acts in the end.
+            Assert.Equal((step * Period) - Integral(step * Period), actuator.Pending(0, level: 0), 1e-12);
+        }
     }
 
     [Theory]

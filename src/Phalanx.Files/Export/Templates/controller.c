@@ -120,9 +120,9 @@ static void pass_actuator(controller *c, const real *command, real *acting)
     memmove(past[1], past[0], (DELAY_STEPS + 1) * sizeof *past);
     memcpy(past[0], command, sizeof *past);
     for (int l = 0; l < M; l++) {
-        real delayed = past[DELAY_STEPS][l] + DELAY_FRACTION * (past[DELAY_STEPS + 1][l] - past[DELAY_STEPS][l]);
-        acting[l] = delayed + LAG / PERIOD * (1 - LAG_DECAY) * (c->actuator.lagging[l] - delayed);
-        c->actuator.lagging[l] = delayed + LAG_DECAY * (c->actuator.lagging[l] - delayed);
+        real newer = past[DELAY_STEPS][l], older = past[DELAY_STEPS + 1][l], before = c->actuator.lagging[l];
+        c->actuator.lagging[l] = LAG_DECAY * before + LAG_OLDER * older + LAG_NEWER * newer;
+        acting[l] = newer + DELAY_FRACTION * (older - newer) - LAG / PERIOD * (c->actuator.lagging[l] - before);
     }
 }
 

@@ -32,6 +32,7 @@ internal sealed class ModelEstimator : Estimator
         _angles = new(setup.States, setup.Angles);
         _reading = new(setup.States);
         _acting = new double[setup.Inputs];
+        Belief.Actuator.Set(design.Model.Latency);
         _jumps = gatesJumps ? new(setup, Belief.Measured, Belief.Residual) : null;
         _residual = new(Belief.Measured, Belief.Residual);
         KalmanFilter NewFilter(FilteredState result) => new(setup, Belief.Measured, Belief.Noise, result, design.FixedGains);
