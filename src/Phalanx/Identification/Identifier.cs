@@ -38,6 +38,7 @@ internal sealed class Identifier
     private readonly ModelFit _fit;
     private readonly Vec _rateSquares;
     private readonly double[] _size;
+    private readonly Vec _slot;
 
     /// <summary>The last step, as it was measured.</summary>
     private OwnMotion? _own;
@@ -60,6 +61,7 @@ internal sealed class Identifier
         };
         _rateSquares = new(setup.States);
         _size = new double[setup.States];
+        _slot = new(setup.States);
         Fitting = new(Fits());
     }
 
@@ -98,6 +100,7 @@ internal sealed class Identifier
         }
 
         _own = own;
+        _slot.SetSum(own.State, -1 / team.Coupling, team.Chi);
         bool wasLogging = _fit.Latency.IsLogging;
         _fit.Latency.Log(own);
         if (wasLogging && !_fit.Latency.IsLogging)
@@ -206,7 +209,7 @@ internal sealed class Identifier
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {
-                yield return _fit.Begin(_own!.Time, _size, windows);
+                yield return _fit.Begin(_own!.Time, _slot, _size, windows);
                 for (int row = 0; row < _size.Length; row++)
                 {
                     yield return _fit.FitDrift(row, IsModelTrusted);

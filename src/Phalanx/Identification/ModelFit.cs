@@ -24,6 +24,9 @@ internal sealed class ModelFit
     private readonly int[] _shape;
     private readonly double[][] _rows;
     private readonly double[] _size;
+
+    /// <summary>The point of the data's box that is nearest the slot, beyond which a product keeps its slope; and the prior's slopes there.</summary>
+    private readonly double[] _point, _priorSlopes;
     private readonly MidpointBias _bias;
     private readonly double _period;
     private int _count;
@@ -37,6 +40,8 @@ internal sealed class ModelFit
         _shape = new int[n];
         _rows = Dense.ToRows(new double[n * (windows.Features.Count + 1 + model.Inputs)], n);
         _size = new double[windows.Features.Count];
+        _point = new double[n];
+        _priorSlopes = new double[n * n];
         _bias = new(windows, period, depot);
         _draft = new(depot, default, newDraft);
         Gains = new(model.Inputs);
@@ -60,7 +65,7 @@ internal sealed class ModelFit
     private RowFit Fit => _rowFit.Value.On(_windows);
 
     /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
-    public int Begin(double time, ReadOnlySpan<double> size, int windows)
+    public int Begin(double time, ReadOnlySpan<double> slot, ReadOnlySpan<double> size, int windows)
     {
         int n = Draft.States;
         for (int term = 0; term < _size.Length; term++)
@@ -72,6 +77,12 @@ internal sealed class ModelFit
             }
         }
 
+        for (int j = 0; j < n; j++)
+        {
+            _point[j] = Math.Min(Math.Max(slot[j], _windows.Low[j]), _windows.High[j]);
+        }
+
+        Draft.WholePriorJacobian(time, _point, _size, _priorSlopes);
         int work = _bias.Update(Draft, time, _size.AsSpan(0, n));
         Restart(Draft.Drift);
         Gains.Restart();
@@ -108,7 +119,14 @@ internal sealed class ModelFit
             work += Fit.Work;
         }
 
-        Succeeded = Succeeded && Fit.HandOverGains(Gains) && Fit.Finish();
+        Succeeded = Succeeded && Fit.HandOverGains(Gains);
+        if (Succeeded)
+        {
+            // A slope that is then dropped stays as uncertain as it was.
+            Fit.SlopeCovariance(_point, _priorSlopes.AsSpan(row * Draft.States), Draft.SlopeCovariance(row));
+            Succeeded = Fit.Finish();
+        }
+
         if (Succeeded)
         {
             Shift(_rows[row], integrand, -1);
@@ -130,7 +148,6 @@ internal sealed class ModelFit
             Shift(_rows[row], integrand, 1);
             Store(Draft.Drift, row, _rows[row]);
             Draft.PriorShare[row] = 1 + _rows[row][Fit.ShareColumn];
-            Fit.Deviation.CopyTo(Draft.SlopeDeviation.AsSpan(row * Draft.States));
             Draft.FitError = Math.Max(Draft.FitError, rate > 0 ? error / rate : 0);
         }
 

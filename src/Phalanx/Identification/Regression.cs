@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Phalanx.Numerics;
 
 namespace Phalanx.Identification;
@@ -15,7 +14,7 @@ internal interface IMoments
 
 /// <summary>
 /// Least squares of one column on a changing set of the others, with a Gaussian prior on each coefficient and the variance of the
-/// errors taken from the residual. It also says what adding or removing a column would do.
+/// errors taken from the residual. It gives the coefficients' covariance, and says what adding or removing a column would do.
 /// </summary>
 internal sealed class Regression(int width, int capacity)
 {
@@ -26,7 +25,6 @@ internal sealed class Regression(int width, int capacity)
     private readonly double[] _products = new double[capacity * width];
     private readonly double[] _projected = new double[capacity * width];
     private readonly double[] _ridges = new double[capacity];
-    private readonly double[] _inverseDiagonal = new double[capacity];
     private IMoments? _data;
     private int _target;
     private bool _hasNewColumns;
@@ -124,7 +122,6 @@ internal sealed class Regression(int width, int capacity)
         {
             double coefficient = _sweeper[i, Count], inverse = _sweeper[i, i];
             Coefficients[i] = coefficient;
-            _inverseDiagonal[i] = inverse;
             freedom -= 1 - (ridges[i] * inverse);
             error -= ridges[i] * coefficient * coefficient;
             size += Math.Abs(coefficient);
@@ -135,17 +132,16 @@ internal sealed class Regression(int width, int capacity)
         return double.IsFinite(Error) && double.IsFinite(size);
     }
 
-    /// <summary>The standard deviation of the coefficient at a place in the fit.</summary>
-    public double Deviation(int index) => Math.Sqrt(Variance * _inverseDiagonal[index]);
+    /// <summary>The posterior covariance of the coefficients at two places in the fit.</summary>
+    public double Covariance(int first, int second) => Variance * _sweeper[first, second];
 
     /// <summary>The size that this coefficient is expected to have.</summary>
-    public double RootMeanSquare(int index) =>
-        Math.Sqrt((Coefficients[index] * Coefficients[index]) + (Variance * _inverseDiagonal[index]));
+    public double RootMeanSquare(int index) => Math.Sqrt((Coefficients[index] * Coefficients[index]) + Covariance(index, index));
 
     /// <summary>What the column at a place in the fit contributes to it.</summary>
     public Contribution Of(int index)
     {
-        double information = 1 / _inverseDiagonal[index], coefficient = Coefficients[index];
+        double information = 1 / _sweeper[index, index], coefficient = Coefficients[index];
         return new(coefficient, information, Error + (coefficient * coefficient * information), Error);
     }
 
@@ -186,7 +182,6 @@ internal sealed class Regression(int width, int capacity)
     }
 
     /// <summary>The prior's share of a column's information.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Ridge(int column) => Variance / (Prior[column] * Prior[column]);
 
     /// <summary>Hands over the moments of the columns in the fit, and last those of the target.</summary>

@@ -64,9 +64,6 @@ internal sealed class RowFit
 
     public double[] Coefficients { get; }
 
-    /// <summary>The standard deviation of each linear term.</summary>
-    public ReadOnlySpan<double> Deviation => _selection.Deviation;
-
     /// <summary>The size of the last <see cref="Select"/>, in the units of <see cref="Routine"/>.</summary>
     public int Work =>
         (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
@@ -165,6 +162,39 @@ internal sealed class RowFit
         }
 
         return _regression.Count == before || _selection.Prune();
+    }
+
+    /// <summary>
+    /// Writes the covariance of the row's slopes at a state, JΣJᵀ, where J holds each term's gradient and Σ is the coefficients' covariance.
+    /// </summary>
+    public void SlopeCovariance(ReadOnlySpan<double> state, ReadOnlySpan<double> priorSlopes, Span<double> covariance)
+    {
+        int n = state.Length, count = _regression.Count;
+        Span<double> gradient = stackalloc double[n], gradients = stackalloc double[n * count], sigma = stackalloc double[count * count];
+        for (int k = 0; k < count; k++)
+        {
+            if (_regression.Columns[k] == ShareColumn)
+            {
+                Dense.Copy(gradient, priorSlopes);
+            }
+            else
+            {
+                _windows.Features.Gradient(_regression.Columns[k], state, gradient);
+            }
+
+            for (int j = 0; j < n; j++)
+            {
+                gradients[(j * count) + k] = gradient[j];
+            }
+
+            for (int other = 0; other < count; other++)
+            {
+                sigma[(k * count) + other] = _regression.Covariance(k, other);
+            }
+        }
+
+        covariance.Clear();
+        Dense.AddCongruence(covariance, 1, gradients, sigma, n);
     }
 
     /// <summary>Settles the <see cref="Coefficients"/>.</summary>

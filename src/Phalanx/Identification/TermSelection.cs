@@ -25,9 +25,6 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     private const double Unbounded = 1e3;
     private readonly double[] _width = new double[terms];
 
-    /// <summary>The standard deviation of each linear term in the last fit.</summary>
-    public double[] Deviation { get; } = new double[linear];
-
     /// <summary>The prior standard deviation of each term's coefficient, before any data.</summary>
     public Span<double> Width => _width;
 
@@ -93,7 +90,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
         return most == 0;
     }
 
-    /// <summary>Notes each slope's deviation, and drops those that are zero for all that the data say.</summary>
+    /// <summary>Drops the slopes that are zero for all that the data say.</summary>
     public bool Finish()
     {
         Span<bool> isZero = stackalloc bool[linear];
@@ -101,9 +98,8 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
         {
             if (regression.Columns[k] is int column && column < linear)
             {
-                Deviation[column] = regression.Deviation(k);
-                isZero[column] =
-                    Math.Abs(regression.Coefficients[k]) < Math.Min(Insignificant * Deviation[column], Negligible * _width[column]);
+                double noise = Insignificant * Math.Sqrt(regression.Covariance(k, k));
+                isZero[column] = Math.Abs(regression.Coefficients[k]) < Math.Min(noise, Negligible * _width[column]);
             }
         }
 

@@ -36,13 +36,27 @@ internal sealed class Features
 
     public void Evaluate(ReadOnlySpan<double> state, Span<double> terms)
     {
-        for (int j = 0; j < States; j++)
-        {
-            terms[j] = state[j] - Origin[j];
-        }
-
-        WriteAngles(state, terms);
+        WriteVariables(state, terms);
         Expand(terms);
+    }
+
+    /// <summary>Writes a term's slope in each state.</summary>
+    public void Gradient(int term, ReadOnlySpan<double> state, Span<double> gradient)
+    {
+        Span<double> variables = stackalloc double[Variables];
+        WriteVariables(state, variables);
+        gradient.Clear();
+        int[] factors = FactorsOf(term);
+        for (int k = 0; k < factors.Length; k++)
+        {
+            double slope = Slope(factors[k], variables);
+            for (int other = 0; other < factors.Length; other++)
+            {
+                slope *= other == k ? 1 : variables[factors[other]];
+            }
+
+            gradient[StateOf(factors[k])] += slope;
+        }
     }
 
     /// <summary>Fills in the products, given the variables in the first places.</summary>
@@ -63,4 +77,14 @@ internal sealed class Features
     /// <summary>A variable's slope in its state.</summary>
     public double Slope(int variable, ReadOnlySpan<double> variables) =>
         variable < States ? 1 : (variable - States) % 2 == 0 ? variables[variable + 1] : -variables[variable - 1];
+
+    private void WriteVariables(ReadOnlySpan<double> state, Span<double> variables)
+    {
+        for (int j = 0; j < States; j++)
+        {
+            variables[j] = state[j] - Origin[j];
+        }
+
+        WriteAngles(state, variables);
+    }
 }

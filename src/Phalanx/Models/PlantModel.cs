@@ -12,6 +12,7 @@ internal sealed class PlantModel
     /// <summary>The most terms beyond the linear ones in a row.</summary>
     public const int ProductsPerRow = 4;
     private readonly KnownDrift? _nominal;
+    private readonly double[] _slopeCovariances;
     private readonly Vec _state;
     private readonly Vec _drift;
     private readonly Vec _prior;
@@ -29,7 +30,7 @@ internal sealed class PlantModel
         InputMatrix = new(features, n * inputs, isSparing ? n + ProductsPerRow : n * inputs * ProductsPerRow);
         PriorShare = new(n, 1);
         InputGain = [.. Enumerable.Repeat(1.0, inputs)];
-        SlopeDeviation = new double[n * n];
+        _slopeCovariances = new double[n * n * n];
         _state = new(n);
         _drift = new(n);
         _prior = new(n);
@@ -62,9 +63,6 @@ internal sealed class PlantModel
     /// <summary>How late the inputs act.</summary>
     public Latency Latency { get; set; }
 
-    /// <summary>The standard deviation of each entry of ∂f̂/∂x.</summary>
-    public double[] SlopeDeviation { get; }
-
     /// <summary>See <see cref="IdentifiedModel.FitError"/>.</summary>
     public double FitError { get; set; }
 
@@ -74,13 +72,18 @@ internal sealed class PlantModel
     /// <summary>Whether the slopes of the drift depend on the state.</summary>
     public bool IsCurved => _nominal is not null || Drift.IsCurved || Saved is { IsCurved: true };
 
+    /// <summary>The covariance of one row of ∂f̂/∂x, near the slot of the last fit. Rows are fitted apart, and taken as independent.</summary>
+    public Span<double> SlopeCovariance(int row) => _slopeCovariances.AsSpan(row * States * States, States * States);
+
+    public double SlopeVariance(int row, int state) => Math.Abs(SlopeCovariance(row)[state * (States + 1)]);
+
     public void CopyFrom(PlantModel other)
     {
         Drift.CopyFrom(other.Drift);
         InputMatrix.CopyFrom(other.InputMatrix);
         PriorShare.Set(other.PriorShare);
         other.InputGain.CopyTo(InputGain, 0);
-        other.SlopeDeviation.CopyTo(SlopeDeviation, 0);
+        other._slopeCovariances.CopyTo(_slopeCovariances, 0);
         Latency = other.Latency;
         FitError = other.FitError;
         Version++;
@@ -126,8 +129,19 @@ internal sealed class PlantModel
         Drift.AddJacobian(_state, jacobian);
     }
 
-    /// <summary>The prior's part of ∂f̂/∂x; by central differences for a nominal drift.</summary>
+    /// <summary>The prior's part of ∂f̂/∂x.</summary>
     public void PriorJacobian(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> extent, Span<double> jacobian)
+    {
+        int n = States;
+        WholePriorJacobian(time, state, extent, jacobian);
+        for (int i = 0; i < n && HasPrior; i++)
+        {
+            Dense.SetScaled(jacobian.Slice(i * n, n), PriorShare[i], jacobian[(i * n)..]);
+        }
+    }
+
+    /// <summary>The same before the shares; by central differences for a nominal drift.</summary>
+    public void WholePriorJacobian(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> extent, Span<double> jacobian)
     {
         int n = States;
         jacobian.Clear();
@@ -145,11 +159,6 @@ internal sealed class PlantModel
             {
                 jacobian[(i * n) + j] = _drift[i] / (2 * nudge);
             }
-        }
-
-        for (int i = 0; i < n && HasPrior; i++)
-        {
-            Dense.SetScaled(jacobian.Slice(i * n, n), PriorShare[i], jacobian[(i * n)..]);
         }
     }
 

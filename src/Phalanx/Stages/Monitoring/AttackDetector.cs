@@ -119,7 +119,7 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
             for (int i = 0; i < n; i++)
             {
                 column[i] = design.Local.IsLeftOut[i] ? 0 : design.Local.Jacobian[(i * n) + j];
-                variance[i] = design.Local.IsLeftOut[i] ? 0 : Math.Pow(design.Model.SlopeDeviation[(i * n) + j], 2);
+                variance[i] = design.Local.IsLeftOut[i] ? 0 : design.Model.SlopeVariance(i, j);
             }
 
             for (int l = 0; l < _ranges.Length; l++)

@@ -182,7 +182,7 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges)
             for (int k = 0; k < n; k++)
             {
                 // The measured drift is a step old, and only the model's slopes bring it up to date.
-                stale += model.SlopeDeviation[(j * n) + k] * Math.Abs(_rate[k]) * period;
+                stale += Math.Sqrt(model.SlopeVariance(j, k)) * Math.Abs(_rate[k]) * period;
             }
 
             position = isPosition ? Math.Max(position, variance) : position;
