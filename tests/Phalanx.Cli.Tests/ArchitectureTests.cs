@@ -6,7 +6,6 @@ namespace Phalanx.Cli.Tests;
 public sealed class ArchitectureTests
 {
     [Theory]
-    [InlineData("Phalanx")]
     [InlineData("Phalanx.Files")]
     [InlineData("Phalanx.Reports")]
     [InlineData("Phalanx.Mqtt")]

@@ -5,7 +5,7 @@ using Phalanx.Stages.Network;
 using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Network;
 
 public class RelayTests
 {

@@ -1,7 +1,8 @@
 using Phalanx.Simulation;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Estimation;
 
 public class SensorJumpTests
 {

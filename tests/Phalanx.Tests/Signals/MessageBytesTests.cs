@@ -1,7 +1,7 @@
 using System.Reflection;
 using Phalanx.Control;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Signals;
 
 public sealed class MessageBytesTests
 {

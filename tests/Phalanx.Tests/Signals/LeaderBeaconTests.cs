@@ -1,6 +1,6 @@
 using Phalanx.Control;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Signals;
 
 public sealed class LeaderBeaconTests
 {

@@ -3,7 +3,7 @@ using Phalanx.Numerics;
 using Phalanx.Safety;
 using Phalanx.Stages.Safety;
 
-namespace Phalanx.Tests.Safety;
+namespace Phalanx.Tests.Stages.Safety;
 
 /// <summary>The stage as a caller's own loop meets it, on a point mass in the plane whose slot is the origin.</summary>
 public class SafetyStageTests

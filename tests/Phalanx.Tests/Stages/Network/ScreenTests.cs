@@ -2,9 +2,11 @@ using Phalanx.Control;
 using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
+using Phalanx.Stages.Network;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Network;
 
 public class ScreenTests
 {

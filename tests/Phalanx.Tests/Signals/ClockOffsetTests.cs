@@ -1,7 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Signals;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Signals;
 
 /// <summary>The follower stands at 0 and the leader moves by 1 a step, so with a gain of 1 the command is where it seems to be.</summary>
 public class ClockOffsetTests

@@ -1,7 +1,7 @@
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Targets;
 
 public class HelpfulDriftTests
 {

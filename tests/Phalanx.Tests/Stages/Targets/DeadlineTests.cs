@@ -2,9 +2,10 @@ using Phalanx.Analysis.Checks;
 using Phalanx.Control;
 using Phalanx.Deadlines;
 using Phalanx.Simulation;
+using Phalanx.Stages.Network;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Deadlines;
+namespace Phalanx.Tests.Stages.Targets;
 
 public class DeadlineTests
 {

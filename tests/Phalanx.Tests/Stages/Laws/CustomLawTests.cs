@@ -1,8 +1,9 @@
 using Phalanx.Control;
 using Phalanx.Simulation;
+using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Laws;
 
 public class CustomLawTests
 {

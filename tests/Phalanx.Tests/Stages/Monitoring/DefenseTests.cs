@@ -4,7 +4,7 @@ using Phalanx.Stages.Network;
 using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Control;
+namespace Phalanx.Tests.Stages.Monitoring;
 
 public class DefenseTests
 {

@@ -3,7 +3,7 @@ using Phalanx.Signals;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
-namespace Phalanx.Tests.Estimation;
+namespace Phalanx.Tests.Stages.Estimation;
 
 public class EstimatorTests
 {

@@ -1,0 +1,36 @@
+using Phalanx.Models;
+using Phalanx.Signals;
+using Phalanx.Stages.Monitoring;
+
+namespace Phalanx.Tests.Stages.Monitoring;
+
+public class MonitorStageTests
+{
+    [Fact]
+    public void AStepInTheResidualRaisesTheAlarmAtOnceAndIsMeasured()
+    {
+        List<Health> seen = Watch(new AttackDetector(Cart.Setup), Cart.Design());
+        Assert.Equal(300, seen.FindIndex(health => health.IsAlarmed));
+        Assert.Equal(300, seen.FindIndex(health => !health.MayTeach));
+        Assert.Equal(2, seen[^1].Attack.Span[0], 1e-6);
+    }
+
+    [Fact]
+    public void WhileTheModelIsProbedForNoAlarmIsRaised()
+    {
+        Design design = Cart.Design();
+        design.Phase = Phase.Probing;
+        Assert.DoesNotContain(Watch(new AttackDetector(Cart.Setup), design), health => health.IsAlarmed);
+    }
+
+    [Fact]
+    public void AnAbsentMonitorLetsEveryStepTeach() => Assert.All(
+        Watch(FaultMonitor.For(Cart.Setup, new() { Defense = new() { Detect = false } }), Cart.Design()),
+        health => Assert.Equal((false, true, 0), (health.IsAlarmed, health.MayTeach, health.Attack.Span[0])));
+
+    private static List<Health> Watch(FaultMonitor monitor, Design design)
+    {
+        Belief belief = new(Cart.Setup);
+        return [.. Enumerable.Range(0, 400).Select(step => monitor.Test(belief.At(step, 0, 0, input: 1, push: step < 300 ? 0 : 2), design))];
+    }
+}
