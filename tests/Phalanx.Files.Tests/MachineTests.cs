@@ -26,12 +26,9 @@ public class MachineTests
         AssertSettlesQuietly(ScenarioSource.FromExample(name).Load().Formation);
 
     [Theory]
-    [InlineData("noisy-reactor", "seed=2")]
-    [InlineData("late-ring", "seed=0")]
-    [InlineData("late-ring", "seed=1")]
-    [InlineData("ships-turning", "seed=0", "model.angles=['psi']")]
-    [InlineData("ships-turning", "seed=1", "model.angles=['psi']")]
-    [InlineData("ships-turning", "seed=3", "model.angles=['psi']")]
+    [InlineData("noisy-reactor")]
+    [InlineData("late-ring")]
+    [InlineData("ships-turning", "model.angles=['psi']")]
     public void ATrapSettlesWithoutAnAlarm(string name, params string[] settings) => AssertSettlesQuietly(Load(name, settings));
 
     [Fact]
@@ -88,10 +85,10 @@ public class MachineTests
     private static Formation Load(string name, params string[] settings) =>
         ScenarioSource.FromFile(PathOf(name)).With(settings).Load().Formation;
 
-    private static void AssertSettlesQuietly(Formation formation)
+    private static void AssertSettlesQuietly(Formation formation) => Seeds.AssertShare(4, of: 5, seed =>
     {
-        RunResult result = Simulator.Run(formation);
+        RunResult result = Simulator.Run(formation with { Seed = seed });
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.All(result.Agents, agent => Assert.Null(agent.AlarmTime));
-    }
+    });
 }

@@ -21,18 +21,15 @@ public class IdentificationTests
         Assert.Equal(0, report.Accepted);
     }
 
-    [Theory]
-    [InlineData(0)]
-    [InlineData(3)]
-    [InlineData(4)]
-    public void VanDerPolsTermIsFoundAndOutlastsTheFastPhase(int seed)
+    [Fact]
+    public void VanDerPolsTermIsFoundAndOutlastsTheFastPhase() => Seeds.AssertShare(5, of: 5, seed =>
     {
         FunctionPlant plant = new(2, 1, x => [x[1], -x[0] + (3 * x[1]) - (3 * x[0] * x[0] * x[1])], _ => [0, 1]);
         IdentifiedModel model =
             Simulator.Run(KnownAnswers.Single(plant, [2.5, 0], 20, 20, 0.01, new()) with { Seed = seed }).Agents[0].Model!;
         int term = Array.FindIndex(model.Products, factors => factors is [0, 0, 1]);
         Assert.Equal([-1, 3, -3], [model.A[1][0], model.A[1][1], model.A[1][2 + term]], (a, b) => Math.Abs(a - b) < 0.02);
-    }
+    });
 
     [Fact]
     public void NoiseLeavesTheModelUsable()

@@ -111,15 +111,13 @@ public class LearningTests
             .Agents[0].Gain);
 
     [Theory]
-    [InlineData(false, 13)]
-    [InlineData(false, 64)]
-    [InlineData(true, 13)]
-    [InlineData(true, 54)]
-    public void AWrongModelOnTheWayDoesNotSpoilTheOptimum(bool isGame, int seed)
+    [InlineData(false)]
+    [InlineData(true)]
+    public void AWrongModelOnTheWayDoesNotSpoilTheOptimum(bool isGame) => Seeds.AssertShare(30, of: 30, seed =>
     {
         Formation problem = (isGame ? KnownAnswers.NonlinearHji : KnownAnswers.NonlinearHjb) with { Seed = seed };
         Assert.InRange(KnownAnswers.PolicyError(Simulator.Run(problem).Controllers[0], isGame ? 0.5 : 1), 0, 0.01);
-    }
+    });
 
     [Fact]
     public void LearningFromTheModelAloneIsSaid() => Assert.Contains(
