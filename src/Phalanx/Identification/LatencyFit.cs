@@ -20,7 +20,7 @@ internal sealed class LatencyFit
     private const double MostSamples = 60;
 
     /// <summary>
-    /// The gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside a free damping
+    /// Beside a latency, the gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside a free damping
     /// it would mimic any true lag exactly.
     /// </summary>
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
@@ -191,7 +191,8 @@ internal sealed class LatencyFit
             for (int candidate = 0; candidate < Candidates; candidate++)
             {
                 Regression.Contribution input = regression.IfAdded(n + candidate);
-                double excess = input.Coefficient - Math.Clamp(input.Coefficient, 0, MostGain / Dense.MaxAbs(_model.InputGain));
+                double most = candidate == 0 ? double.PositiveInfinity : MostGain / Dense.MaxAbs(_model.InputGain);
+                double excess = input.Coefficient - Math.Clamp(input.Coefficient, 0, most);
                 _deviance[candidate] += samples * Math.Log(input.ErrorWith + (input.Information * excess * excess));
             }
         }

@@ -7,6 +7,15 @@ namespace Phalanx.Identification;
 /// <summary>The appendix's first policy: the game Riccati equation on the identified model, inside tanh.</summary>
 internal sealed class RiccatiStart(LocalGame game, LocalModel model, double strongestMode, Depot? depot = null)
 {
+    /// <summary>A loop must stay stable with its gain this many times beyond what the network can make of it.</summary>
+    public const double GainMargin = 1.2;
+
+    /// <summary>R is made four times dearer at most this often, for a gain that the control period cannot bear.</summary>
+    private const int MostSoftenings = 40;
+
+    /// <summary>A gain is raised for a weak mode by this factor at most.</summary>
+    private const double MostRaise = 100;
+
     private readonly Loan<RiccatiSolver> _solver = new(depot, new(game.States), () => new(game.States));
     private readonly double[] _p = new double[game.States * game.States];
     private readonly double[] _gain = new double[game.Inputs * game.States];
@@ -41,7 +50,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     /// <remarks>Under a discount rate δ, the policy is that of A - δI, and errors may grow at any rate below δ.</remarks>
     public bool TryDesign(Policy policy, double weakestMode = 1, double discount = 0)
     {
-        for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < 40; attempt++)
+        for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < MostSoftenings; attempt++)
         {
             double softening = Math.Pow(4, attempt);
             bool isSolved = attempt == 0 && discount == 0 && _solvedVersion == model.Version;
@@ -54,7 +63,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
 
             Dense.SetScaled(_p, 1 / softening, _p);
             game.QuadraticGain(_p, model.G, _gain);
-            if (model.Loop.GrowthRate(_gain, 1.2 * strongestMode) < discount && model.Loop.GrowthRate(_gain) < discount)
+            if (model.Loop.GrowthRate(_gain, GainMargin * strongestMode) < discount && model.Loop.GrowthRate(_gain) < discount)
             {
                 Raise(discount > 0 ? 1 : weakestMode);
                 Array.Clear(policy.Gain);
@@ -80,10 +89,10 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     {
         RaisedBy = 1;
         for (double factor = 1;
-            weakestMode < 0.5 && factor < 100 && model.Loop.GrowthRate(_gain, 1.2 * strongestMode * factor) < 0;
-            factor *= 1.25)
+            weakestMode < 0.5 && factor < MostRaise && model.Loop.GrowthRate(_gain, GainMargin * strongestMode * factor) < 0;
+            factor *= GainMargin)
         {
-            if (model.Loop.GrowthRate(_gain, factor * weakestMode / 1.25) < 0)
+            if (model.Loop.GrowthRate(_gain, factor * weakestMode / GainMargin) < 0)
             {
                 RaisedBy = factor;
                 Dense.SetScaled(_p, factor, _p);

@@ -8,15 +8,14 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class Coverage(int states, int count, SeededRandom random)
 {
-    /// <summary>A reach at which saturation and the nonlinear terms no longer show.</summary>
-    public const double LeastReach = 1e-3;
+    /// <summary>A decade of radii: nearer in, the value is a quadratic that the outer points have already fixed.</summary>
     private const double InnermostRadius = 0.1;
     private readonly Directions _directions = new(random);
     private readonly double[] _point = new double[states];
 
     public int Count => count;
 
-    /// <summary>The share of the operating region that is covered. It shrinks when the basis cannot fit the whole.</summary>
+    /// <summary>The share of the operating region that is covered.</summary>
     public double Reach { get; set; } = 1;
 
     /// <summary>A point, in units of the region's extent; valid until the next call.</summary>

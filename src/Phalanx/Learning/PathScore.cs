@@ -30,9 +30,6 @@ internal sealed class PathScore
     /// <summary>The mean logarithm of the costs; NaN if the model changed meanwhile.</summary>
     public double Mean { get; private set; }
 
-    /// <summary>The cost from where χ really began.</summary>
-    public double First { get; private set; }
-
     /// <summary>It gives up after the first starts, with no mean, if their regret is less than the least that matters.</summary>
     public Routine Begin(Policy policy, double leastRegret = 0)
     {
@@ -53,8 +50,7 @@ internal sealed class PathScore
             bool goesOn = true;
             for (int k = 0; k < _seen.Count && goesOn; k++)
             {
-                double cost = _rollOut.Cost(policy, null, _seen.Start(k), _fit.Path);
-                First = k == 0 ? cost : First;
+                double cost = _rollOut.Cost(policy, null, _seen.Start(k), path: _fit.Path);
                 Mean += _seen.Share(k) * RollOut.Score(cost);
                 yield return _rollOut.Work;
                 if (cost is > 0 and < double.PositiveInfinity)

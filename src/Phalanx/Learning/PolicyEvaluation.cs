@@ -13,7 +13,16 @@ internal sealed class PolicyEvaluation
 {
     /// <summary>Γ·dt for Γ = gain·(Gram matrix)⁻¹: each step of the flow then removes most of the error.</summary>
     public const double WhitenedGainTimesStep = 4;
-    private const double AgreeableMisfit = 0.03;
+
+    /// <summary>Policies whose feedback differs by less than this share count as the same.</summary>
+    public const double Converged = 2e-3;
+
+    /// <summary>The flow has arrived when a step adds less than this share to the way that it has come.</summary>
+    private const double Arrived = 0.01;
+
+    /// <summary>Weights must leave less than this share of the residual that no weights leave.</summary>
+    private const double MostLeft = 0.95;
+
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly WindowRecorder _measured;
@@ -67,6 +76,9 @@ internal sealed class PolicyEvaluation
     /// <summary>The root mean square of the model's misfit on the measured windows.</summary>
     public double Misfit { get; private set; }
 
+    /// <summary>The residual and the excitation of the last evaluation that was recorded; null before the first.</summary>
+    public (double Residual, double Excitation)? Recorded { get; private set; }
+
     private ReplayStack Stack => _space.Value.Stack;
 
     /// <summary>Sets up an evaluation, on the model's windows and the measured ones or on the measured ones alone.</summary>
@@ -76,6 +88,9 @@ internal sealed class PolicyEvaluation
         _measuredOnly = measuredOnly;
         return _evaluating;
     }
+
+    /// <summary>Notes the last evaluation for the reports, if it determined the weights. Trials are not noted.</summary>
+    public void Record() => Recorded = IsDetermined ? (Residual, Excitation) : Recorded;
 
     /// <summary>The stack of the last evaluation, whitened unless Γ is given. One that was given up is filled again.</summary>
     public ReplayStack LastStack()
@@ -131,7 +146,7 @@ internal sealed class PolicyEvaluation
                 travelled += moved;
                 Succeeded = double.IsFinite(moved);
                 yield return gramWork;
-                if (moved <= (0.01 * travelled) + (1e-7 * Dense.Norm(_space.Value.Weights)))
+                if (moved <= (Arrived * travelled) + (1e-7 * Dense.Norm(_space.Value.Weights)))
                 {
                     break;
                 }
@@ -147,20 +162,15 @@ internal sealed class PolicyEvaluation
         }
     }
 
-    private void AddMeasured(int window)
-    {
-        double cost = _pricer.Price(_measured[window], Target, _space.Value.Regressor);
-
-        // Beside the model's windows, one that the model cannot explain is more likely disturbed than revealing.
-        double ratio = _pricer.Misfit / AgreeableMisfit;
-        Add(cost, _measuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach / (1 + (ratio * ratio)));
-    }
+    /// <summary>Measured windows lie anywhere in the region, so they count only as far as that is covered.</summary>
+    private void AddMeasured(int window) =>
+        Add(_pricer.Price(_measured[window], Target, _space.Value.Regressor), _measuredOnly || _coverage.Count == 0 ? 1 : _coverage.Reach);
 
     private void AddRolledOut(int point) => Add(_pricer.Price(_coverage.Point(point), Target, _space.Value.Regressor), 1);
 
-    private void Add(double cost, double trust)
+    private void Add(double cost, double weight)
     {
-        double factor = trust / _pricer.Size;
+        double factor = weight / _pricer.Size;
         if (double.IsFinite(factor * cost) && Dense.IsFinite(_space.Value.Regressor))
         {
             Stack.Set(Stack.Count, _space.Value.Regressor, cost, factor);
@@ -208,7 +218,7 @@ internal sealed class PolicyEvaluation
         Space space = _space.Value;
         Array.Clear(space.Regressor);
         double untaught = Dense.Norm(Stack.Residuals(space.Regressor)), left = Dense.Norm(Stack.Residuals(space.Weights));
-        Succeeded = left < 0.95 * untaught;
+        Succeeded = left < MostLeft * untaught;
         Residual = left / Math.Sqrt(Math.Max(Stack.Count - Stack.Size, 1));
         if (_givenGain is null)
         {

@@ -37,14 +37,15 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
 
     /// <summary>
     /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. Infinite if χ does
-    /// not shrink.
+    /// not shrink. An error in the model's Jacobian may be given too.
     /// </summary>
-    public double Cost(Policy policy, Policy? adversary, ReadOnlySpan<double> start, RolledPath? path = null)
+    public double Cost(
+        Policy policy, Policy? adversary, ReadOnlySpan<double> start, ReadOnlySpan<double> slopeError = default, RolledPath? path = null)
     {
         game.LocalGain(policy, model.G, _localGain);
         start.CopyTo(_chi);
         double initial = model.Radius(_chi), radius = initial, cost = 0;
-        double running = Evaluate(policy, adversary, _chi, _rate);
+        double running = Evaluate(policy, adversary, _chi, _rate, slopeError);
         Linearize();
         double step = 0.05 * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
         int steps = 0;
@@ -52,12 +53,12 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
         path?.Add(_chi, 0);
         for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
         {
-            double error = TryStep(policy, adversary, step) / radius;
+            double error = TryStep(policy, adversary, step, slopeError) / radius;
             if (error < 3 * Tolerance)
             {
                 Dense.AddScaled(_chi, 1.5 * step, _first);
                 Dense.AddScaled(_chi, 0.5 * step, _second);
-                double next = Evaluate(policy, adversary, _chi, _rate);
+                double next = Evaluate(policy, adversary, _chi, _rate, slopeError);
                 Linearize();
                 cost += step * (running + next) / 2;
                 running = next;
@@ -74,11 +75,12 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     }
 
     /// <summary>Writes χ̇ in closed loop, and returns the running cost.</summary>
-    public double Evaluate(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate) =>
-        Move(policy, adversary, chi, rate) + game.StateCost.At(chi);
+    public double Evaluate(
+        Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate, ReadOnlySpan<double> slopeError = default) =>
+        Move(policy, adversary, chi, rate, slopeError) + game.StateCost.At(chi);
 
     /// <summary>Computes both stages, and returns the length of the error estimate.</summary>
-    private double TryStep(Policy policy, Policy? adversary, double step)
+    private double TryStep(Policy policy, Policy? adversary, double step, ReadOnlySpan<double> slopeError)
     {
         Dense.SetScaled(_system, -Damping * step, _jacobian);
         Dense.AddToDiagonal(_system, _states, 1);
@@ -91,16 +93,20 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
         _lu.Solve(_first);
         Dense.Copy(_stage, _chi);
         Dense.AddScaled(_stage, step, _first);
-        Move(policy, adversary, _stage, _second);
+        Move(policy, adversary, _stage, _second, slopeError);
         Dense.AddScaled(_second, -2, _first);
         _lu.Solve(_second);
         Dense.Blend(_stage, _first, _second, 0.5);
         return step * model.Radius(_stage);
     }
 
-    private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate)
+    private double Move(Policy policy, Policy? adversary, ReadOnlySpan<double> chi, Span<double> rate, ReadOnlySpan<double> slopeError)
     {
         model.ErrorDrift(chi, rate);
+        if (!slopeError.IsEmpty)
+        {
+            Dense.AddProduct(rate, 1, slopeError, chi);
+        }
 
         // Grown terms can use how G varies. A quadratic critic does better without it, since an early fit of it is rough.
         double cost = game.PlayDefender(policy, chi, policy.Higher is not null ? model.InputMatrixAt(chi) : model.G, rate);

@@ -200,9 +200,10 @@ internal sealed class ControllerDesign
         _described = _described with { Extent = region };
         LocalModel model = ModelDescription.Local(_described, Period);
         SeededRandom random = new(0, "offline");
-        new CriticLearner(_game, model, policy, new(_game, model, strongestMode: 1, random), new(), random)
-            .Iteration.Improving.Complete();
-        double[] gain = GainOf(policy);
+        Guard guard = new(_game, model, strongestMode: 1, random);
+        PolicySelector selector = new(_game, guard, policy);
+        new CriticLearner(_game, model, selector, guard, new(), random).Proposing.Complete();
+        double[] gain = GainOf(selector.InUse);
         double cost = trial.Cost(gain, region);
         if (cost < 0.999 * StartCost && _loop.IsRobust(gain))
         {

@@ -7,7 +7,7 @@ internal static class LearningNotes
         "No gain stabilises the identified model, so the policy could not be made stable on it. "
         + "Run 'phalanx check' to see whether the inputs reach every unstable state.";
 
-    public const string StillInDoubt =
+    public const string StillUncertain =
         "The run ended while the model was still in doubt, so the policy rests on little data. followers.nominal_drift or "
         + "controller.gain would give the controller a start.";
 

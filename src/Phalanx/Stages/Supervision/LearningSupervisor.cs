@@ -24,9 +24,6 @@ internal sealed class LearningSupervisor : Supervisor
     /// </summary>
     private const int ShortestProbe = 24, LongestProbe = 600;
 
-    /// <summary>The data must also span this share of the time that the policy plans for.</summary>
-    private const double SpanOfHorizon = 0.25;
-
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
 
@@ -185,7 +182,6 @@ internal sealed class LearningSupervisor : Supervisor
         int work = 0;
         for (; _isInRound && (work < _workPerStep || _now.Belief.Step == _begunAt); work += _round.Work)
         {
-            _policies?.Learner?.Iteration.IsStale = _identifier!.IsDue;
             _isInRound = _round.Advance();
         }
 
@@ -222,19 +218,18 @@ internal sealed class LearningSupervisor : Supervisor
             yield return 40 * Design.Local.Jacobian.Length * Design.Game.States;
             if (Phase == Phase.Probing)
             {
-                while (_policies!.Starting.Advance())
+                while (_policies!.Designing.Advance())
                 {
-                    yield return _policies.Starting.Work;
+                    yield return _policies.Designing.Work;
                 }
 
-                bool isConfirmed = _policies.IsConfirmed && _identifier.Steps >= Math.Max(ShortestProbe, SpanOfHorizon * _policies.Horizon);
-                bool isKnown = _identifier.Gains.AreAllKnown && (isConfirmed || _identifier.Steps > LongestProbe);
+                bool isKnown = _identifier.Gains.AreAllKnown && _identifier.Steps >= (_policies.IsRobust ? ShortestProbe : LongestProbe);
                 Design.Phase = !isKnown ? Phase.Probing : _policies.Learner is null ? Phase.Fixed : Phase.Learning;
             }
 
-            while (Phase is Phase.Learning or Phase.Idle && _policies!.Improving.Advance())
+            while (Phase is Phase.Learning or Phase.Idle && _policies!.Designing.Advance())
             {
-                yield return _policies.Improving.Work;
+                yield return _policies.Designing.Work;
             }
 
             yield return Routine.End;

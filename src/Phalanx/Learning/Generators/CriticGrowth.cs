@@ -3,11 +3,11 @@ using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
 
-namespace Phalanx.Learning;
+namespace Phalanx.Learning.Generators;
 
 /// <summary>
 /// Grows a critic beyond the quadratic one, two degrees at a time, for as long as that lowers the cost of roll-outs on the model. It
-/// leaves the quadratic policy as it is, so that there is always that to go back to.
+/// proposes each policy that is worth its terms.
 /// </summary>
 internal sealed class CriticGrowth
 {
@@ -19,15 +19,17 @@ internal sealed class CriticGrowth
 
     /// <summary>A step that saves less than this share is the last at its degree.</summary>
     private const double LastStep = 0.003;
+
+    /// <summary>A step is cut to a third until it lowers the cost, but not below this share.</summary>
     private const double ShortestStep = 0.1;
     private const int MostSteps = 40;
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly Guard _guard;
     private readonly SeenRange _seen;
-    private readonly Policy _quadratic;
+    private readonly PolicySelector _selector;
+    private readonly Proposal _proposal;
     private readonly Loan<Drafts> _drafts;
-    private readonly Policy _grown;
     private readonly PathFit _fit;
     private readonly PathScore _score;
     private readonly Routine _resuming;
@@ -38,20 +40,19 @@ internal sealed class CriticGrowth
     private bool _hasDraft;
     private double _best;
     private double _toBeat;
-    private double _firstToBeat;
 
     /// <summary>It starts from the grown terms of <paramref name="start"/>, if it has any.</summary>
     public CriticGrowth(
-        LocalGame game, LocalModel model, Guard guard, SeenRange seen, Policy quadratic, Policy start, TwoPowers powers, Depot? depot)
+        LocalGame game, LocalModel model, PolicySelector selector, Guard guard, SeenRange seen, Policy start, TwoPowers powers,
+        Depot? depot)
     {
         _game = game;
         _model = model;
         _guard = guard;
         _seen = seen;
-        _quadratic = quadratic;
+        _selector = selector;
+        _proposal = new(selector, Evidence.HigherDegree);
         _drafts = new(depot, new(game.Basis.Size, game.States, game.Inputs), () => new(game));
-        _grown = game.NewGrowingPolicy();
-        _grown.CopyFrom(start);
 
         // Saved terms are judged where they were learned, however little a resumed controller moves.
         seen.Include(start.Higher!.Low);
@@ -60,20 +61,16 @@ internal sealed class CriticGrowth
         _score = new(model, seen, guard.RollOut, _fit);
         _resuming = new(Resumptions());
         _stepping = new(Steps());
-        Growing = new(Passes());
+        Proposing = new(Passes());
     }
 
     /// <summary>One pass serves one model, and ends early if that changes.</summary>
-    public Routine Growing { get; }
-
-    /// <summary>The policy to play in place of the quadratic one, if there is a better one.</summary>
-    public Policy? Grown => _grown.Higher!.Degree > 2 ? _grown : null;
-
-    /// <summary>How many steps were put to use.</summary>
-    public int Accepted { get; private set; }
+    public Routine Proposing { get; }
 
     /// <summary>Whether the model has changed since the last pass began.</summary>
     public bool IsDue => _version != _model.Version;
+
+    private Policy? Grown => _selector.Grown;
 
     private Policy Draft => _drafts.Value.Draft;
 
@@ -94,7 +91,7 @@ internal sealed class CriticGrowth
         {
             _version = _model.Version;
             _seen.Fix(_model);
-            bool goesOn = Dense.MaxAbs(_quadratic.Gain) == 0 && !_model.IsAdversaryStrong(_game) && IsCurved();
+            bool goesOn = Dense.MaxAbs(_selector.InUse.Gain) == 0 && !_model.IsAdversaryStrong(_game) && IsCurved();
             if (!goesOn)
             {
                 Forget();
@@ -116,11 +113,11 @@ internal sealed class CriticGrowth
                 }
 
                 bool isWorthItsDegree = _best < atLastDegree - LeastGainOfDegree;
-                bool isBetter = _best < before && _best < _toBeat - LeastGain && _score.First <= _firstToBeat;
-                if (isBetter && (isWorthItsDegree || Terms.Degree == _grown.Higher!.Degree))
+                bool isBetter = _best < before && _best < _toBeat - LeastGain;
+                bool isOffered = isBetter && (isWorthItsDegree || Terms.Degree == Grown?.Higher!.Degree);
+                for (Routine deciding = _proposal.Of(Draft); isOffered && deciding.Advance();)
                 {
-                    _grown.CopyFrom(Draft);
-                    Accepted++;
+                    yield return deciding.Work;
                 }
 
                 if (!(_best < before - LastStep))
@@ -151,14 +148,13 @@ internal sealed class CriticGrowth
         while (true)
         {
             bool isFresh = Grown is null && !_hasDraft;
-            Trial.CopyFrom(_quadratic);
+            Trial.CopyFrom(_selector.InUse);
             for (Routine scoring = _score.Begin(Trial, leastRegret: isFresh ? LeastGain / 2 : 0); scoring.Advance();)
             {
                 yield return scoring.Work;
             }
 
             _toBeat = _score.Mean;
-            _firstToBeat = _score.First;
             bool hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_toBeat);
             if (!isFresh)
             {
@@ -171,11 +167,11 @@ internal sealed class CriticGrowth
                 }
             }
 
-            if (!IsDue && (isFresh || !(_score.Mean < _toBeat && _score.First <= _firstToBeat && KeepsMargins(Draft))))
+            if (!IsDue && (isFresh || !(_score.Mean < _toBeat && KeepsMargins(Draft))))
             {
                 Forget();
                 _hasDraft = hasRegret;
-                Draft.CopyFrom(_quadratic);
+                Draft.CopyFrom(_selector.InUse);
                 _seen.Low.CopyTo(Terms.Low, 0);
                 _seen.High.CopyTo(Terms.High, 0);
                 Terms.SetDegree(Math.Min(4, Terms.MostDegree));
@@ -223,16 +219,16 @@ internal sealed class CriticGrowth
 
     private void Forget()
     {
-        _grown.Clear();
+        _selector.DropGrown();
         _hasDraft = false;
     }
 
-    private bool KeepsMargins(Policy policy) => _guard.Margins(policy).Keeps(_guard.Margins(_quadratic), _guard.Sufficient);
+    private bool KeepsMargins(Policy policy) => _guard.StableModes(policy).Include(_guard.StableModes(_selector.InUse) | Modes.Own);
 
     private bool IsCurved()
     {
         Span<double> linear = stackalloc double[_game.States], rate = stackalloc double[_game.States];
-        Trial.CopyFrom(_quadratic);
+        Trial.CopyFrom(_selector.InUse);
         for (int k = 0; k < _seen.Count; k++)
         {
             ReadOnlySpan<double> start = _seen.Start(k);

@@ -1,6 +1,6 @@
 using Phalanx.Numerics;
 
-namespace Phalanx.Learning;
+namespace Phalanx.Learning.Generators;
 
 /// <summary>
 /// Policy iteration on the measured windows alone, away from the actuator. They win if they fit the Bellman equation, allowing
@@ -12,20 +12,27 @@ internal sealed class MeasuredIteration
 
     /// <summary>A model this accurate leaves the measured windows nothing to add.</summary>
     private const double ExactModel = 2e-3;
-    private const double MostUncertainty = 0.1;
-    private readonly StepAcceptance _acceptance;
+
+    /// <summary>The most relative error in the weights that is of use; and the share of its last value that it must fall to meanwhile.</summary>
+    private const double MostUncertainty = 0.1, Progress = 0.7;
+
+    private readonly PolicySelector _selector;
+    private readonly Guard _guard;
+    private readonly Proposal _proposal;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowRecorder _windows;
 
-    public MeasuredIteration(StepAcceptance acceptance, PolicyEvaluation evaluation, WindowRecorder windows)
+    public MeasuredIteration(PolicySelector selector, Guard guard, PolicyEvaluation evaluation, WindowRecorder windows)
     {
-        _acceptance = acceptance;
+        _selector = selector;
+        _guard = guard;
+        _proposal = new(selector, Evidence.Measurements);
         _evaluation = evaluation;
         _windows = windows;
-        Iterating = new(Passes());
+        Proposing = new(Passes());
     }
 
-    public Routine Iterating { get; }
+    public Routine Proposing { get; }
 
     /// <summary>Whether the policy in use is the one that the measured windows gave in the last pass.</summary>
     public bool HasWon { get; set; }
@@ -38,20 +45,20 @@ internal sealed class MeasuredIteration
             double previous = double.PositiveInfinity;
             for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Size; iteration++)
             {
-                Routine step = _evaluation.Begin(iteration == 0 ? _acceptance.InUse : _evaluation.Candidate, measuredOnly: true);
+                Routine step = _evaluation.Begin(iteration == 0 ? _selector.InUse : _evaluation.Candidate, measuredOnly: true);
                 while (step.Advance())
                 {
                     yield return step.Work;
                 }
 
                 double uncertainty = _evaluation.Residual / Math.Sqrt(_evaluation.Excitation);
-                bool isStuck = iteration > 1 && uncertainty > Math.Max(0.7 * previous, MostUncertainty);
+                bool isStuck = iteration > 1 && uncertainty > Math.Max(Progress * previous, MostUncertainty);
                 if (!_evaluation.Succeeded || _evaluation.Misfit < ExactModel || isStuck)
                 {
                     break;
                 }
 
-                if (_acceptance.DistanceToCandidate(_evaluation.Target) < StepAcceptance.Converged)
+                if (_guard.Distance(_evaluation.Target, _evaluation.Candidate) < PolicyEvaluation.Converged)
                 {
                     wins = uncertainty < Math.Min(0.5 * _evaluation.Misfit, MostUncertainty);
                     break;
@@ -60,14 +67,22 @@ internal sealed class MeasuredIteration
                 previous = uncertainty;
             }
 
-            if (wins && _acceptance.DistanceToCandidate(_acceptance.InUse) >= StepAcceptance.Converged)
+            if (wins && _guard.Distance(_selector.InUse, _evaluation.Candidate) >= PolicyEvaluation.Converged)
             {
-                // The model is known to be off here, so it only vetoes what it finds unstable.
-                yield return _acceptance.AdoptIfStable();
-                wins = _acceptance.HasAdopted;
+                for (Routine deciding = _proposal.Of(_evaluation.Candidate); deciding.Advance();)
+                {
+                    yield return deciding.Work;
+                }
+
+                wins = _proposal.WasTaken;
             }
 
             HasWon = wins;
+            if (wins)
+            {
+                _evaluation.Record();
+            }
+
             yield return Routine.End;
         }
     }

@@ -1,6 +1,6 @@
 using Phalanx.Numerics;
 
-namespace Phalanx.Learning;
+namespace Phalanx.Learning.Generators;
 
 /// <summary>
 /// Replaces a policy that is unstable on the model, and so has no value to improve on. Doing nothing has a discounted value,
@@ -8,8 +8,19 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class DiscountedIteration
 {
-    private const int MostIterations = 50;
-    private readonly StepAcceptance _acceptance;
+    private const int MostIterations = 50, MostCuts = 12;
+
+    /// <summary>The discount lies above the growth rate by this share of it, and by at least this much per step.</summary>
+    private const double Margin = 0.2, LeastMargin = 5e-3;
+
+    /// <summary>A step that leaves more than this share of the growth rate halves that margin.</summary>
+    private const double Stalled = 0.9;
+
+    /// <summary>The share of the region that is covered meanwhile: so little that saturation and the nonlinear terms do not show.</summary>
+    private const double Reach = 1e-3;
+
+    private readonly PolicySelector _selector;
+    private readonly Proposal _proposal;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowPricer _pricer;
     private readonly Coverage _coverage;
@@ -17,24 +28,25 @@ internal sealed class DiscountedIteration
     private readonly double _period;
 
     public DiscountedIteration(
-        StepAcceptance acceptance, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
+        PolicySelector selector, PolicyEvaluation evaluation, WindowPricer pricer, Coverage coverage, Guard guard, double period)
     {
-        _acceptance = acceptance;
+        _selector = selector;
+        _proposal = new(selector, Evidence.Model);
         _evaluation = evaluation;
         _pricer = pricer;
         _coverage = coverage;
         _guard = guard;
         _period = period;
-        Iterating = new(Passes());
+        Proposing = new(Passes());
     }
 
-    public Routine Iterating { get; }
+    public Routine Proposing { get; }
 
     private IEnumerable<int> Passes()
     {
         while (true)
         {
-            if (_guard.GrowthRate(_acceptance.InUse) < 0)
+            if (_guard.GrowthRate(_selector.InUse) < 0)
             {
                 yield return Routine.End;
                 continue;
@@ -42,8 +54,8 @@ internal sealed class DiscountedIteration
 
             _evaluation.Candidate.Clear();
             double growth = Math.Max(_guard.GrowthRate(_evaluation.Candidate), 0);
-            double margin = Math.Max(0.2 * growth, 5e-3 / _period), reach = _coverage.Reach;
-            _coverage.Reach = Coverage.LeastReach;
+            double margin = Math.Max(Margin * growth, LeastMargin / _period);
+            _coverage.Reach = Reach;
             for (int iteration = 0; iteration < MostIterations && growth >= 0 && double.IsFinite(growth); iteration++)
             {
                 _pricer.Discount = 2 * (growth + margin);
@@ -59,20 +71,24 @@ internal sealed class DiscountedIteration
 
                 // A full step from a weak policy can ask for a gain too high for the control period.
                 double next = _guard.GrowthRate(_evaluation.Candidate);
-                for (int cut = 0; cut < 12 && next > growth + margin; cut++)
+                for (int cut = 0; cut < MostCuts && next > growth + margin; cut++)
                 {
                     _evaluation.Candidate.SetBetween(_evaluation.Target, _evaluation.Candidate, 1.0 / 3);
                     next = _guard.GrowthRate(_evaluation.Candidate);
                     yield return _guard.StabilityWork / 2;
                 }
 
-                margin *= next > 0.9 * growth ? 0.5 : 1;
+                margin *= next > Stalled * growth ? 0.5 : 1;
                 growth = next;
-                yield return growth < 0 ? _acceptance.AdoptIfStable() : _guard.StabilityWork;
+                yield return _guard.StabilityWork;
+                for (Routine deciding = _proposal.Of(_evaluation.Candidate); growth < 0 && deciding.Advance();)
+                {
+                    yield return deciding.Work;
+                }
             }
 
             _pricer.Discount = 0;
-            _coverage.Reach = reach;
+            _coverage.Reach = 1;
             yield return Routine.End;
         }
     }
