@@ -26,7 +26,8 @@ public sealed partial class LibraryArchitectureTests
     ];
 
     private static readonly Dictionary<string, string> Folders = Files
-        .SelectMany(file => Declaration().Matches(file.Text).Select(type => ($"{Space().Match(file.Text).Groups[1]}.{type.Groups[1]}", file.Folder)))
+        .SelectMany(file => Declaration().Matches(file.Text)
+            .Select(type => ($"{Space().Match(file.Text).Groups[1]}.{type.Groups[1]}", file.Folder)))
         .Distinct().ToDictionary();
 
     private static readonly (string From, string To, ITypeDependency How)[] Uses =
@@ -63,7 +64,8 @@ public sealed partial class LibraryArchitectureTests
         // Exported C is a second text of the stages, and shares their formulas.
         static bool IsFormula(ITypeDependency how) => how is MethodCallDependency { TargetMember.IsStatic: true };
         Assert.Contains(Uses, use => use.From == "Control" && IsStage(use.To));
-        AssertNone(use => IsStage(use.To) && !IsStage(use.From) && use.From != "Control" && !(use.From == "Phalanx.Files" && IsFormula(use.How)));
+        AssertNone(use => IsStage(use.To) && !IsStage(use.From) && use.From != "Control"
+            && !(use.From == "Phalanx.Files" && IsFormula(use.How)));
     }
 
     [Fact]
@@ -95,7 +97,8 @@ public sealed partial class LibraryArchitectureTests
     private static void AssertNone(Func<(string From, string To, ITypeDependency How), bool> isWrong) =>
         Assert.Empty(Uses.Where(isWrong).Select(use => $"{use.How.Origin.Name} uses {use.How.Target.Name}").Distinct());
 
-    [GeneratedRegex(@"^(?:public|internal) (?:[a-z]+ )*?(?:class|struct|record|enum|interface|delegate \S+) ([A-Z]\w*)", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?:public|internal) (?:[a-z]+ )*?(?:class|struct|record|enum|interface|delegate \S+) ([A-Z]\w*)", RegexOptions.Multiline)]
     private static partial Regex Declaration();
 
     [GeneratedRegex("^namespace (.*);", RegexOptions.Multiline)]

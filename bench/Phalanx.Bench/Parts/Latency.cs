@@ -74,7 +74,8 @@ internal static class Latency
                 (long ticks, long bytes) = Cost(command, step, index);
                 double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
                 samples.Add(new(
-                    step, index, microseconds, bytes + observed[index].Bytes, wasProbing || wasBusy || controller.Design.Phase != Phase.Idle,
+                    step, index, microseconds, bytes + observed[index].Bytes,
+                    wasProbing || wasBusy || controller.Design.Phase != Phase.Idle,
                         !wasProbing));
             }
         }

@@ -122,7 +122,8 @@ internal sealed class ControllerTables
         // Only the ratios of the weights count. At this scale their sums suit a float too.
         Design design = _controller.Design;
         double[] weights = [.. design.RateScale.ToArray().Select(size => 1 / (size * size))];
-        double largest = _controller.Reference.Holding.Trim.InputMatrix.ToArray().Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
+        double largest = _controller.Reference.Holding.Trim.InputMatrix.ToArray()
+            .Select((entry, at) => weights[at / _setup.Inputs] * entry * entry).Max();
         _tables.Vector("ROW_WEIGHT", _code.Driven.Select(j => weights[j] / (largest > 0 ? largest : weights.Max())));
         _tables.Real("BANDWIDTH", DisturbanceObserver.Bandwidth(design));
         _tables.Real("ALLOWANCE", DisturbanceObserver.Allowance);

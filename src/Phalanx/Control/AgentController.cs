@@ -205,7 +205,10 @@ public sealed class AgentController
             Notes = _loadingNote is null ? [] : [_loadingNote],
         };
         Func<ControllerReport, ControllerReport>[] stages =
-            [_monitor.Complete, _estimator.Complete, _network.Complete, _target.Complete, _law.Complete, _safety.Complete, _supervisor.Complete];
+        [
+            _monitor.Complete, _estimator.Complete, _network.Complete, _target.Complete, _law.Complete, _safety.Complete,
+            _supervisor.Complete,
+        ];
         return stages.Aggregate(report, (sofar, complete) => complete(sofar));
     }
 }

@@ -15,6 +15,7 @@ public enum BasisKind
 /// <summary>The critic: its basis and the weights it starts from.</summary>
 public sealed record CriticOptions
 {
+    /// <summary>Limits on what a user may ask for, since the work grows with the cube of the size.</summary>
     internal const int MaxSize = 500;
     internal const int MaxDegree = 10;
     private const int MaxMonomials = 5000;

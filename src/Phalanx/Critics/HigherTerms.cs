@@ -10,6 +10,7 @@ namespace Phalanx.Critics;
 /// </summary>
 internal sealed class HigherTerms(int states, int mostDegree)
 {
+    /// <summary>The terms fade over this share of their box, so that the feedback has no jump at its edge.</summary>
     public const double FadeWidth = 0.25;
 
     /// <summary>A critic grows only as far as this degree and this many weights in all.</summary>

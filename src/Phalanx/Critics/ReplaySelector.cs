@@ -6,6 +6,9 @@ namespace Phalanx.Critics;
 /// <summary>Decides which records a replay stack keeps, and measures its excitation.</summary>
 internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
 {
+    /// <summary>An exchange must raise λmin by this factor, or round-off would keep swapping records that are alike.</summary>
+    private const double LeastRise = 1.01;
+
     private readonly Cholesky _cholesky = new(stack.Size);
     private readonly double[] _gram = new double[stack.Size * stack.Size];
     private readonly double[] _scale = new double[stack.Size];
@@ -53,7 +56,7 @@ internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
         stack.GetRegressor(_weakest, _record);
         AddScaledOuter(exchanged, -1, _record);
         AddScaledOuter(exchanged, 1, regressor);
-        return _cholesky.Factor(exchanged, size) && _cholesky.SmallestEigenvalue() > 1.01 * _level ? _weakest : -1;
+        return _cholesky.Factor(exchanged, size) && _cholesky.SmallestEigenvalue() > LeastRise * _level ? _weakest : -1;
     }
 
     private void FindWeakest()

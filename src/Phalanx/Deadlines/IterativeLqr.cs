@@ -10,6 +10,7 @@ namespace Phalanx.Deadlines;
 /// </summary>
 internal sealed class IterativeLqr
 {
+    /// <summary>The intervals of a plan: a switch of a bang-bang input is then placed to 2.5% of its time.</summary>
     public const int Knots = 40;
 
     /// <summary>
@@ -22,6 +23,14 @@ internal sealed class IterativeLqr
 
     /// <summary>The path that is linearised about moves this share of the way to each new plan.</summary>
     private const double Relaxation = 0.5;
+
+    /// <summary>A plan is converged once it lies within this share of the path, and ends within so many radii.</summary>
+    private const double PathTolerance = 0.1, MissTolerance = 1.5;
+
+    /// <summary>
+    /// A trust region: one linearisation may change the plan's time by these factors, and lower the price of a miss by the last.
+    /// </summary>
+    private const double MostShortening = 0.8, MostLengthening = 1.3, MostCheapening = 0.01;
     private readonly int _n;
     private readonly int _m;
     private readonly int _size;
@@ -87,7 +96,8 @@ internal sealed class IterativeLqr
     /// <summary>
     /// Effort falls with a power of the time, the second for a mass and the fourth for a quadrotor. This root settles for both.
     /// </summary>
-    public static double TimeFor(double time, double demand, double wanted) => time * Math.Clamp(Math.Pow(demand / wanted, 0.25), 0.8, 1.3);
+    public static double TimeFor(double time, double demand, double wanted) =>
+        time * Math.Clamp(Math.Pow(demand / wanted, 0.25), MostShortening, MostLengthening);
 
     public void Restart()
     {
@@ -125,8 +135,8 @@ internal sealed class IterativeLqr
         Demand = spent / atLimits;
         DemandOfBall = Demand + (terminal * miss * (miss - radius) / atLimits);
         bool isSteady = MovePath(ranges, dynamics.Extent);
-        IsConverged = isSteady && peak <= 1 && (miss < 1.5 * radius || _missPrice == HighestMissPrice);
-        _missPrice = Math.Clamp(_missPrice * Math.Max(miss / radius, 0.01), 1e-9, HighestMissPrice);
+        IsConverged = isSteady && peak <= 1 && (miss < MissTolerance * radius || _missPrice == HighestMissPrice);
+        _missPrice = Math.Clamp(_missPrice * Math.Max(miss / radius, MostCheapening), 1e-9, HighestMissPrice);
         return true;
     }
 
@@ -253,7 +263,7 @@ internal sealed class IterativeLqr
             Dense.Blend(point, point, planned, Relaxation / Math.Max(Demand * Demand, 1));
         }
 
-        return largest <= 0.1 * size;
+        return largest <= PathTolerance * size;
     }
 
     /// <summary>C = AᵀB, where both have a row for each entry of z.</summary>

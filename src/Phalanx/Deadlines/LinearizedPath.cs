@@ -17,6 +17,7 @@ internal interface IErrorDynamics
 /// </summary>
 internal sealed class LinearizedPath(int states, int inputs, int knots)
 {
+    /// <summary>The step of a finite difference, as a share of the extent.</summary>
     private const double Nudge = 1e-5;
     private readonly int _size = states + 1;
     private readonly Lu _lu = new(states);

@@ -5,6 +5,9 @@ namespace Phalanx.Games;
 /// <param name="High">The greatest command.</param>
 public readonly record struct InputRange(double Low, double High)
 {
+    /// <summary>The share of the half width that is kept for feedback on either side of a holding input.</summary>
+    private const double Headroom = 0.05;
+
     /// <summary>The largest magnitude of a command.</summary>
     internal double Limit => Math.Max(-Low, High);
 
@@ -12,8 +15,8 @@ public readonly record struct InputRange(double Low, double High)
 
     internal double HalfWidth => (High - Low) / 2;
 
-    /// <summary>The nearest input about which feedback can act: it leaves a twentieth of the half width on either side.</summary>
-    internal double Admit(double input) => Math.Min(Math.Max(input, Low + (0.05 * HalfWidth)), High - (0.05 * HalfWidth));
+    /// <summary>The nearest input about which feedback can act.</summary>
+    internal double Admit(double input) => Math.Min(Math.Max(input, Low + (Headroom * HalfWidth)), High - (Headroom * HalfWidth));
 
     /// <summary>The nearest command that is strictly inside.</summary>
     internal double Inside(double command) =>

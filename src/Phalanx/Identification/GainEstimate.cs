@@ -12,8 +12,13 @@ internal sealed class GainEstimate(int inputs)
     /// <summary>A gain below this is an actuator that is off, not one to push harder.</summary>
     private const double Weakest = 0.2;
 
-    /// <summary>A gain is taken as 1 unless it is this far from 1, and three standard deviations. Any gain margin covers that.</summary>
+    /// <summary>A gain is taken as 1 unless it is this far from 1. Any gain margin covers that.</summary>
     private const double Tolerance = 0.05;
+
+    /// <summary>
+    /// The standard deviations by which a gain must differ from 1, or from 0: chance does so once in 370 fits, or in 160.
+    /// </summary>
+    private const double OffNominal = 3, AboveZero = 2.5;
     private readonly double[] _information = new double[inputs];
     private readonly double[] _weightedChange = new double[inputs];
     private readonly bool[] _isUnused = new bool[inputs];
@@ -60,14 +65,14 @@ internal sealed class GainEstimate(int inputs)
             double prior = 1 / (PriorDeviation * PriorDeviation), information = _information[l] + prior;
             _value[l] = ((_information[l] * gains[l]) + _weightedChange[l] + prior) / information;
             _deviation[l] = 1 / Math.Sqrt(information);
-            bool isOff = _value[l] < Weakest, differs = Math.Abs(_value[l] - 1) > Math.Max(3 * _deviation[l], Tolerance);
+            bool isOff = _value[l] < Weakest, differs = Math.Abs(_value[l] - 1) > Math.Max(OffNominal * _deviation[l], Tolerance);
             double gain = !IsKnown(l) ? gains[l] : differs && !isOff ? _value[l] : 1;
             hasMoved |= Math.Abs(gain - gains[l]) > _deviation[l];
             AreAllOff &= isOff && IsKnown(l);
             AreAllKnown &= IsKnown(l);
 
             // The prior alone holds a dead input's estimate up to one deviation above zero.
-            hasEffect |= _value[l] > 2.5 * _deviation[l];
+            hasEffect |= _value[l] > AboveZero * _deviation[l];
             gains[l] = gain;
         }
 

@@ -28,8 +28,18 @@ internal sealed class Identifier
     /// The region follows χ with a lag, and has no size before a neighbour is heard, so a larger distance in it means nothing.
     /// </summary>
     private const double FarthestDistance = 5;
+
+    /// <summary>Once the model is contradicted, the old windows' errors are taken to have this many times the variance.</summary>
     private const double DistrustOfOldData = 20;
+
+    /// <summary>The moves of the latency's search in one fit. The next fit goes on from there.</summary>
     private const int MostLatencyMoves = 6;
+
+    /// <summary>
+    /// A fit is due when the data have grown by one part in so many, or have stopped for one part in the second. Geometric spacing
+    /// keeps the work of all fits within a few times that of the last.
+    /// </summary>
+    private const int GrowthParts = 4, IdleParts = 8;
     private readonly double _coupling;
     private readonly OperatingRegion _region;
     private readonly StateCost _cost;
@@ -70,7 +80,7 @@ internal sealed class Identifier
 
     public GainEstimate Gains => _fit.Gains;
 
-    /// <summary>Whether the model is no longer in doubt, so that a new fit must prove itself against it.</summary>
+    /// <summary>Whether the model is trusted, so that a new fit must prove itself against it.</summary>
     public bool IsModelTrusted { get; set; }
 
     /// <summary>Whether the inputs were found to have no effect, and have shown none since.</summary>
@@ -79,15 +89,15 @@ internal sealed class Identifier
     /// <summary>The steps of data behind the model.</summary>
     public long Steps => _stepsAtFit;
 
-    /// <summary>Whether a fit is worth its cost: the data have grown by a quarter, or have stopped coming.</summary>
+    /// <summary>Whether a fit is worth its cost: the data have grown, or have stopped coming.</summary>
     public bool IsDue
     {
         get
         {
             long fresh = _windows.Steps - _stepsAtFit;
             return _windows.Count >= FewestWindows && fresh > 0
-                && (fresh >= Math.Min(_stepsAtFit / 4, _windows.Capacity)
-                    || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > 8 + (_stepsAtFit / 8))));
+                && (fresh >= Math.Min(_stepsAtFit / GrowthParts, _windows.Capacity)
+                    || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > FewestFreshSteps + (_stepsAtFit / IdleParts))));
         }
     }
 

@@ -16,12 +16,15 @@ internal sealed class LatencyFit
     /// <summary>The odds against any latency, and against a change of it, as twice the logarithm of a Bayes factor.</summary>
     private const double LatencyOdds = 24, ChangeOdds = 2;
 
+    /// <summary>Beyond one for each slope, the windows needed: for the constant, gain, delay and lag, and two to judge by.</summary>
+    private const int SpareWindows = 6;
+
     /// <summary>Errors are alike from window to window, so the windows count as no more than this many.</summary>
     private const double MostSamples = 60;
 
     /// <summary>
-    /// Beside a latency, the gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside a free damping
-    /// it would mimic any true lag exactly.
+    /// Beside a latency, the gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside
+    /// a free damping it would mimic any true lag exactly.
     /// </summary>
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 
@@ -105,7 +108,7 @@ internal sealed class LatencyFit
             _applied.Values.AsSpan((before * _model.Inputs)..(_count * _model.Inputs)).Clear();
         }
 
-        return _count > before && (_count >= _model.States + 6 || Found.Total > 0);
+        return _count > before && (_count >= _model.States + SpareWindows || Found.Total > 0);
     }
 
     /// <summary>Plays the candidates, and returns the work done.</summary>
@@ -125,7 +128,8 @@ internal sealed class LatencyFit
     /// <summary>Adds what one row says of each candidate, given its last fit and the kind of its errors. Returns the work done.</summary>
     public int Score(int row, ReadOnlySpan<double> coefficients, ErrorFilter.Shape shape)
     {
-        int work = _count >= _model.States + 6 && Load(row, coefficients, _scratch.Value.Data) ? Compare(shape, _scratch.Value) : 0;
+        bool isLoaded = _count >= _model.States + SpareWindows && Load(row, coefficients, _scratch.Value.Data);
+        int work = isLoaded ? Compare(shape, _scratch.Value) : 0;
         _scratch.Return();
         return work;
     }

@@ -25,7 +25,9 @@ internal sealed class ModelFit
     private readonly double[][] _rows;
     private readonly double[] _size;
 
-    /// <summary>The point of the data's box that is nearest the slot, beyond which a product keeps its slope; and the prior's slopes there.</summary>
+    /// <summary>
+    /// The point of the data's box that is nearest the slot, beyond which a product keeps its slope; and the prior's slopes there.
+    /// </summary>
     private readonly double[] _point, _priorSlopes;
     private readonly MidpointBias _bias;
     private readonly double _period;

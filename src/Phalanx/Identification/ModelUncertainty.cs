@@ -39,7 +39,9 @@ internal sealed class ModelUncertainty
     /// <summary>The size of one draw's test, in the units of <see cref="Routine"/>.</summary>
     public int Work => 40 * _model.Jacobian.Length * _game.States;
 
-    /// <summary>Writes one draw of the error in the Jacobian. A number always gives the same draw, so that policies meet common ones.</summary>
+    /// <summary>
+    /// Writes one draw of the error in the Jacobian. A number always gives the same draw, so that policies meet common ones.
+    /// </summary>
     public void Draw(int draw, Span<double> error)
     {
         int n = _game.States;

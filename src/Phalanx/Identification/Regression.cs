@@ -18,6 +18,9 @@ internal interface IMoments
 /// </summary>
 internal sealed class Regression(int width, int capacity)
 {
+    /// <summary>The first solution takes this share of the target's power as error. Later ones take it from the residual.</summary>
+    private const double FirstErrorShare = 0.1;
+
     private readonly Sweeper _sweeper = new(capacity + 1);
     private readonly int[] _columns = new int[capacity];
     private readonly double[] _squares = new double[width];
@@ -74,7 +77,7 @@ internal sealed class Regression(int width, int capacity)
         _hasNewColumns = true;
 
         // The variance is approached from above, since from below a fit to few samples would take their errors for signal.
-        _nextVariance = (0.1 * _squares[target] / Math.Max(samples, 1)) + LeastError;
+        _nextVariance = (FirstErrorShare * _squares[target] / Math.Max(samples, 1)) + LeastError;
         Redundancy = 1;
     }
 

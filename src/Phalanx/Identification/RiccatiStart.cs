@@ -10,8 +10,8 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     /// <summary>A loop must stay stable with its gain this many times beyond what the network can make of it.</summary>
     public const double GainMargin = 1.2;
 
-    /// <summary>R is made four times dearer at most this often, for a gain that the control period cannot bear.</summary>
-    private const int MostSoftenings = 40;
+    /// <summary>For a gain that the control period cannot bear, R is made so much dearer, which halves it, at most so often.</summary>
+    private const int Softening = 4, MostSoftenings = 40;
 
     /// <summary>A gain is raised for a weak mode by this factor at most.</summary>
     private const double MostRaise = 100;
@@ -52,7 +52,7 @@ internal sealed class RiccatiStart(LocalGame game, LocalModel model, double stro
     {
         for (int attempt = Math.Max(_lastAttempt - 1, 0); attempt < MostSoftenings; attempt++)
         {
-            double softening = Math.Pow(4, attempt);
+            double softening = Math.Pow(Softening, attempt);
             bool isSolved = attempt == 0 && discount == 0 && _solvedVersion == model.Version;
             _solvedVersion = -1;
             if (!isSolved && !TrySolve(softening, discount, withAdversary: attempt == 0)

@@ -21,6 +21,12 @@ internal sealed class RowFit
     /// </summary>
     private const double FewestIndependent = 8, MostRedundancy = 2;
 
+    /// <summary>A constant is evident from so many standard deviations on, which chance gives once in 16,000 fits.</summary>
+    private const double Evident = 4;
+
+    /// <summary>With fewer degrees of freedom, Student's distribution has no variance, and a row says nothing of a gain.</summary>
+    private const double FewestDegreesOfFreedom = 3;
+
     /// <summary>The share of the windows, the latest ones, on which a fit to the others is tested.</summary>
     private const double HeldOutShare = 0.25;
 
@@ -155,7 +161,9 @@ internal sealed class RowFit
             {
                 // Without its prior, which the pooled estimate counts once.
                 Regression.Contribution gain = _regression.Of(k);
-                double information = _regression.DegreesOfFreedom < 3 ? 0 : gain.Information - _regression.Ridge(column);
+                double information = _regression.DegreesOfFreedom < FewestDegreesOfFreedom
+                    ? 0
+                    : gain.Information - _regression.Ridge(column);
                 gains.Add(column - FirstGainColumn, gain.Coefficient * gain.Information / information, information / _regression.Variance);
                 _regression.RemoveAt(k);
             }
@@ -165,7 +173,8 @@ internal sealed class RowFit
     }
 
     /// <summary>
-    /// Writes the covariance of the row's slopes at a state, JΣJᵀ, where J holds each term's gradient and Σ is the coefficients' covariance.
+    /// Writes the covariance of the row's slopes at a state, JΣJᵀ, where J holds each term's gradient and Σ is the coefficients'
+    /// covariance.
     /// </summary>
     public void SlopeCovariance(ReadOnlySpan<double> state, ReadOnlySpan<double> priorSlopes, Span<double> covariance)
     {
@@ -213,8 +222,8 @@ internal sealed class RowFit
         return !(gain < 1 || ours > FarWorse * theirs);
     }
 
-    /// <summary>Whether a constant stands out of the errors by several standard deviations.</summary>
-    public bool IsEvident(double constant) => constant * constant > 16 * _regression.Variance * _filter.ConstantVariance;
+    /// <summary>Whether a constant stands out of the errors.</summary>
+    public bool IsEvident(double constant) => constant * constant > Evident * Evident * _regression.Variance * _filter.ConstantVariance;
 
     /// <summary>The constant that goes with some coefficients, and the root mean square of the errors that are left.</summary>
     public (double Constant, double Error) Complete(ReadOnlySpan<double> coefficients)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Phalanx.Models;
 using Phalanx.Numerics;
@@ -16,6 +15,12 @@ internal sealed class WindowStore : PagedRows.IRedundancy
 {
     /// <summary>Blocks double in length this many times.</summary>
     private const int Doublings = 4;
+
+    /// <summary>The windows of each length: about four for each term that a row can have, its slopes and six others.</summary>
+    private const int WindowsPerTerm = 4, OtherTerms = 6;
+
+    /// <summary>The square of a third of the region. Closer in, disturbances outweigh what the model leaves out.</summary>
+    private const double LeastRoughness = 0.1;
     private readonly PlantModel _model;
     private readonly int _perLength;
 
@@ -33,7 +38,7 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     {
         int n = model.States, entries = n * model.Inputs;
         _model = model;
-        _perLength = 24 + (4 * n);
+        _perLength = WindowsPerTerm * (n + OtherTerms);
         Capacity = (Doublings + 1) * _perLength;
         FirstPrior = Features.Count;
         FirstPush = FirstPrior + n;
@@ -69,17 +74,13 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     public double[] High { get; }
 
     /// <summary>A window, in order of time.</summary>
-    public Window this[int index]
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _closed > Capacity && index == Capacity - _perLength ? At(index) with { Gap = _length * (_closed - Capacity) } : At(index);
-    }
+    public Window this[int index] =>
+        _closed > Capacity && index == Capacity - _perLength ? At(index) with { Gap = _length * (_closed - Capacity) } : At(index);
 
     private Span<double> Falling => _rows[0][.._width];
 
     private Span<double> Rising => _rows[1][.._width];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Means(int index) => Row(index)[.._width];
 
     /// <summary>
@@ -168,17 +169,14 @@ internal sealed class WindowStore : PagedRows.IRedundancy
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Row(int index)
     {
         int kept = Capacity - _perLength;
         return _rows[2 + (_closed <= Capacity || index < kept ? index : kept + (int)((_closed - Capacity + index - kept) % _perLength))];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Window At(int index) => ref Description(Row(index));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Window Description(Span<double> row) => ref MemoryMarshal.Cast<double, Window>(row[_width..])[0];
 
     private Span<double> Products(Span<double> row) => row[Features.Variables..Features.Count];
@@ -205,9 +203,7 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     {
         _closed++;
         Span<double> row = Row(Count - 1);
-
-        // A third of the region counts as near: closer in, disturbances outweigh what the model leaves out.
-        Window window = new(_previousLength, _length, (float)((distance * distance) + 0.1), _gap, _lastStep);
+        Window window = new(_previousLength, _length, (float)((distance * distance) + LeastRoughness), _gap, _lastStep);
         At(Count - 1) = window;
         Dense.SetScaled(row[.._width], 1 / window.Steps, Falling);
 

@@ -21,6 +21,8 @@ internal sealed class PathFit(LocalGame game, LocalModel model, RollOut rollOut,
 
     /// <summary>A little over the trapezoid rule's half, so that a fast mode does not ring.</summary>
     private const double Implicitness = 0.55;
+
+    /// <summary>The relative step of a finite difference.</summary>
     private const double Nudge = 1e-6;
     private readonly int _states = game.States;
     private readonly Loan<Space> _space = new(depot, new(mostWeights, game.States), () => new(mostWeights, game.States));

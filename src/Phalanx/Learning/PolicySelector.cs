@@ -13,10 +13,15 @@ internal sealed class PolicySelector
     /// <summary>The accuracy of a roll-out: costs that differ by less than this share count as equal.</summary>
     public const double CostTolerance = 0.005;
 
-    /// <summary>The cost changes with the square of a step, so no roll-out could tell one below this share of the feedback from none.</summary>
+    /// <summary>
+    /// The cost changes with the square of a step, so no roll-out could tell one below this share of the feedback from none.
+    /// </summary>
     public const double SmallStep = 0.02;
 
-    /// <summary>A step that loses a mode is cut to a third, at most this often.</summary>
+    /// <summary>Every line search on policies divides a step that fails by this.</summary>
+    public const double Backtracking = 3;
+
+    /// <summary>A step that loses a mode is cut at most this often, which leaves less of it than counts as a change.</summary>
     private const int MostCuts = 8;
 
     private readonly Guard _guard;
@@ -109,7 +114,7 @@ internal sealed class PolicySelector
             bool isCosted = false;
             for (int cut = 0; cut <= (evidence == Evidence.Model ? MostCuts : 0) && !isCosted && !proposal.WasTaken; cut++)
             {
-                Policy candidate = cut == 0 ? proposal.Candidate : Shortened(proposal.Candidate, Math.Pow(3, -cut));
+                Policy candidate = cut == 0 ? proposal.Candidate : Shortened(proposal.Candidate, Math.Pow(Backtracking, -cut));
                 Modes offered = _guard.StableModes(candidate);
                 yield return _guard.StabilityWork;
                 bool mayTie = evidence != Evidence.Start && cut == 0;

@@ -6,7 +6,9 @@ namespace Phalanx.Learning;
 /// <summary>What a proposed policy rests on, which tells the <see cref="PolicySelector"/> what it must show.</summary>
 internal enum Evidence
 {
-    /// <summary>A start, which would throw away what was learned. It must cost clearly less, and is then the policy to fall back on.</summary>
+    /// <summary>
+    /// A start, which would throw away what was learned. It must cost clearly less, and is then the policy to fall back on.
+    /// </summary>
     Start,
 
     /// <summary>A step of policy iteration on the model. The cost is flat at the optimum, so it may tie; and it may be shortened.</summary>

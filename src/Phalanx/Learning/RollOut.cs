@@ -10,10 +10,19 @@ namespace Phalanx.Learning;
 /// </summary>
 internal sealed class RollOut(LocalGame game, LocalModel model)
 {
+    /// <summary>A bound on the work. What is left of the cost then is extrapolated.</summary>
     public const int MostSteps = 400;
-    private const double Tolerance = 0.01;
-    private const double Arrived = 0.015;
-    private const double Lost = 1000;
+
+    /// <summary>The error that a step aims at, as a share of the radius, and the multiple of that at which it is rejected.</summary>
+    private const double Tolerance = 0.01, Rejected = 3;
+
+    /// <summary>The usual control of the step: a first move by this share of the radius, a safety factor, and the sharpest cut.</summary>
+    private const double FirstMove = 0.05, Safety = 0.9, SharpestCut = 0.2;
+
+    /// <summary>
+    /// A roll-out ends at this share of its first radius, where a 4,000th of the cost is left, or this many times beyond.
+    /// </summary>
+    private const double Arrived = 0.015, Lost = 1000;
     private const double Damping = 0.2928932188134524; // 1 - 1/√2
     private readonly int _states = game.States;
     private readonly Lu _lu = new(game.States);
@@ -47,14 +56,14 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
         double initial = model.Radius(_chi), radius = initial, cost = 0;
         double running = Evaluate(policy, adversary, _chi, _rate, slopeError);
         Linearize();
-        double step = 0.05 * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
+        double step = FirstMove * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
         int steps = 0;
         path?.Clear();
         path?.Add(_chi, 0);
         for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
         {
             double error = TryStep(policy, adversary, step, slopeError) / radius;
-            if (error < 3 * Tolerance)
+            if (error < Rejected * Tolerance)
             {
                 Dense.AddScaled(_chi, 1.5 * step, _first);
                 Dense.AddScaled(_chi, 0.5 * step, _second);
@@ -66,7 +75,7 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
                 path?.Add(_chi, step);
             }
 
-            step *= double.IsNaN(error) ? 0.2 : Math.Clamp(0.9 * Math.Sqrt(Tolerance / error), 0.2, 2);
+            step *= double.IsNaN(error) ? SharpestCut : Math.Clamp(Safety * Math.Sqrt(Tolerance / error), SharpestCut, 2);
         }
 
         Work = 2 * steps * WorkPerPoint(policy);

@@ -11,6 +11,9 @@ internal sealed class SeenRange(int states, SeededRandom random)
     /// <summary>A better policy takes another path, so it is given this share of the range to spare on each side.</summary>
     private const double Spare = 0.25;
 
+    /// <summary>The starts: enough to cover a plane, and more for each state. Each costs a roll-out in every score.</summary>
+    private const int FewestStarts = 15, StartsPerState = 4;
+
     /// <summary>The real start counts as this share of all.</summary>
     private const double ShareOfFirst = 0.25;
 
@@ -23,7 +26,7 @@ internal sealed class SeenRange(int states, SeededRandom random)
     private readonly double[] _start = new double[states];
     private bool _hasBegun;
 
-    public int Count => 15 + (4 * states);
+    public int Count => FewestStarts + (StartsPerState * states);
 
     public double[] First { get; } = new double[states];
 

@@ -8,6 +8,9 @@ namespace Phalanx.Learning;
 /// <summary>Cuts the measured motion into windows and keeps the best of them.</summary>
 internal sealed class WindowRecorder
 {
+    /// <summary>By default a window is long enough to average the noise, and short beside any motion that the period can control.</summary>
+    private const int DefaultSteps = 8;
+
     private readonly LocalGame _game;
     private readonly double _period;
     private readonly int _nodeSteps;
@@ -27,7 +30,9 @@ internal sealed class WindowRecorder
         _game = game;
         _period = period;
         _capacity = capacity;
-        long steps = Math.Max(2, LearningOptions.Steps(options.Window, period) ?? 8);
+        long steps = Math.Max(2, LearningOptions.Steps(options.Window, period) ?? DefaultSteps);
+
+        // Simpson's rule takes an even number of intervals, each of whole steps.
         int intervals = steps < 4 ? 2 : steps < 16 ? 4 : 8;
         _nodeSteps = (int)Math.Round((double)steps / intervals);
         _pauseSteps = LearningOptions.Steps(options.ReplayPeriod, period) ?? 0;

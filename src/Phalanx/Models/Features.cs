@@ -8,6 +8,9 @@ namespace Phalanx.Models;
 /// </summary>
 internal sealed class Features
 {
+    /// <summary>The most variables that get cubic terms, and quadratic ones. That keeps the terms below 200.</summary>
+    private const int MostCubic = 6, MostQuadratic = 18;
+
     private readonly Monomials _monomials;
 
     public Features(int states, IReadOnlyList<int> angles)
@@ -15,9 +18,7 @@ internal sealed class Features
         States = states;
         Angles = [.. angles];
         Origin = new(states);
-
-        // The degree falls as the variables grow in number, which keeps the terms below 200.
-        _monomials = Monomials.Of(Variables, Variables > 18 ? 1 : Variables > 6 ? 2 : 3);
+        _monomials = Monomials.Of(Variables, Variables > MostQuadratic ? 1 : Variables > MostCubic ? 2 : 3);
     }
 
     public int States { get; }

@@ -14,6 +14,11 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// The design takes a state that is left out as decaying by this share per step, and as this many times too small to matter.
     /// </summary>
     private const double LeftOutDecay = 0.01, LeftOutExtent = 1e4;
+
+    /// <summary>
+    /// An adversary with less than this share of the defender's authority changes a cost by less than a roll-out resolves.
+    /// </summary>
+    private const double WeakAdversary = 0.01;
     private readonly int _states = plant.States;
     private readonly bool[] _isLeftOut = new bool[plant.States];
     private readonly Vec _driftAtCenter = new(plant.States);
@@ -151,7 +156,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// <summary>The distance from the origin, which is about 1 at the edge of the operating region.</summary>
     public double Radius(ReadOnlySpan<double> chi) => Dense.ScaledNorm(chi, Extent);
 
-    /// <summary>Whether the adversary has more than 1% of the defender's authority over some state.</summary>
+    /// <summary>Whether the adversary matters to some state.</summary>
     public bool IsAdversaryStrong(LocalGame game)
     {
         int inputs = plant.Inputs;
@@ -163,7 +168,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
                 authority += G[(i * inputs) + l] * G[(i * inputs) + l] / (4 * game.R[l]);
             }
 
-            if (Exposure[(i * _states) + i] > 0.01 * authority)
+            if (Exposure[(i * _states) + i] > WeakAdversary * authority)
             {
                 return true;
             }

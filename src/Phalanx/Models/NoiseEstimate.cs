@@ -13,7 +13,10 @@ namespace Phalanx.Models;
 /// </param>
 internal sealed class NoiseEstimate(int states, bool isLive = true)
 {
+    /// <summary>1 + 9 + 9 + 1: the variance of a third difference of white noise, over that of the noise.</summary>
     private const double ThirdDifferenceGain = 20;
+
+    /// <summary>The samples over which a live estimate averages, which makes a deviation good to about 5%.</summary>
     private const int Memory = 200;
 
     /// <summary>After the first few samples, one counts as at most this many variances.</summary>

@@ -14,6 +14,9 @@ internal sealed class OperatingRegion(int states)
     /// <summary>Standard deviations of one agent's noise that χ/κ, which holds its neighbours' too, seldom exceeds.</summary>
     private const double NoiseDeviations = 6;
 
+    /// <summary>A component that has never moved has no scale of its own, and takes this share of the largest.</summary>
+    private const double Unmoved = 1e-3;
+
     /// <summary>Differences below this share of the region are of no concern.</summary>
     private const double Negligible = 0.01;
 
@@ -128,8 +131,8 @@ internal sealed class OperatingRegion(int states)
                 Farthest.Span.CopyTo(_farthestBefore);
             }
 
-            bool isInDoubt = it.PeakBeforeLeap is not null && it.LeapAt > Patience && _steps < it.LeapAt + Patience;
-            lasting[j] = isInDoubt ? 0 : double.MinMagnitudeNumber(chi[j], double.MinMagnitudeNumber(_last[j], _beforeLast[j]));
+            bool isUnconfirmed = it.PeakBeforeLeap is not null && it.LeapAt > Patience && _steps < it.LeapAt + Patience;
+            lasting[j] = isUnconfirmed ? 0 : double.MinMagnitudeNumber(chi[j], double.MinMagnitudeNumber(_last[j], _beforeLast[j]));
         }
 
         if (hasShrunk)
@@ -143,11 +146,10 @@ internal sealed class OperatingRegion(int states)
 
     private void Measure()
     {
-        // A component that has never moved has no scale of its own yet.
         double largest = Dense.MaxAbs(_peak);
         for (int j = 0; j < states; j++)
         {
-            Extent[j] = _peak[j] > 1e-12 * largest ? _peak[j] : largest > 0 ? 1e-3 * largest : 1;
+            Extent[j] = _peak[j] > 1e-12 * largest ? _peak[j] : largest > 0 ? Unmoved * largest : 1;
         }
     }
 

@@ -5,7 +5,7 @@ namespace Phalanx.Models;
 /// <summary>What a <see cref="Supervisor"/> is doing.</summary>
 internal enum Phase
 {
-    /// <summary>The model is in doubt. The policy is the given start, or a Riccati gain for what is known so far.</summary>
+    /// <summary>The model is still uncertain. The policy is the given start, or a Riccati gain for what is known so far.</summary>
     Probing,
 
     /// <summary>The model is trusted, and a round of fitting and policy iteration is under way.</summary>

@@ -72,7 +72,9 @@ internal sealed class PlantModel
     /// <summary>Whether the slopes of the drift depend on the state.</summary>
     public bool IsCurved => _nominal is not null || Drift.IsCurved || Saved is { IsCurved: true };
 
-    /// <summary>The covariance of one row of ∂f̂/∂x, near the slot of the last fit. Rows are fitted apart, and taken as independent.</summary>
+    /// <summary>
+    /// The covariance of one row of ∂f̂/∂x, near the slot of the last fit. Rows are fitted apart, and taken as independent.
+    /// </summary>
     public Span<double> SlopeCovariance(int row) => _slopeCovariances.AsSpan(row * States * States, States * States);
 
     public double SlopeVariance(int row, int state) => Math.Abs(SlopeCovariance(row)[state * (States + 1)]);

@@ -8,6 +8,7 @@ namespace Phalanx.Control;
 /// <summary>All that a controller is told about its machine and its place in the team. The true drift is not among it.</summary>
 public sealed record AgentSetup
 {
+    /// <summary>Limits that keep the work space of a step on the stack.</summary>
     internal const int MaxStates = 30;
     internal const int MaxInputs = 30;
 

@@ -6,6 +6,7 @@ namespace Phalanx.Control;
 /// <summary>What a controller does about attacks and silent neighbours.</summary>
 public sealed record DefenseOptions
 {
+    /// <summary>With half of all messages lost, so many in a row go missing once in 30 million steps.</summary>
     private const int DefaultTimeoutSteps = 25;
 
     /// <summary>Whether to cancel what the model leaves unexplained; null for on with <c>Irl</c> and off otherwise.</summary>

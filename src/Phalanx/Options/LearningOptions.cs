@@ -9,6 +9,7 @@ namespace Phalanx.Learning;
 /// </summary>
 public sealed record LearningOptions
 {
+    /// <summary>Limits on the memory that a user may ask for.</summary>
     internal const int MaxReplaySize = 10_000;
     internal const int MaxWindowSteps = 100_000;
 

@@ -5,6 +5,7 @@ namespace Phalanx.Safety;
 /// <summary>What a follower keeps away from. The safety stage is off until a distance is given.</summary>
 public sealed record SafetyOptions
 {
+    /// <summary>The range limits the speed, since a follower must be able to stop within it.</summary>
     private const double DefaultRangeInDistances = 10;
     private readonly ByValue<IReadOnlyList<Obstacle>> _obstacles = new([]);
 

@@ -30,7 +30,7 @@ public sealed class AgentMessage
     /// <summary>The period at whose start the state was measured.</summary>
     public long Step { get; set; } = -1;
 
-    /// <summary>The newest period from which news of the leader has reached the sender.</summary>
+    /// <summary>The newest period from which a sample of the leader has reached the sender.</summary>
     public long LeaderStep { get; set; } = -1;
 
     /// <summary>The period that <see cref="LeaderState"/> and <see cref="LeaderRate"/> speak of; -1 if the sender relays nothing.</summary>

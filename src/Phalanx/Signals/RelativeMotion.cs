@@ -2,7 +2,9 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Signals;
 
-/// <summary>A follower's state less its offset, y = x - h, in which agents compare themselves. Rates are means over the last step.</summary>
+/// <summary>
+/// A follower's state less its offset, y = x - h, in which agents compare themselves. Rates are means over the last step.
+/// </summary>
 internal sealed class RelativeMotion(int states)
 {
     public Vec State { get; } = new(states);

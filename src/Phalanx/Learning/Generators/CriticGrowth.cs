@@ -20,9 +20,11 @@ internal sealed class CriticGrowth
     /// <summary>A step that saves less than this share is the last at its degree.</summary>
     private const double LastStep = 0.003;
 
-    /// <summary>A step is cut to a third until it lowers the cost, but not below this share.</summary>
+    /// <summary>A step is cut until it lowers the cost, but not below this share.</summary>
     private const double ShortestStep = 0.1;
-    private const int MostSteps = 40;
+
+    /// <summary>Growth starts two degrees above the quadratic critic, and takes at most so many steps of policy iteration.</summary>
+    private const int FirstDegree = 4, MostSteps = 40;
     private readonly LocalGame _game;
     private readonly LocalModel _model;
     private readonly Guard _guard;
@@ -174,7 +176,7 @@ internal sealed class CriticGrowth
                 Draft.CopyFrom(_selector.InUse);
                 _seen.Low.CopyTo(Terms.Low, 0);
                 _seen.High.CopyTo(Terms.High, 0);
-                Terms.SetDegree(Math.Min(4, Terms.MostDegree));
+                Terms.SetDegree(Math.Min(FirstDegree, Terms.MostDegree));
                 for (Routine scoring = _score.Begin(Draft); hasRegret && scoring.Advance();)
                 {
                     yield return scoring.Work;
@@ -193,7 +195,7 @@ internal sealed class CriticGrowth
         {
             yield return _fit.Flow(_drafts.Value.Move);
             bool isOver = !(_fit.Regret > LastStep);
-            for (double share = 1; !isOver && share > ShortestStep && !IsDue; share /= 3)
+            for (double share = 1; !isOver && share > ShortestStep && !IsDue; share /= PolicySelector.Backtracking)
             {
                 Trial.CopyFrom(Draft);
                 Dense.AddScaled(Trial.Weights, share, _drafts.Value.Move);

@@ -8,6 +8,7 @@ namespace Phalanx.Learning.Generators;
 /// </summary>
 internal sealed class DiscountedIteration
 {
+    /// <summary>Bounds on the work, for a model that no policy stabilises.</summary>
     private const int MostIterations = 50, MostCuts = 12;
 
     /// <summary>The discount lies above the growth rate by this share of it, and by at least this much per step.</summary>
@@ -73,7 +74,7 @@ internal sealed class DiscountedIteration
                 double next = _guard.GrowthRate(_evaluation.Candidate);
                 for (int cut = 0; cut < MostCuts && next > growth + margin; cut++)
                 {
-                    _evaluation.Candidate.SetBetween(_evaluation.Target, _evaluation.Candidate, 1.0 / 3);
+                    _evaluation.Candidate.SetBetween(_evaluation.Target, _evaluation.Candidate, 1 / PolicySelector.Backtracking);
                     next = _guard.GrowthRate(_evaluation.Candidate);
                     yield return _guard.StabilityWork / 2;
                 }

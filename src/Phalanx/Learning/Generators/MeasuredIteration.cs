@@ -8,12 +8,15 @@ namespace Phalanx.Learning.Generators;
 /// </summary>
 internal sealed class MeasuredIteration
 {
+    /// <summary>Policy iteration converges quadratically, so one that takes longer is chasing noise.</summary>
     private const int MostIterations = 12;
 
     /// <summary>A model this accurate leaves the measured windows nothing to add.</summary>
     private const double ExactModel = 2e-3;
 
-    /// <summary>The most relative error in the weights that is of use; and the share of its last value that it must fall to meanwhile.</summary>
+    /// <summary>
+    /// The most relative error in the weights that is of use; and the share of its last value that it must fall to meanwhile.
+    /// </summary>
     private const double MostUncertainty = 0.1, Progress = 0.7;
 
     private readonly PolicySelector _selector;

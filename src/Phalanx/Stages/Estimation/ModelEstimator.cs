@@ -41,7 +41,8 @@ internal sealed class ModelEstimator : Estimator
     }
 
     public override ControllerReport Complete(ControllerReport report) =>
-        base.Complete((report with { AlarmTime = new[] { report.AlarmTime, _jumps?.Time }.Min() }).Noting(_jumps?.Time is not null, JumpNote));
+        base.Complete((report with { AlarmTime = new[] { report.AlarmTime, _jumps?.Time }.Min() })
+            .Noting(_jumps?.Time is not null, JumpNote));
 
     protected override void Estimate(in Measurement measurement, ReadOnlySpan<double> held, Design design)
     {

@@ -33,7 +33,8 @@ internal sealed class FixedTimeLaw : ControlLaw
         _isVelocity = new bool[game.States];
     }
 
-    public static double Power(double positionPower, bool isVelocity) => isVelocity ? 2 * positionPower / (1 + positionPower) : positionPower;
+    public static double Power(double positionPower, bool isVelocity) =>
+        isVelocity ? 2 * positionPower / (1 + positionPower) : positionPower;
 
     public override Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {

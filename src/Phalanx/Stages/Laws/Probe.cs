@@ -23,8 +23,10 @@ internal sealed class Probe
     private const double Growth = 1.04;
     private const int FirstTry = 12;
 
-    /// <summary>The periods of the tones, in steps. A long given probe reaches further down.</summary>
-    private const double LongestPeriod = 60, ShortestPeriod = 6;
+    /// <summary>The periods of the tones, in steps. A long given probe reaches further down, over a band of at most this ratio.</summary>
+    private const double LongestPeriod = 60, ShortestPeriod = 6, WidestBand = 200;
+
+    /// <summary>Each tone identifies two parameters.</summary>
     private const int Tones = 10;
     private readonly Vec _signal;
     private readonly double? _givenAmplitude;
@@ -43,7 +45,7 @@ internal sealed class Probe
         _signal = new(setup.Inputs);
         _costShare = design.Model.HasPrior ? CostShareWithPrior : CostShare;
         _givenAmplitude = options.ProbeAmplitude;
-        double longest = Math.Max(LongestPeriod, (steps ?? 0) / 2.0), shortest = Math.Max(ShortestPeriod, longest / 200);
+        double longest = Math.Max(LongestPeriod, (steps ?? 0) / 2.0), shortest = Math.Max(ShortestPeriod, longest / WidestBand);
         _frequencies = new double[Tones * game.Inputs];
         _phases = new double[Tones * game.Inputs];
         _floor = [.. game.Ranges.Select(range => Least * range.HalfWidth)];

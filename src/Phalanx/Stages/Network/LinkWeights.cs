@@ -2,7 +2,9 @@ using Phalanx.Graphs;
 
 namespace Phalanx.Stages.Network;
 
-/// <summary>Shares κ out among the links that count and the relayed leader, so that the loop gain stays the same whoever is heard.</summary>
+/// <summary>
+/// Shares κ out among the links that count and the relayed leader, so that the loop gain stays the same whoever is heard.
+/// </summary>
 internal sealed class LinkWeights(NeighborLink[] heard)
 {
     private readonly double[] _given = new double[heard.Length];

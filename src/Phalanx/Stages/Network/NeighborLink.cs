@@ -111,7 +111,8 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
         HasBrokenMotion |= Last.HasRates && message.HasRates
             && _motion.IsBrokenBy(Motion.OfSender(Last), Motion.OfSender(message), steps, resolution);
         if (Last.NewsStep >= 0 && message.NewsStep >= 0 && sampleStep != Last.NewsStep
-            && SampleTest.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), sampleStep - Last.NewsStep, resolution) && SamplesBrokeAt < 0)
+            && SampleTest.IsBrokenBy(Motion.OfLeader(Last), Motion.OfLeader(message), sampleStep - Last.NewsStep, resolution)
+            && SamplesBrokeAt < 0)
         {
             SamplesBrokeAt = Math.Clamp(sampleStep, 0, Last.Step + steps);
         }

@@ -161,7 +161,9 @@ internal sealed class Neighborhood
         Dense.Clear(Forwarded.Depth);
     }
 
-    /// <summary>Adds a link's part, with its distance from the leader if that is limited. Without the leader's state it guides too.</summary>
+    /// <summary>
+    /// Adds a link's part, with its distance from the leader if that is limited. Without the leader's state it guides too.
+    /// </summary>
     private void Add(int slot, LeaderTrack? leader, bool isLimited, RelativeMotion own, Design design)
     {
         AgentMessage other = _heard[slot].Last;

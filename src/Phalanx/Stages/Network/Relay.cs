@@ -120,7 +120,8 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, Forwarded 
         }
     }
 
-    private static bool HasJustBroken(NeighborLink one) => one.SamplesBrokeAt >= 0 && one.Last.NewsStep - one.SamplesBrokeAt is >= 0 and < Pause;
+    private static bool HasJustBroken(NeighborLink one) =>
+        one.SamplesBrokeAt >= 0 && one.Last.NewsStep - one.SamplesBrokeAt is >= 0 and < Pause;
 
     private static bool Vouches(NeighborLink one) => one.HasSample && one.Last.IsNewsConfirmed;
 

@@ -27,8 +27,8 @@ internal sealed class Screen
     private const double Fading = 0.01;
 
     /// <summary>
-    /// A sample must be disputed for this many steps more than it is apart in time from the better one, since a true jump reaches some links
-    /// first.
+    /// A sample must be disputed for this many steps more than it is apart in time from the better one, since a true jump reaches some
+    /// links first.
     /// </summary>
     private const int Patience = 10;
 
@@ -168,8 +168,8 @@ internal sealed class Screen
     }
 
     /// <summary>
-    /// If a better sample contradicts a link's, how many steps apart the two are. A confirmed one of the follower's own is better. So is that
-    /// of a link that has passed unbroken through the time at which this one's broke.
+    /// If a better sample contradicts a link's, how many steps apart the two are. A confirmed one of the follower's own is better. So is
+    /// that of a link that has passed unbroken through the time at which this one's broke.
     /// </summary>
     private long? Dispute(NeighborLink one, Forwarded own)
     {

@@ -22,15 +22,20 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
     private const double SurprisePeriods = 3;
 
     /// <summary>
-    /// The most that a push, and all doubt, may add to the distance, as shares of it. Both grow with the input limits, which may be
+    /// The most that a push, and all uncertainty, may add to the distance, as shares of it. Both grow with the input limits, which may be
     /// far beyond any real push; and a margin as wide as the formation would scatter it.
     /// </summary>
-    private const double WidestSurprise = 0.1, WidestDoubt = 0.75;
+    private const double WidestSurprise = 0.1, WidestUncertainty = 0.75;
 
     /// <summary>This share of the distance is added in any case, for what happens between two samples.</summary>
     private const double LeastMargin = 0.02;
 
-    /// <summary>A speed that is usual among others: the one from which it stops within the distance, and well within its sight.</summary>
+    /// <summary>Claims that are nearer than this share of the distance all but cross, so their gap has no reliable direction.</summary>
+    private const double Crossing = 0.25;
+
+    /// <summary>
+    /// A speed that is usual among others: the one from which it stops within the distance, and within a quarter of its sight.
+    /// </summary>
     public double Pace => own.IsVelocityDriven ? own.Braking : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4));
 
     /// <summary>The barrier that keeps a body away.</summary>
@@ -44,9 +49,9 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
         var other = new Segment(body.Position, body.Position + own.StoppingWay(theirs) + own.Leaning.Trail(theirs));
         (Vec3 near, Vec3 far) = claim.Closest(other);
         double least = distance + body.Radius;
-        if ((near - far).Length < least / 4)
+        if ((near - far).Length < Crossing * least)
         {
-            // The claims all but cross, as when a body comes into range too fast, so only the places still tell the sides.
+            // As when a body comes into range too fast: only the places still tell the sides.
             near = claim.From;
             far = other.From;
         }
@@ -97,9 +102,9 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
     private double Margin(double speed)
     {
         double lever = own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay + (speed / own.Braking);
-        double doubt = own.Deviations.Position + (lever * (own.Deviations.Velocity + (own.Reaction * own.Deviations.Coasting)));
+        double deviation = own.Deviations.Position + (lever * (own.Deviations.Velocity + (own.Reaction * own.Deviations.Coasting)));
         double surprise = 2 * (1 - Mobility.PlannedShare) * own.Authority * SurprisePeriods * period * lever;
-        return double.MinNumber(Deviations * doubt, WidestDoubt * distance)
+        return double.MinNumber(Deviations * deviation, WidestUncertainty * distance)
             + double.MinNumber(Math.Max(surprise, LeastMargin * distance), WidestSurprise * distance);
     }
 }

@@ -8,6 +8,9 @@ namespace Phalanx.Stages.Safety;
 /// </summary>
 internal sealed class Detour(Mobility own, Barriers rules, double distance, double period)
 {
+    /// <summary>The sine of 64°. A steeper way takes its right from another axis than the vertical.</summary>
+    private const double Steep = 0.9;
+
     /// <summary>
     /// The angle for a follower that is denied half its progress. One that is stopped dead goes on turning until it finds a way.
     /// </summary>
@@ -47,5 +50,5 @@ internal sealed class Detour(Mobility own, Barriers rules, double distance, doub
     }
 
     /// <summary>Opposite ways have opposite rights, also straight up and down.</summary>
-    private static Vec3 RightOf(Vec3 way) => way.Cross(Vec3.Along(Math.Abs(way.Unit.Z) < 0.9 ? 2 : 0)).Unit;
+    private static Vec3 RightOf(Vec3 way) => way.Cross(Vec3.Along(Math.Abs(way.Unit.Z) < Steep ? 2 : 0)).Unit;
 }

@@ -50,7 +50,9 @@ internal sealed class LearningSupervisor : Supervisor
     private int _quietSteps;
     private bool _isAsleep;
 
-    /// <summary>Without <paramref name="policies"/>, the policy is fixed. The model is then fitted only if it is asked to keep on.</summary>
+    /// <summary>
+    /// Without <paramref name="policies"/>, the policy is fixed. The model is then fitted only if it is asked to keep on.
+    /// </summary>
     public LearningSupervisor(AgentSetup setup, LearningOptions options, Design design, PolicyDesign? policies, bool keepsFitting)
         : base(design)
     {

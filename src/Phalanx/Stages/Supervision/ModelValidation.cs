@@ -16,8 +16,8 @@ internal sealed class ModelValidation(int states)
     /// <summary>χ has grown when it is this many times its least, and this share of the operating region.</summary>
     private const double Growth = 2, Far = 0.5;
 
-    /// <summary>The model fails when it misses this share of the motion, beyond three standard deviations of the noise.</summary>
-    private const double Miss = 0.3;
+    /// <summary>The model fails when it misses this share of the motion, beyond so many standard deviations of the noise.</summary>
+    private const double Miss = 0.3, NoiseDeviations = 3;
     private readonly double[] _meanError = new double[states];
     private readonly double[] _excess = new double[states];
     private double _motion;
@@ -43,7 +43,7 @@ internal sealed class ModelValidation(int states)
         for (int j = 0; j < _excess.Length; j++)
         {
             // The mean of first differences keeps the last sample's noise, times the memory.
-            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (3 * Memory * belief.Noise.Deviation[j] / own.Period), 0);
+            _excess[j] = Math.Max(Math.Abs(_meanError[j]) - (NoiseDeviations * Memory * belief.Noise.Deviation[j] / own.Period), 0);
         }
 
         _motion += Memory * (model.Radius(own.Rate) - _motion);

@@ -13,6 +13,13 @@ namespace Phalanx.Stages.Supervision;
 /// </summary>
 internal sealed class PaperUpdate : Supervisor, ICriticRecord
 {
+    /// <summary>The paper's example: the window, the time between records, the end of recording, and the records kept.</summary>
+    private const double DefaultWindow = 0.25, DefaultReplayPeriod = 0.05, DefaultReplayUntil = 8;
+    private const int DefaultReplaySize = 80;
+
+    /// <summary>The paper gives no Γ, σ or retention rule. These hold its example's formation with Gaussians on a ring.</summary>
+    private const double DefaultGain = 2e-5, DefaultLeakage = 1e-3;
+
     private readonly Supervisor _other;
     private readonly double[] _gradient;
     private readonly double _period;
@@ -41,15 +48,13 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
         int size = Design.Game.Basis.Size;
         _period = period;
         _powers = options.OnlinePowers;
-        _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? 0.25) / period), 1, LearningOptions.MaxWindowSteps);
-        _replaySteps = Math.Max(1, LearningOptions.Steps(options.ReplayPeriod ?? 0.05, period) ?? 0);
-        _lastReplayStep = LearningOptions.Steps(options.ReplayUntil ?? 8, period) ?? 0;
-
-        // The paper gives no Γ, σ or retention rule. These hold its example's formation with Gaussians on a ring.
-        Gain = options.Gain ?? 2e-5;
-        Stack = new(size, options.ReplaySize ?? 80);
+        _windowSteps = (int)Math.Clamp(Math.Round((options.Window ?? DefaultWindow) / period), 1, LearningOptions.MaxWindowSteps);
+        _replaySteps = Math.Max(1, LearningOptions.Steps(options.ReplayPeriod ?? DefaultReplayPeriod, period) ?? 0);
+        _lastReplayStep = LearningOptions.Steps(options.ReplayUntil ?? DefaultReplayUntil, period) ?? 0;
+        Gain = options.Gain ?? DefaultGain;
+        Stack = new(size, options.ReplaySize ?? DefaultReplaySize);
         _selector = new(Stack, options.Retention ?? Retention.First);
-        Leakage = options.Leakage ?? 1e-3;
+        Leakage = options.Leakage ?? DefaultLeakage;
         _flow = new(Stack, options.ReplayPowers, Leakage);
         _pastValues = new double[_windowSteps * size];
         _pastCosts = new double[_windowSteps];

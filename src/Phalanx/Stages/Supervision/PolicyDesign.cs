@@ -130,7 +130,8 @@ internal sealed class PolicyDesign
             bool isTrusted = _design.Phase != Phase.Probing;
 
             // A model that the measurements have beaten has no say over their policy.
-            for (Routine start = isTrusted ? _start.Proposing : _start.Starting; Learner is not { RestsOnMeasurements: true } && start.Advance();)
+            Routine start = isTrusted ? _start.Proposing : _start.Starting;
+            while (Learner is not { RestsOnMeasurements: true } && start.Advance())
             {
                 yield return start.Work;
             }
@@ -177,7 +178,9 @@ internal sealed class PolicyDesign
             : LearningNotes.NoResponse)
         : report
             .Noting(Learner is not null && !HasRoomToLearn, LearningNotes.TooFewWindows(_design.Game.Basis.Size))
-            .Noting(!(_guard.GrowthRate(_selector.InUse) < 0), _start.IsStabilizable || IsStartGiven ? LearningNotes.Unstable : LearningNotes.NoGain)
+            .Noting(
+                !(_guard.GrowthRate(_selector.InUse) < 0),
+                _start.IsStabilizable || IsStartGiven ? LearningNotes.Unstable : LearningNotes.NoGain)
             .Noting(Learner is { HasEvaluated: true, Windows.Count: 0 } && _design.Model.Saved is null, LearningNotes.ModelAlone)
             .Noting(_start.WasRaised, LearningNotes.GainRaised)
             .Noting(!_isGameSolvable, LearningNotes.NoGameSolution)

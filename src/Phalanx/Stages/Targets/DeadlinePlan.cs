@@ -38,6 +38,15 @@ internal sealed class DeadlinePlan : Approach
     /// A plan is made again after this share of its time, or this far off its course, until this share of the whole is left.
     /// </summary>
     private const double Renewal = 0.2, Astray = 0.25, LastStretch = 0.13;
+
+    /// <summary>The end moves only by more than this share of the time left, since each move costs a new plan.</summary>
+    private const double LeastMove = 0.002;
+
+    /// <summary>A plan needs room on both sides of the centre, so it is given at least this share of the half range.</summary>
+    private const double LeastRoom = 0.01;
+
+    /// <summary>The fewest control periods in a plan: each then holds four of its knots.</summary>
+    private const int FewestSteps = IterativeLqr.Knots / 4;
     private readonly double _deadline;
     private readonly LocalGame _game;
     private readonly Approach _afterwards;
@@ -146,13 +155,13 @@ internal sealed class DeadlinePlan : Approach
         for (int l = 0; l < _rooms.Length; l++)
         {
             InputRange range = _game.Ranges[l];
-            double least = 0.01 * range.HalfWidth;
+            double least = LeastRoom * range.HalfWidth;
             _rooms[l] = new(Math.Min(range.Admit(range.Low) - center[l], -least), Math.Max(range.Admit(range.High) - center[l], least));
         }
 
         _version = model.Version;
         _from = now;
-        _end = Math.Max(_nextEnd, now + (IterativeLqr.Knots / 4 * model.Period));
+        _end = Math.Max(_nextEnd, now + (FewestSteps * model.Period));
         _game.StateCost.QuadraticPart(model.Extent, _transfer.Q);
         _game.LocalGain(design.Policy, model.G, _gain);
         double radius = ShareOfRadius * _radius!.Value / model.Loop.Overshoot(_gain);
@@ -168,7 +177,7 @@ internal sealed class DeadlinePlan : Approach
         // The deadline is given up only when it needs more than the limits. After it, the end recedes no further.
         double late = _end < latest ? 0 : demand is >= Hurried and <= 1 ? _end : EndFor(Hurried);
         double wanted = Math.Max(Math.Clamp(EndFor(Gentle), Aim * _deadline, latest), now > _deadline ? Math.Min(late, _end) : late);
-        return wanted == latest || Math.Abs(wanted - _end) > 0.002 * (_end - now) ? wanted : _end;
+        return wanted == latest || Math.Abs(wanted - _end) > LeastMove * (_end - now) ? wanted : _end;
     }
 
     /// <summary>G is known where the machine is, so the input is that which does there what the planned one does on the model.</summary>

@@ -52,7 +52,9 @@ internal sealed class DisturbanceObserver
         firstInput?.CopyTo(holding.Trim.HoldingInput, 0);
     }
 
-    /// <summary>The share of its error by which ŵ moves in a step. A late actuator is never known exactly, so it slows the observer.</summary>
+    /// <summary>
+    /// The share of its error by which ŵ moves in a step. A late actuator is never known exactly, so it slows the observer.
+    /// </summary>
     public static double Bandwidth(Design design) => 1 / (FollowingSteps + (design.Model.Latency.Total / design.Local.Period));
 
     public void Update(TeamError team, Belief belief, Design design)

@@ -27,5 +27,6 @@ public class LimiterTests
 
     [Fact]
     public void RestIsAsNearZeroAsTheRangeAllows() =>
-        Assert.InRange(new Limiter(Cart.Setup with { InputLimit = [], InputRange = [new(2, 5)] }).Rest().Input[0], Math.BitIncrement(2), 2.001);
+        Limiter positive = new(Cart.Setup with { InputLimit = [], InputRange = [new(2, 5)] });
+        Assert.InRange(positive.Rest().Input[0], Math.BitIncrement(2), 2.001);
 }

@@ -31,6 +31,7 @@ public class MonitorStageTests
     private static List<Health> Watch(FaultMonitor monitor, Design design)
     {
         Belief belief = new(Cart.Setup);
-        return [.. Enumerable.Range(0, 400).Select(step => monitor.Test(belief.At(step, 0, 0, input: 1, push: step < 300 ? 0 : 2), design))];
+        return [.. Enumerable.Range(0, 400)
+            .Select(step => monitor.Test(belief.At(step, 0, 0, input: 1, push: step < 300 ? 0 : 2), design))];
     }
 }
