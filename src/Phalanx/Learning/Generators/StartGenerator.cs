@@ -18,6 +18,12 @@ internal sealed class StartGenerator
     private const double FirstDiscount = 0.00065;
     private const int DiscountTries = 4;
 
+    /// <summary>
+    /// Two starts agree if their feedback differs by less than this share. A fit that lacks a term can be sure of wrong slopes, and
+    /// only the next fit shows that they move.
+    /// </summary>
+    private const double Agreement = 0.25;
+
     private readonly LocalModel _model;
     private readonly PolicySelector _selector;
     private readonly Guard _guard;
@@ -59,6 +65,11 @@ internal sealed class StartGenerator
     /// <summary>Whether that is stable on every model tried that the data cannot rule out.</summary>
     public bool IsRobust { get; private set; }
 
+    /// <summary>
+    /// The slowest time constant of the model under the start, in steps. Infinite unless the last two starts were robust, and agree.
+    /// </summary>
+    public double Horizon { get; private set; } = double.PositiveInfinity;
+
     /// <summary>Whether the gain of the last start that was taken had to be raised for the network's weakest mode.</summary>
     public bool WasRaised { get; private set; }
 
@@ -74,6 +85,9 @@ internal sealed class StartGenerator
                 yield return _guard.Uncertainty.Work;
             }
 
+            bool isConfirmed = IsRobust && isRobust && _guard.Distance(_lastProposed, _candidate) < Agreement;
+            Horizon = isConfirmed ? -1 / (_guard.GrowthRate(_candidate) * _model.Period) : double.PositiveInfinity;
+
             // A gain that reaches a state through a weak, uncertain coupling is huge. Under a discount that is not worth the effort.
             bool isFound = IsRobust = isRobust;
             for (int tries = 0; !IsGiven && !isFound && tries < DiscountTries; tries++)
@@ -83,11 +97,11 @@ internal sealed class StartGenerator
                 yield return isFound ? 0 : _riccati.Work;
             }
 
+            _lastProposed.CopyFrom(_candidate);
             if (!IsGiven && isFound)
             {
                 _selector.Restart(_candidate);
                 Start.CopyFrom(_candidate);
-                _lastProposed.CopyFrom(_candidate);
                 WasRaised = _riccati.RaisedBy > 1;
             }
 

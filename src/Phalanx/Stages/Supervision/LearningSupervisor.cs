@@ -24,6 +24,9 @@ internal sealed class LearningSupervisor : Supervisor
     /// </summary>
     private const int ShortestProbe = 24, LongestProbe = 600;
 
+    /// <summary>The data must also span this share of the time that the policy plans for, or a slow term goes unseen.</summary>
+    private const double SpanOfHorizon = 0.25;
+
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
 
@@ -225,7 +228,8 @@ internal sealed class LearningSupervisor : Supervisor
                     yield return _policies.Designing.Work;
                 }
 
-                bool isKnown = _identifier.Gains.AreAllKnown && _identifier.Steps >= (_policies.IsRobust ? ShortestProbe : LongestProbe);
+                double needed = Math.Clamp(SpanOfHorizon * _policies.Horizon, ShortestProbe, LongestProbe);
+                bool isKnown = _identifier.Gains.AreAllKnown && _identifier.Steps >= needed;
                 Design.Phase = !isKnown ? Phase.Probing : _policies.Learner is null ? Phase.Fixed : Phase.Learning;
             }
 

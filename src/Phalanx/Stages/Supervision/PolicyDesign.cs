@@ -61,6 +61,9 @@ internal sealed class PolicyDesign
 
     public bool IsRobust => _start.IsRobust;
 
+    /// <inheritdoc cref="StartGenerator.Horizon"/>
+    public double Horizon => _start.Horizon;
+
     public bool IsGrowing { get; private set; }
 
     private bool HasRoomToLearn => !(_options.ReplaySize < _design.Game.Basis.Size);
