@@ -163,8 +163,10 @@ public sealed class AgentController
         }
 
         _supervisor.BeginOnce(belief, team);
-        Reference reference = _safety.Divert(_target.Solve(team, belief, _monitor.Health, Design), team, belief, Design);
-        Feedback.SetSum(_law.Act(reference, team, belief, Design), 1, _probe.Next(team, Design));
+        Reference reference = _target.Solve(team, belief, _monitor.Health, Design);
+        reference = _safety.Divert(reference, team, belief, Design);
+        Feedback.Set(_law.Act(reference, team, belief, Design));
+        Feedback.AddScaled(1, _probe.Next(team, Design));
         _command = _safety.Filter(_limiter.Apply(reference, Feedback), belief);
         _supervisor.Advance(belief, _monitor.Health, team, reference.Holding.Trim);
         return _command.Input;

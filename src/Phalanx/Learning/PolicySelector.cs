@@ -151,7 +151,12 @@ internal sealed class PolicySelector
         if (evidence == Evidence.Start)
         {
             Restart(candidate);
-            FallBacks += wasLost ? 1 : 0;
+            if (wasLost)
+            {
+                // The grown policy began as a copy of the lost one.
+                DropGrown();
+                FallBacks++;
+            }
         }
         else
         {

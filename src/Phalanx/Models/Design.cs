@@ -8,7 +8,7 @@ namespace Phalanx.Models;
 
 /// <summary>
 /// All that a follower has learned or been given: the model with its uncertainty, the scales, the policy and the phase. Every stage may
-/// read it. Only the supervisor writes it, between steps.
+/// read it. Only the supervisor writes it: between steps, and once within the first, which brings the scales.
 /// </summary>
 internal sealed class Design
 {

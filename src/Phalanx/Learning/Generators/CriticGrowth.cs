@@ -74,6 +74,9 @@ internal sealed class CriticGrowth
 
     private Policy? Grown => _selector.Grown;
 
+    /// <summary>Whether there is nothing to go on from. A drop can make it so in the middle of a pass.</summary>
+    private bool IsFresh => Grown is null && !_hasDraft;
+
     private Policy Draft => _drafts.Value.Draft;
 
     private Policy Trial => _drafts.Value.Trial;
@@ -149,15 +152,14 @@ internal sealed class CriticGrowth
     {
         while (true)
         {
-            bool isFresh = Grown is null && !_hasDraft;
             Trial.CopyFrom(_selector.InUse);
-            for (Routine scoring = _score.Begin(Trial, leastRegret: isFresh ? LeastGain / 2 : 0); scoring.Advance();)
+            for (Routine scoring = _score.Begin(Trial, leastRegret: IsFresh ? LeastGain / 2 : 0); scoring.Advance();)
             {
                 yield return scoring.Work;
             }
 
             _toBeat = _score.Mean;
-            bool hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_toBeat);
+            bool isFresh = IsFresh, hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_toBeat);
             if (!isFresh)
             {
                 Draft.CopyFrom(Grown ?? Draft);

@@ -106,7 +106,7 @@ internal sealed class LearningSupervisor : Supervisor
             Design.Region.Observe(team.Chi);
         }
 
-        if (_identifier is null || (Phase == Phase.Fixed && !_keepsFitting))
+        if (_identifier is null || (Phase == Phase.Fixed && !_keepsFitting && !Design.IsProbing))
         {
             return;
         }

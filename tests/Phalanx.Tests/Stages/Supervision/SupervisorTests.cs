@@ -9,13 +9,17 @@ namespace Phalanx.Tests.Stages.Supervision;
 
 public class SupervisorTests
 {
-    [Fact]
-    public void ExactDataOfASpringGiveItsModelAndItsRiccatiGain()
+    [Theory]
+    [InlineData(null)]
+    [InlineData(280)]
+    public void ExactDataOfASpringGiveItsModelAndItsRiccatiGainAndTheProbeEnds(int? probeSteps)
     {
         // For ẍ = -3x + u with Q = I and R = 1, k₁ = √10 - 3 and k₂ = √(2k₁ + 1).
         AgentSetup setup = Cart.Setup with { NominalDrift = null };
         CostOptions cost = new() { Q = 1, R = 1, Kappa1 = 0, Kappa2 = 0, Gamma = double.PositiveInfinity };
-        Supervisor supervisor = Start.Of(setup, new() { Kind = ControllerKind.Riccati, Cost = cost }, saved: null, isFrozen: false);
+        LearningOptions learning = new() { ProbeDuration = probeSteps * Cart.Period };
+        Supervisor supervisor =
+            Start.Of(setup, new() { Kind = ControllerKind.Riccati, Cost = cost, Learning = learning }, saved: null, isFrozen: false);
         SampledLoop spring = new(2, 1, Cart.Period);
         spring.SetPlant([0, 1, -3, 0], Cart.G);
         SeededRandom random = new(0, "inputs");
