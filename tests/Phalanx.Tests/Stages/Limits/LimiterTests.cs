@@ -26,7 +26,6 @@ public class LimiterTests
     }
 
     [Fact]
-    public void RestIsAsNearZeroAsTheRangeAllows() =>
-        Limiter positive = new(Cart.Setup with { InputLimit = [], InputRange = [new(2, 5)] });
-        Assert.InRange(positive.Rest().Input[0], Math.BitIncrement(2), 2.001);
+    public void RestIsAsNearZeroAsTheRangeAllows() => Assert.InRange(
+        new Limiter(Cart.Setup with { InputLimit = [], InputRange = [new(2, 5)] }).Rest().Input[0], Math.BitIncrement(2), 2.001);
 }

@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Games;
+using Phalanx.Learning;
 using Phalanx.Models;
 using Phalanx.Numerics;
 using Phalanx.Signals;
