@@ -36,7 +36,6 @@ internal sealed class IterativeLqr
     private readonly int _size;
     private readonly double[] _r;
     private readonly double _caution;
-    private readonly double _reserve;
     private readonly LinearizedPath _path;
     private readonly Cholesky _cholesky;
     private readonly double[] _states;
@@ -52,17 +51,15 @@ internal sealed class IterativeLqr
     private double _missPrice;
 
     /// <summary>
-    /// The error, weighed by <see cref="Q"/>, costs <paramref name="caution"/> times the effort on the plan of least effort. The limits
-    /// shrink along the way, by the share <paramref name="reserve"/> at the end.
+    /// The error, weighed by <see cref="Q"/>, costs <paramref name="caution"/> times the effort on the plan of least effort.
     /// </summary>
-    public IterativeLqr(int states, double[] r, double caution = 0, double reserve = 0)
+    public IterativeLqr(int states, double[] r, double caution = 0)
     {
         _n = states;
         _m = r.Length;
         _size = states + 1;
         _r = r;
         _caution = caution;
-        _reserve = reserve;
         _path = new(_n, _m, Knots);
         _cholesky = new(_m);
         _states = new double[(Knots + 1) * _size];
@@ -215,8 +212,7 @@ internal sealed class IterativeLqr
         double spent = 0, atLimits = 1e-300, peak = 0;
         for (int at = 0; at < _inputs.Length; at++)
         {
-            (int knot, int l) = Math.DivRem(at, _m);
-            double room = ranges[l].Room(0, -_inputs[at]) * (1 - (_reserve * knot / Knots));
+            double room = ranges[at % _m].Room(0, -_inputs[at]);
             double use = Math.Abs(_inputs[at]) / room, z = Math.Min(use / _secants[at], 1e6);
             spent += _prices[at] * room * room * use * use;
             atLimits += _prices[at] * room * room * use;

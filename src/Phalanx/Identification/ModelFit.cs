@@ -15,9 +15,6 @@ internal sealed class ModelFit
     /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
     private const double LeastSignal = 0.1;
 
-    /// <summary>The errors of a trusted model change little from fit to fit, so only the shapes this near the last one are tried.</summary>
-    private const int ShapeMove = 2;
-
     private readonly WindowStore _windows;
     private readonly Loan<RowFit> _rowFit;
     private readonly Loan<PlantModel> _draft;
@@ -112,12 +109,12 @@ internal sealed class ModelFit
         SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal);
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
-        int work = 4 * _count * Draft.States, reach = isTrusted ? ShapeMove : ErrorFilter.Shapes.Length;
+        int work = 4 * _count * Draft.States;
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
             Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : []);
-            _shape[row] = Succeeded ? Fit.LikeliestShape(used - reach, used + reach) : used;
+            _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;
         }
 

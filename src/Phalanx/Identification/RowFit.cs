@@ -130,16 +130,14 @@ internal sealed class RowFit
         return true;
     }
 
-    /// <summary>
-    /// The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best, from one to another.
-    /// </summary>
-    public int LikeliestShape(int first, int last)
+    /// <summary>The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best.</summary>
+    public int LikeliestShape()
     {
         ErrorFilter.Shape used = _filter.Current;
         double least = double.PositiveInfinity;
-        int best = Math.Max(first, 0);
+        int best = 0;
         Judge(ReadCoefficients());
-        for (int k = Math.Max(first, 0); k <= Math.Min(last, ErrorFilter.Shapes.Length - 1); k++)
+        for (int k = 0; k < ErrorFilter.Shapes.Length; k++)
         {
             _filter.Prepare(_windows, ErrorFilter.Shapes[k], _count);
             double deviance = _filter.Apply(_errors).Deviance;

@@ -24,9 +24,9 @@ internal sealed class DeadlinePlan : Approach
 
     /// <summary>
     /// A plan that minds effort alone swings states far out, where a young model is wrong. So the error is made to cost so many times
-    /// the effort, and this share of the limits is kept back by the end, for braking harder than was foreseen.
+    /// the effort.
     /// </summary>
-    private const double Caution = 5, Reserve = 0.25;
+    private const double Caution = 5;
 
     /// <summary>After the plan, the policy must keep the error within this share of the radius. The rest is for the neighbours'.</summary>
     private const double ShareOfRadius = 0.25;
@@ -34,10 +34,8 @@ internal sealed class DeadlinePlan : Approach
     /// <summary>Without a radius, it is taken as this share of the first error.</summary>
     private const double ShareOfFirstError = 0.02;
 
-    /// <summary>
-    /// A plan is made again after this share of its time, or this far off its course, until this share of the whole is left.
-    /// </summary>
-    private const double Renewal = 0.2, Astray = 0.25, LastStretch = 0.13;
+    /// <summary>A plan is made again after this share of its time, until this share of the whole is left.</summary>
+    private const double Renewal = 0.2, LastStretch = 0.13;
 
     /// <summary>The end moves only by more than this share of the time left, since each move costs a new plan.</summary>
     private const double LeastMove = 0.002;
@@ -74,7 +72,7 @@ internal sealed class DeadlinePlan : Approach
         _radius = radius;
         _game = game;
         _afterwards = afterwards;
-        _transfer = new(game.States, game.R, Caution, Reserve);
+        _transfer = new(game.States, game.R, Caution);
         _projection = new(game.States, game.Inputs);
         _rooms = new InputRange[game.Inputs];
         _error = new double[game.States];
@@ -131,12 +129,8 @@ internal sealed class DeadlinePlan : Approach
         }
     }
 
-    private bool IsStale(double now, LocalModel model)
-    {
-        Deviate(now);
-        return !_transfer.IsConverged || _nextEnd != _end || _version != model.Version || now - _from > Renewal * (_end - _from)
-            || model.Radius(_deviation) > Astray * model.Radius(_error);
-    }
+    private bool IsStale(double now, LocalModel model) =>
+        !_transfer.IsConverged || _nextEnd != _end || _version != model.Version || now - _from > Renewal * (_end - _from);
 
     /// <summary>Finds the deviation from the plan at a time, and returns the interval that the time lies in.</summary>
     private int Deviate(double now)
