@@ -59,7 +59,8 @@ class AgainstTheLibrary(unittest.TestCase):
     def test_commands_and_reports_are_equal_while_learning_and_frozen(self):
         team = self.replay(self.run_tool("learned"))
         theirs = json.loads((self.folder / "learned" / "summary.json").read_text())["agents"][1]
-        self.assertEqual(team[1].report(), {key: value for key, value in theirs.items() if key != "certificate"})
+        from_the_true_plant = {"certificate", "cost"}
+        self.assertEqual(team[1].report(), {key: value for key, value in theirs.items() if key not in from_the_true_plant})
         self.assertGreaterEqual(theirs["alarm_time"], 8)
 
         saved = self.folder / "learned" / "controller.json"

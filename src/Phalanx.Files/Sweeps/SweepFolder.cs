@@ -27,8 +27,11 @@ internal sealed class SweepFolder : IDisposable
                 new RunsCsv(earlier).Read(output.Path).Values.Select(row => row with { Run = plan.Grid.Renumber(row.Run, earlier.Grid) }));
             string[] others = _rows.Count == 0 ? [] : [.. earlier.Builds.Except(plan.Builds)];
             Plan = others.Length == 0 || keepsOldRows
-                ? plan with { Builds = [.. others, .. plan.Builds], KeepsTrajectories = plan.KeepsTrajectories
-                    || earlier.KeepsTrajectories }
+                ? plan with
+                {
+                    Builds = [.. others, .. plan.Builds],
+                    KeepsTrajectories = plan.KeepsTrajectories || earlier.KeepsTrajectories,
+                }
                 : throw new InputException(
                     new Place(output.Path),
                     $"this folder holds rows of another build of Phalanx ({Wording.List(others)}), which may give other results. "

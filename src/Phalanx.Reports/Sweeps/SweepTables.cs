@@ -60,8 +60,10 @@ internal static class SweepTables
             IEnumerable<double?> changes =
                 group.Runs.Select(run => bySeed.TryGetValue(run.Run % sweep.Seeds, out SweptRun? twin) ? of(run) - of(twin) : null);
             Difference difference = Difference.OfNumbers(changes.OfType<double>(), Difference.Risk / comparisons);
-            return new(
-                Signed(difference.Mean)) { Note = difference.HasInterval ? $"{Signed(difference.Low)}, {Signed(difference.High)}" : null };
+            return new(Signed(difference.Mean))
+            {
+                Note = difference.HasInterval ? $"{Signed(difference.Low)}, {Signed(difference.High)}" : null,
+            };
         }
 
         Table table = new(["Setting", .. Measures.Select(measure => measure.Name)]);

@@ -58,8 +58,10 @@ internal sealed record Goal(string Meaning, Func<Trial, bool> IsMet)
     public static Goal OnTime { get; } = new("it meets its deadline", trial => trial.Result.HasMetDeadline == true);
 
     public static Goal SavedLikeInformed { get; } =
-        new("its saved controllers cost at most 1.05 times the informed gain's", trial =>
-            trial.SavedRatio <= 1 + Close) { RunsSaved = true };
+        new("its saved controllers cost at most 1.05 times the informed gain's", trial => trial.SavedRatio <= 1 + Close)
+        {
+            RunsSaved = true,
+        };
 
     /// <summary>Whether a run is scored at all. That depends on the informed run alone.</summary>
     public Func<Trial, bool> Counts { get; init; } = _ => true;

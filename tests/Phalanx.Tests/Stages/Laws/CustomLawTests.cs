@@ -52,8 +52,8 @@ public class CustomLawTests
     public void ALawTurnsOurDefencesOffUnlessTheyAreAskedFor()
     {
         Formation formation = Under((int _, in LawView view, Span<double> command) =>
-            (command[0], command[1]) =
-                ((-3 * view.Chi[0]) - (2 * view.Chi[2]), (-3 * view.Chi[1]) - (2 * view.Chi[3]))) with { Duration = 25 };
+            (command[0], command[1]) = ((-3 * view.Chi[0]) - (2 * view.Chi[2]), (-3 * view.Chi[1]) - (2 * view.Chi[3])));
+        formation = formation with { Duration = 25 };
         RunResult plain = Simulator.Run(formation);
         RunResult helped = Simulator.Run(formation.With(options => options with { Defense = new() { Compensate = true, Detect = true } }));
         Assert.Equal((ControllerKind.Custom, 0, 4), (formation.Controller.Kind, plain.Alarms, helped.Alarms));
