@@ -16,9 +16,10 @@ internal sealed class GainEstimate(int inputs)
     private const double Tolerance = 0.05;
 
     /// <summary>
-    /// The standard deviations by which a gain must differ from 1, or from 0: chance does so once in 370 fits, or in 160.
+    /// The standard deviations by which a gain must differ from 1, or from 0: chance does so once in 370 fits, or in 30,000. A machine
+    /// that is switched off is fitted hundreds of times, and one false sign of life ends its probe.
     /// </summary>
-    private const double OffNominal = 3, AboveZero = 2.5;
+    private const double OffNominal = 3, AboveZero = 4;
     private readonly double[] _information = new double[inputs];
     private readonly double[] _weightedChange = new double[inputs];
     private readonly bool[] _isUnused = new bool[inputs];
@@ -63,7 +64,8 @@ internal sealed class GainEstimate(int inputs)
             }
 
             double prior = 1 / (PriorDeviation * PriorDeviation), information = _information[l] + prior;
-            _value[l] = ((_information[l] * gains[l]) + _weightedChange[l] + prior) / information;
+            double score = (_information[l] * gains[l]) + _weightedChange[l];
+            _value[l] = (score + prior) / information;
             _deviation[l] = 1 / Math.Sqrt(information);
             bool isOff = _value[l] < Weakest, differs = Math.Abs(_value[l] - 1) > Math.Max(OffNominal * _deviation[l], Tolerance);
             double gain = !IsKnown(l) ? gains[l] : differs && !isOff ? _value[l] : 1;
@@ -71,8 +73,8 @@ internal sealed class GainEstimate(int inputs)
             AreAllOff &= isOff && IsKnown(l);
             AreAllKnown &= IsKnown(l);
 
-            // The prior alone holds a dead input's estimate up to one deviation above zero.
-            hasEffect |= _value[l] > AboveZero * _deviation[l];
+            // The prior is no evidence of an effect, so this is the score test on the data alone.
+            hasEffect |= score > AboveZero * Math.Sqrt(_information[l]);
             gains[l] = gain;
         }
 
