@@ -175,7 +175,7 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, Residual resi
             return !(authority > 0 && _version != design.Model.Version);
         }
 
-        if (IsReturn(j, jump, least, design))
+        if (IsReturn(j, jump, least, isDriven: authority > 0, design))
         {
             _unexplained[j] = -(jump + Offset[j]);
             _last[j] += jump + Offset[j];
@@ -207,11 +207,11 @@ internal sealed class SensorJumps(AgentSetup setup, OwnMotion own, Residual resi
 
     /// <summary>
     /// Whether a jump ends a lie, and so must be let through: it undoes the offset, alone or with what has crept in unexplained, or it
-    /// brings a reading back from far outside the region.
+    /// brings a reading back from far outside the region. In a driven state, any disturbance adds up unexplained, so that says nothing.
     /// </summary>
-    private bool IsReturn(int j, double jump, double least, Design design)
+    private bool IsReturn(int j, double jump, double least, bool isDriven, Design design)
     {
-        double left = Offset[j] + jump, crept = _unexplained[j], error = design.LastError[j] / _coupling;
+        double left = Offset[j] + jump, crept = isDriven ? 0 : _unexplained[j], error = design.LastError[j] / _coupling;
         return Math.Abs(left) < least || Math.Abs(left + crept) < Math.Abs(crept) / 2
             || (Math.Abs(jump) > design.Region.Extent[j] && Math.Abs(error + jump) < Math.Abs(jump) / 2);
     }
