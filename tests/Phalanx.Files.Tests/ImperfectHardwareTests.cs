@@ -38,9 +38,9 @@ public class ImperfectHardwareTests
         result => Assert.All(result.Agents, agent => Assert.Equal(lag + delay, agent.Model!.Delay + agent.Model.Lag, 0.03)));
 
     [Theory]
-    [InlineData("actuator.rate_limit=400")]
+    [InlineData("actuator.rate_limit=200")]
     [InlineData("actuator.dead_zone=1")]
-    public void AMildRateLimitOrADeadZoneIsBorne(string setting) =>
+    public void ATightRateLimitOrADeadZoneIsBorne(string setting) =>
         AssertInMost([setting], result => Assert.InRange(result.SettlingTime ?? double.NaN, 0, 8));
 
     [Theory]

@@ -52,11 +52,12 @@ internal sealed class ControllerTables
 
     private void AddMachine()
     {
-        _tables.Comment("The machine. Its inputs act late by DELAY_STEPS + DELAY_FRACTION periods, and then by a first-order lag.");
+        _tables.Comment("The machine. Unless prompt, an input is late by DELAY_STEPS + DELAY_FRACTION periods and a first-order lag.");
         _tables.Vector("INPUT_LOW", _setup.Ranges.Select(range => range.Low));
         _tables.Vector("INPUT_HIGH", _setup.Ranges.Select(range => range.High));
         _tables.Vector("INPUT_GAIN", _model.InputGain);
         _tables.Flags("IS_ANGLE", States.Select(_setup.Angles.Contains));
+        _tables.Flags("IS_PROMPT", _model.IsPrompt);
         _tables.Whole("DELAY_STEPS", Actuator.WholeSteps);
         _tables.Real("DELAY_FRACTION", Actuator.Fraction);
         _tables.Real("LAG", _model.Latency.Lag);

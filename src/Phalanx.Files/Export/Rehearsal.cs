@@ -68,7 +68,14 @@ internal sealed class Rehearsal
     public void Begin(int steps, Action<LocalTeam, World> observe) =>
         Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, observe);
 
-    private static KalmanGains GainsOf(AgentController controller) => controller.Belief.Filtered.Gains!;
+    /// <summary>Exported C reads every sensor in every step, though the last step may have left some out.</summary>
+    private static KalmanGains GainsOf(AgentController controller)
+    {
+        KalmanGains gains = controller.Belief.Filtered.Gains!;
+        gains.Read([.. Enumerable.Repeat(true, gains.Size)]);
+        gains.Correct();
+        return gains;
+    }
 
     private Formation WithGains(KalmanGains[] gains) => Formation with
     {

@@ -149,8 +149,8 @@ public sealed class AgentController
 
     /// <summary>
     /// The command for this period, finite and strictly inside the limits, and valid until the next call. The messages may come in
-    /// any order, and may be missing, null, late or repeated. After a measurement that was not finite, the command is zero, or as
-    /// near zero as the range allows.
+    /// any order, and may be missing, null, late or repeated. Once readings have been missing for longer than
+    /// <see cref="DefenseOptions.Coast"/>, the command is zero, or as near zero as the range allows.
     /// </summary>
     public ReadOnlySpan<double> Step(params ReadOnlySpan<AgentMessage?> heard)
     {

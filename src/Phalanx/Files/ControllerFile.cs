@@ -92,7 +92,8 @@ public sealed class ControllerFile
     ("input_gain", model.InputGain is { } gains ? JsonText.Numbers(gains) : null),
     ("input_slopes", model.InputSlopes is { } slopes ? JsonText.Rows(slopes) : null),
     ("dead_time", model.Delay > 0 ? JsonText.Number(model.Delay) : null),
-    ("lag", model.Lag > 0 ? JsonText.Number(model.Lag) : null));
+    ("lag", model.Lag > 0 ? JsonText.Number(model.Lag) : null),
+    ("prompt_inputs", model.PromptInputs.Length > 0 ? JsonText.Numbers([.. model.PromptInputs.Select(l => (double)l)]) : null));
 
     internal static JsonObject? ToJson(GrownTerms? grown) => grown is null ? null : new()
     {

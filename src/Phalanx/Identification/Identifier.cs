@@ -18,9 +18,6 @@ internal sealed class Identifier
     /// <summary>Fewer new steps than this are not worth a fit of their own.</summary>
     private const int FewestFreshSteps = 8;
 
-    /// <summary>A rate this many times the usual one is a wild reading, if it lasts no longer than the two steps around one.</summary>
-    private const double WildRate = 50;
-
     /// <summary>A state is far from zero if it is this many times its error.</summary>
     private const double FarFromZero = 5;
 
@@ -46,7 +43,7 @@ internal sealed class Identifier
     private readonly PlantModel _model;
     private readonly WindowStore _windows;
     private readonly ModelFit _fit;
-    private readonly Vec _rateSquares;
+    private readonly Backlog _backlog;
     private readonly double[] _size;
     private readonly Vec _slot;
 
@@ -54,7 +51,6 @@ internal sealed class Identifier
     private OwnMotion? _own;
     private long _stepsAtFit;
     private long _idleSteps;
-    private long _wildSteps;
     private bool _isUrgent;
 
     /// <summary>The fits are made on a draft, and only a finished one is written into the design's model.</summary>
@@ -69,7 +65,7 @@ internal sealed class Identifier
         {
             IsReconstructed = setup.MeasuredStates.Length < setup.States,
         };
-        _rateSquares = new(setup.States);
+        _backlog = new(setup.States, setup.Inputs, setup.Period, setup.Depot);
         _size = new double[setup.States];
         _slot = new(setup.States);
         Fitting = new(Fits());
@@ -102,8 +98,10 @@ internal sealed class Identifier
     }
 
     /// <summary>Call it once a step, and say whether the last step may be learned from.</summary>
-    public void Record(OwnMotion own, TeamError team, bool isWanted)
+    public void Record(Belief belief, TeamError team, bool isWanted)
     {
+        OwnMotion own = belief.Measured;
+        _fit.Rounding.Set(belief.Noise.Rounding);
         if (_own is null)
         {
             Begin(own, team);
@@ -113,25 +111,19 @@ internal sealed class Identifier
         _slot.SetSum(own.State, -1 / team.Coupling, team.Chi);
         bool wasLogging = _fit.Latency.IsLogging;
         _fit.Latency.Log(own);
-        if (wasLogging && !_fit.Latency.IsLogging)
+        if (!isWanted || (wasLogging && !_fit.Latency.IsLogging))
         {
-            _windows.Cut();
-        }
-
-        _wildSteps = own.HasRate && IsWild(own) ? _wildSteps + 1 : 0;
-        if (!isWanted || !own.HasRate || _wildSteps is 1 or 2)
-        {
+            _backlog.Skip(own);
             _idleSteps++;
             return;
         }
 
-        for (int j = 0; j < own.States; j++)
+        _backlog.Add(own, _fit.Latency.IsLogging ? own.Command : own.Input, Math.Min(_region.Radius(team.MidChi), FarthestDistance));
+        while (own.HasRate && _backlog.Release(_model.InputGain))
         {
-            _rateSquares[j] += ((own.Rate[j] * own.Rate[j]) - _rateSquares[j]) / (_windows.Steps + 1);
+            _windows.Add(_backlog.Step, _backlog.Distance, belief.Stride);
         }
 
-        double distance = Math.Min(_region.Radius(team.MidChi), FarthestDistance);
-        _windows.Add(own, _fit.Latency.IsLogging ? own.Command : own.Input, distance);
         _idleSteps = 0;
     }
 
@@ -141,6 +133,7 @@ internal sealed class Identifier
     /// <summary>Packs the data away until they are next needed.</summary>
     public void Stow()
     {
+        _backlog.Stow();
         _windows.Stow();
         _fit.Stow();
     }
@@ -169,17 +162,6 @@ internal sealed class Identifier
                 _model.Drift.Constant[row] = features.Origin[rate];
             }
         }
-    }
-
-    private bool IsWild(OwnMotion own)
-    {
-        bool isWild = false;
-        for (int j = 0; j < own.States; j++)
-        {
-            isWild |= own.Rate[j] * own.Rate[j] > WildRate * WildRate * _rateSquares[j];
-        }
-
-        return isWild && _windows.Steps > 2 * own.States;
     }
 
     /// <summary>A state that has hardly strayed yet may do so as far as would cost what the largest error did.</summary>
@@ -216,6 +198,7 @@ internal sealed class Identifier
             }
 
             _fit.Draft.Latency = _fit.Latency.Found;
+            _fit.Latency.IsPrompt.CopyTo(_fit.Draft.IsPrompt, 0);
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {

@@ -36,7 +36,7 @@ internal static class Kinematics
     }
 
     /// <summary>The state whose integral a row is; -1 if there is none.</summary>
-    public static int RateOf(int row, WindowStore windows, int count, double period)
+    public static int RateOf(int row, WindowStore windows, int count, double period, double leastNoise)
     {
         int states = windows.Features.States, best = -1;
         int presumed = PresumedRateOf(row, windows.Means(0)[windows.FirstEntry..windows.FirstRate], states);
@@ -45,7 +45,7 @@ internal static class Kinematics
         {
             (double variance, double noise) = Scatter(row, j, windows, count, period);
             double score = j == presumed ? variance / Explains : variance;
-            double bearable = (WhiteEnough * noise) + ((j == presumed ? PresumedRemainder : Remainder) * moved);
+            double bearable = (WhiteEnough * Math.Max(noise, leastNoise)) + ((j == presumed ? PresumedRemainder : Remainder) * moved);
             if (j != row && (j == presumed || Explains * variance < moved) && variance < bearable && score < least)
             {
                 best = j;

@@ -5,16 +5,23 @@ using Phalanx.Signals;
 namespace Phalanx.Identification;
 
 /// <summary>
-/// Finds the actuators' delay and lag, one pair for all inputs. The early commands are kept, so each candidate can be played through
-/// them; the one whose input explains the windows best, beside free slopes and a plausible gain, wins.
+/// Finds the actuators' delay and lag, one pair for all inputs that have any. The early commands are kept, so each candidate can be
+/// played through them; the one whose input explains the windows best, beside free slopes and a plausible gain, wins. An input with rows
+/// of its own may be found prompt, as a drone's thrust is beside its lean, and then has no say against the others' latency.
 /// </summary>
 internal sealed class LatencyFit
 {
     /// <summary>The steps whose commands are kept. The latency stays as it is after them.</summary>
     private const int LoggedSteps = 400;
 
-    /// <summary>The odds against any latency, and against a change of it, as twice the logarithm of a Bayes factor.</summary>
-    private const double LatencyOdds = 24, ChangeOdds = 2;
+    /// <summary>
+    /// The odds against any latency, against an input's being free of it, and against a change of it, as twice the logarithm of a Bayes
+    /// factor.
+    /// </summary>
+    private const double LatencyOdds = 24, PromptOdds = 8, ChangeOdds = 2;
+
+    /// <summary>Errors below this share of the input say nothing of a latency: a term that the model lacks leaves as much.</summary>
+    private const double Negligible = 0.02;
 
     /// <summary>Beyond one for each slope, the windows needed: for the constant, gain, delay and lag, and two to judge by.</summary>
     private const int SpareWindows = 6;
@@ -43,7 +50,10 @@ internal sealed class LatencyFit
     private readonly GrowingArray _commands;
     private readonly GrowingArray _changes;
     private readonly GrowingArray _applied;
-    private readonly double[] _deviance = new double[Candidates];
+
+    /// <summary>Each candidate's deviance: in all, and for each input in the rows that it alone acts on.</summary>
+    private readonly double[] _deviance = new double[Candidates], _ownDeviance;
+    private readonly bool[] _sharesRows;
     private long _firstStep;
     private int _logged;
     private int _count;
@@ -58,6 +68,9 @@ internal sealed class LatencyFit
         _model = model;
         _period = period;
         Found = model.Latency;
+        IsPrompt = [.. model.IsPrompt];
+        _ownDeviance = new double[m * Candidates];
+        _sharesRows = new bool[m];
         _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m, period));
         _commands = new(depot, LoggedSteps * m);
         _changes = new(depot, Candidates * windows.Capacity * m);
@@ -71,13 +84,16 @@ internal sealed class LatencyFit
 
     public Latency Found { get; private set; }
 
+    /// <summary>For each input, whether it is free of that latency.</summary>
+    public bool[] IsPrompt { get; }
+
     private int TargetColumn => _model.States + Candidates;
 
     /// <summary>Call it at every step. The log ends when it is full or a step is missed.</summary>
     public void Log(OwnMotion own)
     {
         _firstStep = _logged == 0 ? own.Step : _firstStep;
-        IsLogging = own.HasRate && own.Step == _firstStep + _logged && _logged < LoggedSteps;
+        IsLogging = own.Step == _firstStep + _logged && _logged < LoggedSteps;
         _logged += IsLogging ? 1 : 0;
         if (IsLogging && !_isRuledOut)
         {
@@ -121,6 +137,8 @@ internal sealed class LatencyFit
             _deviance[candidate] = 0;
         }
 
+        Array.Clear(_ownDeviance);
+        Array.Clear(_sharesRows);
         _scratch.Return();
         return 12 * Candidates * _logged * _model.Inputs;
     }
@@ -129,7 +147,7 @@ internal sealed class LatencyFit
     public int Score(int row, ReadOnlySpan<double> coefficients, ErrorFilter.Shape shape)
     {
         bool isLoaded = _count >= _model.States + SpareWindows && Load(row, coefficients, _scratch.Value.Data);
-        int work = isLoaded ? Compare(shape, _scratch.Value) : 0;
+        int work = isLoaded ? Compare(shape, _scratch.Value, OwnerOf(row)) : 0;
         _scratch.Return();
         return work;
     }
@@ -138,6 +156,14 @@ internal sealed class LatencyFit
     public bool Conclude(bool isModelTrusted)
     {
         int best = 0, m = _model.Inputs;
+        for (int candidate = 1; candidate < Candidates; candidate++)
+        {
+            for (int l = 0; l < m; l++)
+            {
+                _deviance[candidate] -= Math.Max(GainIfPrompt(l, candidate), 0);
+            }
+        }
+
         double least = _deviance[0];
         for (int candidate = 1; candidate < Candidates; candidate++)
         {
@@ -150,11 +176,19 @@ internal sealed class LatencyFit
         best = Dense.MaxAbs(_deviance) == 0 || (_model.Saved is not null && _deviance[1] < least + LatencyOdds) ? 1 : best;
         Latency before = Found;
         Found = Candidate(best);
+        bool hasChanged = Found != before;
+        for (int l = 0; l < m && Dense.MaxAbs(_deviance) > 0; l++)
+        {
+            bool isPrompt = Found.Total > 0 && GainIfPrompt(l, best) > (IsPrompt[l] ? -PromptOdds : 0);
+            hasChanged |= isPrompt != IsPrompt[l];
+            IsPrompt[l] = isPrompt;
+        }
+
         for (int k = 0; k < _count; k++)
         {
             for (int l = 0; l < m; l++)
             {
-                double change = Changes(best)[(k * m) + l];
+                double change = IsPrompt[l] ? 0 : Changes(best)[(k * m) + l];
                 _windows.AddToInput(k, l, change - _applied.Values[(k * m) + l]);
                 _applied.Values[(k * m) + l] = change;
             }
@@ -173,10 +207,30 @@ internal sealed class LatencyFit
             _applied.Return();
         }
 
-        return Found != before;
+        return hasChanged;
     }
 
-    private int Compare(ErrorFilter.Shape shape, Scratch scratch)
+    /// <summary>By how much an input's rows are likelier without a candidate's latency, beyond the odds against its differing.</summary>
+    private double GainIfPrompt(int input, int candidate) => _sharesRows[input]
+        ? double.NegativeInfinity
+        : _ownDeviance[(input * Candidates) + candidate] - _ownDeviance[input * Candidates] - PromptOdds;
+
+    /// <summary>The one input that acts on a row; -1 if several do.</summary>
+    private int OwnerOf(int row)
+    {
+        int m = _model.Inputs;
+        ReadOnlySpan<double> g = _windows.Means(_count - 1).Slice(_windows.FirstEntry + (row * m), m);
+        int owner = g.IndexOfAnyExcept(0);
+        bool isShared = owner != g.LastIndexOfAnyExcept(0);
+        for (int l = 0; l < m; l++)
+        {
+            _sharesRows[l] |= isShared && g[l] != 0;
+        }
+
+        return isShared ? -1 : owner;
+    }
+
+    private int Compare(ErrorFilter.Shape shape, Scratch scratch, int owner)
     {
         int n = _model.States;
         Regression regression = scratch.Regression;
@@ -191,13 +245,23 @@ internal sealed class LatencyFit
         if (regression.Solve())
         {
             regression.Project();
-            double samples = Math.Min(regression.DegreesOfFreedom - 1, MostSamples);
+            double samples = Math.Min(regression.DegreesOfFreedom - 1, MostSamples), floor = 0;
+            for (int k = 1; k < _count; k++)
+            {
+                floor += Math.Pow(Negligible * scratch.Data.Row(k)[n], 2);
+            }
+
             for (int candidate = 0; candidate < Candidates; candidate++)
             {
                 Regression.Contribution input = regression.IfAdded(n + candidate);
                 double most = candidate == 0 ? double.PositiveInfinity : MostGain / Dense.MaxAbs(_model.InputGain);
                 double excess = input.Coefficient - Math.Clamp(input.Coefficient, 0, most);
-                _deviance[candidate] += samples * Math.Log(input.ErrorWith + (input.Information * excess * excess));
+                double deviance = samples * Math.Log(floor + input.ErrorWith + (input.Information * excess * excess));
+                _deviance[candidate] += deviance;
+                if (owner >= 0)
+                {
+                    _ownDeviance[(owner * Candidates) + candidate] += deviance;
+                }
             }
         }
 

@@ -35,6 +35,7 @@ internal sealed class ModelFit
         int n = model.States;
         _windows = windows;
         _period = period;
+        Rounding = new(model.States);
         _rowFit = new(depot, new(windows.Features.Count, n, model.Inputs), () => new(windows, model.Inputs));
         _shape = new int[n];
         _rows = Dense.ToRows(new double[n * (windows.Features.Count + 1 + model.Inputs)], n);
@@ -62,6 +63,9 @@ internal sealed class ModelFit
     public bool Succeeded { get; private set; }
 
     private RowFit Fit => _rowFit.Value.On(_windows);
+
+    /// <summary>The variance that rounding gives each state's readings. The fit is never surer than that.</summary>
+    public Vec Rounding { get; }
 
     /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
     public int Begin(double time, ReadOnlySpan<double> slot, ReadOnlySpan<double> size, int windows)
@@ -103,9 +107,10 @@ internal sealed class ModelFit
             return 0;
         }
 
-        int integrand = Draft.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period);
+        int integrand = Draft.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period, Rounding[row]);
         bool hasPrior = integrand >= 0 || Draft.HasPrior;
         (double rate, double signal) = LoadDrift(row, integrand);
+        double leastVariance = Rounding[row] / (_period * _period);
         SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal);
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
@@ -113,7 +118,7 @@ internal sealed class ModelFit
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
             used = _shape[row];
-            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : []);
+            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
             _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;
         }

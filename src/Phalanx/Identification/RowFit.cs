@@ -89,12 +89,12 @@ internal sealed class RowFit
     /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1, starting from those of an earlier
     /// fit. False, here and below, if the data are not finite.
     /// </summary>
-    public bool Select(int row, int count, ErrorFilter.Shape shape, double signal, ReadOnlySpan<double> earlier)
+    public bool Select(int row, int count, ErrorFilter.Shape shape, double signal, ReadOnlySpan<double> earlier, double leastVariance = 0)
     {
         _row = row;
         _count = count;
         double scales = Load(shape);
-        _regression.Begin(_data, TargetColumn, count - 1, scales * Math.Pow(Resolution * signal, 2));
+        _regression.Begin(_data, TargetColumn, count - 1, (scales * Math.Pow(Resolution * signal, 2)) + ((count - 1) * leastVariance));
         for (int column = ShareColumn; column < TargetColumn; column++)
         {
             _regression.Prior[column] = column == ShareColumn ? ShareDeviation : GainEstimate.PriorDeviation;

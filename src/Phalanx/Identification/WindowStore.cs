@@ -84,9 +84,10 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     public ReadOnlySpan<double> Means(int index) => Row(index)[.._width];
 
     /// <summary>
-    /// Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot.
+    /// Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot. No block
+    /// is shorter than <paramref name="stride"/>, the steps between two readings.
     /// </summary>
-    public void Add(OwnMotion own, ReadOnlySpan<double> input, double distance)
+    public void Add(OwnMotion own, double distance, int stride)
     {
         if (Steps++ == 0)
         {
@@ -105,7 +106,8 @@ internal sealed class WindowStore : PagedRows.IRedundancy
 
         _lastStep = own.Step;
         Span<double> sample = stackalloc double[_width];
-        Sample(own, input, sample);
+        Sample(own, sample);
+        _length = _filled == 0 ? Math.Max(_length, Math.Min(stride, Backlog.Capacity)) : _length;
 
         // The step into the f-th state of a block belongs for (L - f)/L to the window that ends in the block, and else to the next.
         _previousLength = Math.Max(_previousLength, 1);
@@ -126,9 +128,6 @@ internal sealed class WindowStore : PagedRows.IRedundancy
             means[FirstPush + at] += change * means[FirstEntry + at];
         }
     }
-
-    /// <summary>Drops the window that is being gathered, so that the next starts afresh.</summary>
-    public void Cut() => _lastStep--;
 
     /// <summary>Makes the windows so far count for less, once the plant is seen to have changed.</summary>
     public void Distrust(double factor)
@@ -181,8 +180,9 @@ internal sealed class WindowStore : PagedRows.IRedundancy
 
     private Span<double> Products(Span<double> row) => row[Features.Variables..Features.Count];
 
-    private void Sample(OwnMotion own, ReadOnlySpan<double> input, Span<double> sample)
+    private void Sample(OwnMotion own, Span<double> sample)
     {
+        double[] input = own.Input;
         Features.Evaluate(own.MidState, sample);
         _model.Prior(own.MidTime, own.MidState).Span.CopyTo(sample[FirstPrior..]);
         own.Rate.Span.CopyTo(sample[FirstRate..]);

@@ -13,6 +13,7 @@ internal sealed class ActuatorModel(int inputs, double period)
 
     private readonly double[] _commands = new double[Memory * inputs];
     private readonly double[] _lagging = new double[inputs];
+    private readonly bool[] _isPrompt = new bool[inputs];
     private SampledLatency _sampled = new(default, period);
     private int _newest;
 
@@ -21,9 +22,10 @@ internal sealed class ActuatorModel(int inputs, double period)
     /// <summary>The latency as it is played.</summary>
     public SampledLatency Sampled => _sampled;
 
-    /// <summary>Changes the latency, and keeps the commands that are on their way.</summary>
-    public void Set(Latency latency)
+    /// <summary>Changes the latency and the inputs that are free of it, and keeps the commands that are on their way.</summary>
+    public void Set(Latency latency, ReadOnlySpan<bool> isPrompt = default)
     {
+        isPrompt.CopyTo(_isPrompt);
         if (latency != Latency)
         {
             Latency = latency;
@@ -44,7 +46,8 @@ internal sealed class ActuatorModel(int inputs, double period)
         for (int l = 0; l < inputs; l++)
         {
             _commands[(_newest * inputs) + l] = command[l];
-            acting[l] = _sampled.Advance(ref _lagging[l], Past(_sampled.WholeSteps + 1, l), Past(_sampled.WholeSteps, l));
+            double late = _sampled.Advance(ref _lagging[l], Past(_sampled.WholeSteps + 1, l), Past(_sampled.WholeSteps, l));
+            acting[l] = _isPrompt[l] ? command[l] : late;
         }
     }
 
@@ -57,7 +60,7 @@ internal sealed class ActuatorModel(int inputs, double period)
             steps += Past(age, input) - level;
         }
 
-        return Latency.Integral(period * steps, rise: level - _lagging[input]);
+        return _isPrompt[input] ? 0 : Latency.Integral(period * steps, rise: level - _lagging[input]);
     }
 
     private double Past(int age, int input) => _commands[(((_newest - age) & (Memory - 1)) * inputs) + input];

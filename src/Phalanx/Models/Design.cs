@@ -77,6 +77,9 @@ internal sealed class Design
     /// <summary>Whether the last Riccati policy was stable on every model tried that the data cannot rule out.</summary>
     public bool IsRobust { get; set; }
 
+    /// <summary>Whether the policy was learned from measured windows alone, which have shown the model to be off.</summary>
+    public bool RestsOnMeasurements { get; set; }
+
     /// <summary>For each input, whether it has shown its effect.</summary>
     public bool[] IsInputKnown { get; }
 

@@ -56,6 +56,7 @@ internal static class ModelDescription
             InputGain = [.. model.InputGain],
             Delay = model.Latency.Delay,
             Lag = model.Latency.Lag,
+            PromptInputs = [.. Enumerable.Range(0, m).Where(l => model.IsPrompt[l])],
             InputSlopes = Dense.MaxAbs(slopes) > 0 ? Dense.ToRows(slopes, n * m) : null,
             Center = [.. local.Center],
             Low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))],
@@ -95,6 +96,7 @@ internal static class ModelDescription
         }
 
         saved.InputGain?.CopyTo(model.InputGain, 0);
+        Array.ForEach(saved.PromptInputs, l => model.IsPrompt[l] = true);
         Fill(drift, saved.A, factors);
         Fill(model.InputMatrix, saved.InputSlopes ?? [], factors);
         return model;
@@ -174,6 +176,8 @@ internal static class ModelDescription
         SettingException.Require(model.Extent.All(extent => extent > 0), "model.extent", "must be above 0");
         SettingException.RequireNonNegative(model.Delay, "model.delay");
         SettingException.RequireNonNegative(model.Lag, "model.lag");
+        SettingException.Require(
+            model.PromptInputs.All(l => l >= 0 && l < inputs), "model.prompt_inputs", "must list inputs by their place, from 0");
         if (model.InputGain is { } gains)
         {
             SettingException.RequireVector(gains, inputs, "model.input_gain", "input");

@@ -27,6 +27,8 @@ internal sealed class OperatingRegion(int states)
 
     /// <summary>What is reached by a leap counts only after so many steps, except in as many first ones, when everything is new.</summary>
     private const int Patience = 25;
+    /// <summary>The samples before this one give the first scales, which it replaces, since they may be false.</summary>
+    private const int FirstSamples = 3;
     private readonly Vec _peak = new(states);
     private readonly Vec _last = new(states, double.NaN);
     private readonly Vec _beforeLast = new(states, double.NaN);
@@ -34,6 +36,7 @@ internal sealed class OperatingRegion(int states)
     private readonly Component[] _components = new Component[states];
     private long _steps;
     private bool _isAnyReturning;
+    private bool _wasGiven;
 
     /// <summary>The half-axes; always above 0.</summary>
     public Vec Extent { get; } = new(states, 1);
@@ -46,7 +49,12 @@ internal sealed class OperatingRegion(int states)
     /// </summary>
     public void Observe(Vec chi)
     {
-        _steps++;
+        if (++_steps == FirstSamples && !_wasGiven)
+        {
+            _peak.Clear();
+            Farthest.Clear();
+        }
+
         bool isWellInside = !_isAnyReturning;
         for (int j = 0; j < states; j++)
         {
@@ -65,6 +73,7 @@ internal sealed class OperatingRegion(int states)
     public void Include(ReadOnlySpan<double> chi)
     {
         bool grew = false;
+        _wasGiven |= _steps == 0;
         for (int j = 0; j < states; j++)
         {
             grew |= Math.Abs(chi[j]) > _peak[j];

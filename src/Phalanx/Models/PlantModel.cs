@@ -29,6 +29,7 @@ internal sealed class PlantModel
         Drift = new(features, n, isSparing ? n + ProductsPerRow : n * ProductsPerRow);
         InputMatrix = new(features, n * inputs, isSparing ? n + ProductsPerRow : n * inputs * ProductsPerRow);
         PriorShare = new(n, 1);
+        IsPrompt = new bool[inputs];
         InputGain = [.. Enumerable.Repeat(1.0, inputs)];
         _slopeCovariances = new double[n * n * n];
         _state = new(n);
@@ -63,6 +64,9 @@ internal sealed class PlantModel
     /// <summary>How late the inputs act.</summary>
     public Latency Latency { get; set; }
 
+    /// <summary>For each input, whether it acts at once all the same.</summary>
+    public bool[] IsPrompt { get; }
+
     /// <summary>See <see cref="IdentifiedModel.FitError"/>.</summary>
     public double FitError { get; set; }
 
@@ -87,6 +91,7 @@ internal sealed class PlantModel
         other.InputGain.CopyTo(InputGain, 0);
         other._slopeCovariances.CopyTo(_slopeCovariances, 0);
         Latency = other.Latency;
+        other.IsPrompt.CopyTo(IsPrompt, 0);
         FitError = other.FitError;
         Version++;
     }

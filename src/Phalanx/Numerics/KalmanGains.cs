@@ -13,6 +13,7 @@ internal sealed class KalmanGains(int size, int[] measured)
     private readonly double[] _predicted = new double[size * size];
     private readonly Columns _gains = new(size, measured.Length);
     private readonly double[] _lastVariances = new double[size];
+    private readonly bool[] _isSkipped = new bool[measured.Length];
     private bool _isResting;
 
     public int Size => size;
@@ -35,8 +36,25 @@ internal sealed class KalmanGains(int size, int[] measured)
     /// <summary>The covariance of the estimate, once the measurements are taken in.</summary>
     public double[] Covariance { get; } = new double[size * size];
 
+    /// <summary>The same a step earlier.</summary>
+    public double[] EarlierCovariance { get; } = new double[size * size];
+
     /// <summary>The variance of each measurement's innovation, given the measurements before it.</summary>
     public double[] InnovationVariance { get; } = new double[measured.Length];
+
+    /// <summary>The standard deviation of a measurement about its prediction, before any other is taken in.</summary>
+    public double PredictedDeviation(int measurement) =>
+        Math.Sqrt(_predicted[measured[measurement] * (size + 1)] + MeasurementNoise[measurement]);
+
+    /// <summary>Says which components are read. The others get no gain, and an infinite variance.</summary>
+    public void Read(ReadOnlySpan<bool> isRead)
+    {
+        for (int k = 0; k < measured.Length; k++)
+        {
+            _isResting &= _isSkipped[k] != isRead[measured[k]];
+            _isSkipped[k] = !isRead[measured[k]];
+        }
+    }
 
     /// <summary>How far a measurement's innovation moves each component.</summary>
     public ReadOnlySpan<double> Gain(int measurement) => _gains.Column(measurement);
@@ -90,6 +108,13 @@ internal sealed class KalmanGains(int size, int[] measured)
         {
             int at = measured[k];
             Span<double> gain = _gains.Column(k);
+            if (_isSkipped[k])
+            {
+                gain.Clear();
+                InnovationVariance[k] = double.PositiveInfinity;
+                continue;
+            }
+
             p.Slice(at * size, size).CopyTo(row);
             double variance = InnovationVariance[k] = Math.Max(row[at], 0) + MeasurementNoise[k] + 1e-290;
             Dense.SetScaled(gain, 1 / variance, row);
@@ -117,6 +142,8 @@ internal sealed class KalmanGains(int size, int[] measured)
     private void Predict()
     {
         Span<double> work = stackalloc double[size * size];
+
+        Covariance.CopyTo(EarlierCovariance, 0);
 
         // FPFᵀ = F(FP)ᵀ, since P is symmetric.
         Dense.Multiply(_predicted, Transition, Covariance, size, size);

@@ -88,6 +88,7 @@ public sealed record ControllerOptions
     {
         Learning.Validate(setup.Period);
         SettingException.RequireNonNegative(Defense.Timeout, "defense.timeout");
+        SettingException.RequireNonNegative(Defense.Coast, "defense.coast");
         SettingException.Require(Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
         SettingException.RequirePositive(Deadline, "controller.deadline");
         Safety.Validate(setup.Positions.Count);

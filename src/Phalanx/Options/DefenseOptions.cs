@@ -6,6 +6,9 @@ namespace Phalanx.Control;
 /// <summary>What a controller does about attacks and silent neighbours.</summary>
 public sealed record DefenseOptions
 {
+    /// <summary>How long the model stands in for a sensor by default: as long as a neighbour's last message does for that.</summary>
+    internal const int DefaultCoastSteps = DefaultTimeoutSteps;
+
     /// <summary>With half of all messages lost, so many in a row go missing once in 30 million steps.</summary>
     private const int DefaultTimeoutSteps = 25;
 
@@ -20,6 +23,12 @@ public sealed record DefenseOptions
     /// <summary>How long a silent neighbour is extrapolated before it is left out; null for 25 control periods.</summary>
     public double? Timeout { get; init; }
 
+    /// <summary>
+    /// The longest time for which the command goes on while readings are missing; null for 25 control periods while some are, and none
+    /// while all are.
+    /// </summary>
+    public double? Coast { get; init; }
+
     /// <summary>How many of a follower's neighbours may be lying at once; null for one.</summary>
     public int? Liars { get; init; }
 
@@ -27,6 +36,8 @@ public sealed record DefenseOptions
     internal bool CancelsAll { get; init; }
 
     internal int Tolerated => Liars ?? 1;
+
+    internal long CoastSteps(double period, bool isBlind) => LearningOptions.Steps(Coast, period) ?? (isBlind ? 0 : DefaultCoastSteps);
 
     internal long TimeoutSteps(double period) => LearningOptions.Steps(Timeout, period) ?? DefaultTimeoutSteps;
 }

@@ -21,6 +21,9 @@ public sealed record IdentifiedModel
     /// <summary>The time constant with which they were found to follow it after that.</summary>
     public double Lag { get; init; }
 
+    /// <summary>The inputs (from 0) that were found to act at once, without that delay and lag.</summary>
+    public int[] PromptInputs { get; init; } = [];
+
     /// <summary>∂g/∂x at <see cref="Center"/>: a row for each entry of g, in reading order; null if g is constant.</summary>
     public double[][]? InputSlopes { get; init; }
 

@@ -13,7 +13,7 @@ internal sealed class Belief(AgentSetup setup)
     /// <summary>The step of the last measurement, usable or not; -1 before the first.</summary>
     public long Step { get; set; } = -1;
 
-    /// <summary>The readings, less false jumps. A model is fitted to these, since an estimate made with it is no evidence for it.</summary>
+    /// <summary>The readings, less wild ones. A model is fitted to these, since an estimate made with it is no evidence for it.</summary>
     public OwnMotion Measured { get; } = new(setup.States, setup.Inputs, setup.Period, setup.Angles);
 
     /// <summary>The state that the follower acts on: the filtered one, or the measured one.</summary>
@@ -44,8 +44,11 @@ internal sealed class Belief(AgentSetup setup)
     /// <summary>The commands that are still on their way to the machine.</summary>
     public ActuatorModel Actuator { get; } = new(setup.Inputs, setup.Period);
 
-    /// <summary>Whether a jump was taken out of the last step, which then does not show how the machine moved.</summary>
-    public bool HasJumped { get; set; }
+    /// <summary>Whether more than one reading in a row has been wild, so that the last steps may not show how the machine moved.</summary>
+    public bool IsDoubted { get; set; }
+
+    /// <summary>The steps from one reading of the slowest sensor to its next.</summary>
+    public int Stride { get; set; } = 1;
 
     /// <summary>Whether a sensor is known to read false.</summary>
     public bool HasSensorFault { get; set; }

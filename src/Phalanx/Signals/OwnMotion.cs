@@ -31,6 +31,11 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
     public Vec State { get; } = new(states);
 
+    /// <summary>For each state, false if its sensor gave nothing that could be used, so that the filter's estimate stands in.</summary>
+    public bool[] IsRead { get; } = [.. Enumerable.Repeat(true, states)];
+
+    public bool AreAllRead => !IsRead.AsSpan().Contains(false);
+
     public Vec MidState { get; } = new(states);
 
     /// <summary>The measured ẋ.</summary>
@@ -68,9 +73,9 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
     }
 
     /// <summary>Takes in the state, after the input.</summary>
-    public void TakeState(long step, ReadOnlySpan<double> state)
+    public void TakeState(long step, ReadOnlySpan<double> state, bool hasRate)
     {
-        HasRate = IsFollowedBy(step);
+        HasRate = hasRate;
         double perTime = HasRate ? 1 / period : 0;
         for (int j = 0; j < states; j++)
         {
@@ -82,6 +87,15 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
         Step = step;
         IsCurrent = true;
+    }
+
+    /// <summary>Takes in a whole step, with g in its middle.</summary>
+    public void TakeStep(long step, ReadOnlySpan<double> from, ReadOnlySpan<double> to, ReadOnlySpan<double> g, ReadOnlySpan<double> input)
+    {
+        MidG.Set(g, inputs);
+        input.CopyTo(Input);
+        State.Set(from);
+        TakeState(step, to, hasRate: true);
     }
 
     /// <summary>Notes a measurement that could not be used.</summary>

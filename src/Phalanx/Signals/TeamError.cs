@@ -45,8 +45,11 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>Whether some neighbour was heard recently enough to give <see cref="ChiDrift"/>.</summary>
     public bool HasRate { get; set; }
 
-    /// <summary>Whether every neighbour was heard on time at both ends of the last step.</summary>
+    /// <summary>Whether every neighbour was heard on time, and every sensor read, at both ends of the last step.</summary>
     public bool IsComplete { get; set; }
+
+    /// <summary>Whether the follower hears only a leader at rest, so that the drift of χ is its own and owes nothing to the model.</summary>
+    public bool IsRegulating { get; set; }
 
     /// <summary>An estimate of the smallest eigenvalue of D⁻¹H, by which the network scales the gain in its weakest mode.</summary>
     public double WeakestMode { get; set; } = 1;

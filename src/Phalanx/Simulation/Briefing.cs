@@ -6,22 +6,21 @@ namespace Phalanx.Simulation;
 /// <summary>Completes what a follower's sensors say to a measurement, with the g and d that its controller is told.</summary>
 internal sealed class Briefing(Follower follower, AgentSetup setup)
 {
-    private readonly int[] _unmeasured = [.. Enumerable.Range(0, setup.States).Where(j => setup.Measured?.Contains(j) == false)];
+    private readonly bool[] _isMeasured = [.. Enumerable.Range(0, setup.States).Select(j => setup.Measured?.Contains(j) != false)];
     private readonly double[] _believed = new double[setup.States];
     private readonly double[] _g = new double[setup.States * setup.Inputs];
     private readonly double[] _d = Matrices(follower, setup);
     private bool _hasEstimate;
 
     /// <summary>
-    /// Takes g and d at the sensed state. What no sensor gives comes from the last estimate, and at first from the offset.
+    /// Takes g and d at the sensed state. What no sensor gives just now comes from the last estimate, and at first from the offset.
     /// </summary>
     public Measurement Measurement(
         long step, double time, ReadOnlySpan<double> sensed, ReadOnlySpan<double> offset, ReadOnlySpan<double> estimate)
     {
-        Dense.Copy(_believed, sensed);
-        foreach (int j in _unmeasured)
+        for (int j = 0; j < _believed.Length; j++)
         {
-            _believed[j] = _hasEstimate ? estimate[j] : offset[j];
+            _believed[j] = _isMeasured[j] && double.IsFinite(sensed[j]) ? sensed[j] : _hasEstimate ? estimate[j] : offset[j];
         }
 
         _hasEstimate = true;

@@ -43,7 +43,7 @@ internal static class Cart
     {
         belief.Step = step;
         belief.Measured.TakeInput(G, [input], [input]);
-        belief.Measured.TakeState(step, [x, v]);
+        belief.Measured.TakeState(step, [x, v], belief.Measured.IsFollowedBy(step));
         belief.Relative.HasRates = belief.Measured.HasRate;
         G.CopyTo(belief.G, 0);
         foreach (Vec state in new[] { belief.State, belief.Relative.State, belief.Filtered.State, belief.Filtered.MidState })

@@ -122,7 +122,8 @@ static void pass_actuator(controller *c, const real *command, real *acting)
     for (int l = 0; l < M; l++) {
         real newer = past[DELAY_STEPS][l], older = past[DELAY_STEPS + 1][l], before = c->actuator.lagging[l];
         c->actuator.lagging[l] = LAG_DECAY * before + LAG_OLDER * older + LAG_NEWER * newer;
-        acting[l] = newer + DELAY_FRACTION * (older - newer) - LAG / PERIOD * (c->actuator.lagging[l] - before);
+        real late = newer + DELAY_FRACTION * (older - newer) - LAG / PERIOD * (c->actuator.lagging[l] - before);
+        acting[l] = IS_PROMPT[l] ? command[l] : late;
     }
 }
 
@@ -556,7 +557,7 @@ static void predict(const controller *c, real *chi)
         for (int age = 0; age < DELAY_STEPS; age++) {
             steps += c->actuator.commands[age][l] - level;
         }
-        pending[l] = COUPLING * INPUT_GAIN[l] * (PERIOD * steps + LAG * (c->actuator.lagging[l] - level));
+        pending[l] = IS_PROMPT[l] ? 0 : COUPLING * INPUT_GAIN[l] * (PERIOD * steps + LAG * (c->actuator.lagging[l] - level));
     }
     for (int j = 0; j < N; j++) {
         midway[j] = dot(HALF_LATENCY_FLOW[j], chi, N);

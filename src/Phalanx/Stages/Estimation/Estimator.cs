@@ -19,14 +19,14 @@ internal class Estimator(AgentSetup setup)
     public Belief Belief { get; } = new(setup);
 
     public static Estimator For(AgentSetup setup, ControllerOptions options, Design design) =>
-        design.Use == ModelUse.None ? new Estimator(setup) : new ModelEstimator(setup, design, gatesJumps: options.Detects);
+        design.Use == ModelUse.None ? new Estimator(setup) : new ModelEstimator(setup, options, design);
 
     /// <summary>Takes in a measurement, and the command that the controller gave before it.</summary>
     public Belief Update(in Measurement measurement, Command last, Design design)
     {
         OwnMotion measured = Belief.Measured;
         Belief.Step = measurement.Step;
-        if (!measurement.IsFinite(_measured))
+        if (!Admit(measurement))
         {
             measured.Miss();
             _hasLostAny = true;
@@ -52,11 +52,14 @@ internal class Estimator(AgentSetup setup)
     /// <summary>Adds what the stage has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report.Noting(_hasLostAny, LostNote);
 
+    /// <summary>False if the follower cannot act on a measurement.</summary>
+    protected virtual bool Admit(in Measurement measurement) => measurement.IsFinite(_measured);
+
     /// <summary>Fills in what was measured and what is filtered, given the input that was held through the last step.</summary>
     protected virtual void Estimate(in Measurement measurement, ReadOnlySpan<double> held, Design design)
     {
         Belief.Measured.TakeInput(measurement.InputMatrix, held, held);
-        Belief.Measured.TakeState(measurement.Step, measurement.State);
+        Belief.Measured.TakeState(measurement.Step, measurement.State, Belief.Measured.IsFollowedBy(measurement.Step));
     }
 
     /// <summary>y = x - h, and ẏ = gu + drift.</summary>

@@ -8,42 +8,29 @@ namespace Phalanx.Stages.Estimation;
 
 /// <summary>
 /// An adaptive Kalman filter on a model, augmented by an input disturbance a and its change per step. Each component has a process noise
-/// of its own, which is found from the innovations. Where a sensor is exact, the estimate is the measurement.
+/// of its own, which is found from the innovations. Sensors are taken in one at a time, so any may be left out. Where one is exact, the
+/// estimate is its reading.
 /// </summary>
 internal sealed class KalmanFilter
 {
     /// <summary>An innovation of this many standard deviations means that the filter is too sure of itself.</summary>
     public const double Surprise = 6;
 
-    /// <summary>Until the noise estimate has this many samples, the sensors are taken as exact.</summary>
-    private const int FewestNoiseSamples = 6;
-
-    /// <summary>The noise estimate is taken over once it differs by this factor from the one in use.</summary>
-    private const double NoiseTolerance = 1.3;
-
-    /// <summary>At first, a may change in a step by this share of its range, and its change by this share of that.</summary>
-    private const double FirstChange = 0.01;
-
-    /// <summary>
-    /// No process noise falls below this share of its state's region, or of its first value. Finer motion is of no concern, and a filter
-    /// that went after it would be filtering round-off.
-    /// </summary>
-    private const double Resolution = 1e-6;
-
-    /// <summary>The gains are worked out again once a column of g has changed by this share.</summary>
-    private const double LargestTurn = 0.1;
-    private readonly NoiseEstimate _noise;
     private readonly OwnMotion _own;
-    private readonly InputRange[] _ranges;
     private readonly FilteredState _result;
-    private readonly ProcessNoiseFit _fit;
-    private readonly bool _isFixed;
+
+    /// <summary>Null for fixed gains.</summary>
+    private readonly FilterTuning? _tuning;
     private readonly double _period;
     private readonly int _states;
     private readonly Vec _estimate;
-    private readonly Vec _predicted;
+    private readonly Vec _before, _predicted;
     private readonly Vec _adjoint;
     private readonly bool[] _isMeasured;
+    private readonly bool[] _wasRead;
+
+    /// <summary>How far the estimate lay from each sensor's last reading that was used.</summary>
+    private readonly Vec _lastMiss;
     private readonly Vec _push;
     private readonly Vec _unexplainedPush;
 
@@ -53,10 +40,7 @@ internal sealed class KalmanFilter
     private readonly Vec _trust, _leeway;
     private readonly double[] _scaledInnovations;
     private readonly double[] _midUnexplained;
-    private readonly Columns _linearizedAt;
-    private readonly double[] _largestEntry;
-    private long _steps;
-    private int _version = -1;
+    private double _largestVariance;
 
     /// <summary>It reads g and the input that acted from <paramref name="own"/>. Given gains, it uses those as they stand.</summary>
     public KalmanFilter(AgentSetup setup, OwnMotion own, NoiseEstimate noise, FilteredState result, KalmanGains? fixedGains = null)
@@ -65,27 +49,28 @@ internal sealed class KalmanFilter
         int n = setup.States, size = n + (2 * ranges.Length);
         _states = n;
         _result = result;
-        _noise = noise;
         _own = own;
-        _ranges = ranges;
         _period = own.Period;
         _estimate = new(size);
+        _before = new(size);
         _predicted = new(size);
         _adjoint = new(size);
         _isMeasured = [.. Enumerable.Range(0, n).Select(measured.Contains)];
+        _wasRead = new bool[n];
+        _lastMiss = new(n);
         _push = new(n);
         _unexplainedPush = new(n);
         _trust = new(n);
         _leeway = new(n);
         _scaledInnovations = new double[measured.Length];
         _midUnexplained = new double[ranges.Length];
-        _linearizedAt = new(n, ranges.Length);
-        _largestEntry = new double[ranges.Length];
-        _isFixed = fixedGains is not null;
         result.Gains = Gains = fixedGains ?? new(size, measured);
-        _fit = new(Gains);
+        _tuning = fixedGains is null ? new(Gains, State, own, noise, ranges) : null;
         ReadGains();
     }
+
+    /// <summary>Takes wild readings out of those that the motion marks as read.</summary>
+    public InnovationGate? Gate { get; init; }
 
     private KalmanGains Gains { get; }
 
@@ -94,17 +79,19 @@ internal sealed class KalmanFilter
     private Vec Drift => _result.Drift;
 
     /// <summary>Takes in a measurement, which may or may not follow the last one.</summary>
-    public FilteredState Update(Vec measurement, bool follows, double midTime, PlantModel model, OperatingRegion region)
+    public FilteredState Update(Vec measurement, bool follows, double midTime, PlantModel model, Design design)
     {
         if (follows)
         {
-            Advance(measurement, midTime, model, region.Extent);
+            Advance(measurement, midTime, model, design);
         }
         else
         {
+            Gate?.Resume(measurement, State, _own.IsRead);
             Restart(measurement);
         }
 
+        _own.IsRead.CopyTo(_wasRead.AsSpan());
         Dense.Copy(_result.Disturbance, _estimate.Span[_states..]);
         return _result;
     }
@@ -114,7 +101,8 @@ internal sealed class KalmanFilter
     {
         foreach (int j in Gains.Measured)
         {
-            _estimate[j] = measurement[j];
+            _estimate[j] = _own.IsRead[j] || _tuning is not { HasBegun: true } ? measurement[j] : _estimate[j];
+            _lastMiss[j] = 0;
         }
 
         State.Set(_estimate.Span);
@@ -122,151 +110,73 @@ internal sealed class KalmanFilter
         Drift.Clear();
     }
 
-    private void Advance(Vec measurement, double midTime, PlantModel model, Vec extent)
+    private void Advance(Vec measurement, double midTime, PlantModel model, Design design)
     {
-        if (!_isFixed)
+        Vec extent = design.Region.Extent;
+        if (_tuning?.Advance(midTime, measurement, _estimate, model, extent) == true)
         {
-            AdvanceGains(midTime, measurement, model, extent);
+            ReadGains();
         }
 
+        _before.Set(_estimate);
         Predict(midTime, measurement, model);
-        if (!Correct(measurement) && !_isFixed)
+        bool isExpected = Correct(measurement);
+        if (Gate is not null && (!isExpected || Gate.ClosedFor > 0))
         {
-            InflateProcessNoise(measurement);
+            Screen(Gate, midTime, measurement, model, design);
+            Predict(midTime, measurement, model);
+            isExpected = Correct(measurement);
+        }
+
+        if (!isExpected && _tuning is not null)
+        {
+            _tuning.Inflate(measurement, _predicted);
+            ReadGains();
             Correct(measurement);
         }
 
         Smooth(measurement);
-        if (!_estimate.IsFinite() || !Drift.IsFinite() || !(Dense.MaxAbs(Gains.InnovationVariance) < 1e200))
+        if (!_estimate.IsFinite() || !Drift.IsFinite() || !(_largestVariance < 1e200))
         {
             _estimate.Clear();
+            _tuning?.HasBegun = false;
             Restart(measurement);
-            _steps = 0;
         }
-        else if (!_isFixed && _fit.Add(_scaledInnovations) && (model.IsCurved || HasNoiseChanged()))
+        else
         {
-            // After each batch, it follows the slopes and the noise as they change along the way.
-            Linearize(midTime, model, extent);
+            _tuning?.Learn(_scaledInnovations, midTime, model, extent);
         }
     }
 
-    private void AdvanceGains(double midTime, Vec measurement, PlantModel model, Vec extent)
+    /// <summary>Shows the gate a prediction that leans on no reading, and leaves out what it refuses.</summary>
+    private void Screen(InnovationGate gate, double midTime, Vec measurement, PlantModel model, Design design)
     {
-        if (_steps++ == 0)
+        _trust.Clear();
+        Predict(midTime, measurement, model);
+        Span<double> miss = stackalloc double[_states], leap = stackalloc double[_states];
+        for (int j = 0; j < _states; j++)
         {
-            Begin(measurement);
+            miss[j] = measurement[j] - _predicted[j];
+            leap[j] = measurement[j] - _lastMiss[j] - State[j] - (_period * (Drift[j] + _push[j]));
         }
 
-        if (_version != model.Version || _steps == FewestNoiseSamples + 2 || HasInputMatrixTurned(model))
-        {
-            Linearize(midTime, model, extent);
-        }
-
-        if (Gains.Advance())
-        {
-            ReadGains();
-        }
+        _tuning?.ReadNoise();
+        gate.Judge(miss, leap, Gains, design, _own.IsRead);
+        Gains.Read(_own.IsRead);
+        Gains.Correct();
+        ReadGains();
     }
 
     private void ReadGains()
     {
+        _largestVariance = 0;
         for (int k = 0; k < Gains.Measured.Length; k++)
         {
             int j = Gains.Measured[k];
+            _largestVariance = Math.Max(_largestVariance, Gains.PredictedDeviation(k) * Gains.PredictedDeviation(k));
             _trust[j] = Gains.Gain(k)[j];
             _leeway[j] = Surprise * Math.Sqrt(Gains.MeasurementNoise[k]);
         }
-    }
-
-    /// <summary>Nothing is known yet: a measured state may move as far as it just did, and any other be anywhere.</summary>
-    private void Begin(ReadOnlySpan<double> measurement)
-    {
-        int n = _states, m = _ranges.Length, stride = Gains.Size + 1;
-        double largest = 1e-100;
-        Array.Clear(Gains.Covariance);
-        Array.Clear(Gains.ProcessNoise);
-        Array.Clear(Gains.MeasurementNoise);
-        foreach (int j in Gains.Measured)
-        {
-            largest = Math.Max(largest, Math.Abs(measurement[j] - _estimate[j]));
-        }
-
-        for (int j = 0; j < n; j++)
-        {
-            bool isMeasured = Gains.Measured.Contains(j);
-            Gains.Covariance[j * stride] = isMeasured ? 0 : Math.Pow(1e3 * largest / _period, 2);
-            Gains.ProcessNoise[j] = isMeasured ? Math.Pow(Math.Abs(measurement[j] - _estimate[j]) + (1e-3 * largest), 2) : 0;
-        }
-
-        for (int l = 0; l < m; l++)
-        {
-            double change = FirstChange * _ranges[l].HalfWidth;
-            Gains.Covariance[(n + l) * stride] = Gains.ProcessNoise[n + l] = change * change;
-            Gains.Covariance[(n + m + l) * stride] = Gains.ProcessNoise[n + m + l] = FirstChange * change * change;
-            Gains.LeastProcessNoise[n + l] = Math.Pow(Resolution * change, 2);
-            Gains.LeastProcessNoise[n + m + l] = FirstChange * Gains.LeastProcessNoise[n + l];
-            Gains.MostProcessNoise[n + l] = Gains.MostProcessNoise[n + m + l] = Math.Pow(_ranges[l].HalfWidth, 2);
-        }
-
-        _version = -1;
-        _fit.Restart();
-    }
-
-    private bool HasNoiseChanged()
-    {
-        bool hasChanged = false;
-        for (int k = 0; k < Gains.Measured.Length; k++)
-        {
-            double found = _noise.Variance[Gains.Measured[k]], used = Gains.MeasurementNoise[k];
-            hasChanged |= found > NoiseTolerance * used || used > NoiseTolerance * found;
-        }
-
-        return hasChanged;
-    }
-
-    /// <summary>
-    /// Within a step, a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there would read as a huge
-    /// a.
-    /// </summary>
-    private void Linearize(double time, PlantModel model, Vec extent)
-    {
-        int n = _states, m = _ranges.Length, size = Gains.Size;
-        Span<double> jacobian = stackalloc double[n * n], flow = stackalloc double[n * n];
-        model.Jacobian(time, State, extent, jacobian);
-        SampledLoop.Exponentiate(jacobian, _period, flow, [], n);
-        Array.Clear(_largestEntry);
-        Dense.SetIdentity(Gains.Transition, size);
-        for (int i = 0; i < n; i++)
-        {
-            flow.Slice(i * n, n).CopyTo(Gains.Transition.AsSpan(i * size));
-            for (int l = 0; l < m; l++)
-            {
-                double acting = model.InputGain[l] * _own.MidG[i, l];
-                Gains.Transition[(i * size) + n + l] = _period * acting;
-                Gains.Transition[(i * size) + n + m + l] = _period / 2 * acting;
-                _linearizedAt[i, l] = acting;
-                _largestEntry[l] = Math.Max(_largestEntry[l], Math.Abs(acting));
-            }
-        }
-
-        for (int l = 0; l < m; l++)
-        {
-            Gains.Transition[((n + l) * size) + n + m + l] = 1;
-        }
-
-        for (int k = 0; k < Gains.Measured.Length; k++)
-        {
-            Gains.MeasurementNoise[k] = _noise.Samples < FewestNoiseSamples ? 0 : _noise.Variance[Gains.Measured[k]];
-        }
-
-        foreach (int j in Gains.Measured)
-        {
-            Gains.LeastProcessNoise[j] = Math.Pow(Resolution * extent[j], 2);
-            Gains.ProcessNoise[j] = Math.Max(Gains.ProcessNoise[j], Gains.LeastProcessNoise[j]);
-        }
-
-        _version = model.Version;
-        Gains.Wake();
     }
 
     /// <summary>
@@ -275,7 +185,7 @@ internal sealed class KalmanFilter
     /// </summary>
     private void Predict(double midTime, Vec measurement, PlantModel model)
     {
-        int n = _states, m = _ranges.Length;
+        int n = _states, m = _midUnexplained.Length;
         _own.Push(_push, model.InputGain);
         for (int j = 0; j < n; j++)
         {
@@ -285,11 +195,11 @@ internal sealed class KalmanFilter
         }
 
         model.Evaluate(midTime, _result.MidState, _result.ModelDrift);
-        _predicted.Set(_estimate);
+        _predicted.Set(_before);
         for (int l = 0; l < m; l++)
         {
-            double change = _estimate[n + m + l];
-            _midUnexplained[l] = _estimate[n + l] + (0.5 * change);
+            double change = _before[n + m + l];
+            _midUnexplained[l] = _before[n + l] + (0.5 * change);
             _predicted[n + l] += change;
         }
 
@@ -319,44 +229,6 @@ internal sealed class KalmanFilter
     }
 
     /// <summary>
-    /// After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.
-    /// </summary>
-    private void InflateProcessNoise(Vec measurement)
-    {
-        for (int k = 0; k < Gains.Measured.Length; k++)
-        {
-            int j = Gains.Measured[k];
-            double miss = measurement[j] - _predicted[j];
-            Gains.Raise(j, miss * miss > Surprise * Gains.MeasurementNoise[k] ? miss * miss : 0);
-        }
-
-        for (int at = _states; at < Gains.Size; at++)
-        {
-            Gains.Raise(at, Surprise * Surprise * Gains.ProcessNoise[at]);
-        }
-
-        Gains.Correct();
-        ReadGains();
-        _fit.Restart();
-    }
-
-    private bool HasInputMatrixTurned(PlantModel model)
-    {
-        bool hasTurned = false;
-        for (int l = 0; l < _largestEntry.Length; l++)
-        {
-            ReadOnlySpan<double> now = _own.MidG.Column(l), before = _linearizedAt.Column(l);
-            double gain = model.InputGain[l], most = LargestTurn * _largestEntry[l];
-            for (int j = 0; j < now.Length; j++)
-            {
-                hasTurned |= Math.Abs((gain * now[j]) - before[j]) > most;
-            }
-        }
-
-        return hasTurned;
-    }
-
-    /// <summary>
     /// The step's drift, from the new estimate and the one before as the new measurement corrects it, by PFᵀr. The bare difference of two
     /// estimates would count the mending of old errors as motion.
     /// </summary>
@@ -366,7 +238,7 @@ internal sealed class KalmanFilter
         _adjoint.Clear();
         Gains.AddToAdjoint(_adjoint, _scaledInnovations);
         Dense.TransposedProduct(earlier, Gains.Transition, _adjoint);
-        Dense.TransposedProduct(revision, Gains.Covariance, earlier);
+        Dense.TransposedProduct(revision, _tuning is null ? Gains.Covariance : Gains.EarlierCovariance, earlier);
         for (int j = 0; j < _states; j++)
         {
             double now = _estimate[j], revised = revision[j];
@@ -374,8 +246,9 @@ internal sealed class KalmanFilter
             {
                 // However wild the model, a measured state is no farther from its reading than the noise could put it.
                 double most = _leeway[j];
-                now = Math.Min(Math.Max(now, measurement[j] - most), measurement[j] + most);
-                revised = Math.Min(Math.Max(revised, -most), most);
+                now = _own.IsRead[j] ? Math.Min(Math.Max(now, measurement[j] - most), measurement[j] + most) : now;
+                _lastMiss[j] = _own.IsRead[j] ? measurement[j] - now : _lastMiss[j];
+                revised = _wasRead[j] ? Math.Min(Math.Max(revised, -most), most) : revised;
             }
 
             Drift[j] = ((now - State[j] - revised) / _period) - _push[j];

@@ -27,6 +27,7 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     private readonly Vec _vector = new(gains.Size);
     private readonly Vec _next = new(gains.Size);
     private readonly double[] _pending = new double[gains.Size];
+    private readonly int[] _gaps = new int[gains.Measured.Length];
     private int _batch = ShortestBatch;
     private int _count;
 
@@ -40,10 +41,33 @@ internal sealed class ProcessNoiseFit(KalmanGains gains)
     /// <summary>Takes in one step's innovations, each over its variance. True if that ended a batch.</summary>
     public bool Add(ReadOnlySpan<double> scaledInnovations)
     {
-        Dense.Copy(_innovations.AsSpan(_count++ * scaledInnovations.Length, scaledInnovations.Length), scaledInnovations);
-        if (_count < _batch)
+        Span<double> stored = _innovations.AsSpan(_count * scaledInnovations.Length, scaledInnovations.Length);
+        bool isAnyRead = false;
+        for (int k = 0; k < stored.Length; k++)
+        {
+            isAnyRead |= double.IsFinite(gains.InnovationVariance[k]);
+        }
+
+        // The batch is judged by its last gains, so innovations are kept in standard deviations. One that follows a gap stands for it.
+        for (int k = 0; k < stored.Length && isAnyRead; k++)
+        {
+            bool isRead = double.IsFinite(gains.InnovationVariance[k]);
+            stored[k] = isRead ? scaledInnovations[k] * Math.Sqrt(gains.InnovationVariance[k] * (_gaps[k] + 1)) : 0;
+            _gaps[k] = isRead ? 0 : Math.Min(_gaps[k] + 1, _batch);
+        }
+
+        if (!isAnyRead || ++_count < _batch)
         {
             return false;
+        }
+
+        for (int k = 0; k < stored.Length; k++)
+        {
+            double scale = 1 / Math.Sqrt(gains.InnovationVariance[k]);
+            for (int step = 0; step < _count; step++)
+            {
+                _innovations[(step * stored.Length) + k] *= scale;
+            }
         }
 
         SumAdjoints();

@@ -21,6 +21,13 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     /// </summary>
     private const double Deviations = 8, DeviationsOnApproach = 24;
 
+    /// <summary>
+    /// Noise does not average out where readings are rounded, or within the tests' memory of a gap. A change must then exceed so many
+    /// standard deviations of a single one.
+    /// </summary>
+    private const double Irregular = 4;
+    private const int GapMemory = 64;
+
     /// <summary>How many times its own size and deviation a slope may be wrong by, as past a kink in the drift.</summary>
     private const double SlopeError = 4;
 
@@ -47,6 +54,7 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     private double _largestCommand;
     private double _largestEstimate;
     private int _slopesVersion;
+    private int _sinceGap;
     private int _quietFor;
     private int _lowFor;
     private long _alarmedFor;
@@ -57,6 +65,7 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     /// <summary>While the model is being probed for, it only learns what is usual.</summary>
     public override Health Test(Belief belief, Design design)
     {
+        _sinceGap = belief.Measured is { HasRate: true, AreAllRead: true } ? Math.Min(_sinceGap + 1, GapMemory) : 0;
         if (belief.Measured.HasRate)
         {
             PlantModel.ApplyGain(belief.Measured.InputMatrix, design.InputGain, 1, _g);
@@ -85,6 +94,7 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     {
         OwnMotion own = belief.Measured;
         Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
+        Vec irregular = _sinceGap < GapMemory ? belief.Noise.Variance : belief.Noise.Rounding;
         _sample.State.Set(own.MidState);
         for (int l = 0; l < command.Length; l++)
         {
@@ -92,7 +102,7 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
             unexplained[l] += double.IsFinite(change) ? change : 0;
             command[l] = own.Input[l];
             _largestCommand = Math.Max(_largestCommand, Math.Abs(command[l]) / limit);
-            _floor[l] = Resolution * _largestCommand * limit;
+            _floor[l] = (Resolution * _largestCommand * limit) + (Irregular * Math.Sqrt(_projection.Variance(l, irregular)) / own.Period);
         }
 
         if (_slopesVersion != design.Local.Version + design.Model.Version)

@@ -136,16 +136,18 @@ internal sealed class Neighborhood
         }
 
         Team.FromSlot.Set(Team.Chi);
+        Team.IsRegulating = leader is not null && _weights.HearsLeaderAlone && Dense.MaxAbs(leader.Rate) == 0;
         if (leader is not null)
         {
             AddLeader(leader, belief, design);
             isSmooth &= _relay!.IsUnbroken;
         }
 
+        bool isRead = belief.Measured.AreAllRead;
         Team.MidChi.Approach(Team.Chi, 0.5);
         Team.HasRate = leader is null ? hasRates && isHeard : belief.Relative.HasRates;
-        Team.IsComplete = hasRates && isOnTime && isSmooth && _lastCompleteStep == belief.Step - 1;
-        _lastCompleteStep = isOnTime ? belief.Step : _lastCompleteStep;
+        Team.IsComplete = hasRates && isOnTime && isSmooth && isRead && _lastCompleteStep == belief.Step - 1;
+        _lastCompleteStep = isOnTime && isRead ? belief.Step : _lastCompleteStep;
     }
 
     private void Begin(Belief belief, LocalGame game)
@@ -206,13 +208,13 @@ internal sealed class Neighborhood
             Guide(j, belief.Relative, Team.Coupling, apart, leader.Rate[j], 0);
         }
 
-        if (design.Use == ModelUse.None || _weights.HearsLeaderAlone || design.Region.Radius(Team.Chi) < OperatingRegion.TerminalRadius)
+        if (design.Use == ModelUse.None || Team.IsRegulating || design.Region.Radius(Team.Chi) < OperatingRegion.TerminalRadius)
         {
             Team.ChiDrift.AddScaled(_weights.OfLeader / Team.Coupling, Team.GuideDrift);
             return;
         }
 
-        // Away from the slot these are the critic's data, and must be a function of χ. A neighbour's drift makes them so, but the
+        // Away from the slot these are the critic's data, and must be a function of χ. A neighbour's drift makes them so, but a moving
         // leader's rate is not the drift at the slot.
         _slot.SetSum(belief.Filtered.MidState, -1 / Team.Coupling, Team.ChiAtRates);
         design.Model.Evaluate(belief.Measured.MidTime, _slot, _driftAtSlot);

@@ -162,7 +162,7 @@ internal sealed class LearningSupervisor : Supervisor
     private void Record(bool isInformative, Health health)
     {
         (Belief belief, TeamError team, Trim trim) = _now;
-        _identifier!.Record(belief.Measured, team, isWanted: !belief.HasJumped && health.MayTeach && (isInformative || Design.IsProbing));
+        _identifier!.Record(belief, team, isWanted: !belief.IsDoubted && health.MayTeach && (isInformative || Design.IsProbing));
         _policies?.Record(_step, team, trim, belief.G, isWanted: isInformative && !health.IsAlarmed);
         if (Phase is not (Phase.Learning or Phase.Idle) || !health.MayTeach)
         {

@@ -96,6 +96,7 @@ internal sealed class PolicyDesign
     {
         _design.Policy.CopyFrom(_selector.Grown ?? _selector.InUse);
         _design.IsRobust = IsRobust;
+        _design.RestsOnMeasurements = Learner is { RestsOnMeasurements: true };
     }
 
     public bool HasPointMoved(Trim trim) => _guard.Uncertainty.HasMoved(trim, _selector.InUse);

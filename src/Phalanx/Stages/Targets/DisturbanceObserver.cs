@@ -18,6 +18,9 @@ internal sealed class DisturbanceObserver
     /// </summary>
     private const double FollowingSteps = 4;
 
+    /// <summary>The steps of latency that an uncertain model may yet have missed. More lets an unstable plant stray too far.</summary>
+    private const double UnseenLatency = 8;
+
     /// <summary>
     /// Cut off from the leader, the joint problem is singular, and a shared holding input would last for ever but for this leak.
     /// </summary>
@@ -53,9 +56,14 @@ internal sealed class DisturbanceObserver
     }
 
     /// <summary>
-    /// The share of its error by which ŵ moves in a step. A late actuator is never known exactly, so it slows the observer.
+    /// The share of its error by which ŵ moves in a step. An observer that does not know of a latency L has the loop gain
+    /// (e^(-Ls) - 1)·b/(s + b), which stays under 1 if b ≤ 1/L. A latency is never known exactly, so it counts in full.
     /// </summary>
-    public static double Bandwidth(Design design) => 1 / (FollowingSteps + (design.Model.Latency.Total / design.Local.Period));
+    public static double Bandwidth(Design design)
+    {
+        double found = design.Model.Latency.Total / design.Local.Period;
+        return 1 / (FollowingSteps + (design.Phase == Phase.Probing ? Math.Max(found, UnseenLatency) : found));
+    }
 
     public void Update(TeamError team, Belief belief, Design design)
     {

@@ -34,7 +34,8 @@ internal sealed class HelpfulDrift(AgentSetup setup, bool isValueGiven) : Approa
             return;
         }
 
-        if (isValueGiven)
+        bool isModelFree = isValueGiven || (design.RestsOnMeasurements && team.IsRegulating);
+        if (isModelFree)
         {
             // This value was not learned on the model, and may know better than the model what holds the slot. So all is in question.
             Dense.SetScaled(_drift, -1, demand);
@@ -56,11 +57,11 @@ internal sealed class HelpfulDrift(AgentSetup setup, bool isValueGiven) : Approa
             harm += 2 * game.R[l] * feedback[l] * _drift[l];
         }
 
-        double share = harm < 0 && !isValueGiven ? 1 : Math.Clamp(-residual / harm, 0, 1);
+        double share = harm < 0 && !isModelFree ? 1 : Math.Clamp(-residual / harm, 0, 1);
         for (int l = 0; l < feedback.Length; l++)
         {
             double most = Allowance * distance * Math.Abs(feedback[l]), wanted = Math.Min(Math.Max(share * _drift[l], -most), most);
-            double pace = isValueGiven ? 1 : DisturbanceObserver.Bandwidth(design);
+            double pace = isModelFree ? 1 : DisturbanceObserver.Bandwidth(design);
             _spared[l] = double.IsFinite(wanted) ? _spared[l] + (pace * (wanted - _spared[l])) : 0;
             reference.Center[l] = game.Ranges[l].Admit(demand[l] + _spared[l]);
         }

@@ -39,7 +39,7 @@ public class EstimatorStageTests
     public void TheFilterFindsASteadyPush()
     {
         Design design = Cart.Design();
-        ModelEstimator estimator = new(Cart.Setup, design, gatesJumps: false);
+        ModelEstimator estimator = new(Cart.Setup, new(), design);
         _command.Input[0] = 1;
         for (int step = 0; step <= 200; step++)
         {

@@ -31,10 +31,11 @@ public class SafetyStageTests
     }
 
     [Fact]
-    public void ABodyThatDoesNotGiveWayIsDodgedEvenAtTheSlot()
+    public void ABodyThatDoesNotGiveWayIsDodgedEvenAtTheSlot() => Seeds.AssertShare(10, of: 10, seed =>
     {
-        Loop loop = new(Linear with { Kind = ControllerKind.Irl, Gain = null }, [1, 1, 0, 0]);
-        double least = Enumerable.Range(0, 1000).Min(step =>
+        // It comes nearly head-on, and may drive the follower ahead of it for 8 s.
+        Loop loop = new(Linear with { Kind = ControllerKind.Irl, Gain = null }, [1, 1, 0, 0], seed);
+        double least = Enumerable.Range(0, 1300).Min(step =>
         {
             NearbyBody body = new(new(-12 + (1.5 * Period * step), 0.1), new(1.5)) { Radius = 0.5 };
             loop.Step(body);
@@ -45,7 +46,7 @@ public class SafetyStageTests
 
         // Had it been told of the commands that it wanted, not those that it gave, this would have looked like an attack.
         Assert.Null(loop.Controller.Report().AlarmTime);
-    }
+    });
 
     [Fact]
     public void WithNoSafeCommandItBrakesFullyAndSaysSo()
@@ -120,13 +121,13 @@ public class SafetyStageTests
         }
     }
 
-    private sealed class Loop(ControllerOptions options, double[] state)
+    private sealed class Loop(ControllerOptions options, double[] state, int seed = 0)
     {
         private readonly LeaderBeacon _beacon = new(4, 2, Period);
         private readonly double[] _command = new double[2];
         private long _step;
 
-        public AgentController Controller { get; } = new(Setup, options);
+        public AgentController Controller { get; } = new(Setup with { Seed = seed }, options);
 
         public double[] State => state;
 

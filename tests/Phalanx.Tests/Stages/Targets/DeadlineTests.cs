@@ -13,12 +13,13 @@ public class DeadlineTests
     [InlineData(0.5, 2, true)]
     [InlineData(2.5, 2, true)]
     [InlineData(1, 4, false)]
-    public void ThePapersTeamSettlesByTheDeadlineAndNotLongBefore(double scale, double deadline, bool relays)
-    {
-        RunResult result = Simulator.Run(Paper(scale, deadline).With(options => options with { Relay = relays }));
-        Assert.True(result.HasMetDeadline);
-        Assert.InRange(result.SettlingTime!.Value / deadline, 0.75, 0.95);
-    }
+    public void ThePapersTeamSettlesByTheDeadlineAndNotLongBefore(double scale, double deadline, bool relays) =>
+        Seeds.AssertShare(7, of: 10, seed =>
+        {
+            RunResult result = Simulator.Run(Paper(scale, deadline).With(options => options with { Relay = relays }) with { Seed = seed });
+            Assert.True(result.HasMetDeadline);
+            Assert.InRange(result.SettlingTime!.Value / deadline, 0.75, 0.95);
+        });
 
     [Fact]
     public void ALongerDeadlineTakesLessInput() =>

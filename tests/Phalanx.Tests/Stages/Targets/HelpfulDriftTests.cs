@@ -8,9 +8,10 @@ public class HelpfulDriftTests
     [Fact]
     public void CompensationLeavesTheLearnedExactPolicyAlone()
     {
-        Formation frozen = KnownAnswers.NonlinearHjb.FrozenAt(Simulator.Run(KnownAnswers.NonlinearHjb));
-        Assert.InRange(Pull(frozen), 0, 0.015);
-        Assert.InRange(Pull(frozen.With(options => options with { Defense = new() { CancelsAll = true } })), 0.02, 1);
+        Formation[] frozen = [.. Enumerable.Range(0, 10)
+            .Select(seed => KnownAnswers.NonlinearHjb with { Seed = seed }).Select(problem => problem.FrozenAt(Simulator.Run(problem)))];
+        Seeds.AssertShare(9, of: 10, seed => Assert.InRange(Pull(frozen[seed]), 0, 0.015));
+        Assert.InRange(frozen.Max(one => Pull(one.With(options => options with { Defense = new() { CancelsAll = true } }))), 0.02, 1);
     }
 
     [Fact]

@@ -1,0 +1,53 @@
+using Phalanx.Control;
+using Phalanx.Models;
+using Phalanx.Numerics;
+
+namespace Phalanx.Stages.Estimation;
+
+/// <summary>The last reading of each sensor. As it stands, this class takes every finite one for new, and cannot do without any.</summary>
+internal class Readings(AgentSetup setup)
+{
+    private readonly Angles _angles = new(setup.States, setup.Angles);
+    private bool _hasAny;
+
+    /// <summary>Angles are unwrapped.</summary>
+    public Vec Values { get; } = new(setup.States);
+
+    /// <summary>For each state, false if it has a sensor and that has said nothing new in this step.</summary>
+    public bool[] IsNew { get; } = [.. Enumerable.Repeat(true, setup.States)];
+
+    /// <summary>The steps from one reading of the slowest sensor to its next.</summary>
+    public int Stride { get; protected set; } = 1;
+
+    protected int[] Measured { get; } = setup.MeasuredStates;
+
+    /// <summary>Takes in a step's readings. False if the follower cannot act on them.</summary>
+    public virtual bool Take(ReadOnlySpan<double> state)
+    {
+        foreach (int j in Measured)
+        {
+            if (!double.IsFinite(state[j]))
+            {
+                return false;
+            }
+        }
+
+        Keep(state);
+        return true;
+    }
+
+    /// <summary>Whether these readings may be taken to follow from the last.</summary>
+    public virtual bool GiveRates(Design design) => true;
+
+    protected double Unwrapped(int j, double reading) => _hasAny ? _angles.Nearest(j, reading, Values[j]) : reading;
+
+    protected void Keep(ReadOnlySpan<double> state)
+    {
+        foreach (int j in Measured)
+        {
+            Values[j] = double.IsFinite(state[j]) ? Unwrapped(j, state[j]) : Values[j];
+        }
+
+        _hasAny = true;
+    }
+}
