@@ -139,6 +139,28 @@ public sealed class InterlockTests
     }
 
     [Fact]
+    public void TheFenceJudgesAReadingThatTheControllerLeavesOut()
+    {
+        Field field = new() { Path = _ => (0, 0), Noise = 0.001 };
+        field.Start(new(2) { Fence = [2.5, double.PositiveInfinity] });
+        field.Run(20);
+        field.Robots[2].X -= 3;
+        field.Run(Field.Period);
+        Assert.Matches(@"the error in x reached -(3|2\.9)", field.Robots[2].Held.Fault);
+    }
+
+    [Fact]
+    public void TheFenceJudgesTheReadingsThatAreLeft()
+    {
+        Bench bench = new(Carts.Load("followers.count=1", "graph.kind=chain"), new(1) { Fence = [5] });
+        bench.Lead(0);
+        bench.Measure(0, state: "[null,0]");
+        bench.Lead(1);
+        bench.Measure(1, state: "[null,9]");
+        Assert.Equal([false, true], bench.Commands.Select(command => command["fault"] is not null));
+    }
+
+    [Fact]
     public void TheFenceTakesAnAngleTheShortWayRound()
     {
         Bench bench = new(Carts.Load("followers.count=1", "graph.kind=chain", "model.angles=['x']"), new(1) { Fence = [0.5] });

@@ -266,8 +266,9 @@ internal sealed class AgentSession
         StepsIncomplete += _neighbors.Values.All(neighbor => neighbor.Has(reading.Step)) ? 0 : 1;
         Order order = pilot.Decide(
             reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))], reading.Nearby ?? _traffic.At(reading.Step));
-        _error = sent.Step == reading.Step ? _fence.ErrorOf(sent.State, _neighbors.Values) : null;
-        Interlock.Trip(_fence.Breach(_error));
+        double[]? error = _fence.ErrorOf(pilot.RawPlace(reading), _neighbors.Values);
+        Interlock.Trip(_fence.Breach(error));
+        _error = sent.Step == reading.Step ? error : null;
         if (!Interlock.MayCommand || _standIn is not null)
         {
             // A step that opened disarmed ends so, even if the team has been armed since.

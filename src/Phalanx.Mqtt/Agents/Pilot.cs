@@ -64,6 +64,14 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         return new(reading.Run, reading.Step, controller.Observe(measurement));
     }
 
+    /// <summary>The readings that were last observed, less the offset. Only for a state without one is the controller asked.</summary>
+    public double[] RawPlace(Reading reading)
+    {
+        bool IsRead(int j) => double.IsFinite(reading.State[j]) && controller.Setup.Measured?.Contains(j) != false;
+        double Estimated(int j) => controller.Belief.Measured.IsCurrent ? controller.Estimate[j] : double.NaN;
+        return [.. (reading.Offset ?? _offset).Select((offset, j) => (IsRead(j) ? reading.State[j] : Estimated(j)) - offset)];
+    }
+
     /// <summary>The second phase.</summary>
     public Order Decide(Reading reading, ReadOnlySpan<AgentMessage?> heard, ReadOnlySpan<NearbyBody> nearby)
     {
