@@ -35,6 +35,24 @@ def drive(controller, steps, push=lambda step: 0, before_step=lambda: None):
     return np.array(path)
 
 
+class MissingReadings(unittest.TestCase):
+    def fall(self, **defense):
+        """How far a hovering drone falls while its height reads NaN for ten periods."""
+        drone = cart(input_limit=[30], period=0.02, cost={"Q": [25, 4], "R": 0.1}, defense=defense)
+        leader, x, heights = phalanx.Leader(2, 1, 0.02), np.array([0.5, 0]), []
+        noise = np.random.default_rng(0).normal(0, [0.001, 0.01], (600, 2))
+        for step in range(600):
+            drone.observe(step, x + noise[step] + [np.nan if 500 <= step < 510 else 0, 0], G)
+            acceleration = drone.step([leader.announce(step, [1, 0])])[0] - 9.81
+            x += 0.02 * np.array([x[1] + 0.01 * acceleration, acceleration])
+            heights.append(x[0])
+        return 1 - min(heights[500:])
+
+    def test_a_drone_holds_its_height_unless_it_may_not_coast(self):
+        self.assertLess(self.fall(), 0.01)
+        self.assertGreater(self.fall(coast=0), 0.5 * 9.81 * 0.2**2)
+
+
 class AgainstTheLibrary(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))

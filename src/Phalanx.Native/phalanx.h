@@ -69,7 +69,7 @@ typedef struct phalanx_array {
 /* What a follower knows of itself at the start of a period. An array that is not needed stays {NULL, 0}. */
 typedef struct phalanx_measurement {
     int64_t step;                     /* the number of the period, from 0, best on a clock that the team shares */
-    phalanx_array state;              /* x; if it is not finite, the next command is zero, or as near as the range allows */
+    phalanx_array state;              /* x; NaN is a missing reading, and defense.coast says when the command is then zero */
     phalanx_array input_matrix;       /* g(x), states by inputs */
     phalanx_array offset;             /* the follower's place relative to the leader; none for zero */
     phalanx_array applied_input;      /* the mean input that really acted through the last period; none if it was the command */
