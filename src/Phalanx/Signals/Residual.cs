@@ -13,4 +13,7 @@ internal sealed class Residual(int states)
 
     /// <summary>The change of <see cref="Value"/> in the last step. Both ends are under one model, so a new fit is no change.</summary>
     public Vec Change { get; } = new(states);
+
+    /// <summary>The same of <see cref="ModelDrift"/>.</summary>
+    public Vec DriftChange { get; } = new(states);
 }

@@ -7,7 +7,7 @@ namespace Phalanx.Stages.Estimation;
 /// <summary>Works out the <see cref="Residual"/> of each measured step.</summary>
 internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
 {
-    private readonly Vec _last = new(own.States);
+    private readonly Vec _last = new(own.States), _lastDrift = new(own.States);
     private int _version;
     private int _run;
 
@@ -24,6 +24,7 @@ internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
 
         _version = model.Version;
         _last.Set(residual.Value);
+        _lastDrift.Set(residual.ModelDrift);
     }
 
     /// <summary>Call it afterwards.</summary>
@@ -36,10 +37,13 @@ internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
         }
 
         residual.Change.Clear();
+        residual.DriftChange.Clear();
         if (HasChange)
         {
             residual.Change.SetSum(residual.Value, -1, _last);
             residual.Change.ZeroNonFinite();
+            residual.DriftChange.SetSum(residual.ModelDrift, -1, _lastDrift);
+            residual.DriftChange.ZeroNonFinite();
         }
     }
 

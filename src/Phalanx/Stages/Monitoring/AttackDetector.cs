@@ -93,13 +93,15 @@ internal sealed class AttackDetector(AgentSetup setup) : FaultMonitor(setup.Inpu
     private bool HasChanged(Belief belief, Design design)
     {
         OwnMotion own = belief.Measured;
-        Span<double> unexplained = _sample.Unexplained, command = _sample.Command;
+        Span<double> unexplained = _sample.Unexplained, command = _sample.Command, modelled = _sample.Modelled;
         Vec irregular = _sinceGap < GapMemory ? belief.Noise.Variance : belief.Noise.Rounding;
         _sample.State.Set(own.MidState);
         for (int l = 0; l < command.Length; l++)
         {
             double change = _projection.Input(l, belief.Residual.Change), limit = _ranges[l].Limit;
             unexplained[l] += double.IsFinite(change) ? change : 0;
+            double driftChange = _projection.Input(l, belief.Residual.DriftChange);
+            modelled[l] += double.IsFinite(driftChange) ? driftChange : 0;
             command[l] = own.Input[l];
             _largestCommand = Math.Max(_largestCommand, Math.Abs(command[l]) / limit);
             _floor[l] = (Resolution * _largestCommand * limit) + (Irregular * Math.Sqrt(_projection.Variance(l, irregular)) / own.Period);

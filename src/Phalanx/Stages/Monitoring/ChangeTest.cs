@@ -13,7 +13,7 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
 
     /// <summary>The share of a period by which a command may come late without the controller being told.</summary>
     public const double Lateness = 0.5;
-    private readonly BandPass _states = new(states, steps), _inputs = new(2 * inputs, steps);
+    private readonly BandPass _states = new(states, steps), _inputs = new(3 * inputs, steps);
     private readonly Level[] _levels = new Level[inputs];
     private readonly double _fading = 1 - (0.25 / steps);
     private long _samples;
@@ -40,6 +40,9 @@ internal sealed class ChangeTest(int states, int inputs, int steps)
             // A command that is a share f of a period late leaves f times its own jump unexplained, in the very same step.
             level.Activity = Math.Max(level.Activity, Lateness * Math.Abs(filtered[inputs + l] - level.Command));
             level.Command = filtered[inputs + l];
+
+            // A bend in the model's own drift, as at the edge of its data, is no sign that the machine did anything.
+            level.Activity = Math.Max(level.Activity, Math.Abs(filtered[(2 * inputs) + l]));
 
             hasChanged |= Math.Abs(change) > (deviations * Math.Sqrt(level.Before)) + (BandPass.StepResponse * floor[l]) + level.Activity;
 

@@ -45,7 +45,7 @@ internal sealed class StepTest(int states, int inputs, double period)
     public bool Update(Watched sample, Columns slopes, InputProjection projection, Vec variances, ReadOnlySpan<double> floor)
     {
         int at = (int)(_samples++ & (Length - 1));
-        foreach (double value in sample.Inputs)
+        foreach (double value in sample.Inputs.Span[..(2 * inputs)])
         {
             _history[at] = value;
             at += Length;

@@ -15,6 +15,26 @@ public class MonitorStageTests
         Assert.Equal(2, seen[^1].Attack.Span[0], 1e-6);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ARampThatSetsInRaisesTheAlarmUnlessTheModelItselfHasBent(bool isInModel)
+    {
+        const double rise = 0.01;
+        AttackDetector monitor = new(Cart.Setup);
+        Design design = Cart.Design();
+        Belief belief = new(Cart.Setup);
+        bool hasAlarmed = false;
+        for (int step = 0; step < 400; step++)
+        {
+            belief.At(step, 0, 0, input: 1, push: -rise * Math.Max(step - 300, 0));
+            belief.Residual.DriftChange.Set([0, isInModel && step > 300 ? rise : 0]);
+            hasAlarmed |= monitor.Test(belief, design).IsAlarmed;
+        }
+
+        Assert.Equal(!isInModel, hasAlarmed);
+    }
+
     [Fact]
     public void WhileTheModelIsProbedForNoAlarmIsRaised()
     {
