@@ -18,8 +18,7 @@ internal static class EstimateStudy
     private static void EstimateRow(string name, double size)
     {
         (double Signal, double Error)[] runs = [.. Enumerable.Range(0, Seeds).AsParallel().AsOrdered().Select(seed => Measure(size, seed))];
-        string ErrorAt(double share) => Table.Short(Table.Quantile(runs.Select(run => run.Error), share));
-        Table.Row(name, Table.Short(runs[0].Signal), $"{ErrorAt(0.5)} ({ErrorAt(1)})");
+        Table.Row(name, Table.Short(runs[0].Signal), Table.Spread(runs.Select(run => (double?)run.Error), Table.Short));
     }
 
     /// <summary>The root mean squares of the attack and of the estimate's error, from half a second after the onset.</summary>

@@ -33,21 +33,12 @@ internal static class HardwareStudy
             var models = runs.SelectMany(run => run.Agents).Select(agent => agent.Model!).ToArray();
             Table.Row(
                 name,
-                Spread(runs.Select(run => run.SettlingTime), time => $"{time:F2}"),
-                Spread(runs.Select(run => run.SteadyError), Table.Short),
-                Spread(runs.Select(run => (double?)run.Cost), Table.Short),
+                Table.Spread(runs.Select(run => run.SettlingTime), time => $"{time:F2}"),
+                Table.Spread(runs.Select(run => run.SteadyError), Table.Short),
+                Table.Spread(runs.Select(run => (double?)run.Cost), Table.Short),
                 Range(models.Select(model => model.Delay + model.Lag)),
                 Range(models.SelectMany(model => model.InputGain!)));
         }
-    }
-
-    private static string Spread(IEnumerable<double?> values, Func<double, string> format)
-    {
-        string At(double share) =>
-            Table.Quantile(values.Select(value => value ?? double.PositiveInfinity), share) is var value && double.IsFinite(value)
-                ? format(value)
-                : "never";
-        return $"{At(0.5)} ({At(1)})";
     }
 
     private static string Range(IEnumerable<double> values) =>

@@ -21,6 +21,16 @@ internal static class Table
     /// <summary>Two significant digits, or all the whole ones.</summary>
     public static string Short(double value) => value >= 10 ? $"{value:N0}" : $"{value:G2}";
 
+    /// <summary>The median, and in brackets the worst. A missing value counts as never.</summary>
+    public static string Spread(IEnumerable<double?> values, Func<double, string> format)
+    {
+        string At(double share) =>
+            Quantile(values.Select(value => value ?? double.PositiveInfinity), share) is var value && double.IsFinite(value)
+                ? format(value)
+                : "never";
+        return $"{At(0.5)} ({At(1)})";
+    }
+
     public static double Quantile(IEnumerable<double> values, double share)
     {
         double[] sorted = [.. values.Order()];
