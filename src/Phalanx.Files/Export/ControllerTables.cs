@@ -34,6 +34,7 @@ internal sealed class ControllerTables
         AddTeam();
         AddModel();
         AddEstimator(gains);
+        AddGates(controller.Design.FixedGates);
         AddHoldingInput(saved);
         AddPolicy();
         AddCritic();
@@ -108,6 +109,26 @@ internal sealed class ControllerTables
         _tables.Vector("TRUST", gains.Measured.Select((j, k) => gains.Gain(k)[j]));
         _tables.Matrix("FILTER_GAIN", joint.Filter, gains.Size);
         _tables.Matrix("SMOOTHER_GAIN", joint.Smoother, _states);
+    }
+
+    private void AddGates(FixedGates? gates)
+    {
+        _tables.Comment("With gates, some readings may be missing for COAST_STEPS periods, and all for BLIND_STEPS.");
+        _tables.Whole("COAST_STEPS", _controller.Options.Defense.CoastSteps(_setup.Period, isBlind: false));
+        _tables.Whole("BLIND_STEPS", _controller.Options.Defense.CoastSteps(_setup.Period, isBlind: true));
+        if (!_tables.Flag("GATES", gates is not null))
+        {
+            return;
+        }
+
+        _tables.Vector("SENSOR_NOISE", gates!.Noise);
+        _tables.Vector("LEAST_WIDTH", gates.LeastWidth);
+        _tables.Real("DEVIATIONS", FixedGates.Deviations);
+        _tables.Real("MISS_WEIGHT", FixedGates.Weight);
+        _tables.Real("FEW_COUNTS", FixedGates.FewCounts);
+        _tables.Real("ROUND_OFF", FixedGates.RoundOff);
+        _tables.Real("GOES_ON", FixedGates.GoesOn);
+        _tables.Whole("PATIENCE", FixedGates.Patience);
     }
 
     private void AddHoldingInput(SavedController saved)

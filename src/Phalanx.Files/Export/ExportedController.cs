@@ -47,7 +47,7 @@ internal sealed class ExportedController(string stem, int id)
             ["memory"] = $"{tables.Actuator.WholeSteps + 2}",
             ["degree"] = $"{tables.Degree}",
             ["neighbors"] = Wording.List(setup.Neighbors.Select(link => link.From == 0 ? "the leader" : $"follower {link.From}")),
-            ["stages"] = Wording.List(Stages(controller.Options, tables)),
+            ["stages"] = Wording.List(Stages(controller, tables)),
             ["sensors"] = Sensors(rehearsal),
             ["enumerations"] = Enumeration("state", states) + "\n\n" + Enumeration("input", CText.Words(scenario.Model.Inputs)),
             ["numbers"] = tables.ToString(),
@@ -68,12 +68,14 @@ internal sealed class ExportedController(string stem, int id)
             ? "are taken as they are, since no fixed filter did better on the scenario."
             : "are taken as exact. If yours are noisy, set noise.measurement and export again.";
 
-    private static IEnumerable<string> Stages(ControllerOptions options, ControllerTables tables)
+    private static IEnumerable<string> Stages(AgentController controller, ControllerTables tables)
     {
+        ControllerOptions options = controller.Options;
         (bool Has, string Name)[] stages =
         [
-            (true, "estimator"), (options.Relays, "relay"), (true, "team error"), (true, "holding input"),
-            (options.Compensates, "compensation"), (tables.Predicts, "prediction"), (true, "policy"), (true, "limits"),
+            (controller.Design.FixedGates is not null, "sensor gates"), (true, "estimator"), (options.Relays, "relay"),
+            (true, "team error"), (true, "holding input"), (options.Compensates, "compensation"), (tables.Predicts, "prediction"),
+            (true, "policy"), (true, "limits"),
         ];
         return stages.Where(stage => stage.Has).Select(stage => stage.Name);
     }

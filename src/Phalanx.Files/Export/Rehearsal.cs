@@ -49,7 +49,8 @@ internal sealed class Rehearsal
                 [.. ids.Select(id => !isAllMeasured || formation.Predicts(id) ? GainsOf(adapting.ControllerAt(id - 1)) : Exact())]);
         }
 
-        (Formation, Result) = candidates.Select(WithGains).Select(one => (Formation: one, Result: Run(one, observe: null)))
+        (Formation, Result) = candidates.Select(gains => WithGains(gains, formation))
+            .Select(one => (Formation: one, Result: Run(one, observe: null)))
             .MinBy(trial => (trial.Result.Status != RunStatus.Settled, trial.Result.SteadyError ?? double.PositiveInfinity));
     }
 
@@ -68,7 +69,7 @@ internal sealed class Rehearsal
     public void Begin(int steps, Action<LocalTeam, World> observe) =>
         Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, observe);
 
-    /// <summary>Exported C reads every sensor in every step, though the last step may have left some out.</summary>
+    /// <summary>Exported C has a value for every sensor in every step, though the last step may have left some out.</summary>
     private static KalmanGains GainsOf(AgentController controller)
     {
         KalmanGains gains = controller.Belief.Filtered.Gains!;
@@ -77,9 +78,29 @@ internal sealed class Rehearsal
         return gains;
     }
 
-    private Formation WithGains(KalmanGains[] gains) => Formation with
+    /// <summary>Null for a baseline, which stays plain. The formation must still say whether it detects.</summary>
+    private static FixedGates? GatesOf(Formation asked, int id, KalmanGains gains)
     {
-        Followers = [.. Formation.Followers.Zip(gains, (one, its) => one with { Saved = one.Saved! with { FilterGains = its } })],
+        AgentController controller = asked.CreateController(id);
+        if (!(asked.Predicts(id) || controller.Options.Detects) || controller.Design.Model.Saved is null)
+        {
+            return null;
+        }
+
+        // A miss holds the errors of two readings.
+        double LeastWidth(double deviation, int j) =>
+            Math.Max(FixedGates.Deviations * Math.Sqrt(2) * deviation, controller.Design.Region.Resolution(j, controller.Setup.Coupling));
+        double[] noise = Sensor.Each(asked.MeasurementNoise, asked.States);
+        return new([.. noise.Select(LeastWidth)], noise, Filters(gains));
+    }
+
+    private Formation WithGains(KalmanGains[] gains, Formation asked) => Formation with
+    {
+        Followers =
+        [
+            .. Formation.Followers.Select((one, at) =>
+                one with { Saved = one.Saved! with { FilterGains = gains[at], Gates = GatesOf(asked, at + 1, gains[at]) } }),
+        ],
     };
 
     /// <summary>The gains with which the estimate is the reading.</summary>

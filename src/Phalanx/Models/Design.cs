@@ -64,6 +64,9 @@ internal sealed class Design
     /// <summary>The gains of a Kalman filter that is not to adapt, as in exported C; otherwise null.</summary>
     public KalmanGains? FixedGains { get; init; }
 
+    /// <summary>The gates before that filter; null if it believes every finite reading.</summary>
+    public FixedGates? FixedGates { get; init; }
+
     /// <summary>χ at the last step.</summary>
     public Vec LastError { get; }
 

@@ -55,6 +55,9 @@ public sealed record SavedController
     /// <summary>Gains for the Kalman filter to use as they stand, as exported C does; null for a filter that adapts.</summary>
     internal KalmanGains? FilterGains { get; init; }
 
+    /// <summary>The gates that go with those gains, if any.</summary>
+    internal FixedGates? Gates { get; init; }
+
     /// <summary>The input about which the feedback acts when nothing is compensated; null for zero.</summary>
     internal double[]? FixedHoldingInput => Kind == ControllerKind.Irl ? null : HoldingInput;
 

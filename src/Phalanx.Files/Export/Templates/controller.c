@@ -204,6 +204,120 @@ static void update_estimate(controller *c, real g[ROWS][M], const real *push)
     }
 }
 
+/* ---- The gates: the prediction stands in for a reading that is missing, held or wild ---- */
+
+#if GATES
+typedef struct $name_gate gate;
+typedef enum verdict { OLD, WILD, EXPECTED, JUMP } verdict;
+
+/* A repeat is old if noise should have changed it; or, for a while, if the reading stopped dead from many counts a step. */
+static int is_new(gate *it, int j, real reading)
+{
+    real change = MATH(fabs)(reading - it->last), bend = MATH(fabs)(change - it->change);
+    it->last = reading;
+    if (change == 0) {
+        it->may_hold_for -= it->may_hold_for > 0;
+        return it->may_hold_for == 0 && SENSOR_NOISE[j] <= FEW_COUNTS * it->count;
+    }
+    real least = bend < change && bend > ROUND_OFF * (MATH(fabs)(reading) + change) ? bend : change;
+    it->count = least < it->count ? least : it->count;
+    it->change = change;
+    it->may_hold_for = change > FEW_COUNTS * it->count ? PATIENCE : 0;
+    return 1;
+}
+
+/* The width doubles with each refusal. A miss that goes on is motion, and a prediction that nothing has borne out refuses nothing. */
+static verdict judge(gate *it, real miss, real least_width)
+{
+    real spread = DEVIATIONS * MATH(sqrt)(it->variance), width = spread > least_width ? spread : least_width;
+    real widened = width * R(INT32_C(1) << it->closed_for), size = MATH(fabs)(miss), counted = clamp(size, 0, widened);
+    int goes_on = it->closed_for == 1 && miss / it->last_miss > GOES_ON;
+    it->last_miss = miss;
+    it->closed_for = size > widened && !goes_on && it->age < PATIENCE ? it->closed_for + 1 : 0;
+    it->variance += it->closed_for ? 0 : MISS_WEIGHT * (counted * counted - it->variance);
+    if (size > width) {
+        return it->closed_for ? WILD : JUMP;
+    }
+    it->bias += MISS_WEIGHT * miss / it->age;
+    it->age = 0;
+    return EXPECTED;
+}
+
+/* By the midpoint rule, and with the last g. The authority is how far the inputs can move each state in a period. */
+static int expect(const controller *c, const real *acting, real *expected, real *authority)
+{
+    const real *x = c->estimate.state;
+    real mid[N], f[N], push[N] = {0}, unexplained[N] = {0};
+    for (int row = 0; row < ROWS; row++) {
+        for (int l = 0, j = DRIVEN[row]; l < M; l++) {
+            real reach = PERIOD * INPUT_GAIN[l] * c->g[row][l];
+            push[j] += reach * acting[l];
+            unexplained[j] += reach * x[N + l];
+            authority[j] += MATH(fabs)(reach) * (INPUT_HIGH[l] - INPUT_LOW[l]) / 2;
+        }
+    }
+    for (int j = 0; j < N; j++) {
+        mid[j] = x[j] + (PERIOD * c->estimate.drift[j] + push[j]) / 2;
+    }
+    compute_f(mid, f);
+    for (int j = 0; j < N; j++) {
+        expected[j] = x[j] + PERIOD * f[j] + push[j] + (FILTERS || authority[j] == 0 ? unexplained[j] : c->gates[j].bias);
+    }
+    return are_finite(expected, N);
+}
+
+/* Returns whether the readings follow from the last. A jump shows the estimate wrong, so it opens every gate, and gives no rate. */
+static int take_readings(controller *c, const real *state, const real *acting, real g[ROWS][M], int follows)
+{
+    real predicted[N], authority[N] = {0};
+    verdict found[SENSORS];
+    follows = follows && expect(c, acting, predicted, authority);
+    const real *expected = follows ? predicted : c->estimate.state;
+    int has_jumped = !follows;
+    for (int k = 0; k < SENSORS; k++) {
+        int j = MEASURED[k];
+        gate *it = &c->gates[j];
+        real miss = shortest(j, state[j] - expected[j]);
+        real least_width = LEAST_WIDTH[j] + authority[j] + (isfinite(it->count) ? it->count : 0);
+        it->age = follows && it->age < PATIENCE ? it->age + 1 : PATIENCE;
+        found[k] = it->missing_for || !is_new(it, j, state[j]) ? OLD : follows ? judge(it, miss, least_width) : JUMP;
+        c->reading[j] = found[k] == OLD ? expected[j] : IS_ANGLE[j] && c->own.step >= 0 ? expected[j] + miss : state[j];
+        has_jumped |= found[k] == JUMP;
+    }
+    for (int k = 0; k < SENSORS && !has_jumped; k++) {
+        if (found[k] == WILD) {
+            c->reading[MEASURED[k]] = expected[MEASURED[k]];
+            memcpy(g, c->g, sizeof c->g); /* the new g was taken at that reading */
+        }
+    }
+    return !has_jumped;
+}
+#else
+static int take_readings(controller *c, const real *state, const real *acting, real g[ROWS][M], int follows)
+{
+    (void)acting;
+    (void)g;
+    for (int k = 0; k < SENSORS; k++) {
+        int j = MEASURED[k];
+        c->reading[j] = IS_ANGLE[j] && c->own.step >= 0 ? c->reading[j] + shortest(j, state[j] - c->reading[j]) : state[j];
+    }
+    return follows;
+}
+#endif
+
+/* False once readings have been missing for longer than the prediction may stand in. */
+static int has_readings(controller *c, const real *state)
+{
+    int is_usable = 1, can_see = 0;
+    for (int k = 0; k < SENSORS; k++) {
+        int64_t *missing_for = &c->gates[MEASURED[k]].missing_for;
+        *missing_for = isfinite(state[MEASURED[k]]) ? 0 : *missing_for + 1;
+        is_usable &= *missing_for == 0 || (GATES && c->own.step >= 0 && *missing_for <= COAST_STEPS);
+        can_see |= *missing_for <= BLIND_STEPS;
+    }
+    return is_usable && can_see;
+}
+
 /* ---- The team error ---- */
 
 /* What the neighbours' messages come to. The guides are the leader if there is news of it, and otherwise the neighbours. */
@@ -684,12 +798,8 @@ static const real *rest(controller *c)
 static void perceive(controller *c, const real *state, real g[ROWS][M], const real *offset, const real *applied)
 {
     real acting[M], mid_g[ROWS][M];
-    int follows = c->own.step >= 0 && c->step == c->own.step + 1;
     pass_actuator(c, applied, acting);
-    for (int k = 0; k < SENSORS; k++) {
-        int j = MEASURED[k];
-        c->reading[j] = IS_ANGLE[j] && c->own.step >= 0 ? c->reading[j] + shortest(j, state[j] - c->reading[j]) : state[j];
-    }
+    int follows = take_readings(c, state, acting, g, c->own.step >= 0 && c->step == c->own.step + 1);
     for (int row = 0; row < ROWS; row++) {
         for (int l = 0; l < M; l++) {
             mid_g[row][l] = INPUT_GAIN[l] * (c->g[row][l] + g[row][l]) / 2;
@@ -723,17 +833,20 @@ void $name_start(controller *c)
     c->own.sender = $id;
     c->own.step = c->own.leader_step = c->news.tracked_step = -1;
     forget_neighbors(c);
+    for (int j = 0; j < N; j++) {
+        c->gates[j].last = c->gates[j].count = R(INFINITY);
+    }
 }
 
 void $name_observe(controller *c, int64_t step, const real *state, const real *offset, const real *applied_input, message *sent)
 {
-    /* g is taken at the reading. What no sensor gives comes from the last estimate, and at first from the offset. */
+    /* g is taken at the reading. What no sensor gives just now comes from the last estimate, and at first from the offset. */
     real believed[N], g[ROWS][M];
     for (int j = 0; j < N; j++) {
         believed[j] = c->own.step >= 0 ? c->estimate.state[j] : offset ? offset[j] : 0;
     }
     for (int k = 0; k < SENSORS; k++) {
-        believed[MEASURED[k]] = state[MEASURED[k]];
+        believed[MEASURED[k]] = isfinite(state[MEASURED[k]]) ? state[MEASURED[k]] : believed[MEASURED[k]];
     }
     compute_g(R(step) * PERIOD, believed, g);
 
@@ -743,6 +856,7 @@ void $name_observe(controller *c, int64_t step, const real *state, const real *o
     for (int row = 0; row < ROWS; row++) {
         c->is_current &= are_finite(g[row], M);
     }
+    c->is_current = c->is_current && has_readings(c, state);
     if (c->is_current) {
         perceive(c, state, g, offset, applied);
     }

@@ -13,7 +13,7 @@
  *
  * Left out:
  *   - learning, and adapting the estimator's gains;
- *   - attack alarms, and the screening of sensors and messages: every neighbour is believed;
+ *   - attack alarms, and the screening of messages: every neighbour is believed;
  *   - the safety stage: it avoids no collision;
  *   - the deadline, and sparing helpful drift: all that the model does not explain is cancelled;
  *   - making up for clocks: the whole team must count steps alike.
@@ -74,7 +74,7 @@ static inline void $team_announce($team_message *message, int64_t step, const $t
 typedef struct $name_controller {
     int64_t step;
     int is_current; /* whether the last measurement could be used */
-    $team_real reading[$TEAM_STATES]; /* with its angles unwrapped */
+    $team_real reading[$TEAM_STATES]; /* with its angles unwrapped; the prediction, where a gate left it out */
     $team_real offset[$TEAM_STATES];
     $team_real g[$rows][$TEAM_INPUTS]; /* without the rows that are always zero */
     $team_real command[$TEAM_INPUTS];
@@ -102,6 +102,12 @@ typedef struct $name_controller {
         $team_real unexplained[$TEAM_STATES], drift[$TEAM_STATES];
         $team_real strongest_drift[$TEAM_INPUTS], demand[$TEAM_INPUTS], input[$TEAM_INPUTS];
     } holding;
+    struct $name_gate {
+        int64_t missing_for;
+        int8_t age, closed_for, may_hold_for; /* periods since a reading was as predicted; refusals in a row; repeats still doubted */
+        $team_real last, change, count; /* the last finite reading, its change, and the least first or second difference */
+        $team_real last_miss, bias, variance; /* of the reading less its prediction */
+    } gates[$TEAM_STATES];
 } $name_controller;
 
 void $name_start($name_controller *controller);
@@ -114,7 +120,8 @@ void $name_observe(
     const $team_real *applied_input, $team_message *message);
 
 /* This period's command, finite and strictly inside the limits. Messages may be NULL, late, repeated or in any order. After a
- * measurement that was not finite, the command is zero, or as near zero as the range allows. */
+ * measurement that was not finite, the command is zero, or as near zero as the range allows. With sensor gates, that is only once
+ * readings have been missing for longer than defense.coast: by default 25 periods for some, and none for all. */
 const $team_real *$name_step($name_controller *controller, const $team_message *const *heard, int count);
 
 #ifdef __cplusplus

@@ -19,7 +19,9 @@ internal class Estimator(AgentSetup setup)
     public Belief Belief { get; } = new(setup);
 
     public static Estimator For(AgentSetup setup, ControllerOptions options, Design design) =>
-        design.Use == ModelUse.None ? new Estimator(setup) : new ModelEstimator(setup, options, design);
+        design.Use == ModelUse.None ? new Estimator(setup)
+        : design.FixedGains is null ? new ModelEstimator(setup, options, design)
+        : new FixedGainEstimator(setup, options.Defense, design);
 
     /// <summary>Takes in a measurement, and the command that the controller gave before it.</summary>
     public Belief Update(in Measurement measurement, Command last, Design design)

@@ -7,7 +7,6 @@ namespace Phalanx.Stages.Estimation;
 /// <summary>The last reading of each sensor. As it stands, this class takes every finite one for new, and cannot do without any.</summary>
 internal class Readings(AgentSetup setup)
 {
-    private readonly Angles _angles = new(setup.States, setup.Angles);
     private bool _hasAny;
 
     /// <summary>Angles are unwrapped.</summary>
@@ -20,6 +19,8 @@ internal class Readings(AgentSetup setup)
     public int Stride { get; protected set; } = 1;
 
     protected int[] Measured { get; } = setup.MeasuredStates;
+
+    protected Angles Angles { get; } = new(setup.States, setup.Angles);
 
     /// <summary>Takes in a step's readings. False if the follower cannot act on them.</summary>
     public virtual bool Take(ReadOnlySpan<double> state)
@@ -39,7 +40,7 @@ internal class Readings(AgentSetup setup)
     /// <summary>Whether these readings may be taken to follow from the last.</summary>
     public virtual bool GiveRates(Design design) => true;
 
-    protected double Unwrapped(int j, double reading) => _hasAny ? _angles.Nearest(j, reading, Values[j]) : reading;
+    protected double Unwrapped(int j, double reading) => _hasAny ? Angles.Nearest(j, reading, Values[j]) : reading;
 
     protected void Keep(ReadOnlySpan<double> state)
     {

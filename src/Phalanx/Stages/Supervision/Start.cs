@@ -31,7 +31,7 @@ internal static class Start
             : designs || defends || saved?.Model is not null ? ModelUse.Drift
             : avoids ? ModelUse.Safety
             : ModelUse.None;
-        Design design = new(setup, game, policy, use, saved) { FixedGains = saved?.FilterGains };
+        Design design = new(setup, game, policy, use, saved) { FixedGains = saved?.FilterGains, FixedGates = saved?.Gates };
         Supervisor supervisor = use == ModelUse.None ? new Supervisor(design) : new LearningSupervisor(
             setup, options.Learning, design, designs ? new(setup, options, design, hasStart) : null, defends || (avoids && !designs));
         return options.Kind == ControllerKind.Paper && !isFrozen ? new PaperUpdate(supervisor, options.Learning, setup.Period) : supervisor;
