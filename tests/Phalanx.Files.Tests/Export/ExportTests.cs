@@ -33,6 +33,12 @@ public sealed class ExportTests : IDisposable
     [InlineData("paper", "IS_PROMPT[] = {0, 1}", "actuator.lag=[0.04,0]", "actuator.delay=[0.025,0]")]
     [InlineData("paper", "HAS_POWERS 1", "controller.kind=fixed-time")]
     [InlineData("paper", "COMPENSATES 0", "controller.kind=riccati")]
+    [InlineData("paper", "GATES 0", "controller.kind=riccati", "sensor={missing=0.02, outliers=0.01, outlier_size=1}")]
+    [InlineData("paper", "GATES 1", "controller.kind=riccati", "defense.detect=true", "sensor={outliers=0.01, outlier_size=1}")]
+    [InlineData("unicycles", "BLIND_STEPS 2", "time.step=0.02", "defense.coast=0.04", "sensor={missing=0.3,outliers=0.02,outlier_size=3}")]
+    [InlineData(
+        "paper", "SENSORS 2", "noise.measurement=0.002", "model.measured=['px','py']", "followers.nominal_drift=['vx','vy',0,0]",
+        "sensor={missing=0.05, outliers=0.01, outlier_size=1}")]
     [InlineData("paper", "RELAYS 0", "controller.relay=false", "attack=[{kind='dropout',probability=0.3},{kind='delay',steps=3}]")]
     [InlineData("paper", "RELAYS 1", "attack=[{kind='dropout',probability=0.3},{kind='dropout',from=[0],probability=1,start=3,end=5}]")]
     [InlineData(
@@ -80,10 +86,5 @@ public sealed class ExportTests : IDisposable
         _folder.Write("trial_2.c", trial.Code.Replace(right, wrong));
 
         Assert.Contains("FAILED at step", Assert.Throws<InvalidOperationException>(() => trial.Check(isFloat: false)).Message);
-    }
-
-    private sealed class CompilerTheoryAttribute : TheoryAttribute
-    {
-        public CompilerTheoryAttribute() => Skip = new NeedsAttribute("PHALANX_CC", "gcc or clang, with the sanitisers").Skip;
     }
 }

@@ -12,7 +12,7 @@ internal sealed class ExportTrial
     private readonly string _folder;
     private readonly Rehearsal _rehearsal;
     private readonly ExportedController[] _exported;
-    private readonly List<double> _commands = [];
+    private readonly List<double> _commands;
 
     /// <summary>Beyond the first few followers, the rest stay in C#.</summary>
     public ExportTrial(Scenario scenario, string folder, int mostCompiled = 2)
@@ -24,7 +24,7 @@ internal sealed class ExportTrial
         Frozen = formation with { Followers = frozen };
         _rehearsal = new(Frozen);
         _exported = [.. frozen.Take(mostCompiled).Select((_, index) => new ExportedController("trial", index + 1))];
-        Run(world => new LocalTeam(world), _commands);
+        _commands = Run(Rehearsed, world => new LocalTeam(world)).Commands;
         foreach ((string name, string text) in _exported.SelectMany(one => one.FileNames.Zip(one.Texts(scenario, _rehearsal))))
         {
             File.WriteAllText(Path.Join(folder, name), text);
@@ -38,6 +38,9 @@ internal sealed class ExportTrial
 
     /// <summary>The team with what it learned, and with every stage.</summary>
     public Formation Frozen { get; }
+
+    /// <summary>That team with the exported stages alone.</summary>
+    public Formation Rehearsed => _rehearsal.Formation;
 
     /// <summary>The run of the C# controllers with the same stages.</summary>
     public RunResult Reference => _rehearsal.Result;
@@ -57,23 +60,47 @@ internal sealed class ExportTrial
     /// </summary>
     public (RunResult Result, double Difference) Fly(bool isFloat)
     {
-        List<double> commands = [];
-        CompiledFollower[] compiled =
-            [.. _exported.Select(one => new CompiledFollower(_folder, one.Name, _rehearsal.Formation, isFloat))];
-        RunResult result = Run(world => new MixedTeam(world, new LocalTeam(world), compiled), commands);
+        CompiledFollower[] compiled = Compile(isFloat);
+        Flight flight = Fly(compiled, Rehearsed);
         Array.ForEach(compiled, one => one.Dispose());
-        return (result, commands.Zip(_commands, (a, b) => Math.Abs(a - b)).Max());
+        return (flight.Result, Flight.Distance(flight.Commands, _commands));
     }
 
-    private RunResult Run(Func<World, ITeam> team, List<double> commands)
+    /// <summary>A run that the export has not seen, in which the first follower's readings may be spoiled at each step.</summary>
+    public Flight Fly(CompiledFollower[] compiled, Formation formation, Action<long, double[]>? spoil = null) =>
+        Run(formation, world => new MixedTeam(world, new LocalTeam(world), compiled, spoil));
+
+    public CompiledFollower[] Compile(bool isFloat) =>
+        [.. _exported.Select(one => new CompiledFollower(_folder, one.Name, Rehearsed, isFloat))];
+
+    /// <summary>The same C in double, with its gates switched off.</summary>
+    public CompiledFollower[] CompileWithoutGates()
     {
-        World world = new(_rehearsal.Formation, threads: 1);
-        void Record(Snapshot _) => commands.AddRange(
-            world.Followers.Take(_exported.Length).SelectMany(body => body.Command.Zip(body.Ranges, (u, range) => u / range.HalfWidth)));
-        return Simulator.Run(world, team(world), Record, default);
+        string folder = Directory.CreateDirectory(Path.Join(_folder, "ungated")).FullName;
+        foreach (string name in _exported.SelectMany(one => one.FileNames))
+        {
+            File.WriteAllText(Path.Join(folder, name), File.ReadAllText(Path.Join(_folder, name)).Replace("GATES 1", "GATES 0"));
+        }
+
+        return [.. _exported.Select(one => new CompiledFollower(folder, one.Name, Rehearsed, isFloat: false))];
     }
 
-    private sealed class MixedTeam(World world, LocalTeam local, CompiledFollower[] compiled) : ITeam
+    private Flight Run(Formation formation, Func<World, ITeam> team)
+    {
+        World world = new(formation, threads: 1);
+        List<double> commands = [];
+        List<double[]> states = [];
+        void Record(Snapshot snapshot)
+        {
+            states.Add([.. snapshot.Followers[0].State]);
+            commands.AddRange(world.Followers.Take(_exported.Length)
+                .SelectMany(body => body.Command.Zip(body.Ranges, (u, range) => u / range.HalfWidth)));
+        }
+
+        return new(Simulator.Run(world, team(world), Record, default), commands, states);
+    }
+
+    private sealed class MixedTeam(World world, LocalTeam local, CompiledFollower[] compiled, Action<long, double[]>? spoil) : ITeam
     {
         private readonly LeaderBeacon _beacon = new(world.Formation.States, world.Formation.Inputs, world.Formation.Step);
         private readonly Briefing[] _briefings =
@@ -104,8 +131,13 @@ internal sealed class ExportTrial
 
         public AgentController? ControllerAt(int index) => index < compiled.Length ? null : local.ControllerAt(index);
 
-        private AgentMessage Observe(FollowerBody body, int index) => ControllerAt(index) is { } controller
-            ? controller.Observe(_briefings[index].Measurement(world.Step, world.Time, body.Sense(), body.Offset, controller.Estimate))
-            : compiled[index].Observe(world.Step, body.Sense(), body.Offset);
+        private AgentMessage Observe(FollowerBody body, int index)
+        {
+            double[] readings = [.. body.Sense()];
+            (index == 0 ? spoil : null)?.Invoke(world.Step, readings);
+            return ControllerAt(index) is { } controller
+                ? controller.Observe(_briefings[index].Measurement(world.Step, world.Time, readings, body.Offset, controller.Estimate))
+                : compiled[index].Observe(world.Step, readings, body.Offset);
+        }
     }
 }
