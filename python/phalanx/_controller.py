@@ -200,6 +200,12 @@ class Controller:
         native.check(native.alarm(self._handle, is_on, attack.ctypes.data, attack.size))
         return attack if is_on.value else None
 
+    @property
+    def alarms(self) -> list[dict[str, Any]]:
+        """The alarms so far, each with its `kind`, `channel`, `start` and `end`, which is None while it is on."""
+        alarms: list[dict[str, Any]] = self.report()["alarms"]
+        return alarms
+
     def report(self) -> dict[str, Any]:
         """What the controller has learned and noticed so far, as an agent of summary.json."""
         report: dict[str, Any] = json.loads(self._text(native.report))

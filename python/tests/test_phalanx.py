@@ -105,6 +105,7 @@ class InALoop(unittest.TestCase):
         drive(controller, 1200, push=lambda step: 2 * (step > 1000))
         self.assertAlmostEqual(controller.attack[0], 2, delta=0.2)
         self.assertIsNone(cart().attack)
+        self.assertEqual([(alarm["kind"], alarm["channel"], alarm["end"]) for alarm in controller.alarms], [("actuator", 0, None)])
 
     def test_a_nominal_drift_gives_the_state_that_is_not_measured(self):
         controller = cart(measured=["x"], nominal_drift=lambda time, x: [x[1], -3 * x[0]])

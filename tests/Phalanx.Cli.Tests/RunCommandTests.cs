@@ -89,6 +89,9 @@ public sealed class RunCommandTests : IDisposable
     {
         string text = Run("learned", "--set", "time.duration=9", "--no-report").Out;
         Assert.Matches(@"(?s)Status +settled at .*Policy updates +\d+ accepted.*Alarms +followers 1, 2, 3 and 4", text);
+        Assert.Contains("(actuator ux, actuator uy; still on)", text);
+        JsonNode alarm = Summary("learned")["agents"][0]["alarms"][0];
+        Assert.Equal(("actuator", 0, 8.01, null), ((string)alarm["kind"], (int)alarm["channel"], (double)alarm["start"], alarm["end"]));
 
         string saved = _folder["learned/controller.json"];
         Run("frozen", "--controller", saved, "--set", "followers.initial_scale=2", "--set", "time.duration=6", "--no-report");

@@ -26,6 +26,7 @@ public class FaultySensorTests
 
     [Theory]
     [InlineData("bad-first-reading", 0.2)]
+    [InlineData("blackout", 0.05)]
     [InlineData("bump", 0.05)]
     [InlineData("fading-glitch", 0.05)]
     [InlineData("quantised-position", 0.05)]
@@ -34,6 +35,36 @@ public class FaultySensorTests
         RunResult result = Simulator.Run(Case(name, seed));
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.InRange(result.PositionError!.Value, 0, positionError);
+    });
+
+    [Fact]
+    public void ALongQuietRunRaisesNoAlarm() =>
+        Seeds.AssertShare(3, of: 3, seed => Assert.Equal(0, Simulator.Run(Case("endless-alarm", seed)).Alarms));
+
+    [Fact]
+    public void AStepOfTheLoadHidesNoLaterAttack() => Seeds.AssertShare(10, of: 10, seed =>
+    {
+        double estimate = 0;
+        RunResult result = Simulator.Run(
+            Case("load-step-masks-attack", seed), now => estimate = now.Time <= 6.2 ? now.Followers[1].AttackEstimate[0] : estimate);
+        (int id, Alarm alarm) = Assert.Single(
+            result.Agents.SelectMany(agent => agent.Alarms.Select(alarm => (agent.Id, alarm))), one => !(one.alarm.End < 6));
+        Assert.Equal(2, id);
+        Assert.InRange(alarm.Start, 6, 6.5);
+        Assert.Equal(1, estimate, 0.01);
+    });
+
+    [Theory]
+    [InlineData("tanks")]
+    [InlineData("trucks")]
+    public void HeldReadingsStillTeachAMachineItsModel(string name) => Seeds.AssertShare(4, of: 5, seed =>
+    {
+        string path = Path.Combine(AppContext.BaseDirectory, "Cases", $"{name}.toml");
+        string noise = File.ReadLines(path).Single(line => line.StartsWith("# Noisy: ", StringComparison.Ordinal))[9..];
+        Formation prompt = Scenario.Load(path, noise) with { Seed = seed };
+        Formation held = Scenario.Load(path, noise, FormattableString.Invariant($"sensor.period={5 * prompt.Step}")) with { Seed = seed };
+        RunResult result = Simulator.Run(held);
+        Assert.InRange(result.SteadyError!.Value, 0, Math.Max(2 * held.SettlingRadius, 2 * Simulator.Run(prompt).SteadyError!.Value));
     });
 
     [Theory]
@@ -51,13 +82,15 @@ public class FaultySensorTests
         Assert.Equal(0, faulty.Alarms);
     });
 
-    [Fact]
-    public void APromptThrustDoesNotHideALateLean() => Seeds.AssertShare(8, of: 10, seed =>
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.04)]
+    public void AQuickThrustIsToldFromALateLean(double lag) => Seeds.AssertShare(8, of: 10, seed =>
     {
-        RunResult result = Fly(seed, "actuator={lag=[0.07, 0], delay=[0.03, 0]}");
+        RunResult result = Fly(seed, FormattableString.Invariant($"actuator={{lag=[0.07, {lag}], delay=[0.03, 0]}}"));
         ControllerFile file = new(["x", "z", "vx", "vz"], ["ax", "az"], result.Controllers);
         IdentifiedModel model = ControllerFile.Parse(file.ToJsonString()).Controllers[0].Model!;
-        Assert.Equal([1], model.PromptInputs);
+        Assert.Equal(lag, model.InputLatencies?[1].Sum() ?? model.Delay + model.Lag, 0.025);
         Assert.Equal(0.1, model.Delay + model.Lag, 0.03);
         Assert.InRange(result.PositionError!.Value, 0, 0.03);
     });

@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Mqtt.Tests.Support;
 using Xunit.Abstractions;
 
@@ -69,5 +70,9 @@ public sealed class MishapTests(ITestOutputHelper output)
         field.Robots[2].Push = 2;
         field.Run(3 * Field.Period);
         Assert.Equal([false, true], field.Robots[1..].Select(robot => robot.Orders.Any(order => order.IsAlarmed)));
+        Assert.Equal(AlarmKind.Actuator, Assert.Single(field.Robots[2].Orders[^1].Alarms).Kind);
+        field.Robots[2].Push = 0;
+        field.Run(3);
+        Assert.Empty(field.Robots[2].Orders[^1].Alarms);
     }
 }

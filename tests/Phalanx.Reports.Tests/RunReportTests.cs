@@ -92,6 +92,7 @@ public class RunReportTests
                 : (0.32 * Math.Sin(0.83 * point.First)) + (0.15 * Math.Cos((1.64 * point.First) + 0.45)), point.Second, 1e-6));
         double first = estimate.X[Array.FindIndex(estimate.Y, double.IsFinite)];
         Assert.Equal(["Follower 1", "8 s", Format.Instant(first)], Paper.Value.Table("First alarm").Rows[0].Texts()[..3]);
+        Assert.Equal(["Follower 1", "actuator ux", Format.Instant(first)], Paper.Value.Table("Raised").Rows[0].Texts()[..3]);
     }
 
     [Fact]

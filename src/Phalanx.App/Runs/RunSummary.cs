@@ -22,7 +22,7 @@ internal static class RunSummary
         (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
         IEnumerable<(string Label, string Text)> rows =
         [
-            ("Status", verdict.Status), .. Outcome(formation, result), .. Controllers(result), .. certificates,
+            ("Status", verdict.Status), .. Outcome(formation, result), .. Controllers(result, scenario.Model), .. certificates,
             .. Notes(scenario, result), .. RunHints.For(scenario, result, certification).Select(hint => ("Hint", hint)),
         ];
         string controller = ReportFile.SubjectOf(scenario).Controller;
@@ -84,7 +84,7 @@ internal static class RunSummary
         });
     }
 
-    private static IEnumerable<(string, string)> Controllers(RunResult result)
+    private static IEnumerable<(string, string)> Controllers(RunResult result, Model model)
     {
         IReadOnlyList<ControllerReport> agents = result.Agents;
         (int accepted, int rejected, int fallBacks) =
@@ -99,9 +99,16 @@ internal static class RunSummary
             yield return (figure.Name, Identified(figure, [.. agents.Where(figure.IsFoundBy)]));
         }
 
-        if (Events(agents, agent => agent.AlarmTime) is { } alarms)
+        // An agent of an earlier version reports only the time of its first alarm.
+        foreach ((string label, bool areLater) in new[] { ("Alarms", false), ("Later alarms", true) })
         {
-            yield return ("Alarms", alarms);
+            if (Events(agents, agent => areLater ? AlarmsOf(agent, areLater).Min(one => (double?)one.Start) : agent.AlarmTime) is { } times)
+            {
+                Alarm[] alarms = [.. agents.SelectMany(agent => AlarmsOf(agent, areLater)).OrderBy(alarm => (alarm.Kind, alarm.Channel))];
+                string places = string.Join(", ", alarms.Select(alarm => alarm.Name(model.States, model.Inputs)).Distinct());
+                string state = alarms.Any(alarm => alarm.End is null) ? "still on" : "ended";
+                yield return (label, alarms.Length > 0 ? $"{times} ({places}; {state})" : times);
+            }
         }
 
         Accusation[] accusations = Accusation.Among(agents);
@@ -146,6 +153,14 @@ internal static class RunSummary
         return "estimated at " + (agents.Length > MostListed
             ? $"{Spell(all.Min())} to {Spell(all.Max())} ({Followers([.. agents.Select(agent => agent.Id)])})"
             : string.Join("; ", agents.Select(agent => $"{string.Join(", ", figure.Of(agent).Select(Spell))} (follower {agent.Id})")));
+    }
+
+    /// <summary>A follower's own alarms that began before any had ended, or else the others. Those of links are its suspects.</summary>
+    private static IEnumerable<Alarm> AlarmsOf(ControllerReport agent, bool areLater)
+    {
+        Alarm[] own = [.. agent.Alarms.Where(alarm => alarm.Kind != AlarmKind.Link)];
+        double? firstEnd = own.Min(alarm => alarm.End);
+        return own.Where(alarm => (alarm.Start > firstEnd) == areLater);
     }
 
     private static string? Events(IReadOnlyList<ControllerReport> agents, Func<ControllerReport, double?> timeOf)

@@ -3,7 +3,6 @@ using Phalanx.Critics;
 using Phalanx.Graphs;
 using Phalanx.Models;
 using Phalanx.Numerics;
-using Phalanx.Stages.Estimation;
 using Phalanx.Stages.Laws;
 using Phalanx.Stages.Network;
 using Phalanx.Stages.Targets;
@@ -40,7 +39,7 @@ internal sealed class ControllerTables
         AddCritic();
     }
 
-    public SampledLatency Actuator { get; }
+    public IReadOnlyList<SampledLatency> Actuator { get; }
 
     public bool Predicts { get; }
 
@@ -53,18 +52,17 @@ internal sealed class ControllerTables
 
     private void AddMachine()
     {
-        _tables.Comment("The machine. Unless prompt, an input is late by DELAY_STEPS + DELAY_FRACTION periods and a first-order lag.");
+        _tables.Comment("The machine. An input is late by DELAY_STEPS + DELAY_FRACTION periods and a first-order lag.");
         _tables.Vector("INPUT_LOW", _setup.Ranges.Select(range => range.Low));
         _tables.Vector("INPUT_HIGH", _setup.Ranges.Select(range => range.High));
         _tables.Vector("INPUT_GAIN", _model.InputGain);
         _tables.Flags("IS_ANGLE", States.Select(_setup.Angles.Contains));
-        _tables.Flags("IS_PROMPT", _model.IsPrompt);
-        _tables.Whole("DELAY_STEPS", Actuator.WholeSteps);
-        _tables.Real("DELAY_FRACTION", Actuator.Fraction);
-        _tables.Real("LAG", _model.Latency.Lag);
-        _tables.Real("LAG_DECAY", Actuator.Decay);
-        _tables.Real("LAG_OLDER", Actuator.Older);
-        _tables.Real("LAG_NEWER", Actuator.Newer);
+        _tables.Wholes("DELAY_STEPS", Actuator.Select(input => input.WholeSteps));
+        _tables.Vector("DELAY_FRACTION", Actuator.Select(input => input.Fraction));
+        _tables.Vector("LAG", Actuator.Select(input => input.Latency.Lag));
+        _tables.Vector("LAG_DECAY", Actuator.Select(input => input.Decay));
+        _tables.Vector("LAG_OLDER", Actuator.Select(input => input.Older));
+        _tables.Vector("LAG_NEWER", Actuator.Select(input => input.Newer));
     }
 
     private void AddTeam()
@@ -105,7 +103,7 @@ internal sealed class ControllerTables
         }
 
         JointGains joint = new(gains, _states);
-        _tables.Vector("NOISE_BOUND", gains.MeasurementNoise.Select(variance => KalmanFilter.Surprise * Math.Sqrt(variance)));
+        _tables.Vector("NOISE_BOUND", gains.MeasurementNoise.Select(variance => FalseAlarms.Deviations * Math.Sqrt(variance)));
         _tables.Vector("TRUST", gains.Measured.Select((j, k) => gains.Gain(k)[j]));
         _tables.Matrix("FILTER_GAIN", joint.Filter, gains.Size);
         _tables.Matrix("SMOOTHER_GAIN", joint.Smoother, _states);

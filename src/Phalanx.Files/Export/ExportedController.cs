@@ -44,7 +44,7 @@ internal sealed class ExportedController(string stem, int id)
             ["inputs"] = $"{setup.Inputs}",
             ["period"] = CText.Number(setup.Period),
             ["links"] = $"{setup.Neighbors.Count}",
-            ["memory"] = $"{tables.Actuator.WholeSteps + 2}",
+            ["memory"] = $"{tables.Actuator.Max(input => input.WholeSteps) + 2}",
             ["degree"] = $"{tables.Degree}",
             ["neighbors"] = Wording.List(setup.Neighbors.Select(link => link.From == 0 ? "the leader" : $"follower {link.From}")),
             ["stages"] = Wording.List(Stages(controller, tables)),

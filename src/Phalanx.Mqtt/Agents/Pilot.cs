@@ -88,6 +88,7 @@ internal sealed class Pilot(AgentController controller, Follower follower, long 
         return new(reading.Run, reading.Step, Math.Min(reading.Step + expirySteps, Fields.LargestWhole), command)
         {
             IsAlarmed = controller.IsAlarmed,
+            Alarms = [.. controller.Alarms.Where(alarm => alarm.End is null)],
             AttackEstimate = controller.AttackEstimate.ContainsAnyExcept(0) ? controller.AttackEstimate.ToArray() : null,
             Weights = sendsWeights ? _sentWeights : null,
             SafetyState = controller.SafetyState,

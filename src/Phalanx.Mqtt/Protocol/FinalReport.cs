@@ -23,6 +23,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
             Model = saved.Model,
             Gain = fields.Rows("gain", model.Inputs.Count, model.States.Count),
             AlarmTime = fields.Number("alarm_time"),
+            Alarms = AlarmFields.From(fields),
             OverpoweredTime = fields.Number("overpowered_time"),
             Suspects = fields.Has("suspects") ? [.. fields.Inners("suspects").Select(SuspectFrom)] : [],
             Interventions = fields.Has("interventions") ? fields.Whole("interventions") : 0,
@@ -53,6 +54,7 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.Add("start_cost", Report.StartCost);
         payload.Add("final_cost", Report.FinalCost);
         payload.Add("alarm_time", Report.AlarmTime);
+        payload.AddJson("alarms", ReportJson.Of(Report.Alarms));
         payload.Add("overpowered_time", Report.OverpoweredTime);
         payload.AddJson("suspects", ReportJson.Of(Report.Suspects));
         payload.Add("interventions", Report.Interventions);

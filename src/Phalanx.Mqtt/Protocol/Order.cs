@@ -1,3 +1,5 @@
+using Phalanx.Control;
+using Phalanx.Files;
 using Phalanx.Safety;
 using Phalanx.Simulation;
 
@@ -11,6 +13,9 @@ namespace Phalanx.Mqtt.Protocol;
 internal sealed record Order(string Run, long Step, long Expires, double[] Command)
 {
     public bool IsAlarmed { get; init; }
+
+    /// <summary>Those that are on.</summary>
+    public Alarm[] Alarms { get; init; } = [];
 
     /// <summary>Null for zeros.</summary>
     public double[]? AttackEstimate { get; init; }
@@ -32,6 +37,7 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
         return new(fields.Text("run") ?? "", step, fields.Whole("expires", step + 1), fields.FiniteNumbers("command", inputs))
         {
             IsAlarmed = fields.Flag("alarm"),
+            Alarms = AlarmFields.From(fields),
             AttackEstimate = fields.Has("attack_estimate") ? fields.Numbers("attack_estimate", inputs) : null,
             Weights = fields.Has("weights") ? fields.Numbers("weights", null) : null,
             SafetyState = fields.Flag("no_safe_command") ? SafetyState.Braking
@@ -60,6 +66,11 @@ internal sealed record Order(string Run, long Step, long Expires, double[] Comma
         payload.Add("expires", Expires);
         payload.AddNumbers("command", Command);
         payload.Add("alarm", IsAlarmed);
+        if (Alarms.Length > 0)
+        {
+            payload.AddJson("alarms", ReportJson.Of(Alarms));
+        }
+
         payload.AddNumbers("attack_estimate", AttackEstimate);
         payload.AddNumbers("weights", Weights);
         payload.Add("intervention", SafetyState != SafetyState.Clear);

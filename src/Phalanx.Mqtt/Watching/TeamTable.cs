@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Files.Input;
 using Phalanx.Mqtt.Protocol;
 using Phalanx.Numerics;
@@ -30,6 +31,7 @@ internal static class TeamTable
                 : isHeard ? null
                 : $"robot silent for {(long)(now - robot.HeardAt)} s",
             (order?.Fault ?? status?.Fault) is { } fault ? $"FAULT: {fault}" : null,
+            .. (order?.Alarms ?? []).Select(alarm => $"alarm: {alarm.Name(session.Scenario.Model.States, session.Scenario.Model.Inputs)}"),
             .. status is { IsOnline: true } ? status.Warnings : [],
         ];
         return

@@ -180,7 +180,9 @@ internal sealed class RunReport(RunSubject subject)
         section.Subheading("Detection")
             .Text("Each follower decides from its own data, and estimates the injection while its alarm is on. "
                 + "The estimate is what its model leaves unexplained, so any error of that model is in it too.")
-            .Table(RunTables.Alarms(run));
+            .Table(RunTables.Alarms(run))
+            .Text("An alarm ends when its cause does, or once a step has lasted and is taken as the new load.")
+            .Table(RunTables.EveryAlarm(run));
 
         // The input that was hit hardest is shown; the others are a click away.
         int[] inputs =

@@ -114,4 +114,20 @@ internal static class RunTables
 
         return table;
     }
+
+    /// <summary>Each alarm of the followers that are shown.</summary>
+    public static Table EveryAlarm(RecordedRun run)
+    {
+        Table table = new("Follower", "Where", "Raised", "Ended");
+        foreach (ControllerReport agent in run.FeaturedReports)
+        {
+            foreach (Alarm alarm in agent.Alarms)
+            {
+                string ended = alarm.End is null ? "still on" : Instant(alarm.End);
+                table.Row(run.CellOf(agent.Id), alarm.Name(run.Subject.States, run.Subject.Inputs), Instant(alarm.Start), ended);
+            }
+        }
+
+        return table;
+    }
 }

@@ -58,7 +58,7 @@ public sealed class AgentController
         _estimator = Estimator.For(setup, options, Design);
         _monitor = FaultMonitor.For(setup, options);
         _transmitter = new(setup);
-        _network = new(setup, options);
+        _network = new(setup, options, Design);
         _target = Target.For(setup, options, Design, saved);
         _law = ControlLaw.For(setup, options, Design);
         _probe = new(setup, options.Learning, Design);
@@ -74,8 +74,11 @@ public sealed class AgentController
     /// <summary>The state at the last measurement, as the controller estimates it. Angles are not wrapped.</summary>
     public ReadOnlySpan<double> Estimate => Belief.State;
 
-    /// <summary>Whether an attack alarm is on.</summary>
+    /// <summary>Whether an alarm is on for one of the follower's own sensors or actuators.</summary>
     public bool IsAlarmed => _monitor.Health.IsAlarmed || Belief.HasSensorFault;
+
+    /// <inheritdoc cref="ControllerReport.Alarms"/>
+    public IReadOnlyList<Alarm> Alarms => [.. _estimator.Alarms.Concat(_monitor.Alarms).Concat(_network.Alarms).OrderBy(one => one.Start)];
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _monitor.Health.Attack.Span;
@@ -204,6 +207,8 @@ public sealed class AgentController
             Grown = GrownTerms.Of(Policy.Higher),
             Gain = Dense.ToRows(gain, Setup.Inputs),
             Model = Design.Describe(),
+            Alarms = Alarms,
+            AlarmTime = Alarms.Where(alarm => alarm.Kind != AlarmKind.Link).Min(alarm => (double?)alarm.Start),
             Notes = _loadingNote is null ? [] : [_loadingNote],
         };
         Func<ControllerReport, ControllerReport>[] stages =

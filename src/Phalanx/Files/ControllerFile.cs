@@ -93,7 +93,7 @@ public sealed class ControllerFile
     ("input_slopes", model.InputSlopes is { } slopes ? JsonText.Rows(slopes) : null),
     ("dead_time", model.Delay > 0 ? JsonText.Number(model.Delay) : null),
     ("lag", model.Lag > 0 ? JsonText.Number(model.Lag) : null),
-    ("prompt_inputs", model.PromptInputs.Length > 0 ? JsonText.Numbers([.. model.PromptInputs.Select(l => (double)l)]) : null));
+    ("input_latencies", model.InputLatencies is { } latencies ? JsonText.Rows(latencies) : null));
 
     internal static JsonObject? ToJson(GrownTerms? grown) => grown is null ? null : new()
     {

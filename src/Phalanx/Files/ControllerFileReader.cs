@@ -134,7 +134,6 @@ internal static class ControllerFileReader
                 features.Place, "features must list the states in order, then products of them such as \"x*y\".");
         }
 
-        Shape places = Shape.List("a list of whole numbers", Shape.Whole(0, int.MaxValue));
         return new IdentifiedModel
         {
             A = model.Get("A", Shape.Matrix).ToRows(),
@@ -150,7 +149,7 @@ internal static class ControllerFileReader
             InputSlopes = model.Optional("input_slopes", Shape.Matrix)?.ToRows(),
             Delay = model.Optional("dead_time", Shape.NotNegative)?.ToNumbers()[0] ?? 0,
             Lag = model.Optional("lag", Shape.NotNegative)?.ToNumbers()[0] ?? 0,
-            PromptInputs = Array.ConvertAll(model.Optional("prompt_inputs", places)?.ToNumbers() ?? [], place => (int)place),
+            InputLatencies = model.Optional("input_latencies", Shape.Matrix)?.ToRows(),
         };
     }
 }

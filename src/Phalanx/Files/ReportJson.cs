@@ -16,6 +16,7 @@ internal static class ReportJson
         ["final_cost"] = JsonText.Number(agent.FinalCost),
         ["gain"] = JsonText.Rows(agent.Gain),
         ["alarm_time"] = JsonText.Number(agent.AlarmTime),
+        ["alarms"] = Of(agent.Alarms),
         ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
         ["interventions"] = agent.Interventions,
         ["no_safe_command_time"] = JsonText.Number(agent.NoSafeCommandTime),
@@ -29,6 +30,14 @@ internal static class ReportJson
         ["notes"] = JsonText.Texts(agent.Notes),
         ["model"] = ControllerFile.ToJson(agent.Model, states),
     };
+
+    public static JsonArray Of(IEnumerable<Alarm> alarms) => new([.. alarms.Select(alarm => new JsonObject
+    {
+        ["kind"] = alarm.Kind.Name(),
+        ["channel"] = alarm.Channel,
+        ["start"] = JsonText.Number(alarm.Start),
+        ["end"] = JsonText.Number(alarm.End),
+    })]);
 
     public static JsonArray Of(IEnumerable<Suspect> suspects) =>
         new([.. suspects.Select(suspect => new JsonObject { ["from"] = suspect.From, ["time"] = JsonText.Number(suspect.Time) })]);

@@ -43,8 +43,8 @@ internal sealed class Backlog(int states, int inputs, double period, Depot? depo
             return;
         }
 
-        // Rates begin once three readings agree. Of the steps before, that vouches for the last alone.
-        while (!own.HasRate && _count > 0)
+        // Rates begin once three readings agree. That vouches for no step before the first of them.
+        while (!own.HasRate && own.AreAllRead && HasReading())
         {
             Pop();
         }
@@ -98,6 +98,17 @@ internal sealed class Backlog(int states, int inputs, double period, Depot? depo
         {
             state[j] = own.IsRead[j] ? own.State[j] : double.NaN;
         }
+    }
+
+    private bool HasReading()
+    {
+        bool hasReading = false;
+        for (int index = 0; index < _count; index++)
+        {
+            hasReading |= Dense.IsFinite(Row(index)[..states]);
+        }
+
+        return hasReading;
     }
 
     private Span<double> Row(int index) => _rows.Values.AsSpan(index * _width, _width);

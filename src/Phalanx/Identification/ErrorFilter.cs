@@ -40,18 +40,19 @@ internal sealed class ErrorFilter(int capacity)
             shared = isCut ? 0 : shared;
             drift += white * white * window.Roughness * (steps + window.Gap) * (steps + window.Gap);
             double others = ((noise + next) * perStep * perStep) + (0.5 * white * window.Roughness * perStep);
-            if (k == 0)
+            if (k == 0 || double.IsInfinity(window.Gap))
             {
-                _gains[0] = new(FromNoise: 0, ToNoise: 0, ToDrift: 1, Scale: 0, FromBefore: 0);
+                _gains[k] = new(FromNoise: 0, ToNoise: 0, ToDrift: 1, Scale: 0, FromBefore: 0);
                 noise = next;
                 shared = -next * perStep;
                 drift = others;
+                lastScale = 0;
                 continue;
             }
 
             double variance = others + drift - (2 * shared * perStep), precision = 1 / variance, scale = Math.Sqrt(precision);
             double toNoise = next * perStep * precision, toDrift = (drift - (shared * perStep)) * precision;
-            _gains[k] = isCut || k == 1
+            _gains[k] = isCut || lastScale == 0
                 ? new(isCut ? 0 : perStep, toNoise, toDrift, scale * Math.Sqrt(1 - (shape.Persistence * shape.Persistence)), 0)
                 : new(perStep, toNoise, toDrift, scale, shape.Persistence * lastScale);
             noise = next - (toNoise * toNoise * variance);
@@ -61,13 +62,14 @@ internal sealed class ErrorFilter(int capacity)
 
             // One logarithm serves several windows.
             scales *= _gains[k].Scale;
-            if (k % 8 == 0 || k == count - 1)
+            if (k % 8 == 0)
             {
                 _logVariances -= 2 * Math.Log(scales);
                 scales = 1;
             }
         }
 
+        _logVariances -= 2 * Math.Log(scales);
         ConstantVariance = drift;
     }
 

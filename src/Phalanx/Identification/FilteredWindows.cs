@@ -18,10 +18,11 @@ internal sealed class FilteredWindows(int capacity, int columns) : IMoments
     /// <summary>A window's row, to be filled in before <see cref="Filter"/>.</summary>
     public Span<double> Row(int window) => _rows.Row(window);
 
+    /// <summary>The first window gives no innovation, so its row takes each column's latest level.</summary>
     public void Filter(ErrorFilter filter)
     {
         Count = filter.Count;
-        _rows.FilterColumns(filter.Steps);
+        _rows.FilterColumns(filter.Steps, lastDrift: _rows.Row(0));
     }
 
     public void Squares(Span<double> squares)

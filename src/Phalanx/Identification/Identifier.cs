@@ -37,7 +37,11 @@ internal sealed class Identifier
     /// keeps the work of all fits within a few times that of the last.
     /// </summary>
     private const int GrowthParts = 4, IdleParts = 8;
+
+    /// <summary>An uncertain model is fitted again once the error's cost has grown by this factor: the machine may be falling.</summary>
+    private const double Runaway = 1.2;
     private readonly double _coupling;
+    private readonly Design _design;
     private readonly OperatingRegion _region;
     private readonly StateCost _cost;
     private readonly PlantModel _model;
@@ -51,12 +55,14 @@ internal sealed class Identifier
     private OwnMotion? _own;
     private long _stepsAtFit;
     private long _idleSteps;
+    private double _error, _errorAtFit;
     private bool _isUrgent;
 
     /// <summary>The fits are made on a draft, and only a finished one is written into the design's model.</summary>
     public Identifier(AgentSetup setup, Design design)
     {
         _coupling = setup.Coupling;
+        _design = design;
         _region = design.Region;
         _cost = design.Game.StateCost;
         _model = design.Model;
@@ -85,14 +91,15 @@ internal sealed class Identifier
     /// <summary>The steps of data behind the model.</summary>
     public long Steps => _stepsAtFit;
 
-    /// <summary>Whether a fit is worth its cost: the data have grown, or have stopped coming.</summary>
+    /// <summary>Whether a fit is worth its cost: the data or the error have grown, or the data have stopped coming.</summary>
     public bool IsDue
     {
         get
         {
             long fresh = _windows.Steps - _stepsAtFit;
+            bool isLosingGround = _design.Phase == Phase.Probing && !IsMachineOff && _error > Runaway * _errorAtFit;
             return _windows.Count >= FewestWindows && fresh > 0
-                && (fresh >= Math.Min(_stepsAtFit / GrowthParts, _windows.Capacity)
+                && (fresh >= Math.Min(_stepsAtFit / GrowthParts, _windows.Capacity) || isLosingGround
                     || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > FewestFreshSteps + (_stepsAtFit / IdleParts))));
         }
     }
@@ -108,6 +115,7 @@ internal sealed class Identifier
         }
 
         _own = own;
+        _error = _cost.At(team.Chi);
         _slot.SetSum(own.State, -1 / team.Coupling, team.Chi);
         bool wasLogging = _fit.Latency.IsLogging;
         _fit.Latency.Log(own);
@@ -137,6 +145,9 @@ internal sealed class Identifier
         _windows.Stow();
         _fit.Stow();
     }
+
+    /// <summary>Takes the load as changed from now on, lest a slope be fitted to its step.</summary>
+    public void ExpectNewLoad() => _windows.BeginLevel();
 
     /// <summary>Asks for an early fit that all but forgets the old data.</summary>
     public void Contradict()
@@ -180,6 +191,7 @@ internal sealed class Identifier
         while (true)
         {
             _stepsAtFit = _windows.Steps;
+            _errorAtFit = _error;
             _isUrgent = false;
             FindSizes();
             _fit.Draft.CopyFrom(_model);
@@ -194,11 +206,10 @@ internal sealed class Identifier
                     yield return _fit.ScoreLatency(row);
                 }
 
-                isMoving = _fit.Latency.Conclude(IsModelTrusted);
+                isMoving = _fit.Latency.Conclude(IsModelTrusted, _design.IsProbing);
             }
 
-            _fit.Draft.Latency = _fit.Latency.Found;
-            _fit.Latency.IsPrompt.CopyTo(_fit.Draft.IsPrompt, 0);
+            _fit.Latency.Found.CopyTo(_fit.Draft.Latencies, 0);
             bool needsFit = true;
             for (int pass = 0; pass < 2 && needsFit; pass++)
             {

@@ -5,9 +5,9 @@ using Phalanx.Signals;
 namespace Phalanx.Identification;
 
 /// <summary>
-/// Finds the actuators' delay and lag, one pair for all inputs that have any. The early commands are kept, so each candidate can be
-/// played through them; the one whose input explains the windows best, beside free slopes and a plausible gain, wins. An input with rows
-/// of its own may be found prompt, as a drone's thrust is beside its lean, and then has no say against the others' latency.
+/// Finds the actuators' delay and lag. The early commands are kept, so each candidate can be played through them; the one whose input
+/// explains the windows best, beside free slopes and a plausible gain, wins. The inputs share one pair, but one with rows of its own may
+/// be found quicker, as a drone's thrust is than its lean, and then has no say against the others'.
 /// </summary>
 internal sealed class LatencyFit
 {
@@ -15,10 +15,13 @@ internal sealed class LatencyFit
     private const int LoggedSteps = 400;
 
     /// <summary>
-    /// The odds against any latency, against an input's being free of it, and against a change of it, as twice the logarithm of a Bayes
+    /// The odds against any latency, against an input's being quicker, and against a change of it, as twice the logarithm of a Bayes
     /// factor.
     /// </summary>
-    private const double LatencyOdds = 24, PromptOdds = 8, ChangeOdds = 2;
+    private const double LatencyOdds = 24, OwnOdds = 8, ChangeOdds = 2;
+
+    /// <summary>While the probe runs, a false latency is soon dropped, and a missed one teaches slopes that raise the gain.</summary>
+    private const double OddsWhileProbing = LatencyOdds / 2;
 
     /// <summary>Errors below this share of the input say nothing of a latency: a term that the model lacks leaves as much.</summary>
     private const double Negligible = 0.02;
@@ -31,7 +34,8 @@ internal sealed class LatencyFit
 
     /// <summary>
     /// Beside a latency, the gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside
-    /// a free damping it would mimic any true lag exactly.
+    /// a free damping it would mimic any true lag exactly. Nor may it be as many times too small, or a late input would
+    /// serve as a spare term for whatever the model lacks.
     /// </summary>
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 
@@ -54,11 +58,11 @@ internal sealed class LatencyFit
     /// <summary>Each candidate's deviance: in all, and for each input in the rows that it alone acts on.</summary>
     private readonly double[] _deviance = new double[Candidates], _ownDeviance;
     private readonly bool[] _sharesRows;
+    private Latency _common;
     private long _firstStep;
     private int _logged;
     private int _count;
 
-    /// <summary>Whether the data speak against every latency as strongly as they would have to speak for one.</summary>
     private bool _isRuledOut;
 
     public LatencyFit(WindowStore windows, PlantModel model, double period, Depot? depot)
@@ -67,8 +71,8 @@ internal sealed class LatencyFit
         _windows = windows;
         _model = model;
         _period = period;
-        Found = model.Latency;
-        IsPrompt = [.. model.IsPrompt];
+        _common = model.Latency;
+        Found = [.. model.Latencies];
         _ownDeviance = new double[m * Candidates];
         _sharesRows = new bool[m];
         _scratch = new(depot, new(windows.Capacity, model.States, m), () => new(windows.Capacity, model.States, m, period));
@@ -82,10 +86,8 @@ internal sealed class LatencyFit
 
     public bool NeedsEveryStep => IsLogging && !_isRuledOut;
 
-    public Latency Found { get; private set; }
-
-    /// <summary>For each input, whether it is free of that latency.</summary>
-    public bool[] IsPrompt { get; }
+    /// <summary>Each input's latency.</summary>
+    public Latency[] Found { get; }
 
     private int TargetColumn => _model.States + Candidates;
 
@@ -124,7 +126,7 @@ internal sealed class LatencyFit
             _applied.Values.AsSpan((before * _model.Inputs)..(_count * _model.Inputs)).Clear();
         }
 
-        return _count > before && (_count >= _model.States + SpareWindows || Found.Total > 0);
+        return _count > before && (_count >= _model.States + SpareWindows || _common.Total > 0);
     }
 
     /// <summary>Plays the candidates, and returns the work done.</summary>
@@ -153,49 +155,44 @@ internal sealed class LatencyFit
     }
 
     /// <summary>Takes the best latency, and puts its input in the windows. True if that is another than before.</summary>
-    public bool Conclude(bool isModelTrusted)
+    public bool Conclude(bool isModelTrusted, bool isProbing)
     {
         int best = 0, m = _model.Inputs;
         for (int candidate = 1; candidate < Candidates; candidate++)
         {
             for (int l = 0; l < m; l++)
             {
-                _deviance[candidate] -= Math.Max(GainIfPrompt(l, candidate), 0);
+                _deviance[candidate] -= Math.Max(Alternative(l, candidate).Gain, 0);
             }
         }
 
         double least = _deviance[0];
         for (int candidate = 1; candidate < Candidates; candidate++)
         {
-            double deviance = _deviance[candidate] + LatencyOdds - (candidate == 1 ? ChangeOdds : 0);
+            double deviance = _deviance[candidate] + (isProbing ? OddsWhileProbing : LatencyOdds) - (candidate == 1 ? ChangeOdds : 0);
             best = deviance < least ? candidate : best;
             least = Math.Min(least, deviance);
         }
 
         // A saved latency stands until there are enough windows to speak against it.
         best = Dense.MaxAbs(_deviance) == 0 || (_model.Saved is not null && _deviance[1] < least + LatencyOdds) ? 1 : best;
-        Latency before = Found;
-        Found = Candidate(best);
-        bool hasChanged = Found != before;
-        for (int l = 0; l < m && Dense.MaxAbs(_deviance) > 0; l++)
+        Latency before = _common, common = Candidate(best);
+        bool hasChanged = common != before;
+        for (int l = 0; l < m; l++)
         {
-            bool isPrompt = Found.Total > 0 && GainIfPrompt(l, best) > (IsPrompt[l] ? -PromptOdds : 0);
-            hasChanged |= isPrompt != IsPrompt[l];
-            IsPrompt[l] = isPrompt;
-        }
-
-        for (int k = 0; k < _count; k++)
-        {
-            for (int l = 0; l < m; l++)
+            (int other, double gain) = Alternative(l, best);
+            int chosen = common.Total > 0 && gain > (Found[l] == before ? 0 : -OwnOdds) ? other : best;
+            Found[l] = Dense.MaxAbs(_deviance) > 0 ? Candidate(chosen) : Found[l];
+            for (int at = l; at < _count * m; at += m)
             {
-                double change = IsPrompt[l] ? 0 : Changes(best)[(k * m) + l];
-                _windows.AddToInput(k, l, change - _applied.Values[(k * m) + l]);
-                _applied.Values[(k * m) + l] = change;
+                _windows.AddToInput(at / m, l, Changes(chosen)[at] - _applied.Values[at]);
+                _applied.Values[at] = Changes(chosen)[at];
             }
         }
 
+        _common = common;
         _changes.Return();
-        _isRuledOut = isModelTrusted && Found.Total == 0 && before.Total == 0;
+        _isRuledOut = isModelTrusted && common.Total == 0 && before.Total == 0;
         foreach (double deviance in _deviance.AsSpan(1 + Moves.Length))
         {
             _isRuledOut &= deviance > _deviance[0] + LatencyOdds;
@@ -210,10 +207,19 @@ internal sealed class LatencyFit
         return hasChanged;
     }
 
-    /// <summary>By how much an input's rows are likelier without a candidate's latency, beyond the odds against its differing.</summary>
-    private double GainIfPrompt(int input, int candidate) => _sharesRows[input]
-        ? double.NegativeInfinity
-        : _ownDeviance[(input * Candidates) + candidate] - _ownDeviance[input * Candidates] - PromptOdds;
+    /// <summary>An input's best candidate that is quicker than another, and how much likelier its rows are so, beyond the odds.</summary>
+    private (int Best, double Gain) Alternative(int input, int candidate)
+    {
+        ReadOnlySpan<double> deviance = _ownDeviance.AsSpan(input * Candidates, Candidates);
+        int best = 0;
+        for (int other = 1; other < Candidates; other++)
+        {
+            bool isLikelier = deviance[other] + (best == 0 ? ChangeOdds : 0) < deviance[best];
+            best = isLikelier && Candidate(other).Total < Candidate(candidate).Total ? other : best;
+        }
+
+        return (best, _sharesRows[input] ? double.NegativeInfinity : deviance[candidate] - deviance[best] - OwnOdds);
+    }
 
     /// <summary>The one input that acts on a row; -1 if several do.</summary>
     private int OwnerOf(int row)
@@ -255,7 +261,8 @@ internal sealed class LatencyFit
             {
                 Regression.Contribution input = regression.IfAdded(n + candidate);
                 double most = candidate == 0 ? double.PositiveInfinity : MostGain / Dense.MaxAbs(_model.InputGain);
-                double excess = input.Coefficient - Math.Clamp(input.Coefficient, 0, most);
+                double least = candidate == 0 ? 0 : most / (MostGain * MostGain);
+                double excess = input.Coefficient - Math.Clamp(input.Coefficient, least, most);
                 double deviance = samples * Math.Log(floor + input.ErrorWith + (input.Information * excess * excess));
                 _deviance[candidate] += deviance;
                 if (owner >= 0)
@@ -271,7 +278,7 @@ internal sealed class LatencyFit
     /// <summary>The first candidate is no latency, and the second the present one.</summary>
     private Latency Candidate(int index)
     {
-        Latency now = Found;
+        Latency now = _common;
         if (index <= Moves.Length)
         {
             (double delay, double lag) = index == 0 ? (-1, -1) : Moves[index - 1];
@@ -297,7 +304,9 @@ internal sealed class LatencyFit
         Span<double> acting = _scratch.Value.Acting.AsSpan(0, _logged * m), commands = _commands.Values;
         ActuatorModel actuator = _scratch.Value.Actuator;
         actuator.Clear();
-        actuator.Set(latency);
+        Span<Latency> latencies = stackalloc Latency[m];
+        latencies.Fill(latency);
+        actuator.Set(latencies);
         for (int at = 0; at < acting.Length; at += m)
         {
             actuator.Next(commands.Slice(at, m), acting.Slice(at, m));
@@ -308,7 +317,7 @@ internal sealed class LatencyFit
         {
             WindowStore.Window window = _windows[k];
             int last = (int)(window.LastStep - _firstStep);
-            for (int age = 0; age < window.FirstBlock + window.LastBlock - 1 && age <= last; age++)
+            for (int age = 0; age < window.Reach && age <= last; age++)
             {
                 Dense.AddScaled(changes.Slice(k * m, m), window.Weight(age), acting[((last - age) * m)..]);
             }

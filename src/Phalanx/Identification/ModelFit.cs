@@ -20,7 +20,7 @@ internal sealed class ModelFit
     private readonly Loan<PlantModel> _draft;
     private readonly int[] _shape;
     private readonly double[][] _rows;
-    private readonly double[] _size;
+    private readonly double[] _size, _atSlot;
 
     /// <summary>
     /// The point of the data's box that is nearest the slot, beyond which a product keeps its slope; and the prior's slopes there.
@@ -38,8 +38,9 @@ internal sealed class ModelFit
         Rounding = new(model.States);
         _rowFit = new(depot, new(windows.Features.Count, n, model.Inputs), () => new(windows, model.Inputs));
         _shape = new int[n];
-        _rows = Dense.ToRows(new double[n * (windows.Features.Count + 1 + model.Inputs)], n);
+        _rows = Dense.ToRows(new double[n * RowFit.Columns(windows.Features, model.Inputs)], n);
         _size = new double[windows.Features.Count];
+        _atSlot = new double[windows.Features.Count];
         _point = new double[n];
         _priorSlopes = new double[n * n];
         _bias = new(windows, period, depot);
@@ -85,6 +86,7 @@ internal sealed class ModelFit
             _point[j] = Math.Min(Math.Max(slot[j], _windows.Low[j]), _windows.High[j]);
         }
 
+        _windows.Features.Evaluate(slot, _atSlot);
         Draft.WholePriorJacobian(time, _point, _size, _priorSlopes);
         int work = _bias.Update(Draft, time, _size.AsSpan(0, n));
         Restart(Draft.Drift);
@@ -117,7 +119,9 @@ internal sealed class ModelFit
         int work = 4 * _count * Draft.States;
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
+            // Where the errors are the model's own and no noise, its terms cannot be trusted to reach the slot.
             used = _shape[row];
+            Fit.ExpectRest(hasPrior || ErrorFilter.Shapes[used].TimeScale < 1 ? null : _atSlot, (PriorWidth * signal) + 1e-100);
             Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
             _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;
@@ -187,6 +191,7 @@ internal sealed class ModelFit
         if (spread != 0)
         {
             SetWidths(PriorWidth * signal);
+            Fit.ExpectRest(null);
             if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal, earlier: []) && Fit.Finish())
             {
                 Store(Draft.InputMatrix, entry, Fit.Coefficients);

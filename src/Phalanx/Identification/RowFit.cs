@@ -4,8 +4,8 @@ using Phalanx.Numerics;
 namespace Phalanx.Identification;
 
 /// <summary>
-/// Fits one target on the windows' features. A row of the drift also has columns for its prior's share and for the inputs' gains.
-/// Coefficients are given by column, with zeros for the columns that are not used.
+/// Fits one target on the windows' features. A row of the drift also has columns for its prior's share, for its value at the slot,
+/// and for the inputs' gains. Coefficients are given by column, with zeros for the columns that are not used.
 /// </summary>
 internal sealed class RowFit
 {
@@ -33,6 +33,12 @@ internal sealed class RowFit
     /// <summary>No prior makes up for errors whose squares are this many times larger.</summary>
     private const double FarWorse = 100;
 
+    /// <summary>
+    /// The odds against each e-fold of wandering, as twice their logarithm. A drift that wanders can mimic any slope, and noise that is
+    /// held or rounded can mimic the wandering, so it must earn its place as a product does.
+    /// </summary>
+    private const double WanderOdds = 10;
+
     private readonly ErrorFilter _filter;
     private readonly FilteredWindows _data;
     private readonly Regression _regression;
@@ -41,23 +47,27 @@ internal sealed class RowFit
     private readonly int _inputs;
     private readonly double[] _errors;
     private WindowStore _windows;
+    private double[]? _rest;
     private int _row;
     private int _count;
 
     public RowFit(WindowStore windows, int inputs)
     {
-        int linear = windows.Features.States, most = linear + PlantModel.ProductsPerRow + 1 + inputs;
+        int linear = windows.Features.States, most = linear + PlantModel.ProductsPerRow + 2 + inputs;
         _windows = windows;
         _inputs = inputs;
         _filter = new(windows.Capacity);
         _data = new(windows.Capacity, TargetColumn + 1);
         _regression = new(_data.Width, most);
         _earlier = new(_data.Width, most);
-        _selection = new(_regression, linear, ShareColumn);
+        _selection = new(_regression, linear, ShareColumn, RestColumn);
         _errors = new double[windows.Capacity];
         Targets = new double[windows.Capacity];
         Coefficients = new double[TargetColumn];
     }
+
+    /// <summary>The number of coefficients of a row.</summary>
+    public static int Columns(Features features, int inputs) => features.Count + 2 + inputs;
 
     /// <summary>The column after the features.</summary>
     public int ShareColumn => _windows.Features.Count;
@@ -74,7 +84,10 @@ internal sealed class RowFit
     public int Work =>
         (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
 
-    private int FirstGainColumn => ShareColumn + 1;
+    /// <summary>The drift at the slot. It is in no window, and <see cref="Complete"/> finds the constant anew.</summary>
+    private int RestColumn => ShareColumn + 1;
+
+    private int FirstGainColumn => RestColumn + 1;
 
     private int TargetColumn => FirstGainColumn + _inputs;
 
@@ -86,6 +99,16 @@ internal sealed class RowFit
     }
 
     /// <summary>
+    /// Takes the drift at the slot, given by its features, for one more term of a prior standard deviation. Most machines can rest there,
+    /// and early data cannot tell a constant from a slope. Null leaves the constant free.
+    /// </summary>
+    public void ExpectRest(double[]? features, double deviation = 1)
+    {
+        _rest = features;
+        _selection.Width[RestColumn] = deviation;
+    }
+
+    /// <summary>
     /// Chooses the terms for so many targets, which are those of a row of the drift unless that is -1, starting from those of an earlier
     /// fit. False, here and below, if the data are not finite.
     /// </summary>
@@ -94,11 +117,12 @@ internal sealed class RowFit
         _row = row;
         _count = count;
         double scales = Load(shape);
-        _regression.Begin(_data, TargetColumn, count - 1, (scales * Math.Pow(Resolution * signal, 2)) + ((count - 1) * leastVariance));
+        int samples = _rest is null ? count - 1 : count;
+        _regression.Begin(_data, TargetColumn, samples, (scales * Math.Pow(Resolution * signal, 2)) + (samples * leastVariance));
         for (int column = ShareColumn; column < TargetColumn; column++)
         {
             _regression.Prior[column] = column == ShareColumn ? ShareDeviation : GainEstimate.PriorDeviation;
-            if (_data.Row(1)[column] != 0 || _data.Row(count - 1)[column] != 0)
+            if (_data.Row(0)[column] != 0 || _data.Row(1)[column] != 0 || _data.Row(count - 1)[column] != 0)
             {
                 _regression.Add(column);
             }
@@ -140,7 +164,7 @@ internal sealed class RowFit
         for (int k = 0; k < ErrorFilter.Shapes.Length; k++)
         {
             _filter.Prepare(_windows, ErrorFilter.Shapes[k], _count);
-            double deviance = _filter.Apply(_errors).Deviance;
+            double deviance = _filter.Apply(_errors).Deviance - (WanderOdds * Math.Log(ErrorFilter.Shapes[k].TimeScale));
             best = deviance < least ? k : best;
             least = Math.Min(least, deviance);
         }
@@ -184,6 +208,10 @@ internal sealed class RowFit
             {
                 Dense.Copy(gradient, priorSlopes);
             }
+            else if (_regression.Columns[k] >= RestColumn)
+            {
+                gradient.Clear();
+            }
             else
             {
                 _windows.Features.Gradient(_regression.Columns[k], state, gradient);
@@ -223,16 +251,19 @@ internal sealed class RowFit
     /// <summary>Whether a constant stands out of the errors.</summary>
     public bool IsEvident(double constant) => constant * constant > Evident * Evident * _regression.Variance * _filter.ConstantVariance;
 
-    /// <summary>The constant that goes with some coefficients, and the root mean square of the errors that are left.</summary>
+    /// <summary>The constant that goes with some coefficients, and the root mean square of the errors left since it began.</summary>
     public (double Constant, double Error) Complete(ReadOnlySpan<double> coefficients)
     {
         double constant = Judge(coefficients).Constant, squares = 0;
-        for (int k = 0; k < _count; k++)
+        int first = _count;
+        do
         {
-            squares += (_errors[k] - constant) * (_errors[k] - constant);
+            first--;
+            squares += (_errors[first] - constant) * (_errors[first] - constant);
         }
+        while (_filter.Steps[first].Scale > 0);
 
-        return (constant, Math.Sqrt(squares / _count));
+        return (constant, Math.Sqrt(squares / (_count - first)));
     }
 
     /// <summary>Filters the data, and returns the sum of squares that an error of 1 in every window would leave.</summary>
@@ -248,14 +279,19 @@ internal sealed class RowFit
             columns[ShareColumn..].Clear();
             for (int column = ShareColumn; column < TargetColumn && _row >= 0; column++)
             {
-                columns[column] = means[PlaceOf(column)];
+                columns[column] = column == RestColumn ? 0 : means[PlaceOf(column)];
             }
 
             columns[TargetColumn] = Targets[k];
             scales += _filter.Steps[k].Scale * _filter.Steps[k].Scale;
         }
 
+        // The latest level of each column, less that at the slot, is one more equation: for the drift there.
         _data.Filter(_filter);
+        Span<double> level = _data.Row(0);
+        level[RestColumn] = 1;
+        Dense.AddScaled(level[..(_rest?.Length ?? 0)], -1, _rest);
+        Dense.SetScaled(level, _rest is null ? 0 : 1 / Math.Sqrt(_filter.ConstantVariance), level);
         return scales;
     }
 
@@ -272,6 +308,7 @@ internal sealed class RowFit
             Coefficients[_regression.Columns[k]] = _regression.Coefficients[k];
         }
 
+        Coefficients[RestColumn] = 0;
         return Coefficients;
     }
 
@@ -310,7 +347,7 @@ internal sealed class RowFit
     {
         int first = _count - Math.Max((int)(HeldOutShare * _count), 1);
         _data.Count = first;
-        _earlier.Begin(_data, TargetColumn, first - 1);
+        _earlier.Begin(_data, TargetColumn, _rest is null ? first - 1 : first);
         _regression.Prior.CopyTo(_earlier.Prior, 0);
         foreach (int column in _regression.Columns)
         {

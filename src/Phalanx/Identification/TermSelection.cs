@@ -6,9 +6,10 @@ namespace Phalanx.Identification;
 /// <summary>
 /// Decides how much of each term a row gets. Linear terms are all kept, each under a prior that narrows to what the data show of it
 /// (automatic relevance determination): most slopes of a machine are zero, but where two states have moved alike, neither may be ruled
-/// out. Products are many and are dangerous beyond the data, so each must earn its place by its evidence.
+/// out. Products are many and are dangerous beyond the data, so each must earn its place by its evidence. The prior of the drift at the
+/// slot, in the column <paramref name="rest"/>, narrows as a slope's does.
 /// </summary>
-internal sealed class TermSelection(Regression regression, int linear, int terms)
+internal sealed class TermSelection(Regression regression, int linear, int terms, int rest)
 {
     /// <summary>The odds against a product, as twice the logarithm of a Bayes factor.</summary>
     private const double ProductOdds = 6;
@@ -23,7 +24,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
 
     /// <summary>A prior this many times wider is as good as none.</summary>
     private const double Unbounded = 1e3;
-    private readonly double[] _width = new double[terms];
+    private readonly double[] _width = new double[rest + 1];
 
     /// <summary>The prior standard deviation of each term's coefficient, before any data.</summary>
     public Span<double> Width => _width;
@@ -38,7 +39,6 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     public bool Grow(ReadOnlySpan<double> earlier)
     {
         Solutions = 0;
-        _width.CopyTo(regression.Prior, 0);
         for (int column = 0; column < linear; column++)
         {
             regression.Add(column);
@@ -133,20 +133,20 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
         if (regression.Samples >= regression.Count + 2)
         {
             // Where the terms can explain the data exactly, narrow priors must not pass it all off as error.
-            Dense.SetScaled(regression.Prior.AsSpan(0, terms), Unbounded, _width);
+            Widen(Unbounded);
             _ = regression.Solve() && regression.Solve();
         }
 
-        _width.CopyTo(regression.Prior, 0);
+        Widen(1);
         Solutions += 2 + Narrowings;
         bool isFitted = regression.Solve() && regression.Solve();
         for (int step = 0; step < Narrowings && isFitted; step++)
         {
             for (int k = 0; k < regression.Count; k++)
             {
-                if (regression.Columns[k] < linear)
+                if (regression.Columns[k] is int column && (column < linear || column == rest))
                 {
-                    regression.Prior[regression.Columns[k]] = regression.RootMeanSquare(k) + 1e-100;
+                    regression.Prior[column] = regression.RootMeanSquare(k) + 1e-100;
                 }
             }
 
@@ -154,6 +154,12 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
         }
 
         return isFitted;
+    }
+
+    private void Widen(double factor)
+    {
+        Dense.SetScaled(regression.Prior.AsSpan(0, terms), factor, _width);
+        regression.Prior[rest] = factor * _width[rest];
     }
 
     private int BestProduct()

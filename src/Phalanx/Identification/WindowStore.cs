@@ -9,7 +9,8 @@ namespace Phalanx.Identification;
 /// The data that the model is fitted to: integral windows of Δx = ∫(f + gu) dt, as means. A window runs from the middle of one block
 /// of steps to the middle of the next under a triangular weight, so its rate is the difference of two mean states, and its noise
 /// theirs. Blocks start one step long, so that there is soon enough of them, and lengthen. The early windows, which hold the probe,
-/// are kept for good; later ones take turns in the rest of the store.
+/// are kept for good; later ones take turns in the rest of the store. Where no sensor is read in every step, only the states that were
+/// read count in a block, so that the noise is still white.
 /// </summary>
 internal sealed class WindowStore : PagedRows.IRedundancy
 {
@@ -29,10 +30,11 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     private readonly int _width;
     private long _closed;
     private long _lastStep;
-    private int _length = 1;
+    private int _length = 1, _spacing = 1;
     private int _filled;
     private int _previousLength;
     private double _gap;
+    private bool _hasNewLevel;
 
     public WindowStore(PlantModel model, Depot? depot)
     {
@@ -74,8 +76,12 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     public double[] High { get; }
 
     /// <summary>A window, in order of time.</summary>
-    public Window this[int index] =>
-        _closed > Capacity && index == Capacity - _perLength ? At(index) with { Gap = _length * (_closed - Capacity) } : At(index);
+    public Window this[int index] => _closed > Capacity && index == Capacity - _perLength
+        ? At(index) with { Gap = _hasNewLevel ? double.PositiveInfinity : _length * _spacing * (_closed - Capacity) }
+        : At(index);
+
+    /// <summary>The steps that a block has grown to.</summary>
+    private int Doubled => 1 << (int)Math.Min(_closed / _perLength, Doublings);
 
     private Span<double> Falling => _rows[0][.._width];
 
@@ -85,9 +91,9 @@ internal sealed class WindowStore : PagedRows.IRedundancy
 
     /// <summary>
     /// Takes in the last step. The model's error there is expected to grow with <paramref name="distance"/> from the slot. No block
-    /// is shorter than <paramref name="stride"/>, the steps between two readings.
+    /// is shorter than the slowest sensor's <paramref name="stride"/>.
     /// </summary>
-    public void Add(OwnMotion own, double distance, int stride)
+    public void Add(OwnMotion own, double distance, Stride stride)
     {
         if (Steps++ == 0)
         {
@@ -107,13 +113,19 @@ internal sealed class WindowStore : PagedRows.IRedundancy
         _lastStep = own.Step;
         Span<double> sample = stackalloc double[_width];
         Sample(own, sample);
-        _length = _filled == 0 ? Math.Max(_length, Math.Min(stride, Backlog.Capacity)) : _length;
+        if (_filled == 0)
+        {
+            // Both blocks of a window must have one spacing.
+            _spacing = _previousLength == 0 ? Math.Min(stride.Quickest, Backlog.Capacity) : _spacing;
+            _length = Math.Max(Math.Max(Doubled, Math.Min(stride.Slowest, Backlog.Capacity)) / _spacing, 1);
+        }
 
         // The step into the f-th state of a block belongs for (L - f)/L to the window that ends in the block, and else to the next.
         _previousLength = Math.Max(_previousLength, 1);
-        Dense.AddScaled(Falling, 1 - ((double)_filled / _length), sample);
-        Dense.AddScaled(Rising, (double)_filled / _length, sample);
-        if (++_filled == _length)
+        int state = _filled / _spacing;
+        Dense.AddScaled(Falling, 1 - ((double)state / _length), sample);
+        Dense.AddScaled(Rising, (double)state / _length, sample);
+        if (++_filled == _length * _spacing)
         {
             Close(distance);
         }
@@ -137,15 +149,18 @@ internal sealed class WindowStore : PagedRows.IRedundancy
             At(k) = At(k) with { Roughness = factor * At(k).Roughness };
         }
 
-        // A gap lets the constant part of the drift start anew.
-        _lastStep -= (long)(factor * factor);
+        BeginLevel();
     }
 
-    public void Clear()
+    /// <summary>Lets the constant part of the drift start anew with the next window.</summary>
+    public void BeginLevel()
     {
-        _closed = Steps = 0;
-        _length = 1;
+        _gap = double.PositiveInfinity;
+        _hasNewLevel = true;
+        _lastStep--;
     }
+
+    public void Clear() => _closed = Steps = 0;
 
     /// <summary>Packs the windows away until they are next read.</summary>
     public void Stow() => _rows.Stow(Steps > 0 ? 2 + Count : 0);
@@ -203,7 +218,7 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     {
         _closed++;
         Span<double> row = Row(Count - 1);
-        Window window = new(_previousLength, _length, (float)((distance * distance) + LeastRoughness), _gap, _lastStep);
+        Window window = new(_previousLength, _length, _spacing, (float)((distance * distance) + LeastRoughness), _gap, _lastStep);
         At(Count - 1) = window;
         Dense.SetScaled(row[.._width], 1 / window.Steps, Falling);
 
@@ -212,7 +227,6 @@ internal sealed class WindowStore : PagedRows.IRedundancy
         Rising.CopyTo(Falling);
         Rising.Clear();
         _previousLength = _length;
-        _length = 1 << (int)Math.Min(_closed / _perLength, Doublings);
         _filled = 0;
         _gap = 0;
     }
@@ -220,18 +234,28 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     /// <summary>One window.</summary>
     /// <param name="FirstBlock">The states in the block where it begins.</param>
     /// <param name="LastBlock">The states in the block where it ends.</param>
+    /// <param name="Spacing">The steps from one of those states to the next.</param>
     /// <param name="Roughness">The relative variance of the model's error in it.</param>
-    /// <param name="Gap">The steps that are missing before it; 0 if it shares a block with the last window.</param>
+    /// <param name="Gap">
+    /// The steps that are missing before it; 0 if it shares a block with the last window, and infinite if
+    /// the drift has a new level.
+    /// </param>
     /// <param name="LastStep">The step at whose start it ends.</param>
-    public readonly record struct Window(double FirstBlock, double LastBlock, double Roughness, double Gap, double LastStep)
+    public readonly record struct Window(double FirstBlock, double LastBlock, double Spacing, double Roughness, double Gap, double LastStep)
     {
         /// <summary>The room that it takes.</summary>
-        public const int Numbers = 5;
+        public const int Numbers = 6;
 
-        public double Steps => (FirstBlock + LastBlock) / 2;
+        public double Steps => Spacing * (FirstBlock + LastBlock) / 2;
+
+        /// <summary>The steps that have any share in its means.</summary>
+        public double Reach => Spacing * (FirstBlock + LastBlock - 1);
 
         /// <summary>The share in its means of the step so long before its last.</summary>
-        public double Weight(int age) =>
-            (age < LastBlock ? (age + 1.0) / LastBlock : (FirstBlock + LastBlock - 1.0 - age) / FirstBlock) / Steps;
+        public double Weight(int age)
+        {
+            double back = Math.Floor(age / Spacing);
+            return (back < LastBlock ? (back + 1) / LastBlock : (FirstBlock + LastBlock - 1 - back) / FirstBlock) / Steps;
+        }
     }
 }

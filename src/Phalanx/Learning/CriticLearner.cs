@@ -33,7 +33,7 @@ internal sealed class CriticLearner : ICriticRecord
         _coverage = new(game.States, options.Without.HasFlag(Ablation.Coverage) ? 0 : rolledOut, random);
         _evaluation = new(game, model, Windows, _pricer, _coverage, capacity, options, depot);
         DiscountedIteration discounted = new(selector, _evaluation, _pricer, _coverage, guard, model.Period);
-        _measured = new(selector, guard, _evaluation, Windows);
+        _measured = new(selector, guard, _evaluation, Windows, model.Plant);
         ModelIteration onModel = new(selector, guard, _evaluation);
         _generators = [_measured.Proposing, discounted.Proposing, _measured.Proposing, onModel.Proposing];
         Leakage = options.Leakage ?? 0;

@@ -36,6 +36,9 @@ internal sealed class Guard
 
     public ModelUncertainty Uncertainty { get; }
 
+    /// <summary>Whether the follower hears other followers.</summary>
+    public bool HearsOthers => _strongestMode != 1;
+
     /// <summary>An estimate of the least of those eigenvalues.</summary>
     public double WeakestMode { get; set; } = 1;
 
@@ -65,7 +68,7 @@ internal sealed class Guard
 
         double weakest = Math.Min(RiccatiMargin, WeakestMode / RiccatiStart.GainMargin);
         return Modes.Own
-            | (_strongestMode == 1 || _model.Loop.GrowthRate(_gain, weakest) < 0 ? Modes.Weakest : Modes.None)
+            | (!HearsOthers || _model.Loop.GrowthRate(_gain, weakest) < 0 ? Modes.Weakest : Modes.None)
             | (_model.Loop.GrowthRate(_gain, RiccatiStart.GainMargin * _strongestMode) < 0 ? Modes.Strongest : Modes.None);
     }
 

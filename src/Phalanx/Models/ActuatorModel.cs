@@ -13,23 +13,19 @@ internal sealed class ActuatorModel(int inputs, double period)
 
     private readonly double[] _commands = new double[Memory * inputs];
     private readonly double[] _lagging = new double[inputs];
-    private readonly bool[] _isPrompt = new bool[inputs];
-    private SampledLatency _sampled = new(default, period);
+    private readonly SampledLatency[] _sampled = [.. Enumerable.Repeat(new SampledLatency(default, period), inputs)];
     private int _newest;
 
-    public Latency Latency { get; private set; }
+    /// <summary>Each input's latency as it is played.</summary>
+    public IReadOnlyList<SampledLatency> Sampled => _sampled;
 
-    /// <summary>The latency as it is played.</summary>
-    public SampledLatency Sampled => _sampled;
-
-    /// <summary>Changes the latency and the inputs that are free of it, and keeps the commands that are on their way.</summary>
-    public void Set(Latency latency, ReadOnlySpan<bool> isPrompt = default)
+    /// <summary>Changes each input's latency, and keeps the commands that are on their way.</summary>
+    public void Set(ReadOnlySpan<Latency> latencies)
     {
-        isPrompt.CopyTo(_isPrompt);
-        if (latency != Latency)
+        for (int l = 0; l < inputs; l++)
         {
-            Latency = latency;
-            _sampled = new(latency with { Delay = Math.Min(latency.Delay, LongestDelay * period) }, period);
+            Latency latency = latencies[l] with { Delay = Math.Min(latencies[l].Delay, LongestDelay * period) };
+            _sampled[l] = latency == _sampled[l].Latency ? _sampled[l] : new(latency, period);
         }
     }
 
@@ -46,21 +42,21 @@ internal sealed class ActuatorModel(int inputs, double period)
         for (int l = 0; l < inputs; l++)
         {
             _commands[(_newest * inputs) + l] = command[l];
-            double late = _sampled.Advance(ref _lagging[l], Past(_sampled.WholeSteps + 1, l), Past(_sampled.WholeSteps, l));
-            acting[l] = _isPrompt[l] ? command[l] : late;
+            acting[l] = _sampled[l].Advance(ref _lagging[l], Past(_sampled[l].WholeSteps + 1, l), Past(_sampled[l].WholeSteps, l));
         }
     }
 
     /// <summary>∫(v - level) dt from now on, if every further command were that level: the push that is still on its way.</summary>
     public double Pending(int input, double level)
     {
-        double steps = _sampled.Fraction * (Past(_sampled.WholeSteps, input) - level);
-        for (int age = 0; age < _sampled.WholeSteps; age++)
+        SampledLatency sampled = _sampled[input];
+        double steps = sampled.Fraction * (Past(sampled.WholeSteps, input) - level);
+        for (int age = 0; age < sampled.WholeSteps; age++)
         {
             steps += Past(age, input) - level;
         }
 
-        return _isPrompt[input] ? 0 : Latency.Integral(period * steps, rise: level - _lagging[input]);
+        return sampled.Latency.Integral(period * steps, rise: level - _lagging[input]);
     }
 
     private double Past(int age, int input) => _commands[(((_newest - age) & (Memory - 1)) * inputs) + input];

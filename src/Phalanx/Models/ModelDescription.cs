@@ -56,7 +56,9 @@ internal static class ModelDescription
             InputGain = [.. model.InputGain],
             Delay = model.Latency.Delay,
             Lag = model.Latency.Lag,
-            PromptInputs = [.. Enumerable.Range(0, m).Where(l => model.IsPrompt[l])],
+            InputLatencies = model.Latencies.Distinct().Count() > 1
+                ? [.. model.Latencies.Select(one => new[] { one.Delay, one.Lag })]
+                : null,
             InputSlopes = Dense.MaxAbs(slopes) > 0 ? Dense.ToRows(slopes, n * m) : null,
             Center = [.. local.Center],
             Low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))],
@@ -85,7 +87,7 @@ internal static class ModelDescription
             .. saved.Products.Select(product => product.Select(j => Variable(features, j)).ToArray()),
         ];
         SparseMap drift = new(new(n, features.Angles), n, 0);
-        PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError, Latency = new(saved.Delay, saved.Lag) };
+        PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError };
         saved.Constant.CopyTo(drift.Constant);
         saved.Low.CopyTo(drift.Low);
         saved.High.CopyTo(drift.High);
@@ -96,7 +98,11 @@ internal static class ModelDescription
         }
 
         saved.InputGain?.CopyTo(model.InputGain, 0);
-        Array.ForEach(saved.PromptInputs, l => model.IsPrompt[l] = true);
+        for (int l = 0; l < inputs; l++)
+        {
+            model.Latencies[l] = saved.InputLatencies is { } own ? new(own[l][0], own[l][1]) : new(saved.Delay, saved.Lag);
+        }
+
         Fill(drift, saved.A, factors);
         Fill(model.InputMatrix, saved.InputSlopes ?? [], factors);
         return model;
@@ -176,8 +182,12 @@ internal static class ModelDescription
         SettingException.Require(model.Extent.All(extent => extent > 0), "model.extent", "must be above 0");
         SettingException.RequireNonNegative(model.Delay, "model.delay");
         SettingException.RequireNonNegative(model.Lag, "model.lag");
-        SettingException.Require(
-            model.PromptInputs.All(l => l >= 0 && l < inputs), "model.prompt_inputs", "must list inputs by their place, from 0");
+        if (model.InputLatencies is { } latencies)
+        {
+            SettingException.RequireMatrix(latencies, inputs, 2, "model.input_latencies");
+            SettingException.RequireNonNegative(Dense.Flatten(latencies).Min(), "model.input_latencies");
+        }
+
         if (model.InputGain is { } gains)
         {
             SettingException.RequireVector(gains, inputs, "model.input_gain", "input");

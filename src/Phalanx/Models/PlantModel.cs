@@ -29,7 +29,7 @@ internal sealed class PlantModel
         Drift = new(features, n, isSparing ? n + ProductsPerRow : n * ProductsPerRow);
         InputMatrix = new(features, n * inputs, isSparing ? n + ProductsPerRow : n * inputs * ProductsPerRow);
         PriorShare = new(n, 1);
-        IsPrompt = new bool[inputs];
+        Latencies = new Latency[inputs];
         InputGain = [.. Enumerable.Repeat(1.0, inputs)];
         _slopeCovariances = new double[n * n * n];
         _state = new(n);
@@ -61,11 +61,23 @@ internal sealed class PlantModel
     /// <summary>How many times stronger each input is than g says.</summary>
     public double[] InputGain { get; }
 
-    /// <summary>How late the inputs act.</summary>
-    public Latency Latency { get; set; }
+    /// <summary>How late each input acts.</summary>
+    public Latency[] Latencies { get; }
 
-    /// <summary>For each input, whether it acts at once all the same.</summary>
-    public bool[] IsPrompt { get; }
+    /// <summary>The longest of those.</summary>
+    public Latency Latency
+    {
+        get
+        {
+            Latency longest = default;
+            foreach (Latency latency in Latencies)
+            {
+                longest = latency.Total > longest.Total ? latency : longest;
+            }
+
+            return longest;
+        }
+    }
 
     /// <summary>See <see cref="IdentifiedModel.FitError"/>.</summary>
     public double FitError { get; set; }
@@ -90,8 +102,7 @@ internal sealed class PlantModel
         PriorShare.Set(other.PriorShare);
         other.InputGain.CopyTo(InputGain, 0);
         other._slopeCovariances.CopyTo(_slopeCovariances, 0);
-        Latency = other.Latency;
-        other.IsPrompt.CopyTo(IsPrompt, 0);
+        other.Latencies.CopyTo(Latencies, 0);
         FitError = other.FitError;
         Version++;
     }

@@ -131,9 +131,9 @@ internal sealed class WideMatrix(int rows, int columns)
         }
     }
 
-    /// <summary>Replaces the first rows by what a filter makes of each column, given its step for each row.</summary>
+    /// <summary>Replaces the first rows by what a filter makes of each column, given its steps, and writes its last drift.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FilterColumns(ReadOnlySpan<InnovationStep> steps)
+    public void FilterColumns(ReadOnlySpan<InnovationStep> steps, Span<double> lastDrift)
     {
         Span<Lanes> noise = stackalloc Lanes[Width / Wide.Count], drift = stackalloc Lanes[noise.Length];
         Span<Lanes> before = stackalloc Lanes[noise.Length];
@@ -150,6 +150,8 @@ internal sealed class WideMatrix(int rows, int columns)
                 before[at] = innovation;
             }
         }
+
+        drift.CopyTo(Wide.AsLanes(lastDrift));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

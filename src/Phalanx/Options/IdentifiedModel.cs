@@ -21,8 +21,8 @@ public sealed record IdentifiedModel
     /// <summary>The time constant with which they were found to follow it after that.</summary>
     public double Lag { get; init; }
 
-    /// <summary>The inputs (from 0) that were found to act at once, without that delay and lag.</summary>
-    public int[] PromptInputs { get; init; } = [];
+    /// <summary>Each input's own delay and lag, if they differ. The two above are then those of the latest input.</summary>
+    public double[][]? InputLatencies { get; init; }
 
     /// <summary>∂g/∂x at <see cref="Center"/>: a row for each entry of g, in reading order; null if g is constant.</summary>
     public double[][]? InputSlopes { get; init; }

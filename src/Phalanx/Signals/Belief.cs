@@ -47,8 +47,7 @@ internal sealed class Belief(AgentSetup setup)
     /// <summary>Whether more than one reading in a row has been wild, so that the last steps may not show how the machine moved.</summary>
     public bool IsDoubted { get; set; }
 
-    /// <summary>The steps from one reading of the slowest sensor to its next.</summary>
-    public int Stride { get; set; } = 1;
+    public Stride Stride { get; set; } = Stride.EveryStep;
 
     /// <summary>Whether a sensor is known to read false.</summary>
     public bool HasSensorFault { get; set; }

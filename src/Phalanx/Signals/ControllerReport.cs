@@ -33,7 +33,10 @@ public sealed record ControllerReport
     /// <summary>The identified model, if there is one.</summary>
     public IdentifiedModel? Model { get; init; }
 
-    /// <summary>When the first alarm was raised, if one was.</summary>
+    /// <summary>The alarms, by their start. Of each kind it has the first, those that are on, and at least the last 7.</summary>
+    public IReadOnlyList<Alarm> Alarms { get; init; } = [];
+
+    /// <summary>When the first alarm was raised for one of the follower's own sensors or actuators, if one was.</summary>
     public double? AlarmTime { get; init; }
 
     /// <summary>When an attack or the drift first pushed harder than an input's limit, if it did.</summary>

@@ -11,7 +11,7 @@ internal sealed class Residual(int states)
     /// <summary>ẋ - gu - f̂.</summary>
     public Vec Value { get; } = new(states);
 
-    /// <summary>The change of <see cref="Value"/> in the last step. Both ends are under one model, so a new fit is no change.</summary>
+    /// <summary>The change of <see cref="Value"/> since the last step that had one. Both ends are under one model.</summary>
     public Vec Change { get; } = new(states);
 
     /// <summary>The same of <see cref="ModelDrift"/>.</summary>

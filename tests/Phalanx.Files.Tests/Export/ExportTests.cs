@@ -30,7 +30,7 @@ public sealed class ExportTests : IDisposable
     [InlineData("paper", "SENSORS 2", "noise.measurement=0.002", "model.measured=['px','py']", "followers.nominal_drift=['vx','vy',0,0]")]
     [InlineData("paper", "FILTERS 0", "attack=[{kind='sensor',start=1,end=1.3,targets=[1],signal=['sqrt(-t)',0,0,0]}]")]
     [InlineData("paper", "PREDICTS 1", "actuator.lag=0.04", "actuator.delay=0.025")]
-    [InlineData("paper", "IS_PROMPT[] = {0, 1}", "actuator.lag=[0.04,0]", "actuator.delay=[0.025,0]")]
+    [InlineData("paper", "DELAY_STEPS[] = {2, 0}", "actuator.lag=[0.04,0]", "actuator.delay=[0.025,0]")]
     [InlineData("paper", "HAS_POWERS 1", "controller.kind=fixed-time")]
     [InlineData("paper", "COMPENSATES 0", "controller.kind=riccati")]
     [InlineData("paper", "GATES 0", "controller.kind=riccati", "sensor={missing=0.02, outliers=0.01, outlier_size=1}")]

@@ -27,7 +27,7 @@ public class LatencyTests
         const double Period = 0.1;
         double Integral(double time) => time <= delay ? 0 : time - delay - (lag > 0 ? lag * (1 - Math.Exp((delay - time) / lag)) : 0);
         ActuatorModel actuator = new(1, Period);
-        actuator.Set(new(delay, lag));
+        actuator.Set([new(delay, lag)]);
         double[] mean = [0];
         for (int step = 1; step <= 12; step++)
         {

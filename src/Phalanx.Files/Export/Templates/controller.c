@@ -117,13 +117,12 @@ $f
 static void pass_actuator(controller *c, const real *command, real *acting)
 {
     real(*past)[M] = c->actuator.commands;
-    memmove(past[1], past[0], (DELAY_STEPS + 1) * sizeof *past);
+    memmove(past[1], past[0], sizeof c->actuator.commands - sizeof *past);
     memcpy(past[0], command, sizeof *past);
     for (int l = 0; l < M; l++) {
-        real newer = past[DELAY_STEPS][l], older = past[DELAY_STEPS + 1][l], before = c->actuator.lagging[l];
-        c->actuator.lagging[l] = LAG_DECAY * before + LAG_OLDER * older + LAG_NEWER * newer;
-        real late = newer + DELAY_FRACTION * (older - newer) - LAG / PERIOD * (c->actuator.lagging[l] - before);
-        acting[l] = IS_PROMPT[l] ? command[l] : late;
+        real newer = past[DELAY_STEPS[l]][l], older = past[DELAY_STEPS[l] + 1][l], before = c->actuator.lagging[l];
+        c->actuator.lagging[l] = LAG_DECAY[l] * before + LAG_OLDER[l] * older + LAG_NEWER[l] * newer;
+        acting[l] = newer + DELAY_FRACTION[l] * (older - newer) - LAG[l] / PERIOD * (c->actuator.lagging[l] - before);
     }
 }
 
@@ -667,11 +666,11 @@ static void predict(const controller *c, real *chi)
 {
     real pending[M], midway[N];
     for (int l = 0; l < M; l++) {
-        real level = c->holding.input[l], steps = DELAY_FRACTION * (c->actuator.commands[DELAY_STEPS][l] - level);
-        for (int age = 0; age < DELAY_STEPS; age++) {
+        real level = c->holding.input[l], steps = DELAY_FRACTION[l] * (c->actuator.commands[DELAY_STEPS[l]][l] - level);
+        for (int age = 0; age < DELAY_STEPS[l]; age++) {
             steps += c->actuator.commands[age][l] - level;
         }
-        pending[l] = IS_PROMPT[l] ? 0 : COUPLING * INPUT_GAIN[l] * (PERIOD * steps + LAG * (c->actuator.lagging[l] - level));
+        pending[l] = COUPLING * INPUT_GAIN[l] * (PERIOD * steps + LAG[l] * (c->actuator.lagging[l] - level));
     }
     for (int j = 0; j < N; j++) {
         midway[j] = dot(HALF_LATENCY_FLOW[j], chi, N);

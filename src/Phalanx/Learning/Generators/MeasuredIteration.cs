@@ -1,3 +1,4 @@
+using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Learning.Generators;
@@ -20,13 +21,15 @@ internal sealed class MeasuredIteration
     private const double MostUncertainty = 0.1, Progress = 0.7;
 
     private readonly PolicySelector _selector;
+    private readonly PlantModel _model;
     private readonly Guard _guard;
     private readonly Proposal _proposal;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowRecorder _windows;
 
-    public MeasuredIteration(PolicySelector selector, Guard guard, PolicyEvaluation evaluation, WindowRecorder windows)
+    public MeasuredIteration(PolicySelector selector, Guard guard, PolicyEvaluation evaluation, WindowRecorder windows, PlantModel model)
     {
+        _model = model;
         _selector = selector;
         _guard = guard;
         _proposal = new(selector, Evidence.Measurements);
@@ -46,7 +49,10 @@ internal sealed class MeasuredIteration
         {
             bool wins = false;
             double previous = double.PositiveInfinity;
-            for (int iteration = 0; iteration < MostIterations && _windows.Count >= 2 * _evaluation.Size; iteration++)
+
+            // What a model that fits its own machine misses of χ is the neighbours' doing, and no function of χ.
+            bool mayAdd = !(_guard.HearsOthers && _model.FitError < ExactModel);
+            for (int iteration = 0; iteration < MostIterations && mayAdd && _windows.Count >= 2 * _evaluation.Size; iteration++)
             {
                 Routine step = _evaluation.Begin(iteration == 0 ? _selector.InUse : _evaluation.Candidate, measuredOnly: true);
                 while (step.Advance())

@@ -51,6 +51,8 @@ internal class Estimator(AgentSetup setup)
         return Belief;
     }
 
+    public virtual IReadOnlyList<Alarm> Alarms => [];
+
     /// <summary>Adds what the stage has to say.</summary>
     public virtual ControllerReport Complete(ControllerReport report) => report.Noting(_hasLostAny, LostNote);
 

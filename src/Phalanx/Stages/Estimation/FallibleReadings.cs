@@ -22,8 +22,8 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
     /// </summary>
     private const double Agreement = 0.05 * 0.05;
 
-    /// <summary>After so many readings, what still differs is noise or motion.</summary>
-    private const int MostFirstReadings = 7;
+    /// <summary>After so many steps, what still differs in three readings after the first is noise or motion.</summary>
+    private const int MostFirstSteps = 7;
 
     /// <summary>So many holds of chance lengths have a common divisor once in 28.</summary>
     private const int FewestHolds = 5;
@@ -37,7 +37,7 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
     private readonly long _blindCoast = defense.CoastSteps(setup.Period, isBlind: true);
     private readonly double _coupling = setup.Coupling;
     private long _blindFor;
-    private int _firstReadings;
+    private int _firstReadings, _firstSteps;
     private bool _haveAgreed;
     private bool _hasThawed;
 
@@ -50,7 +50,7 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
             isStill &= !double.IsFinite(state[j]) || (_sensors[j].IsKnown && state[j] == _sensors[j].Last);
         }
 
-        Stride = 1;
+        Stride = new(int.MaxValue, 1);
         _hasThawed = false;
         foreach (int j in Measured)
         {
@@ -60,18 +60,19 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
             IsNew[j] = it.MissingFor == 0 && (it.IsKnown && state[j] == it.Last ? IsStandingStill(j, isStill) : Change(j, state[j]));
             isUsable &= it.IsKnown && it.MissingFor <= _coast;
             isAnyNew |= IsNew[j];
-            Stride = Math.Max(Stride, it.Period);
+            Stride = new(Math.Min(Stride.Quickest, Math.Max(it.Period, 1)), Math.Max(Stride.Slowest, it.Period));
         }
 
         Keep(state);
         _blindFor = isBlind ? _blindFor + 1 : 0;
         _firstReadings += isAnyNew && !_haveAgreed ? 1 : 0;
+        _firstSteps += _firstReadings > 0 && !_haveAgreed ? 1 : 0;
         return isUsable && _blindFor <= _blindCoast;
     }
 
     public override bool GiveRates(Design design)
     {
-        _haveAgreed = _haveAgreed || _firstReadings >= MostFirstReadings
+        _haveAgreed = _haveAgreed || (_firstReadings > 3 && _firstSteps >= MostFirstSteps)
             || (_firstReadings > 2 && design.Game.StateCost.At(_bend) <= Agreement * design.Game.StateCost.At(design.LastError));
         return _haveAgreed && !_hasThawed;
     }

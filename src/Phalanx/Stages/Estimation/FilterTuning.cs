@@ -13,8 +13,6 @@ namespace Phalanx.Stages.Estimation;
 /// <param name="ranges">The inputs' ranges.</param>
 internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, NoiseEstimate noise, InputRange[] ranges)
 {
-    private const double Surprise = KalmanFilter.Surprise;
-
     /// <summary>Until the noise estimate has this many samples, the sensors are taken as exact.</summary>
     private const int FewestNoiseSamples = 6;
 
@@ -184,12 +182,12 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
         {
             int j = gains.Measured[k];
             double miss = measurement[j] - predicted[j];
-            gains.Raise(j, own.IsRead[j] && miss * miss > Surprise * gains.MeasurementNoise[k] ? miss * miss : 0);
+            gains.Raise(j, own.IsRead[j] && miss * miss > FalseAlarms.Deviations * gains.MeasurementNoise[k] ? miss * miss : 0);
         }
 
         for (int at = state.Length; at < gains.Size; at++)
         {
-            gains.Raise(at, Surprise * Surprise * gains.ProcessNoise[at]);
+            gains.Raise(at, FalseAlarms.Deviations * FalseAlarms.Deviations * gains.ProcessNoise[at]);
         }
 
         gains.Correct();

@@ -23,7 +23,7 @@ internal sealed class FixedGainEstimator : Estimator
         _filter = new(setup, Belief.Measured, Belief.Noise, Belief.Filtered, design.FixedGains);
         _acting = new double[setup.Inputs];
         _isAllMeasured = setup.MeasuredStates.Length == setup.States;
-        Belief.Actuator.Set(design.Model.Latency, design.Model.IsPrompt);
+        Belief.Actuator.Set(design.Model.Latencies);
     }
 
     protected override bool Admit(in Measurement measurement) => measurement.IsFinite(measured: []) && _readings.Take(measurement.State);

@@ -12,14 +12,15 @@ namespace Phalanx.Stages.Estimation;
 /// </summary>
 /// <param name="setup">The follower.</param>
 /// <param name="own">Its motion, which must hold the input that led to the readings.</param>
+/// <param name="noise">The sensors' noise.</param>
 /// <param name="mayLast">Whether a gate may stay closed against readings that agree with each other.</param>
-internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLast)
+internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, NoiseEstimate noise, bool mayLast)
 {
     /// <summary>Up to so many wild readings in a row are outliers, and more are a fault.</summary>
     private const int MostOutliers = 2;
 
-    /// <summary>In so many first steps, the estimate is no likelier to be right than readings that agree.</summary>
-    private const int FirstSteps = 50;
+    /// <summary>Until so many samples have shown a sensor's noise, the estimate is no likelier than readings that agree.</summary>
+    private const int FirstSamples = 45;
 
     /// <summary>
     /// The steps of a true kick by which a witness has moved: half a step at once, and a few before noise lets it show. Far more is an
@@ -30,11 +31,14 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
     /// <summary>The share by which unexplained motion is forgotten in a step, lest the model's small errors add up.</summary>
     private const double Fading = 2e-4;
 
+    /// <summary>An actuator may fail to give this share of what its input differs by from its mean over so many steps.</summary>
+    private const double ActuatorDoubt = 0.5, UsualSteps = 5;
+
+    private readonly double[] _usualInput = new double[setup.Inputs];
     private readonly Gate[] _gates = new Gate[setup.States];
     private readonly int[] _measured = setup.MeasuredStates;
     private readonly InputRange[] _ranges = setup.Ranges;
     private readonly double _coupling = setup.Coupling;
-    private int _steps;
 
     /// <summary>The most readings in a row that any gate has left out by now.</summary>
     public int ClosedFor { get; private set; }
@@ -42,18 +46,18 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
     /// <summary>Whether a sensor is taken to read false.</summary>
     public bool HasFault => ClosedFor > MostOutliers;
 
-    /// <summary>When the first fault began.</summary>
-    public double? FaultTime { get; private set; }
+    /// <summary>Each fault, from its first wild reading.</summary>
+    public AlarmLog Alarms { get; } = new(AlarmKind.Sensor, setup.States);
 
-    /// <summary>Sums up what the model leaves unexplained, which may be a lie that creeps.</summary>
+    /// <summary>Sums up what the model leaves unexplained, which may be a lie that creeps; and follows the input.</summary>
     public void Account(Residual residual)
     {
-        _steps = Math.Min(_steps + 1, FirstSteps);
-        bool isEarly = _steps < FirstSteps;
+        Dense.Blend(_usualInput, _usualInput, own.Input, 1 / UsualSteps);
         foreach (int j in _measured)
         {
             // A new fit may have learned the creep, so what it explains anew is let go of only slowly.
             ref Gate it = ref _gates[j];
+            bool isEarly = noise.SamplesOf(j) < FirstSamples;
             it.Creep += residual.Change[j];
             it.Creep += (isEarly ? 1 : Fading) * ((double.IsFinite(residual.Value[j]) ? residual.Value[j] : 0) - it.Creep);
             it.Crept = isEarly ? 0 : ((1 - Fading) * it.Crept) + (own.Period * it.Creep);
@@ -83,7 +87,8 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
         for (int k = 0; k < _measured.Length; k++)
         {
             int j = _measured[k];
-            double radius = Math.Max(KalmanFilter.Surprise * gains.PredictedDeviation(k), design.Region.Resolution(j, _coupling));
+            double radius = Math.Max(FalseAlarms.Deviations * gains.PredictedDeviation(k), design.Region.Resolution(j, _coupling));
+            radius += Doubt(j, design);
             bool isOutside = Math.Abs(miss[j]) > radius && (_gates[j].ClosedFor > 0 || Math.Abs(leap[j]) > radius);
             isWild[j] = isRead[j] && isOutside && !IsMotion(j, miss[j], radius, design)
                 && !IsPushed(j, miss, gains, design, isRead);
@@ -98,7 +103,6 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
                 it.ClosedFor = isWild[j] ? it.ClosedFor + 1 : 0;
                 it.Miss = miss[j];
                 isRead[j] = !isWild[j];
-                FaultTime ??= it.ClosedFor > MostOutliers ? it.ClosedAt : null;
             }
         }
 
@@ -110,7 +114,9 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
         ClosedFor = 0;
         foreach (int j in _measured)
         {
-            ClosedFor = Math.Max(ClosedFor, _gates[j].ClosedFor);
+            ref Gate it = ref _gates[j];
+            ClosedFor = Math.Max(ClosedFor, it.ClosedFor);
+            Alarms.Set(j, isOn: it.ClosedFor > MostOutliers, it.ClosedFor > 0 ? it.ClosedAt : Clock.TimeOf(own.Step + 1, own.Period));
         }
     }
 
@@ -128,7 +134,8 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
         bool isReturn = hasJumped && (Math.Abs(miss + crept) < Math.Abs(crept) / 2
             || (Math.Abs(miss) > design.Region.Extent[j] && Math.Abs((design.LastError[j] / _coupling) + miss) < Math.Abs(miss) / 2));
         it.Crept = isReturn ? -miss : it.Crept;
-        return goesOn || isReturn || Math.Abs(miss) > 2 * it.Jump || (it.ClosedFor >= MostOutliers && !(mayLast && _steps == FirstSteps));
+        bool isOutvoted = it.ClosedFor >= MostOutliers && !(mayLast && noise.SamplesOf(j) >= FirstSamples);
+        return goesOn || isReturn || isOutvoted || Math.Abs(miss) > 2 * it.Jump;
     }
 
     /// <summary>
@@ -146,11 +153,23 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, bool mayLa
             {
                 hasWitness = true;
                 isWitnessed |= isRead[witness] && miss[witness] / expected is > LeastWitnessed and < MostWitnessed
-                    && Math.Abs(miss[witness]) > KalmanFilter.Surprise / 2 * gains.PredictedDeviation(k);
+                    && Math.Abs(miss[witness]) > FalseAlarms.Deviations / 2 * gains.PredictedDeviation(k);
             }
         }
 
         return isWitnessed || (!hasWitness && Math.Abs(miss[j]) < authority);
+    }
+
+    /// <summary>How far a state may miss because an input that has just changed is late or weak.</summary>
+    private double Doubt(int j, Design design)
+    {
+        double push = 0;
+        for (int l = 0; l < _ranges.Length; l++)
+        {
+            push += Math.Abs(own.Period * own.MidG[j, l] * design.Model.InputGain[l] * (own.Input[l] - _usualInput[l]));
+        }
+
+        return ActuatorDoubt * push;
     }
 
     /// <summary>The most that the inputs can change a state's step by. One that has seemed weak may only just have come on.</summary>

@@ -13,9 +13,6 @@ namespace Phalanx.Stages.Estimation;
 /// </summary>
 internal sealed class KalmanFilter
 {
-    /// <summary>An innovation of this many standard deviations means that the filter is too sure of itself.</summary>
-    public const double Surprise = 6;
-
     private readonly OwnMotion _own;
     private readonly FilteredState _result;
 
@@ -40,7 +37,9 @@ internal sealed class KalmanFilter
     private readonly Vec _trust, _leeway;
     private readonly double[] _scaledInnovations;
     private readonly double[] _midUnexplained;
+    private readonly InputProjection _projection;
     private double _largestVariance;
+    private int _version;
 
     /// <summary>It reads g and the input that acted from <paramref name="own"/>. Given gains, it uses those as they stand.</summary>
     public KalmanFilter(AgentSetup setup, OwnMotion own, NoiseEstimate noise, FilteredState result, KalmanGains? fixedGains = null)
@@ -59,6 +58,7 @@ internal sealed class KalmanFilter
         _wasRead = new bool[n];
         _lastMiss = new(n);
         _push = new(n);
+        _projection = new(n, ranges.Length);
         _unexplainedPush = new(n);
         _trust = new(n);
         _leeway = new(n);
@@ -113,6 +113,12 @@ internal sealed class KalmanFilter
     private void Advance(Vec measurement, double midTime, PlantModel model, Design design)
     {
         Vec extent = design.Region.Extent;
+        if (_version != model.Version && _tuning is { HasBegun: true } && design.Phase != Phase.Probing)
+        {
+            Transfer(midTime, model, design);
+        }
+
+        _version = model.Version;
         if (_tuning?.Advance(midTime, measurement, _estimate, model, extent) == true)
         {
             ReadGains();
@@ -148,6 +154,22 @@ internal sealed class KalmanFilter
         }
     }
 
+    /// <summary>
+    /// A new fit is no push, so what it adds to the last step's drift is taken out of the disturbance. An early fit may know better.
+    /// </summary>
+    private void Transfer(double midTime, PlantModel model, Design design)
+    {
+        Span<double> g = stackalloc double[_own.InputMatrix.Length];
+        PlantModel.ApplyGain(_own.InputMatrix, model.InputGain, 1, g);
+        _projection.Update(g, design.RateScale);
+        model.Evaluate(midTime - _period, _result.MidState, _unexplainedPush);
+        _unexplainedPush.SetSum(_result.ModelDrift, -1, _unexplainedPush);
+        for (int l = 0; l < _midUnexplained.Length; l++)
+        {
+            _estimate[_states + l] += _projection.Input(l, _unexplainedPush);
+        }
+    }
+
     /// <summary>Shows the gate a prediction that leans on no reading, and leaves out what it refuses.</summary>
     private void Screen(InnovationGate gate, double midTime, Vec measurement, PlantModel model, Design design)
     {
@@ -175,7 +197,7 @@ internal sealed class KalmanFilter
             int j = Gains.Measured[k];
             _largestVariance = Math.Max(_largestVariance, Gains.PredictedDeviation(k) * Gains.PredictedDeviation(k));
             _trust[j] = Gains.Gain(k)[j];
-            _leeway[j] = Surprise * Math.Sqrt(Gains.MeasurementNoise[k]);
+            _leeway[j] = FalseAlarms.Deviations * Math.Sqrt(Gains.MeasurementNoise[k]);
         }
     }
 
@@ -222,7 +244,7 @@ internal sealed class KalmanFilter
             double innovation = measurement[j] - _estimate[j], variance = gains.InnovationVariance[k];
             _scaledInnovations[k] = innovation / variance;
             gains.Apply(k, innovation, _estimate);
-            isExpected &= !(innovation * innovation > Surprise * Surprise * variance);
+            isExpected &= !(innovation * innovation > FalseAlarms.Deviations * FalseAlarms.Deviations * variance);
         }
 
         return isExpected;

@@ -27,23 +27,22 @@ internal sealed class ModelEstimator : Estimator
     public ModelEstimator(AgentSetup setup, ControllerOptions options, Design design)
         : base(setup)
     {
-        // The baselines stay plain. So does a filter with fixed gains, which suit only a step in which every sensor is read.
-        bool bearsFaults = (options.Kind == ControllerKind.Irl || options.Detects) && design.FixedGains is null;
+        // The baselines stay plain.
+        bool bearsFaults = options.Kind == ControllerKind.Irl || options.Detects;
         _readings = bearsFaults ? new FallibleReadings(setup, options.Defense, Belief.Noise) : new Readings(setup);
-        _gate = bearsFaults ? new(setup, Belief.Measured, mayLast: options.Detects) : null;
+        _gate = bearsFaults ? new(setup, Belief.Measured, Belief.Noise, mayLast: options.Detects) : null;
         _state = new(setup.States);
         _acting = new double[setup.Inputs];
-        Belief.Actuator.Set(design.Model.Latency, design.Model.IsPrompt);
         _residual = new(Belief.Measured, Belief.Residual);
-        _filter = new(setup, Belief.Measured, Belief.Noise, Belief.Filtered, design.FixedGains) { Gate = _gate };
+        _filter = new(setup, Belief.Measured, Belief.Noise, Belief.Filtered) { Gate = _gate };
         _reconstruction = setup.MeasuredStates.Length < setup.States
-            ? (new(setup, Belief.Measured, Belief.Noise, new(setup.States, setup.Inputs), design.FixedGains), design.NewModel())
+            ? (new(setup, Belief.Measured, Belief.Noise, new(setup.States, setup.Inputs)), design.NewModel())
             : null;
     }
 
-    public override ControllerReport Complete(ControllerReport report) =>
-        base.Complete((report with { AlarmTime = new[] { report.AlarmTime, _gate?.FaultTime }.Min() })
-            .Noting(_gate?.FaultTime is not null, JumpNote));
+    public override IReadOnlyList<Alarm> Alarms => _gate?.Alarms.All ?? [];
+
+    public override ControllerReport Complete(ControllerReport report) => base.Complete(report.Noting(Alarms.Count > 0, JumpNote));
 
     protected override bool Admit(in Measurement measurement) => measurement.IsFinite(measured: []) && _readings.Take(measurement.State);
 
@@ -53,7 +52,7 @@ internal sealed class ModelEstimator : Estimator
         long step = measurement.Step;
         bool follows = _readings.GiveRates(design) && own.IsFollowedBy(step);
         double midTime = Clock.TimeOf(step, own.Period) - (own.Period / 2);
-        Belief.Actuator.Set(design.Model.Latency, design.Model.IsPrompt);
+        Belief.Actuator.Set(design.Model.Latencies);
         Belief.Actuator.Next(held, _acting);
         _residual.Prepare(design.Model);
         own.TakeInput(measurement.InputMatrix, held, _acting);

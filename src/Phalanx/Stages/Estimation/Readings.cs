@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Models;
 using Phalanx.Numerics;
+using Phalanx.Signals;
 
 namespace Phalanx.Stages.Estimation;
 
@@ -15,8 +16,7 @@ internal class Readings(AgentSetup setup)
     /// <summary>For each state, false if it has a sensor and that has said nothing new in this step.</summary>
     public bool[] IsNew { get; } = [.. Enumerable.Repeat(true, setup.States)];
 
-    /// <summary>The steps from one reading of the slowest sensor to its next.</summary>
-    public int Stride { get; protected set; } = 1;
+    public Stride Stride { get; protected set; } = Stride.EveryStep;
 
     protected int[] Measured { get; } = setup.MeasuredStates;
 

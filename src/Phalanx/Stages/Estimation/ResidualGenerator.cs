@@ -11,6 +11,9 @@ internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
     private int _version;
     private int _run;
 
+    /// <summary>Whether the last residual is under the present model, though steps without a rate may have come since.</summary>
+    private bool _hasLast;
+
     /// <summary>Whether the last two steps both had a rate.</summary>
     public bool HasChange => _run > 1;
 
@@ -22,6 +25,7 @@ internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
             Evaluate(model);
         }
 
+        _hasLast = _run > 0 || (_hasLast && _version == model.Version);
         _version = model.Version;
         _last.Set(residual.Value);
         _lastDrift.Set(residual.ModelDrift);
@@ -38,7 +42,7 @@ internal sealed class ResidualGenerator(OwnMotion own, Residual residual)
 
         residual.Change.Clear();
         residual.DriftChange.Clear();
-        if (HasChange)
+        if (_run > 0 && _hasLast)
         {
             residual.Change.SetSum(residual.Value, -1, _last);
             residual.Change.ZeroNonFinite();

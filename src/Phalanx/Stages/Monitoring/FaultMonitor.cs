@@ -9,8 +9,10 @@ internal class FaultMonitor(int inputs)
 {
     public Health Health { get; protected set; } = Health.Sound with { Attack = new double[inputs] };
 
+    public virtual IReadOnlyList<Alarm> Alarms => [];
+
     public static FaultMonitor For(AgentSetup setup, ControllerOptions options) =>
-        options.Detects ? new AttackDetector(setup) : new FaultMonitor(setup.Inputs);
+        options.Detects ? new ActuatorMonitor(setup) : new FaultMonitor(setup.Inputs);
 
     public virtual Health Test(Belief belief, Design design) => Health;
 

@@ -3,111 +3,134 @@ using Phalanx.Numerics;
 namespace Phalanx.Stages.Monitoring;
 
 /// <summary>
-/// Tests for a step in the unexplained input by its shape. A straight line is fitted to each half of the last steps, and the gap between
-/// the two is linear in the input. So each thing that could leave a gap without an attack is bounded on its own: the noise, a wrong gain,
-/// a late command, a slope of the drift that changes, and a smooth rise. The gap is held against the root of the sum of their squares.
+/// A generalised likelihood-ratio test for a step in each unexplained input, at a few ages: a large step shows at once, and a small one
+/// once enough noise has averaged out. The estimate of the step is linear in the data, so all that could cause one without an attack is
+/// bounded on its own: noise, a wrong gain, a late command, and a slope that changes.
 /// </summary>
-internal sealed class StepTest(int states, int inputs, double period)
+internal sealed class StepTest(int states, int inputs)
 {
-    private const int Half = 32, Length = 2 * Half;
+    /// <summary>The samples that the test looks back on.</summary>
+    public const int Length = 64;
 
-    /// <summary>The bound on the noise, in standard deviations.</summary>
-    private const double Deviations = 6.5;
+    /// <summary>The share of a change in the command that may be a wrong gain, and the share of a period by which it may be late.</summary>
+    private const double GainError = 0.2, Lateness = 0.5;
 
-    /// <summary>A step of this many times one sample's noise shows at once to a <see cref="ChangeTest"/>, and is left to it.</summary>
-    private const double PlainStep = 12;
+    /// <summary>What the estimates have varied by beyond the noise rests on few samples, and counts this many times.</summary>
+    private const double Sampling = 2;
 
-    /// <summary>
-    /// A slope that is wrong throughout leaves no gap. One that changes leaves this share of what it adds over the state's travel.
-    /// </summary>
-    private const double KinkShare = 0.3;
+    /// <summary>A step of this many times the noise shows to a young filter. The oldest would find one in wavy motion too.</summary>
+    private const double PlainStep = 16;
 
-    /// <summary>
-    /// The fit's coefficient of t₊; and that of t⁴ in a longer fit, which a step leaves at 0 and any smooth rise does not.
-    /// </summary>
-    private static readonly Filter GapFilter = Filter.Of(coefficient: 3, terms: 5), CurveFilter = Filter.Of(coefficient: 6, terms: 7);
+    /// <summary>A step is sought in one of so many steps of its age, and its estimate's variance is kept over so many ages.</summary>
+    private const int PerAge = 8;
 
-    /// <summary>The same a step late. The oldest sample stands in for the one before it.</summary>
-    private static readonly Filter LateGapFilter =
-        GapFilter with { Weights = [GapFilter.Weights[0] + GapFilter.Weights[1], .. GapFilter.Weights[2..], 0] };
+    private static readonly StepFilter[] Bank = [new(before: 4, age: 1), new(before: 8, age: 8), new(Length / 2, age: Length / 2)];
 
-    // Read here, they are worked out before the first step, which must not allocate.
-    private readonly Filter _gap = GapFilter, _lateGap = LateGapFilter, _curve = CurveFilter;
-
-    /// <summary>A ring of the last samples for each signal: the unexplained inputs, the commands and the states.</summary>
-    private readonly double[] _history = new double[((2 * inputs) + states) * Length];
-    private readonly Level[] _levels = new Level[inputs];
+    // Read here, the filters are worked out before the first step, which must not allocate.
+    private readonly StepFilter[] _filters = Bank;
+    private readonly History _history = new((3 * inputs) + states, Length + 1);
+    private readonly Level[] _levels = new Level[inputs * Bank.Length];
+    private readonly long[] _forgottenAt = new long[inputs];
     private long _samples;
 
-    /// <summary>
-    /// Takes in a step, and the variance of each state's white noise, whose differences are in the unexplained input.
-    /// </summary>
-    public bool Update(Watched sample, Columns slopes, InputProjection projection, Vec variances, ReadOnlySpan<double> floor)
+    /// <summary>Begins a step. <see cref="Find"/> must follow for each input.</summary>
+    public void Next(Vec state)
     {
-        int at = (int)(_samples++ & (Length - 1));
-        foreach (double value in sample.Inputs.Span[..(2 * inputs)])
+        _samples++;
+        _history.Advance();
+        for (int j = 0; j < states; j++)
         {
-            _history[at] = value;
-            at += Length;
+            _history[(3 * inputs) + j][^1] = state[j];
         }
+    }
 
-        foreach (double value in sample.State)
+    /// <summary>
+    /// Takes in an input's sample, how wrong its slopes may be, and a factor on the variance. Returns the age of a step in it, or 0.
+    /// </summary>
+    public int Find(int input, in Sample sample, ReadOnlySpan<double> slopes, double caution)
+    {
+        Span<double> unexplained = _history[input];
+        unexplained[^1] = sample.Unexplained;
+        _history[inputs + input][^1] = sample.Command;
+        _history[(2 * inputs) + input][^1] = sample.Modelled;
+        int age = 0;
+        for (int k = 0; k < _filters.Length; k++)
         {
-            _history[at] = value;
-            at += Length;
-        }
-
-        // A gap lasts for several steps, so every fourth is enough.
-        bool hasStepped = false;
-        for (int l = 0; l < inputs && _samples >= Length && _samples % 4 == 0; l++)
-        {
-            ref Level level = ref _levels[l];
-            double square = Square(Apply(_gap, l)), noise = projection.Variance(l, variances) / (period * period);
-            double bound = (Deviations * Deviations * Math.Max(level.Before, _gap.NoiseGain * noise)) + Square(floor[l]);
-            hasStepped |= _samples > 3 * Length && square > bound && square < PlainStep * PlainStep * 2 * noise
-                && square > bound + FromMotion(l, slopes.Column(l), noise);
-            level.Power += (square - level.Power) * 4 / Length;
-            if (_samples % Half == 0)
+            StepFilter filter = _filters[k];
+            ref Level level = ref _levels[(input * _filters.Length) + k];
+            if (_samples - _forgottenAt[input] < filter.Length || (level.Wait = Math.Max(level.Wait - 1, 0)) > 0)
             {
-                level.Before = level.Earlier;
-                level.Earlier = level.Pending;
-                level.Pending = level.Power;
+                continue;
             }
+
+            double square = Square(filter.Apply(unexplained)), noise = filter.NoiseGain * sample.Noise;
+            double variance = caution * (noise + (Sampling * Math.Max(level.Before - noise, 0)));
+            double bound = (Square(FalseAlarms.Deviations) * variance) + Square(sample.Floor);
+            bool isFound = square > bound && age == 0 && Suits(filter, square, sample)
+                && square > bound + FromMotion(filter, input, slopes) && filter.Explains(unexplained, sample.Noise);
+            age = isFound ? filter.Age : age;
+            Remember(ref level, filter, isFound ? level.Power : square);
         }
 
-        return hasStepped;
+        return age;
+    }
+
+    /// <summary>Makes the test pass over an input's samples so far, so that a step is neither found twice nor taken for usual.</summary>
+    public void Forget(int input) => _forgottenAt[input] = _samples;
+
+    /// <summary>The mean of an unexplained input just before a step of some age.</summary>
+    public double LevelBefore(int input, int age)
+    {
+        double sum = 0;
+        foreach (double value in _history[input][..^age][^(Length / 4)..])
+        {
+            sum += value;
+        }
+
+        return sum / (Length / 4);
     }
 
     private static double Square(double value) => value * value;
 
-    /// <summary>The square of the gap that the machine's own motion could leave in an input, given how wrong its slopes may be.</summary>
-    private double FromMotion(int input, ReadOnlySpan<double> slopes, double noise)
-    {
-        double command = Apply(_gap, inputs + input), lateCommand = Apply(_lateGap, inputs + input);
-        double sum = Square(ChangeTest.GainError * command) + Square(ChangeTest.Lateness * (command - lateCommand));
+    /// <summary>Whether a filter knows what is usual, and is the one for a step of this square.</summary>
+    private bool Suits(StepFilter filter, double square, in Sample sample) =>
+        _samples > Length + (2 * filter.Length) && filter.Age >= sample.Stride
+        && (filter != _filters[^1] || square < Square(PlainStep) * sample.Noise || sample.Stride > _filters[^2].Age);
 
-        // Up to two standard deviations of the curve are only noise.
-        sum += Math.Max(Square(Apply(_curve, input)) - (4 * _curve.NoiseGain * noise), 0);
+    /// <summary>The memory lengthens as the run goes on, so that the first approach is soon forgotten.</summary>
+    private void Remember(ref Level level, StepFilter filter, double square)
+    {
+        level.Wait = (filter.Age + PerAge - 1) / PerAge;
+        long memory = Math.Clamp(_samples / 4, Length + filter.Age, Length + (PerAge * filter.Age));
+        level.Power += (square - level.Power) * level.Wait / Math.Min(_samples - filter.Length + level.Wait, memory);
+        if ((level.Unread += level.Wait) >= filter.Length)
+        {
+            (level.Before, level.Pending, level.Unread) = (level.Pending, level.Power, 0);
+        }
+    }
+
+    /// <summary>The square of the step that the machine's own motion could feign in an input.</summary>
+    private double FromMotion(StepFilter filter, int input, ReadOnlySpan<double> slopes)
+    {
+        ReadOnlySpan<double> commands = _history[inputs + input];
+        double command = filter.Apply(commands), late = command - filter.Apply(commands[..^1]);
+
+        // A bend in the model's own drift, as at the edge of its data, is no sign that the machine did anything.
+        double sum = Square(GainError * command) + Square(Lateness * late) + Square(2 * filter.Apply(_history[(2 * inputs) + input]));
+
+        // The older a step, the better its own shape tells it from a bend.
         for (int j = 0; j < states; j++)
         {
-            sum += Square(KinkShare * slopes[j] * Travel((2 * inputs) + j));
+            sum += Square(filter.BendGain * slopes[j] * Travel(_history[(3 * inputs) + j][^filter.Length..])) / filter.Age;
         }
 
         return sum;
     }
 
-    /// <summary>Filters a signal. Its oldest sample is the next to be overwritten.</summary>
-    private double Apply(Filter filter, int signal)
-    {
-        int oldest = (int)(_samples & (Length - 1));
-        ReadOnlySpan<double> ring = _history.AsSpan(signal * Length, Length);
-        return Dense.Dot(ring[oldest..], filter.Weights) + Dense.Dot(ring[..oldest], filter.Weights.AsSpan(Length - oldest));
-    }
-
-    private double Travel(int signal)
+    private static double Travel(ReadOnlySpan<double> signal)
     {
         double low = double.PositiveInfinity, high = double.NegativeInfinity;
-        foreach (double value in _history.AsSpan(signal * Length, Length))
+        foreach (double value in signal)
         {
             low = Math.Min(low, value);
             high = Math.Max(high, value);
@@ -116,26 +139,21 @@ internal sealed class StepTest(int states, int inputs, double period)
         return high - low;
     }
 
-    /// <summary>The running mean square of the gap, and three older readings of it.</summary>
-    private record struct Level(double Power, double Pending, double Earlier, double Before);
+    /// <summary>What is known of one input at one step, in its own units.</summary>
+    /// <param name="Unexplained">What, added to the command, would explain the motion beyond the model.</param>
+    /// <param name="Command">The command as it acted.</param>
+    /// <param name="Modelled">The model's own drift.</param>
+    /// <param name="Noise">The variance of the white noise whose differences are in <paramref name="Unexplained"/>.</param>
+    /// <param name="Floor">The least step that counts.</param>
+    /// <param name="Stride">The steps between two readings. All that they miss shows at once, so no younger step is sought.</param>
+    public readonly record struct Sample(double Unexplained, double Command, double Modelled, double Noise, double Floor, int Stride);
 
-    /// <summary>Weights on the last samples, and the variance of their sum for differences of white noise of variance 1.</summary>
-    private sealed record Filter(double[] Weights, double NoiseGain)
+    private struct Level
     {
-        /// <summary>Gives one coefficient of a least-squares fit to the input's running sum, in which the noise is white.</summary>
-        public static Filter Of(int coefficient, int terms)
-        {
-            static double Power(double t, int degree) => Math.Pow(t / Half, degree) * Half / degree;
-            static double[] Terms(double t) => [1, t, t * t / 2, Math.Max(t, 0), Math.Max(t, 0) * t / 2, Power(t, 3), Power(t, 4)];
-            double[][] rows = [.. Enumerable.Range(-Half, Length + 1).Select(t => Terms(t)[..terms])];
-            double[] unit = new double[terms];
-            unit[coefficient] = 1;
-            Cholesky cholesky = new(terms);
-            double[] normal = [.. Enumerable.Range(0, terms * terms).Select(at => rows.Sum(row => row[at / terms] * row[at % terms]))];
-            cholesky.Factor(normal, terms);
-            cholesky.Solve(unit);
-            double[] onSums = [.. rows.Select(row => Dense.Dot(row, unit))];
-            return new([.. Enumerable.Range(1, Length).Select(first => onSums.Skip(first).Sum())], Dense.Dot(onSums, onSums));
-        }
+        /// <summary>The running mean square of an estimate, and two readings of it. The older is from before the samples in view.</summary>
+        public double Power, Pending, Before;
+
+        /// <summary>The steps until the next estimate, and those since the last reading.</summary>
+        public int Wait, Unread;
     }
 }

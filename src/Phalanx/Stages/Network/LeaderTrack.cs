@@ -1,12 +1,10 @@
-using Phalanx.Numerics;
-
 namespace Phalanx.Stages.Network;
 
 /// <summary>
 /// Carries an aged leader sample forward to the present, along a parabola. The rate and its change come from a fading-memory α-β filter
 /// on the relayed rates. Its memory grows with the age, so the leader's noise is amplified by a bounded factor however long the line.
 /// </summary>
-internal sealed class LeaderTrack(StateLayout layout)
+internal sealed class LeaderTrack(StateLayout layout) : Track(layout.States)
 {
     /// <summary>The age over the filter's memory. More follows the leader more closely, and passes on more of its noise.</summary>
     public const double Eagerness = 4;
@@ -15,11 +13,6 @@ internal sealed class LeaderTrack(StateLayout layout)
     public const double Wild = 100;
     private readonly Component[] _components = new Component[layout.States];
     private long _sampleStep = -1;
-
-    public Vec State { get; } = new(layout.States);
-
-    /// <summary>The mean rate over the step that has just ended.</summary>
-    public Vec Rate { get; } = new(layout.States);
 
     /// <summary>Takes in a sample, which may be the last again.</summary>
     public void Update(Forwarded sample, long step)

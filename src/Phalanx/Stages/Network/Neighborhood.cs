@@ -9,8 +9,9 @@ namespace Phalanx.Stages.Network;
 /// <summary>
 /// Forms χ from the neighbours' messages, whichever arrive. A late or missing message is replaced by the last good one, carried
 /// forward at its rate. A neighbour that stays silent or is suspect is left out, and the others weigh more so that the loop gain is
-/// kept. If all are silent, the follower holds its place relative to where it last heard them. A relayed leader sample counts as a link to
-/// the leader, which takes its weight from the others.
+/// kept. A relayed leader sample counts as a link to the leader, which takes its weight from the others. So does
+/// <see cref="DeadReckoning"/> while no word of the leader comes. Without that, a follower that hears nobody holds its place relative to
+/// where it last heard them.
 /// </summary>
 internal sealed class Neighborhood
 {
@@ -21,6 +22,7 @@ internal sealed class Neighborhood
     private readonly LinkWeights _weights;
     private readonly Relay? _relay;
     private readonly Screen? _screen;
+    private readonly DeadReckoning? _reckoning;
     private readonly Vec _slot;
     private readonly Vec _driftAtSlot;
     private readonly long _timeout;
@@ -30,7 +32,7 @@ internal sealed class Neighborhood
     private long _refused;
     private bool _hasMissedAny;
 
-    public Neighborhood(AgentSetup setup, ControllerOptions options)
+    public Neighborhood(AgentSetup setup, ControllerOptions options, Design design)
     {
         _layout = new(setup);
         _timeout = options.Defense.TimeoutSteps(setup.Period);
@@ -46,6 +48,9 @@ internal sealed class Neighborhood
         int liars = Math.Min(options.Defense.Tolerated, _heard.Length);
         _relay = options.Relays ? new(_heard, _layout, Forwarded, liars, _timeout) : null;
         _screen = options.Detects ? new(_heard, _layout, liars, _timeout) : null;
+
+        // The baselines stay plain, and so does the twin of exported C.
+        _reckoning = options.Kind == ControllerKind.Irl && design.FixedGains is null ? new(_layout, _timeout) : null;
     }
 
     public TeamError Team { get; }
@@ -55,13 +60,21 @@ internal sealed class Neighborhood
     /// <summary>The neighbours that are suspect at present.</summary>
     public IEnumerable<int> LeftOut => _heard.Where(one => one.IsSuspect).Select(one => one.Link.From);
 
+    public IReadOnlyList<Alarm> Alarms => _screen?.Alarms.All ?? [];
+
     public TeamError Combine(ReadOnlySpan<AgentMessage?> heard, Belief belief, Design design)
     {
         Receive(heard, belief.Step);
         if (belief.Measured.IsCurrent)
         {
-            Sum(Assess(belief, design.Region), belief, design);
+            Track? leader = Assess(belief, design.Region);
             FollowLeaderStep(belief.Step);
+            Sum(leader ?? Reckon(belief, design), belief, design);
+            if (_leaderHeardAt == belief.Step && Forwarded.LeaderStep >= 0)
+            {
+                _reckoning?.Follow(Team, belief, design.Model);
+            }
+
             UpdateDepth();
             for (int slot = 0; slot < Team.Neighbors.Length; slot++)
             {
@@ -86,6 +99,7 @@ internal sealed class Neighborhood
         {
             Array.ForEach(_heard, one => one.Restart());
             _relay?.Restart();
+            _reckoning?.Restart();
         }
 
         _lastStep = step;
@@ -116,8 +130,20 @@ internal sealed class Neighborhood
         return leader;
     }
 
+    /// <summary>Where a silent leader may be. Once that has stopped, it serves only a follower that hears nobody.</summary>
+    private DeadReckoning? Reckon(Belief belief, Design design)
+    {
+        if (Team.HearsOfLeader || _reckoning is not { HasBegun: true })
+        {
+            return null;
+        }
+
+        _reckoning.Carry(belief, design);
+        return _reckoning.IsMoving || !IsAnyLive() ? _reckoning : null;
+    }
+
     /// <summary>χ = Σⱼ aᵢⱼ(y - yⱼ), and likewise its drift, its exposure and the inputs' cost.</summary>
-    private void Sum(LeaderTrack? leader, Belief belief, Design design)
+    private void Sum(Track? leader, Belief belief, Design design)
     {
         Begin(belief, design.Game);
         bool isSmooth = _weights.Update(hasLeader: leader is not null), isOnTime = true;
@@ -140,7 +166,7 @@ internal sealed class Neighborhood
         if (leader is not null)
         {
             AddLeader(leader, belief, design);
-            isSmooth &= _relay!.IsUnbroken;
+            isSmooth &= _relay is { IsLive: true, IsUnbroken: true };
         }
 
         bool isRead = belief.Measured.AreAllRead;
@@ -166,7 +192,7 @@ internal sealed class Neighborhood
     /// <summary>
     /// Adds a link's part, with its distance from the leader if that is limited. Without the leader's state it guides too.
     /// </summary>
-    private void Add(int slot, LeaderTrack? leader, bool isLimited, RelativeMotion own, Design design)
+    private void Add(int slot, Track? leader, bool isLimited, RelativeMotion own, Design design)
     {
         AgentMessage other = _heard[slot].Last;
         double weight = _weights[slot], lag = _heard[slot].Lag;
@@ -198,7 +224,7 @@ internal sealed class Neighborhood
     /// <summary>
     /// The leader's rate is all that the holding input has to match, so with it the neighbours' drifts and corrections are not used.
     /// </summary>
-    private void AddLeader(LeaderTrack leader, Belief belief, Design design)
+    private void AddLeader(Track leader, Belief belief, Design design)
     {
         for (int j = 0; j < _layout.States; j++)
         {
@@ -253,6 +279,17 @@ internal sealed class Neighborhood
         }
 
         Team.WeakestMode = Team.HearsOfLeader ? Forwarded.Depth[^2] / Forwarded.Depth[^1] : Team.WeakestMode;
+    }
+
+    private bool IsAnyLive()
+    {
+        bool isAnyLive = false;
+        foreach (NeighborLink one in _heard)
+        {
+            isAnyLive |= one.IsLive;
+        }
+
+        return isAnyLive;
     }
 
     private int SlotOf(int sender)

@@ -60,10 +60,14 @@ internal sealed class Screen
         _largest = new double[liars + 1];
         _distances = new(layout.States, heard.Length);
         Resolution = new(layout.States);
+        Alarms = new(AlarmKind.Link, heard.Length);
     }
 
     /// <summary>For each state, the least falsehood that matters.</summary>
     public Vec Resolution { get; }
+
+    /// <summary>Each time that a neighbour was left out.</summary>
+    public AlarmLog Alarms { get; }
 
     public IEnumerable<Suspect> Suspects => _heard.Zip(_standings)
         .Where(link => link.Second.SuspectedAt is not null)
@@ -131,6 +135,10 @@ internal sealed class Screen
 
             // While the team is still scattered, a lie can pass for agreement. One that has lied gets no benefit of the doubt later.
             _heard[slot].IsSuspect |= standing.IsLimited && standing.SuspectedAt is not null && _heard[slot].Link.From != 0;
+            if (standing.SuspectedAt is not null)
+            {
+                Alarms.Set(_heard[slot].Link.From, _heard[slot].IsSuspect, belief.Measured.Time);
+            }
         }
     }
 

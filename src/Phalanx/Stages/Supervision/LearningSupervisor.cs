@@ -111,6 +111,11 @@ internal sealed class LearningSupervisor : Supervisor
             return;
         }
 
+        if (!health.MayTeach)
+        {
+            _identifier.ExpectNewLoad();
+        }
+
         bool isInformative = !Design.Region.IsAtSlot(team.Chi, team.Coupling, belief.Noise.Deviation);
         _isAsleep = _isAsleep && !isInformative && !Design.IsProbing && !(_step % StepsBeforeSleep == 0 && HasPointMoved());
         if (!_isAsleep)

@@ -16,7 +16,7 @@ internal sealed class LatencyPredictor(int states, int inputs)
 
     public void Predict(in Reference reference, Belief belief, LocalModel model)
     {
-        if (belief.Actuator.Latency.Total == 0 || model.Version == 0)
+        if (model.Plant.Latency.Total == 0 || model.Version == 0)
         {
             return;
         }

@@ -75,7 +75,7 @@ public class ReadingsTests
     {
         double held = 0;
         Belief last = Roll(3000, (step, x, v) => [held = step % 5 == 0 ? x : held, v]);
-        Assert.Equal(5, last.Stride);
+        Assert.Equal(5, last.Stride.Slowest);
         Assert.Equal(Noise, last.Noise.Deviation[0], 0.2 * Noise);
     }
 

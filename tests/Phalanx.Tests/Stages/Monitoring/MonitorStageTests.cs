@@ -9,7 +9,7 @@ public class MonitorStageTests
     [Fact]
     public void AStepInTheResidualRaisesTheAlarmAtOnceAndIsMeasured()
     {
-        List<Health> seen = Watch(new AttackDetector(Cart.Setup), Cart.Design());
+        List<Health> seen = Watch(new ActuatorMonitor(Cart.Setup), Cart.Design());
         Assert.Equal(300, seen.FindIndex(health => health.IsAlarmed));
         Assert.Equal(300, seen.FindIndex(health => !health.MayTeach));
         Assert.Equal(2, seen[^1].Attack.Span[0], 1e-6);
@@ -21,7 +21,7 @@ public class MonitorStageTests
     public void ARampThatSetsInRaisesTheAlarmUnlessTheModelItselfHasBent(bool isInModel)
     {
         const double rise = 0.01;
-        AttackDetector monitor = new(Cart.Setup);
+        ActuatorMonitor monitor = new(Cart.Setup);
         Design design = Cart.Design();
         Belief belief = new(Cart.Setup);
         bool hasAlarmed = false;
@@ -40,7 +40,7 @@ public class MonitorStageTests
     {
         Design design = Cart.Design();
         design.Phase = Phase.Probing;
-        Assert.DoesNotContain(Watch(new AttackDetector(Cart.Setup), design), health => health.IsAlarmed);
+        Assert.DoesNotContain(Watch(new ActuatorMonitor(Cart.Setup), design), health => health.IsAlarmed);
     }
 
     [Fact]

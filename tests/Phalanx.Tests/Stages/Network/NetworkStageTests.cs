@@ -8,7 +8,7 @@ namespace Phalanx.Tests.Stages.Network;
 public class NetworkStageTests
 {
     private static readonly AgentSetup Setup = Cart.Setup with { Neighbors = [new(2, 1), new(3, 3)] };
-    private readonly Neighborhood _network = new(Setup, new() { Kind = ControllerKind.None });
+    private readonly Neighborhood _network = new(Setup, new() { Kind = ControllerKind.None }, Cart.Design());
     private readonly Design _design = Cart.Design(ModelUse.None);
     private readonly Belief _belief = new(Setup);
 

@@ -33,8 +33,8 @@ public class TargetStageTests
     public void ThePredictedErrorIsThatAfterTheCommandsOnTheirWay()
     {
         // A command of 3 will act for 0.1 s more, from x = 1 and v = 2.
-        _design.Model.Latency = new(Delay: 0.1);
-        _belief.Actuator.Set(_design.Model.Latency);
+        _design.Model.Latencies[0] = new(Delay: 0.1);
+        _belief.Actuator.Set(_design.Model.Latencies);
         for (int step = 0; step < 20; step++)
         {
             _belief.Actuator.Next([3], new double[1]);
