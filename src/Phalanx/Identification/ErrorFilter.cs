@@ -96,7 +96,11 @@ internal sealed class ErrorFilter(int capacity)
     /// <summary>A kind of error.</summary>
     /// <param name="TimeScale">Over fewer steps than this the sensor noise prevails, and over more the wandering drift.</param>
     /// <param name="Persistence">The share of one window's change in the drift that goes on in the next.</param>
-    public readonly record struct Shape(double TimeScale, double Persistence = 0);
+    public readonly record struct Shape(double TimeScale, double Persistence = 0)
+    {
+        /// <summary>Whether the sensor noise prevails over a step at least.</summary>
+        public bool HasNoise => TimeScale >= 1;
+    }
 
     /// <summary>Their sum of squares, -2 log likelihood, the correlation of neighbouring ones, and the latest drift.</summary>
     public readonly record struct Innovations(double Squares, double Deviance, double Correlation, double Constant);

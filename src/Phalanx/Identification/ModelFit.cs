@@ -121,7 +121,7 @@ internal sealed class ModelFit
         {
             // Where the errors are the model's own and no noise, its terms cannot be trusted to reach the slot.
             used = _shape[row];
-            Fit.ExpectRest(hasPrior || ErrorFilter.Shapes[used].TimeScale < 1 ? null : _atSlot, (PriorWidth * signal) + 1e-100);
+            Fit.ExpectRest(!hasPrior && ErrorFilter.Shapes[used].HasNoise ? _atSlot : null, (PriorWidth * signal) + 1e-100);
             Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
             _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;

@@ -35,7 +35,7 @@ internal sealed class RowFit
 
     /// <summary>
     /// The odds against each e-fold of wandering, as twice their logarithm. A drift that wanders can mimic any slope, and noise that is
-    /// held or rounded can mimic the wandering, so it must earn its place as a product does.
+    /// held or rounded can mimic the wandering. So beside noise it must earn its place, as a product does.
     /// </summary>
     private const double WanderOdds = 10;
 
@@ -158,19 +158,18 @@ internal sealed class RowFit
     public int LikeliestShape()
     {
         ErrorFilter.Shape used = _filter.Current;
-        double least = double.PositiveInfinity;
-        int best = 0;
+        (double Deviance, int Place) likeliest = (double.PositiveInfinity, 0), withOdds = likeliest;
         Judge(ReadCoefficients());
         for (int k = 0; k < ErrorFilter.Shapes.Length; k++)
         {
             _filter.Prepare(_windows, ErrorFilter.Shapes[k], _count);
-            double deviance = _filter.Apply(_errors).Deviance - (WanderOdds * Math.Log(ErrorFilter.Shapes[k].TimeScale));
-            best = deviance < least ? k : best;
-            least = Math.Min(least, deviance);
+            double deviance = _filter.Apply(_errors).Deviance, odds = WanderOdds * Math.Log(ErrorFilter.Shapes[k].TimeScale);
+            likeliest = deviance < likeliest.Deviance ? (deviance, k) : likeliest;
+            withOdds = deviance - odds < withOdds.Deviance ? (deviance - odds, k) : withOdds;
         }
 
         _filter.Prepare(_windows, used, _count);
-        return best;
+        return ErrorFilter.Shapes[likeliest.Place].HasNoise ? withOdds.Place : likeliest.Place;
     }
 
     /// <summary>A gain is shared by the rows, so each only says what it sees of it, and is then fitted under the common one.</summary>

@@ -3,7 +3,7 @@ namespace Phalanx.Control;
 /// <summary>Where a follower has found something wrong.</summary>
 public enum AlarmKind
 {
-    /// <summary>A sensor has jumped as no motion could.</summary>
+    /// <summary>A sensor has jumped as no motion could, or has frozen.</summary>
     Sensor,
 
     /// <summary>An input acts otherwise than it was commanded to, or a new load acts as if so.</summary>

@@ -31,6 +31,9 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
     /// <summary>The readings over which reversals are counted, which makes their share good to about 0.06.</summary>
     private const int ReversalMemory = 32;
 
+    /// <summary>A sensor is stuck after so many of its holds, and no sooner than so many times the default coast.</summary>
+    private const int StuckHolds = 4;
+
     private readonly Sensor[] _sensors = new Sensor[setup.States];
     private readonly Vec _bend = new(setup.States);
     private readonly long _coast = defense.CoastSteps(setup.Period, isBlind: false);
@@ -76,6 +79,9 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
             || (_firstReadings > 2 && design.Game.StateCost.At(_bend) <= Agreement * design.Game.StateCost.At(design.LastError));
         return _haveAgreed && !_hasThawed;
     }
+
+    public override bool IsStuck(int j) =>
+        _sensors[j] is { HasStood: false, MissingFor: 0 } it && it.Age > StuckHolds * Math.Max(DefenseOptions.DefaultCoastSteps, it.Hold);
 
     /// <summary>Whether a repeated reading says that the state has not moved, given whether all the others repeat too.</summary>
     private bool IsStandingStill(int j, bool areAllStill)

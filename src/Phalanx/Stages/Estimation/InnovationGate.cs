@@ -43,11 +43,8 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, NoiseEstim
     /// <summary>The most readings in a row that any gate has left out by now.</summary>
     public int ClosedFor { get; private set; }
 
-    /// <summary>Whether a sensor is taken to read false.</summary>
-    public bool HasFault => ClosedFor > MostOutliers;
-
-    /// <summary>Each fault, from its first wild reading.</summary>
-    public AlarmLog Alarms { get; } = new(AlarmKind.Sensor, setup.States);
+    /// <summary>When a sensor's wild readings began, if they are too many for outliers.</summary>
+    public double? FalseSince(int j) => _gates[j].ClosedFor > MostOutliers ? _gates[j].ClosedAt : null;
 
     /// <summary>Sums up what the model leaves unexplained, which may be a lie that creeps; and follows the input.</summary>
     public void Account(Residual residual)
@@ -114,9 +111,7 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, NoiseEstim
         ClosedFor = 0;
         foreach (int j in _measured)
         {
-            ref Gate it = ref _gates[j];
-            ClosedFor = Math.Max(ClosedFor, it.ClosedFor);
-            Alarms.Set(j, isOn: it.ClosedFor > MostOutliers, it.ClosedFor > 0 ? it.ClosedAt : Clock.TimeOf(own.Step + 1, own.Period));
+            ClosedFor = Math.Max(ClosedFor, _gates[j].ClosedFor);
         }
     }
 

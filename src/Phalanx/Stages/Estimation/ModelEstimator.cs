@@ -14,6 +14,9 @@ internal sealed class ModelEstimator : Estimator
     private const string JumpNote =
         "A sensor jumped as no motion could, and was left out. If the jump was true, set defense.detect = false.";
 
+    private const string StuckNote = "A sensor with noise repeated one reading for long, and was left out as frozen.";
+
+    private readonly AlarmLog? _alarms;
     private readonly Readings _readings;
     private readonly Vec _state;
     private readonly double[] _acting;
@@ -23,6 +26,7 @@ internal sealed class ModelEstimator : Estimator
 
     /// <summary>Stands in for missing sensors in the data. It knows the prior alone, which the data do not change.</summary>
     private readonly (KalmanFilter Filter, PlantModel Prior)? _reconstruction;
+    private bool _hasJumped, _hasStuck;
 
     public ModelEstimator(AgentSetup setup, ControllerOptions options, Design design)
         : base(setup)
@@ -31,6 +35,7 @@ internal sealed class ModelEstimator : Estimator
         bool bearsFaults = options.Kind == ControllerKind.Irl || options.Detects;
         _readings = bearsFaults ? new FallibleReadings(setup, options.Defense, Belief.Noise) : new Readings(setup);
         _gate = bearsFaults ? new(setup, Belief.Measured, Belief.Noise, mayLast: options.Detects) : null;
+        _alarms = options.Detects ? new(AlarmKind.Sensor, setup.States) : null;
         _state = new(setup.States);
         _acting = new double[setup.Inputs];
         _residual = new(Belief.Measured, Belief.Residual);
@@ -40,9 +45,10 @@ internal sealed class ModelEstimator : Estimator
             : null;
     }
 
-    public override IReadOnlyList<Alarm> Alarms => _gate?.Alarms.All ?? [];
+    public override IReadOnlyList<Alarm> Alarms => _alarms?.All ?? [];
 
-    public override ControllerReport Complete(ControllerReport report) => base.Complete(report.Noting(Alarms.Count > 0, JumpNote));
+    public override ControllerReport Complete(ControllerReport report) =>
+        base.Complete(report.Noting(_hasJumped, JumpNote).Noting(_hasStuck, StuckNote));
 
     protected override bool Admit(in Measurement measurement) => measurement.IsFinite(measured: []) && _readings.Take(measurement.State);
 
@@ -81,6 +87,22 @@ internal sealed class ModelEstimator : Estimator
         Belief.Stride = _readings.Stride;
         _gate?.Account(Belief.Residual);
         Belief.IsDoubted = Math.Max(wasClosedFor, _gate?.ClosedFor ?? 0) > 1;
-        Belief.HasSensorFault = _gate is { HasFault: true };
+        if (_alarms is not null && (Belief.HasSensorFault || !own.AreAllRead))
+        {
+            RaiseAlarms(_alarms, own.Time);
+        }
+    }
+
+    private void RaiseAlarms(AlarmLog alarms, double time)
+    {
+        Belief.HasSensorFault = false;
+        for (int j = 0; j < _state.Length; j++)
+        {
+            (double? falseSince, bool isStuck) = (_gate!.FalseSince(j), _readings.IsStuck(j));
+            alarms.Set(j, isOn: falseSince is not null || isStuck, falseSince ?? time);
+            Belief.HasSensorFault |= falseSince is not null || isStuck;
+            _hasJumped |= falseSince is not null;
+            _hasStuck |= isStuck;
+        }
     }
 }

@@ -40,6 +40,9 @@ internal class Readings(AgentSetup setup)
     /// <summary>Whether these readings may be taken to follow from the last.</summary>
     public virtual bool GiveRates(Design design) => true;
 
+    /// <summary>Whether a sensor has said nothing new for so long that it must be broken.</summary>
+    public virtual bool IsStuck(int j) => false;
+
     protected double Unwrapped(int j, double reading) => _hasAny ? Angles.Nearest(j, reading, Values[j]) : reading;
 
     protected void Keep(ReadOnlySpan<double> state)

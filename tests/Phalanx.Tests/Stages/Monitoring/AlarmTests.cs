@@ -1,5 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Models;
+using Phalanx.Numerics;
 using Phalanx.Signals;
 using Phalanx.Simulation;
 using Phalanx.Stages.Monitoring;
@@ -45,6 +46,25 @@ public class AlarmTests
     [Fact]
     public void AJumpOfOneSensorNamesThatState() => Assert.Equal(
         new(AlarmKind.Sensor, 1, 8, 9), Only(new SensorAttack((_, _, _, _, signal) => signal[1] = 2) { Start = 8, End = 9, Targets = [2] }));
+
+    [Theory]
+    [InlineData(90, 0)]
+    [InlineData(150, 1)]
+    public void ANoisySensorThatFreezesForLongIsNamed(int steps, int alarms)
+    {
+        AgentController controller = new(Cart.Setup);
+        SeededRandom random = new(0, "noise");
+        double[] reading = [0, 0];
+        for (int step = 0; step < 600; step++)
+        {
+            reading[0] = step >= 300 && step < 300 + steps ? reading[0] : 1e-3 * random.Normal();
+            reading[1] = 1e-3 * random.Normal();
+            controller.Observe(new(step, reading, Cart.G) { AppliedInput = [0] });
+        }
+
+        Assert.Equal(Enumerable.Repeat(new Alarm(AlarmKind.Sensor, 0, 4, 4.5), alarms), controller.Alarms);
+        Assert.False(controller.IsAlarmed);
+    }
 
     [Fact]
     public void ALieOnALinkNamesTheSender()
