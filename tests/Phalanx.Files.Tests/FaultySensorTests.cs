@@ -2,6 +2,7 @@ using Phalanx.Control;
 using Phalanx.Files.Export;
 using Phalanx.Files.Scenarios;
 using Phalanx.Identification;
+using Phalanx.Models;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests;
@@ -93,6 +94,34 @@ public class FaultySensorTests
         Assert.Equal(lag, model.InputLatencies?[1].Sum() ?? model.Delay + model.Lag, 0.025);
         Assert.Equal(0.1, model.Delay + model.Lag, 0.03);
         Assert.InRange(result.PositionError!.Value, 0, 0.03);
+    });
+
+    [Fact]
+    public void ASlowPositionFixHidesNoAttack() => Seeds.AssertShare(9, of: 10, seed =>
+    {
+        RunResult result = Fly(seed, "time.duration=41", "sensor.period=[0.8,0.8,0,0]", "attack=[{start=40, signal=[3,0]}]");
+        Assert.InRange(result.Agents[0].AlarmTime ?? 0, 40, 40.7);
+    });
+
+    [Fact]
+    public void AResumedControllerKeepsEachInputsLatency() => Seeds.AssertShare(8, of: 10, seed =>
+    {
+        Formation formation = ScenarioSource.FromText(Drone).With("actuator={lag=[0.07, 0], delay=[0.03, 0]}").Load().Formation;
+        SavedController saved = Simulator.Run(formation with { Seed = seed }).Controllers[0];
+        AgentController controller = AgentController.Resume(formation.CreateController(1).Setup, saved, formation.Controller);
+        LeaderBeacon leader = new(4, 2, formation.Step);
+        ActuatorModel actuator = new(2, formation.Step);
+        actuator.Set([new(0.03, 0.07), default]);
+        double[] state = [1, -0.5, 0, 0], acting = [0, 0];
+        for (int step = 0; step < 30; step++)
+        {
+            controller.Observe(new(step, state, [0, 0, 0, 0, 1, 0, 0, 1]));
+            actuator.Next(controller.Step(leader.Announce(step, [0, 0, 0, 0])), acting);
+            double[] rate = [state[2], state[3], acting[0] - (0.45 * state[2]), acting[1] - (0.9 * state[3]) - 1];
+            state = [.. state.Zip(rate, (now, its) => now + (formation.Step * its))];
+        }
+
+        Assert.Equal([0, 0], controller.Report().Model!.InputLatencies![1]);
     });
 
     [Fact]

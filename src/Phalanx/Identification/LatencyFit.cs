@@ -135,7 +135,7 @@ internal sealed class LatencyFit
         _changes.Require(Candidates * _count * _model.Inputs);
         for (int candidate = 0; candidate < Candidates; candidate++)
         {
-            Play(Candidate(candidate), Changes(candidate));
+            Play(candidate);
             _deviance[candidate] = 0;
         }
 
@@ -158,11 +158,13 @@ internal sealed class LatencyFit
     public bool Conclude(bool isModelTrusted, bool isProbing)
     {
         int best = 0, m = _model.Inputs;
+        bool hasNoEvidence = Dense.MaxAbs(_deviance) == 0;
         for (int candidate = 1; candidate < Candidates; candidate++)
         {
             for (int l = 0; l < m; l++)
             {
-                _deviance[candidate] -= Math.Max(Alternative(l, candidate).Gain, 0);
+                bool hasOwn = candidate == 1 && Found[l] != _common && !hasNoEvidence;
+                _deviance[candidate] += (hasOwn ? OwnOdds : 0) - Math.Max(Alternative(l, candidate).Gain, 0);
             }
         }
 
@@ -175,14 +177,16 @@ internal sealed class LatencyFit
         }
 
         // A saved latency stands until there are enough windows to speak against it.
-        best = Dense.MaxAbs(_deviance) == 0 || (_model.Saved is not null && _deviance[1] < least + LatencyOdds) ? 1 : best;
+        bool stands = hasNoEvidence || (_model.Saved is not null && _deviance[1] < least + LatencyOdds);
+        best = stands ? 1 : best;
         Latency before = _common, common = Candidate(best);
         bool hasChanged = common != before;
         for (int l = 0; l < m; l++)
         {
             (int other, double gain) = Alternative(l, best);
-            int chosen = common.Total > 0 && gain > (Found[l] == before ? 0 : -OwnOdds) ? other : best;
-            Found[l] = Dense.MaxAbs(_deviance) > 0 ? Candidate(chosen) : Found[l];
+            int chosen = !stands && gain > (Found[l] == before || best == 1 ? 0 : -OwnOdds) ? other : best;
+            hasChanged |= Candidate(chosen, l) != Found[l];
+            Found[l] = Candidate(chosen, l);
             for (int at = l; at < _count * m; at += m)
             {
                 _windows.AddToInput(at / m, l, Changes(chosen)[at] - _applied.Values[at]);
@@ -215,7 +219,7 @@ internal sealed class LatencyFit
         for (int other = 1; other < Candidates; other++)
         {
             bool isLikelier = deviance[other] + (best == 0 ? ChangeOdds : 0) < deviance[best];
-            best = isLikelier && Candidate(other).Total < Candidate(candidate).Total ? other : best;
+            best = isLikelier && Candidate(other, input).Total < Candidate(candidate, input).Total ? other : best;
         }
 
         return (best, _sharesRows[input] ? double.NegativeInfinity : deviance[candidate] - deviance[best] - OwnOdds);
@@ -289,23 +293,31 @@ internal sealed class LatencyFit
         return new(Totals[total] * _period * halves / 2, Totals[total] * _period * (2 - halves) / 2);
     }
 
+    /// <summary>The same for one input, whose present latency may be its own.</summary>
+    private Latency Candidate(int index, int input) => index == 1 ? Found[input] : Candidate(index);
+
     private Span<double> Changes(int candidate) => _changes.Values.AsSpan(candidate * _count * _model.Inputs, _count * _model.Inputs);
 
     /// <summary>Writes each window's mean of the acting input less the command.</summary>
-    private void Play(Latency latency, Span<double> changes)
+    private void Play(int candidate)
     {
+        int m = _model.Inputs;
+        Span<double> changes = Changes(candidate);
         changes.Clear();
-        if (latency.Total == 0)
+        if (Candidate(candidate).Total == 0)
         {
             return;
         }
 
-        int m = _model.Inputs;
         Span<double> acting = _scratch.Value.Acting.AsSpan(0, _logged * m), commands = _commands.Values;
         ActuatorModel actuator = _scratch.Value.Actuator;
         actuator.Clear();
         Span<Latency> latencies = stackalloc Latency[m];
-        latencies.Fill(latency);
+        for (int l = 0; l < m; l++)
+        {
+            latencies[l] = Candidate(candidate, l);
+        }
+
         actuator.Set(latencies);
         for (int at = 0; at < acting.Length; at += m)
         {

@@ -15,6 +15,9 @@ internal sealed class ModelFit
     /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
     private const double LeastSignal = 0.1;
 
+    /// <summary>With fewer windows than this for each slope and the constant, any errors can look like noise.</summary>
+    private const int WindowsPerSlope = 3;
+
     private readonly WindowStore _windows;
     private readonly Loan<RowFit> _rowFit;
     private readonly Loan<PlantModel> _draft;
@@ -119,9 +122,10 @@ internal sealed class ModelFit
         int work = 4 * _count * Draft.States;
         for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
         {
-            // Where the errors are the model's own and no noise, its terms cannot be trusted to reach the slot.
+            // Unless the errors have shown themselves as noise, they are the model's own, and its terms may not reach the slot.
             used = _shape[row];
-            Fit.ExpectRest(!hasPrior && ErrorFilter.Shapes[used].HasNoise ? _atSlot : null, (PriorWidth * signal) + 1e-100);
+            bool isNoisy = ErrorFilter.Shapes[used].HasNoise && _count > WindowsPerSlope * (Draft.States + 1);
+            Fit.ExpectRest(isNoisy && !hasPrior ? _atSlot : null, (PriorWidth * signal) + 1e-100);
             Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
             _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
             work += Fit.Work;
@@ -141,7 +145,8 @@ internal sealed class ModelFit
             double origin = integrand < 0 ? 0 : _windows.Features.Origin[integrand];
 
             // A prior, and a row of a trusted model, stay as they are unless the evidence for the new row outweighs the noise.
-            if (hasPrior && !Fit.Beats([]))
+            bool isIntegral = integrand >= 0 && Fit.IsNearlyAsGood(origin);
+            if (isIntegral || (hasPrior && !Fit.Beats([])))
             {
                 Array.Clear(_rows[row]);
             }
@@ -151,7 +156,7 @@ internal sealed class ModelFit
             }
 
             (double constant, double error) = Fit.Complete(_rows[row]);
-            bool keepsPrior = hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !Fit.IsEvident(constant - origin);
+            bool keepsPrior = isIntegral || (hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !Fit.IsEvident(constant - origin));
             Draft.Drift.Constant[row] = keepsPrior ? origin : constant;
             Shift(_rows[row], integrand, 1);
             Store(Draft.Drift, row, _rows[row]);

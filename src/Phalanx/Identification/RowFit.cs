@@ -247,10 +247,26 @@ internal sealed class RowFit
         return !(gain < 1 || ours > FarWorse * theirs);
     }
 
+    /// <summary>
+    /// Whether no term and a given constant leave errors with no evident mean, and under twice the fit's squares. The noise of a rate's
+    /// own sensor lets a fit gain a little on ẋᵢ = xⱼ, with a slope under 1.
+    /// </summary>
+    public bool IsNearlyAsGood(double constant)
+    {
+        double ours = Judge(Coefficients).Squares, theirs = Judge([]).Squares, sum = 0, squares = 0;
+        foreach (double error in _errors.AsSpan(0, _count))
+        {
+            sum += error - constant;
+            squares += (error - constant) * (error - constant);
+        }
+
+        return theirs < 2 * ours && sum * sum < Evident * Evident * squares;
+    }
+
     /// <summary>Whether a constant stands out of the errors.</summary>
     public bool IsEvident(double constant) => constant * constant > Evident * Evident * _regression.Variance * _filter.ConstantVariance;
 
-    /// <summary>The constant that goes with some coefficients, and the root mean square of the errors left since it began.</summary>
+    /// <summary>The constant that goes with some coefficients, and the root mean square of the errors left at its level.</summary>
     public (double Constant, double Error) Complete(ReadOnlySpan<double> coefficients)
     {
         double constant = Judge(coefficients).Constant, squares = 0;
@@ -260,7 +276,7 @@ internal sealed class RowFit
             first--;
             squares += (_errors[first] - constant) * (_errors[first] - constant);
         }
-        while (_filter.Steps[first].Scale > 0);
+        while (first > 0 && (_filter.Steps[first].Scale > 0 || _count - first < FewestIndependent));
 
         return (constant, Math.Sqrt(squares / (_count - first)));
     }

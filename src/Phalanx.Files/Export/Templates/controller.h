@@ -121,7 +121,8 @@ void $name_observe(
 
 /* This period's command, finite and strictly inside the limits. Messages may be NULL, late, repeated or in any order. After a
  * measurement that was not finite, the command is zero, or as near zero as the range allows. With sensor gates, that is only once
- * readings have been missing for longer than defense.coast: by default 25 periods for some, and none for all. */
+ * readings have been missing for longer than defense.coast: by default 25 periods for some, and none for all. A noisy
+ * sensor that has frozen is replaced by the prediction without any limit, so watch for that outside. */
 const $team_real *$name_step($name_controller *controller, const $team_message *const *heard, int count);
 
 #ifdef __cplusplus

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Phalanx.Control;
+using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
 
@@ -44,6 +45,9 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
     private bool _haveAgreed;
     private bool _hasThawed;
 
+    /// <summary>A sensor's first hold may have begun before the controller did. Its first reading is then older than it seems.</summary>
+    private bool _areHoldsEven;
+
     public override bool Take(ReadOnlySpan<double> state)
     {
         bool isBlind = true, isStill = true, isUsable = true, isAnyNew = false;
@@ -55,6 +59,7 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
 
         Stride = new(int.MaxValue, 1);
         _hasThawed = false;
+        _areHoldsEven = true;
         foreach (int j in Measured)
         {
             ref Sensor it = ref _sensors[j];
@@ -63,6 +68,7 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
             IsNew[j] = it.MissingFor == 0 && (it.IsKnown && state[j] == it.Last ? IsStandingStill(j, isStill) : Change(j, state[j]));
             isUsable &= it.IsKnown && it.MissingFor <= _coast;
             isAnyNew |= IsNew[j];
+            _areHoldsEven &= it.Holds < 2 || it.HasStood || it.Period == it.Hold;
             Stride = new(Math.Min(Stride.Quickest, Math.Max(it.Period, 1)), Math.Max(Stride.Slowest, it.Period));
         }
 
@@ -75,8 +81,9 @@ internal sealed class FallibleReadings(AgentSetup setup, DefenseOptions defense,
 
     public override bool GiveRates(Design design)
     {
+        StateCost cost = design.Game.StateCost;
         _haveAgreed = _haveAgreed || (_firstReadings > 3 && _firstSteps >= MostFirstSteps)
-            || (_firstReadings > 2 && design.Game.StateCost.At(_bend) <= Agreement * design.Game.StateCost.At(design.LastError));
+            || (_firstReadings > 2 && _areHoldsEven && cost.At(_bend) <= Agreement * cost.At(design.LastError));
         return _haveAgreed && !_hasThawed;
     }
 

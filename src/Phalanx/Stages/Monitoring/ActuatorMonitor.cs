@@ -45,7 +45,9 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
     private readonly OverpowerWatch _overpower = new(setup.Ranges);
     private double _largestCommand;
     private int _slopesVersion;
-    private int _sinceGap;
+
+    /// <summary>In the readings of the driven states: the present gap, the longest of the last close ones, and the steps since.</summary>
+    private int _gap, _lastGap, _sinceGap;
     private bool _hasArrived;
 
     public override IReadOnlyList<Alarm> Alarms => _log.All;
@@ -53,7 +55,7 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
     /// <summary>While the model is being probed for, it only learns what is usual.</summary>
     public override Health Test(Belief belief, Design design)
     {
-        _sinceGap = belief.Measured is { HasRate: true, AreAllRead: true } ? Math.Min(_sinceGap + 1, StepTest.Length) : 0;
+        FollowGaps(belief.Measured);
         if (belief.Measured.HasRate)
         {
             PlantModel.ApplyGain(belief.Measured.InputMatrix, design.InputGain, 1, _g);
@@ -98,13 +100,28 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
                 Modelled: it.Sample.Modelled + (double.IsFinite(driftChange) ? driftChange : 0),
                 Noise: _projection.Variance(l, belief.Noise.Variance) * perTime * perTime,
                 Floor: (Resolution * _largestCommand * limit) + (Irregular * Math.Sqrt(_projection.Variance(l, irregular)) * perTime),
-                belief.Stride.Slowest);
+                Gap: _sinceGap <= _lastGap ? _lastGap : 0);
             int age = _test.Find(l, it.Sample, _slopes.Column(l), _hasArrived ? 1 : CautionOnApproach);
             it.HasStepped = age > 0;
             oldest = Math.Max(oldest, age);
         }
 
         return oldest;
+    }
+
+    private bool IsDriven(int j, OwnMotion own) => Dense.MaxAbs(own.InputMatrix.Span.Slice(j * _ranges.Length, _ranges.Length)) > 0;
+
+    private void FollowGaps(OwnMotion own)
+    {
+        bool areRead = own.HasRate;
+        for (int j = 0; j < own.States; j++)
+        {
+            areRead &= own.IsRead[j] || !IsDriven(j, own);
+        }
+
+        _gap = areRead ? 0 : Math.Min(_gap + 1, StepTest.Length);
+        _lastGap = areRead ? _lastGap : _sinceGap > _lastGap ? _gap : Math.Max(_gap, _lastGap);
+        _sinceGap = areRead ? Math.Min(_sinceGap + 1, StepTest.Length) : 0;
     }
 
     private void ReadSlopes(Design design)
@@ -136,8 +153,7 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
         SparseMap data = model.Saved ?? model.Drift;
         for (int j = 0; j < _nearest.Length; j++)
         {
-            bool isActuated = Dense.MaxAbs(own.InputMatrix.Span.Slice(j * _ranges.Length, _ranges.Length)) > 0;
-            _nearest[j] = isActuated ? own.MidState[j] : Math.Min(Math.Max(own.MidState[j], data.Low[j]), data.High[j]);
+            _nearest[j] = IsDriven(j, own) ? own.MidState[j] : Math.Min(Math.Max(own.MidState[j], data.Low[j]), data.High[j]);
         }
 
         data.Evaluate(own.MidState, _beyond);
@@ -169,8 +185,8 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
             if (!it.Episode.GoesOn(_estimate[l], EstimateRate * Math.Sqrt(it.Sample.Noise), _ranges[l].Limit))
             {
                 _log.Set(l, isOn: false, own.Time);
-                it.Load += _estimate[l];
-                (it.Episode, _estimate[l]) = (default, 0);
+                double load = it.Episode.IsLow ? 0 : _estimate[l];
+                (it.Episode, it.Load, _estimate[l]) = (default, it.Load + load, _estimate[l] - load);
                 _test.Forget(l);
             }
 

@@ -18,6 +18,9 @@ internal struct Episode
     /// <summary>The steps since the alarm was raised; 0 without one.</summary>
     public long Age { get; private set; }
 
+    /// <summary>Whether the cause seems to be gone. An alarm that ends otherwise leaves a new load.</summary>
+    public readonly bool IsLow => _lowFor > 0;
+
     /// <summary>Takes in the estimate, the deviation of its noise, and the input's limit. False once the alarm is over.</summary>
     public bool GoesOn(double estimate, double noise, double limit)
     {
@@ -37,6 +40,9 @@ internal struct Episode
         bool isLow = Math.Abs(_level) < Low * _peak;
         _lowFor = isLow ? _lowFor + 1 : 0;
         _fallingFor = Math.Abs(_level) > High * _peak ? 0 : _fallingFor + (isLow ? 0 : 1);
-        return ++_stillFor < Lasting && _lowFor < Math.Clamp(FallTimes * _fallingFor, Lasting / 8, Lasting);
+
+        // What has moved for long may only be pausing.
+        long patience = Math.Clamp(Age / 2, Lasting, 3 * Lasting);
+        return ++_stillFor < patience && _lowFor < Math.Clamp(FallTimes * _fallingFor, Lasting / 8, patience);
     }
 }

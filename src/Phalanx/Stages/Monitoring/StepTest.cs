@@ -94,8 +94,8 @@ internal sealed class StepTest(int states, int inputs)
 
     /// <summary>Whether a filter knows what is usual, and is the one for a step of this square.</summary>
     private bool Suits(StepFilter filter, double square, in Sample sample) =>
-        _samples > Length + (2 * filter.Length) && filter.Age >= sample.Stride
-        && (filter != _filters[^1] || square < Square(PlainStep) * sample.Noise || sample.Stride > _filters[^2].Age);
+        _samples > Length + (2 * filter.Length) && filter.Age >= sample.Gap
+        && (filter != _filters[^1] || square < Square(PlainStep) * sample.Noise || sample.Gap > _filters[^2].Age);
 
     /// <summary>The memory lengthens as the run goes on, so that the first approach is soon forgotten.</summary>
     private void Remember(ref Level level, StepFilter filter, double square)
@@ -145,8 +145,8 @@ internal sealed class StepTest(int states, int inputs)
     /// <param name="Modelled">The model's own drift.</param>
     /// <param name="Noise">The variance of the white noise whose differences are in <paramref name="Unexplained"/>.</param>
     /// <param name="Floor">The least step that counts.</param>
-    /// <param name="Stride">The steps between two readings. All that they miss shows at once, so no younger step is sought.</param>
-    public readonly record struct Sample(double Unexplained, double Command, double Modelled, double Noise, double Floor, int Stride);
+    /// <param name="Gap">The length of a recent gap in the readings. What it missed shows at once, so no younger step is sought.</param>
+    public readonly record struct Sample(double Unexplained, double Command, double Modelled, double Noise, double Floor, int Gap);
 
     private struct Level
     {

@@ -70,7 +70,7 @@ internal sealed class DeadReckoning(StateLayout layout, long timeout) : Track(la
         }
     }
 
-    /// <summary>Forgets what was heard, which is dated by a clock that is no more.</summary>
+    /// <summary>Forgets where the leader was.</summary>
     public void Restart() => _heardAt = _spanBegan = -1;
 
     private void Score(double time, Belief belief, PlantModel model)

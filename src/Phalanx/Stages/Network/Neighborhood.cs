@@ -130,7 +130,7 @@ internal sealed class Neighborhood
         return leader;
     }
 
-    /// <summary>Where a silent leader may be. Once that has stopped, it serves only a follower that hears nobody.</summary>
+    /// <summary>Where a silent leader may be. Once that has stopped, a follower that hears others goes with them for good.</summary>
     private DeadReckoning? Reckon(Belief belief, Design design)
     {
         if (Team.HearsOfLeader || _reckoning is not { HasBegun: true })
@@ -139,7 +139,12 @@ internal sealed class Neighborhood
         }
 
         _reckoning.Carry(belief, design);
-        return _reckoning.IsMoving || !IsAnyLive() ? _reckoning : null;
+        if (!_reckoning.IsMoving && IsAnyLive())
+        {
+            _reckoning.Restart();
+        }
+
+        return _reckoning.HasBegun ? _reckoning : null;
     }
 
     /// <summary>χ = Σⱼ aᵢⱼ(y - yⱼ), and likewise its drift, its exposure and the inputs' cost.</summary>

@@ -135,7 +135,9 @@ internal sealed class Screen
 
             // While the team is still scattered, a lie can pass for agreement. One that has lied gets no benefit of the doubt later.
             _heard[slot].IsSuspect |= standing.IsLimited && standing.SuspectedAt is not null && _heard[slot].Link.From != 0;
-            if (standing.SuspectedAt is not null)
+
+            // A suspect that is let in for want of the leader has not yet agreed again.
+            if (standing.SuspectedAt is not null && (_heard[slot].IsSuspect || standing.AgreedFor > _timeout))
             {
                 Alarms.Set(_heard[slot].Link.From, _heard[slot].IsSuspect, belief.Measured.Time);
             }

@@ -45,7 +45,8 @@ public class AlarmTests
 
     [Fact]
     public void AJumpOfOneSensorNamesThatState() => Assert.Equal(
-        new(AlarmKind.Sensor, 1, 8, 9), Only(new SensorAttack((_, _, _, _, signal) => signal[1] = 2) { Start = 8, End = 9, Targets = [2] }));
+        new(AlarmKind.Sensor, 1, 8, 9),
+        Only(new SensorAttack((_, _, _, _, signal) => signal[1] = 2) { Start = 8, End = 9, Targets = [2] }));
 
     [Theory]
     [InlineData(90, 0)]

@@ -22,7 +22,7 @@ public class StepFilterTests
     public void NoBendAndNoWaveIsTakenForAStep(int before, int age)
     {
         StepFilter filter = new(before, age);
-        Assert.All(Enumerable.Range(1, filter.Length - 3), at => Assert.False(filter.Explains(Samples(filter, k => Math.Max(k - at, 0)), 0)));
+        Assert.DoesNotContain(Enumerable.Range(1, filter.Length - 3), at => filter.Explains(Samples(filter, k => Math.Max(k - at, 0)), 0));
         Assert.False(filter.Explains(Samples(filter, k => Math.Sin(2 * Math.Tau * (k + 0.5 - before) / filter.Length)), 0));
     }
 

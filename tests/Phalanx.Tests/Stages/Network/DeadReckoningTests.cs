@@ -41,6 +41,20 @@ public class DeadReckoningTests
         Assert.InRange(LastPlace(formation), -15, 15);
     }
 
+    [Fact]
+    public void AFollowerThatHasGoneOnWithOthersIsNotSentBack()
+    {
+        // The carts have no drag, so without a leader they coast on together.
+        Formation one = Behind([0, 1], (_, _) => 0, FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), duration: 60);
+        Formation two = one with
+        {
+            Followers = [one.Followers[0], one.Followers[0]],
+            Graph = new([[new(2)], [new(0), new(1)]]),
+            Attacks = [new DropoutAttack { Start = Silent, From = [0] }, new DropoutAttack { Start = 50 }],
+        };
+        Assert.InRange(LastPlace(two), 49, 52);
+    }
+
     private static Formation Behind(double[] leader, Func<double, double, double> acceleration, Plant plant, double duration) =>
         KnownAnswers.Single(plant, [leader[0] + 0.5, leader[1]], 50, duration, Step, new() { Cost = new() { Q = 10 } }) with
         {
