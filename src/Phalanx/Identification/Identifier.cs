@@ -206,7 +206,8 @@ internal sealed class Identifier
                     yield return _fit.ScoreLatency(row);
                 }
 
-                isMoving = _fit.Latency.Conclude(IsModelTrusted, _design.IsProbing);
+                // An inferred state trails the true one, as if the input were late.
+                isMoving = _fit.Latency.Conclude(IsModelTrusted, isEager: _design.IsProbing && !_fit.IsReconstructed);
             }
 
             _fit.Latency.Found.CopyTo(_fit.Draft.Latencies, 0);

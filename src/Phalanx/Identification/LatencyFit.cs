@@ -155,7 +155,7 @@ internal sealed class LatencyFit
     }
 
     /// <summary>Takes the best latency, and puts its input in the windows. True if that is another than before.</summary>
-    public bool Conclude(bool isModelTrusted, bool isProbing)
+    public bool Conclude(bool isModelTrusted, bool isEager)
     {
         int best = 0, m = _model.Inputs;
         bool hasNoEvidence = Dense.MaxAbs(_deviance) == 0;
@@ -171,7 +171,7 @@ internal sealed class LatencyFit
         double least = _deviance[0];
         for (int candidate = 1; candidate < Candidates; candidate++)
         {
-            double deviance = _deviance[candidate] + (isProbing ? OddsWhileProbing : LatencyOdds) - (candidate == 1 ? ChangeOdds : 0);
+            double deviance = _deviance[candidate] + (isEager ? OddsWhileProbing : LatencyOdds) - (candidate == 1 ? ChangeOdds : 0);
             best = deviance < least ? candidate : best;
             least = Math.Min(least, deviance);
         }

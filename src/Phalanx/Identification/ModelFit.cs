@@ -127,7 +127,7 @@ internal sealed class ModelFit
             bool isNoisy = ErrorFilter.Shapes[used].HasNoise && _count > WindowsPerSlope * (Draft.States + 1);
             Fit.ExpectRest(isNoisy && !hasPrior ? _atSlot : null, (PriorWidth * signal) + 1e-100);
             Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
-            _shape[row] = Succeeded ? Fit.LikeliestShape() : used;
+            _shape[row] = Succeeded ? Fit.LikeliestShape(IsReconstructed) : used;
             work += Fit.Work;
         }
 

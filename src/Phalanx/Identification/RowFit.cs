@@ -154,8 +154,11 @@ internal sealed class RowFit
         return true;
     }
 
-    /// <summary>The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best.</summary>
-    public int LikeliestShape()
+    /// <summary>
+    /// The place among the <see cref="ErrorFilter.Shapes"/> of the one that suits the chosen terms' errors best. Where states were inferred
+    /// by a filter, the errors do wander, and there are no odds against that.
+    /// </summary>
+    public int LikeliestShape(bool isInferred)
     {
         ErrorFilter.Shape used = _filter.Current;
         (double Deviance, int Place) likeliest = (double.PositiveInfinity, 0), withOdds = likeliest;
@@ -169,7 +172,7 @@ internal sealed class RowFit
         }
 
         _filter.Prepare(_windows, used, _count);
-        return ErrorFilter.Shapes[likeliest.Place].HasNoise ? withOdds.Place : likeliest.Place;
+        return ErrorFilter.Shapes[likeliest.Place].HasNoise && !isInferred ? withOdds.Place : likeliest.Place;
     }
 
     /// <summary>A gain is shared by the rows, so each only says what it sees of it, and is then fitted under the common one.</summary>
