@@ -34,6 +34,22 @@ public sealed class VerdictTests : IDisposable
     }
 
     [Fact]
+    public void ADeadlineThatIsOutOfReachIsDeclaredWhereverTheRunIsShown()
+    {
+        string[] hurried =
+        [
+            "--set", "metrics.settling_radius=0.05",
+            "--set", "controller={kind='irl', deadline=1}", "--set", "followers.input_limit=3", "--set", "followers.initial=['4 - 2*i']",
+        ];
+        string text = Succeeds("run", hurried).Out;
+        Assert.Matches(@"Deadline +1 s, missed\s+Declared late +at 0.2\d* s, with an estimated earliest time of 1", text);
+        Assert.Contains("It was declared out of reach at", File.ReadAllText(_folder["out/report.html"]));
+        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        Assert.InRange((double)summary["late_declared_at"], 0, 0.5);
+        Assert.InRange((double)summary["earliest_time"], (double)summary["settling_time"], 2);
+    }
+
+    [Fact]
     public void ASuspectIsNamedWhereverTheRunIsShown()
     {
         string[] lie =

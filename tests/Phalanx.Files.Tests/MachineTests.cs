@@ -32,6 +32,10 @@ public class MachineTests
     public void ATrapSettlesWithoutAnAlarm(string name, params string[] settings) => AssertSettlesQuietly(Load(name, settings));
 
     [Fact]
+    public void TheModelFollowsATurnWhileTheTeamStaysInPlace() => Seeds.AssertShare(3, of: 3, seed =>
+        Assert.InRange(Simulator.Run(Load("ships-turning", "model.angles=['psi']", $"seed={seed}")).SettlingTime!.Value, 0, 60));
+
+    [Fact]
     public void AHeadingTurnsTheShortWay()
     {
         double farthest = 0;

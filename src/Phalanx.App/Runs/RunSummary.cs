@@ -42,9 +42,16 @@ internal static class RunSummary
             yield return ("Deadline", Time(deadline) + result.HasMetDeadline switch
             {
                 true => ", met",
-                false => ", missed; 'phalanx check' estimates the earliest time that the limits allow",
+                false when result.Lateness is null =>
+                    ", missed without warning; 'phalanx check' estimates the earliest time that the limits allow",
+                false => ", missed",
                 null => ", after the end of the run",
             });
+        }
+
+        if (result.Lateness is { } late)
+        {
+            yield return ("Declared late", $"at {Time(late.DeclaredAt)}, with an estimated earliest time of {Number(late.EarliestTime)} s");
         }
 
         if (result.SteadyError is { } steady)

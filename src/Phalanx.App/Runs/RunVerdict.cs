@@ -16,10 +16,12 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
         if (result is { HasMetDeadline: false, Status: RunStatus.Settled or RunStatus.Unsettled })
         {
             string when = result.SettlingTime is { } late ? $"The team settled at {Instant(late)}." : "The team did not settle.";
-            verdict = new(verdict.Status, new(
-                Tone.Warning,
-                $"Missed the deadline of {Instant(formation.Controller.Deadline)}",
-                $"{when} phalanx check estimates the earliest time that the input limits allow."));
+            string word = result.Lateness is { } declared
+                ? $"It was declared out of reach at {Instant(declared.DeclaredAt)}, "
+                    + $"with an estimated earliest time of {Instant(declared.EarliestTime)}."
+                : "phalanx check estimates the earliest time that the input limits allow.";
+            verdict = new(
+                verdict.Status, new(Tone.Warning, $"Missed the deadline of {Instant(formation.Controller.Deadline)}", $"{when} {word}"));
         }
 
         const string Late = "That is in the last 5% of the run, too late to see it stay.";

@@ -38,6 +38,8 @@ internal static class RunRows
         ErrorBeforeAttack = Finite(attacks.ErrorBefore),
         ErrorUnderAttack = Finite(attacks.ErrorUnder),
         IsInformed = scenario.IsInformed,
+        LateDeclaredAt = result.Lateness?.DeclaredAt,
+        EarliestTime = Finite(result.Lateness?.EarliestTime),
     };
 
     /// <summary>A file has no cell for any other number, and a row must be the same before it is written and after.</summary>

@@ -1,4 +1,5 @@
 using Phalanx.Files.Expressions;
+using Phalanx.Identification;
 using Phalanx.Models;
 using static Phalanx.Files.Expressions.Term;
 
@@ -33,9 +34,11 @@ internal sealed class ModelCode
     public int[] Driven { get; }
 
     /// <summary>Whether f multiplies a state by something that varies.</summary>
-    public bool HasProducts => Products.SelectMany(term => term.Factors).Any(variable => variable < Model.States);
+    public bool HasProducts => BoxedStates.Any();
 
-    private IEnumerable<SparseMap.Term> Products => Model.Saved?.Terms.Where(term => term.Factors.Length > 1) ?? [];
+    private IEnumerable<int> BoxedStates => (Model.Saved?.Terms ?? []).Where(term => term.HasCurve || term.Factors.Length > 1)
+        .SelectMany(term => term.HasCurve ? [.. term.Factors, term.Curve.State] : term.Factors)
+        .Where(variable => variable < Model.States).Distinct().Order();
 
     /// <summary>One statement for each operation.</summary>
     public IEnumerable<string> InputMatrix(int follower)
@@ -75,15 +78,21 @@ internal sealed class ModelCode
             yield return $"const real {Local(variable)} = MATH({Sine(variable)})(x[{Place(Model.Saved!.Features.StateOf(variable))}]);";
         }
 
-        foreach (int state in Products.SelectMany(term => term.Factors).Where(variable => variable < n).Distinct().Order())
+        foreach (int state in BoxedStates)
         {
             yield return $"const tangent {Local(state)} = boxed(x, {Place(state)});";
+        }
+
+        Curve[] curves = [.. terms.Where(term => term.HasCurve).Select(term => term.Curve).Distinct()];
+        foreach ((int k, Curve curve) in curves.Index())
+        {
+            yield return $"const tangent curve{k} = {Tangent(curve)};";
         }
 
         for (int row = 0; row < n; row++)
         {
             string sum = string.Concat(terms.Where(term => term.Row == row).Select(term =>
-                $"\n        {(term.Coefficient < 0 ? '-' : '+')} {Real(Math.Abs(term.Coefficient))} * {Product(term.Factors)}"));
+                $"\n        {(term.Coefficient < 0 ? '-' : '+')} {Real(Math.Abs(term.Coefficient))} * {Product(term, curves)}"));
             yield return $"f[{Place(row)}] = {Real(Model.Saved?.Constant[row] ?? 0)}{sum};";
         }
     }
@@ -113,12 +122,28 @@ internal sealed class ModelCode
     private string Local(int variable) =>
         $"{(variable < Model.States ? "at" : Sine(variable))}_{Names[Model.Saved!.Features.StateOf(variable)]}";
 
-    private string Product(int[] factors)
+    private string Tangent(Curve curve)
     {
-        string[] states = [.. factors.Where(variable => variable < Model.States).Select(Local)];
-        IEnumerable<string> sines = factors.Where(variable => variable >= Model.States).Select(Local);
+        string at = Local(curve.State), argument = $"({Real(curve.Rate)} * {at}.value)";
+        (string value, string slope) = curve.Kind switch
+        {
+            CurveKind.Abs => ($"MATH(fabs){argument}", $"R(({argument} > 0) - ({argument} < 0))"),
+            CurveKind.Sin => ($"MATH(sin){argument}", $"MATH(cos){argument}"),
+            CurveKind.Cos => ($"MATH(cos){argument}", $"-MATH(sin){argument}"),
+            CurveKind.Tanh => ($"MATH(tanh){argument}", $"(1 - MATH(tanh){argument} * MATH(tanh){argument})"),
+            CurveKind.Boxed => (argument, "1"),
+            _ => ($"MATH(exp){argument}", $"MATH(exp){argument}"),
+        };
+        return $"{{{value}, {slope} * {Real(curve.Rate)} * {at}.rise}}";
+    }
+
+    private string Product(SparseMap.Term term, Curve[] curves)
+    {
+        IEnumerable<string> sines = term.Factors.Where(variable => variable >= Model.States).Select(Local);
+        string[] states = [.. term.Factors.Where(variable => variable < Model.States).Select(Local)];
+        states = term.HasCurve ? [$"curve{Array.IndexOf(curves, term.Curve)}", .. states] : states;
         return states.Length == 0 ? string.Join(" * ", sines)
-            : factors is [int state] ? $"x[{Place(state)}]"
+            : term is { Factors: [int state], HasCurve: false } ? $"x[{Place(state)}]"
             : string.Join(" * ", sines.Append($"along({states.Aggregate((left, right) => $"times({left}, {right})")})"));
     }
 }

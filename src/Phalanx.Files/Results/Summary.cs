@@ -51,6 +51,8 @@ internal static class Summary
         ["agents"] = new JsonArray([.. result.Agents.Select(agent => Of(agent, scenario.Model, result, certification))]),
         ["effort"] = JsonText.Number(result.Effort),
         ["informed"] = scenario.IsInformed,
+        ["late_declared_at"] = JsonText.Number(result.Lateness?.DeclaredAt),
+        ["earliest_time"] = JsonText.Number(result.Lateness?.EarliestTime),
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>

@@ -63,6 +63,11 @@ internal sealed record RunRow(int Run)
 
     public bool? IsInformed { get; set; }
 
+    /// <summary>When the deadline was declared out of reach, and the time that was given in its place.</summary>
+    public double? LateDeclaredAt { get; set; }
+
+    public double? EarliestTime { get; set; }
+
     /// <summary>The file of its trajectory, from the sweep's folder; empty if none was kept.</summary>
     public string Trajectory { get; set; } = "";
 

@@ -65,6 +65,7 @@ internal sealed class RunsCsv(SweepPlan plan)
             .. Shared("controller", "informed", "message", "run"),
             Text("digest", row => row.Digest, (row, value) => row.Digest = value),
             Text("command", row => row.Command, (row, value) => row.Command = value),
+            .. Shared("late_declared_at", "earliest_time"),
         ];
     }
 
@@ -105,5 +106,7 @@ internal sealed class RunsCsv(SweepPlan plan)
         Number("error_under_attack", row => row.ErrorUnderAttack, (row, value) => row.ErrorUnderAttack = value),
         Flag("informed", row => row.IsInformed, (row, value) => row.IsInformed = value),
         Text("trajectory", row => row.Trajectory, (row, value) => row.Trajectory = value),
+        Number("late_declared_at", row => row.LateDeclaredAt, (row, value) => row.LateDeclaredAt = value),
+        Number("earliest_time", row => row.EarliestTime, (row, value) => row.EarliestTime = value),
     ];
 }

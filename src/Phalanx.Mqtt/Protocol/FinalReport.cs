@@ -25,6 +25,9 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
             AlarmTime = fields.Number("alarm_time"),
             Alarms = AlarmFields.From(fields),
             OverpoweredTime = fields.Number("overpowered_time"),
+            Lateness = fields.Number("late_declared_at") is { } declared
+                ? new(declared, fields.Number("earliest_time") ?? double.PositiveInfinity)
+                : null,
             Suspects = fields.Has("suspects") ? [.. fields.Inners("suspects").Select(SuspectFrom)] : [],
             Interventions = fields.Has("interventions") ? fields.Whole("interventions") : 0,
             NoSafeCommandTime = fields.Number("no_safe_command_time"),
@@ -56,6 +59,8 @@ internal sealed record FinalReport(string Run, ControllerReport Report, SavedCon
         payload.Add("alarm_time", Report.AlarmTime);
         payload.AddJson("alarms", ReportJson.Of(Report.Alarms));
         payload.Add("overpowered_time", Report.OverpoweredTime);
+        payload.Add("late_declared_at", Report.Lateness?.DeclaredAt);
+        payload.Add("earliest_time", Report.Lateness?.EarliestTime);
         payload.AddJson("suspects", ReportJson.Of(Report.Suspects));
         payload.Add("interventions", Report.Interventions);
         payload.Add("no_safe_command_time", Report.NoSafeCommandTime);

@@ -61,7 +61,7 @@ public sealed class AgentController
         _network = new(setup, options, Design);
         _target = Target.For(setup, options, Design, saved);
         _law = ControlLaw.For(setup, options, Design);
-        _probe = new(setup, options.Learning, Design);
+        _probe = new(setup, options.Learning, Design, options.Deadline);
         _limiter = Limiter.For(setup, options);
         _safety = SafetyStage.For(setup, options.Safety);
         _command = _limiter.Command;

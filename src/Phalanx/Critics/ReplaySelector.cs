@@ -17,6 +17,12 @@ internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
     private int _weakest = -1;
     private double _level;
 
+    public void Clear()
+    {
+        stack.Clear();
+        (_oldest, _weakest) = (0, -1);
+    }
+
     /// <summary>Stores the record if the retention rule wants it, and returns its slot, or else -1.</summary>
     public int Offer(ReadOnlySpan<double> regressor, double cost)
     {

@@ -87,6 +87,9 @@ internal sealed class IterativeLqr
     /// <summary>The same, to end anywhere in the ball.</summary>
     public double DemandOfBall { get; private set; }
 
+    /// <summary>The largest norm of the error on the way.</summary>
+    public double Peak { get; private set; }
+
     /// <summary>Whether the input keeps its limits and ends about at the ball, or as near as it can.</summary>
     public bool IsConverged { get; private set; }
 
@@ -193,12 +196,14 @@ internal sealed class IterativeLqr
         start.CopyTo(_states);
         _states[_n] = 1;
         Array.Clear(_inputs);
+        Peak = 0;
         for (int knot = 0; knot < Knots; knot++)
         {
             Span<double> now = _states.AsSpan(knot * _size, _size), next = _states.AsSpan((knot + 1) * _size, _size);
             Dense.AddProduct(_inputs.AsSpan(knot * _m, _m), -1, _gains.AsSpan(knot * _m * _size), now);
             Dense.Multiply(next, _path.Transition(knot), now, _size, 1);
             Dense.AddProduct(next, 1, _path.Push(knot), Input(knot));
+            Peak = Math.Max(Peak, Dense.Norm(next[.._n]));
         }
 
         return Dense.IsFinite(_states);

@@ -78,8 +78,7 @@ public sealed class ControllerFile
     /// <summary>A model as controller.json and summary.json show it. Its features are the states, then their products.</summary>
     internal static JsonObject? ToJson(IdentifiedModel? model, IReadOnlyList<string> states) => model is null ? null : With(new()
     {
-        ["features"] = JsonText.Texts(
-            states.Concat(model.Products.Select(factors => string.Join('*', factors.Select(Factors(states).ElementAt))))),
+        ["features"] = JsonText.Texts(FeatureNames.Of(model, states)),
         ["A"] = JsonText.Rows(model.A),
         ["B"] = JsonText.Rows(model.B),
         ["constant"] = JsonText.Numbers(model.Constant),
@@ -102,10 +101,6 @@ public sealed class ControllerFile
         ["low"] = JsonText.Numbers(grown.Low),
         ["high"] = JsonText.Numbers(grown.High),
     };
-
-    /// <summary>What a feature may multiply, as <see cref="IdentifiedModel.Products"/> numbers them.</summary>
-    internal static string[] Factors(IReadOnlyList<string> states) =>
-        [.. states, .. states.Select(state => $"sin({state})"), .. states.Select(state => $"cos({state})")];
 
     internal JsonObject ToJson() => new()
     {

@@ -125,8 +125,9 @@ internal static class ControllerFileReader
     private static IdentifiedModel Identified(Members model, string[] states)
     {
         var features = (ListNode)model.Get("features", Shape.Names);
-        string[] names = model.Texts("features"), known = ControllerFile.Factors(states);
-        int[][] factors = [.. names.Select(name => Array.ConvertAll(name.Split('*'), state => Array.IndexOf(known, state)))];
+        string[] names = model.Texts("features");
+        List<Curve> curves = [];
+        int[][] factors = [.. names.Take(MostFeatures).Select(name => FeatureNames.Read(name, states, curves))];
         if (!names.Take(states.Length).SequenceEqual(states) || names.Length > MostFeatures
             || factors.Any(product => product.Contains(-1) || product.Length > CriticOptions.MaxDegree))
         {
@@ -139,6 +140,7 @@ internal static class ControllerFileReader
             A = model.Get("A", Shape.Matrix).ToRows(),
             B = model.Get("B", Shape.Matrix).ToRows(),
             Products = factors[states.Length..],
+            Curves = curves,
             Constant = model.Numbers("constant"),
             Center = model.Numbers("center"),
             Low = model.Numbers("low"),

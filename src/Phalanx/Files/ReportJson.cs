@@ -18,6 +18,8 @@ internal static class ReportJson
         ["alarm_time"] = JsonText.Number(agent.AlarmTime),
         ["alarms"] = Of(agent.Alarms),
         ["overpowered_time"] = JsonText.Number(agent.OverpoweredTime),
+        ["late_declared_at"] = JsonText.Number(agent.Lateness?.DeclaredAt),
+        ["earliest_time"] = JsonText.Number(agent.Lateness?.EarliestTime),
         ["interventions"] = agent.Interventions,
         ["no_safe_command_time"] = JsonText.Number(agent.NoSafeCommandTime),
         ["suspects"] = Of(agent.Suspects),

@@ -121,9 +121,12 @@ internal sealed class LocalGame
         }
     }
 
-    /// <summary>How much two policies differ on the axes of a region, relative to the second.</summary>
-    public double Distance(Policy from, Policy to, ReadOnlySpan<double> extent, ReadOnlySpan<double> g)
+    /// <summary>
+    /// How much two policies differ on the axes of a region, relative to the second; and each input's part of its square.
+    /// </summary>
+    public double Distance(Policy from, Policy to, ReadOnlySpan<double> extent, ReadOnlySpan<double> g, Span<double> parts = default)
     {
+        Span<double> squares = stackalloc double[Inputs];
         Span<double> point = stackalloc double[States];
         Span<double> before = stackalloc double[Inputs];
         Span<double> after = stackalloc double[Inputs];
@@ -136,11 +139,13 @@ internal sealed class LocalGame
             Feedback(to, point, g, after);
             for (int l = 0; l < Inputs; l++)
             {
-                difference += R[l] * (before[l] - after[l]) * (before[l] - after[l]);
+                double square = R[l] * (before[l] - after[l]) * (before[l] - after[l]);
+                (difference, squares[l]) = (difference + square, squares[l] + square);
                 size += R[l] * after[l] * after[l];
             }
         }
 
+        Dense.SetScaled(parts, 1 / size, squares);
         return Math.Sqrt(difference / size);
     }
 

@@ -13,7 +13,7 @@ internal sealed class GainEstimate(int inputs)
     private const double Weakest = 0.2;
 
     /// <summary>A gain is taken as 1 unless it is this far from 1. Any gain margin covers that.</summary>
-    private const double Tolerance = 0.05;
+    public const double Tolerance = 0.05;
 
     /// <summary>
     /// The standard deviations by which a gain must differ from 1, or from 0: chance does so once in 370 fits, or in 30,000. A machine

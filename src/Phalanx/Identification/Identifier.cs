@@ -40,6 +40,9 @@ internal sealed class Identifier
 
     /// <summary>An uncertain model is fitted again once the error's cost has grown by this factor: the machine may be falling.</summary>
     private const double Runaway = 1.2;
+
+    /// <summary>A heading is new once it is this many radians beyond those of the data.</summary>
+    private const double NewHeading = 0.3;
     private readonly double _coupling;
     private readonly Design _design;
     private readonly OperatingRegion _region;
@@ -50,13 +53,14 @@ internal sealed class Identifier
     private readonly Backlog _backlog;
     private readonly double[] _size;
     private readonly Vec _slot;
+    private readonly TermSearch? _search;
 
     /// <summary>The last step, as it was measured.</summary>
     private OwnMotion? _own;
     private long _stepsAtFit;
     private long _idleSteps;
     private double _error, _errorAtFit;
-    private bool _isUrgent;
+    private bool _isUrgent, _hasActuatorChanged;
 
     /// <summary>The fits are made on a draft, and only a finished one is written into the design's model.</summary>
     public Identifier(AgentSetup setup, Design design)
@@ -75,10 +79,14 @@ internal sealed class Identifier
         _size = new double[setup.States];
         _slot = new(setup.States);
         Fitting = new(Fits());
+        _search = _windows.Features.AllowsCurves && !_fit.IsReconstructed ? new(_windows, _fit, _model, setup.Depot) : null;
     }
 
     /// <summary>Fits the model to the data so far.</summary>
     public Routine Fitting { get; }
+
+    /// <summary>Looks for better terms for the rows that misfit, if the states are few. What it finds makes a fit due.</summary>
+    public Routine? Searching => _search?.Searching;
 
     public GainEstimate Gains => _fit.Gains;
 
@@ -99,7 +107,7 @@ internal sealed class Identifier
             long fresh = _windows.Steps - _stepsAtFit;
             bool isLosingGround = _design.Phase == Phase.Probing && !IsMachineOff && _error > Runaway * _errorAtFit;
             return _windows.Count >= FewestWindows && fresh > 0
-                && (fresh >= Math.Min(_stepsAtFit / GrowthParts, _windows.Capacity) || isLosingGround
+                && (_fit.HasOffers || fresh >= Math.Min(_stepsAtFit / GrowthParts, _windows.Capacity) || isLosingGround
                     || (fresh >= FewestFreshSteps && (_isUrgent || _idleSteps > FewestFreshSteps + (_stepsAtFit / IdleParts))));
         }
     }
@@ -137,6 +145,26 @@ internal sealed class Identifier
 
     /// <summary>Whether steps that it does not learn from change nothing any more.</summary>
     public bool IsDone => _windows.Steps - _stepsAtFit < FewestFreshSteps && !_fit.Latency.NeedsEveryStep;
+
+    /// <summary>Whether an input's gain or latency has changed since the last call.</summary>
+    public bool TakeActuatorChange()
+    {
+        (bool hasChanged, _hasActuatorChanged) = (_hasActuatorChanged, false);
+        return hasChanged;
+    }
+
+    /// <summary>Whether an angle has turned to where the data have not been. What the inputs do there can be the very opposite.</summary>
+    public bool IsNewHeading(ReadOnlySpan<double> state)
+    {
+        bool isNew = false;
+        foreach (int j in _windows.Features.Angles)
+        {
+            (double low, double high) = (_windows.Low[j], _windows.High[j]);
+            isNew |= high - low < Math.Tau && Math.Max(low - state[j], state[j] - high) > NewHeading;
+        }
+
+        return isNew && _windows.Steps > 0;
+    }
 
     /// <summary>Packs the data away until they are next needed.</summary>
     public void Stow()
@@ -194,6 +222,7 @@ internal sealed class Identifier
             _errorAtFit = _error;
             _isUrgent = false;
             FindSizes();
+            _fit.TakeOffers();
             _fit.Draft.CopyFrom(_model);
             Dense.SetScaled(_fit.Draft.Drift.Reach, 1 / _coupling, _region.Extent);
             int windows = _windows.Count;
@@ -240,6 +269,12 @@ internal sealed class Identifier
             }
             else if (_fit.Succeeded)
             {
+                for (int l = 0; l < _model.Inputs; l++)
+                {
+                    _hasActuatorChanged |= Math.Abs(_fit.Draft.InputGain[l] - _model.InputGain[l]) > GainEstimate.Tolerance / 2
+                        || Math.Abs(_fit.Draft.Latencies[l].Total - _model.Latencies[l].Total) > _design.Local.Period / 4;
+                }
+
                 _model.CopyFrom(_fit.Draft);
             }
 

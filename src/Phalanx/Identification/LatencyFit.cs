@@ -145,11 +145,11 @@ internal sealed class LatencyFit
         return 12 * Candidates * _logged * _model.Inputs;
     }
 
-    /// <summary>Adds what one row says of each candidate, given its last fit and the kind of its errors. Returns the work done.</summary>
-    public int Score(int row, ReadOnlySpan<double> coefficients, ErrorFilter.Shape shape)
+    /// <summary>Adds what one row says of each candidate, given its last fit. Returns the work done.</summary>
+    public int Score(int row, FittedRow fitted)
     {
-        bool isLoaded = _count >= _model.States + SpareWindows && Load(row, coefficients, _scratch.Value.Data);
-        int work = isLoaded ? Compare(shape, _scratch.Value, OwnerOf(row)) : 0;
+        bool isLoaded = _count >= _model.States + SpareWindows && Load(row, fitted, _scratch.Value.Data);
+        int work = isLoaded ? Compare(ErrorFilter.Shapes[fitted.Shape], _scratch.Value, OwnerOf(row)) : 0;
         _scratch.Return();
         return work;
     }
@@ -337,7 +337,7 @@ internal sealed class LatencyFit
     }
 
     /// <summary>The target is ẋ less the prior and the products that the model has. False if no input acts on the row.</summary>
-    private bool Load(int row, ReadOnlySpan<double> coefficients, FilteredWindows data)
+    private bool Load(int row, FittedRow fitted, FilteredWindows data)
     {
         int n = _model.States, m = _model.Inputs;
         double[] changes = _changes.Values, applied = _applied.Values;
@@ -350,7 +350,7 @@ internal sealed class LatencyFit
             columns.Clear();
             means[..n].CopyTo(columns);
             columns[TargetColumn] = means[_windows.FirstRate + row] - (_model.PriorShare[row] * means[_windows.FirstPrior + row])
-                - Dense.Dot(coefficients[n.._windows.FirstPrior], means[n..]);
+                - fitted.CurvedPart(means);
             for (int l = 0; l < m; l++)
             {
                 for (int candidate = 0; candidate < Candidates && g[l] != 0; candidate++)

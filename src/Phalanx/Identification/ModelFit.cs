@@ -18,19 +18,25 @@ internal sealed class ModelFit
     /// <summary>With fewer windows than this for each slope and the constant, any errors can look like noise.</summary>
     private const int WindowsPerSlope = 3;
 
+    /// <summary>Errors above this share of a row's rate are worth a search for other terms.</summary>
+    private const double Misfit = 3e-5;
+
+    /// <summary>Terms are followed one more width of the data for each time that they cut the errors by this much.</summary>
+    private const double SharpnessPerWidth = 10;
+
     private readonly WindowStore _windows;
+    private readonly PlantModel _model;
     private readonly Loan<RowFit> _rowFit;
     private readonly Loan<PlantModel> _draft;
-    private readonly int[] _shape;
-    private readonly double[][] _rows;
-    private readonly double[] _size, _atSlot;
+    private readonly FittedRow[] _rows;
+    private readonly double[] _size, _slot, _atSlot;
 
     /// <summary>
     /// The point of the data's box that is nearest the slot, beyond which a product keeps its slope; and the prior's slopes there.
     /// </summary>
     private readonly double[] _point, _priorSlopes;
-    private readonly MidpointBias _bias;
     private readonly double _period;
+    private double _time, _sharpness;
     private int _count;
 
     public ModelFit(WindowStore windows, PlantModel model, Func<PlantModel> newDraft, double period, Depot? depot)
@@ -40,13 +46,15 @@ internal sealed class ModelFit
         _period = period;
         Rounding = new(model.States);
         _rowFit = new(depot, new(windows.Features.Count, n, model.Inputs), () => new(windows, model.Inputs));
-        _shape = new int[n];
-        _rows = Dense.ToRows(new double[n * RowFit.Columns(windows.Features, model.Inputs)], n);
+        _model = model;
+        int entries = windows.Features.AllowsCurves ? n * model.Inputs : 0;
+        _rows = [.. Enumerable.Range(0, n + entries).Select(_ => new FittedRow(windows.Features, model.Inputs))];
+        _slot = new double[n];
         _size = new double[windows.Features.Count];
-        _atSlot = new double[windows.Features.Count];
+        _atSlot = new double[windows.Features.Count + FittedRow.MostCurves];
         _point = new double[n];
         _priorSlopes = new double[n * n];
-        _bias = new(windows, period, depot);
+        Bias = new(windows, period, depot);
         _draft = new(depot, default, newDraft);
         Gains = new(model.Inputs);
         Latency = new(windows, model, period, depot);
@@ -63,6 +71,16 @@ internal sealed class ModelFit
 
     public LatencyFit Latency { get; }
 
+    public MidpointBias Bias { get; }
+
+    /// <summary>The rows of the drift, and then the entries of g if they may have curves.</summary>
+    public ReadOnlySpan<FittedRow> Rows => _rows;
+
+    public bool HasOffers => Array.Exists(_rows, row => row.HasOffer);
+
+    /// <summary>The features at the slot of the last fit.</summary>
+    public ReadOnlySpan<double> AtSlot => _atSlot;
+
     /// <summary>Whether every row so far could be fitted.</summary>
     public bool Succeeded { get; private set; }
 
@@ -70,6 +88,23 @@ internal sealed class ModelFit
 
     /// <summary>The variance that rounding gives each state's readings. The fit is never surer than that.</summary>
     public Vec Rounding { get; }
+
+    /// <summary>Call it before a fit, which then starts from the terms that a search has found.</summary>
+    public void TakeOffers() => Array.ForEach(_rows, row => row.Renew());
+
+    /// <summary>What one of the <see cref="Rows"/> is in a window: an entry of g, or a rate without the midpoint rule's bias.</summary>
+    public double ValueOf(int row, int window)
+    {
+        int n = _slot.Length;
+        if (row >= n)
+        {
+            return _windows.Means(window)[_windows.FirstEntry + row - n];
+        }
+
+        Span<double> bias = stackalloc double[n];
+        Bias.Write(window, _model, _time, _size.AsSpan(0, n), bias);
+        return _windows.Means(window)[_windows.FirstRate + row] + bias[row];
+    }
 
     /// <summary>Begins a fit to so many windows, given the usual size of each state's error. Returns the work done.</summary>
     public int Begin(double time, ReadOnlySpan<double> slot, ReadOnlySpan<double> size, int windows)
@@ -89,19 +124,21 @@ internal sealed class ModelFit
             _point[j] = Math.Min(Math.Max(slot[j], _windows.Low[j]), _windows.High[j]);
         }
 
+        slot.CopyTo(_slot);
         _windows.Features.Evaluate(slot, _atSlot);
         Draft.WholePriorJacobian(time, _point, _size, _priorSlopes);
-        int work = _bias.Update(Draft, time, _size.AsSpan(0, n));
+        int work = Bias.Update(Draft, time, _size.AsSpan(0, n));
         Restart(Draft.Drift);
         Gains.Restart();
-        _count = windows;
-        Draft.FitError = 0;
+        (_count, _time) = (windows, time);
+        _sharpness = double.PositiveInfinity;
+        Draft.FitError = Draft.InputMatrixError = 0;
         Succeeded = true;
         return work;
     }
 
     /// <summary>Returns the work done.</summary>
-    public int ScoreLatency(int row) => Latency.Score(row, _rows[row], ErrorFilter.Shapes[_shape[row]]);
+    public int ScoreLatency(int row) => Latency.Score(row, _rows[row]);
 
     /// <summary>Returns the work done, in the units of <see cref="Routine"/>.</summary>
     public int FitDrift(int row, bool isTrusted)
@@ -112,55 +149,70 @@ internal sealed class ModelFit
             return 0;
         }
 
+        FittedRow fitted = _rows[row];
+        double[] terms = fitted.Coefficients;
+        isTrusted &= !fitted.IsRenewed;
         int integrand = Draft.HasPrior || IsActuated(row) ? -1 : Kinematics.RateOf(row, _windows, _count, _period, Rounding[row]);
         bool hasPrior = integrand >= 0 || Draft.HasPrior;
         (double rate, double signal) = LoadDrift(row, integrand);
         double leastVariance = Rounding[row] / (_period * _period);
-        SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal);
+        SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal, fitted.Curves);
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
         int work = 4 * _count * Draft.States;
-        for (int attempt = 0, used = -1; attempt < 2 && used != _shape[row] && Succeeded; attempt++)
+        for (int attempt = 0, used = -1; attempt < 2 && used != fitted.Shape && Succeeded; attempt++)
         {
             // Unless the errors have shown themselves as noise, they are the model's own, and its terms may not reach the slot.
-            used = _shape[row];
+            used = fitted.Shape;
             bool isNoisy = ErrorFilter.Shapes[used].HasNoise && _count > WindowsPerSlope * (Draft.States + 1);
             Fit.ExpectRest(isNoisy && !hasPrior ? _atSlot : null, (PriorWidth * signal) + 1e-100);
-            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, isTrusted ? _rows[row] : [], leastVariance);
-            _shape[row] = Succeeded ? Fit.LikeliestShape(IsReconstructed) : used;
+            Succeeded = Fit.Select(row, _count, ErrorFilter.Shapes[used], signal, terms, leastVariance);
+            fitted.Shape = Succeeded ? Fit.LikeliestShape(IsReconstructed) : used;
             work += Fit.Work;
         }
 
         Succeeded = Succeeded && Fit.HandOverGains(Gains);
+        double sharpness = Fit.Sharpness;
         if (Succeeded)
         {
             // A slope that is then dropped stays as uncertain as it was.
-            Fit.SlopeCovariance(_point, _priorSlopes.AsSpan(row * Draft.States), Draft.SlopeCovariance(row));
+            Span<double> point = stackalloc double[Draft.States];
+            for (int j = 0; j < point.Length; j++)
+            {
+                double beyond = Beyond(j, sharpness);
+                point[j] = Math.Min(Math.Max(_slot[j], _windows.Low[j] - beyond), _windows.High[j] + beyond);
+            }
+
+            _sharpness = Math.Min(_sharpness, sharpness);
+            Fit.SlopeCovariance(point, _priorSlopes.AsSpan(row * Draft.States), Draft.SlopeCovariance(row));
             Succeeded = Fit.Finish();
         }
 
         if (Succeeded)
         {
-            Shift(_rows[row], integrand, -1);
+            Shift(terms, integrand, -1);
             double origin = integrand < 0 ? 0 : _windows.Features.Origin[integrand];
 
             // A prior, and a row of a trusted model, stay as they are unless the evidence for the new row outweighs the noise.
             bool isIntegral = integrand >= 0 && Fit.IsNearlyAsGood(origin);
             if (isIntegral || (hasPrior && !Fit.Beats([])))
             {
-                Array.Clear(_rows[row]);
+                Array.Clear(terms);
             }
-            else if (!isTrusted || Fit.Beats(_rows[row]))
+            else if (!isTrusted || Fit.Beats(terms))
             {
-                Fit.Coefficients.CopyTo(_rows[row], 0);
+                Fit.Coefficients.CopyTo(terms, 0);
             }
 
-            (double constant, double error) = Fit.Complete(_rows[row]);
-            bool keepsPrior = isIntegral || (hasPrior && Dense.MaxAbs(_rows[row]) == 0 && !Fit.IsEvident(constant - origin));
+            (double constant, double error) = Fit.Complete(terms);
+            bool keepsPrior = isIntegral || (hasPrior && Dense.MaxAbs(terms) == 0 && !Fit.IsEvident(constant - origin));
             Draft.Drift.Constant[row] = keepsPrior ? origin : constant;
-            Shift(_rows[row], integrand, 1);
-            Store(Draft.Drift, row, _rows[row]);
-            Draft.PriorShare[row] = 1 + _rows[row][Fit.ShareColumn];
+            Shift(terms, integrand, 1);
+            Store(Draft.Drift, row, terms, fitted.Curves);
+            fitted.IsRenewed = false;
+            fitted.IsMisfit = !isIntegral && !ErrorFilter.Shapes[fitted.Shape].HasNoise
+                && (error > Misfit * rate || sharpness < SharpnessPerWidth * SharpnessPerWidth);
+            Draft.PriorShare[row] = 1 + terms[Fit.ShareColumn];
             Draft.FitError = Math.Max(Draft.FitError, rate > 0 ? error / rate : 0);
         }
 
@@ -171,6 +223,7 @@ internal sealed class ModelFit
     /// <summary>Begins the fit of g, unless no entry of it has changed.</summary>
     public bool BeginInputMatrix()
     {
+        Widen(Draft.Drift);
         bool varies = false;
         for (int entry = 0; entry < Draft.States * Draft.Inputs && !varies; entry++)
         {
@@ -180,8 +233,6 @@ internal sealed class ModelFit
         if (varies)
         {
             Restart(Draft.InputMatrix);
-            _windows.High.CopyTo(Draft.InputMatrix.Reach);
-            Dense.AddScaled(Draft.InputMatrix.Reach, -1, _windows.Low);
         }
 
         _rowFit.Return();
@@ -195,11 +246,20 @@ internal sealed class ModelFit
         int work = 10 * _count;
         if (spread != 0)
         {
-            SetWidths(PriorWidth * signal);
+            FittedRow? fitted = _rows.Length > Draft.States ? _rows[Draft.States + entry] : null;
+            SetWidths(PriorWidth * signal, fitted?.Curves ?? []);
             Fit.ExpectRest(null);
-            if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal, earlier: []) && Fit.Finish())
+            if (Fit.Select(row: -1, _count, ErrorFilter.Shapes[0], signal, fitted?.Coefficients) && Fit.Finish())
             {
-                Store(Draft.InputMatrix, entry, Fit.Coefficients);
+                Store(Draft.InputMatrix, entry, Fit.Coefficients, fitted?.Curves ?? []);
+                _sharpness = Math.Min(_sharpness, Fit.Sharpness);
+                double error = Fit.Complete(Fit.Coefficients).Error / signal;
+                Draft.InputMatrixError = Math.Max(Draft.InputMatrixError, error);
+                if (fitted is not null)
+                {
+                    Fit.Coefficients.CopyTo(fitted.Coefficients, 0);
+                    fitted.IsMisfit = error > Misfit;
+                }
             }
 
             work = Fit.Work;
@@ -209,8 +269,13 @@ internal sealed class ModelFit
         return work;
     }
 
-    /// <summary>Drops what only this fit needed.</summary>
-    public void End() => _bias.Forget();
+    /// <summary>Ends the fit of g, and drops what only this fit needed.</summary>
+    public void End()
+    {
+        Widen(Draft.InputMatrix);
+        Draft.InputMatrix.Reach.SetSum(Draft.InputMatrix.High, -1, Draft.InputMatrix.Low);
+        Bias.Forget();
+    }
 
     /// <summary>Drops what only a run of fits needs.</summary>
     public void Stow() => _draft.Drop();
@@ -221,6 +286,27 @@ internal sealed class ModelFit
         {
             coefficients[term] += change;
         }
+    }
+
+    /// <summary>Widens the box in which a map's products hold, as far as they have earned.</summary>
+    private void Widen(SparseMap map)
+    {
+        for (int j = 0; j < Draft.States && double.IsFinite(_sharpness); j++)
+        {
+            map.Low[j] -= Beyond(j, _sharpness);
+            map.High[j] += Beyond(j, _sharpness);
+        }
+
+        _sharpness = double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// How far beyond the data terms of this <see cref="RowFit.Sharpness"/> hold in a state; at most past the slot by its size.
+    /// </summary>
+    private double Beyond(int state, double sharpness)
+    {
+        double width = _windows.High[state] - _windows.Low[state], most = Math.Abs(_slot[state] - _point[state]) + _size[state];
+        return double.MinNumber(Math.Max((sharpness / SharpnessPerWidth) - 1, 0) * width, most);
     }
 
     private bool IsActuated(int row) => Dense.MaxAbs(_windows.Means(0).Slice(_windows.FirstEntry + (row * Draft.Inputs), Draft.Inputs)) > 0;
@@ -234,7 +320,7 @@ internal sealed class ModelFit
         for (int k = 0; k < _count; k++)
         {
             ReadOnlySpan<double> means = _windows.Means(k), rate = means.Slice(_windows.FirstRate, n);
-            targets[k] = rate[row] + _bias[k, row] - means[_windows.FirstPrior + row]
+            targets[k] = rate[row] + Bias[k, row] - means[_windows.FirstPrior + row]
                 - Dense.Dot(Draft.InputGain, means[(_windows.FirstPush + (row * Draft.Inputs))..]) - (integrand < 0 ? 0 : means[integrand]);
             rates += rate[row] * rate[row] / _count;
             spread += (targets[k] - targets[0]) * (targets[k] - targets[0]) / _count;
@@ -257,8 +343,15 @@ internal sealed class ModelFit
         return spread > 1e-12 * Math.Abs(targets[0]) ? spread : 0;
     }
 
-    private void SetWidths(double effect)
+    private void SetWidths(double effect, RowTerm[] curves)
     {
+        Span<double> gradient = stackalloc double[Draft.States];
+        Fit.SetCurves(curves, _count, effect);
+        for (int slot = 0; slot < curves.Length; slot++)
+        {
+            _atSlot[_size.Length + slot] = curves[slot].HasCurve ? curves[slot].At(_windows.Features, _slot, gradient) : 0;
+        }
+
         for (int term = 0; term < _size.Length; term++)
         {
             Fit.Width[term] = (effect / _size[term]) + 1e-100;
@@ -272,13 +365,14 @@ internal sealed class ModelFit
         _windows.High.CopyTo(map.High);
     }
 
-    private void Store(SparseMap map, int row, ReadOnlySpan<double> coefficients)
+    private void Store(SparseMap map, int row, ReadOnlySpan<double> coefficients, RowTerm[] curves)
     {
-        for (int term = 0; term < _size.Length; term++)
+        for (int column = 0; column < _size.Length + curves.Length; column++)
         {
-            if (coefficients[term] != 0)
+            if (coefficients[column] != 0)
             {
-                map.Add(new(row, _windows.Features.FactorsOf(term), coefficients[term]));
+                RowTerm term = column < _size.Length ? new(column) : curves[column - _size.Length];
+                map.Add(term.In(_windows.Features, row, coefficients[column]));
             }
         }
     }

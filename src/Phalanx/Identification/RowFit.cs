@@ -4,16 +4,16 @@ using Phalanx.Numerics;
 namespace Phalanx.Identification;
 
 /// <summary>
-/// Fits one target on the windows' features. A row of the drift also has columns for its prior's share, for its value at the slot,
-/// and for the inputs' gains. Coefficients are given by column, with zeros for the columns that are not used.
+/// Fits one target on the windows' features. A row of the drift also has columns for its curves, for its prior's share, for its value at
+/// the slot, and for the inputs' gains. Coefficients are given by column, with zeros for the columns that are not used.
 /// </summary>
 internal sealed class RowFit
 {
     /// <summary>The standard deviation, before any data, of a prior row's share.</summary>
     private const double ShareDeviation = 0.3;
 
-    /// <summary>Errors below this share of the signal are those of the midpoint rule, and call for no term.</summary>
-    private const double Resolution = 1e-7;
+    /// <summary>Errors below this share of the signal are those of the midpoint rule and the stored means, and call for no term.</summary>
+    private const double Resolution = 3e-7;
 
     /// <summary>
     /// However alike the errors are, the windows count as this many independent ones, and as half their number: what the filter leaves
@@ -46,7 +46,9 @@ internal sealed class RowFit
     private readonly TermSelection _selection;
     private readonly int _inputs;
     private readonly double[] _errors;
+    private readonly double[] _curveMeans;
     private WindowStore _windows;
+    private RowTerm[] _curves = [];
     private double[]? _rest;
     private int _row;
     private int _count;
@@ -62,15 +64,16 @@ internal sealed class RowFit
         _earlier = new(_data.Width, most);
         _selection = new(_regression, linear, ShareColumn, RestColumn);
         _errors = new double[windows.Capacity];
+        _curveMeans = new double[windows.Capacity * FittedRow.MostCurves];
         Targets = new double[windows.Capacity];
         Coefficients = new double[TargetColumn];
     }
 
     /// <summary>The number of coefficients of a row.</summary>
-    public static int Columns(Features features, int inputs) => features.Count + 2 + inputs;
+    public static int Columns(Features features, int inputs) => features.Count + FittedRow.MostCurves + 2 + inputs;
 
-    /// <summary>The column after the features.</summary>
-    public int ShareColumn => _windows.Features.Count;
+    /// <summary>The column after the features and the curves.</summary>
+    public int ShareColumn => FirstCurveColumn + FittedRow.MostCurves;
 
     /// <summary>What is to be explained in each window.</summary>
     public double[] Targets { get; }
@@ -84,6 +87,29 @@ internal sealed class RowFit
     public int Work =>
         (_data.Width * ((5 * _count) + (40 * _regression.Count))) + (200 * _count) + (_selection.Solutions * _regression.Work);
 
+    /// <summary>
+    /// The factor by which the weakest term beyond the linear ones cuts the errors; infinite if there is none. By Taylor's theorem, the
+    /// next one that is missing would matter about so many times farther out than the data reach.
+    /// </summary>
+    public double Sharpness
+    {
+        get
+        {
+            double least = double.PositiveInfinity;
+            for (int k = 0; k < _regression.Count; k++)
+            {
+                int column = _regression.Columns[k];
+                bool isCurved = column >= _windows.Features.States && column < ShareColumn
+                    && Math.Abs(_regression.Coefficients[k]) > TermSelection.Negligible * Width[column];
+                least = isCurved && _regression.Of(k) is var term ? Math.Min(least, term.ErrorWithout / term.ErrorWith) : least;
+            }
+
+            return Math.Sqrt(least);
+        }
+    }
+
+    private int FirstCurveColumn => _windows.Features.Count;
+
     /// <summary>The drift at the slot. It is in no window, and <see cref="Complete"/> finds the constant anew.</summary>
     private int RestColumn => ShareColumn + 1;
 
@@ -96,6 +122,22 @@ internal sealed class RowFit
     {
         _windows = windows;
         return this;
+    }
+
+    /// <summary>Fills the curves' columns for so many windows, and makes their priors as wide as an effect.</summary>
+    public void SetCurves(RowTerm[] curves, int count, double effect)
+    {
+        _curves = curves;
+        for (int slot = 0; slot < FittedRow.MostCurves; slot++)
+        {
+            Span<double> means = CurveMeans(FirstCurveColumn + slot)[..count];
+            for (int k = 0; k < count; k++)
+            {
+                means[k] = slot < curves.Length && curves[slot].HasCurve ? curves[slot].Over(_windows.Features, _windows.Means(k)).Mean : 0;
+            }
+
+            Width[FirstCurveColumn + slot] = (effect / (Dense.MaxAbs(means) + 1e-100)) + 1e-100;
+        }
     }
 
     /// <summary>
@@ -214,6 +256,10 @@ internal sealed class RowFit
             {
                 gradient.Clear();
             }
+            else if (_regression.Columns[k] >= FirstCurveColumn)
+            {
+                _curves[_regression.Columns[k] - FirstCurveColumn].At(_windows.Features, state, gradient);
+            }
             else
             {
                 _windows.Features.Gradient(_regression.Columns[k], state, gradient);
@@ -247,7 +293,7 @@ internal sealed class RowFit
     {
         double theirs = Judge(others).Squares, ours = Judge(Coefficients).Squares;
         double gain = ((theirs - ours) / _regression.Variance) + _selection.Penalty(others) - _selection.Penalty(Coefficients);
-        return !(gain < 1 || ours > FarWorse * theirs);
+        return !(gain < 1 || ours > FarWorse * theirs) || theirs > FarWorse * ours;
     }
 
     /// <summary>
@@ -293,11 +339,11 @@ internal sealed class RowFit
         {
             ReadOnlySpan<double> means = _windows.Means(k);
             Span<double> columns = _data.Row(k);
-            means[..ShareColumn].CopyTo(columns);
-            columns[ShareColumn..].Clear();
-            for (int column = ShareColumn; column < TargetColumn && _row >= 0; column++)
+            means[..FirstCurveColumn].CopyTo(columns);
+            columns[FirstCurveColumn..].Clear();
+            for (int column = FirstCurveColumn; column < (_row < 0 ? ShareColumn : TargetColumn); column++)
             {
-                columns[column] = column == RestColumn ? 0 : means[PlaceOf(column)];
+                columns[column] = column == RestColumn ? 0 : column < ShareColumn ? CurveMeans(column)[k] : means[PlaceOf(column)];
             }
 
             columns[TargetColumn] = Targets[k];
@@ -313,8 +359,10 @@ internal sealed class RowFit
         return scales;
     }
 
-    /// <summary>Where a column stands among a window's means.</summary>
-    private int PlaceOf(int column) => column < ShareColumn ? column
+    private Span<double> CurveMeans(int column) => _curveMeans.AsSpan((column - FirstCurveColumn) * _errors.Length, _errors.Length);
+
+    /// <summary>Where a column that is no curve stands among a window's means.</summary>
+    private int PlaceOf(int column) => column < FirstCurveColumn ? column
         : column == ShareColumn ? _windows.FirstPrior + _row
         : _windows.FirstPush + (_row * _inputs) + column - FirstGainColumn;
 
@@ -334,9 +382,14 @@ internal sealed class RowFit
     {
         Span<(int Place, double Coefficient)> used = stackalloc (int, double)[_regression.Coefficients.Length];
         int count = 0;
+        Targets.AsSpan(0, _count).CopyTo(_errors);
         for (int column = 0; column < coefficients.Length; column++)
         {
-            if (coefficients[column] != 0)
+            if (coefficients[column] != 0 && column >= FirstCurveColumn && column < ShareColumn)
+            {
+                Dense.AddScaled(_errors.AsSpan(0, _count), -coefficients[column], CurveMeans(column));
+            }
+            else if (coefficients[column] != 0)
             {
                 used[count++] = (PlaceOf(column), coefficients[column]);
             }
@@ -345,7 +398,7 @@ internal sealed class RowFit
         for (int k = 0; k < _count; k++)
         {
             ReadOnlySpan<double> means = _windows.Means(k);
-            double error = Targets[k];
+            double error = _errors[k];
             foreach ((int place, double coefficient) in used[..count])
             {
                 error -= coefficient * means[place];

@@ -20,7 +20,7 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     /// <summary>
     /// A slope is taken as zero if it is within this many standard deviations of it, and this small a share of its prior.
     /// </summary>
-    private const double Insignificant = 2.5, Negligible = 0.02;
+    public const double Insignificant = 2.5, Negligible = 0.02;
 
     /// <summary>A prior this many times wider is as good as none.</summary>
     private const double Unbounded = 1e3;

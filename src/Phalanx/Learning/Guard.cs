@@ -42,6 +42,9 @@ internal sealed class Guard
     /// <summary>An estimate of the least of those eigenvalues.</summary>
     public double WeakestMode { get; set; } = 1;
 
+    /// <summary>The χ that the follower really began with, from which the first draw starts; zero if that is not known.</summary>
+    public double[] FirstError { get; init; } = [];
+
     /// <summary>The size of <see cref="StableModes"/>, in the units of <see cref="Routine"/>.</summary>
     public int StabilityWork => 180 * _game.States * _game.States * _game.States;
 
@@ -72,6 +75,13 @@ internal sealed class Guard
             | (_model.Loop.GrowthRate(_gain, RiccatiStart.GainMargin * _strongestMode) < 0 ? Modes.Strongest : Modes.None);
     }
 
+    /// <summary>Lets roll-outs last for some time constants of the loop under a policy.</summary>
+    public void SetHorizon(Policy policy)
+    {
+        const double TimeConstants = 8;
+        RollOut.Horizon = GrowthRate(policy) is < 0 and var rate ? -TimeConstants / rate : double.PositiveInfinity;
+    }
+
     /// <summary>How much two policies differ over the operating region, as a share of the second's feedback.</summary>
     public double Distance(Policy from, Policy to) => _game.Distance(from, to, _model.Extent, _model.G);
 
@@ -83,9 +93,11 @@ internal sealed class Guard
     {
         Span<double> start = stackalloc double[_game.States], slopeError = stackalloc double[_model.Jacobian.Length];
         _directions.Write(draw, start);
+        ReadOnlySpan<double> seen = draw == 0 && Dense.MaxAbs(FirstError) > 0 ? FirstError : draw < 2 ? _model.Farthest : [];
         for (int j = 0; j < start.Length; j++)
         {
-            start[j] = draw == 0 && _model.Radius(_model.Farthest) > 0 ? _model.Farthest[j] : start[j] * Radii[draw] * _model.Extent[j];
+            double extent = _model.Extent[j];
+            start[j] = Dense.MaxAbs(seen) > 0 ? Math.Clamp(seen[j], -extent, extent) : start[j] * Radii[draw] * extent;
         }
 
         Uncertainty.Draw(draw, slopeError);
@@ -103,6 +115,6 @@ internal sealed class Guard
         // With room for grown terms, any two policies meet the same G.
         Policy subject = _game.NewGrowingPolicy();
         subject.CopyFrom(policy);
-        return RollOut.Cost(subject, null, start) is var cost && double.IsFinite(cost) ? cost : null;
+        return RollOut.Cost(subject, null, start) is var cost && RollOut.HasArrived ? cost : null;
     }
 }

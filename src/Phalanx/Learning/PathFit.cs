@@ -29,6 +29,9 @@ internal sealed class PathFit(LocalGame game, LocalModel model, RollOut rollOut,
     private readonly GrowingArray _gram = new(depot, mostWeights * (mostWeights + 1));
     private int _size;
 
+    /// <summary>Whether the adversary is strong enough to matter.</summary>
+    public bool IsGame { get; set; }
+
     /// <summary>The last roll-out.</summary>
     public RolledPath Path { get; } = new(game.States, depot);
 
@@ -40,6 +43,11 @@ internal sealed class PathFit(LocalGame game, LocalModel model, RollOut rollOut,
 
     /// <summary>The right-hand side, which follows the Gram matrix.</summary>
     private Span<double> Pull => _gram.Values.AsSpan(_size * _size, _size);
+
+    /// <summary>
+    /// Both players play by one critic. Where the defender is the stronger, an error in it then raises the cost, as it does without a game.
+    /// </summary>
+    public Policy? AdversaryOf(Policy policy) => IsGame ? policy : null;
 
     /// <summary>Of a policy that has grown no terms, only the regret is found.</summary>
     public void Begin(Policy policy)
@@ -120,10 +128,10 @@ internal sealed class PathFit(LocalGame game, LocalModel model, RollOut rollOut,
         {
             chi.CopyTo(nudged);
             nudged[j] += Nudge * model.Extent[j];
-            space.CostSlope[j] = rollOut.Evaluate(policy, null, nudged, space.Slopes.AsSpan(j * _states, _states));
+            space.CostSlope[j] = rollOut.Evaluate(policy, AdversaryOf(policy), nudged, space.Slopes.AsSpan(j * _states, _states));
         }
 
-        double running = rollOut.Evaluate(policy, null, chi, space.Rate);
+        double running = rollOut.Evaluate(policy, AdversaryOf(policy), chi, space.Rate);
         for (int j = 0; j < _states; j++)
         {
             Span<double> slopes = space.Slopes.AsSpan(j * _states, _states);

@@ -73,6 +73,9 @@ internal sealed class PolicyEvaluation
     /// <summary>λmin of the stack's Gram matrix scaled to a unit diagonal: 0 if some weight is undetermined, 1 at best.</summary>
     public double Excitation { get; private set; }
 
+    /// <summary>On the measured windows alone, two standard errors of the candidate's feedback, as a share of it.</summary>
+    public double Doubt { get; private set; }
+
     /// <summary>The root mean square of the model's misfit on the measured windows.</summary>
     public double Misfit { get; private set; }
 
@@ -226,6 +229,35 @@ internal sealed class PolicyEvaluation
         }
 
         space.Weights.CopyTo(Candidate.Weights, 0);
+        Doubt = _measuredOnly ? 2 * Residual * Leverage() : 0;
+    }
+
+    /// <summary>
+    /// The most that residuals of unit length can change the candidate's feedback on the region's axes, as a share of it.
+    /// </summary>
+    private double Leverage()
+    {
+        Space space = _space.Value;
+        Span<double> point = stackalloc double[_game.States], direction = stackalloc double[_game.States];
+        double change = 0, size = 0;
+        for (int at = 0; at < _game.States * _game.Inputs; at++)
+        {
+            (int j, int l) = Math.DivRem(at, _game.Inputs);
+            point.Clear();
+            point[j] = _model.Extent[j];
+            for (int i = 0; i < direction.Length; i++)
+            {
+                direction[i] = _model.G[(i * _game.Inputs) + l] / Math.Sqrt(_game.R[l]);
+            }
+
+            Array.Clear(space.Regressor);
+            _game.Basis.AddRate(point, direction, 1, space.Regressor);
+            size += Math.Pow(Dense.Dot(space.Regressor, Candidate.Weights), 2);
+            space.Whitening.SolveLower(space.Regressor);
+            change += Dense.Dot(space.Regressor, space.Regressor);
+        }
+
+        return Math.Sqrt(change / size);
     }
 
     /// <summary>What is needed only within one evaluation.</summary>

@@ -54,6 +54,9 @@ internal sealed class PolicySelector
     /// <summary>The policy that is played in its place, if there is one.</summary>
     public Policy? Grown => _grown.Higher!.Degree > 2 ? _grown : null;
 
+    /// <summary>The policy to fall back on.</summary>
+    public Policy Safe => _safe;
+
     public int Accepted { get; private set; }
 
     public int Rejected { get; private set; }
@@ -120,14 +123,22 @@ internal sealed class PolicySelector
                 bool mayTie = evidence != Evidence.Start && cut == 0;
                 isCosted = offered == held && offered.Include(needed) && evidence is Evidence.Start or Evidence.Model
                     && !(mayTie && _guard.Distance(InUse, candidate) < SmallStep);
-                double excess = 0;
+                double excess = 0, atFirst = 0;
+                if (isCosted)
+                {
+                    _guard.SetHorizon(InUse);
+                }
+
                 for (int draw = 0; isCosted && draw < ModelUncertainty.Draws; draw++)
                 {
-                    excess += _guard.ExcessCost(candidate, InUse, draw) / ModelUncertainty.Draws;
+                    double drawn = _guard.ExcessCost(candidate, InUse, draw);
+                    (excess, atFirst) = (excess + (drawn / ModelUncertainty.Draws), draw == 0 ? drawn : atFirst);
                     yield return _guard.CostWork;
                 }
 
-                bool passes = offered.Include(needed) && (!isCosted || excess < (mayTie ? CostTolerance : -CostTolerance));
+                bool isCheaper = (excess < (mayTie ? CostTolerance : -CostTolerance) && atFirst < CostTolerance)
+                    || (evidence == Evidence.Start && atFirst < -4 * CostTolerance);
+                bool passes = offered.Include(needed) && (!isCosted || isCheaper);
                 proposal.WasTaken = round == _round && !_isInterrupted && (passes || (!_isGuarded && evidence != Evidence.Start));
                 Rejected += proposal.WasTaken || !mayTie ? 0 : 1;
                 if (proposal.WasTaken)

@@ -22,7 +22,10 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     /// <summary>
     /// A roll-out ends at this share of its first radius, where a 4,000th of the cost is left, or this many times beyond.
     /// </summary>
-    private const double Arrived = 0.015, Lost = 1000;
+    private const double Arrived = 0.015, Lost = 30;
+
+    /// <summary>The cost that is still to come is extrapolated, until this share of the first squared radius is left.</summary>
+    private const double MostLeft = 0.75;
     private const double Damping = 0.2928932188134524; // 1 - 1/√2
     private readonly int _states = game.States;
     private readonly Lu _lu = new(game.States);
@@ -39,32 +42,44 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
     /// <summary>The size of the last roll-out, in the units of <see cref="Routine"/>.</summary>
     public int Work { get; private set; }
 
-    /// <summary>The logarithm of a cost, so that near and far starts count alike. A lost start outweighs all others.</summary>
+    /// <summary>The time at which a roll-out ends, so that one that stalls has a cost too, and can be improved.</summary>
+    public double Horizon { get; set; } = double.PositiveInfinity;
+
+    /// <summary>Whether the last one came most of the way to the slot.</summary>
+    public bool HasArrived { get; private set; }
+
+    /// <summary>Its cost as far as it went.</summary>
+    public double Spent { get; private set; }
+
+    /// <summary>The logarithm of a cost, so that near and far starts count alike.</summary>
     public static double Score(double cost) => Math.Clamp(Math.Log(Math.Max(cost, 1e-300)), -1000, 1000);
 
     public int WorkPerPoint(Policy policy) => 125 + (5 * (game.Basis.Size + (policy.Higher?.Count ?? 0) + (_states * _states)));
 
     /// <summary>
-    /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. Infinite if χ does
-    /// not shrink. An error in the model's Jacobian may be given too.
+    /// ∫(Q + 𝒰) dt, less the charge of the worst-case adversary of another policy's critic if one is given. It is many times what was
+    /// spent if χ does not shrink. An error in the model's Jacobian may be given too.
     /// </summary>
     public double Cost(
         Policy policy, Policy? adversary, ReadOnlySpan<double> start, ReadOnlySpan<double> slopeError = default, RolledPath? path = null)
     {
         game.LocalGain(policy, model.G, _localGain);
         start.CopyTo(_chi);
-        double initial = model.Radius(_chi), radius = initial, cost = 0;
+        double initial = model.Radius(_chi), radius = initial, lost = Lost * Math.Max(initial, 1), cost = 0;
         double running = Evaluate(policy, adversary, _chi, _rate, slopeError);
         Linearize();
         double step = FirstMove * radius / Math.Max(model.Radius(_rate), 1e-6 * radius / model.Period);
         int steps = 0;
         path?.Clear();
         path?.Add(_chi, 0);
-        for (; steps < MostSteps && radius > Arrived * initial && radius < Lost * Math.Max(initial, 1); steps++)
+        for (double time = 0; steps < MostSteps && time < Horizon && radius > Arrived * initial && radius < lost; steps++)
         {
+            // A command is held for a period, so a policy that is quicker than that is unstable here as on the machine.
+            step = Math.Max(Math.Min(step, Horizon - time), model.Period);
             double error = TryStep(policy, adversary, step, slopeError) / radius;
-            if (error < Rejected * Tolerance)
+            if (error < Rejected * Tolerance || step == model.Period)
             {
+                time += step;
                 Dense.AddScaled(_chi, 1.5 * step, _first);
                 Dense.AddScaled(_chi, 0.5 * step, _second);
                 double next = Evaluate(policy, adversary, _chi, _rate, slopeError);
@@ -80,7 +95,9 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
 
         Work = 2 * steps * WorkPerPoint(policy);
         double left = radius * radius / (initial * initial);
-        return left < 1 && double.IsFinite(cost) ? cost / (1 - left) : double.PositiveInfinity;
+        (HasArrived, Spent) = (left < 1 - MostLeft, cost);
+        double whole = cost / (1 - Math.Min(left, MostLeft)) * Math.Max(left / MostLeft, 1);
+        return double.IsFinite(whole) ? whole : double.PositiveInfinity;
     }
 
     /// <summary>Writes χ̇ in closed loop, and returns the running cost.</summary>
@@ -117,11 +134,12 @@ internal sealed class RollOut(LocalGame game, LocalModel model)
             Dense.AddProduct(rate, 1, slopeError, chi);
         }
 
-        // Grown terms can use how G varies. A quadratic critic does better without it, since an early fit of it is rough.
-        double cost = game.PlayDefender(policy, chi, policy.Higher is not null ? model.InputMatrixAt(chi) : model.G, rate);
+        // Grown terms can use even a rough fit of how G varies. A quadratic critic does better without that.
+        double cost = game.PlayDefender(policy, chi, policy.Higher is null ? model.SureInputMatrixAt(chi) : model.InputMatrixAt(chi), rate);
         if (adversary is not null)
         {
             game.Basis.Gradient(chi, adversary.Weights, _gradient);
+            adversary.Higher?.AddGradient(chi, _gradient);
             cost -= LocalGame.PlayAdversary(_gradient, model.Exposure, rate);
         }
 

@@ -61,7 +61,8 @@ internal sealed class WindowPricer(LocalGame game, LocalModel model, bool relabe
         model.ErrorDrift(_midpoint, _rate);
         double stateCost = game.StateCost.At(_midpoint);
         Size = model.Period * (stateCost + TypicalCost(_midpoint));
-        return model.Period * (stateCost + Play(policy, _midpoint, model.G, model.Exposure, model.Period, regressor));
+        ReadOnlySpan<double> g = model.SureInputMatrixAt(_midpoint);
+        return model.Period * (stateCost + Play(policy, _midpoint, g, model.Exposure, model.Period, regressor));
     }
 
     private double Play(

@@ -78,6 +78,8 @@ internal sealed class WindowRecorder
         }
     }
 
+    public void Clear() => (Count, _openSteps) = (0, -1);
+
     public void Stow() => _numbers.Stow(Count > 0 ? Count + 1 : 0);
 
     private Span<double> Numbers(int slot) => _numbers[slot + 1];
@@ -123,6 +125,7 @@ internal sealed class WindowRecorder
         // There is nothing to select until the store is full.
         if (slot == Count && ++Count == _capacity)
         {
+            _selector.Value.Clear();
             for (int kept = 0; kept < Count; kept++)
             {
                 _selector.Value.Offer(this[kept].Regressor, 0);

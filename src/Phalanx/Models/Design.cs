@@ -36,6 +36,7 @@ internal sealed class Design
         RateScale = new(setup.States, 1);
         LastError = new(setup.States);
         IsInputKnown = new bool[setup.Inputs];
+        ExploringShares = new double[setup.Inputs];
         if (saved?.Model is { } described)
         {
             ModelDescription.Restore(described, Local, Region, saved.HoldingInput, saved.LeftOut);
@@ -73,6 +74,12 @@ internal sealed class Design
     public Phase Phase { get; set; } = Phase.Fixed;
 
     public bool IsProbing { get; set; }
+
+    /// <summary>After that first probe: for each input, the share of the error's cost that more data are worth.</summary>
+    public double[] ExploringShares { get; }
+
+    /// <summary>The slowest time constant of the loop, in steps, once it is known.</summary>
+    public double TimeConstant { get; set; }
 
     /// <summary>How far the policy may be trusted.</summary>
     public Confidence Confidence { get; set; } = Confidence.Full;

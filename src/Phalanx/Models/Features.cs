@@ -60,6 +60,20 @@ internal sealed class Features
         }
     }
 
+    /// <summary>Whether the terms are few enough to look for curves beside them.</summary>
+    public bool AllowsCurves => States <= MostCubic;
+
+    /// <summary>The covariance of two states within a window, given the terms' means there.</summary>
+    public double Covariance(ReadOnlySpan<double> means, int first, int second)
+    {
+        (int j, int k) = (Math.Min(first, second), Math.Max(first, second));
+        return means[((j + 1) * Variables) - (j * (j + 1) / 2) + k] - (means[j] * means[k]);
+    }
+
+    /// <summary>A state's standard deviation there, which is no less than the stored means resolve.</summary>
+    public double Spread(ReadOnlySpan<double> means, int state) =>
+        Math.Sqrt(Math.Max(Covariance(means, state, state), (1e-7 * means[state] * means[state]) + 1e-200));
+
     /// <summary>Fills in the products, given the variables in the first places.</summary>
     public void Expand(Span<double> terms) => _monomials.Expand(terms);
 

@@ -19,6 +19,9 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// An adversary with less than this share of the defender's authority changes a cost by less than a roll-out resolves.
     /// </summary>
     private const double WeakAdversary = 0.01;
+
+    /// <summary>A fit of how g varies is sure if it misses less than this share of g.</summary>
+    private const double SureFit = 1e-3;
     private readonly int _states = plant.States;
     private readonly bool[] _isLeftOut = new bool[plant.States];
     private readonly Vec _driftAtCenter = new(plant.States);
@@ -26,6 +29,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     private readonly Vec _error = new(plant.States);
     private readonly Vec _movedG = new(plant.States * plant.Inputs);
     private readonly double[] _turning = new double[plant.States * plant.States];
+    private readonly ModelSketch _sketch = new(plant.States, plant.Inputs);
 
     public PlantModel Plant => plant;
 
@@ -64,6 +68,9 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
     /// <summary>Counts the changes; 0 while there is no operating point.</summary>
     public int Version { get; private set; }
 
+    /// <summary>Counts the changes that a roll-out could tell from none.</summary>
+    public int Revision { get; private set; }
+
     public void MoveTo(Trim point, OperatingRegion region, ReadOnlySpan<double> exposure, ReadOnlySpan<bool> isLeftOut)
     {
         Time = point.Time;
@@ -82,6 +89,7 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
         Linearize(point, Jacobian, _turning);
         Loop.SetPlant(Jacobian, G);
         Version++;
+        Revision += _sketch.TryRedraw(this) ? 1 : 0;
     }
 
     /// <summary>∂F̂/∂χ about any point, and the part of it that comes from g turning under the holding input.</summary>
@@ -152,6 +160,9 @@ internal sealed class LocalModel(PlantModel plant, double coupling, double perio
         Dense.AddScaled(_movedG, 1, G);
         return _movedG;
     }
+
+    /// <summary>The same if the fit of how G varies is sure, and else G at the slot.</summary>
+    public ReadOnlySpan<double> SureInputMatrixAt(ReadOnlySpan<double> chi) => plant.InputMatrixError < SureFit ? InputMatrixAt(chi) : G;
 
     /// <summary>The distance from the origin, which is about 1 at the edge of the operating region.</summary>
     public double Radius(ReadOnlySpan<double> chi) => Dense.ScaledNorm(chi, Extent);

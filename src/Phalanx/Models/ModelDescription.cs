@@ -6,15 +6,26 @@ namespace Phalanx.Models;
 /// <summary>Turns a model into an <see cref="IdentifiedModel"/> that needs nothing else, and back.</summary>
 internal static class ModelDescription
 {
-    /// <summary>A nominal drift is code, so it is described by its tangent at the operating point.</summary>
+    /// <summary>
+    /// A nominal drift is code, so it is described by its tangent at the operating point and by <see cref="PriorProducts"/>.
+    /// </summary>
     public static IdentifiedModel Of(LocalModel local, ReadOnlySpan<double> extent)
     {
         PlantModel model = local.Plant;
         int n = model.States, m = model.Inputs;
         double[] constant = [.. model.Drift.Constant], linear = new double[n * n];
         OrderedDictionary<string, (int[] Factors, double[] Column)> products = [];
-        void Add(int row, int[] factors, double coefficient)
+        List<Curve> curves = [];
+        void Add(SparseMap.Term term)
         {
+            (int row, double coefficient) = (term.Row, term.Coefficient);
+            int[] factors = [.. term.Factors.Select(j => Number(model.Drift.Features, j))];
+            if (term.HasCurve)
+            {
+                curves = [.. curves.Union([term.Curve])];
+                factors = [.. factors, (3 * n) + curves.IndexOf(term.Curve)];
+            }
+
             if (factors is [])
             {
                 constant[row] += coefficient;
@@ -30,9 +41,12 @@ internal static class ModelDescription
             }
         }
 
+        SparseMap[] boxes = model.Saved is null ? [model.Drift] : model.Version == 0 ? [model.Saved] : [model.Saved, model.Drift];
+        double[] low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))];
+        double[] high = [.. Enumerable.Range(0, n).Select(j => boxes.Max(box => box.High[j]))];
         if (model.Saved is { } saved)
         {
-            Expand(saved, (row, factors, coefficient) => Add(row, factors, model.PriorShare[row] * coefficient));
+            Expand(saved, term => Add(term with { Coefficient = model.PriorShare[term.Row] * term.Coefficient }));
             constant = [.. constant.Select((value, row) => value + (model.PriorShare[row] * saved.Constant[row]))];
         }
         else if (model.HasPrior)
@@ -41,18 +55,28 @@ internal static class ModelDescription
             model.PriorJacobian(local.Time, local.Center, extent, linear);
             constant = [.. constant.Select((value, row) => value + (model.PriorShare[row] * atCenter[row]))];
             Dense.AddProduct(constant, -1, linear, local.Center);
+            for (int j = 0; j < n && !model.Drift.IsCurved; j++)
+            {
+                // No fitted product is bound to the box, so it can be the whole operating region.
+                double reach = extent[j] / local.Coupling;
+                (low[j], high[j]) = (local.Center[j] - reach, local.Center[j] + reach);
+            }
+
+            SparseMap bends = PriorProducts.Fit(local, extent, low, high);
+            Expand(bends, Add);
+            Dense.AddScaled(constant, 1, bends.Constant);
         }
 
         Expand(model.Drift, Add);
         double[] slopes = new double[n * m * n];
         model.InputMatrix.AddJacobian(local.Center, slopes);
-        SparseMap[] boxes = model.Saved is null ? [model.Drift] : model.Version == 0 ? [model.Saved] : [model.Saved, model.Drift];
         return new()
         {
             A = [.. Dense.ToRows(linear, n).Select((row, i) => row.Concat(products.Values.Select(product => product.Column[i])).ToArray())],
             B = Dense.ToRows([.. local.G.Select((entry, at) => entry / (local.Coupling * model.InputGain[at % m]))], n),
             Constant = constant,
-            Products = [.. products.Values.Select(product => product.Factors.Select(j => Number(model.Drift.Features, j)).ToArray())],
+            Products = [.. products.Values.Select(product => product.Factors)],
+            Curves = curves,
             InputGain = [.. model.InputGain],
             Delay = model.Latency.Delay,
             Lag = model.Latency.Lag,
@@ -61,8 +85,8 @@ internal static class ModelDescription
                 : null,
             InputSlopes = Dense.MaxAbs(slopes) > 0 ? Dense.ToRows(slopes, n * m) : null,
             Center = [.. local.Center],
-            Low = [.. Enumerable.Range(0, n).Select(j => boxes.Min(box => box.Low[j]))],
-            High = [.. Enumerable.Range(0, n).Select(j => boxes.Max(box => box.High[j]))],
+            Low = low,
+            High = high,
             Extent = [.. extent],
             FitError = model.FitError,
         };
@@ -81,11 +105,10 @@ internal static class ModelDescription
     {
         int n = features.States;
         Validate(saved, n, inputs);
-        int[][] factors =
-        [
-            .. Enumerable.Range(0, n).Select(features.FactorsOf),
-            .. saved.Products.Select(product => product.Select(j => Variable(features, j)).ToArray()),
-        ];
+        SparseMap.Term Unit(int[] product) => new(
+            0, [.. product.Where(j => j < 3 * n).Select(j => Variable(features, j))], 1,
+            product.Where(j => j >= 3 * n).Select(j => saved.Curves[j - (3 * n)]).SingleOrDefault());
+        SparseMap.Term[] terms = [.. Enumerable.Range(0, n).Select(features.FactorsOf).Concat(saved.Products).Select(Unit)];
         SparseMap drift = new(new(n, features.Angles), n, 0);
         PlantModel model = new(features, inputs, saved: drift) { FitError = saved.FitError };
         saved.Constant.CopyTo(drift.Constant);
@@ -103,8 +126,8 @@ internal static class ModelDescription
             model.Latencies[l] = saved.InputLatencies is { } own ? new(own[l][0], own[l][1]) : new(saved.Delay, saved.Lag);
         }
 
-        Fill(drift, saved.A, factors);
-        Fill(model.InputMatrix, saved.InputSlopes ?? [], factors);
+        Fill(drift, saved.A, terms);
+        Fill(model.InputMatrix, saved.InputSlopes ?? [], terms);
         return model;
     }
 
@@ -129,29 +152,33 @@ internal static class ModelDescription
         local.MoveTo(trim, region, new double[local.Exposure.Length], [.. saved.Center.Select((_, j) => leftOut.Contains(j))]);
     }
 
-    private static void Fill(SparseMap map, double[][] rows, int[][] factors)
+    private static void Fill(SparseMap map, double[][] rows, SparseMap.Term[] terms)
     {
         foreach ((int row, double[] coefficients) in rows.Index())
         {
             foreach ((int term, double coefficient) in coefficients.Index().Where(entry => entry.Item != 0))
             {
-                map.Add(new(row, factors[term], coefficient));
+                map.Add(terms[term] with { Row = row, Coefficient = coefficient });
             }
         }
     }
 
     /// <summary>Multiplies out each product of states less their origins.</summary>
-    private static void Expand(SparseMap map, Action<int, int[], double> add)
+    private static void Expand(SparseMap map, Action<SparseMap.Term> add)
     {
-        foreach ((int row, int[] factors, double coefficient) in map.Terms)
+        foreach ((int row, int[] factors, double coefficient, Curve curve) in map.Terms)
         {
             for (int kept = 0; kept < 1 << factors.Length; kept++)
             {
                 double factor = factors.Where((_, k) => ((kept >> k) & 1) == 0)
                     .Aggregate(coefficient, (product, j) => product * (j < map.Features.States ? -map.Features.Origin[j] : 0));
+                SparseMap.Term part = new(row, [.. factors.Where((_, k) => ((kept >> k) & 1) == 1)], factor, curve);
                 if (factor != 0)
                 {
-                    add(row, [.. factors.Where((_, k) => ((kept >> k) & 1) == 1)], factor);
+                    // A slope that only cancels its product's must end where that does.
+                    add(part is { Factors: [int state], HasCurve: false } && factors.Length > 1 && state < map.Features.States
+                        ? new(row, [], factor, new(CurveKind.Boxed, state, 1))
+                        : part);
                 }
             }
         }
@@ -168,9 +195,15 @@ internal static class ModelDescription
     private static void Validate(IdentifiedModel model, int states, int inputs)
     {
         SettingException.Require(
-            model.Products.All(factors => factors.Length is > 0 and <= 10 && factors.All(j => j >= 0 && j < 3 * states)),
+            model.Products.All(factors => factors.Length is > 0 and <= 10 && factors.Count(j => j >= 3 * states) <= 1
+                && factors.All(j => j >= 0 && j < (3 * states) + model.Curves.Count)),
             "model.products",
-            "must list up to 10 states by their place, from 0");
+            "must list up to 10 states by their place, from 0, and at most one curve");
+        SettingException.Require(
+            model.Curves.All(curve => Enum.IsDefined(curve.Kind) && curve.Kind != CurveKind.None && curve.State >= 0 && curve.State < states
+                && double.IsFinite(curve.Rate)),
+            "model.curves",
+            "must each have a function, a state by its place from 0, and a finite rate");
         SettingException.RequireMatrix(model.A, states, states + model.Products.Length, "model.A");
         SettingException.RequireMatrix(model.B, states, inputs, "model.B");
         SettingException.RequireVector(model.Constant, states, "model.constant", "state");

@@ -82,6 +82,9 @@ internal sealed class PlantModel
     /// <summary>See <see cref="IdentifiedModel.FitError"/>.</summary>
     public double FitError { get; set; }
 
+    /// <summary>The same for the entries of g, as a share of their size.</summary>
+    public double InputMatrixError { get; set; }
+
     /// <summary>Counts the fits that were taken in.</summary>
     public int Version { get; private set; }
 
@@ -103,7 +106,7 @@ internal sealed class PlantModel
         other.InputGain.CopyTo(InputGain, 0);
         other._slopeCovariances.CopyTo(_slopeCovariances, 0);
         other.Latencies.CopyTo(Latencies, 0);
-        FitError = other.FitError;
+        (FitError, InputMatrixError) = (other.FitError, other.InputMatrixError);
         Version++;
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Phalanx.Identification;
 using Phalanx.Numerics;
 
 namespace Phalanx.Models;
@@ -51,7 +52,7 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
 
     public void Add(Term term)
     {
-        if (term.Factors is [int variable])
+        if (term is { Factors: [int variable], HasCurve: false })
         {
             _linear[term.Row, variable] += term.Coefficient;
         }
@@ -61,7 +62,7 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         }
 
         Count++;
-        IsCurved |= term.Factors.Length > 1 || term.Factors[0] >= features.States;
+        IsCurved |= term.HasCurve || term.Factors.Length > 1 || term.Factors[0] >= features.States;
     }
 
     public void CopyFrom(SparseMap other)
@@ -84,7 +85,8 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         {
             foreach (Term term in _products)
             {
-                depends |= features.StateOf(variable) == state && term.Factors.Contains(variable);
+                depends |= features.StateOf(variable) == state
+                    && (term.Factors.Contains(variable) || (term.HasCurve && term.Curve.State == state));
             }
 
             depends |= features.StateOf(variable) == state && Dense.MaxAbs(_linear.Column(variable)) > 0;
@@ -93,22 +95,35 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         return depends;
     }
 
+    /// <summary>Whether the box comes within a share of some lengths of a state.</summary>
+    public bool Covers(ReadOnlySpan<double> state, ReadOnlySpan<double> lengths, double share)
+    {
+        bool covers = true;
+        for (int j = 0; j < state.Length; j++)
+        {
+            covers &= Math.Max(Low[j] - state[j], state[j] - High[j]) <= share * lengths[j];
+        }
+
+        return covers;
+    }
+
     public void Evaluate(Vec state, Vec value)
     {
         Split(state);
         _linear.Affine(value, Constant, _split.Column(0));
         ReadOnlySpan<double> inside = _split.Column(1), followed = _split.Column(2);
-        foreach ((int row, int[] factors, double coefficient) in CollectionsMarshal.AsSpan(_products))
+        foreach (ref Term term in CollectionsMarshal.AsSpan(_products))
         {
             // The value at the nearest point of the box, and the slope from there to the state.
-            double product = inside[factors[0]], slope = followed[factors[0]];
-            for (int k = 1; k < factors.Length; k++)
+            (double product, double slope) = term.HasCurve ? Inside(term.Curve) : (1, 0);
+            slope *= followed[term.Curve.State];
+            foreach (int j in term.Factors)
             {
-                slope = (slope * inside[factors[k]]) + (product * followed[factors[k]]);
-                product *= inside[factors[k]];
+                slope = (slope * inside[j]) + (product * followed[j]);
+                product *= inside[j];
             }
 
-            value.Add(row, coefficient * (product + slope));
+            value.Add(term.Row, term.Coefficient * (product + slope));
         }
     }
 
@@ -130,11 +145,14 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
             }
         }
 
-        foreach ((int row, int[] factors, double coefficient) in CollectionsMarshal.AsSpan(_products))
+        foreach ((int row, int[] factors, double coefficient, Curve curve) in CollectionsMarshal.AsSpan(_products))
         {
-            for (int k = 0; k < factors.Length; k++)
+            (double level, double rise) = Inside(curve);
+            for (int k = curve.Kind == CurveKind.None ? 0 : -1; k < factors.Length; k++)
             {
-                double value = coefficient * features.Slope(factors[k], inside), slope = 0;
+                // The curve counts as the factor before the first.
+                double own = coefficient * (k < 0 ? rise : features.Slope(factors[k], inside));
+                (double value, double slope) = k < 0 ? (own, 0) : (own * level, own * rise * followed[curve.State]);
                 for (int other = 0; other < factors.Length; other++)
                 {
                     int j = factors[other];
@@ -142,11 +160,15 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
                     value *= other == k ? 1 : inside[j];
                 }
 
-                bool isInside = factors[k] >= n || (state[factors[k]] >= Low[factors[k]] && state[factors[k]] <= High[factors[k]]);
-                jacobian[(row * n) + features.StateOf(factors[k])] += value + (isInside ? slope : 0);
+                int variable = k < 0 ? curve.State : factors[k];
+                bool isInside = variable >= n || (state[variable] >= Low[variable] && state[variable] <= High[variable]);
+                jacobian[(row * n) + features.StateOf(variable)] += value + (isInside ? slope : 0);
             }
         }
     }
+
+    /// <summary>A curve's value and slope at the nearest point of the box.</summary>
+    private (double Value, double Slope) Inside(Curve curve) => curve.At(_split[curve.State, 1] + features.Origin[curve.State]);
 
     private void Split(ReadOnlySpan<double> state)
     {
@@ -167,6 +189,9 @@ internal sealed class SparseMap(Features features, int rows, int mostProducts)
         }
     }
 
-    /// <summary>One product of variables in one row.</summary>
-    public readonly record struct Term(int Row, int[] Factors, double Coefficient);
+    /// <summary>One product of variables, and perhaps of a curve, in one row.</summary>
+    public readonly record struct Term(int Row, int[] Factors, double Coefficient, Curve Curve = default)
+    {
+        public bool HasCurve => Curve.Kind != CurveKind.None;
+    }
 }

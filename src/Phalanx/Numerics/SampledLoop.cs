@@ -77,6 +77,30 @@ internal sealed class SampledLoop(int states, int inputs, double period)
         return Math.Min(Math.Sqrt(most), 1e3);
     }
 
+    /// <summary>About the largest norm that one error reaches under a gain: that after 0, 1, 2, 3, 4, 6, 8, 12 steps and so on.</summary>
+    public double Peak(ReadOnlySpan<double> gain, ReadOnlySpan<double> error)
+    {
+        Span<double> power = stackalloc double[_transition.Length], work = stackalloc double[_transition.Length];
+        Span<double> now = stackalloc double[states], next = stackalloc double[states];
+        Close(gain, 1, power);
+        double most = Dense.Norm(error);
+        for (int squaring = 0; squaring < 10; squaring++)
+        {
+            error.CopyTo(now);
+            for (int times = 0; times < 3; times++)
+            {
+                Dense.Multiply(next, power, now, states, 1);
+                next.CopyTo(now);
+                most = double.MaxNumber(most, Dense.Norm(now));
+            }
+
+            Dense.Multiply(work, power, power, states, states);
+            work.CopyTo(power);
+        }
+
+        return most;
+    }
+
     /// <summary>
     /// The growth rate log ρ / h under the gain multiplier·K: negative when the loop is stable. The spectral radius ρ comes
     /// from ‖M^k‖^(1/k) by repeated squaring, which errs only upward.

@@ -2,7 +2,7 @@ namespace Phalanx.Identification;
 
 /// <summary>
 /// What a controller has estimated of its own dynamics: ẋ = Constant + A·η(x) + B·diag(InputGain)·u. The features η are the states, then
-/// the products. Outside the box from Low to High, where there was no data, a product continues along its tangent.
+/// the products. Outside the box from Low to High, a product continues along its tangent.
 /// </summary>
 public sealed record IdentifiedModel
 {
@@ -32,17 +32,20 @@ public sealed record IdentifiedModel
 
     /// <summary>
     /// For each feature beyond the states, the states (from 0) that it multiplies: x₀²x₂ is [0, 0, 2]. With n states, n + j stands for
-    /// sin xⱼ and 2n + j for cos xⱼ.
+    /// sin xⱼ, 2n + j for cos xⱼ, and 3n + k for the k-th of the <see cref="Curves"/>.
     /// </summary>
     public int[][] Products { get; init; } = [];
+
+    /// <summary>The functions that the model has taken on, where products of the states did not explain the machine.</summary>
+    public IReadOnlyList<Curve> Curves { get; init; } = [];
 
     /// <summary>The state at which χ = 0, about which the controller was designed.</summary>
     public required double[] Center { get; init; }
 
-    /// <summary>The smallest value of each state in the data.</summary>
+    /// <summary>The low corner of the box in which the products hold: that of the data, or wider where they fit it very well.</summary>
     public required double[] Low { get; init; }
 
-    /// <summary>The largest value of each state in the data.</summary>
+    /// <summary>Its high corner.</summary>
     public required double[] High { get; init; }
 
     /// <summary>The operating region: how far each component of χ has reached.</summary>

@@ -42,6 +42,9 @@ public sealed record ControllerReport
     /// <summary>When an attack or the drift first pushed harder than an input's limit, if it did.</summary>
     public double? OverpoweredTime { get; init; }
 
+    /// <summary>Its word that its deadline is out of reach; null if it has none, or expects to keep it.</summary>
+    public Lateness? Lateness { get; init; }
+
     /// <summary>The steps in which the safety stage changed the command.</summary>
     public long Interventions { get; init; }
 

@@ -57,6 +57,13 @@ public sealed record RunResult
     /// <summary>Whether it settled by the controller's deadline; null without one, or if the run was too short to tell.</summary>
     public bool? HasMetDeadline { get; init; }
 
+    /// <summary>
+    /// When a follower first declared its deadline out of reach, and the latest time that any then gave in its place; null if none did.
+    /// </summary>
+    public Lateness? Lateness => Agents.Min(agent => agent.Lateness?.DeclaredAt) is { } first
+        ? new(first, Agents.Max(agent => agent.Lateness?.EarliestTime ?? 0))
+        : null;
+
     /// <summary>Whether it settled only in the last 5% of the run, too late to see whether it stays.</summary>
     public bool HasSettledLate { get; init; }
 

@@ -44,6 +44,10 @@ public sealed class ExportTests : IDisposable
     [InlineData(
         "nonlinear-hjb", "HAS_GROWN_TERMS 1", "followers.drift=['x2', 'x1 - x1^3 - 0.2*x2']", "followers.input_matrix=[[0], [1]]",
         "followers.initial=[2.5, 0]", "time.step=0.01")]
+    [InlineData("nonlinear-hjb", "MATH(sin)", "followers.drift=['x2', '4*sin(1.5*x1)']", "followers.input_matrix=[[0], [1]]")]
+    [InlineData("nonlinear-hjb", "MATH(tanh)", "followers.drift=['x2', '-2*tanh(3*x2)']", "followers.input_matrix=[[0], [1]]")]
+    [InlineData("nonlinear-hjb", "MATH(exp)", "followers.drift=['x2', '1 - exp(2*x1)']", "followers.input_matrix=[[0], [1]]")]
+    [InlineData("nonlinear-hjb", "{MATH(fabs)", "followers.drift=['x2', '-3*x2*abs(x2)']", "followers.input_matrix=[[0], [1]]")]
     public void EveryStageMatches(string name, string stage, params string[] settings)
     {
         ExportTrial trial = new(ScenarioSource.FromExample(name).With([.. settings, "time.duration=10"]).Load(), _folder.Path);

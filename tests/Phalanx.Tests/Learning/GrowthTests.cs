@@ -1,6 +1,7 @@
 using Phalanx.Control;
 using Phalanx.Critics;
 using Phalanx.Files;
+using Phalanx.Identification;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
@@ -23,6 +24,46 @@ public class GrowthTests
             Formation elsewhere = frozen with { Duration = 40, Followers = [frozen.Followers[0] with { InitialScale = scale }] };
             Assert.Equal(RunStatus.Settled, Simulator.Run(elsewhere).Status);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void TheRunThatLearnsCostsLittleMoreThanTheLeast(string name) => Seeds.AssertShare(10, of: 10, seed =>
+    {
+        (Formation formation, double least) = CurvedPlants.All[name];
+        RunResult learning = Simulator.Run(formation with { Seed = seed });
+        Assert.InRange(learning.Cost / least, 1, 3);
+        Assert.InRange(Simulator.Run(formation.FrozenAt(learning)).Cost / least, 0.99, 1.1);
+    });
+
+    [Fact]
+    public void TheCriticOfAGameGrowsTowardItsOwnSolution() => Seeds.AssertShare(5, of: 5, seed =>
+    {
+        // For ẋ = f + u + w the feedback is (f + √(f² + sx²))/s, with s = 1 - 1/γ². Without the adversary it is a third less.
+        const double S = 1 - (1 / 2.25);
+        Formation game = CurvedPlants.Alone(x => [x[0] - Math.Pow(x[0], 3)], [1], [2], 500)
+            .With(options => options with { Cost = new() { Gamma = 1.5 } }) with
+        { Seed = seed };
+        SavedController saved = Simulator.Run(game).Controllers[0];
+        foreach (double x in (double[])[0.3, 0.6, 1, 1.5])
+        {
+            AgentController frozen = AgentController.Frozen(game.SetupOf(1), saved);
+            double f = x - Math.Pow(x, 3);
+            frozen.Observe(new(0, [x], [1]));
+            double command = frozen.Step(new LeaderBeacon(1, 1, game.Step).Announce(0, [0]))[0];
+            Assert.Equal(1, -command * S / (f + Math.Sqrt((f * f) + (S * x * x))), 0.16);
+        }
+    });
+
+    [Fact]
+    public void APolicyThatWasGrownOnANominalDriftIsSavedWithItsCurvature()
+    {
+        (Formation cubic, double least) = CurvedPlants.All["cubic"];
+        Follower told = cubic.Followers[0] with { NominalDrift = (_, x, drift) => drift[0] = x[0] - Math.Pow(x[0], 3) };
+        RunResult learned = Simulator.Run(cubic with { Followers = [told] });
+        IdentifiedModel model = learned.Controllers[0].Model!;
+        Assert.Equal(-1, model.A[0][1 + Array.FindIndex(model.Products, factors => factors is [0, 0, 0])], 0.01);
+        Assert.InRange(Simulator.Run(cubic.FrozenAt(learned)).Cost / least, 0.99, 1.05);
     }
 
     [Fact]

@@ -46,6 +46,16 @@ public class KnownAnswerTests
         Assert.InRange(KnownAnswers.PolicyError(Simulator.Run(KnownAnswers.NonlinearHji).Controllers[0], 0.5), 0, 0.02);
 
     [Fact]
+    public void AllFourAnswersAreFoundWithNoLearningOptions() => Seeds.AssertShare(5, of: 5, seed =>
+    {
+        RunResult Run(Formation problem) => Simulator.Run(problem.With(options => options with { Learning = new() }) with { Seed = seed });
+        Assert.InRange(KnownAnswers.GainError(Run(KnownAnswers.F16).Agents[0].Gain, KnownAnswers.F16Gain), 0, 0.01);
+        Assert.InRange(KnownAnswers.GainError(Run(KnownAnswers.Diesel).Agents[0].Gain, KnownAnswers.DieselGain), 0, 0.01);
+        Assert.InRange(KnownAnswers.PolicyError(Run(KnownAnswers.NonlinearHjb).Controllers[0], 1), 0, 0.02);
+        Assert.InRange(KnownAnswers.PolicyError(Run(KnownAnswers.NonlinearHji).Controllers[0], 0.5), 0, 0.02);
+    });
+
+    [Fact]
     public void WithoutRelabellingTheExactPolicyIsMissed()
     {
         Formation unlabelled = KnownAnswers.NonlinearHji.With(

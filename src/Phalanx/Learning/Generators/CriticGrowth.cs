@@ -15,13 +15,19 @@ internal sealed class CriticGrowth
     private const double LeastCurvature = 0.05;
 
     /// <summary>The share of the cost that growing must save, and that two more degrees must, to be worth the terms.</summary>
-    private const double LeastGain = 0.02, LeastGainOfDegree = 0.01;
+    private const double LeastGain = 0.01;
 
     /// <summary>A step that saves less than this share is the last at its degree.</summary>
     private const double LastStep = 0.003;
 
+    /// <summary>Far from the best policy the first steps may gain little, so this many of those are borne while much is to gain.</summary>
+    private const int MostSlowSteps = 3;
+
+    /// <summary>Quadratic policies whose feedback differs by less than this share count as one.</summary>
+    private const double SameBaseline = 0.1;
+
     /// <summary>A step is cut until it lowers the cost, but not below this share.</summary>
-    private const double ShortestStep = 0.1;
+    private const double ShortestStep = 0.01;
 
     /// <summary>Growth starts two degrees above the quadratic critic, and takes at most so many steps of policy iteration.</summary>
     private const int FirstDegree = 4, MostSteps = 40;
@@ -34,14 +40,17 @@ internal sealed class CriticGrowth
     private readonly Loan<Drafts> _drafts;
     private readonly PathFit _fit;
     private readonly PathScore _score;
+    private readonly Policy _baseline;
+    private readonly double[] _center;
     private readonly Routine _resuming;
     private readonly Routine _stepping;
-    private int _version;
+    private int _revision;
 
     /// <summary>Whether the draft holds terms that an earlier pass had not finished with.</summary>
     private bool _hasDraft;
+
+    /// <summary>The draft's excess over the quadratic policy.</summary>
     private double _best;
-    private double _toBeat;
 
     /// <summary>It starts from the grown terms of <paramref name="start"/>, if it has any.</summary>
     public CriticGrowth(
@@ -61,6 +70,8 @@ internal sealed class CriticGrowth
         seen.Include(start.Higher.High);
         _fit = new(game, model, guard.RollOut, powers, start.Weights.Length + start.Higher.Weights.Length, depot);
         _score = new(model, seen, guard.RollOut, _fit);
+        _baseline = game.NewPolicy();
+        _center = new double[game.Inputs];
         _resuming = new(Resumptions());
         _stepping = new(Steps());
         Proposing = new(Passes());
@@ -70,7 +81,7 @@ internal sealed class CriticGrowth
     public Routine Proposing { get; }
 
     /// <summary>Whether the model has changed since the last pass began.</summary>
-    public bool IsDue => _version != _model.Version;
+    public bool IsDue => _revision != _model.Revision;
 
     private Policy? Grown => _selector.Grown;
 
@@ -87,16 +98,34 @@ internal sealed class CriticGrowth
     public void Drop()
     {
         Forget();
-        _version = 0;
+        _revision = 0;
+    }
+
+    /// <summary>
+    /// Call it after each round. A pass that began from another quadratic policy, or with other room to the limits, has not shown that it
+    /// beats this one.
+    /// </summary>
+    public void Reconsider()
+    {
+        bool isSame = _guard.Distance(_baseline, _selector.InUse) < SameBaseline;
+        for (int l = 0; l < _center.Length; l++)
+        {
+            isSame &= Math.Abs(_game.Center[l] - _center[l]) < SameBaseline / 2 * _game.Ranges[l].HalfWidth;
+        }
+
+        _revision = isSame ? _revision : 0;
     }
 
     private IEnumerable<int> Passes()
     {
         while (true)
         {
-            _version = _model.Version;
+            _revision = _model.Revision;
             _seen.Fix(_model);
-            bool goesOn = Dense.MaxAbs(_selector.InUse.Gain) == 0 && !_model.IsAdversaryStrong(_game) && IsCurved();
+            _baseline.CopyFrom(_selector.InUse);
+            Dense.Copy(_center, _game.Center);
+            bool goesOn = Dense.MaxAbs(_selector.InUse.Gain) == 0 && IsCurved();
+            _fit.IsGame = _model.IsAdversaryStrong(_game);
             if (!goesOn)
             {
                 Forget();
@@ -107,9 +136,8 @@ internal sealed class CriticGrowth
                 yield return _resuming.Work;
             }
 
-            double atLastDegree = _toBeat;
-            goesOn = goesOn && _hasDraft && _fit.Regret > (Grown is null ? LeastGain : LeastGainOfDegree);
-            for (int step = 0; goesOn && step < MostSteps && !IsDue; step++)
+            double atLastDegree = 0;
+            for (int step = 0, slowSteps = 0; goesOn && _hasDraft && step < MostSteps && !IsDue; step++)
             {
                 double before = _best;
                 while (_stepping.Advance())
@@ -117,23 +145,19 @@ internal sealed class CriticGrowth
                     yield return _stepping.Work;
                 }
 
-                bool isWorthItsDegree = _best < atLastDegree - LeastGainOfDegree;
-                bool isBetter = _best < before && _best < _toBeat - LeastGain;
-                bool isOffered = isBetter && (isWorthItsDegree || Terms.Degree == Grown?.Higher!.Degree);
+                bool isWorthItsDegree = _best < atLastDegree - LeastGain;
+                bool isOffered = _best < Math.Min(before, -LeastGain) && (isWorthItsDegree || Terms.Degree == Grown?.Higher!.Degree);
                 for (Routine deciding = _proposal.Of(Draft); isOffered && deciding.Advance();)
                 {
                     yield return deciding.Work;
                 }
 
-                if (!(_best < before - LastStep))
+                bool mayQuicken = _best < before && _fit.Regret > 10 * LeastGain;
+                if (!(_best < before - LastStep) && !(mayQuicken && slowSteps++ < MostSlowSteps) && !IsDue)
                 {
                     goesOn = Terms.Degree < Terms.MostDegree && isWorthItsDegree;
                     atLastDegree = _best;
                     Terms.SetDegree(goesOn ? Math.Min(Terms.Degree + 2, Terms.MostDegree) : Terms.Degree);
-                    for (Routine scoring = _score.Begin(Draft); goesOn && scoring.Advance();)
-                    {
-                        yield return scoring.Work;
-                    }
                 }
             }
 
@@ -147,45 +171,43 @@ internal sealed class CriticGrowth
         }
     }
 
-    /// <summary>Scores the quadratic policy, and goes on with the grown one or the draft only if that is still better.</summary>
+    /// <summary>
+    /// Makes the quadratic policy the baseline, and goes on with the grown one or the draft only if that is still better.
+    /// </summary>
     private IEnumerable<int> Resumptions()
     {
         while (true)
         {
-            Trial.CopyFrom(_selector.InUse);
-            for (Routine scoring = _score.Begin(Trial, leastRegret: IsFresh ? LeastGain / 2 : 0); scoring.Advance();)
+            Trial.CopyFrom(_baseline);
+            _guard.SetHorizon(Trial);
+            for (Routine scoring = _score.SetBaseline(Trial, leastRegret: IsFresh ? LeastGain / 2 : 0); scoring.Advance();)
             {
                 yield return scoring.Work;
             }
 
-            _toBeat = _score.Mean;
-            bool isFresh = IsFresh, hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_toBeat);
-            if (!isFresh)
+            bool isFresh = IsFresh, hasRegret = _fit.Regret > LeastGain && !double.IsNaN(_score.Excess);
+            if (!isFresh && !IsDue)
             {
                 Draft.CopyFrom(Grown ?? Draft);
                 _hasDraft = true;
                 Terms.MoveTo(_seen.Low, _seen.High);
-                for (Routine scoring = _score.Begin(Draft); scoring.Advance();)
+                for (Routine scoring = _score.Try(Draft); scoring.Advance();)
                 {
                     yield return scoring.Work;
                 }
             }
 
-            if (!IsDue && (isFresh || !(_score.Mean < _toBeat && KeepsMargins(Draft))))
+            _best = _score.Excess;
+            if (!IsDue && (isFresh || !(_best < 0 && KeepsMargins(Draft))))
             {
                 Forget();
-                _hasDraft = hasRegret;
-                Draft.CopyFrom(_selector.InUse);
+                (_hasDraft, _best) = (hasRegret, 0);
+                Draft.CopyFrom(_baseline);
                 _seen.Low.CopyTo(Terms.Low, 0);
                 _seen.High.CopyTo(Terms.High, 0);
                 Terms.SetDegree(Math.Min(FirstDegree, Terms.MostDegree));
-                for (Routine scoring = _score.Begin(Draft); hasRegret && scoring.Advance();)
-                {
-                    yield return scoring.Work;
-                }
             }
 
-            _best = _score.Mean;
             yield return Routine.End;
         }
     }
@@ -195,6 +217,11 @@ internal sealed class CriticGrowth
     {
         while (true)
         {
+            for (Routine scoring = _score.Evaluate(Draft); scoring.Advance();)
+            {
+                yield return scoring.Work;
+            }
+
             yield return _fit.Flow(_drafts.Value.Move);
             bool isOver = !(_fit.Regret > LastStep);
             for (double share = 1; !isOver && share > ShortestStep && !IsDue; share /= PolicySelector.Backtracking)
@@ -204,16 +231,16 @@ internal sealed class CriticGrowth
                 Dense.AddScaled(Trial.Higher!.Weights, share, _drafts.Value.Move.AsSpan(Trial.Weights.Length));
                 bool isStable = KeepsMargins(Trial);
                 yield return 2 * _guard.StabilityWork;
-                for (Routine scoring = _score.Begin(Trial); isStable && scoring.Advance();)
+                for (Routine scoring = _score.Try(Trial); isStable && scoring.Advance();)
                 {
                     yield return scoring.Work;
                 }
 
-                isOver = isStable && _score.Mean < _best && !IsDue;
+                isOver = isStable && _score.Excess < _best && !IsDue;
                 if (isOver)
                 {
                     Draft.CopyFrom(Trial);
-                    _best = _score.Mean;
+                    _best = _score.Excess;
                 }
             }
 

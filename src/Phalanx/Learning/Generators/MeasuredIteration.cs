@@ -1,11 +1,12 @@
+using Phalanx.Games;
 using Phalanx.Models;
 using Phalanx.Numerics;
 
 namespace Phalanx.Learning.Generators;
 
 /// <summary>
-/// Policy iteration on the measured windows alone, away from the actuator. They win if they fit the Bellman equation, allowing
-/// for how weakly they determine the weights, clearly better than the model fits them.
+/// Policy iteration on the measured windows alone, away from the actuator. They win if they fit the Bellman equation, and
+/// their policy differs from the model's by more than its own standard errors.
 /// </summary>
 internal sealed class MeasuredIteration
 {
@@ -16,7 +17,13 @@ internal sealed class MeasuredIteration
     private const double ExactModel = 2e-3;
 
     /// <summary>
-    /// The most relative error in the weights that is of use; and the share of its last value that it must fall to meanwhile.
+    /// A residual may be a basis that cannot hold the value, which biases the feedback however many windows there are. So the residual
+    /// times the feedback's uncertainty must be below this.
+    /// </summary>
+    private const double MostBias = 1e-4;
+
+    /// <summary>
+    /// The most relative error in the feedback that is of use; and the share of its last value that it must fall to meanwhile.
     /// </summary>
     private const double MostUncertainty = 0.1, Progress = 0.7;
 
@@ -26,6 +33,8 @@ internal sealed class MeasuredIteration
     private readonly Proposal _proposal;
     private readonly PolicyEvaluation _evaluation;
     private readonly WindowRecorder _windows;
+    private int _turn;
+    private bool _wasConclusive;
 
     public MeasuredIteration(PolicySelector selector, Guard guard, PolicyEvaluation evaluation, WindowRecorder windows, PlantModel model)
     {
@@ -50,26 +59,34 @@ internal sealed class MeasuredIteration
             bool wins = false;
             double previous = double.PositiveInfinity;
 
-            // What a model that fits its own machine misses of χ is the neighbours' doing, and no function of χ.
-            bool mayAdd = !(_guard.HearsOthers && _model.FitError < ExactModel);
+            // From a policy that only the model finds stable, the iteration ends at a wrong root. So it tries the safe one in turn.
+            _turn += _wasConclusive ? 0 : 1;
+            _wasConclusive = false;
+            Policy origin = HasWon || _turn % 2 == 0 ? _selector.InUse : _selector.Safe;
+
+            // What a model that fits its own machine misses of χ is the doing of the neighbours or an attack, unless g varies.
+            bool mayAdd = !((_guard.HearsOthers || _model.InputMatrix.IsConstant) && _model.FitError < ExactModel);
             for (int iteration = 0; iteration < MostIterations && mayAdd && _windows.Count >= 2 * _evaluation.Size; iteration++)
             {
-                Routine step = _evaluation.Begin(iteration == 0 ? _selector.InUse : _evaluation.Candidate, measuredOnly: true);
+                Routine step = _evaluation.Begin(iteration == 0 ? origin : _evaluation.Candidate, measuredOnly: true);
                 while (step.Advance())
                 {
                     yield return step.Work;
                 }
 
-                double uncertainty = _evaluation.Residual / Math.Sqrt(_evaluation.Excitation);
-                bool isStuck = iteration > 1 && uncertainty > Math.Max(Progress * previous, MostUncertainty);
-                if (!_evaluation.Succeeded || _evaluation.Misfit < ExactModel || isStuck)
+                double uncertainty = _evaluation.Doubt;
+                bool isStuck = iteration > 1 && uncertainty > Math.Max(Progress * previous, 2 * MostUncertainty);
+                if (!_evaluation.Succeeded || (_evaluation.Misfit < ExactModel && _model.InputMatrix.IsConstant) || isStuck)
                 {
                     break;
                 }
 
                 if (_guard.Distance(_evaluation.Target, _evaluation.Candidate) < PolicyEvaluation.Converged)
                 {
-                    wins = uncertainty < Math.Min(0.5 * _evaluation.Misfit, MostUncertainty);
+                    double change = _guard.Distance(_selector.InUse, _evaluation.Candidate);
+                    _wasConclusive = uncertainty < 2 * MostUncertainty && uncertainty * _evaluation.Residual < MostBias;
+                    wins = _wasConclusive
+                        && (HasWon || (uncertainty < MostUncertainty && change > Math.Max(uncertainty, PolicyEvaluation.Converged)));
                     break;
                 }
 

@@ -28,17 +28,27 @@ internal sealed class Probe
 
     /// <summary>Each tone identifies two parameters.</summary>
     private const int Tones = 10;
+
+    /// <summary>
+    /// Exploring tones slow down until the longest period is so many time constants of the loop, but not below this pace.
+    /// </summary>
+    private const double TimeConstants = 3, SlowestPace = 0.03;
+
+    /// <summary>From half a deadline on, a step of the probe may move the error by this share of the settling radius.</summary>
+    private const double QuietShare = 1.0 / 30;
     private readonly Vec _signal;
     private readonly double? _givenAmplitude;
     private readonly double[] _frequencies;
     private readonly double[] _phases;
     private readonly double[] _floor;
-    private readonly double _costShare;
-    private double _cost;
+    private readonly double _costShare, _quietFrom, _radius;
+    private double _cost, _clock;
     private long _step;
 
-    public Probe(AgentSetup setup, LearningOptions options, Design design)
+    public Probe(AgentSetup setup, LearningOptions options, Design design, double? deadline = null)
     {
+        _quietFrom = deadline / 2 / setup.Period ?? double.PositiveInfinity;
+        _radius = setup.SettlingRadius ?? double.PositiveInfinity;
         LocalGame game = design.Game;
         SeededRandom random = new(setup.Seed, "probe", setup.Id);
         long? steps = LearningOptions.Steps(options.ProbeDuration, setup.Period);
@@ -60,7 +70,7 @@ internal sealed class Probe
     public Vec Next(TeamError team, Design design)
     {
         _signal.Clear();
-        if (!design.IsProbing)
+        if (!design.IsProbing && Dense.MaxAbs(design.ExploringShares) == 0)
         {
             return _signal;
         }
@@ -70,23 +80,41 @@ internal sealed class Probe
         // It follows the error down, slowly, but not up: an error that the probe itself causes must not feed it.
         double cost = Math.Max(game.StateCost.At(team.Chi), 0);
         _cost = _step < FirstTry ? Math.Max(_cost, cost) : _cost + (Math.Min(cost - _cost, 0) / FirstTry);
+        double pace = design.IsProbing ? 1 : Math.Clamp(LongestPeriod / (TimeConstants * design.TimeConstant), SlowestPace, 1);
         for (int l = 0; l < _signal.Length; l++)
         {
             double sum = 0;
             for (int k = l * Tones; k < (l + 1) * Tones; k++)
             {
-                sum += Math.Sin((_frequencies[k] * _step) + _phases[k]);
+                sum += Math.Sin((_frequencies[k] * _clock) + _phases[k]);
             }
 
-            double size = Math.Min(Math.Max(Math.Sqrt(_costShare * _cost / (_signal.Length * game.R[l])), _floor[l]),
-                Most * game.Ranges[l].HalfWidth);
+            double share = design.IsProbing ? _costShare / _signal.Length : design.ExploringShares[l];
+            double size = Math.Min(
+                Math.Max(Math.Sqrt(share * _cost / game.R[l]), design.IsProbing ? _floor[l] : 0), Most * game.Ranges[l].HalfWidth);
+            if (_step >= _quietFrom)
+            {
+                size = Math.Min(size, QuietSize(l, design.Local));
+            }
+
             _floor[l] = _step >= FirstTry && !design.IsInputKnown[l] && double.IsFinite(size)
                 ? Growth * size
                 : Math.Max((1 - (1 / LongestPeriod)) * _floor[l], Least * game.Ranges[l].HalfWidth);
             _signal[l] = (_givenAmplitude / 2 ?? size) * sum * Math.Sqrt(2.0 / Tones);
         }
 
-        _step++;
+        (_step, _clock) = (_step + 1, _clock + pace);
         return _signal;
+    }
+
+    private double QuietSize(int input, LocalModel model)
+    {
+        double push = 0;
+        for (int at = input; at < model.G.Length; at += _signal.Length)
+        {
+            push = double.Hypot(push, model.G[at]);
+        }
+
+        return QuietShare * _radius / (push * model.Period);
     }
 }

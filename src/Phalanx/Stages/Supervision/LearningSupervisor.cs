@@ -27,6 +27,9 @@ internal sealed class LearningSupervisor : Supervisor
     /// <summary>The data must also span this share of the time that the policy plans for, or a slow term goes unseen.</summary>
     private const double SpanOfHorizon = 0.25;
 
+    /// <summary>The steps for which data are taken on a new heading, even at the slot.</summary>
+    private const int Survey = 100;
+
     /// <summary>The operating point is looked at once in this many steps.</summary>
     private const int StepsBetweenLooks = 8;
 
@@ -49,7 +52,7 @@ internal sealed class LearningSupervisor : Supervisor
     private (Belief Belief, TeamError Team, Trim Trim) _now;
     private bool _isInRound;
     private long? _begunAt;
-    private long _step;
+    private long _step, _surveyUntil;
     private int _quietSteps;
     private bool _isAsleep;
 
@@ -117,14 +120,16 @@ internal sealed class LearningSupervisor : Supervisor
         }
 
         bool isInformative = !Design.Region.IsAtSlot(team.Chi, team.Coupling, belief.Noise.Deviation);
-        _isAsleep = _isAsleep && !isInformative && !Design.IsProbing && !(_step % StepsBeforeSleep == 0 && HasPointMoved());
+        _surveyUntil = _policies?.Learner is not null && _identifier.IsNewHeading(belief.Measured.State) ? _step + Survey : _surveyUntil;
+        bool teaches = isInformative || Design.IsProbing || _step < _surveyUntil;
+        _isAsleep = _isAsleep && !teaches && !(_step % StepsBeforeSleep == 0 && HasPointMoved());
         if (!_isAsleep)
         {
-            Record(isInformative, health);
+            Record(isInformative, teaches, health);
 
             // An agent that an attack holds away from its slot knows too little of the slot to design for it.
             _isInRound = _isInRound || _identifier.IsDue || ((!health.IsAlarmed || !isInformative) && HasPointMoved());
-            _quietSteps = Work() > 0 || isInformative || Design.IsProbing ? 0 : _quietSteps + 1;
+            _quietSteps = Work() > 0 || teaches ? 0 : _quietSteps + 1;
             Design.Phase = Phase is Phase.Probing or Phase.Fixed ? Phase : _isInRound ? Phase.Learning : Phase.Idle;
 
             // Without a given length, the probe lasts while the model is uncertain.
@@ -164,10 +169,10 @@ internal sealed class LearningSupervisor : Supervisor
             : Confidence.Full;
     }
 
-    private void Record(bool isInformative, Health health)
+    private void Record(bool isInformative, bool teaches, Health health)
     {
         (Belief belief, TeamError team, Trim trim) = _now;
-        _identifier!.Record(belief, team, isWanted: !belief.IsDoubted && health.MayTeach && (isInformative || Design.IsProbing));
+        _identifier!.Record(belief, team, isWanted: !belief.IsDoubted && health.MayTeach && teaches);
         _policies?.Record(_step, team, trim, belief.G, isWanted: isInformative && !health.IsAlarmed);
         if (Phase is not (Phase.Learning or Phase.Idle) || !health.MayTeach)
         {
@@ -195,8 +200,13 @@ internal sealed class LearningSupervisor : Supervisor
             _isInRound = _round.Advance();
         }
 
-        // The critic grows in the time that the rounds leave.
-        return _isInRound || Phase == Phase.Probing || _policies is null ? work : _policies.Grow(work, WorkOfGrowth * _workPerStep);
+        // The dictionary widens beside the rounds, and the critic grows in the time that is left.
+        while (work < WorkOfGrowth * _workPerStep && _identifier!.Searching is { } searching && searching.Advance())
+        {
+            work += searching.Work;
+        }
+
+        return Phase == Phase.Probing || _policies is null ? work : _policies.Grow(work, WorkOfGrowth * _workPerStep);
     }
 
     private bool HasPointMoved() =>
@@ -221,6 +231,11 @@ internal sealed class LearningSupervisor : Supervisor
             for (bool isFitting = _identifier.IsDue; isFitting && _identifier.Fitting.Advance();)
             {
                 yield return _identifier.Fitting.Work;
+            }
+
+            if (_identifier.TakeActuatorChange())
+            {
+                _policies?.ForgetWindows();
             }
 
             Linearize();

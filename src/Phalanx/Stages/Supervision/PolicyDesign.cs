@@ -24,6 +24,7 @@ internal sealed class PolicyDesign
     private readonly RiccatiStart _riccati;
     private readonly StartGenerator _start;
     private readonly CriticGrowth? _growth;
+    private readonly Exploration? _exploration;
     private readonly SeenRange _seen;
     private readonly double[]? _holdingInput;
     private bool _isGameSolvable = true;
@@ -35,15 +36,18 @@ internal sealed class PolicyDesign
         _design = design;
         _options = options.Learning;
         _holdingInput = options.Compensates ? new double[setup.Inputs] : null;
-        _guard = new(game, model, setup.StrongestMode, random);
+        _seen = new(game.States, new(setup.Seed, "starts", setup.Id));
+        _guard = new(game, model, setup.StrongestMode, random) { FirstError = _seen.First };
         _selector = new(game, _guard, design.Policy, isGuarded: !_options.Without.HasFlag(Ablation.Guard));
         _riccati = new(game, model, setup.StrongestMode, setup.Depot);
         _start = new(game, model, _selector, _guard, _riccati, design.Policy) { IsGiven = isStartGiven };
-        _seen = new(game.States, new(setup.Seed, "starts", setup.Id));
         bool learns = options.Kind == ControllerKind.Irl && _options.Gain != 0;
         bool mayGrow = _options.Grow != false && options.Critic.IsQuadratic && HigherTerms.MostDegreeFor(game.States) > 2;
         Learner = learns ? new(game, model, _selector, _guard, _options, random, setup.Depot) : null;
         _growth = learns && mayGrow ? new(game, model, _selector, _guard, _seen, design.Policy, _options.ReplayPowers, setup.Depot) : null;
+        bool explores = learns && design.Model.Saved is null && _options is { ProbeDuration: null, ProbeAmplitude: null }
+            && options.Deadline is null;
+        _exploration = explores ? new(game, model, _guard) : null;
         if (_growth is null)
         {
             _selector.DropGrown();
@@ -95,6 +99,8 @@ internal sealed class PolicyDesign
     public void Publish()
     {
         _design.Policy.CopyFrom(_selector.Grown ?? _selector.InUse);
+        _exploration?.Shares.CopyTo(_design.ExploringShares, 0);
+        _design.TimeConstant = _exploration?.TimeConstant ?? 0;
         _design.IsRobust = IsRobust;
         _design.RestsOnMeasurements = Learner is { RestsOnMeasurements: true };
     }
@@ -102,7 +108,16 @@ internal sealed class PolicyDesign
     public bool HasPointMoved(Trim trim) => _guard.Uncertainty.HasMoved(trim, _selector.InUse);
 
     /// <summary>Call it while χ is at the slot.</summary>
-    public void Confirm() => _selector.Confirm();
+    public void Confirm()
+    {
+        _selector.Confirm();
+        _exploration?.End();
+    }
+
+    /// <summary>
+    /// Call it when the model takes the inputs to act otherwise, since the measured windows had them taken out the old way.
+    /// </summary>
+    public void ForgetWindows() => Learner?.Windows.Clear();
 
     /// <summary>Call it when the machine has contradicted the model.</summary>
     public void FallBack()
@@ -150,6 +165,8 @@ internal sealed class PolicyDesign
                 _growth?.Drop();
             }
 
+            _growth?.Reconsider();
+            _exploration?.Price(_selector.InUse);
             yield return Routine.End;
         }
     }

@@ -36,7 +36,7 @@ internal sealed class DisturbanceObserver
     private readonly Vec _unexplained;
     private readonly Vec _estimate;
     private readonly Vec _measuredDrift;
-    private readonly Vec _drift;
+    private readonly Vec _drift, _here, _there;
     private readonly double[] _strongestDrift;
     private bool _hasStarted;
 
@@ -50,6 +50,8 @@ internal sealed class DisturbanceObserver
         _estimate = new(setup.States);
         _measuredDrift = new(setup.States);
         _drift = new(setup.States);
+        _here = new(setup.States);
+        _there = new(setup.States);
         _strongestDrift = new double[setup.Inputs];
         firstInput?.CopyTo(holding.Demand, 0);
         firstInput?.CopyTo(holding.Trim.HoldingInput, 0);
@@ -121,11 +123,37 @@ internal sealed class DisturbanceObserver
         _hasStarted = true;
         _neighbors.SetSum(belief.Filtered.MidState, -perCoupling, team.ChiAtRates);
         design.Model.Evaluate(belief.Measured.MidTime, _neighbors, _unexplained);
+        if (design.Phase == Phase.Probing)
+        {
+            Doubt(design.Model);
+        }
+
         _unexplained.AddScaled(-1, belief.Filtered.ModelDrift);
         _measuredDrift.SetScaled(perCoupling, team.GuideDrift);
         _unexplained.AddScaled(1, _measuredDrift);
         _estimate.Approach(_unexplained, bandwidth);
         _drift.Approach(_measuredDrift, bandwidth);
+    }
+
+    /// <summary>
+    /// An uncertain model may be as wrong about the slot as its fitted drift changes on the way there from its data. Most machines can
+    /// rest at their slot, so what it expects there is shrunk by that much, by Breiman's garrote.
+    /// </summary>
+    private void Doubt(PlantModel model)
+    {
+        SparseMap fitted = model.Drift;
+        fitted.Evaluate(_neighbors, _there);
+        for (int j = 0; j < _neighbors.Length; j++)
+        {
+            _neighbors[j] = Math.Min(Math.Max(_neighbors[j], fitted.Low[j]), fitted.High[j]);
+        }
+
+        fitted.Evaluate(_neighbors, _here);
+        for (int j = 0; j < _neighbors.Length; j++)
+        {
+            double doubt = _there[j] - _here[j], expected = _unexplained[j];
+            _unexplained[j] = Math.Abs(expected) > Math.Abs(doubt) ? expected - (doubt * doubt / expected) : 0;
+        }
     }
 
     private void Solve(TeamError team)

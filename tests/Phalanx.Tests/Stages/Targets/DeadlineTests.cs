@@ -37,6 +37,41 @@ public class DeadlineTests
     }
 
     [Theory]
+    [InlineData(0.5)]
+    [InlineData(0.8)]
+    public void ADeadlineBeyondTheLimitsIsDeclaredEarlyWithATimeThatIsKept(double share) => Seeds.AssertShare(5, of: 5, seed =>
+    {
+        // At full thrust the mass needs 2√(9/4) = 3 s.
+        double deadline = share * 3;
+        Formation mass = CurvedPlants.Alone(x => [x[1], 0], [0, 1], [9, 0], limit: 4) with { Seed = seed };
+        RunResult result = Simulator.Run(mass.With(options => options with { Deadline = deadline }));
+        Lateness late = result.Lateness!.Value;
+        Assert.InRange(late.DeclaredAt / deadline, 0, 0.5);
+        Assert.InRange(late.EarliestTime, result.SettlingTime!.Value, 1.6 * 3);
+    });
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(20)]
+    [InlineData(200)]
+    public void AGenerousDeadlineIsMetWithoutASwingOrAWarning(double times) => Seeds.AssertShare(3, of: 3, seed =>
+    {
+        static (RunResult Result, double Peak) Run(Formation formation)
+        {
+            double peak = 0;
+            return (Simulator.Run(formation, now => peak = Math.Max(peak, now.Error)), peak);
+        }
+
+        Formation swing = CurvedPlants.Alone(x => [x[1], -Math.Sin(x[0])], [0, 1], [2, 0], limit: 5) with { Seed = seed, Duration = 40 };
+        (RunResult usual, double usualPeak) = Run(swing);
+        double deadline = times * usual.SettlingTime!.Value;
+        (RunResult timed, double peak) = Run(swing.With(options => options with { Deadline = deadline }));
+        Assert.InRange(timed.SettlingTime!.Value, 0, deadline);
+        Assert.InRange(peak, 0, 1.5 * usualPeak);
+        Assert.Null(timed.Lateness);
+    });
+
+    [Theory]
     [InlineData(1, 0.3)]
     [InlineData(9, 20)]
     [InlineData(9, 1e-5)]

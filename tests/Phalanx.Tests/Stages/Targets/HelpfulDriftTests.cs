@@ -1,3 +1,4 @@
+using Phalanx.Identification;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
@@ -11,7 +12,14 @@ public class HelpfulDriftTests
         Formation[] frozen = [.. Enumerable.Range(0, 10)
             .Select(seed => KnownAnswers.NonlinearHjb with { Seed = seed }).Select(problem => problem.FrozenAt(Simulator.Run(problem)))];
         Seeds.AssertShare(9, of: 10, seed => Assert.InRange(Pull(frozen[seed]), 0, 0.015));
-        Assert.InRange(frozen.Max(one => Pull(one.With(options => options with { Defense = new() { CancelsAll = true } }))), 0.02, 1);
+
+        // An exact model leaves nothing to cancel, so the contrast needs one without its curves.
+        Follower follower = frozen[0].Followers[0];
+        IdentifiedModel exact = follower.Saved!.Model!;
+        IdentifiedModel linear = exact with { A = [.. exact.A.Select(row => row[..2])], Products = [], Curves = [] };
+        Formation rough = frozen[0] with { Followers = [follower with { Saved = follower.Saved with { Model = linear } }] };
+        double cancelling = Pull(rough.With(options => options with { Defense = new() { CancelsAll = true } }));
+        Assert.InRange(cancelling, Math.Max(0.02, 2 * Pull(rough)), 1);
     }
 
     [Fact]
