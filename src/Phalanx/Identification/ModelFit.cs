@@ -12,6 +12,9 @@ internal sealed class ModelFit
     /// </summary>
     private const double PriorWidth = 1.5, WidthBesidePrior = 0.3;
 
+    /// <summary>The prior of a slope between two axes, as a share of one within an axis.</summary>
+    private const double WidthOfCoupling = 0.3;
+
     /// <summary>What there is to explain is taken as at least this share of the row's rate.</summary>
     private const double LeastSignal = 0.1;
 
@@ -157,6 +160,10 @@ internal sealed class ModelFit
         (double rate, double signal) = LoadDrift(row, integrand);
         double leastVariance = Rounding[row] / (_period * _period);
         SetWidths((hasPrior ? WidthBesidePrior : PriorWidth) * signal, fitted.Curves);
+        if (ErrorFilter.Shapes[fitted.Shape].HasNoise && !hasPrior)
+        {
+            NarrowCouplings(row);
+        }
 
         // The errors of one fit show which filter suits them; if that is another, the row is fitted again.
         int work = 4 * _count * Draft.States;
@@ -341,6 +348,24 @@ internal sealed class ModelFit
         }
 
         return spread > 1e-12 * Math.Abs(targets[0]) ? spread : 0;
+    }
+
+    /// <summary>
+    /// In a machine of second order, an acceleration depends most on its own position and speed. Early on the states move alike, and
+    /// under noise only that tells their slopes apart.
+    /// </summary>
+    private void NarrowCouplings(int row)
+    {
+        int n = Draft.States, position = -1;
+        for (int j = 0; j < n; j++)
+        {
+            position = Kinematics.PresumedRateOf(j, _windows.Means(0)[_windows.FirstEntry.._windows.FirstRate], n) == row ? j : position;
+        }
+
+        for (int j = 0; j < n && position >= 0; j++)
+        {
+            Fit.Width[j] *= j == row || j == position ? 1 : WidthOfCoupling;
+        }
     }
 
     private void SetWidths(double effect, RowTerm[] curves)
