@@ -35,6 +35,33 @@ internal static class Kinematics
         return place >= 0 && 2 * count == states ? driven[place] : -1;
     }
 
+    /// <summary>
+    /// The state that is presumed to integrate a row, if some input moves that row about as much as any; else -1. A speed that the inputs
+    /// barely touch, as a drone's sideways, is driven by other states.
+    /// </summary>
+    public static int PositionOf(int row, ReadOnlySpan<double> g, ReadOnlySpan<double> sizes)
+    {
+        int states = sizes.Length, inputs = g.Length / states, position = -1;
+        bool isDirect = false;
+        for (int l = 0; l < inputs; l++)
+        {
+            double most = 0;
+            for (int j = 0; j < states; j++)
+            {
+                most = Math.Max(most, Math.Abs(g[(j * inputs) + l]) / sizes[j]);
+            }
+
+            isDirect |= Math.Abs(g[(row * inputs) + l]) / sizes[row] > most / 2;
+        }
+
+        for (int j = 0; j < states && isDirect; j++)
+        {
+            position = PresumedRateOf(j, g, states) == row ? j : position;
+        }
+
+        return position;
+    }
+
     /// <summary>The state whose integral a row is; -1 if there is none.</summary>
     public static int RateOf(int row, WindowStore windows, int count, double period, double leastNoise)
     {

@@ -356,13 +356,9 @@ internal sealed class ModelFit
     /// </summary>
     private void NarrowCouplings(int row)
     {
-        int n = Draft.States, position = -1;
-        for (int j = 0; j < n; j++)
-        {
-            position = Kinematics.PresumedRateOf(j, _windows.Means(0)[_windows.FirstEntry.._windows.FirstRate], n) == row ? j : position;
-        }
-
-        for (int j = 0; j < n && position >= 0; j++)
+        ReadOnlySpan<double> g = _windows.Means(0)[_windows.FirstEntry.._windows.FirstRate];
+        int position = Kinematics.PositionOf(row, g, _size.AsSpan(0, Draft.States));
+        for (int j = 0; j < Draft.States && position >= 0; j++)
         {
             Fit.Width[j] *= j == row || j == position ? 1 : WidthOfCoupling;
         }

@@ -5,7 +5,7 @@ namespace Phalanx.App.Benchmarks.Drawn;
 
 /// <summary>
 /// Draws a plant of one to four states and one or two inputs, with strong nonlinear terms, started far from the origin. Some of the
-/// terms, and the ripple in g, lie outside what the controller's model can represent.
+/// terms, and the ripple in g, are no products of the states, so the controller's model must take on curves.
 /// </summary>
 internal static class CurvedProblem
 {
