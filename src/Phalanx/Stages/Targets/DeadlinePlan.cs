@@ -37,6 +37,9 @@ internal sealed class DeadlinePlan : Approach
     /// <summary>With time to spare, a plan is not followed if its error would grow beyond this many times the largest so far.</summary>
     private const double MostStray = 1.15;
 
+    /// <summary>No plan is followed for a deadline of more than this many times what the policy needs.</summary>
+    private const double MostSpare = 4;
+
     /// <summary>A plan needs room on both sides of the centre, so it is given at least this share of the half range.</summary>
     private const double LeastRoom = 0.01;
 
@@ -148,7 +151,8 @@ internal sealed class DeadlinePlan : Approach
         }
 
         bool strays = _transfer.Peak > MostStray * _largest && _unplanned.FromNow < _schedule.Deadline;
-        bool isFollowed = _hasPlan && !strays && !(_end > Math.Max(_schedule.Deadline, _unplanned.FromNow));
+        bool isNeedless = MostSpare * _unplanned.FromFirst < _schedule.Deadline && _unplanned.FromNow < _schedule.Deadline / 2;
+        bool isFollowed = _hasPlan && !strays && !isNeedless && !(_end > Math.Max(_schedule.Deadline, _unplanned.FromNow));
         _schedule.Expect(now, _hasPlan ? _end : Math.Max(_unplanned.FromNow, now));
         if (now >= _end && (_hasPlan || now > _schedule.Deadline))
         {
