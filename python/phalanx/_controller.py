@@ -30,6 +30,7 @@ class Settings(TypedDict, total=False):
     inputs: Sequence[str]
     input_limit: ArrayLike
     input_range: ArrayLike
+    input_rate: ArrayLike
     period: float
     id: int
     neighbors: Sequence[int | Sequence[float]]

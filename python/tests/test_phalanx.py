@@ -100,6 +100,12 @@ class InALoop(unittest.TestCase):
         path = drive(cart(controller={"deadline": 2}, settling_radius=0.05), 400)
         self.assertLess(np.abs(path[200:] - [0.5, 0]).max(), 0.05)
 
+    def test_a_wall_a_speed_and_a_rate_are_kept(self):
+        safety = {"bounds": {"x": [-np.inf, 0.4]}, "speed": 0.2}
+        path = drive(cart(positions=["x"], safety=safety, input_rate=[50]), 1500)
+        self.assertLess(np.abs(path[:, 1]).max(), 0.2)
+        self.assertTrue(0.3 < path[:, 0].max() < 0.4)
+
     def test_an_attack_is_estimated(self):
         controller = cart()
         drive(controller, 1200, push=lambda step: 2 * (step > 1000))

@@ -20,7 +20,7 @@ internal sealed class Settings
     private static readonly string[] Keys =
     [
         "states", "inputs", "input_limit", "input_range", "period", "id", "neighbors", "angles", "measured", "positions", "disturbances",
-        "seed", "settling_radius", "controller", "cost", "critic", "learning", "defense", "safety", "obstacle",
+        "seed", "input_rate", "settling_radius", "controller", "cost", "critic", "learning", "defense", "safety", "obstacle",
     ];
 
     private static readonly Shape Count = Shape.Whole(0, int.MaxValue);
@@ -100,6 +100,7 @@ internal sealed class Settings
             Period = _root.Get("period", Shape.Positive).ToNumbers()[0],
             InputLimit = _root.Optional("input_limit", Shape.Numbers)?.ToNumbers() ?? [],
             InputRange = Items("input_range", Shape.Numbers)?.Select(RangeOf).ToArray(),
+            InputRate = _root.Optional("input_rate", Shape.List("a list of numbers", Shape.PositiveOrInfinite))?.ToNumbers(),
             Id = (int)(_root.Optional("id", Count)?.ToNumbers()[0] ?? 1),
             Neighbors = Items("neighbors", neighbor)?.Select(LinkOf).ToArray() ?? [new(0)],
             Angles = StatesOf("angles") ?? [],
@@ -124,6 +125,7 @@ internal sealed class Settings
             Safety = (Part<SafetyOptions>(OptionTables.Safety) ?? new()) with
             {
                 Obstacles = [.. (_root.Optional("obstacle", Shape.Objects) as ListNode)?.Items.Select(ObstacleOf) ?? []],
+                Bounds = OptionTables.BoundsOf((_root.Find("safety") as TableNode)?["bounds"], States),
             },
         };
     }

@@ -12,7 +12,7 @@ public class SuiteTests
     public void EveryProblemLoadsAndSoDoesItsInformedTwin()
     {
         Problem[] all = new Catalog(new()).Choose(Suites.Names);
-        Assert.Equal([55, 99, 24, 6, 105, 19, 130, 11], all.CountBy(problem => problem.Name.Split('/')[0]).Select(suite => suite.Value));
+        Assert.Equal([55, 99, 24, 6, 105, 19, 130, 211], all.CountBy(problem => problem.Name.Split('/')[0]).Select(suite => suite.Value));
         Assert.All(all, problem => Assert.Equal(
             problem.At(1).Load().Formation.Attacks.Count, problem.InformedTwin(problem.At(1)).Load().Formation.Attacks.Count));
     }
@@ -73,7 +73,7 @@ public class SuiteTests
     public void TheRecordedScoreIsOfTheProblemsAsTheyAre()
     {
         Baseline recorded = Baseline.Read(Path.Join(AppContext.BaseDirectory, "baseline"));
-        Benchmark today = new(Suites.Names, [], recorded.Plan.Grid.Seeds, recorded.Plan.FirstSeed, Shard.Whole);
+        Benchmark today = new(recorded.Plan.Choices, [], recorded.Plan.Grid.Seeds, recorded.Plan.FirstSeed, Shard.Whole);
         Assert.Null(today.Plan.Difference(recorded.Plan));
         Assert.Equal(today.Plan.Grid.Runs, recorded.Board.Runs.Count);
     }

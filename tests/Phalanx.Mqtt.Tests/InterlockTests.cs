@@ -58,16 +58,24 @@ public sealed class InterlockTests
         List<Packet> sent = [];
         Drops drops = new(new(), _ => { });
         Interlock interlock = new(drops, sent.Add, _ => { });
-        interlock.Announce();
-        Assert.Empty(sent);
+        interlock.Probe();
+        interlock.Receive(sent[0]);
+        Assert.True(Assert.Single(sent).IsFleeting);
+        sent.Clear();
 
         interlock.Receive(new Arming(true, 7).ToPacket());
         interlock.Receive(StopButton);
         interlock.Receive(new Arming(true, 7).ToPacket());
         interlock.Receive(new(Arming.Address, Encoding.UTF8.GetBytes("""{"armed":true}""")));
         Assert.False(interlock.MayCommand);
-        Assert.Equal(new Arming(false, 7).ToPacket().Payload, Assert.Single(sent).Payload);
+        Assert.Equal(ArmingNotice.Button.Payload, Assert.Single(sent).Payload);
         Assert.Equal(1, drops[Drop.Malformed]);
+
+        // An agent that only repeats a later arming has missed the button. A new command has not.
+        interlock.Receive(ArmingNotice.Echo(new(true, 9)));
+        Assert.Equal(new Arming(false, 9), interlock.Arming);
+        interlock.Receive(new Arming(true, 10).ToPacket());
+        Assert.True(interlock.MayCommand);
     }
 
     [Theory]

@@ -51,7 +51,7 @@ internal static class Reported
         Scenario scenario = source.Load();
         RunReport report = new(ReportFile.SubjectOf(scenario));
         RunResult result = Simulator.Run(scenario.Formation, report.Observe);
-        return report.Build(result, RunVerdict.Of(scenario.Formation, result).OnPage, certification);
+        return report.Build(result, RunVerdict.Of(scenario, result).OnPage, certification);
     }
 
     public static byte[] Bytes(this Page page)

@@ -127,7 +127,7 @@ public class RunReportTests
     {
         Scenario scenario = Reported.Carts(1).Load();
         RunResult result = Simulator.Run(scenario.Formation) with { Failure = new(1, 0, "Not finite.") };
-        Page page = new RunReport(ReportFile.SubjectOf(scenario)).Build(result, RunVerdict.Of(scenario.Formation, result).OnPage);
+        Page page = new RunReport(ReportFile.SubjectOf(scenario)).Build(result, RunVerdict.Of(scenario, result).OnPage);
         Assert.Contains("Not finite.", page.Markup());
     }
 
@@ -138,7 +138,7 @@ public class RunReportTests
         RunReport report = new(ReportFile.SubjectOf(scenario));
         World world = new(scenario.Formation, threads: 1);
         RunResult result = Simulator.Run(world, new RemoteTeam(new LocalTeam(world)), report.Observe, CancellationToken.None);
-        Page page = report.Build(result, RunVerdict.Of(scenario.Formation, result).OnPage);
+        Page page = report.Build(result, RunVerdict.Of(scenario, result).OnPage);
         Assert.Contains("ran in other processes", page.Markup());
         Assert.DoesNotContain(page.KeyFigures, figure => figure.Label == "Alarms");
         Assert.NotEmpty(page.Series("Injected into ux", "Follower 4").Y);

@@ -58,8 +58,13 @@ internal static class ExportJob
             { Failure: { } failure } => $"DIVERGES at {Wording.Number(failure.Time, 3)} s",
             _ => "does NOT settle",
         };
-        string[] warnings =
-            scenario.Formation.Controller.Safety.Distance is null ? [] : ["WARNING: the C has no safety stage, and avoids no collision."];
+        (bool Holds, string Text)[] lacks =
+        [
+            (scenario.Formation.Controller.Safety.Distance is not null, "WARNING: the C has no safety stage, and avoids no collision."),
+            (scenario.Formation.Controller.Safety.HasRoom, "WARNING: the C has no safety stage, and keeps no bound and no speed limit."),
+            (scenario.Formation.Followers.Any(one => one.InputRate is not null), "WARNING: the C does not keep followers.input_rate."),
+        ];
+        string[] warnings = [.. lacks.Where(lack => lack.Holds).Select(lack => lack.Text)];
         return
         [
             $"Wrote {Wording.List(exported.FileNames)} in {folder}." + (exported.Team == "scenario" ? " --name gives other names." : ""),

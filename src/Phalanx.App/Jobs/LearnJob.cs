@@ -1,4 +1,5 @@
 using Phalanx.App.Logs;
+using Phalanx.Files.Fits;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
 using Phalanx.Files.Results;

@@ -1,6 +1,7 @@
 using Phalanx.Analysis;
 using Phalanx.Files;
 using Phalanx.Files.Export;
+using Phalanx.Files.Fits;
 using Phalanx.Files.Input;
 using Phalanx.Files.Logs;
 using Phalanx.Files.Results;

@@ -24,6 +24,11 @@ internal static class RunHints
             yield return "'phalanx check' tests the starts and safety.range. The manual's safety page says what else is assumed.";
         }
 
+        if (result.Status == RunStatus.OutOfBounds)
+        {
+            yield return "'phalanx check' tests the starts. The manual's safety page says what else is assumed.";
+        }
+
         if (result.HasNearMiss)
         {
             yield return "Nothing keeps the followers apart. Set safety.distance.";
@@ -34,7 +39,7 @@ internal static class RunHints
             yield return "It settled only in the last 5% of the run. Raise time.duration to see whether it stays.";
         }
 
-        if (result.Status is RunStatus.Settled or RunStatus.Collided)
+        if (result.Status is RunStatus.Settled or RunStatus.Collided or RunStatus.OutOfBounds)
         {
             yield break;
         }

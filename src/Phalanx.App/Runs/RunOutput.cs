@@ -34,7 +34,7 @@ internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool has
     public Answer Finish(RunResult result, bool hasAllAgents = true, CancellationToken stop = default)
     {
         Certification? certification = _certifier?.Certify(result);
-        RunVerdict verdict = RunVerdict.Of(scenario.Formation, result);
+        RunVerdict verdict = RunVerdict.Of(scenario, result);
         _files.Finish(result, Summary.Of(scenario, result, certification));
         if (_report is not null)
         {

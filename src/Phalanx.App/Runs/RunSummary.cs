@@ -73,7 +73,12 @@ internal static class RunSummary
             yield return ("Clearance", $"{Number(clearance.Distance)} at the least ({who}, at {Time(clearance.Time)})");
         }
 
-        if (result.HasCollided is not null && result.Agents.Count > 0)
+        if (result.PeakSpeed is { } speed)
+        {
+            yield return ("Peak speed", $"{Number(speed)} (limit {Number(formation.Controller.Safety.Speed!.Value)})");
+        }
+
+        if (formation.Controller.Safety.IsOn && result.Agents.Count > 0)
         {
             long changed = result.Agents.Sum(agent => agent.Interventions);
             string arrived = Wording.Number(100 * result.Arrived, 5);

@@ -1,4 +1,5 @@
 using Phalanx.Files.Input;
+using Phalanx.Files.Scenarios;
 using Phalanx.Reports.Pages;
 using Phalanx.Simulation;
 using static Phalanx.Reports.Pages.Format;
@@ -10,9 +11,10 @@ namespace Phalanx.App.Runs;
 /// <param name="OnPage">At the top of the report.</param>
 internal sealed record RunVerdict(string Status, Verdict OnPage)
 {
-    public static RunVerdict Of(Formation formation, RunResult result)
+    public static RunVerdict Of(Scenario scenario, RunResult result)
     {
-        RunVerdict verdict = OfEnd(formation, result);
+        Formation formation = scenario.Formation;
+        RunVerdict verdict = OfEnd(formation, scenario.Model.States, result);
         if (result is { HasMetDeadline: false, Status: RunStatus.Settled or RunStatus.Unsettled })
         {
             string when = result.SettlingTime is { } late ? $"The team settled at {Instant(late)}." : "The team did not settle.";
@@ -28,7 +30,7 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
         return result.HasSettledLate ? new(verdict.Status, verdict.OnPage with { Details = [.. verdict.OnPage.Details, Late] }) : verdict;
     }
 
-    private static RunVerdict OfEnd(Formation formation, RunResult result)
+    private static RunVerdict OfEnd(Formation formation, IReadOnlyList<string> states, RunResult result)
     {
         string radius = Number(formation.SettlingRadius), start = Number(result.InitialError);
         string bound = formation.Tolerance is null ? Plain(formation.SettlingRadius) : "metrics.tolerance";
@@ -40,6 +42,9 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
             { Status: RunStatus.Collided } => new(
                 $"collided (closer than safety.distance = {Plain(formation.Controller.Safety.Distance!.Value)})",
                 new(Tone.Bad, "Collided", Closest(formation, result))),
+            { Breach: { } breach } => new(
+                $"out-of-bounds ({Describe(breach, states)})",
+                new(Tone.Bad, breach.State is null ? "Too fast" : "Out of bounds", $"In this run, {Describe(breach, states)}.")),
             { HasNearMiss: true, SettlingTime: { } time, MinSeparation: { } pair } => new(
                 $"near miss: followers {pair.First} and {pair.Second} passed {Plain(pair.Distance)} apart, "
                 + $"though χ settled at {Time(time)}",
@@ -73,6 +78,10 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
                         + $"above the settling radius of {radius}.")),
         };
     }
+
+    private static string Describe(Breach breach, IReadOnlyList<string> states) =>
+        $"follower {breach.Follower} reached {(breach.State is { } state ? $"{states[state]} =" : "a speed of")} "
+        + $"{Wording.Number(breach.Value, 5)} at {Plain(breach.Time)} s, beyond {Plain(breach.Limit)}";
 
     private static bool IsStrained(RunResult result) =>
         result.HasSettledLate || result.Agents.Any(agent => (agent.OverpoweredTime ?? agent.NoSafeCommandTime) is not null);

@@ -21,6 +21,7 @@ internal sealed class Rehearsal
         ControllerOptions options = formation.Controller;
         Formation = formation with
         {
+            Followers = [.. formation.Followers.Select(follower => follower with { InputRate = null })],
             Controller = options with
             {
                 Deadline = null,

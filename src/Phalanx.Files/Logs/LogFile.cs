@@ -17,6 +17,9 @@ internal sealed record LogFile(
     /// <summary>The file, as the user named it.</summary>
     public string Path => Header.Path;
 
+    /// <summary>Whether its stamps are times of day.</summary>
+    public bool IsClock { get; init; }
+
     public bool IsTrajectory => Header.IsTrajectory;
 
     public Place PlaceOf(Track track, int row) => new(Path, track.Line(row), 1);

@@ -57,6 +57,12 @@ internal sealed class LogReader
     public static LogFile Read(string path, LogRequest request, bool mayLack = false, CancellationToken stop = default)
     {
         using StreamReader reader = TextFile.Open(path, allowsStrayNuls: true);
+        return Read(reader, path, request, mayLack, stop);
+    }
+
+    /// <summary>The same for a text that is at hand.</summary>
+    public static LogFile Read(TextReader reader, string path, LogRequest request, bool mayLack = false, CancellationToken stop = default)
+    {
         var log = new LogReader(new(reader), path, request, mayLack);
         while (log.NextRow())
         {
@@ -280,7 +286,8 @@ internal sealed class LogReader
             _header.Agent < 0 ? [] : agents,
             _time?.Unit ?? new(_request.SamplePeriod ?? 0, "as given by --sample-period"),
             _time?.Origin ?? 0,
-            [.. Assumptions(dropsLeader, isSparse), .. _blemishes.Notes(isSparse)]);
+            [.. Assumptions(dropsLeader, isSparse), .. _blemishes.Notes(isSparse)])
+        { IsClock = _time is { IsClock: true } };
     }
 
     private int EmptyColumn() =>

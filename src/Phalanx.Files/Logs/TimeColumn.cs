@@ -17,7 +17,6 @@ internal sealed partial class TimeColumn
     private readonly decimal _unit;
     private readonly NumberColumn? _nanoseconds;
     private decimal? _origin;
-    private bool _isClock;
     private decimal _lastReading;
     private decimal _carried;
     private string _lastDate = "";
@@ -37,6 +36,8 @@ internal sealed partial class TimeColumn
 
     public NumberColumn Numbers { get; }
 
+    public bool IsClock { get; private set; }
+
     /// <summary>The first time, in seconds.</summary>
     public decimal Origin => _origin ?? 0;
 
@@ -53,13 +54,13 @@ internal sealed partial class TimeColumn
         if (_origin is null)
         {
             _origin = time;
-            _isClock = hasColon;
+            IsClock = hasColon;
         }
 
-        return hasColon == _isClock
+        return hasColon == IsClock
             ? (double)(time - _origin)
             : throw Fault(
-                row, $"is not a {(_isClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
+                row, $"is not a {(IsClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
     }
 
     [GeneratedRegex(

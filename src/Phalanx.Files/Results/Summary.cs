@@ -53,6 +53,15 @@ internal static class Summary
         ["informed"] = scenario.IsInformed,
         ["late_declared_at"] = JsonText.Number(result.Lateness?.DeclaredAt),
         ["earliest_time"] = JsonText.Number(result.Lateness?.EarliestTime),
+        ["peak_speed"] = JsonText.Number(result.PeakSpeed),
+        ["breach"] = result.Breach is not { } breach ? null : new JsonObject
+        {
+            ["agent"] = breach.Follower,
+            ["state"] = breach.State is { } state ? scenario.Model.States[state] : null,
+            ["value"] = JsonText.Number(breach.Value),
+            ["limit"] = JsonText.Number(breach.Limit),
+            ["time"] = JsonText.Number(breach.Time),
+        },
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>

@@ -96,6 +96,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         return new Follower(new CompiledPlant(kernels, id, binder.States.Count, binder.Inputs.Count), initial, limit)
         {
             InputRange = ranges,
+            InputRate = HardwareReader.OneOrEach(SectionOf(id, "input_rate"), "input_rate", binder.Inputs),
             NominalDrift = nominalDrift,
             NominalInputMatrix = kernels.NominalInputMatrix is { } told ? MatrixOf(told.For(id)) : null,
             Offset = offset,

@@ -12,6 +12,7 @@ namespace Phalanx.Files.Scenarios;
 internal sealed class MissionReader(Sections sections, Binder binder, InputFiles files, ErrorList errors)
 {
     private readonly Section _leader = sections[ScenarioFormat.Leader];
+    private PathTable? _path;
 
     private Size Positions => new(
         binder.Model.Positions.Count, $"position ({Wording.List(binder.Model.Positions.Select(j => binder.Model.States[j]))})");
@@ -19,6 +20,7 @@ internal sealed class MissionReader(Sections sections, Binder binder, InputFiles
     public Mission Read() => new()
     {
         Waypoints = _leader["waypoints"]?.ToRows() ?? [],
+        Route = _leader["route"] is TextNode route ? Keyword.Parse<RouteShape>(route.Value) : RouteShape.Bounded,
         Path = _leader["path"] is TextNode path ? ReadPath(path) : [],
         Maneuvers = ReadManeuvers(),
         TurnsOffsets = _leader["turn_offsets"] is FlagNode { Value: true },
@@ -45,6 +47,19 @@ internal sealed class MissionReader(Sections sections, Binder binder, InputFiles
         }
 
         return [.. obstacles];
+    }
+
+    public Bound[] ReadBounds()
+    {
+        try
+        {
+            return OptionTables.BoundsOf(sections[ScenarioFormat.Safety]["bounds"], binder.Model.States);
+        }
+        catch (InputException e)
+        {
+            errors.Add(e);
+            return [];
+        }
     }
 
     /// <summary>The formation on its mission. A follower without an initial state starts in its place.</summary>
@@ -80,8 +95,13 @@ internal sealed class MissionReader(Sections sections, Binder binder, InputFiles
     }
 
     /// <summary>Sentences on what is valid, but may not be meant.</summary>
-    public static IEnumerable<string> Notes(Mission mission, Formation formation)
+    public IEnumerable<string> Notes(Mission mission, Formation formation)
     {
+        foreach (InputError note in _path?.Notes ?? [])
+        {
+            yield return note.ToString();
+        }
+
         if (mission.Path is [.., [var end, ..]] && end < formation.Duration)
         {
             yield return $"leader.path ends at t = {Wording.Number(end)}, before the run does. The leader then stops dead.";
@@ -98,7 +118,8 @@ internal sealed class MissionReader(Sections sections, Binder binder, InputFiles
 
             // The scenario in a folder of results then needs no other file.
             _leader.Restate("path", new TextNode(path.Place, text.EndsWith('\n') ? text : text + '\n'));
-            return PathTable.Read(text, file, binder.Model.States);
+            _path = PathTable.Read(text, file, binder.Model.States);
+            return _path.Rows;
         }
         catch (InputException e)
         {

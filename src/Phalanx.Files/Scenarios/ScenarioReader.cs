@@ -53,7 +53,8 @@ internal static class ScenarioReader
         ControllerFile? saved = ControllerReader.ReadSaved(controller, binder, source.Files, errors);
         var lawReader = new LawReader(controller, symbols, binder);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, lawReader.Read());
-        options = options with { Safety = options.Safety with { Obstacles = missionReader.ReadObstacles() } };
+        options = options with { Safety =
+            options.Safety with { Obstacles = missionReader.ReadObstacles(), Bounds = missionReader.ReadBounds() } };
         if (errors.Any || followers is null)
         {
             throw errors.ToException();
@@ -88,7 +89,9 @@ internal static class ScenarioReader
             throw errors.ToException();
         }
 
-        formation = Ways.DecideCaution(missionReader.Apply(mission, formation, followerReader));
+        // On robots, a follower without a given start may be anywhere.
+        bool areStartsKnown = needsPlant || !Enumerable.Range(1, followers.Length).Any(followerReader.StartsInPlace);
+        formation = Ways.DecideCaution(missionReader.Apply(mission, formation, followerReader), areStartsKnown);
         if ((needsPlant ? Observability.Lasting(formation) : Observability.Everywhere(formation)) is { } blind)
         {
             sections[ScenarioFormat.Model].Fail("measured", Observability.Explain(formation, blind, state => model.States[state]));
@@ -108,7 +111,7 @@ internal static class ScenarioReader
             Notes =
             [
                 .. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation),
-                .. MissionReader.Notes(mission, formation), .. privileges,
+                .. missionReader.Notes(mission, formation), .. privileges,
             ],
         };
     }

@@ -14,6 +14,9 @@ internal sealed class AgentProcess
     /// <summary>The seconds of waiting after which the user is told for what.</summary>
     private const double Patience = 5;
 
+    /// <summary>The seconds within which a broker passes a probe back.</summary>
+    private const double ProofTime = 2;
+
     private readonly string _instance = Identity.NewInstance();
     private readonly AgentOptions _options;
     private readonly Action<string> _log;
@@ -25,7 +28,7 @@ internal sealed class AgentProcess
     private readonly AgentSession _session;
     private readonly Inbox _inbox;
     private readonly ILink _link;
-    private string? _lastWait;
+    private (string? Deafness, string? Wait) _warnings;
 
     private AgentProcess(ScenarioSource source, Scenario scenario, AgentOptions options, NetworkOptions network, Action<string> log)
     {
@@ -43,6 +46,7 @@ internal sealed class AgentProcess
         _session = new(scenario, options, _checkpoints?.Read(), _drops, packet => _link!.Publish(packet), log);
         _armingFile = new(ArmingFile.PathFor(options, source.Stem, _topics));
         _session.Interlock.Adopt(_armingFile.Read());
+        _session.Interlock.IsDeaf = true;
         _session.Changed += () => _link!.Publish(StatusPacket(isOnline: true));
         if (options.Checkpoint is not null)
         {
@@ -83,7 +87,7 @@ internal sealed class AgentProcess
             process.Serve(stop);
         }
 
-        return $"Agent {options.Id} finished: {process.Tally()}";
+        return process._link.Refusal is { } refusal ? throw new IOException(refusal) : $"Agent {options.Id} finished: {process.Tally()}";
     }
 
     private static void Check(AgentOptions options, Scenario scenario)
@@ -120,6 +124,8 @@ internal sealed class AgentProcess
         Arming savedArming = _session.Interlock.Arming;
         long? savedAt = null;
         int connections = 0;
+        List<Packet> held = [];
+        double heldUntil = double.PositiveInfinity;
         void Keep()
         {
             if (writer is not null && _session.Capture() is { } checkpoint && checkpoint.Step != savedAt)
@@ -138,7 +144,14 @@ internal sealed class AgentProcess
             for (double steppedAt = started; !_session.HasEnded;)
             {
                 stop.ThrowIfCancellationRequested();
-                Array.ForEach(_inbox.Take(_session.Deadline - WallClock.Now), packet => _session.Receive(packet, WallClock.Now));
+                if (_link.Connections != connections)
+                {
+                    Greet(isFirst: connections == 0);
+                    (connections, heldUntil) = (_link.Connections, Math.Min(heldUntil, WallClock.Now + ProofTime));
+                }
+
+                held.AddRange(_inbox.Take(Math.Min(_session.Deadline - WallClock.Now, connections == 0 ? 0.005 : 1)));
+                Deliver(held, mayWait: WallClock.Now < heldUntil);
                 double now = WallClock.Now;
                 _session.Poll(now);
                 if (_session.Interlock.Arming != savedArming)
@@ -147,20 +160,18 @@ internal sealed class AgentProcess
                     armingWriter.Offer(savedArming);
                 }
 
-                if (_link.Connections != connections)
-                {
-                    connections = _link.Connections;
-                    _session.Interlock.Announce();
-                    _link.Publish(StatusPacket(isOnline: true));
-                }
-
                 steppedAt = _session.StepsTaken > steps ? now : steppedAt;
                 steps = _session.StepsTaken;
                 // Chores wait for the gap after a command, unless there never is one.
                 if (now >= due + (double.IsInfinity(_session.Deadline) ? 0 : Interval))
                 {
                     due = now + Interval;
-                    ExplainWait(now - steppedAt);
+                    ExplainWait(now - steppedAt, isDeaf: _session.Interlock.IsDeaf && now >= heldUntil);
+                    if (_session.Interlock.IsDeaf)
+                    {
+                        _session.Interlock.Probe();
+                    }
+
                     _link.Publish(StatusPacket(isOnline: true));
                     Keep();
                 }
@@ -184,17 +195,55 @@ internal sealed class AgentProcess
         }
     }
 
-    private void ExplainWait(double idle)
+    private void Greet(bool isFirst)
     {
+        if (!isFirst)
+        {
+            _session.Interlock.Resume();
+        }
+
+        _session.Interlock.Probe();
+        if (!isFirst)
+        {
+            _link.Publish(StatusPacket(isOnline: true));
+        }
+    }
+
+    /// <summary>Until the arming topic has been heard, other packets may wait, so that the first steps are not lost to the proof.</summary>
+    private void Deliver(List<Packet> packets, bool mayWait)
+    {
+        if (_session.Interlock.IsDeaf && packets.FindIndex(packet => packet.Address == Arming.Address) is >= 0 and int proof)
+        {
+            _session.Receive(packets[proof], WallClock.Now);
+            packets.RemoveAt(proof);
+        }
+
+        if (!_session.Interlock.IsDeaf || !mayWait)
+        {
+            packets.ForEach(packet => _session.Receive(packet, WallClock.Now));
+            packets.Clear();
+        }
+    }
+
+    private void ExplainWait(double idle, bool isDeaf)
+    {
+        string? deafness = !isDeaf ? null
+            : $"warning: it hears nothing on {_topics.Of(Arming.Address)}, so it could not be stopped, and stays disarmed. "
+                + "Let it read and write that topic in the broker's access list.";
         string? wait = idle < Patience ? null
             : _session.Awaited.ToArray() is [_, ..] agents ? $"waiting in lockstep to hear {Wording.List(agents)}."
             : $"waiting for a measurement on {OwnTopic()}";
-        if (wait is not null && wait != _lastWait)
+        if (deafness == _warnings.Deafness && wait == _warnings.Wait)
         {
-            _log(wait);
+            return;
         }
 
-        _lastWait = wait;
+        foreach (string news in new[] { deafness, wait }.Except([_warnings.Deafness, _warnings.Wait]).OfType<string>())
+        {
+            _log(news);
+        }
+
+        _warnings = (deafness, wait);
     }
 
     private string OwnTopic() => _topics.Of(_options.Id, Subject.Measurement);
@@ -204,7 +253,7 @@ internal sealed class AgentProcess
 
     private Packet StatusPacket(bool isOnline) => new(new(_options.Id, Subject.Status), _session.Describe(new(isOnline, _instance)
     {
-        Warnings = _lastWait is null ? [] : [_lastWait.TrimEnd('.')],
+        Warnings = [.. new[] { _warnings.Deafness, _warnings.Wait }.OfType<string>().Select(warning => warning.TrimEnd('.'))],
         Design = _design,
         Dropped = _drops.ToDictionary(),
     }).ToPayload());

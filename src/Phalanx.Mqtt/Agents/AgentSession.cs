@@ -272,7 +272,7 @@ internal sealed class AgentSession
         if (!Interlock.MayCommand || _standIn is not null)
         {
             // A step that opened disarmed ends so, even if the team has been armed since.
-            bool isDisarmed = !Interlock.Arming.IsArmed || Interlock.Breach is null;
+            bool isDisarmed = !Interlock.IsArmed || Interlock.Breach is null;
             order = pilot.Halt(reading) with { IsDisarmed = isDisarmed, Fault = Interlock.Breach };
         }
 

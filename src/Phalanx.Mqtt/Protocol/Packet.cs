@@ -8,4 +8,8 @@ internal readonly record struct Address(int Agent, Subject Subject)
 }
 
 /// <summary>One MQTT message.</summary>
-internal readonly record struct Packet(Address Address, byte[] Payload);
+internal readonly record struct Packet(Address Address, byte[] Payload)
+{
+    /// <summary>Whether the broker is not to keep it, though it keeps others of its topic.</summary>
+    public bool IsFleeting { get; init; }
+}

@@ -32,6 +32,9 @@ internal sealed class BrokerClient : ILink
     private readonly MqttClientOptions _options;
     private volatile TaskCompletionSource<MqttClientDisconnectReason> _lost = new();
     private volatile bool _isSubscribed;
+    private volatile bool _retains = true;
+    private volatile uint _largestSent = uint.MaxValue;
+    private volatile string? _refusal;
     private int _connections;
     private Task _staying = Task.CompletedTask;
 
@@ -44,8 +47,7 @@ internal sealed class BrokerClient : ILink
         _log = log;
         _tls = security.UsesTls ? new(_sockets, endpoint.Host, security) : null;
         _options = OptionsFor(topics);
-        _outbox = new(topics, inbox.Capacity,
-            message => _isSubscribed ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask);
+        _outbox = new(topics, inbox.Capacity, SendAsync);
         _client.ApplicationMessageReceivedAsync += received =>
         {
             MqttApplicationMessage message = received.ApplicationMessage;
@@ -64,6 +66,8 @@ internal sealed class BrokerClient : ILink
     }
 
     public int Connections => Volatile.Read(ref _connections);
+
+    public string? Refusal => _refusal;
 
     public void Start()
     {
@@ -107,6 +111,32 @@ internal sealed class BrokerClient : ILink
         _client.Dispose();
         _sockets.Dispose();
         _closing.Dispose();
+    }
+
+    /// <summary>A broker drops a client that sends what it has said it cannot take.</summary>
+    private Task SendAsync(MqttApplicationMessage message)
+    {
+        // The fixed header, the topic's length and an empty list of properties.
+        long rest = 3 + System.Text.Encoding.UTF8.GetByteCount(message.Topic) + message.Payload.Length;
+        long size = 2 + rest + (rest >= 1 << 7 ? 1 : 0) + (rest >= 1 << 14 ? 1 : 0) + (rest >= 1 << 21 ? 1 : 0);
+        if (size > _largestSent && _refusal is null)
+        {
+            _refusal = FormattableString.Invariant(
+                $"a message of {size} bytes on {message.Topic} was not sent: the broker's max_packet_size is {_largestSent}. Raise that.");
+            _log($"warning: {_refusal}");
+        }
+
+        message.Retain &= _retains;
+        return _isSubscribed && size <= _largestSent ? _client.PublishAsync(message, _closing.Token) : Task.CompletedTask;
+    }
+
+    private void StopRetaining()
+    {
+        if (_retains)
+        {
+            (_retains, _options.WillRetain) = (false, false);
+            _log("warning: the broker has retain_available off. Only agents that are online hear a stop, and pass it on to later ones.");
+        }
     }
 
     private MqttClientOptions OptionsFor(Topics topics)
@@ -205,10 +235,22 @@ internal sealed class BrokerClient : ILink
             }
 
             _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
-            MqttClientConnectResultCode answer = (await _client.ConnectAsync(_options, attempt.Token)).ResultCode;
-            if (answer != MqttClientConnectResultCode.Success)
+            MqttClientConnectResult answer = await _client.ConnectAsync(_options, attempt.Token);
+            if (answer.ResultCode == MqttClientConnectResultCode.RetainNotSupported && _retains)
             {
-                return Explain(answer);
+                StopRetaining();
+                return await ConnectAsync();
+            }
+
+            if (answer.ResultCode != MqttClientConnectResultCode.Success)
+            {
+                return Explain(answer.ResultCode);
+            }
+
+            _largestSent = answer.MaximumPacketSize is > 0 and var largest ? largest : uint.MaxValue;
+            if (!answer.RetainAvailable)
+            {
+                StopRetaining();
             }
 
             string? denied = await SubscribeAsync(attempt.Token);
@@ -236,7 +278,7 @@ internal sealed class BrokerClient : ILink
             .Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2).Select(item => item.TopicFilter.Topic)];
         if (denied.Contains(_identity.Optional))
         {
-            _log($"warning: the broker does not allow a subscription to {_identity.Optional}, so nothing sent there is obeyed.");
+            _log($"warning: the broker does not allow a subscription to {_identity.Optional}, so the agent stays disarmed.");
         }
 
         return denied.FirstOrDefault(filter => filter != _identity.Optional);

@@ -10,6 +10,9 @@ internal interface ILink : IDisposable
     /// <summary>How many times it has reached the broker.</summary>
     int Connections { get; }
 
+    /// <summary>A sentence on the first packet that was too large for the broker; null if none was.</summary>
+    string? Refusal => null;
+
     void Start();
 
     /// <summary>Sends a packet at most once, without waiting for the network. While the broker is away, packets are lost.</summary>

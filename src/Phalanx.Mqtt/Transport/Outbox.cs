@@ -37,11 +37,12 @@ internal sealed class Outbox
 
     private async Task SendAllAsync(Topics topics, Func<MqttApplicationMessage, Task> send)
     {
-        await foreach ((Address address, byte[] payload) in _queue.Reader.ReadAllAsync())
+        await foreach (Packet packet in _queue.Reader.ReadAllAsync())
         {
             try
             {
-                await send(new() { Topic = topics.Of(address), PayloadSegment = payload, Retain = address.IsRetained });
+                bool isRetained = packet.Address.IsRetained && !packet.IsFleeting;
+                await send(new() { Topic = topics.Of(packet.Address), PayloadSegment = packet.Payload, Retain = isRetained });
             }
             catch (Exception e) when (IsNetworkFailure(e))
             {

@@ -20,6 +20,10 @@ Drawers.playback = async (figure, run) => {
   const position = (agent, frame) => shifted(agent < 0 ? part(run.leader, frame) : part(run.places, frame * count + agent), frame);
 
   const obstacles = (frame) => Array.from(run.radii, (radius, k) => [shifted(part(run.obstacles, k), frame), radius]);
+  const walls = (frame) => Array.from({ length: run.walls.length / 3 }, (_, k) => {
+    const [axis, level] = run.walls.slice(3 * k);
+    return [axis, shifted(run.axes.map(() => level), frame)[axis]];
+  });
   const bodyRadius = (run.distance[0] ?? 0) / 2;
 
   function slot(agent, frame) {
@@ -33,6 +37,12 @@ Drawers.playback = async (figure, run) => {
     return Array.from(run.times, (_, frame) => {
       box = box.map((range) => [...range]);
       const landmarks = state.follows || frame > 0 ? [] : obstacles(frame).map(([center]) => center);
+      // So does a wall, unless it is so far off that the team would be a speck.
+      const reach = Math.max(...box.map(([low, high]) => high - low));
+      for (const [axis, level] of state.follows ? [] : walls(frame)) {
+        const [low, high] = box[axis];
+        box[axis] = frame === 1 && level > low - reach && level < high + reach ? [Math.min(low, level), Math.max(high, level)] : box[axis];
+      }
       const team = everyone.flatMap((agent) => [position(agent, frame), slot(agent, frame)]);
       for (const point of [position(-1, frame), ...landmarks, ...team]) {
         point.forEach((v, k) => isFinite(v) && ((box[k][0] = Math.min(box[k][0], v)), (box[k][1] = Math.max(box[k][1], v))));
@@ -85,6 +95,18 @@ Drawers.playback = async (figure, run) => {
     const edge = { color: "#fff", width: 1 };
 
     const all = [...view.scenery];
+    if (run.walls.length > 0) {
+      // A wall is drawn as its outline in the box of the other walls, or else of the view.
+      const box = bounds[state.follows][run.diverged ? frame : last].map((range) => [...range]);
+      walls(frame).forEach(([axis, level], k) => (box[axis][run.walls[3 * k + 2] < 0 ? 0 : 1] = level));
+      const outline = ([axis, level]) => {
+        const [a, b = a] = [0, 1, 2].filter((other) => other !== axis && other < size);
+        const corner = ([i, j]) => view.place(box.map((range, k) => (k === axis ? level : range[k === a ? i : k === b ? j : 0])));
+        return size === 1 ? view.outline([level], 0) : [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].map(corner);
+      };
+      const points = walls(frame).flatMap((wall) => [...outline(wall), gap]);
+      all.push(lines(points, { color: "#6b7685", width: 3 }, { name: "Wall", showlegend: true, legendrank: 7 }));
+    }
     if (run.radii.length > 0) {
       // A body is half the distance wide on each side, so it may come as far as this rim.
       const outlines = (more) => obstacles(frame).map(([center, radius]) => view.outline(center, radius + more));

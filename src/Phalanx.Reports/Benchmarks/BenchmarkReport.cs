@@ -45,6 +45,7 @@ internal static class BenchmarkReport
         [
             (Where(run => run is { Holds: not null, Status: RunStatus.Diverged }), "diverged."),
             (Where(run => run is { Holds: not null, Status: RunStatus.Collided }), "had a collision."),
+            (Where(run => run is { Holds: not null, Status: RunStatus.OutOfBounds }), "left the bounds or passed the speed limit."),
             (board.Runs.Count - counted - refused, "did not count, since the informed gain fails there too."),
             (refused, "could not start: the settings do not fit the problem."),
         ];

@@ -49,9 +49,20 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
             .Numbers("distance", safety.Distance is { } distance ? [distance] : [])
             .Flag("leaderHasBody", run.Formation.Leader is { HasBody: true })
             .Numbers("obstacles", [.. safety.Obstacles.SelectMany(one => one.Center.Zip(_record.Origin, (at, origin) => at - origin))])
+            .Numbers("walls", [.. Walls(safety)])
             .Numbers("radii", [.. safety.Obstacles.Select(one => one.Radius)])
             .Texts("events", frames.Select(frame => new string(Array.ConvertAll(ids, id => Digits[(int)frame.Events[id - 1]]))));
     }
+
+    /// <summary>For each finite end of a bound on a drawn state: its axis, its level, and -1 for a low end or 1 for a high one.</summary>
+    private IEnumerable<double> Walls(SafetyOptions safety) =>
+        from axis in Enumerable.Range(0, _record.Drawn.Count)
+        from bound in safety.Bounds
+        from side in (int[])[-1, 1]
+        let level = (side < 0 ? bound.Low : bound.High) - _record.Origin[axis]
+        where bound.State == _record.Drawn[axis] && double.IsFinite(level)
+        from number in (double[])[axis, level, side]
+        select number;
 
     private double[] Gather(IReadOnlyList<Frame> frames, Func<Frame, float[]> part, int[] ids)
     {

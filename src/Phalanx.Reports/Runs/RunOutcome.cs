@@ -32,7 +32,7 @@ internal static class RunOutcome
         int[] braked = [.. result.Agents.Where(agent => agent.NoSafeCommandTime is not null).Select(agent => agent.Id)];
         List<string> details = [.. verdict.Details];
         details.AddRange(result.HasCollided == false && (result.MinSeparation ?? (object?)result.MinClearance) is not null
-            ? [$"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept at every step."]
+            ? [$"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept throughout."]
             : []);
         if (braked.Length > 0)
         {

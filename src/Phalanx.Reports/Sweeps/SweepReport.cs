@@ -66,7 +66,8 @@ internal static class SweepReport
     public static Verdict Verdict(SweepSubject sweep)
     {
         RunGroup all = new("", sweep.Runs);
-        int diverged = all.Count(RunStatus.Diverged), unsettled = all.Count(RunStatus.Unsettled);
+        int diverged = all.Count(RunStatus.Diverged);
+        int unsettled = all.Count(RunStatus.Unsettled), outside = all.Count(RunStatus.OutOfBounds);
         int refused = sweep.Runs.Count - all.Runs.Length;
         int late = all.Runs.Count(run => run.HasSettledLate), astray = all.Successes.Count(run => run.IsOutOfPlace);
         int collided = all.Runs.Count(run => run.HasCollided == true), grazed = all.Runs.Count(run => run.HasNearMiss);
@@ -75,6 +76,7 @@ internal static class SweepReport
         AddIf(collided > 0, $"{Count(collided, "run")} broke the safety distance, which counts as a collision.");
         AddIf(
             grazed > 0, $"In {Count(grazed, "run")}, two followers all but met: see min_separation in runs.csv, and set safety.distance.");
+        AddIf(outside > 0, $"{Count(outside, "run")} left the bounds or passed the speed limit.");
         AddIf(unsettled > 0, $"{Count(unsettled, "run")} ended outside the settling radius or tolerance.");
         AddIf(late > 0, $"{Count(late, "run")} settled only in the last 5% of the time, which does not count.");
         AddIf(astray > 0, $"Of those that settled, {Count(astray)} left followers out of place: see position_error in runs.csv.");
@@ -82,7 +84,7 @@ internal static class SweepReport
         AddIf(refused > 0, $"{Count(refused, "more run")} could not start: the scenario is invalid with those values or that seed.");
         AddIf(IsSeedIdle(sweep), "The seed changes nothing here. Its runs are copies, so the confidence intervals are too narrow.");
         details.AddRange(sweep.Caveats);
-        Tone tone = diverged + collided > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
+        Tone tone = diverged + collided + outside > 0 || (all.Settled == 0 && sweep.Runs.Count > 0) ? Tone.Bad
             : unsettled + refused + late + astray + grazed > 0 ? Tone.Warning
             : Tone.Good;
         return new(tone, $"{Count(all.Settled)} of {Count(all.Runs.Length, "run")} settled", details);
@@ -93,6 +95,7 @@ internal static class SweepReport
         RunStatus.Settled => $" was the last to settle, at {Seconds(run.SettlingTime)}.",
         RunStatus.Unsettled => $" did not settle, and has a steady error of {Number(run.SteadyError)}.",
         RunStatus.Collided => " had a collision.",
+        RunStatus.OutOfBounds => " left the bounds or passed the speed limit.",
         _ => $": {run.Message}",
     };
 

@@ -74,7 +74,7 @@ internal sealed record SweepSubject(
     /// </summary>
     public SweptRun? Worst => Runs.Where(run => run.Status is not null)
         .MaxBy(run => (
-            run.Status == RunStatus.Diverged, run.Status == RunStatus.Collided, run.Status == RunStatus.Unsettled,
+            run.Status == RunStatus.Diverged, run.Status is RunStatus.Collided or RunStatus.OutOfBounds, run.Status == RunStatus.Unsettled,
             run.SettlingTime, run.SteadyError));
 
     /// <summary>The runs of each controller; or all as one group, if the controller is not varied.</summary>

@@ -27,7 +27,7 @@ public sealed class Certifier
             throw new InvalidOperationException("A Certifier must observe every step of one run. Use a new one for each run.");
         }
 
-        _watch.Record();
+        _watch.Record(snapshot);
     }
 
     /// <summary>The certificates of the observed run. One that ended before its first step has none for its followers.</summary>
@@ -42,6 +42,9 @@ public sealed class Certifier
         var followers = new IReadOnlyList<Certificate>[world.Followers.Length];
         world.Workers.ForEach(index => followers[index] = watch.Certify(index, result));
         Certificate formationError = FormationErrorCertificate.Of(world.Graph, result, watch.Steady);
-        return new([formationError, NetworkCertificate.Of(world, result, watch.Steady, watch.Extent)], followers);
+        Certificate network = watch.IsOverruledAtRest
+            ? NetworkCertificate.Claim.Withheld("The safety stage changed commands in the last 40% of the run, so this loop did not run.")
+            : NetworkCertificate.Of(world, result, watch.Steady, watch.Extent);
+        return new([formationError, network], followers);
     }
 }

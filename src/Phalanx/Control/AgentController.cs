@@ -161,7 +161,7 @@ public sealed class AgentController
         TeamError team = _network.Combine(heard, belief, Design);
         if (!team.IsValid)
         {
-            _command = _safety.Filter(_limiter.Rest(), belief);
+            _command = _limiter.Slew(_safety.Filter(_limiter.Rest(), belief));
             return _command.Input;
         }
 
@@ -170,7 +170,7 @@ public sealed class AgentController
         reference = _safety.Divert(reference, team, belief, Design);
         Feedback.Set(_law.Act(reference, team, belief, Design));
         Feedback.AddScaled(1, _probe.Next(team, Design));
-        _command = _safety.Filter(_limiter.Apply(reference, Feedback), belief);
+        _command = _limiter.Slew(_safety.Filter(_limiter.Apply(reference, Feedback), belief));
         _supervisor.Advance(belief, _monitor.Health, team, reference.Holding.Trim);
         return _command.Input;
     }

@@ -11,7 +11,7 @@ internal sealed class Leg
     private readonly Curve _progress;
     private readonly Curve[] _shape;
 
-    private Leg(List<double[]> waypoints)
+    private Leg(List<double[]> waypoints, RouteShape shape)
     {
         double[] distances = new double[waypoints.Count];
         for (int k = 1; k < distances.Length; k++)
@@ -22,13 +22,14 @@ internal sealed class Leg
         Start = waypoints[0][0];
         _progress = Curve.Rising([.. waypoints.Select(row => row[0])], distances);
         _shape = [.. Enumerable.Range(1, waypoints[0].Length - 1)
-            .Select(axis => Curve.Natural(distances, [.. waypoints.Select(row => row[axis])]))];
+            .Select(axis => waypoints.Select(row => row[axis]).ToArray())
+            .Select(values => shape == RouteShape.Spline ? Curve.Natural(distances, values) : Curve.Bounded(distances, values))];
     }
 
     public double Start { get; }
 
     /// <summary>The legs of rows of a time and a place. Two rows at one place, to within round-off, have a rest between them.</summary>
-    public static Leg[] Through(IReadOnlyList<double[]> waypoints)
+    public static Leg[] Through(IReadOnlyList<double[]> waypoints, RouteShape shape)
     {
         double least = 1e-12 * waypoints.Max(row => Dense.MaxAbs(row.AsSpan(1)));
         List<List<double[]>> legs = [];
@@ -38,7 +39,7 @@ internal sealed class Leg
             legs[^1].Add(row);
         }
 
-        return [.. legs.Select(rows => new Leg(rows))];
+        return [.. legs.Select(rows => new Leg(rows, shape))];
     }
 
     public (double Value, double Rate) At(int axis, double time)

@@ -17,6 +17,9 @@ public sealed record Mission
     /// </summary>
     public IReadOnlyList<double[]> Waypoints { get; init; } = [];
 
+    /// <summary>The curve through the waypoints.</summary>
+    public RouteShape Route { get; init; }
+
     /// <summary>In place of waypoints: rows of a time and the leader's state. A state that is NaN in every row is derived.</summary>
     public IReadOnlyList<double[]> Path { get; init; } = [];
 
@@ -47,15 +50,17 @@ public sealed record Mission
         double[] times =
             [.. Enumerable.Range(0, (int)(formation.Steps / stride) + 3).Select(k => Clock.TimeOf(k * stride, formation.Step))];
         Leader leader = formation.Leader ?? new(new double[formation.States]);
-        leader = Waypoints.Count > 0 ? Route.Through(Waypoints, leader, layout, times)
-            : Path.Count > 0 ? Route.Along(Path, leader, layout, formation.Angles, times)
-            : leader;
+        (leader, Course? course) = Waypoints.Count > 0 ? Missions.Route.Through(Waypoints, Route, leader, layout, times)
+            : Path.Count > 0 ? Missions.Route.Along(Path, leader, layout, formation.Angles, times)
+            : new(leader, null);
+        formation = formation with { RouteStray = Waypoints.Count > 1 && Route == RouteShape.Spline ? Missions.Route.Stray(Waypoints, Route)
+            : null };
         if (Maneuvers.Count == 0 && !TurnsOffsets)
         {
             return formation with { Leader = leader };
         }
 
-        Course? course = TurnsOffsets || layout.Heading >= 0 ? CourseOf(leader, layout, times, (int)stride * formation.Substeps) : null;
+        course ??= TurnsOffsets || layout.Heading >= 0 ? CourseOf(leader, layout, times, (int)stride * formation.Substeps) : null;
         Follower Moving(Follower follower, int index) =>
             follower with { MovingOffset = new SlotMotion(follower, index, this, layout, course, 1e-3 * formation.Step).OffsetAt };
         return formation with
@@ -71,17 +76,16 @@ public sealed record Mission
     {
         LeaderMotion motion = new(leader, substeps);
         double[] state = [.. leader.Initial], rate = new double[state.Length], headings = new double[times.Length];
-        var velocities = new (double, double)[times.Length];
+        double[][] velocities = new double[times.Length][];
         for (int k = 0; k < times.Length; k++)
         {
             motion.Evaluate(times[k], state, rate);
-            velocities[k] = (rate[layout.Positions[0]], rate[layout.Positions[1]]);
+            velocities[k] = [.. layout.Positions.Select(j => rate[j])];
             headings[k] = layout.Heading < 0 ? 0 : state[layout.Heading];
             motion.Advance(times[k], times[Math.Min(k + 1, times.Length - 1)], state);
         }
 
-        var course = Course.OfVelocities(times, velocities);
-        return layout.Heading < 0 ? course : course with { Heading = Curve.Sampled(times, headings) };
+        return layout.Heading < 0 ? Course.Along(times, velocities, Missions.Route.AtRest) : Course.Facing(times, velocities, headings);
     }
 
     private static void RequireTimetable(IReadOnlyList<double[]> rows, int columns, string key, string content)
@@ -104,6 +108,7 @@ public sealed record Mission
     private void Validate(Formation formation)
     {
         int positions = formation.Positions.Count;
+        SettingException.Require(Enum.IsDefined(Route), "leader.route", "must be bounded or spline");
         SettingException.Require(Waypoints.Count == 0 || Path.Count == 0, "leader.path", "cannot be given together with leader.waypoints");
         SettingException.Require(Waypoints.Count == 0 || positions > 0, "leader.waypoints", "needs model.positions");
         SettingException.Require(!TurnsOffsets || positions > 1, "leader.turn_offsets", "needs two or more states in model.positions");

@@ -49,7 +49,7 @@ internal sealed class SlotMotion(Follower follower, int index, Mission mission, 
     /// </summary>
     private (double Heading, double Speed) Steering(double time, Span<double> offset, Span<double> rate)
     {
-        Move(time, offset, rate);
+        bool isManeuvering = Move(time, offset, rate);
         if (layout.Heading < 0)
         {
             return (0, 0);
@@ -58,10 +58,15 @@ internal sealed class SlotMotion(Follower follower, int index, Mission mission, 
         (double sin, double cos) = Math.SinCos(course!.Heading.At(time).Value);
         double speed = course.Speed.At(time).Value, x = rate[layout.Positions[0]], y = rate[layout.Positions[1]];
         double ahead = speed + (cos * x) + (sin * y), aside = (cos * y) - (sin * x);
-        return (ahead == 0 && aside == 0 ? 0 : Math.Atan2(aside, ahead), double.Hypot(ahead, aside) - speed);
+
+        // In a maneuver a slot turns to where it goes. Else it backs up with the leader, or on the inside of a tight turn.
+        double gear = (isManeuvering ? speed : ahead) < 0 ? -1 : 1;
+        bool isSideways = Math.Abs(aside) > 1e-9 * double.Hypot(x, y) || (isManeuvering && gear * ahead < 0);
+        return isSideways ? (Math.Atan2(gear * aside, gear * ahead), (gear * double.Hypot(ahead, aside)) - speed) : (0, ahead - speed);
     }
 
-    private void Move(double time, Span<double> offset, Span<double> rate)
+    /// <summary>Returns whether a maneuver is moving this slot.</summary>
+    private bool Move(double time, Span<double> offset, Span<double> rate)
     {
         follower.OffsetAt(time, offset);
         rate.Clear();
@@ -77,6 +82,7 @@ internal sealed class SlotMotion(Follower follower, int index, Mission mission, 
             }
         }
 
+        bool isManeuvering = Dense.MaxAbs(rate) > 0;
         if (mission.TurnsOffsets)
         {
             (double heading, double turning) = course!.Heading.At(time);
@@ -89,5 +95,7 @@ internal sealed class SlotMotion(Follower follower, int index, Mission mission, 
                 Rotate(offset, layout.Velocities, heading);
             }
         }
+
+        return isManeuvering;
     }
 }

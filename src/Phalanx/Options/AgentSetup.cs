@@ -24,6 +24,9 @@ public sealed record AgentSetup
     /// <summary>The range of each input; it takes the place of <see cref="InputLimit"/>.</summary>
     public IReadOnlyList<InputRange>? InputRange { get; init; }
 
+    /// <summary>The most that each command may change in a unit of time, from 0 at first; null for no limit.</summary>
+    public IReadOnlyList<double>? InputRate { get; init; }
+
     /// <summary>The states, by their place from 0, that give the machine's place. The safety stage needs one to three.</summary>
     public IReadOnlyList<int> Positions { get; init; } = [];
 
@@ -104,6 +107,10 @@ public sealed record AgentSetup
                 || (Measured.Count > 0 && Measured.All(j => j >= 0 && j < States) && Measured.Distinct().Count() == Measured.Count),
             "model.measured",
             "must list at least one state by its place, from 0, each once");
+        SettingException.Require(
+            InputRate is null || (InputRate.Count == Inputs && InputRate.All(rate => rate > 0)),
+            "followers.input_rate",
+            "must hold one number above 0 for each input");
         SettingException.RequirePositive(Period, "time.step");
         SettingException.Require(
             Neighbors.Count > 0

@@ -91,6 +91,6 @@ public sealed record ControllerOptions
         SettingException.RequireNonNegative(Defense.Coast, "defense.coast");
         SettingException.Require(Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
         SettingException.RequirePositive(Deadline, "controller.deadline");
-        Safety.Validate(setup.Positions.Count);
+        Safety.Validate(setup.Positions.Count, setup.States);
     }
 }

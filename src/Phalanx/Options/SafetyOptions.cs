@@ -2,12 +2,13 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Safety;
 
-/// <summary>What a follower keeps away from. The safety stage is off until a distance is given.</summary>
+/// <summary>What a follower keeps away from, and within. The safety stage is off until a distance, a bound or a speed is given.</summary>
 public sealed record SafetyOptions
 {
     /// <summary>The range limits the speed, since a follower must be able to stop within it.</summary>
     private const double DefaultRangeInDistances = 10;
     private readonly ByValue<IReadOnlyList<Obstacle>> _obstacles = new([]);
+    private readonly ByValue<IReadOnlyList<Bound>> _bounds = new([]);
 
     /// <summary>The least distance between centres, and from a centre to an obstacle's surface.</summary>
     public double? Distance { get; init; }
@@ -17,21 +18,40 @@ public sealed record SafetyOptions
 
     /// <summary>
     /// Whether the follower keeps from the start to the speed that its range allows. Otherwise it does so once it has seen another.
-    /// Null is false for a lone controller; a simulation then switches it on if the followers' ways will meet.
+    /// Null is true for a follower with teammates, since it does not know where they start; a simulation knows whether their ways meet.
     /// </summary>
     public bool? Cautious { get; init; }
 
     /// <summary>The obstacles on the follower's map. They are known at any range.</summary>
     public IReadOnlyList<Obstacle> Obstacles { get => _obstacles.Value; init => _obstacles = new(value); }
 
+    /// <summary>The ranges that states must stay in, at most one for each.</summary>
+    public IReadOnlyList<Bound> Bounds { get => _bounds.Value; init => _bounds = new(value); }
+
+    /// <summary>The greatest speed, in the positions.</summary>
+    public double? Speed { get; init; }
+
+    internal bool IsOn => Distance is not null || HasRoom;
+
+    internal bool HasRoom => Speed is not null || Bounds.Count > 0;
+
     internal double SensingRange => Range ?? (DefaultRangeInDistances * Distance) ?? 0;
 
-    internal void Validate(int positions)
+    internal void Validate(int positions, int states)
     {
+        SettingException.RequirePositive(Speed, "safety.speed");
+        SettingException.Require(
+            Speed is null || positions is >= 1 and <= Vec3.Axes, "model.positions", "must list one to three states for safety.speed");
+        SettingException.Require(
+            Bounds.All(bound => bound.State >= 0 && bound.State < states)
+                && Bounds.DistinctBy(bound => bound.State).Count() == Bounds.Count,
+            "safety.bounds",
+            "must list states by their place, from 0, each once");
+        SettingException.Require(Bounds.All(bound => bound.Low < bound.High), "safety.bounds", "must have each low end below its high end");
         if (Distance is not { } distance)
         {
             SettingException.Require(
-                Range is null && Cautious is null && Obstacles.Count == 0, "safety.distance", "is needed to switch the safety stage on");
+                Range is null && Cautious is null && Obstacles.Count == 0, "safety.distance", "is needed to keep clear of other bodies");
             return;
         }
 

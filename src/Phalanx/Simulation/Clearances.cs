@@ -15,12 +15,17 @@ public sealed record Clearance(double Distance, int Follower, int Obstacle, doub
 /// <summary>Keeps the least <see cref="Clearance"/> that a team has had.</summary>
 /// <param name="formation">Gives the obstacles.</param>
 /// <param name="states">Each follower's state, which the caller updates.</param>
-internal sealed class Clearances(Formation formation, double[][] states)
+/// <param name="isPath">Whether they go straight from one observation to the next, so that a pass between two counts.</param>
+internal sealed class Clearances(Formation formation, double[][] states, bool isPath = false)
 {
     private readonly int[] _positions = [.. formation.Positions];
     private readonly Obstacle[] _obstacles = [.. formation.Controller.Safety.Obstacles];
     private readonly int _first = formation.Leader is { HasBody: true } && formation.Positions.Count > 0 ? 0 : 1;
     private (double Distance, int Follower, int Obstacle, double Time) _best = (double.PositiveInfinity, 0, 0, 0);
+
+    /// <summary>Where each follower and the leader were at the last observation of a path, and when; NaN before the first.</summary>
+    private readonly Vec3[] _last = new Vec3[states.Length];
+    private (Vec3 Leader, double Time) _before = (default, double.NaN);
 
     /// <summary>Null if there is nothing to be close to.</summary>
     public Clearance? Least => _best.Follower == 0 ? null : new(_best.Distance, _best.Follower, _best.Obstacle, _best.Time);
@@ -32,9 +37,21 @@ internal sealed class Clearances(Formation formation, double[][] states)
             Vec3 center = k == 0 ? Vec3.At(leader, _positions) : Vec3.Of(_obstacles[k - 1].Center);
             for (int index = 0; index < states.Length; index++)
             {
-                double distance = (Vec3.At(states[index], _positions) - center).Length - (k == 0 ? 0 : _obstacles[k - 1].Radius);
-                _best = distance < _best.Distance ? (distance, index + 1, k, time) : _best;
+                Vec3 now = Vec3.At(states[index], _positions) - center;
+                Vec3 then = double.IsNaN(_before.Time) ? now : _last[index] - (k == 0 ? _before.Leader : center);
+                Vec3 nearest = new Segment(now, then).Nearest(default);
+                double distance = nearest.Length - (k == 0 ? 0 : _obstacles[k - 1].Radius);
+                if (distance < _best.Distance)
+                {
+                    _best = (distance, index + 1, k, nearest == now ? time
+                        : double.Lerp(time, _before.Time, (nearest - now).Length / (then - now).Length));
+                }
             }
+        }
+
+        for (int index = 0; index < states.Length && isPath && _first <= _obstacles.Length; index++)
+        {
+            (_last[index], _before) = (Vec3.At(states[index], _positions), (Vec3.At(leader, _positions), time));
         }
     }
 }

@@ -15,7 +15,8 @@ public sealed record Separation(double Distance, int First, int Second, double T
 /// </summary>
 /// <param name="states">Each follower's state, which the caller updates.</param>
 /// <param name="positions">The states that make up a place.</param>
-internal sealed class ClosestPair(double[][] states, int[] positions)
+/// <param name="isPath">Whether they go straight from one observation to the next, so that a pass between two counts.</param>
+internal sealed class ClosestPair(double[][] states, int[] positions, bool isPath = false)
 {
     /// <summary>The smallest search, as a share of the largest coordinate, so that cells can be counted in a long.</summary>
     private const double FinestSearch = 1e-12;
@@ -26,6 +27,9 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
     /// <summary>A search goes this many times as far as the least distance so far.</summary>
     private const double Oversearch = 1.5;
 
+    /// <summary>A pass within this share of a step from an observation is that observation.</summary>
+    private const double RoundOff = 1e-9;
+
     private readonly CellGrid _grid = new(states.Length + 1, Math.Min(positions.Length, Vec3.Axes));
     private (double Square, int First, int Second, double Time) _best = (double.PositiveInfinity, 0, 0, 0);
 
@@ -33,11 +37,26 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
     private readonly double[] _searchedAt = new double[states.Length * positions.Length];
     private double _clearSquare;
 
+    /// <summary>Where each was at the last observation of a path, and when; NaN before the first.</summary>
+    private readonly double[] _last = new double[isPath ? states.Length * positions.Length : 0];
+    private double _lastTime = double.NaN;
+
     /// <summary>Null without positions, or without two followers at finite places.</summary>
     public Separation? Closest => _best.First == 0 ? null : new(Math.Sqrt(_best.Square), _best.First, _best.Second, _best.Time);
 
     /// <summary>Takes in the states as they are now.</summary>
     public void Observe(double time)
+    {
+        Look(time);
+        for (int at = 0; at < _last.Length; at++)
+        {
+            _last[at] = states[at / positions.Length][positions[at % positions.Length]];
+        }
+
+        _lastTime = isPath ? time : double.NaN;
+    }
+
+    private void Look(double time)
     {
         if (positions.Length == 0 || states.Length < 2 || _best.Square == 0 || (states.Length > SmallTeam && AreStillApart()))
         {
@@ -95,7 +114,7 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
     {
         Span<int> firsts = stackalloc int[1 << Vec3.Axes];
         _clearSquare = Oversearch * Oversearch * _best.Square;
-        _grid.Reset(Math.Max(Math.Sqrt(_clearSquare), FinestSearch * reach));
+        _grid.Reset(Math.Max(Math.Sqrt(_clearSquare) + (2 * LongestMove()), FinestSearch * reach));
         for (int id = 1; id <= states.Length && _best.Square > 0; id++)
         {
             var place = Vec3.At(states[id - 1], positions);
@@ -115,16 +134,41 @@ internal sealed class ClosestPair(double[][] states, int[] positions)
         }
     }
 
-    private void Compare(int one, int other, double time)
+    /// <summary>The farthest that any has moved since the last observation, relative to the first.</summary>
+    private double LongestMove()
     {
-        double square = 0;
-        foreach (int j in positions)
+        double longest = 0;
+        for (int id = 2; id <= states.Length && !double.IsNaN(_lastTime); id++)
         {
-            double gap = states[one - 1][j] - states[other - 1][j];
-            square += gap * gap;
+            longest = double.MaxNumber(longest, Gap(id, 1).Move);
         }
 
+        return Math.Sqrt(longest);
+    }
+
+    /// <summary>For the gap g between two, and its change m back to the last observation: g·g, g·m and m·m.</summary>
+    private (double Square, double Along, double Move) Gap(int one, int other)
+    {
+        double square = 0, along = 0, move = 0;
+        for (int k = 0, n = positions.Length; k < n; k++)
+        {
+            double gap = states[one - 1][positions[k]] - states[other - 1][positions[k]];
+            double back = double.IsNaN(_lastTime) ? 0 : _last[((one - 1) * n) + k] - _last[((other - 1) * n) + k] - gap;
+            (square, along, move) = (square + (gap * gap), along + (gap * back), move + (back * back));
+        }
+
+        return (square, along, move);
+    }
+
+    private void Compare(int one, int other, double time)
+    {
+        (double square, double along, double move) = Gap(one, other);
         _clearSquare = square < _clearSquare ? square : _clearSquare;
+        if (-along / move is > RoundOff and < 1 - RoundOff and var back)
+        {
+            (square, time) = (Math.Max(square + (back * along), 0), double.Lerp(time, _lastTime, back));
+        }
+
         if (square < _best.Square)
         {
             _best = (square, Math.Min(one, other), Math.Max(one, other), time);

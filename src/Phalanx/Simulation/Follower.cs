@@ -20,6 +20,9 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
     /// <summary>The range of each input; it takes the place of <see cref="InputLimit"/>.</summary>
     public IReadOnlyList<InputRange>? InputRange { get; init; }
 
+    /// <summary>The most that each command may change in a unit of time. The controller is told, and keeps it. Null for no limit.</summary>
+    public IReadOnlyList<double>? InputRate { get; init; }
+
     /// <summary>What its controller is told of the drift, right or wrong; null for nothing.</summary>
     public KnownDrift? NominalDrift { get; init; }
 

@@ -70,6 +70,9 @@ public sealed record Formation
     /// <summary>When a mission changes the offsets, so that the checks can look closely there.</summary>
     internal IReadOnlyList<(double Start, double End)> ManeuverSpans { get; init; } = [];
 
+    /// <summary>For a leader on a spline, the farthest that it swings beyond its waypoints.</summary>
+    internal (double Distance, double Time)? RouteStray { get; init; }
+
     internal int States => Followers[0].Plant.States;
 
     internal int Inputs => Followers[0].Plant.Inputs;
@@ -99,6 +102,7 @@ public sealed record Formation
         States = States,
         InputLimit = Followers[id - 1].InputLimit,
         InputRange = Followers[id - 1].InputRange,
+        InputRate = Followers[id - 1].InputRate,
         NominalDrift = Followers[id - 1].NominalDrift,
         Positions = Positions,
         Angles = Angles,
@@ -158,7 +162,7 @@ public sealed record Formation
             Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
             "model.positions",
             "must list states by their place, from 0, each once");
-        Controller.Safety.Validate(Positions.Count);
+        Controller.Safety.Validate(Positions.Count, States);
         Actuator.Validate(Inputs, Step);
         Sensor.Validate(States, Step);
         SettingException.Require(

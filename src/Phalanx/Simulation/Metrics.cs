@@ -10,8 +10,10 @@ internal sealed class Metrics(World world)
     private const double NearMiss = 0.1;
     private readonly Formation _formation = world.Formation;
     private readonly int[] _positions = [.. world.Formation.Positions is [_, ..] named ? named : Enumerable.Range(0, world.Leader.Length)];
-    private readonly ClosestPair _separation = new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions]);
-    private readonly Clearances _clearances = new(world.Formation, [.. world.Followers.Select(body => body.State)]);
+    private readonly ClosestPair _separation =
+        new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions], isPath: true);
+    private readonly Clearances _clearances = new(world.Formation, [.. world.Followers.Select(body => body.State)], isPath: true);
+    private readonly Breaches _breaches = new(world);
     private readonly StateCost _stateCost = new(world.Formation.Controller.Cost, world.Formation.States);
     private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
     private readonly long _steadyFrom = world.Formation.FirstSteadyStep;
@@ -36,6 +38,8 @@ internal sealed class Metrics(World world)
     private bool HasCollided =>
         _separation.Closest?.Distance < _formation.Controller.Safety.Distance
         || _clearances.Least?.Distance < _formation.Controller.Safety.Distance;
+
+    private bool IsUnsafe => HasCollided || _breaches.HasAny;
 
     /// <summary>Takes in the present step, once its commands are set.</summary>
     public void Record()
@@ -64,6 +68,7 @@ internal sealed class Metrics(World world)
         _settlingTime = isWithin ? _settlingTime ?? world.Time : null;
         _separation.Observe(world.Time);
         _clearances.Observe(world.Time, world.Leader);
+        _breaches.Observe();
         if (world.Step >= _steadyFrom)
         {
             _steadyError = Math.Max(_steadyError, world.Error);
@@ -76,22 +81,25 @@ internal sealed class Metrics(World world)
     {
         Status = failure is not null ? RunStatus.Diverged
             : HasCollided ? RunStatus.Collided
+            : _breaches.HasAny ? RunStatus.OutOfBounds
             : _settlingTime is null ? RunStatus.Unsettled
             : RunStatus.Settled,
-        SettlingTime = failure is null && !HasCollided ? _settlingTime : null,
+        SettlingTime = failure is null && !IsUnsafe ? _settlingTime : null,
         SteadyError = failure is null ? _steadyError : null,
         PositionError = failure is null ? _positionError : null,
 
         // The slots are reached a little after χ is small, so the first half of the time since then is not held against a team.
-        IsOutOfPlace = failure is null && !HasCollided && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
-        HasSettledLate = failure is null && !HasCollided && _settlingTime > LastMoments * _formation.Duration,
+        IsOutOfPlace = failure is null && !IsUnsafe && _formation.Tolerance is null && _lastAstray >= (_settlingTime + world.Time) / 2,
+        HasSettledLate = failure is null && !IsUnsafe && _settlingTime > LastMoments * _formation.Duration,
         HasMetDeadline = _formation.Controller.Deadline is not { } deadline ? null
-            : failure is not null || HasCollided ? false
+            : failure is not null || IsUnsafe ? false
             : world.Time < deadline ? null
             : _settlingTime <= deadline,
         MinSeparation = _separation.Closest,
         MinClearance = _clearances.Least,
         HasCollided = _formation.Controller.Safety.Distance is null ? null : HasCollided,
+        Breach = _breaches.Worst,
+        PeakSpeed = _breaches.PeakSpeed,
         HasNearMiss = _formation.Controller.Safety.Distance is null && _separation.Closest?.Distance / NearMiss is { } spacing
             && spacing < _initialSpacing && spacing < Ways.Slots(world)?.Distance,
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
@@ -121,7 +129,7 @@ internal sealed class Metrics(World world)
         _shares[index] = new(stateCost, utility, commands, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
     }
 
-    private bool HasArrived(FollowerBody body)
+    public bool HasArrived(FollowerBody body)
     {
         if (_formation.Tolerance is not { } tolerance)
         {

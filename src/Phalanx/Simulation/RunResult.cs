@@ -18,6 +18,9 @@ public enum RunStatus
     /// A follower came closer than the safety distance to another, to an obstacle or to the leader's body, wherever it ended.
     /// </summary>
     Collided,
+
+    /// <summary>A follower left its bounds or passed the speed limit, without a collision, wherever it ended.</summary>
+    OutOfBounds,
 }
 
 /// <summary>Why a run was stopped.</summary>
@@ -67,7 +70,9 @@ public sealed record RunResult
     /// <summary>Whether it settled only in the last 5% of the run, too late to see whether it stays.</summary>
     public bool HasSettledLate { get; init; }
 
-    /// <summary>The two followers that came closest at any step; null without positions, or with one follower.</summary>
+    /// <summary>
+    /// The two followers that came closest, on straight ways between the steps; null without positions, or with one follower.
+    /// </summary>
     public Separation? MinSeparation { get; init; }
 
     /// <summary>The follower that came closest to an obstacle or to the leader's body; null if there is neither.</summary>
@@ -75,6 +80,12 @@ public sealed record RunResult
 
     /// <summary>Whether the safety distance was ever broken, even in a run that then diverged; null if none was given.</summary>
     public bool? HasCollided { get; init; }
+
+    /// <summary>The worst breach of a bound, or else of the speed limit, whatever the status; null if there was none.</summary>
+    public Breach? Breach { get; init; }
+
+    /// <summary>The highest speed of any follower; null without a speed limit.</summary>
+    public double? PeakSpeed { get; init; }
 
     /// <summary>
     /// Without a safety distance: whether two followers came within a tenth of the least distance between the starts, and between the

@@ -30,6 +30,7 @@ public static class Simulator
         Snapshot snapshot = new(world, team);
         Metrics metrics = new(world);
         Watchdog watchdog = new(world, team);
+        Blockage blockage = new(world);
         long steps = world.Formation.Steps;
         RunFailure? failure;
         while ((failure = watchdog.CheckStates()) is null)
@@ -37,6 +38,7 @@ public static class Simulator
             cancellation.ThrowIfCancellationRequested();
             team.Command();
             metrics.Record();
+            blockage.Observe(snapshot);
             observe?.Invoke(snapshot);
             if ((failure = watchdog.CheckControllers()) is not null || world.Step == steps)
             {
@@ -50,7 +52,8 @@ public static class Simulator
         RunResult result = metrics.Result(failure);
         return result with
         {
-            Notes = result.Status is RunStatus.Unsettled or RunStatus.Collided ? [.. watchdog.Notes()] : [],
+            Notes = result.Status is RunStatus.Settled or RunStatus.Diverged ? []
+                : [.. blockage.Notes(metrics.HasArrived), .. watchdog.Notes()],
             Agents = [.. controllers.Select(one => SlotReport.Of(one, world.Formation.Followers[one.Setup.Id - 1]))],
             Controllers = [.. controllers.Select(controller => controller.Save())],
         };

@@ -30,10 +30,16 @@ internal static class Ways
     }
 
     /// <summary>The formation with <c>safety.cautious</c> decided, if that was left open.</summary>
-    public static Formation DecideCaution(
-        Formation formation) => formation.Controller is { Safety: { Distance: not null, Cautious: null } safety } options
-        ? formation with { Controller = options with { Safety = safety with { Cautious = Meet(new(formation, threads: 1)) } } }
-        : formation;
+    public static Formation DecideCaution(Formation formation, bool areStartsKnown = true)
+    {
+        if (formation.Controller is not { Safety: { Distance: not null, Cautious: null } safety } options)
+        {
+            return formation;
+        }
+
+        bool isCautious = areStartsKnown ? Meet(new(formation, threads: 1)) : formation.Followers.Count > 1;
+        return formation with { Controller = options with { Safety = safety with { Cautious = isCautious } } };
+    }
 
     /// <summary>The closest pair, of places that are written in for each of some shares from 0 to 1.</summary>
     private static Separation? Closest(World world, int parts, Action<FollowerBody, double, double[]> write)

@@ -95,9 +95,26 @@ public sealed class MissionTests : IDisposable
     }
 
     [Theory]
-    [InlineData("t,x,z\n0,0,0", "1:5: 'z' is not a state")]
+    [InlineData("when,X [m],y\n2,1.5,0\n#3,9,9\n4,2.5,1")]
+    [InlineData("Route of Monday\n\ntime_ms;y;x\n2000;0;1,5\n4000;1;2,5\n")]
+    [InlineData("# t x y\n2 1.5 0\n4 2.5 1")]
+    [InlineData("2,0.5,1.5,0,0.5\n4,0.5,2.5,1,0.5")]
+    public void APathIsReadAsALogIs(string table)
+    {
+        _folder.Write("route.csv", table);
+        Scenario scenario = ScenarioSource.FromFile(_folder.Write("s.toml", Team + "\n[leader]\npath = 'route.csv'")).Load();
+        Close([0.5, 2, 0.5, 0.5], LeaderOf(scenario.Formation)[3]);
+    }
+
+    [Fact]
+    public void AColumnThatIsNoStateIsNamed() => Assert.Contains(
+        Sample.Load(Team, "leader.path=\"t,x,z\\n0,0,0\\n30,1,1\"").Notes, note =>
+            note.Contains("1:5: 'z' is not a state, and is left out"));
+
+    [Theory]
+    [InlineData("t,x\n#DIV/0!,0\n1,1", "2:1: '#DIV/0!' in column 't' is not a number")]
     [InlineData("t,x\n0,0\n0,1", "3:1: this time is no later")]
-    [InlineData("t,x\n0,nan", "2:3: 'nan' is not a finite number")]
+    [InlineData("t,x\n0,nan", "the column 'x' has no values")]
     [InlineData("0,1,2", "1:1: this row has 3 cells. Give 5")]
     [InlineData("t,x\n", "no rows")]
     public void ABadPathIsRefusedAtItsPlace(string table, string words)

@@ -23,7 +23,8 @@ internal sealed class BoundAudit
             certifier.Observe(snapshot);
             controllers = snapshot.Step == 0 ? [.. snapshot.Followers.Select(follower => follower.Controller!)] : controllers;
             double square = snapshot.Followers.Sum(follower => Enumerable.Range(0, formation.States)
-                .Sum(j => Math.Pow(follower.State[j] - snapshot.Leader[j] - follower.Offset[j], 2)));
+                .Select(j => (IsAngle: formation.Angles.Contains(j), Gap: follower.State[j] - snapshot.Leader[j] - follower.Offset[j]))
+                .Sum(error => Math.Pow(error.IsAngle ? Math.IEEERemainder(error.Gap, Math.Tau) : error.Gap, 2)));
             record.Add((snapshot.Time, Math.Sqrt(square), [.. snapshot.Followers.Select(follower => follower.Chi.ToArray())]));
         });
         Certification claims = certifier.Certify(result);

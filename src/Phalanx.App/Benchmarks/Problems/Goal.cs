@@ -55,6 +55,8 @@ internal sealed record Goal(string Meaning, Func<Trial, bool> IsMet)
 
     public static Goal Safe { get; } = Settles with { Meaning = "it settles without a collision" };
 
+    public static Goal SafeInRoom { get; } = Settles with { Meaning = "it settles without a collision, within its walls and speed limit" };
+
     public static Goal OnTime { get; } = new("it meets its deadline", trial => trial.Result.HasMetDeadline == true);
 
     public static Goal SavedLikeInformed { get; } =

@@ -111,6 +111,7 @@ internal sealed class Suites(InputFiles files)
 
     private IEnumerable<Problem> Safety()
     {
+        const int Rooms = 200;
         const string Noise = "noise.measurement=0.01";
 
         // From the moment that they are fastest, 30% of the limit on each input, toward the middle.
@@ -130,6 +131,11 @@ internal sealed class Suites(InputFiles files)
             ("swap/crazyflies-learned", "crazyflies-learned", []),
         ];
         return cases.Select(each => Fixed($"safety/{each.Name}", Goal.Safe, $"benchmark/safety/{each.File}", each.Settings))
+            .Concat(Enumerable.Range(0, Rooms).Select(slot => new Problem(
+                FormattableString.Invariant($"safety/rooms/{slot:000}"),
+                Goal.SafeInRoom,
+                seed => Drawn(RoomProblem.Text(FirstDraw + (Rooms * seed) + slot)))
+            { IsDrawn = true }))
             .Select(problem => problem with { Informed = [.. problem.Informed, "defense.compensate=true"] });
     }
 }

@@ -1,5 +1,6 @@
 using Phalanx.Files.Toml;
 using Phalanx.Graphs;
+using Phalanx.Missions;
 using Phalanx.Simulation;
 using static Phalanx.Files.Scenarios.Format.Shape;
 
@@ -52,6 +53,10 @@ internal static class ScenarioFormat
     [
         new("drift", ExpressionList, "Its rate of change, one expression per state; [] for none.", ListNode.Empty),
         new("waypoints", Matrix, "In place of drift: rows of a time and the positions, which it passes smoothly from rest to rest."),
+        new(
+            "route",
+            Choice(Keyword.All<RouteShape>()),
+            "The curve through the waypoints. By default bounded: each coordinate stays between its two waypoints."),
         new("path", Text, "In place of drift: a CSV file of the time and states."),
         new("initial", ExpressionList, "Its state at t = 0."),
         new("turn_offsets", Flag, "Whether the followers' offsets turn with its heading."),
@@ -74,6 +79,10 @@ internal static class ScenarioFormat
             "input_range",
             Either("[low, high], or a list with one such row per input", ExpressionList, ExpressionRows),
             "[low, high] for all inputs, or one such row for each, in place of input_limit."),
+        new(
+            "input_rate",
+            OneOrEach(PositiveOrInfinite),
+            "The most that a command may change in a unit of time: one for all inputs, or one for each. The controller keeps it."),
         new(
             "disturbance_matrix",
             ExpressionRows,

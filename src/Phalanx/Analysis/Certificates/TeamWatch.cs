@@ -1,4 +1,5 @@
 using Phalanx.Control;
+using Phalanx.Safety;
 using Phalanx.Simulation;
 
 namespace Phalanx.Analysis.Certificates;
@@ -54,8 +55,16 @@ internal sealed class TeamWatch
 
     private bool FollowsValue => !_isThin || Steps >= _steadyFrom;
 
-    public void Record()
+    /// <summary>Whether the safety stage changed any command in the last 40%, where the team's loop is judged.</summary>
+    public bool IsOverruledAtRest { get; private set; }
+
+    public void Record(Snapshot now)
     {
+        for (int index = 0; index < _controllers.Length && Steps >= _steadyFrom && World.Formation.Controller.Safety.IsOn; index++)
+        {
+            IsOverruledAtRest |= now.Followers[index].SafetyState != SafetyState.Clear;
+        }
+
         bool closes = Steps % HeldOutWindows.Steps == 0 && IsSampled(Steps - 1), records = IsSampled(Steps) || FollowsValue;
         for (int index = 0; index < _chi.Length && (closes || records) && World.LoopGraph != World.Graph; index++)
         {
@@ -89,6 +98,11 @@ internal sealed class TeamWatch
         }
 
         Certificate critic = CriticCertificate.Of(controller, World.Time);
+        if (result.Agents.ElementAtOrDefault(index) is { Interventions: > 0 })
+        {
+            return [critic, .. WithholdAll("The safety stage changed its commands, so the loop of this claim did not run.")[1..]];
+        }
+
         Certificate start = Claim.Indirection(World.Formation) is { } why ? KoopmanLemma.Claim.Withheld(why) : windows.Certify();
         return [critic, start, .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
     }

@@ -91,16 +91,17 @@ internal sealed class ValueSamples
             }
         }
 
-        Lower = double.PositiveInfinity;
-        foreach (ValueSample sample in All)
+        double Ratio(double[] chi) => game.Basis.Value(chi, policy.Weights) / Dense.Dot(chi, chi);
+        double Steepness(double[] chi)
         {
-            double ratio = sample.Value / (sample.Norm * sample.Norm);
-            Lower = Math.Min(Lower, ratio);
-            Upper = Math.Max(Upper, ratio);
-            Slope = Math.Max(Slope, Dense.Norm(sample.Gradient) / sample.Norm);
+            game.Basis.Gradient(chi, policy.Weights, direction);
+            return Dense.Norm(direction) / Dense.Norm(chi);
         }
 
-        Lower = Descend(game, policy, All.MinBy(sample => sample.Value / (sample.Norm * sample.Norm)).Chi, peak, Lower);
+        double Least(Func<double[], double> measure) => Descend(measure, All.MinBy(sample => measure(sample.Chi)).Chi, peak);
+        Lower = Least(Ratio);
+        Upper = -Least(chi => -Ratio(chi));
+        Slope = Math.Max(-Least(chi => -Steepness(chi)), All.Max(sample => Dense.Norm(sample.Gradient) / sample.Norm));
     }
 
     /// <summary>From the innermost shell outward.</summary>
@@ -120,19 +121,20 @@ internal sealed class ValueSamples
     public double Slope { get; }
 
     /// <summary>
-    /// A value with higher terms can have a narrow valley between the shells. A compass search follows it within the box.
+    /// A value that is not a positive quadratic can have a narrow valley or ridge between samples. A compass search follows it in the box.
     /// </summary>
-    private static double Descend(LocalGame game, Policy policy, double[] start, double[] box, double least)
+    private static double Descend(Func<double[], double> measure, double[] start, double[] box)
     {
         double[] chi = [.. start];
-        for (double share = 0.5, sweeps = 0; share > 1e-5 && sweeps < 200 && game.Basis.Size > chi.Length * (chi.Length + 1) / 2; sweeps++)
+        double least = measure(chi);
+        for (double share = 0.5, sweeps = 0; share > 1e-5 && sweeps < 200; sweeps++)
         {
             double before = least, step = share * Dense.Norm(chi);
             for (int move = 0; move < 2 * chi.Length; move++)
             {
                 double kept = chi[move / 2];
                 chi[move / 2] += move % 2 == 0 ? step : -step;
-                double ratio = game.Basis.Value(chi, policy.Weights) / Dense.Dot(chi, chi);
+                double ratio = measure(chi);
                 bool isLower = ratio < least && Math.Abs(chi[move / 2]) <= Math.Max(box[move / 2], Math.Abs(kept));
                 least = isLower ? ratio : least;
                 chi[move / 2] = isLower ? chi[move / 2] : kept;

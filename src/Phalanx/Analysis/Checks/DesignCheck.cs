@@ -41,7 +41,7 @@ public static class DesignCheck
             }
 
             IEnumerable<Finding> alongPath = new AuthorityChecks(world, path).Run().Concat(new HardwareChecks(world, path).Run());
-            IEnumerable<Finding> apart = SeparationCheck.Run(world, path);
+            IEnumerable<Finding> apart = SeparationCheck.Run(world, path).Concat(RoomCheck.Run(world, path));
             foreach (Finding finding in apart.Concat(alongPath).Concat(PathChecks.Run(world, path, cancellation)))
             {
                 yield return finding;

@@ -35,6 +35,15 @@ internal static class SeparationCheck
             yield return OfObstacles(world, least, distance);
         }
 
+        if (formation.RouteStray is (var stray, var when))
+        {
+            yield return stray > formation.SettlingRadius
+                ? Finding.Warning(
+                    "route", $"The spline strays {stray:G3} beyond its waypoints, at t = {when:G4}.",
+                        $"Leave leader.route out, or add waypoints.")
+                : Finding.Passed("route", $"The spline strays at most {stray:G3} beyond its waypoints.");
+        }
+
         if (formation.Controller.Safety is { Distance: not null, Cautious: false } && Ways.Meet(world))
         {
             yield return OfRange(world);

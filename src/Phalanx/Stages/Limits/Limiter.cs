@@ -11,6 +11,10 @@ namespace Phalanx.Stages.Limits;
 /// </summary>
 internal class Limiter(AgentSetup setup)
 {
+    /// <summary>The most that each command may change in a step, and the last one.</summary>
+    private readonly double[]? _mostChange = setup.InputRate?.Select(rate => rate * setup.Period).ToArray();
+    private readonly double[] _last = [.. setup.Ranges.Select(range => range.Inside(0))];
+
     public Command Command { get; } = new(setup.States, setup.Inputs);
 
     protected InputRange[] Ranges { get; } = setup.Ranges;
@@ -35,6 +39,23 @@ internal class Limiter(AgentSetup setup)
         }
 
         return Command;
+    }
+
+    /// <summary>Takes the final command of a step, and goes as far toward it as the limits on the rates allow.</summary>
+    public Command Slew(Command command)
+    {
+        if (_mostChange is null)
+        {
+            return command;
+        }
+
+        for (int l = 0; l < _last.Length; l++)
+        {
+            command.Input[l] = _last[l] = Math.Clamp(command.Input[l], _last[l] - _mostChange[l], _last[l] + _mostChange[l]);
+        }
+
+        command.Price(Ranges);
+        return command;
     }
 
     /// <summary>Writes the input and its effort.</summary>

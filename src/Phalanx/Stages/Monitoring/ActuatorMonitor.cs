@@ -43,7 +43,7 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
     private readonly Vec _g = new(setup.States * setup.Inputs);
     private readonly InputRange[] _ranges = setup.Ranges;
     private readonly OverpowerWatch _overpower = new(setup.Ranges);
-    private double _largestCommand;
+    private double _largestCommand, _turning;
     private int _slopesVersion;
 
     /// <summary>In the readings of the driven states: the present gap, the longest of the last close ones, and the steps since.</summary>
@@ -85,6 +85,17 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
             ReadSlopes(design);
         }
 
+        // Where g turns by a share in half a step, the midpoint rule misses a part of that share's square, of every command.
+        double turn = 0, size = 0;
+        for (int at = 0; at < _g.Length; at++)
+        {
+            (int row, int l) = Math.DivRem(at, _ranges.Length);
+            double scale = _ranges[l].Limit / design.RateScale[row];
+            turn += Math.Pow(scale * (own.InputMatrix[at] - own.MidG[row, l]), 2);
+            size += Math.Pow(scale * own.MidG[row, l], 2);
+        }
+
+        _turning = double.MaxNumber((1 - (1.0 / StepTest.Length)) * _turning, double.MinNumber(turn / size, 1));
         int oldest = 0;
         _test.Next(own.MidState);
         for (int l = 0; l < _channels.Length; l++)
@@ -99,7 +110,8 @@ internal sealed class ActuatorMonitor(AgentSetup setup) : FaultMonitor(setup.Inp
                 Command: own.Input[l],
                 Modelled: it.Sample.Modelled + (double.IsFinite(driftChange) ? driftChange : 0),
                 Noise: _projection.Variance(l, belief.Noise.Variance) * perTime * perTime,
-                Floor: (Resolution * _largestCommand * limit) + (Irregular * Math.Sqrt(_projection.Variance(l, irregular)) * perTime),
+                Floor: ((Resolution + _turning) * _largestCommand * limit)
+                    + (Irregular * Math.Sqrt(_projection.Variance(l, irregular)) * perTime),
                 Gap: _sinceGap <= _lastGap ? _lastGap : 0);
             int age = _test.Find(l, it.Sample, _slopes.Column(l), _hasArrived ? 1 : CautionOnApproach);
             it.HasStepped = age > 0;

@@ -13,30 +13,17 @@ internal readonly record struct Barrier(Vec3 Normal, double Least, double Recove
 /// and the barrier h is the distance from q to that plane, less the margins: ḣ ≥ -h/τ. A body moves toward its own q, so it stays on its
 /// side too. Braking leaves q where it is, and so meets the barriers to all bodies at once.
 /// </summary>
-internal sealed class Barriers(Mobility own, TeamMotion team, double distance, double range, double period)
+internal sealed class Barriers(Mobility own, TeamMotion team, double distance, double range, double period, double fastest)
 {
-    /// <summary>The margins are this many standard deviations.</summary>
-    private const double Deviations = 3;
-
-    /// <summary>The periods for which a sudden push may act before the estimate has it.</summary>
-    private const double SurprisePeriods = 3;
-
-    /// <summary>
-    /// The most that a push, and all uncertainty, may add to the distance, as shares of it. Both grow with the input limits, which may be
-    /// far beyond any real push; and a margin as wide as the formation would scatter it.
-    /// </summary>
-    private const double WidestSurprise = 0.1, WidestUncertainty = 0.75;
-
-    /// <summary>This share of the distance is added in any case, for what happens between two samples.</summary>
-    private const double LeastMargin = 0.02;
-
     /// <summary>Claims that are nearer than this share of the distance all but cross, so their gap has no reliable direction.</summary>
     private const double Crossing = 0.25;
 
     /// <summary>
     /// A speed that is usual among others: the one from which it stops within the distance, and within a quarter of its sight.
     /// </summary>
-    public double Pace => own.IsVelocityDriven ? own.Braking : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4));
+    public double Pace => Math.Min(
+        own.IsVelocityDriven ? own.Braking
+            : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4)), Mobility.PlannedShare * fastest);
 
     /// <summary>The barrier that keeps a body away.</summary>
     public Barrier Against(in NearbyBody body)
@@ -57,7 +44,7 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
         }
 
         Vec3 normal = near == far ? Vec3.Along(0) : (near - far).Unit;
-        double share = body.GivesWay ? 0.5 : 1, margin = share * Margin(Math.Max(velocity.Length, theirs.Length));
+        double share = body.GivesWay ? 0.5 : 1, margin = share * own.Margin(Math.Max(velocity.Length, theirs.Length), distance);
         double room = (share * (normal.Dot(near - far) - least)) + normal.Dot(claim.To - near) - margin;
 
         // So much less of the gap would both need if they braked with all that they have.
@@ -85,7 +72,7 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
     public Barrier WithinSight()
     {
         Vec3 velocity = own.Velocity - team.Velocity, normal = own.StoppingSlope(velocity, -1 * velocity.Unit);
-        double speed = velocity.Length, sight = Math.Max(range - distance - Margin(speed), (range - distance) / 2);
+        double speed = velocity.Length, sight = Math.Max(range - distance - own.Margin(speed, distance), (range - distance) / 2);
         double longest = sight / (2 + (2 * double.MinNumber(team.Velocity.Length / speed, 1)));
         double room = longest - own.StoppingWay(velocity).Length - (speed * (period + own.Leaning.Delay));
         double least = Math.Min(-room / own.Reaction, own.Braking * normal.Length);
@@ -93,18 +80,5 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
         // Keeping up with the team must never stand in the way of braking for a body.
         double lagging = velocity.Dot(team.Velocity) < 0 ? 2 * own.Authority * normal.Length : 0;
         return new(normal, least, Math.Max(least, 0) + lagging);
-    }
-
-    /// <summary>
-    /// How wrong a gap may be. An error in the velocity moves q by ∂q/∂v times as much, and a steady error in q̇ is held at τ times its
-    /// size. Both bodies may also be pushed, with all the reserve, before either notices.
-    /// </summary>
-    private double Margin(double speed)
-    {
-        double lever = own.IsVelocityDriven ? 1 : own.Reaction + own.Leaning.Delay + (speed / own.Braking);
-        double deviation = own.Deviations.Position + (lever * (own.Deviations.Velocity + (own.Reaction * own.Deviations.Coasting)));
-        double surprise = 2 * (1 - Mobility.PlannedShare) * own.Authority * SurprisePeriods * period * lever;
-        return double.MinNumber(Deviations * deviation, WidestUncertainty * distance)
-            + double.MinNumber(Math.Max(surprise, LeastMargin * distance), WidestSurprise * distance);
     }
 }

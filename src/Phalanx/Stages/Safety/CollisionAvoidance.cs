@@ -7,17 +7,22 @@ using Phalanx.Signals;
 
 namespace Phalanx.Stages.Safety;
 
-/// <summary>Keeps a follower clear of other bodies by the <see cref="SafetyFilter"/>, and keeps the record of what that did.</summary>
+/// <summary>
+/// Keeps a follower clear of other bodies, in its bounds and under its speed, by the <see cref="SafetyFilter"/>, and keeps the record of
+/// what that did.
+/// </summary>
 internal sealed class CollisionAvoidance : SafetyStage
 {
     private const string UnsafeNote = "At times no command inside the limits was safe, so it braked as well as it could.";
     private const string BlindNote =
-        "For a time its model showed no way to move its positions, so the safety stage could not act. "
+        "For a time its model showed no way to move its positions or a bounded state, so the safety stage could not act. "
         + "followers.nominal_drift would tell it.";
 
     private readonly int[] _positions;
     private readonly InputRange[] _ranges;
     private readonly Mobility _mobility;
+    private readonly bool _senses;
+    private readonly Walls _walls;
     private readonly SafetyFilter _filter;
     private readonly Vec _diverted;
     private readonly Command _safe;
@@ -27,10 +32,12 @@ internal sealed class CollisionAvoidance : SafetyStage
 
     public CollisionAvoidance(AgentSetup setup, SafetyOptions options)
     {
-        _positions = [.. setup.Positions];
+        _positions = setup.Positions.Count is > 0 and <= Vec3.Axes ? [.. setup.Positions] : [options.Bounds[0].State];
+        _senses = options.Distance is not null;
         _ranges = setup.Ranges;
-        _mobility = new(setup.States, _positions, _ranges);
-        _filter = new(options, _mobility, _ranges, setup.Period);
+        _mobility = new(setup, _positions);
+        _walls = new(setup, options, _mobility, _positions);
+        _filter = new(setup, options, _mobility, _walls);
         _diverted = new(setup.States);
         _safe = new(setup.States, setup.Inputs);
     }
@@ -42,11 +49,20 @@ internal sealed class CollisionAvoidance : SafetyStage
     public override void Locate(Belief belief, Design design)
     {
         _mobility.Update(belief, design);
+        _walls.Update(belief, design);
         _filter.BeginPeriod();
-        _body = belief.Measured.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
+        _body = _senses && belief.Measured.IsCurrent && _mobility.Body.IsValid ? _mobility.Body : null;
     }
 
-    public override void Sense(ReadOnlySpan<NearbyBody> bodies) => _filter.Sense(bodies);
+    public override void Sense(ReadOnlySpan<NearbyBody> bodies)
+    {
+        if (!_senses)
+        {
+            base.Sense(bodies);
+        }
+
+        _filter.Sense(bodies);
+    }
 
     public override Reference Divert(in Reference reference, TeamError team, Belief belief, Design design)
     {
@@ -54,6 +70,7 @@ internal sealed class CollisionAvoidance : SafetyStage
         {
             // The first design comes after the first measurement.
             _mobility.Update(belief, design);
+            _walls.Update(belief, design);
         }
 
         Vec3 way = -1 / team.Coupling * Vec3.At(team.Chi, _positions);

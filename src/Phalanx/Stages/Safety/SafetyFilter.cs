@@ -1,6 +1,7 @@
+using Phalanx.Control;
 using Phalanx.Games;
-using Phalanx.Numerics;
 using Phalanx.Safety;
+using static Phalanx.Stages.Safety.SafeInputs;
 
 namespace Phalanx.Stages.Safety;
 
@@ -13,54 +14,52 @@ internal sealed class SafetyFilter
     /// <summary>Of more bodies than this, the farthest are left out.</summary>
     private const int MostBodies = 64;
 
-    /// <summary>The limit on the speed, and two on the leaning for each axis.</summary>
-    private const int OtherBarriers = 1 + (2 * Vec3.Axes);
+    /// <summary>The limit of sight, two on the leaning for each axis, and those of the speed limit.</summary>
+    private const int OtherBarriers = 1 + (2 * Vec3.Axes) + SpeedLimit.MostCuts;
 
-    /// <summary>A concession weighs this many times a like change of the command.</summary>
-    private const double ConcessionWeight = 100;
+    /// <summary>
+    /// A machine that must lean aims at most this many distances ahead. Held back from a farther slot, its policy would run every other
+    /// input to its limit.
+    /// </summary>
+    private const double FarthestAim = 1.25;
+
+    /// <summary>A speed gives way long before a body or a wall, and those long before the leaning: one that tips avoids nothing.</summary>
+    private const double SoftnessOfSpeed = ConcessionWeight, SoftnessOfLeaning = 1 / ConcessionWeight;
     private readonly Mobility _own;
     private readonly InputRange[] _ranges;
     private readonly TeamMotion _team = new();
     private readonly Barriers _rules;
     private readonly Detour _detour;
-    private readonly NearestPoint _solver;
+    private readonly Walls _walls;
+    private readonly SpeedLimit? _speed;
+    private readonly SafeInputs _inputs;
     private readonly NearbyBody[] _bodies;
-    private readonly Barrier[] _barriers;
     private readonly int _obstacles;
-    private readonly double _range;
+    private readonly double _range, _farthestAim;
+    private readonly bool _hasRoom;
     private int _bodyCount;
-    private int _count;
-    private int _firstLeaning;
 
     /// <summary>A follower that has once seen another may meet one at any time.</summary>
     private bool _hasCompany;
     private Vec3 _way;
 
-    public SafetyFilter(SafetyOptions options, Mobility own, InputRange[] ranges, double period)
+    public SafetyFilter(AgentSetup setup, SafetyOptions options, Mobility own, Walls walls)
     {
+        double distance = options.Distance ?? 0;
         _own = own;
-        _ranges = ranges;
-        _hasCompany = options.Cautious ?? false;
+        _walls = walls;
+        _ranges = setup.Ranges;
+        _hasCompany = distance > 0 && (options.Cautious ?? (setup.Id > 1 || setup.Neighbors.Any(link => link.From != 0)));
+        _farthestAim = FarthestAim * distance;
+        _hasRoom = options.HasRoom;
         _range = options.SensingRange;
-        _rules = new(own, _team, options.Distance!.Value, _range, period);
-        _detour = new(own, _rules, options.Distance.Value, period);
+        _speed = options.Speed is { } speed ? new(own, speed, setup.Period) : null;
+        _rules = new(own, _team, distance, _range, setup.Period, options.Speed ?? double.PositiveInfinity);
+        _detour = new(own, _rules, distance, setup.Period, new(setup.Seed, "detour", setup.Id));
         _obstacles = _bodyCount = options.Obstacles.Count;
         IEnumerable<NearbyBody> map = options.Obstacles.Select(one => new NearbyBody(Vec3.Of(one.Center)) { Radius = one.Radius });
         _bodies = [.. map, .. new NearbyBody[MostBodies]];
-        _barriers = new Barrier[_bodies.Length + OtherBarriers];
-        _solver = new(ranges.Length + 1, _barriers.Length + (2 * ranges.Length) + 1);
-    }
-
-    /// <summary>What may be given up when the barriers cannot all be met.</summary>
-    private enum Concession
-    {
-        None,
-
-        /// <summary>A share of each barrier's <see cref="Barrier.Recovery"/>.</summary>
-        Recovery,
-
-        /// <summary>Whatever it takes, alike of all.</summary>
-        Anything,
+        _inputs = new(setup.Inputs, _bodies.Length + OtherBarriers + walls.MostBarriers);
     }
 
     public SafetyState State { get; private set; }
@@ -101,19 +100,21 @@ internal sealed class SafetyFilter
     {
         _team.Update(anchor, _own);
         _way = way;
-        return _detour.IsOn ? way - _detour.Aim(way) : default;
+        Vec3 aim = _detour.IsOn ? _detour.Aim(way) : way;
+        bool isFar = _hasCompany && _own.Leaning is { Exists: true, IsEverywhere: false } && aim.Length > _farthestAim;
+        return way - (isFar ? _farthestAim * aim.Unit : aim);
     }
 
     /// <summary>Makes a command safe. False if it was so already.</summary>
     public bool Apply(Span<double> command)
     {
         _hasCompany |= _bodyCount > _obstacles;
-        if (_bodyCount == 0 && !_hasCompany)
+        if (_bodyCount == 0 && !_hasCompany && !_hasRoom)
         {
             return false;
         }
 
-        if (!(_own.Authority > 0) || !double.IsFinite(_own.Coasting.Square + _own.Velocity.Square + _own.Authority))
+        if (!_own.CanMove)
         {
             HasBeenBlind = true;
             return false;
@@ -125,22 +126,37 @@ internal sealed class SafetyFilter
             wanted[l] = (command[l] - _ranges[l].Middle) / _ranges[l].HalfWidth;
         }
 
+        _speed?.Update();
         Vec3 motion = Motion(wanted);
         int blocker = Collect(motion);
-        if (IsMetBy(motion))
+        if (_inputs.Contains(wanted) && _speed?.Cut(motion) is null)
         {
             _detour.Update(_way, Progress(motion), sought: 0, default);
             return false;
         }
 
-        // Margin that cannot be won back at once is no emergency, as long as no more is lost.
-        bool isSafe = Project(wanted, Concession.None, safe) || Project(wanted, Concession.Recovery, safe);
-        State = isSafe ? SafetyState.Intervening : SafetyState.Braking;
-        if (!isSafe)
+        wanted.CopyTo(safe);
+        bool isSafe = true;
+        for (int cuts = 0; cuts < SpeedLimit.MostCuts; cuts++)
         {
-            Brake(wanted, safe);
+            if (_speed?.Cut(Motion(safe)) is { } cut)
+            {
+                _inputs.Add(_own, cut, SoftnessOfSpeed);
+            }
+            else if (cuts > 0)
+            {
+                break;
+            }
+
+            // Margin that cannot be won back at once is no emergency, as long as no more is lost.
+            isSafe = isSafe && (_inputs.Project(wanted, Concession.None, safe) || _inputs.Project(wanted, Concession.Recovery, safe));
+            if (!isSafe)
+            {
+                Brake(wanted, safe);
+            }
         }
 
+        State = isSafe ? SafetyState.Intervening : SafetyState.Braking;
         double sought = blocker < 0 ? 0 : Math.Min(Progress(motion).Length, _rules.Pace);
         _detour.Update(_way, Progress(Motion(safe)), sought, _bodies[Math.Max(blocker, 0)]);
         for (int l = 0; l < command.Length; l++)
@@ -170,82 +186,38 @@ internal sealed class SafetyFilter
         _bodies[farthest] = Clearance(body) < Clearance(_bodies[farthest]) ? body : _bodies[farthest];
     }
 
-    private Vec3 Motion(ReadOnlySpan<double> inputs) => _own.Coasting + Vec3.Combination(_own.Pushes, inputs);
+    private Vec3 Motion(ReadOnlySpan<double> inputs) => _own.MotionOf(inputs);
 
     /// <summary>Lists the barriers. Returns the body whose barrier a motion misses by most, or -1.</summary>
     private int Collect(Vec3 motion)
     {
         int blocker = -1;
         double most = 0;
-        for (_count = 0; _count < _bodyCount; _count++)
+        _inputs.Clear();
+        for (int k = 0; k < _bodyCount; k++)
         {
-            Barrier barrier = _barriers[_count] = _rules.Against(_bodies[_count]);
+            Barrier barrier = _rules.Against(_bodies[k]);
             double shortfall = barrier.Least - barrier.Normal.Dot(motion);
-            blocker = shortfall > most ? _count : blocker;
+            blocker = shortfall > most ? k : blocker;
             most = Math.Max(most, shortfall);
+            _inputs.Add(_own, barrier);
         }
 
+        _walls.AddTo(_inputs);
+        HasBeenBlind |= _walls.IsBlind;
         if (_hasCompany && !_own.IsVelocityDriven && double.IsFinite(_range))
         {
-            _barriers[_count++] = _rules.WithinSight();
+            _inputs.Add(_own, _rules.WithinSight(), SoftnessOfSpeed);
         }
 
-        _firstLeaning = _count;
-        for (int axis = 0; axis < _own.Dimensions && _own.Leaning.Exists && (_hasCompany || blocker >= 0); axis++)
+        for (int axis = 0; axis < _own.Dimensions && _own.Leaning.Exists && (_hasCompany || _hasRoom || blocker >= 0); axis++)
         {
             Vec3 across = _own.Leaning.Across(Vec3.Along(axis));
-            _barriers[_count++] = new(across, -Mobility.SteepestLean * _own.Authority);
-            _barriers[_count++] = new(-1 * across, -Mobility.SteepestLean * _own.Authority);
+            _inputs.Add(_own, new(across, -Mobility.SteepestLean * _own.Authority), SoftnessOfLeaning);
+            _inputs.Add(_own, new(-1 * across, -Mobility.SteepestLean * _own.Authority), SoftnessOfLeaning);
         }
 
         return blocker;
-    }
-
-    private bool IsMetBy(Vec3 motion)
-    {
-        foreach (Barrier barrier in _barriers.AsSpan(0, _count))
-        {
-            if (barrier.Normal.Dot(motion) < barrier.Least)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    /// <summary>The nearest inputs that meet the barriers. One variable more, which is dear, buys the concession.</summary>
-    private bool Project(ReadOnlySpan<double> wanted, Concession concession, Span<double> inputs)
-    {
-        Span<double> row = stackalloc double[inputs.Length];
-        _solver.Reset(inputs.Length);
-        for (int l = 0; l < 2 * wanted.Length; l++)
-        {
-            row[l / 2] = l % 2 == 0 ? 1 : -1;
-            _solver.Require(row, -1);
-            row[l / 2] = 0;
-        }
-
-        row[^1] = -1;
-        _solver.Require(row, concession == Concession.Recovery ? -ConcessionWeight : double.NegativeInfinity);
-        for (int k = 0; k < _count; k++)
-        {
-            (Vec3 normal, double least, double recovery) = _barriers[k];
-            for (int l = 0; l < wanted.Length; l++)
-            {
-                row[l] = normal.Dot(_own.Pushes[l]);
-            }
-
-            // The speed limit gives way long before a body's barrier, and that long before the leaning: one that tips avoids nothing.
-            double shortfall =
-                normal.Length * _own.Authority * (k < _bodyCount ? 1 : k < _firstLeaning ? ConcessionWeight : 1 / ConcessionWeight);
-            row[^1] = (concession == Concession.None ? 0 : concession == Concession.Recovery ? recovery : shortfall) / ConcessionWeight;
-            _solver.Require(row, least - normal.Dot(_own.Coasting));
-        }
-
-        inputs.Clear();
-        wanted.CopyTo(inputs);
-        return _solver.Solve(inputs);
     }
 
     /// <summary>Comes as near the barriers as the limits allow, and with whatever freedom is left takes off speed.</summary>
@@ -258,7 +230,7 @@ internal sealed class SafetyFilter
             wanted[l] = push.Square > 0 ? Math.Clamp(wanted[l] + (push.Dot(stop - Motion(wanted)) / push.Square), -1, 1) : wanted[l];
         }
 
-        if (!Project(wanted, Concession.Anything, inputs))
+        if (!_inputs.Project(wanted, Concession.Anything, inputs))
         {
             wanted.CopyTo(inputs);
         }

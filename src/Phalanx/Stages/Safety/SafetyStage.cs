@@ -15,7 +15,7 @@ internal class SafetyStage
     public virtual NearbyBody? Body => null;
 
     public static SafetyStage For(AgentSetup setup, SafetyOptions options) =>
-        options.Distance is null ? new SafetyStage() : new CollisionAvoidance(setup, options);
+        options.IsOn ? new CollisionAvoidance(setup, options) : new SafetyStage();
 
     /// <summary>Begins a period: takes in the new belief, and forgets the bodies of the last.</summary>
     public virtual void Locate(Belief belief, Design design)

@@ -26,7 +26,7 @@ internal static class Start
             : options.Kind == ControllerKind.Irl && (options.Gain is not null || options.Critic.InitialWeights is not null);
         bool designs = !isFrozen && options.Kind is ControllerKind.Irl or ControllerKind.Riccati
             && (!hasStart || (options.Kind == ControllerKind.Irl && options.Learning.Gain != 0));
-        bool defends = options.Compensates || options.Detects, avoids = options.Safety.Distance is not null;
+        bool defends = options.Compensates || options.Detects, avoids = options.Safety.IsOn;
         ModelUse use = options.Kind == ControllerKind.Irl || setup.MeasuredStates.Length < setup.States ? ModelUse.State
             : designs || defends || saved?.Model is not null ? ModelUse.Drift
             : avoids ? ModelUse.Safety

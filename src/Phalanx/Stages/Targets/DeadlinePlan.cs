@@ -38,7 +38,7 @@ internal sealed class DeadlinePlan : Approach
     private const double MostStray = 1.15;
 
     /// <summary>No plan is followed for a deadline of more than this many times what the policy needs.</summary>
-    private const double MostSpare = 4;
+    private const double MostSpare = 8;
 
     /// <summary>A plan needs room on both sides of the centre, so it is given at least this share of the half range.</summary>
     private const double LeastRoom = 0.01;

@@ -32,7 +32,7 @@ internal static class OptionKeys
         T options = new();
         foreach (Key key in table.Keys)
         {
-            if (valueOf(key) is { } value && Property<T>(key) is { } property)
+            if (valueOf(key) is { } value and not TableNode && Property<T>(key) is { } property)
             {
                 property.SetValue(
                     options, FromNode(value, Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType));
@@ -46,7 +46,7 @@ internal static class OptionKeys
     public static IEnumerable<(string Name, Node Value)> Write<[DynamicallyAccessedMembers(Properties)] T>(Table table, T options) =>
         table.Keys.Select(key => (key.Name, Value: ToNode(Property<T>(key)?.GetValue(options)))).Where(entry => !Key.IsAuto(entry.Value));
 
-    // An option that is code needs the scenario's names, so the reader sets it.
+    // An option that is code, or a table, needs the scenario's names, so the reader sets it.
     private static PropertyInfo? Property<[DynamicallyAccessedMembers(Properties)] T>(Key key)
     {
         string name = key.Name.Replace("_", "");

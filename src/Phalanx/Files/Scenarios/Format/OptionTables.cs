@@ -1,8 +1,10 @@
 using Phalanx.Control;
 using Phalanx.Critics;
+using Phalanx.Files.Input;
 using Phalanx.Files.Toml;
 using Phalanx.Games;
 using Phalanx.Learning;
+using Phalanx.Safety;
 using static Phalanx.Files.Scenarios.Format.Shape;
 
 namespace Phalanx.Files.Scenarios.Format;
@@ -77,12 +79,30 @@ internal static class OptionTables
         new("liars", Whole(0, 100), "How many of a follower's neighbours may be lying at once. By default, one."),
     ]);
 
-    public static Table Safety { get; } = new("safety", "Keeps the followers from colliding. It is off without a distance.",
+    public static Table Safety { get; } = new("safety", "Keeps the followers apart, in bounds and under a speed limit.",
     [
         new("distance", Positive, "The least distance between centres, and from a centre to an obstacle."),
         new("range", PositiveOrInfinite, "How far a follower senses others. By default, ten times the distance."),
         new("cautious", Flag, "Whether to keep to the speed that the range allows even before another has been seen."),
+        new(
+            "bounds",
+            Named("a table of state = [low, high]", List("[low, high]", RealOrInfinite)),
+            "The range that each of some states must stay in, as state = [low, high]. An end may be inf or -inf."),
+        new("speed", Positive, "The greatest speed in model.positions."),
     ]);
+
+    /// <summary>The value of <c>safety.bounds</c>, which has its shape, for states of these names.</summary>
+    /// <exception cref="InputException">It names no state, or its ends are not two in order.</exception>
+    public static Bound[] BoundsOf(Node? bounds, IReadOnlyList<string> states) =>
+    [
+        .. ((bounds as TableNode)?.Entries ?? []).Select(entry => states.ToList().IndexOf(entry.Name) is >= 0 and int state
+            ? entry.Value.ToNumbers() is [var low, var high] && low < high
+                ? new Bound(state, low, high)
+                : throw new InputException(entry.Value.Place, $"safety.bounds.{entry.Name} must be [low, high], with low below high.")
+            : throw new InputException(
+                entry.Place,
+                $"safety.bounds names {Wording.Quote(entry.Name)}, which is not a state. {Suggestion.For(entry.Name, states)}")),
+    ];
 
     private static NumberNode Is(double value) => new(default, value);
 }

@@ -13,6 +13,7 @@ internal abstract class Shape(string expected)
     public static readonly Shape Flag = new Simple<FlagNode>("true or false", "boolean");
     public static readonly Shape Text = new Simple<TextNode>("text in quotes", "string");
     public static readonly Shape Real = new Number("a finite number", double.MinValue, double.MaxValue);
+    public static readonly Shape RealOrInfinite = new Number("a number, or inf or -inf", double.NegativeInfinity, double.PositiveInfinity);
     public static readonly Shape Positive = new Number("a positive number", 0, double.MaxValue, open: true);
     public static readonly Shape NotNegative = new Number("a number, 0 or more", 0, double.MaxValue);
     public static readonly Shape Fraction = new Number("a number from 0 to 1", 0, 1);

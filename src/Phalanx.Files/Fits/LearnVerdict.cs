@@ -1,11 +1,12 @@
 using System.Globalization;
 using Phalanx.Files.Input;
+using Phalanx.Files.Logs;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Games;
 using Phalanx.Offline;
 using static Phalanx.Offline.FindingText;
 
-namespace Phalanx.Files.Logs;
+namespace Phalanx.Files.Fits;
 
 /// <summary>Puts the outcome of <c>phalanx learn</c> into words, once, for the terminal, summary.json and the report.</summary>
 internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyList<string> lifts)

@@ -1,6 +1,4 @@
-using Phalanx.Safety;
-
-namespace Phalanx.Stages.Safety;
+namespace Phalanx.Safety;
 
 /// <summary>A straight stretch, such as the one that a body would cover while it brakes.</summary>
 internal readonly record struct Segment(Vec3 From, Vec3 To)

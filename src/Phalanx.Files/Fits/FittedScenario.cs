@@ -1,4 +1,5 @@
 using Phalanx.Files.Input;
+using Phalanx.Files.Logs;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
@@ -6,7 +7,7 @@ using Phalanx.Numerics;
 using Phalanx.Offline;
 using Phalanx.Simulation;
 
-namespace Phalanx.Files.Logs;
+namespace Phalanx.Files.Fits;
 
 /// <summary>A scenario whose one follower is the fitted model, is told as much, and is to return to the operating point.</summary>
 internal sealed class FittedScenario(OfflineResult result, ControllerDesign design, Model names, LiftExpressions lifts)

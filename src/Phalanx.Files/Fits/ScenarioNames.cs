@@ -1,7 +1,8 @@
 using Phalanx.Files.Expressions;
+using Phalanx.Files.Logs;
 using Phalanx.Files.Scenarios;
 
-namespace Phalanx.Files.Logs;
+namespace Phalanx.Files.Fits;
 
 /// <summary>Turns the names of columns into names that a scenario accepts: "Heater 1" becomes Heater_1, and "xyz[0]" xyz_0.</summary>
 internal static class ScenarioNames

@@ -1,12 +1,13 @@
 using System.Text.Json.Nodes;
 using Phalanx.Files.Json;
+using Phalanx.Files.Logs;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Numerics;
 using Phalanx.Offline;
 
-namespace Phalanx.Files.Logs;
+namespace Phalanx.Files.Fits;
 
 /// <summary>Writes the summary.json of <c>phalanx learn</c> and, if a controller was learned, its controller.json and a scenario.</summary>
 internal static class LearnFiles
