@@ -26,6 +26,9 @@ internal sealed class Detour(Mobility own, Barriers rules, double distance, doub
     /// </summary>
     private const double FirstPatience = 4, MorePatience = 1.5, MostPatience = 30;
 
+    /// <summary>A machine that must turn before it can go sideways takes this many times as long to pass a body.</summary>
+    private const double Turning = 4;
+
     /// <summary>Ground is gained in steps of this share of the distance.</summary>
     private const double Gain = 0.25;
 
@@ -58,7 +61,7 @@ internal sealed class Detour(Mobility own, Barriers rules, double distance, doub
         bool isTaken = !blocker.GivesWay && (own.Position + way - blocker.Position).Length < blocker.Radius + distance;
         bool hasWayRound = own.Dimensions > 1 && way.Length > distance / 2 && !isTaken;
         double denied = hasWayRound && sought > 0 ? Math.Max(1 - (Math.Min(_progress.Length, allowed.Length) / sought), 0) : 0;
-        if (IsGivenUp(way.Length, period / time, isHeld: denied > 0))
+        if (IsGivenUp(way.Length, period / time / (own.MustTurn ? Turning : 1), isHeld: denied > 0))
         {
             _angle = 0;
             return;

@@ -85,6 +85,9 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
 
     public bool IsVelocityDriven { get; private set; }
 
+    /// <summary>Whether too few inputs set the velocity to give it every direction, as for a unicycle.</summary>
+    public bool MustTurn => IsVelocityDriven && Pushes.Length - Pushes.AsSpan().Count(default(Vec3)) < Dimensions;
+
     /// <summary>τ, the time constant with which a gap is closed and the last of the speed is taken off.</summary>
     public double Reaction { get; private set; }
 
@@ -183,8 +186,8 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
 
     /// <summary>
     /// A latency that is not known exactly shows as a weak gain, and as a drift against each change of command. Where the inputs set the
-    /// velocity, to answer those is to overshoot at once. So the drift is averaged over that time, and a young model's weak gain not
-    /// believed.
+    /// velocity, to answer those is to overshoot at once. So the drift is averaged over that time, and a weak gain is not believed:
+    /// a machine that is slower than expected can still stop.
     /// </summary>
     private void DoubtLatency(OwnMotion own, Design design)
     {
@@ -195,7 +198,7 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
         }
 
         _meanDrift.CopyTo(_drift, 0);
-        for (int at = 0; at < _g.Length && design.Phase == Phase.Probing; at++)
+        for (int at = 0; at < _g.Length; at++)
         {
             _g[at] /= Math.Min(design.Model.InputGain[at % ranges.Length], 1);
         }
