@@ -36,7 +36,8 @@ public sealed class StopTests : IDisposable
         Invoked first = Agent(1);
         first.Says("disarmed");
         second = Agent(2);
-        second.Says("(?s)connected.*disarmed");
+        second.Says("connected");
+        second.Says("disarmed: it commands nothing");
         Assert.Contains("Confirmed by agents 1 and 2", Invoke("team", "disarm").Exits());
         Assert.DoesNotContain(": armed", first.Output);
         Assert.Contains("The team is armed. Confirmed by agents 1 and 2", Invoke("team", "arm").Exits());

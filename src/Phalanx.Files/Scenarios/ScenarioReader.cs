@@ -7,6 +7,7 @@ using Phalanx.Files.Toml;
 using Phalanx.Graphs;
 using Phalanx.Missions;
 using Phalanx.Options;
+using Phalanx.Safety;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Scenarios;
@@ -53,8 +54,8 @@ internal static class ScenarioReader
         ControllerFile? saved = ControllerReader.ReadSaved(controller, binder, source.Files, errors);
         var lawReader = new LawReader(controller, symbols, binder);
         ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, lawReader.Read());
-        options = options with { Safety =
-            options.Safety with { Obstacles = missionReader.ReadObstacles(), Bounds = missionReader.ReadBounds() } };
+        SafetyOptions safety = options.Safety with { Obstacles = missionReader.ReadObstacles(), Bounds = missionReader.ReadBounds() };
+        options = options with { Safety = safety };
         if (errors.Any || followers is null)
         {
             throw errors.ToException();

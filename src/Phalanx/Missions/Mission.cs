@@ -53,8 +53,8 @@ public sealed record Mission
         (leader, Course? course) = Waypoints.Count > 0 ? Missions.Route.Through(Waypoints, Route, leader, layout, times)
             : Path.Count > 0 ? Missions.Route.Along(Path, leader, layout, formation.Angles, times)
             : new(leader, null);
-        formation = formation with { RouteStray = Waypoints.Count > 1 && Route == RouteShape.Spline ? Missions.Route.Stray(Waypoints, Route)
-            : null };
+        bool mayStray = Waypoints.Count > 1 && Route == RouteShape.Spline;
+        formation = formation with { RouteStray = mayStray ? Missions.Route.Stray(Waypoints, Route) : null };
         if (Maneuvers.Count == 0 && !TurnsOffsets)
         {
             return formation with { Leader = leader };
