@@ -102,7 +102,7 @@ class InALoop(unittest.TestCase):
 
     def test_a_wall_a_speed_and_a_rate_are_kept(self):
         safety = {"bounds": {"x": [-np.inf, 0.4]}, "speed": 0.2}
-        path = drive(cart(positions=["x"], safety=safety, input_rate=[50]), 1500)
+        path = drive(cart(positions=["x"], safety=safety, input_rate=[50], settling_radius=0.05), 1500)
         self.assertLess(np.abs(path[:, 1]).max(), 0.2)
         self.assertTrue(0.3 < path[:, 0].max() < 0.4)
 
