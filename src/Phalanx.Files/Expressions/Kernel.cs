@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using System.Text;
 using static Phalanx.Files.Expressions.Term;
 
@@ -53,7 +54,8 @@ internal sealed class Kernel
             Compiled.Clear();
         }
 
-        return Compiled.GetOrAdd(Shape(layout), _ => KernelCompiler.Compile(layout));
+        return Compiled.GetOrAdd(Shape(layout), _ =>
+            RuntimeFeature.IsDynamicCodeSupported ? KernelCompiler.Compile(layout) : new KernelInterpreter(layout).Evaluate);
     }
 
     // Equal for two layouts exactly when their code is.

@@ -28,8 +28,6 @@ internal sealed class KernelCompiler
 
     private static double Lane(Vector256<double> vector, int index) => vector[index];
 
-    private static bool IsSine(Call call) => call.Function == Function.Sin || call.Function == Function.Cos;
-
     private KernelCode Build(KernelLayout layout)
     {
         foreach ((int index, Term constant) in layout.Constants.Index())
@@ -60,21 +58,18 @@ internal sealed class KernelCompiler
         return Expression.Lambda<KernelCode>(block, _slots, _time, _state, _input, _result).Compile();
     }
 
-    // Sines dominate the cost of most plants. Those at the same depth of nesting cannot need each other, so they share a vector.
     private List<Expression> Emit(IEnumerable<Call> calls)
     {
-        var depth = new Dictionary<Term, int>();
-        var ordered = new List<Call>(calls);
-        ordered.ForEach(call => depth[call] = call.Arguments.Max(depth.GetValueOrDefault) + (IsSine(call) ? 1 : 0));
-
         var code = new List<Expression>();
-        foreach (IGrouping<int, Call> level in ordered.GroupBy(call => depth[call]).OrderBy(level => level.Key))
+        foreach (Call[] batch in KernelLayout.InBatches(calls))
         {
-            Call[][] batches = [.. level.Where(IsSine).Chunk(Sines.Count).Where(batch => Sines.IsFast && batch.Length > 1)];
-            Array.ForEach(batches, batch => EmitSines(batch, code));
-            foreach (Call call in level.Except(batches.SelectMany(batch => batch)))
+            if (batch is [var call])
             {
                 _values[call] = Keep(call.Function.Emit(Array.ConvertAll(call.Arguments, Value)), code);
+            }
+            else
+            {
+                EmitSines(batch, code);
             }
         }
 
@@ -84,9 +79,8 @@ internal sealed class KernelCompiler
     private void EmitSines(Call[] batch, List<Expression> code)
     {
         IEnumerable<Expression> angles = Enumerable.Range(0, Sines.Count).Select(k => Value(batch[k % batch.Length].Arguments[0]));
-        ulong cosines = (ulong)batch.Select((call, lane) => call.Function == Function.Cos ? 1 << lane : 0).Sum();
-        Expression vector =
-            Keep(Expression.Call(typeof(Sines), nameof(Sines.Of), null, [.. angles, Expression.Constant(cosines)]), code);
+        Expression cosines = Expression.Constant(KernelLayout.CosinesOf(batch));
+        Expression vector = Keep(Expression.Call(typeof(Sines), nameof(Sines.Of), null, [.. angles, cosines]), code);
         foreach ((int lane, Call call) in batch.Index())
         {
             _values[call] = Expression.Call(Helper(nameof(Lane)), vector, Expression.Constant(lane));

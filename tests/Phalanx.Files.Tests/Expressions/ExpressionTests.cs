@@ -136,6 +136,27 @@ public class ExpressionTests
     }
 
     [Fact]
+    public void TheInterpreterAgreesWithTheCompilerToTheLastBit()
+    {
+        var random = new Random(3);
+        for (int k = 0; k < 60; k++)
+        {
+            var layout = new KernelLayout(Bind([.. Enumerable.Range(0, 5).Select(_ => Generate(random, 5, 0, 0, 0).Text), "t", "y", "i"]));
+            double[] Slots() => [.. new FixedValues(layout.Constants).Of(2), .. layout.Remembered.Select(_ => 0.0), double.NaN];
+            Evaluator compiled = new(KernelCompiler.Compile(layout), Slots()),
+                interpreted = new(new KernelInterpreter(layout).Evaluate, Slots());
+            double[] expected = new double[8], actual = new double[8];
+            foreach (double t in new[] { 0, 0.7, 0.7, 0.2 })
+            {
+                double[] state = [random.NextDouble(), -random.NextDouble()];
+                compiled.Evaluate(t, state, [], expected);
+                interpreted.Evaluate(t, state, [], actual);
+                Assert.Equal(expected, actual);
+            }
+        }
+    }
+
+    [Fact]
     public void MutatedExpressionsGiveAValueOrACleanError()
     {
         const string Original = "-0.30*x + 0.16*sin(0.45*y)^2 + if(t >= 8, min(x, 1e-3), uniform(0, 1)) / (1 + mod(i, N))";
