@@ -18,9 +18,14 @@ internal static class ReportFile
             IsInformed = scenario.IsInformed,
         };
 
-    public static void Write(OutputFolder folder, Page page)
+    /// <summary>A page that stays in memory lacks its end, which is the same for all.</summary>
+    public static void Write(ResultFiles files, Page page)
     {
-        using FileStream file = folder.Create(Name);
-        page.Write(file);
+        using Stream file = files.Create(Name);
+        PageWriter.WriteContent(page, file);
+        if (files is OutputFolder)
+        {
+            PageWriter.WriteEnd(file);
+        }
     }
 }

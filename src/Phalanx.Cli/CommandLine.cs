@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using Phalanx.App;
 using Phalanx.Cli.Commands;
 using Phalanx.Files.Input;
 
@@ -35,9 +36,14 @@ internal static class CommandLine
         }
         catch (Exception e)
         {
-            (string message, int exitCode) = Explain(e, terminal);
+            (MishapKind kind, string message) = Mishap.Of(e, terminal.Stop);
             await terminal.Error.WriteLineAsync(message);
-            return exitCode;
+            return kind switch
+            {
+                MishapKind.BadInput => ExitCode.BadInput,
+                MishapKind.Interrupted => ExitCode.Interrupted,
+                _ => ExitCode.Failed,
+            };
         }
     }
 
@@ -62,17 +68,4 @@ internal static class CommandLine
             LearnCommand.Create(terminal),
             ExportCommand.Create(terminal),
         };
-
-    private static (string Message, int ExitCode) Explain(Exception failure, Terminal terminal) => failure switch
-    {
-        AggregateException { InnerException: { } inner } => Explain(inner, terminal),
-        InputException => (failure.Message, ExitCode.BadInput),
-        SettingException => ($"phalanx: {failure.Message}.", ExitCode.BadInput),
-        OperationCanceledException when terminal.Stop.IsCancellationRequested => ("phalanx: interrupted.", ExitCode.Interrupted),
-        IOException or UnauthorizedAccessException or TimeoutException => ($"phalanx: {failure.Message}", ExitCode.Failed),
-        OutOfMemoryException =>
-            ("phalanx: out of memory. Use fewer followers, or a smaller basis or replay stack.", ExitCode.Failed),
-        _ when Environment.GetEnvironmentVariable("PHALANX_DEBUG") is { Length: > 0 } => (failure.ToString(), ExitCode.Failed),
-        _ => ($"phalanx: internal error: {failure.Message} Set PHALANX_DEBUG=1 for the details of a bug report.", ExitCode.Failed),
-    };
 }

@@ -16,7 +16,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInterac
     /// <summary>Prints a job's answer, and returns the exit code.</summary>
     public int Tell(Answer answer)
     {
-        foreach (string line in answer.Lines)
+        foreach (string line in answer.AllLines)
         {
             Out.WriteLine(Wording.Printable(line));
         }

@@ -14,10 +14,13 @@ internal sealed class Benchmark
 {
     private readonly Problem[] _problems;
     private readonly ScenarioOverride[] _settings;
+    private readonly Outside _outside;
 
     /// <exception cref="InputException">A choice is unknown, or no problem takes the settings.</exception>
-    public Benchmark(IReadOnlyList<string> choices, IReadOnlyList<string> settings, int seeds, long firstSeed, Shard shard)
+    public Benchmark(
+        IReadOnlyList<string> choices, IReadOnlyList<string> settings, int seeds, long firstSeed, Shard shard, Outside? outside = null)
     {
+        _outside = outside ?? Outside.None;
         _settings = [.. settings.Select(text => ScenarioOverride.Parse(text))];
         if (_settings.Any(setting => setting.Key.Equals("seed", StringComparison.OrdinalIgnoreCase)))
         {
@@ -33,6 +36,7 @@ internal sealed class Benchmark
             Builds = [Build.Name],
             Files = Digest.Of(_problems.SelectMany(problem => FileDigests(problem, firstSeed))),
             Choices = choices,
+            Functions = _outside.Functions,
         };
     }
 
@@ -74,7 +78,7 @@ internal sealed class Benchmark
             LeastCost = problem.LeastCost,
             PolicyError = trial.PolicyError,
             Digest = DigestOf(problem, seed),
-            Command = ShellCommand.Of(problem.Replay(seed, Plan.Settings)),
+            Command = Rerun.Of(problem.Replay(seed, Plan.Settings), Plan.Functions),
             StepTime = team.StepTime,
         };
     }
@@ -100,7 +104,7 @@ internal sealed class Benchmark
     }
 
     private ScenarioSource At(Problem problem, long seed) =>
-        problem.At(seed).With([.. _settings, new ScenarioOverride("seed", new NumberNode(new Place("--seeds"), seed))]);
+        problem.At(seed).With([.. _settings, new ScenarioOverride("seed", new NumberNode(new Place("--seeds"), seed))]).With(_outside);
 
     private string[] FileDigests(Problem problem, long seed)
     {

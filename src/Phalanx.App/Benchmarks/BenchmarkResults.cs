@@ -33,7 +33,7 @@ internal static class BenchmarkResults
         folder.Commit();
         string? failure =
             contest is { HasPassed: false } ? $"phalanx: {ContestTables.Verdict(contest).Headline}." : SweepResults.Refusal(folder.Rows);
-        return new([.. Lines(board), .. contest is null ? [] : Lines(contest), "", .. folder.Output.Whereabouts], failure);
+        return new([.. Lines(board), .. contest is null ? [] : Lines(contest)], failure) { Whereabouts = folder.Output.Whereabouts };
     }
 
     /// <summary>The suites come last, since that is what stays on the screen.</summary>

@@ -1,6 +1,7 @@
 using Phalanx.App.Benchmarks;
 using Phalanx.App.Benchmarks.Problems;
 using Phalanx.App.Sweeps;
+using Phalanx.Files.Scenarios;
 using Phalanx.Files.Sweeps;
 
 namespace Phalanx.App.Jobs;
@@ -19,12 +20,15 @@ internal sealed record BenchmarkJob(IReadOnlyList<string> Choices, IReadOnlyList
     /// <summary>The folder of the baseline, if there is one.</summary>
     public string? Against { get; init; }
 
+    /// <summary>A calling program's law.</summary>
+    public Outside Outside { get; init; } = Outside.None;
+
     public Answer Do(Batch batch, Destination destination, IAudience audience)
     {
         Baseline? baseline = Against is null ? null : Baseline.Read(Against);
         IReadOnlyList<string> choices = Choices.Count > 0 ? Choices : baseline?.Plan.Choices ?? Suites.Names;
         Benchmark benchmark = new(
-            choices, Settings, Seeds ?? baseline?.Plan.Grid.Seeds ?? 1, FirstSeed ?? baseline?.Plan.FirstSeed ?? 0, batch.Shard);
+            choices, Settings, Seeds ?? baseline?.Plan.Grid.Seeds ?? 1, FirstSeed ?? baseline?.Plan.FirstSeed ?? 0, batch.Shard, Outside);
         baseline?.RequirePairsWith(benchmark.Plan);
         using SweepFolder folder = SweepFolder.Open(
             destination.Folder, benchmark.Plan, [.. benchmark.Files.Paths, .. baseline?.Files ?? []], batch.KeepsOldRows,

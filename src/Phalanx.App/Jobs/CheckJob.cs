@@ -7,10 +7,12 @@ namespace Phalanx.App.Jobs;
 /// <summary>Validates a scenario, and tests the method's assumptions on it.</summary>
 internal static class CheckJob
 {
-    public static Answer Do(ScenarioSource source, IAudience audience)
+    public static Answer Do(ScenarioSource source, IAudience audience) => Do(source, audience, out _);
+
+    public static Answer Do(ScenarioSource source, IAudience audience, out IReadOnlyList<Finding> findings)
     {
         Scenario scenario = source.Load();
-        IReadOnlyList<Finding> findings = DesignCheck.Run(scenario.Formation, audience.Stop);
+        findings = DesignCheck.Run(scenario.Formation, audience.Stop);
         int warnings = findings.Count(finding => finding.Verdict == Verdict.Warning);
         return new(
         [

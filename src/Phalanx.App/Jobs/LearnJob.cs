@@ -10,19 +10,19 @@ namespace Phalanx.App.Jobs;
 
 /// <summary>Learns a model and a controller from logs.</summary>
 /// <param name="Files">The logs.</param>
-/// <param name="Request">What to read of them.</param>
+/// <param name="Flags">What to read of them, and what to learn.</param>
 /// <param name="Lifts">The model's further features, as typed.</param>
-/// <param name="OptionsFor">Gives the options, once the lifts are compiled.</param>
-internal sealed record LearnJob(IReadOnlyList<string> Files, LogRequest Request, string[] Lifts, Func<Lifting, OfflineOptions> OptionsFor)
+internal sealed record LearnJob(IReadOnlyList<string> Files, LearnFlags Flags, string[] Lifts)
 {
     public Answer Do(Destination destination, IAudience audience)
     {
-        var lifts = new LiftExpressions(Lifts, Request.States);
-        OfflineOptions options = OptionsFor(lifts.Lifting);
+        LogRequest request = Flags.Request();
+        var lifts = new LiftExpressions(Lifts, request.States);
+        OfflineOptions options = Flags.Learning(request, lifts.Lifting) with { Stop = audience.Stop };
         using OutputFolder folder =
             OutputFolder.Open(destination.Folder, new("learn", Files), [.. LearnFiles.Names, .. destination.ReportNames]);
 
-        var logs = new LogSet(Files, Request, audience.Stop);
+        var logs = new LogSet(Files, request, audience.Stop);
         lifts.RequireFinite(logs);
         OfflineResult result = Learn(logs, options);
         var verdict = new LearnVerdict(result, logs, Lifts);
@@ -35,7 +35,10 @@ internal sealed record LearnJob(IReadOnlyList<string> Files, LogRequest Request,
 
         audience.Stop.ThrowIfCancellationRequested();
         folder.Commit();
-        return new([.. LearnSummary.Lines(result, logs, verdict, folder, hasScenario)]);
+        return new([.. LearnSummary.Lines(result, logs, verdict)])
+        {
+            Whereabouts = [.. LearnSummary.Whereabouts(result, logs, folder, hasScenario)],
+        };
     }
 
     private static OfflineResult Learn(LogSet logs, OfflineOptions options)

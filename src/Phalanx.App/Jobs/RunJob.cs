@@ -12,10 +12,16 @@ internal static class RunJob
     {
         Scenario scenario = source.Load();
         using OutputFolder folder = RunOutput.Open("run", scenario, destination);
-        using RunOutput output = new(scenario, folder, destination.HasReport);
+        return Do(scenario, folder, destination.HasReport, Environment.ProcessorCount, audience);
+    }
+
+    public static Answer Do(Scenario scenario, ResultFiles files, bool hasReport, int threads, IAudience audience)
+    {
+        using RunOutput output = new(scenario, files, hasReport);
         double steps = scenario.Formation.Steps;
         RunResult result = audience.WithProgress("Simulating", progress => Simulator.Run(
             scenario.Formation,
+            threads,
             snapshot =>
             {
                 output.Observe(snapshot);

@@ -15,7 +15,7 @@ internal static class LearnSummary
 {
     private const int MostTerms = 8;
 
-    public static IEnumerable<string> Lines(OfflineResult result, LogSet logs, LearnVerdict verdict, OutputFolder folder, bool hasScenario)
+    public static IEnumerable<string> Lines(OfflineResult result, LogSet logs, LearnVerdict verdict)
     {
         yield return verdict.Headline + ".";
         yield return "";
@@ -32,8 +32,12 @@ internal static class LearnSummary
             yield return $"  {(label == above ? "" : label),-17}{text}";
             above = label;
         }
+    }
 
-        foreach (string line in folder.Whereabouts.Prepend(""))
+    /// <summary>Where the files are, and what to do with them.</summary>
+    public static IEnumerable<string> Whereabouts(OfflineResult result, LogSet logs, OutputFolder folder, bool hasScenario)
+    {
+        foreach (string line in folder.Whereabouts)
         {
             yield return line;
         }

@@ -9,11 +9,11 @@ namespace Phalanx.App.Runs;
 /// <summary>
 /// What a run leaves in its folder, wherever its controllers are: the files, the report and, if the true plant is known, the certificates.
 /// </summary>
-internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool hasReport, bool certifies = true) : IDisposable
+internal sealed class RunOutput(Scenario scenario, ResultFiles folder, bool hasReport, bool certifies = true) : IDisposable
 {
     private readonly RunFiles _files = new(scenario, folder);
     private readonly RunReport? _report = hasReport ? new(ReportFile.SubjectOf(scenario)) : null;
-    private readonly Certifier? _certifier = certifies ? new() : null;
+    private readonly Certifier? _certifier = certifies && scenario.Formation.OutsidePhysics is null ? new() : null;
 
     /// <summary>Opens the folder for a command's run, which may write some other files too.</summary>
     public static OutputFolder Open(string command, Scenario scenario, Destination destination, params IEnumerable<string> others)
@@ -43,7 +43,10 @@ internal sealed class RunOutput(Scenario scenario, OutputFolder folder, bool has
 
         stop.ThrowIfCancellationRequested();
         folder.Commit();
-        return new([.. RunSummary.Lines(scenario, result, verdict, certification), "", .. folder.Whereabouts], result.Failure?.Message);
+        return new([.. RunSummary.Lines(scenario, result, verdict, certification)], result.Failure?.Message)
+        {
+            Whereabouts = folder.Whereabouts,
+        };
     }
 
     public void Dispose() => _files.Dispose();

@@ -12,6 +12,8 @@ internal delegate RunRow Runner(int run, int threads, CancellationToken stop);
 /// <param name="KeepsOldRows">Whether rows of another build may stay.</param>
 internal sealed record Batch(int Jobs, Shard Shard, bool KeepsOldRows = false)
 {
+    public const int MostJobs = 1024;
+
     /// <summary>Does the runs that a folder lacks. Each job gets a runner of its own.</summary>
     public void Complete(SweepFolder folder, Func<Runner> newRunner, IAudience audience)
     {
@@ -72,11 +74,18 @@ internal sealed record Batch(int Jobs, Shard Shard, bool KeepsOldRows = false)
             }
         }
 
-        Task.WaitAll(
-            Enumerable.Range(0, Math.Min(Jobs, runs.Length))
-                .Select(_ =>
-                    Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)),
-            CancellationToken.None);
+        // The calling thread is one of the jobs, so a lone job needs no other.
+        Task[] others = [.. Enumerable.Range(1, Math.Min(Jobs, runs.Length) - 1).Select(_ =>
+            Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+        try
+        {
+            Work();
+        }
+        finally
+        {
+            Task.WaitAll(others, CancellationToken.None);
+        }
+
         stop.ThrowIfCancellationRequested();
     }
 }

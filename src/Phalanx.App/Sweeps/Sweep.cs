@@ -28,9 +28,11 @@ internal sealed class Sweep
             Check(grid, run);
         }
 
-        Plan = new(first.Name, source.File, settings, Fingerprint(first, grid), grid, first.Formation.Seed, shard)
+        Plan = new(first.Name, source.Outside.HasNoFile ? ""
+            : source.File, settings, Fingerprint(first, grid), grid, first.Formation.Seed, shard)
         {
             Builds = [Build.Name],
+            Functions = source.Outside.Functions,
             Files = Digest.Of(ScenarioFormat.FileKeys.SelectMany(key => Variants(grid, key)).SelectMany(variant => variant.FileDigests)),
         };
         Notes = first.Notes;

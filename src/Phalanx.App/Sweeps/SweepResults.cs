@@ -35,7 +35,7 @@ internal static class SweepResults
         folder.Commit();
         string files = $"For a paper: {(errors.Count > 0 ? $"{FigureName} and " : "")}{LatexTables.FileName}."
             + (folder.Plan.Grid.Points > ErrorCurve.MostSettings ? $" A figure needs {ErrorCurve.MostSettings} settings or fewer." : "");
-        return new([.. Lines(sweep), "", files, .. folder.Output.Whereabouts], Refusal(folder.Rows));
+        return new([.. Lines(sweep)], Refusal(folder.Rows)) { Whereabouts = [files, .. folder.Output.Whereabouts] };
     }
 
     public static string? Refusal(IEnumerable<RunRow> rows) =>
@@ -66,7 +66,7 @@ internal static class SweepResults
             IsInformed = row.IsInformed ?? false,
             Curve = row is { CurveInterval: { } interval, Curve.Length: > 0 } ? new(interval, ErrorCurve.SamplesOf(row)) : null,
         })],
-        run => ShellCommand.Of(plan.Replay(run.Run)))
+        run => Rerun.Of(plan.Replay(run.Run), plan.Functions))
     {
         Caveats = [.. Caveats(plan)],
     };

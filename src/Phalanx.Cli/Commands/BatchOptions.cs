@@ -8,9 +8,8 @@ namespace Phalanx.Cli.Commands;
 /// <summary>The options of the commands that do many runs.</summary>
 internal sealed class BatchOptions
 {
-    private const int MostJobs = 1024;
-
-    public Option<long?> Jobs { get; } = Whole("--jobs", "J", "How many runs go side by side. By default, one per core.", 1, MostJobs);
+    public Option<long?> Jobs { get; } =
+        Whole("--jobs", "J", "How many runs go side by side. By default, one per core.", 1, Batch.MostJobs);
 
     public Option<string?> Shard { get; } =
         new("--shard") { Description = "Does only part K of N, for 'phalanx merge'.", HelpName = "K/N" };

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Phalanx.App;
-using Phalanx.App.Benchmarks.Problems;
+using Phalanx.App.Jobs;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Toml;
@@ -41,9 +41,7 @@ internal sealed class ScenarioOptions
     /// <summary>The scenario with every --set, and --controller, applied.</summary>
     public ScenarioSource Source(ParseResult parsed)
     {
-        ScenarioSource source = parsed.GetValue(Scenario) is { } path
-            ? Read(path)
-            : ScenarioSource.FromExample(Examples.Paper);
+        ScenarioSource source = NamedScenario.Open(parsed.GetValue(Scenario));
         foreach (InputError warning in source.Warnings)
         {
             parsed.InvocationConfiguration.Error.WriteLine(warning);
@@ -60,19 +58,4 @@ internal sealed class ScenarioOptions
 
     /// <summary>That folder, and whether --no-report was left out.</summary>
     public Destination Destination(ParseResult parsed, string name) => new(Folder(parsed, name), !parsed.GetValue(NoReport));
-
-    private static ScenarioSource Read(string path)
-    {
-        if (path.StartsWith(Problem.Scheme, StringComparison.Ordinal) && !Path.Exists(path))
-        {
-            return Catalog.Open(path);
-        }
-
-        string? hint =
-            Path.Exists(path) ? null
-            : File.Exists(path + ".toml") ? $"Did you mean {Wording.Quote(path + ".toml")}?"
-            : Examples.Names.Contains(path) ? $"To get the example of this name: phalanx new {path}.toml --from {path}"
-            : null;
-        return hint is null ? ScenarioSource.FromFile(path) : throw new InputException(new Place(path), $"no such file. {hint}");
-    }
 }

@@ -9,10 +9,12 @@ using Phalanx.Offline;
 
 namespace Phalanx.Files.Fits;
 
-/// <summary>Writes the summary.json of <c>phalanx learn</c> and, if a controller was learned, its controller.json and a scenario.</summary>
+/// <summary>Writes what <c>phalanx learn</c> found: a summary, the held-out simulation, and any controller with its scenario.</summary>
 internal static class LearnFiles
 {
-    public static IReadOnlyList<string> Names { get; } = [Summary.Name, ControllerFile.Name];
+    private const string SimulationName = "simulation.csv";
+
+    public static IReadOnlyList<string> Names { get; } = [Summary.Name, ControllerFile.Name, SimulationName];
 
     public static void Write(OutputFolder folder, OfflineResult result, LogSet logs, LiftExpressions lifts, LearnVerdict verdict)
     {
@@ -49,15 +51,34 @@ internal static class LearnFiles
             ["controller"] = result.Design is null ? null : ControllerOf(result.Design, result.Options),
             ["certificate"] = CertificateJson.Of(result.Certificate is null ? null : [result.Certificate]),
         });
+        Model names = ScenarioNames.For(logs.Request);
+        if (simulation is not null)
+        {
+            WriteSimulation(folder, simulation, names.States);
+        }
+
         if (result.Design is { } design)
         {
-            Model names = ScenarioNames.For(logs.Request);
             folder.Write(ControllerFile.Name, names.FileOf([design.Save()]).ToJson());
             if (folder.IsFree(RunFiles.ScenarioName))
             {
                 folder.Write(RunFiles.ScenarioName, new FittedScenario(result, design, names, lifts).ToToml($"Fitted to {logs.Names[0]}"));
             }
         }
+    }
+
+    private static void WriteSimulation(OutputFolder folder, HeldOutSimulation simulation, IReadOnlyList<string> states)
+    {
+        using CsvWriter csv = new(
+            folder.Create(SimulationName),
+            ["t", "restart", .. states.Select(state => $"logged_{state}"), .. states.Select(state => $"simulated_{state}")]);
+        foreach ((Track track, int row, double[] simulated, bool isStart) in simulation.FirstPoints)
+        {
+            double[] cells = [track.Time(row), isStart ? 1 : 0, .. track.State(row), .. simulated];
+            cells.CopyTo(csv.NextRow());
+        }
+
+        csv.Flush();
     }
 
     private static JsonObject DataOf(OfflineResult result, LogSet logs) => new()

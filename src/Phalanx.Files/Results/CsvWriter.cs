@@ -6,7 +6,7 @@ namespace Phalanx.Files.Results;
 /// Streams rows of numbers as CSV, each number in the shortest form that reads back exactly. Spelling numbers costs as much as
 /// simulating them, so full blocks are spelt on other threads. Only a few are in flight, so memory does not grow with the run.
 /// </summary>
-internal sealed class CsvWriter : IDisposable
+internal sealed class CsvWriter : IRows
 {
     private const int NumbersPerBlock = 1 << 14;
     private const int LongestCell = ShortestDecimal.LongestText + 1;

@@ -1,6 +1,4 @@
-using System.Text.Json.Nodes;
 using Phalanx.Files.Input;
-using Phalanx.Files.Json;
 
 namespace Phalanx.Files.Results;
 
@@ -9,7 +7,7 @@ namespace Phalanx.Files.Results;
 /// that fails or is stopped leaves earlier results whole. A list in the folder names the files that are ours; no other is touched. Nor is
 /// a file that the command reads, and another command's file is only ever replaced.
 /// </summary>
-internal sealed class OutputFolder : IDisposable
+internal sealed class OutputFolder : ResultFiles, IDisposable
 {
     public const string ListName = ".phalanx-files";
     public const string StagingName = ".phalanx-staging";
@@ -46,9 +44,6 @@ internal sealed class OutputFolder : IDisposable
 
     /// <summary>Whether it holds files that we wrote.</summary>
     public bool HasResults => Ours().Count > 0;
-
-    /// <summary>Lines for a person, after the commit: where the results are, and what lies among them that is not part of them.</summary>
-    public IReadOnlyList<string> Whereabouts { get; private set; } = [];
 
     private string Fresh => Join(_staging, "new");
 
@@ -94,11 +89,13 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Whether the command reads the file of this name.</summary>
     public bool IsRead(string name) => _author.IsReading(Join(Path, name));
 
+    public override string? PathIfRead(string name) => IsRead(name) ? Join(Path, name) : null;
+
     /// <summary>Where the file of this name is written, and can be read, until the commit.</summary>
     public string Staged(string name) => Join(Fresh, name);
 
     /// <summary>A new, unbuffered file, to be closed before the commit.</summary>
-    public FileStream Create(string name) => new(Staged(name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    public override FileStream Create(string name) => new(Staged(name), FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
 
     /// <summary>Where to write a file that no commit takes, and that goes with this object unless it is moved away.</summary>
     public string Draft(string name) => Join(_staging, $"draft-{name}");
@@ -107,18 +104,8 @@ internal sealed class OutputFolder : IDisposable
     public FileStream CreateScratch() =>
         new(Join(_staging, "scratch"), FileMode.Create, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
 
-    /// <summary>Writes a whole file, in UTF-8.</summary>
-    public void Write(string name, string text) => File.WriteAllText(Staged(name), text);
-
-    /// <summary>Writes a whole JSON file.</summary>
-    public void Write(string name, JsonObject json)
-    {
-        using FileStream file = Create(name);
-        JsonText.Write(file, json);
-    }
-
     /// <summary>Replaces its earlier files by the new ones or, if that fails, none. The old go once the new are on the disk.</summary>
-    public void Commit()
+    public override void Commit()
     {
         if (_hasCommitted)
         {

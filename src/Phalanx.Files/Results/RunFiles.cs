@@ -5,15 +5,20 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Results;
 
-/// <summary>Writes the files of one run into a folder, which the caller may add to and then commits.</summary>
-internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDisposable
+/// <summary>Writes the files of one run among those that the caller may add to and then commits.</summary>
+internal sealed class RunFiles(Scenario scenario, ResultFiles folder) : IDisposable
 {
     public const string ScenarioName = "scenario.toml";
 
     /// <summary>Takes the scenario as it ran, if that is not the scenario.toml which the run read from its own folder.</summary>
     private const string SecondScenarioName = "scenario-as-run.toml";
 
-    private readonly TrajectoryWriter _trajectory = new(folder.Create(TrajectoryWriter.Name), scenario.Model);
+    private readonly TrajectoryWriter _trajectory = new(
+        folder.CreateTable(
+            TrajectoryWriter.Name,
+            TrajectoryWriter.HeaderOf(scenario.Model),
+            (scenario.Formation.Steps + 1) * (scenario.Formation.Followers.Count + 1)),
+        scenario.Model);
     private readonly WeightsWriter _weights = new(folder.Create(WeightsWriter.Name), scenario.Formation.Steps);
 
     /// <summary>The files that a run writes. An earlier scenario or controller that it reads from the folder is left as it is.</summary>
@@ -42,17 +47,17 @@ internal sealed class RunFiles(Scenario scenario, OutputFolder folder) : IDispos
         // Frozen controllers are written as they were read, because the filled-in scenario names this copy. A custom law has no policy to
         // save.
         if ((scenario.Saved is not null || result.Controllers is [{ Kind: not ControllerKind.Custom }, ..])
-            && !folder.IsRead(ControllerFile.Name))
+            && folder.PathIfRead(ControllerFile.Name) is null)
         {
             folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());
         }
 
         string filledIn = scenario.FilledIn();
-        if (!folder.IsRead(ScenarioName))
+        if (folder.PathIfRead(ScenarioName) is not { } read)
         {
             folder.Write(ScenarioName, filledIn);
         }
-        else if (File.ReadAllText(Path.Join(folder.Path, ScenarioName)) != filledIn)
+        else if (File.ReadAllText(read) != filledIn)
         {
             folder.Write(SecondScenarioName, filledIn);
         }

@@ -4,13 +4,19 @@ using Phalanx.Simulation;
 namespace Phalanx.Files.Results;
 
 /// <summary>Streams trajectory.csv: a row for every step and agent, with the columns that the <see cref="Model"/> names.</summary>
-internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
+internal sealed class TrajectoryWriter(IRows rows, Model model) : IDisposable
 {
     public const string Name = "trajectory.csv";
 
-    private readonly CsvWriter _csv = new(stream, [.. model.Columns, .. model.ErrorColumns]);
     private readonly int _states = model.States.Count;
     private readonly int _inputs = model.Inputs.Count;
+
+    public TrajectoryWriter(Stream stream, Model model)
+        : this(new CsvWriter(stream, HeaderOf(model)), model)
+    {
+    }
+
+    public static string[] HeaderOf(Model model) => [.. model.Columns, .. model.ErrorColumns];
 
     public void Observe(Snapshot snapshot)
     {
@@ -41,14 +47,14 @@ internal sealed class TrajectoryWriter(Stream stream, Model model) : IDisposable
         }
     }
 
-    public void Flush() => _csv.Flush();
+    public void Flush() => rows.Flush();
 
-    public void Dispose() => _csv.Dispose();
+    public void Dispose() => rows.Dispose();
 
     // Returns the cells after the state, as zeros: an empty cell would trouble readers that expect only numbers.
     private Span<double> Start(double time, int agent, ReadOnlySpan<double> state)
     {
-        Span<double> row = _csv.NextRow();
+        Span<double> row = rows.NextRow();
         row.Clear();
         (row[0], row[1]) = (time, agent);
         state.CopyTo(row[2..]);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Phalanx.Control;
 using Phalanx.Critics;
 using Phalanx.Files.Expressions;
@@ -39,7 +40,7 @@ internal static class ControllerReader
         }
 
         ListNode zeroGain = new(default, [.. Enumerable.Repeat(ListNode.Of(new double[binder.States.Count]), binder.Inputs.Count)]);
-        T Part<T>(Table table)
+        T Part<[DynamicallyAccessedMembers(OptionKeys.Properties)] T>(Table table)
             where T : class, new() => OptionKeys.Read<T>(
                 table, key => sections[table] == controller && key.Name == "gain" && AsksForInformedGain(controller)
                     ? zeroGain

@@ -9,7 +9,7 @@ using Phalanx.Simulation;
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>Reads [followers] and each [[follower]]. What followers share is bound once.</summary>
-internal sealed class FollowerReader(Sections sections, Binder binder, Leader leader, bool needsPlant)
+internal sealed class FollowerReader(Sections sections, Binder binder, Leader leader, bool needsPlant, bool needsDrift)
 {
     private const double LargestLimit = 1e150;
     private const Dependence Placement = Dependence.Follower | Dependence.Time;
@@ -75,7 +75,8 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         Section plantOwner = _own.TryGetValue(id, out Section? section) && PlantReader.Keys.Any(section.Has) ? section : _shared;
         if (!_plants.TryGetValue(plantOwner, out PlantKernels? kernels))
         {
-            kernels = _plants[plantOwner] = PlantReader.Read(key => SectionOf(id, key), binder, needsPlant, needsPlant ? "drift" : null);
+            string? drift = needsPlant && (needsDrift || SectionOf(id, "drift").Has("drift")) ? "drift" : null;
+            kernels = _plants[plantOwner] = PlantReader.Read(key => SectionOf(id, key), binder, needsPlant, drift);
         }
 
         bool hasRange = SectionOf(id, "input_range").Has("input_range") && section?.Has("input_limit") != true;

@@ -19,7 +19,7 @@ internal static class PlantReader
     {
         Algebra algebra = binder.Algebra;
         Term[] Zeros(int count) => [.. Enumerable.Repeat(algebra.Number(0), count)];
-        if (needsPlant)
+        if (needsPlant && driftKey is not null)
         {
             sectionOf("drift").Require("drift");
         }

@@ -22,6 +22,7 @@ internal static class ScenarioReader
     public static Scenario Read(ScenarioSource source, bool needsPlant, bool needsLeader = false)
     {
         var errors = new ErrorList();
+        Outside outside = source.Outside;
         var sections = new Sections(source.Root, errors);
         Section top = sections.Top, time = sections[ScenarioFormat.Time];
         top.Require("format");
@@ -41,7 +42,7 @@ internal static class ScenarioReader
         var missionReader = new MissionReader(sections, binder, source.Files, errors);
         Mission mission = missionReader.Read();
         Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader || !mission.IsEmpty);
-        var followerReader = new FollowerReader(sections, binder, leader, needsPlant);
+        var followerReader = new FollowerReader(sections, binder, leader, needsPlant, needsDrift: outside.Physics is null);
         Follower[]? followers = followerReader.Read();
         Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
         Attack[] attacks = needsPlant ? AttackReader.Read(sections.All(ScenarioFormat.Attack), binder) : [];
@@ -53,7 +54,8 @@ internal static class ScenarioReader
         Section controller = sections[ScenarioFormat.Controller];
         ControllerFile? saved = ControllerReader.ReadSaved(controller, binder, source.Files, errors);
         var lawReader = new LawReader(controller, symbols, binder);
-        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, lawReader.Read());
+        Func<AgentSetup, IControlLaw>? law = outside.StandIn ?? lawReader.Read();
+        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, law);
         SafetyOptions safety = options.Safety with { Obstacles = missionReader.ReadObstacles(), Bounds = missionReader.ReadBounds() };
         options = options with { Safety = safety };
         if (errors.Any || followers is null)
@@ -104,7 +106,10 @@ internal static class ScenarioReader
         string[] privileges =
             formation.KindOf(1) == ControllerKind.Custom
                 && lawReader.Privilege(followers.Any(one => one.NominalInputMatrix is not null)) is { } note ? [note] : [];
-        return new Scenario(top.Text("name")!, model, formation, () => Preface + TomlWriter.Document(sections.Filled()), source.Files)
+        string preface = Preface + string.Concat(outside.Functions.Select(function =>
+            $"# It ran with {Wording.Printable(function)}, a function that this file does not hold.\n"));
+        return new Scenario(
+            top.Text("name")!, model, outside.ApplyTo(formation), () => preface + TomlWriter.Document(sections.Filled()), source.Files)
         {
             IsInformed = hasInformedGain || privileges.Length > 0,
             Saved = saved,
@@ -112,9 +117,18 @@ internal static class ScenarioReader
             Notes =
             [
                 .. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation),
-                .. missionReader.Notes(mission, formation), .. privileges,
+                .. missionReader.Notes(mission, formation), .. privileges, .. outside.Physics is null ? [] : NotesOnPhysics(formation),
             ],
         };
+    }
+
+    private static IEnumerable<string> NotesOnPhysics(Formation formation)
+    {
+        yield return "The followers were moved by outside physics, whose equations are not known, so nothing is certified.";
+        if (formation.HasProcessNoise || formation.Followers.Any(follower => follower.Plant.Disturbances > 0))
+        {
+            yield return "followers.disturbance and noise.process do not act on outside physics.";
+        }
     }
 
     private static void CheckTime(Section time)
@@ -177,6 +191,8 @@ internal static class ScenarioReader
     {
         try
         {
+            SettingException.Require(
+                source.Outside.Physics is null, controller.Label("gain"), "cannot be worked out from outside physics. Give it as numbers");
             IReadOnlyList<Follower> informed = (hasPlant ? InformedGain.ApplyTo(formation) : source.Load().Formation).Followers;
             return formation with
             {

@@ -10,7 +10,7 @@ namespace Phalanx.Files.Scenarios;
 /// sweep reads the files once and then calls <see cref="With(IEnumerable{ScenarioOverride})"/> and <see cref="Load"/> from any
 /// thread.
 /// </summary>
-internal sealed class ScenarioSource
+internal sealed record ScenarioSource
 {
     private ScenarioSource(string file, TableNode root, InputFiles files, params IReadOnlyList<InputError> warnings)
     {
@@ -21,12 +21,14 @@ internal sealed class ScenarioSource
     }
 
     /// <summary>The file as the user named it.</summary>
-    public string File { get; }
+    public string File { get; private init; }
 
     /// <summary>The file's name without folder and extension.</summary>
     public string Stem => Path.GetFileNameWithoutExtension(File);
 
-    public TableNode Root { get; }
+    public TableNode Root { get; private init; }
+
+    public Outside Outside { get; private init; } = Outside.None;
 
     /// <summary>The files read so far, for this scenario and for all that were made of it by overrides.</summary>
     public InputFiles Files { get; }
@@ -72,12 +74,23 @@ internal sealed class ScenarioSource
     public static ScenarioSource From(string file, Func<string, string> read, InputFiles files) =>
         new(file, Read(file, read(file), read, []), files);
 
+    /// <summary>A table that a program gives. It needs no format, and the files that it names start from the working folder.</summary>
+    /// <exception cref="InputException">As for <see cref="FromFile"/>.</exception>
+    public static ScenarioSource FromTable(TableNode root)
+    {
+        var warnings = new List<InputError>();
+        InputFiles files = new();
+        TableNode format = root with { Entries = [new("format", root.Place, new NumberNode(root.Place, ScenarioFormat.Version))] };
+        TableNode whole = Extend(root.Place.Source, format.Merge(Layers.InStandardCase(root)), file => ReadFile(file, files, warnings), []);
+        return new(root.Place.Source, whole, files, warnings);
+    }
+
     /// <summary>The same scenario, as if the user had named it otherwise.</summary>
-    public ScenarioSource Named(string file) => new(file, Root, Files, Warnings);
+    public ScenarioSource Named(string file) => this with { File = file };
 
     /// <summary>The scenario with these tables at their defaults.</summary>
     public ScenarioSource Without(IEnumerable<Table> tables) =>
-        new(File, tables.Aggregate(Root, (root, table) => root.Without(table.Name)), Files, Warnings);
+        this with { Root = tables.Aggregate(Root, (root, table) => root.Without(table.Name)) };
 
     /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
     /// <exception cref="InputException">
@@ -87,8 +100,22 @@ internal sealed class ScenarioSource
         With(assignments.Select(text => ScenarioOverride.Parse(text)));
 
     /// <inheritdoc cref="With(IEnumerable{string})"/>
-    public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) =>
-        new(File, overrides.Aggregate(Root, Layers.Apply), Files, Warnings);
+    public ScenarioSource With(IEnumerable<ScenarioOverride> overrides) => this with { Root = overrides.Aggregate(Root, Layers.Apply) };
+
+    /// <summary>The scenario with what a program adds. Its law displaces a typed law and saved controllers.</summary>
+    public ScenarioSource With(Outside outside)
+    {
+        if (outside.Law is null)
+        {
+            return this with { Outside = outside };
+        }
+
+        ScenarioSource custom = With([ScenarioOverride.Parse("controller.kind=custom", "law")]);
+        Entry WithoutOwnLaw(Entry entry) => entry is { Name: "controller", Value: TableNode table }
+            ? entry with { Value = table.Without("law").Without("memory").Without("saved") }
+            : entry;
+        return custom with { Outside = outside, Root = custom.Root with { Entries = [.. custom.Root.Entries.Select(WithoutOwnLaw)] } };
+    }
 
     /// <summary>Checks the scenario and builds it. Each call gives objects of its own, for one run at a time.</summary>
     /// <exception cref="InputException">With every error found.</exception>
@@ -146,9 +173,11 @@ internal sealed class ScenarioSource
         return text;
     }
 
-    private static TableNode Read(string path, string text, Func<string, string> read, IReadOnlyList<string> extenders)
+    private static TableNode Read(string path, string text, Func<string, string> read, IReadOnlyList<string> extenders) =>
+        Extend(path, Layers.InStandardCase(TomlReader.Read(text, path)), read, extenders);
+
+    private static TableNode Extend(string path, TableNode root, Func<string, string> read, IReadOnlyList<string> extenders)
     {
-        TableNode root = Layers.InStandardCase(TomlReader.Read(text, path));
         if (root.Entries is [] && extenders is [])
         {
             throw new InputException(root.Place, "this file has no keys. 'phalanx new FILE' writes a scenario to start from.");

@@ -25,6 +25,14 @@ internal sealed class SweepFolder : IDisposable
         {
             Adopt(
                 new RunsCsv(earlier).Read(output.Path).Values.Select(row => row with { Run = plan.Grid.Renumber(row.Run, earlier.Grid) }));
+            if (_rows.Count > 0 && plan.Functions.Count > 0 && !keepsOldRows)
+            {
+                throw new InputException(
+                    new Place(output.Path),
+                    $"this folder holds rows of {Wording.List(plan.Functions)}, which may have changed since. "
+                    + $"Keep them with {KeepOption}, choose another folder with --out, or delete it.");
+            }
+
             string[] others = _rows.Count == 0 ? [] : [.. earlier.Builds.Except(plan.Builds)];
             Plan = others.Length == 0 || keepsOldRows
                 ? plan with

@@ -9,7 +9,7 @@ namespace Phalanx.Files.Sweeps;
 
 /// <summary>What a sweep runs. As sweep.json, it lets a folder be resumed, and shards be merged without the scenario.</summary>
 /// <param name="Name">The scenario's title.</param>
-/// <param name="Scenario">Its file, as the user named it.</param>
+/// <param name="Scenario">Its file, as the user named it; empty if there is none.</param>
 /// <param name="Settings">Each <c>--set</c>.</param>
 /// <param name="Fingerprint">A hash of the scenario so set, and of any saved controllers.</param>
 /// <param name="Grid">The runs.</param>
@@ -30,6 +30,9 @@ internal sealed record SweepPlan(
 
     public bool KeepsTrajectories { get; init; }
 
+    /// <summary>The functions that a calling program gave, such as law=sliding_mode. Nothing but their names is known of them.</summary>
+    public IReadOnlyList<string> Functions { get; init; } = [];
+
     /// <summary>
     /// A benchmark is a sweep over problems, and these are the suites or files that they were chosen by; null for a plain sweep.
     /// </summary>
@@ -48,12 +51,12 @@ internal sealed record SweepPlan(
     public static SweepPlan? Find(string folder)
     {
         string path = Path.Join(folder, FileName);
-        if (!File.Exists(path))
-        {
-            return null;
-        }
+        return File.Exists(path) ? Parse(TextFile.Read(path, MostBytes), path) : null;
+    }
 
-        string text = TextFile.Read(path, MostBytes);
+    /// <exception cref="InputException">The text is damaged, or of a newer format.</exception>
+    public static SweepPlan Parse(string text, string path)
+    {
         long format;
         try
         {
@@ -71,6 +74,7 @@ internal sealed record SweepPlan(
                     Builds = root.Find("builds") is null ? [root.Text("phalanx")] : root.Texts("builds"),
                     Files = root.Find("files") is TextNode files ? files.Value : null,
                     Choices = choices,
+                    Functions = root.Find("functions") is null ? [] : root.Texts("functions"),
                     KeepsTrajectories = root.Find("trajectories") is FlagNode { Value: true },
                 };
             }
@@ -99,6 +103,8 @@ internal sealed record SweepPlan(
             ? other.Grid.Vary.Count == 0 ? "it has no --vary" : $"it varies {Wording.List(other.Grid.Vary.Select(Wording.Quote))}"
         : Grid.Seeds != other.Grid.Seeds && !(mayHaveFewerSeeds && other.Grid.Seeds < Grid.Seeds)
             ? $"it has {Wording.Count(other.Grid.Seeds, "seed")}"
+        : !Functions.SequenceEqual(other.Functions)
+            ? other.Functions.Count == 0 ? "it ran without a function" : $"it ran with {Wording.List(other.Functions)}"
         : Fingerprint != other.Fingerprint
             ? IsBenchmark ? "its --set or its problems differ" : "its scenario, --set or saved controllers differ"
         : (Files ?? other.Files) != (other.Files ?? Files) ? "a file that the scenario names, such as leader.path, was different"
@@ -119,6 +125,7 @@ internal sealed record SweepPlan(
         ["builds"] = JsonText.Texts(Builds),
         ["files"] = Files,
         ["trajectories"] = KeepsTrajectories,
+        ["functions"] = JsonText.Texts(Functions),
         ["suites"] = Choices is null ? null : JsonText.Texts(Choices),
         ["problems"] = IsBenchmark ? JsonText.Texts(Grid.Keys[0].Values) : null,
     };

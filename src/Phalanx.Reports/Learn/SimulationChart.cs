@@ -9,19 +9,12 @@ internal static class SimulationChart
     public static Chart Of(HeldOutSimulation simulation, int state, string name)
     {
         List<double> times = [], logged = [], simulated = [];
-        double last = double.NegativeInfinity;
-        foreach ((Track track, int row, double[] values, bool isStart) in simulation.Points)
+        foreach ((Track track, int row, double[] values, bool isStart) in simulation.FirstPoints)
         {
-            if (track != simulation.Points[0].Track || track.Time(row) < last)
-            {
-                break;
-            }
-
             // A point that is not a number breaks the simulated line where it starts again.
-            last = track.Time(row);
             foreach (double value in isStart ? [double.NaN, values[state]] : new[] { values[state] })
             {
-                times.Add(last);
+                times.Add(track.Time(row));
                 logged.Add(track.State(row)[state]);
                 simulated.Add(value);
             }

@@ -53,5 +53,9 @@ internal sealed class Page(string title)
     }
 
     /// <summary>Writes the page as UTF-8 and leaves the stream open.</summary>
-    public void Write(Stream stream) => PageWriter.Write(this, stream);
+    public void Write(Stream stream)
+    {
+        PageWriter.WriteContent(this, stream);
+        PageWriter.WriteEnd(stream);
+    }
 }

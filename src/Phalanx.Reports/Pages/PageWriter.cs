@@ -22,7 +22,8 @@ internal static class PageWriter
 
     private static readonly string[] Scripts = ["plotly.txt", "plotly.js", "charts.js", "views.js", "playback.js", "page.js"];
 
-    public static void Write(Page page, Stream stream)
+    /// <summary>Writes all that is this page's own. <see cref="WriteEnd"/> completes it.</summary>
+    public static void WriteContent(Page page, Stream stream)
     {
         using FigureJson figures = new();
         Put(stream, new Html(figures).Markup(Head).Element("title", page.Title + " · Phalanx").Markup("\n<style>\n").ToString());
@@ -30,6 +31,11 @@ internal static class PageWriter
         Put(stream, $"</style>\n</head>\n<body>\n{Body(page, new(figures))}<script type=\"application/json\" id=\"data\">");
         stream.Write(figures.Finish());
         Put(stream, "</script>\n");
+    }
+
+    /// <summary>Writes the megabytes of scripts with which every page ends.</summary>
+    public static void WriteEnd(Stream stream)
+    {
         foreach (string script in Scripts)
         {
             Put(stream, "<script>\n");

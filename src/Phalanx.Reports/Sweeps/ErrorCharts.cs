@@ -11,9 +11,14 @@ internal static class ErrorCharts
     private const int DecadesBelow = 8, DecadesAbove = 3;
 
     /// <summary>None if no run kept its curve.</summary>
-    public static IReadOnlyList<Chart> Of(SweepSubject sweep)
+    public static IReadOnlyList<Chart> Of(SweepSubject sweep) =>
+        Of([.. sweep.Settings.Where(group => group.Runs.Any(run => run.Curve is not null)).Select(BandOf)]);
+
+    public static IReadOnlyList<Chart> OfRun(double[] times, double[] errors) =>
+        Of([new Band("This run", 1, times, errors, errors, errors)]);
+
+    private static Chart[] Of(Band[] bands)
     {
-        Band[] bands = [.. sweep.Settings.Where(group => group.Runs.Any(run => run.Curve is not null)).Select(BandOf)];
         double[] shown =
             [.. bands.SelectMany(band => band.Low.Concat(band.High)).Where(error => error is > 0 and < double.PositiveInfinity)];
         if (bands.Length == 0)

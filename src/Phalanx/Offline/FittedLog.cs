@@ -37,7 +37,7 @@ internal sealed record FittedLog(ValidatedFit Fit, Excitation Excitation, Findin
             return new(fit, excitation, lacking);
         }
 
-        Parameters parameters = new(recording, lifting);
+        Parameters parameters = new(recording, lifting) { Stop = options.Stop };
         double work = (recording.States * Math.Pow(parameters.Count, 2) / 2) + 1000;
         double leastRows = Math.Clamp(FewestWindows * window / recording.MeanStep, FewestRows, MostFinalRows);
         int searchRows = (int)Math.Max(Math.Min(SearchWork / work, MostSearchRows), leastRows);

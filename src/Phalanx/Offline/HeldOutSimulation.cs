@@ -63,6 +63,10 @@ internal sealed class HeldOutSimulation
     /// <summary>The first rows that were simulated, thinned to a few a window.</summary>
     public List<(Track Track, int Row, double[] State, bool IsStart)> Points { get; } = [];
 
+    /// <summary>Those of the first machine, for as long as its time goes on.</summary>
+    public IEnumerable<(Track Track, int Row, double[] State, bool IsStart)> FirstPoints => Points.TakeWhile((point, k) =>
+        k == 0 || (point.Track == Points[0].Track && point.Track.Time(point.Row) >= point.Track.Time(Points[k - 1].Row)));
+
     private void Simulate(Stretch stretch, ValidatedFit fit, ExtendedKalmanFilter filter, ModelFlow filtered, ModelFlow free)
     {
         (Track track, int first, int last) = stretch;

@@ -29,6 +29,7 @@ internal sealed class Likelihood
             filter.Start(stretch);
             for (int row = stretch.First + 1; row <= stretch.Last && double.IsFinite(squares); row++)
             {
+                parameters.Stop.ThrowIfCancellationRequested();
                 filter.Predict(row);
                 NormalEquations? equations = folds is null ? null : Folds[folds.At(track, row)];
                 for (int i = 0; i < recording.States; i++)

@@ -20,4 +20,7 @@ internal sealed record OfflineOptions(Lifting Lifting, InputRange[] InputRange)
 
     /// <summary>The period at which the controller will run; null for the recording's.</summary>
     public double? ControlPeriod { get; init; }
+
+    /// <summary>Ends the fit with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken Stop { get; init; }
 }

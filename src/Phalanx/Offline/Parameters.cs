@@ -25,6 +25,9 @@ internal sealed class Parameters
 
     public Lifting Lifting { get; }
 
+    /// <inheritdoc cref="OfflineOptions.Stop"/>
+    public CancellationToken Stop { get; init; }
+
     /// <summary>∂η/∂x in the middle of the log.</summary>
     public double[] Slopes { get; }
 

@@ -59,6 +59,9 @@ internal sealed class Drive
         _rampLeft > 0 ? _output + Math.CopySign(_rateLimit * elapsed, _target - _output)
         : new Latency(0, _lag).Respond(_output, _target, 0, elapsed);
 
+    /// <summary>The mean output until a time within the horizon, by Simpson's rule, which is what a Runge-Kutta step takes.</summary>
+    public double MeanUntil(double elapsed) => (_output + (4 * OutputAfter(elapsed / 2)) + OutputAfter(elapsed)) / 6;
+
     /// <summary>Moves on by a time, which must be within the horizon.</summary>
     public void Pass(double elapsed)
     {

@@ -44,6 +44,9 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
     /// <summary>A saved controller to run, frozen, instead of a fresh one.</summary>
     public SavedController? Saved { get; init; }
 
+    /// <summary>A law for this follower alone, among teammates that keep the formation's.</summary>
+    internal Func<AgentSetup, IControlLaw>? Law { get; init; }
+
     /// <summary>The range of each input, however it was given.</summary>
     internal InputRange[] Ranges => [.. InputRange ?? InputLimit.Select(limit => new InputRange(-limit, limit))];
 

@@ -26,11 +26,15 @@ internal sealed class FollowerBody : IVectorField
     private readonly double[] _signal;
     private readonly double[] _applied;
     private readonly double[] _heldInjection;
+
+    /// <summary>The mean of ẋ over the last step, where outside physics moves the machine; null until it has.</summary>
+    private double[]? _meanRate;
     private long _step;
     private double _time;
 
     /// <summary>The time that the drives have reached.</summary>
     private double _driveTime;
+    private Action<double>? _integrate;
 
     public FollowerBody(Formation formation, int id, IReadOnlyList<ScheduledAttack> attacks, ReadOnlySpan<double> leader)
     {
@@ -145,8 +149,20 @@ internal sealed class FollowerBody : IVectorField
     /// <summary>Writes an attack's signal, as it is at the start of this step.</summary>
     public void Evaluate(AttackSignal signal, Span<double> value) => signal(Id, _time, State, Command, value);
 
-    /// <summary>Writes ẋ for a state, under the input that acted at the end of the last step.</summary>
-    public void RateAt(ReadOnlySpan<double> state, Span<double> rate) => _plant.Derivative(_time, state, _applied, rate);
+    /// <summary>
+    /// Writes ẋ for a state, under the input that acted at the end of the last step. Outside physics gives only its mean.
+    /// </summary>
+    public void RateAt(ReadOnlySpan<double> state, Span<double> rate)
+    {
+        if (_meanRate is null)
+        {
+            _plant.Derivative(_time, state, _applied, rate);
+        }
+        else
+        {
+            _meanRate.CopyTo(rate);
+        }
+    }
 
     /// <summary>Holds the command until the next step, which starts at the given time.</summary>
     public void Advance(double nextTime, int substeps)
@@ -162,15 +178,44 @@ internal sealed class FollowerBody : IVectorField
         }
         else
         {
-            AdvanceThroughDrives(nextTime - _time, substeps);
+            CommandDrives();
+            PassDrives(nextTime - _time, substeps, _integrate ??= piece =>
+                _integrator.Advance(this, _driveTime, _driveTime + piece, 1, State));
         }
 
-        _step++;
-        _time = nextTime;
-        if (_follower.MovingOffset is not null)
+        EndStep(nextTime);
+    }
+
+    /// <summary>Holds the command until the next step, and writes the mean of the input that acts meanwhile. The state stays.</summary>
+    public void Actuate(double nextTime, Span<double> meanInput)
+    {
+        CommandDrives();
+        if (_drives.Length > 0)
         {
-            _follower.OffsetAt(_time, Offset);
+            double period = nextTime - _time;
+            Dense.Clear(_applied);
+            PassDrives(period, substeps: 1, piece =>
+            {
+                for (int l = 0; l < _drives.Length; l++)
+                {
+                    _applied[l] += _drives[l].MeanUntil(piece) * piece / period;
+                }
+            });
         }
+
+        _applied.CopyTo(meanInput);
+    }
+
+    /// <summary>Ends a step that <see cref="Actuate"/> began, in the state that outside physics gives.</summary>
+    public void MoveTo(double nextTime, ReadOnlySpan<double> state)
+    {
+        _meanRate ??= new double[State.Length];
+        for (int j = 0; j < State.Length; j++)
+        {
+            (_meanRate[j], State[j]) = ((state[j] - State[j]) / (nextTime - _time), state[j]);
+        }
+
+        EndStep(nextTime);
     }
 
     void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
@@ -197,15 +242,30 @@ internal sealed class FollowerBody : IVectorField
         }
     }
 
+    private void EndStep(double nextTime)
+    {
+        _step++;
+        _time = nextTime;
+        if (_follower.MovingOffset is not null)
+        {
+            _follower.OffsetAt(_time, Offset);
+        }
+    }
+
     /// <summary>An attack is a false command, so it is held like one and goes the same way.</summary>
-    private void AdvanceThroughDrives(double period, int substeps)
+    private void CommandDrives()
     {
         Injection(_applied);
+        Dense.AddScaled(_applied, 1, Command);
         for (int l = 0; l < _drives.Length; l++)
         {
-            _drives[l].Command(Command[l] + _applied[l]);
+            _drives[l].Command(_applied[l]);
         }
+    }
 
+    /// <summary>Takes the drives through a step, in pieces in which they are smooth. Each piece's length is first handed over.</summary>
+    private void PassDrives(double period, int substeps, Action<double> inPiece)
+    {
         _driveTime = _time;
         for (int k = 0; k < substeps; k++)
         {
@@ -217,7 +277,7 @@ internal sealed class FollowerBody : IVectorField
                     piece = Math.Min(piece, drive.Horizon);
                 }
 
-                _integrator.Advance(this, _driveTime, _driveTime + piece, 1, State);
+                inPiece(piece);
                 foreach (Drive drive in _drives)
                 {
                     drive.Pass(piece);

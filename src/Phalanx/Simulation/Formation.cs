@@ -67,6 +67,12 @@ public sealed record Formation
     /// <summary>Seeds the noise, the attacks and the probes.</summary>
     public long Seed { get; init; }
 
+    /// <summary>
+    /// Starts a simulator that moves the followers in place of their plants; null for none. The plants then only say what the controllers
+    /// are told, and nothing is claimed from their drift.
+    /// </summary>
+    internal Func<PhysicsSetup, PhysicsStep>? OutsidePhysics { get; init; }
+
     /// <summary>When a mission changes the offsets, so that the checks can look closely there.</summary>
     internal IReadOnlyList<(double Start, double End)> ManeuverSpans { get; init; } = [];
 
@@ -118,10 +124,11 @@ public sealed record Formation
     internal double ErrorIn(int state, double difference) =>
         Angles.Count > 0 && Angles.Contains(state) ? Angle.Wrap(difference) : difference;
 
-    internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? Controller.Kind;
+    internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? SharedOrOwn(id).Kind;
 
     /// <summary>The options that a follower's controller is made with.</summary>
-    internal ControllerOptions OptionsOf(int id) => Controller.As(KindOf(id)) with { Gain = Followers[id - 1].Gain ?? Controller.Gain };
+    internal ControllerOptions OptionsOf(int id) =>
+        SharedOrOwn(id).As(KindOf(id)) with { Gain = Followers[id - 1].Gain ?? Controller.Gain };
 
     /// <summary>Whether a follower's controller supplies the holding input apart from its feedback.</summary>
     internal bool Compensates(int id) => OptionsOf(id).Compensates;
@@ -197,4 +204,6 @@ public sealed record Formation
             attack.Validate(Followers.Count);
         }
     }
+
+    private ControllerOptions SharedOrOwn(int id) => Followers[id - 1].Law is { } law ? Controller with { Law = law } : Controller;
 }

@@ -77,6 +77,9 @@ internal sealed class Metrics(World world)
         }
     }
 
+    /// <summary>A follower's cost up to the present step, before that step is recorded.</summary>
+    public double CostUntilNow(int index) => CostUntilNow(index, _stateCost.At(world.Followers[index].Chi));
+
     public RunResult Result(RunFailure? failure) => new()
     {
         Status = failure is not null ? RunStatus.Diverged
@@ -125,9 +128,12 @@ internal sealed class Metrics(World world)
 
         bool hasArrived = _formation.Tolerance is not null && HasArrived(body);
         double stateCost = _stateCost.At(body.Chi);
-        _costs[index] += world.Step == 0 ? 0 : _formation.Step * (((_shares[index].StateCost + stateCost) / 2) + _shares[index].Utility);
+        _costs[index] = CostUntilNow(index, stateCost);
         _shares[index] = new(stateCost, utility, commands, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
     }
+
+    private double CostUntilNow(int index, double stateCost) =>
+        world.Step == 0 ? 0 : _costs[index] + (_formation.Step * (((_shares[index].StateCost + stateCost) / 2) + _shares[index].Utility));
 
     public bool HasArrived(FollowerBody body)
     {

@@ -27,8 +27,8 @@ public static class Simulator
 
     internal static RunResult Run(World world, ITeam team, Action<Snapshot>? observe, CancellationToken cancellation)
     {
-        Snapshot snapshot = new(world, team);
         Metrics metrics = new(world);
+        Snapshot snapshot = new(world, team) { Metrics = metrics };
         Watchdog watchdog = new(world, team);
         Blockage blockage = new(world);
         long steps = world.Formation.Steps;

@@ -30,6 +30,9 @@ public sealed class Snapshot
 
     internal World World { get; }
 
+    /// <summary>The run's figures so far; null in a recording.</summary>
+    internal Metrics? Metrics { get; init; }
+
     /// <summary>In a recording, which agents were not measured at this step, by number; null in a simulation.</summary>
     internal bool[]? Unmeasured { get; init; }
 }

@@ -98,7 +98,7 @@ internal sealed class Watchdog(World world, ITeam team)
     private Overload? OverloadOf(int index)
     {
         Overload? worst = null;
-        foreach (LeaderSample leader in _trail.Since(_lastAtEase[index] - RecentSteps))
+        foreach (LeaderSample leader in world.Formation.OutsidePhysics is null ? _trail.Since(_lastAtEase[index] - RecentSteps) : [])
         {
             SlotDynamics dynamics = new(world, index + 1, leader, world.Attacks);
             double[] holding = dynamics.HoldingInput();
@@ -116,6 +116,7 @@ internal sealed class Watchdog(World world, ITeam team)
     private string WhySaturated(int index) => OverloadOf(index) is var (_, input, time, isAttacked)
         ? FormattableString.Invariant($": the input is too weak. At t = {time:G4}, holding the slot{(isAttacked ? " under attack" : "")} ")
             + FormattableString.Invariant($"needed input {input + 1} beyond its range.")
+        : world.Formation.OutsidePhysics is not null ? ". The input may be too weak, the start too far out, or the loop unstable."
         : ", though holding the slot was not seen to need more. The start may be too far out, or the loop unstable.";
 
     private double Distance(FollowerBody follower) =>

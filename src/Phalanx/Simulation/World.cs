@@ -10,8 +10,7 @@ internal sealed class World
     private readonly double[] _relative;
     private readonly double[] _squares;
     private readonly Action<int> _measureFollower;
-    private readonly Action<int> _advanceFollower;
-    private double _nextTime;
+    private Physics? _physics;
 
     public World(Formation formation, int threads)
     {
@@ -27,7 +26,6 @@ internal sealed class World
         _relative = new double[(count + 1) * formation.States];
         _squares = new double[count];
         IsAngle = [.. Enumerable.Range(0, formation.States).Select(formation.Angles.Contains)];
-        _advanceFollower = AdvanceFollower;
         _measureFollower = MeasureFollower;
         MoveTo(0);
     }
@@ -74,11 +72,11 @@ internal sealed class World
     /// <summary>Holds every follower's command for one step.</summary>
     public void Advance()
     {
-        _nextTime = Clock.TimeOf(Step + 1, Formation.Step);
-        LeaderMotion.Advance(Time, _nextTime, Leader);
-        Workers.ForEach(_advanceFollower);
+        double next = Clock.TimeOf(Step + 1, Formation.Step);
+        LeaderMotion.Advance(Time, next, Leader);
+        (_physics ??= Physics.For(Formation, Followers, Workers, Place)).Advance(Time, next);
         Step++;
-        Time = _nextTime;
+        Time = next;
         UpdateErrors();
     }
 
@@ -89,12 +87,6 @@ internal sealed class World
         Time = Clock.TimeOf(step, Formation.Step);
         Array.ForEach(Followers, Place);
         UpdateErrors();
-    }
-
-    private void AdvanceFollower(int index)
-    {
-        Followers[index].Advance(_nextTime, Formation.Substeps);
-        Place(Followers[index]);
     }
 
     private void Place(FollowerBody follower)
