@@ -3,7 +3,7 @@
 toml    Saved under the last `NAME.toml` in the text since the previous block.
 sh      Each line is run by bash, and must exit with 0. `phalanx` is a published build; `dotnet` runs in a copy of the tree.
 csharp  A page's blocks make one program, which is compiled and run when the page ends.
-python  Run by the Python of the virtual environment PHALANX_VENV, into which .ci/bindings installs the package.
+python  Run after the page's earlier ones, like a notebook's cell, in the virtual environment PHALANX_VENV that .ci/bindings makes.
 text    Lines that the block before must print. Spacing may differ, and so may numbers, except whole percentages and counts.
 
 A block with no language is an illustration. Any other language is an error, so that nothing goes unchecked by a slip.
@@ -89,7 +89,7 @@ def program(snippets: list[Block], page: Path) -> str:
 def run_page(page: Path, folder: Path) -> None:
     folder.mkdir()
     parts = blocks(page)
-    snippets, printed_by_snippets = [], []
+    snippets, printed_by_snippets, cells = [], [], []
     output = None
     for prose, block in zip(parts[::2], parts[1::2]):
         if block.language == "toml":
@@ -99,7 +99,8 @@ def run_page(page: Path, folder: Path) -> None:
             lines = enumerate(block.text.splitlines(), start=block.line)
             output = "".join(run_line(line, folder, f"{page}:{number}") for number, line in lines if line)
         elif block.language == "python":
-            output = run_python(block.text, folder, f"{page}:{block.line}")
+            cells.append(block.text)
+            output = run_python("".join(cells), folder, f"{page}:{block.line}")
         elif block.language == "csharp":
             snippets.append(block)
             output = None

@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native as native
+from ._desk import Desk
 from ._native import Array, Buffer
 
 if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer as Message
     from typing_extensions import Unpack
+else:
+    Message = Any
 
 SafetyState = Literal["clear", "intervening", "braking"]
 _SAFETY_STATES: tuple[SafetyState, ...] = ("clear", "intervening", "braking")
@@ -62,22 +66,21 @@ def _spell(value: Any) -> str:
     return json.dumps(value)
 
 
-class _NominalDrift:
-    """Calls the user's function for the library. No exception can pass through that, so the first is kept for the caller."""
+def _desk_for(drift: Drift, states: int) -> Desk:
+    """Calls the user's function for the library, which puts the time and the state in one array, and then finds the drift there."""
+    shared, result = np.zeros(1 + states), Buffer("the nominal drift", states)
 
-    def __init__(self, drift: Drift | None, states: int) -> None:
-        self.errors: list[BaseException] = []
-        errors, result = self.errors, Buffer("the nominal drift", states)
+    def serve(_: int) -> None:
+        result.fill(drift(float(shared[0]), shared[1:].copy()))
+        shared[1:] = result.values
 
-        def call(_: int, time: float, state: Any, target: Any) -> None:
-            try:
-                assert drift is not None
-                result.fill(drift(time, np.array(state[:states])))
-                ctypes.memmove(target, result.address, result.values.nbytes)
-            except BaseException as error:
-                errors[:] = errors or [error]
+    desk = Desk(serve)
+    desk.offer(shared)
+    return desk
 
-        self.function = None if drift is None else native.DriftFunction(call)
+
+def _bytes_of(message: Message) -> bytes:
+    return memoryview(message).tobytes()
 
 
 class Controller:
@@ -94,14 +97,15 @@ class Controller:
             raise native.SettingError("A frozen controller needs a saved one to play.")
         named = settings.get("states", 0)
         states = len(named) if isinstance(named, Sequence) else int(named)
-        self._drift = _NominalDrift(nominal_drift, max(states, 0))
-        self._drift_errors = self._drift.errors
+        self._drift = None if nominal_drift is None else _desk_for(nominal_drift, max(states, 0))
+        self._drift_errors = [] if self._drift is None else self._drift.failures
+        drift = (None, None) if self._drift is None else (native.python_drift, self._drift.address)
         self._handle = ctypes.c_void_p()
         text, handle = _spell(settings).encode(), ctypes.byref(self._handle)
         if saved is None:
-            status = native.create(text, self._drift.function, None, handle)
+            status = native.create(text, *drift, handle)
         else:
-            status = native.load(text, saved.encode(), native.FROZEN if frozen else native.RESUME, self._drift.function, None, handle)
+            status = native.load(text, saved.encode(), native.FROZEN if frozen else native.RESUME, *drift, handle)
         self._free = weakref.finalize(self, native.free, self._handle)
         self._check(status)
 
@@ -154,8 +158,9 @@ class Controller:
             self._check(status)
         return self._message.raw
 
-    def hear(self, message: bytes) -> None:
+    def hear(self, message: Message) -> None:
         """Keeps a message for the next step, as it arrives. After a `MessageError` the controller goes on without it."""
+        message = message if isinstance(message, bytes) else _bytes_of(message)
         native.check(native.hear(self._handle, message, len(message)))
 
     def sense(self, position: ArrayLike, velocity: ArrayLike | None = None, *, radius: float = 0, gives_way: bool = False) -> None:
@@ -169,12 +174,14 @@ class Controller:
             raise ValueError("A body needs one to three positions, and as many velocities.")
         native.check(native.sense(self._handle, ctypes.byref(native.Body(tuple(place), tuple(speed), radius, gives_way)), 1))
 
-    def step(self, heard: Iterable[bytes | None] = ()) -> Array:
+    def step(self, heard: Iterable[Message | None] = ()) -> Array:
         """This period's command, finite and strictly inside the limits. Messages may be None, late, repeated or in any order."""
         handle = self._handle
         for message in heard:
-            if message is not None and (status := native.hear(handle, message, len(message))):
-                raise native.failure(status)
+            if message is not None:
+                message = message if isinstance(message, bytes) else _bytes_of(message)
+                if status := native.hear(handle, message, len(message)):
+                    raise native.failure(status)
         status = native.step(handle, self._command.address, self._inputs)
         if status or self._drift_errors:
             self._check(status)
@@ -229,6 +236,6 @@ class Controller:
         return (text.value or b"").decode()
 
     def _check(self, status: int) -> None:
-        if self._drift_errors:
-            raise self._drift_errors.pop()
+        if self._drift is not None:
+            self._drift.raise_failure()
         native.check(status)

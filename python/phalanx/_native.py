@@ -1,6 +1,7 @@
 """phalanx.h, for ctypes."""
 
 import ctypes
+import os
 import sys
 from ctypes import POINTER, c_char_p, c_double, c_int, c_int32, c_int64, c_size_t, c_void_p
 from pathlib import Path
@@ -53,7 +54,6 @@ class Buffer:
         self.values[...] = values
 
 
-DriftFunction = ctypes.CFUNCTYPE(None, c_void_p, c_double, POINTER(c_double), POINTER(c_double))
 FROZEN, RESUME = 0, 1
 
 _ERRORS: dict[int, type[Exception]] = {1: ValueError, 2: SettingError, 3: MessageError, 4: CallError}
@@ -61,6 +61,8 @@ _SUFFIX = {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so")
 
 # PyDLL keeps the interpreter's lock. A call is over in microseconds, and taking the lock back could take milliseconds.
 _library = ctypes.PyDLL(str(Path(__file__).with_name("libphalanx" + _SUFFIX)))
+job_library = ctypes.CDLL(_library._name)
+_job_process: int | None = None
 
 
 def _function(name: str, *arguments: Any, result: Any = c_int) -> Any:
@@ -68,6 +70,7 @@ def _function(name: str, *arguments: Any, result: Any = c_int) -> Any:
 
 
 _error = _function("error", result=c_char_p)
+python_drift = ctypes.cast(_library.phalanx_python_drift, c_void_p)
 create = _function("create", c_char_p, c_void_p, c_void_p, c_void_p)
 load = _function("load", c_char_p, c_char_p, c_int, c_void_p, c_void_p, c_void_p)
 free = _function("free", c_void_p, result=None)
@@ -88,6 +91,14 @@ leader_free = _function("leader_free", c_void_p, result=None)
 
 class Body(ctypes.Structure):
     _fields_ = [("position", c_double * 3), ("velocity", c_double * 3), ("radius", c_double), ("gives_way", c_int32)]
+
+
+def require_own_process() -> None:
+    """Jobs leave threads behind, which a fork does not copy and the library would wait for."""
+    global _job_process
+    _job_process = _job_process or os.getpid()
+    if _job_process != os.getpid():
+        raise CallError('This process is a fork of one that has run Phalanx. Start it with the method "spawn" or "forkserver".')
 
 
 def failure(status: int) -> Exception:
