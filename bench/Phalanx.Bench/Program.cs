@@ -17,6 +17,7 @@ OrderedDictionary<string, Func<Workbench, IEnumerable<Figure>>> parts = new()
     ["run"] = WholeProcess.Run,
     ["shortcuts"] = Shortcuts.Measure,
     ["swarm"] = Swarm.Growth,
+    ["coupled"] = CoupledTeam.Growth,
     ["settled"] = Swarm.Settled,
     ["files"] = Swarm.Commands,
     ["memory"] = WholeProcess.Memory,

@@ -79,16 +79,29 @@ class View:
     @property
     def last_command(self) -> Array:
         """What the limits and the safety stage made of the law's last command; zero at first."""
-        return self._numbers[self._last_command : self._last_command + self._setup.inputs]
+        return self._numbers[self._last_command : self._sent]
+
+    @property
+    def sent(self) -> Array:
+        """The state when the follower last sent a message. Without a trigger, that is now."""
+        return self._numbers[self._sent : self._sent + self._states]
+
+    @property
+    def sent_time(self) -> float:
+        return float(self._numbers.item(self._sent + self._states))
 
     @property
     def neighbors(self) -> list[Neighbor]:
-        rows = self._numbers[self._last_command + self._setup.inputs :].reshape(-1, 2 + self._states)
+        rows = self._numbers[self._sent + self._states + 1 :].reshape(-1, 2 + self._states)
         return [Neighbor(agent, float(row[0]), float(row[1]), row[2:]) for agent, row in zip(self._setup.neighbors, rows, strict=True)]
 
     @property
     def _last_command(self) -> int:
         return _HEAD + self._states * (2 + self._setup.inputs)
+
+    @property
+    def _sent(self) -> int:
+        return self._last_command + self._setup.inputs
 
     def __repr__(self) -> str:
         return f"View(time={self.time}, state={self.state}, chi={self.chi})"
@@ -155,7 +168,7 @@ class Functions:
         neighbors = {int(agent): float(weight) for agent, weight in told["neighbors"]}
         setup = Setup(**{**told, "input_range": np.array(told["input_range"], float), "neighbors": neighbors})
         n, m, source = setup.states, setup.inputs, f"The law of follower {setup.id}"
-        shared = np.zeros(_HEAD + n * (2 + m) + m + len(neighbors) * (2 + n) + m)
+        shared = np.zeros(_HEAD + n * (3 + m) + m + 1 + len(neighbors) * (2 + n) + m)
         if (law := self._law(setup)) is None:
             return None
         _made(law, "law", "of the view")

@@ -152,6 +152,8 @@ def test_a_plant_is_closed_whatever_happens(carts):
 
 def interrupt(work, after):
     """Work that would go on for a minute or more must end by the first Ctrl-C."""
+    # A shell starts a background job with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         timer.start()

@@ -36,7 +36,7 @@ public sealed class KeptFilesTests : IDisposable
             "learn", _folder["r/trajectory.csv"], "--states", "x,v", "--inputs", "u", "--input-limit", "5", "--out", _folder["r"]).Out;
         SortedDictionary<string, string> after = _folder.Contents("r");
 
-        Assert.Equal(before.Keys, after.Keys);
+        Assert.Equal(before.Keys.Append("simulation.csv").Order(StringComparer.Ordinal), after.Keys);
         Assert.Equal((before["trajectory.csv"], before["weights.csv"]), (after["trajectory.csv"], after["weights.csv"]));
         Assert.Matches("Kept there from an earlier 'phalanx run': .*trajectory.csv and weights.csv", said);
     }

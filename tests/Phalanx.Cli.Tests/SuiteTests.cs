@@ -12,7 +12,8 @@ public class SuiteTests
     public void EveryProblemLoadsAndSoDoesItsInformedTwin()
     {
         Problem[] all = new Catalog(new()).Choose(Suites.Names);
-        Assert.Equal([55, 99, 24, 6, 105, 19, 130, 211], all.CountBy(problem => problem.Name.Split('/')[0]).Select(suite => suite.Value));
+        Assert.Equal(
+            [55, 99, 24, 6, 105, 19, 130, 211, 8], all.CountBy(problem => problem.Name.Split('/')[0]).Select(suite => suite.Value));
         Assert.All(all, problem => Assert.Equal(
             problem.At(1).Load().Formation.Attacks.Count, problem.InformedTwin(problem.At(1)).Load().Formation.Attacks.Count));
     }

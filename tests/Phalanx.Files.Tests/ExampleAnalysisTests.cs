@@ -26,12 +26,15 @@ public class ExampleAnalysisTests
     {
         Scenario scenario = ScenarioSource.FromExample(name).Load();
         IReadOnlyList<Finding> findings = DesignCheck.Run(scenario.Formation);
-        Assert.Equal(Verdict.Passed, findings.Single(finding => finding.Key == "stabilisable").Verdict);
+        IReadOnlyList<int> leaders = scenario.Formation.Graph?.Leaders;
+        Assert.Equal(
+            leaders is null ? [Verdict.Passed] : [], findings.Where(finding => finding.Key == "stabilisable").Select(one => one.Verdict));
 
         // A full record of a large team would not fit in a test.
         if (scenario.Formation.Followers.Count <= 64)
         {
-            Assert.Equal(Standing.Proven, new BoundAudit().Run(scenario.Formation).Team[0].Standing);
+            bool hasSlots = !scenario.Formation.HasHeadway && leaders is not [];
+            Assert.Equal(hasSlots ? Standing.Proven : Standing.NotCertified, new BoundAudit().Run(scenario.Formation).Team[0].Standing);
         }
     }
 }

@@ -1,3 +1,4 @@
+using Phalanx.Files.Scenarios;
 using PuppeteerSharp;
 
 namespace Phalanx.Reports.Tests;
@@ -30,6 +31,18 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 
         await page.ClickAsync("button.play");
         await page.WaitForExpressionAsync("document.querySelector('input.time').value > 0");
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [Needs(Chromium.Variable, Chromium.What)]
+    public async Task TheLeadersHullHoldsTheLeadersAndNoAgentZeroIsDrawn()
+    {
+        await using IPage page = await chromium.Open(ScenarioSource.FromExample("containment").With("controller.trigger=sin(t)").Page());
+        double[] corners = await page.EvaluateExpressionAsync<double[]>(
+            $"{Playback}.data.find(trace => trace.name === \"Leaders' hull\").x.filter(Number.isFinite).map(x => Math.round(x))");
+        Assert.Equal([10, 18, 14, 10], corners);
+        Assert.Equal(3, await page.EvaluateExpressionAsync<int>($"{Playback}.data.find(trace => trace.name === 'Leader').x.length"));
+        Assert.Equal(0, await page.EvaluateExpressionAsync<int>(Undrawn));
         Assert.Empty(chromium.Complaints);
     }
 

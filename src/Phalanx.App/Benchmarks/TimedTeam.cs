@@ -24,4 +24,6 @@ internal sealed class TimedTeam(LocalTeam team, int followers) : ITeam
     public AgentController ControllerAt(int index) => team.ControllerAt(index);
 
     public string? FaultAt(int index) => team.FaultAt(index);
+
+    public bool HasSent(int index) => team.HasSent(index);
 }

@@ -21,6 +21,12 @@ internal static class ExportJob
     {
         Scenario scenario = source.Load();
         int count = scenario.Formation.Followers.Count;
+        SimulatedOnly.Refuse(source, scenario.Formation, "in exported C");
+        if (scenario.Formation.Controller.Defense.OnSilence is not (null or SilenceRule.Extrapolate))
+        {
+            throw new InputException(new Place(source.File), "exported C always extrapolates a silent link. Leave out defense.on_silence.");
+        }
+
         if (Summary.KindOf(scenario) == ControllerKind.Custom)
         {
             throw new InputException(new Place(source.File), "a custom law cannot be exported as C.");

@@ -62,6 +62,16 @@ internal static class RunSummary
             yield return ("Cost", Number(result.Cost));
         }
 
+        if (formation.Controller.Trigger is not null)
+        {
+            yield return ("Messages sent", $"in {Wording.Number(100 * result.MessagesSent, 3)}% of the steps");
+        }
+
+        if (result.Amplification is { } ratio && formation.IsString)
+        {
+            yield return ("Amplification", $"{Number(ratio)} (the most error energy of a follower, over that of the one ahead)");
+        }
+
         if (result.MinSeparation is var (least, first, second, when))
         {
             yield return ("Separation", $"{Number(least)} at the least ({Followers([first, second])}, at {Time(when)})");

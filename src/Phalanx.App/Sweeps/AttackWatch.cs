@@ -9,6 +9,7 @@ internal sealed class AttackWatch
 {
     private readonly Formation _formation;
     private readonly ScheduledAttack[] _attacks;
+    private readonly long[] _onsets;
 
     /// <summary>The first step of any attack, and that of the last 40% of the time before it.</summary>
     private readonly long _onset, _calmFrom;
@@ -26,13 +27,14 @@ internal sealed class AttackWatch
     {
         _formation = formation;
         Attack[] staged = [.. formation.Attacks.Where(attack => attack.Targets is not [] && StepOf(attack.Start) < StepOf(attack.End))];
-        _attacks = [.. staged.Select(attack => new ScheduledAttack(attack, formation.Step))];
+        _attacks = [.. staged.Select((attack, index) => new ScheduledAttack(attack, formation.Step, index))];
+        _onsets = [.. _attacks.Select(attack => attack.FirstStep(formation.Steps) ?? long.MaxValue)];
         _onset = FirstStep(_ => true);
         _calmFrom = Clock.FirstStepFrom(0.6 * _onset, 1);
         _falsified = FirstStep(Falsifies);
         _falsifiedFor = [.. formation.Followers.Select((_, k) => FirstStep(attack => Falsifies(attack) && attack.Hits(k + 1)))];
         _isAlarmed = new bool[formation.Followers.Count];
-        _detects = formation.OptionsOf(1).Detects;
+        _detects = formation.OptionsOf(formation.First).Detects;
     }
 
     /// <summary>The largest ‖χ‖ in the last 40% of the time before the first attack; null if none began after the start.</summary>
@@ -93,5 +95,5 @@ internal sealed class AttackWatch
     private long StepOf(double time) => Clock.FirstStepFrom(time, _formation.Step);
 
     private long FirstStep(Func<ScheduledAttack, bool> counts) =>
-        _attacks.Where(counts).Select(attack => StepOf(attack.Attack.Start)).Append(long.MaxValue).Min();
+        _attacks.Where(counts).Select(attack => _onsets[attack.Index]).Append(long.MaxValue).Min();
 }

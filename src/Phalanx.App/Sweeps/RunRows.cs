@@ -40,6 +40,8 @@ internal static class RunRows
         IsInformed = scenario.IsInformed,
         LateDeclaredAt = result.Lateness?.DeclaredAt,
         EarliestTime = Finite(result.Lateness?.EarliestTime),
+        MessagesSent = result.MessagesSent,
+        Amplification = Finite(result.Amplification),
     };
 
     /// <summary>A file has no cell for any other number, and a row must be the same before it is written and after.</summary>

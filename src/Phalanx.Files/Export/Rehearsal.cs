@@ -91,7 +91,7 @@ internal sealed class Rehearsal
         // A miss holds the errors of two readings.
         double LeastWidth(double deviation, int j) =>
             Math.Max(FixedGates.Deviations * Math.Sqrt(2) * deviation, controller.Design.Region.Resolution(j, controller.Setup.Coupling));
-        double[] noise = Sensor.Each(asked.MeasurementNoise, asked.States);
+        double[] noise = Sensor.Each(asked.MeasurementNoiseOf(id), asked.States);
         return new([.. noise.Select(LeastWidth)], noise, Filters(gains));
     }
 

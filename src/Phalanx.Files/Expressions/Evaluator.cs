@@ -11,4 +11,12 @@ internal readonly struct Evaluator(KernelCode code, double[] slots)
 {
     public void Evaluate(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> result) =>
         code(slots, time, state, input, result);
+
+    /// <summary>The result of a kernel that has one, and needs no input.</summary>
+    public double ValueAt(double time, ReadOnlySpan<double> state = default)
+    {
+        double value = 0;
+        code(slots, time, state, [], new Span<double>(ref value));
+        return value;
+    }
 }

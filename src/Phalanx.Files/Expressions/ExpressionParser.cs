@@ -18,6 +18,8 @@ internal sealed class ExpressionParser
     public const int DeepestNesting = 100;
     public const int LongestText = 20_000;
 
+    private const string SumName = "sum_j";
+
     private static readonly string[] Distributions = ["uniform", "normal"];
 
     private readonly string _text;
@@ -193,9 +195,14 @@ internal sealed class ExpressionParser
 
     private Term Call(string name, int start)
     {
+        if (name == SumName)
+        {
+            return _names.Sum(Atom, start);
+        }
+
         if (!Function.Named.TryGetValue(name, out Function? function) && !Distributions.Contains(name))
         {
-            string advice = Suggestion.Closest(name, Function.Named.Keys.Concat(Distributions)) is { } closest
+            string advice = Suggestion.Closest(name, Function.Named.Keys.Concat([.. Distributions, SumName])) is { } closest
                 ? $"Did you mean '{closest}'?"
                 : $"For a product, write {name}*(...).";
             throw new ExpressionException(start, $"unknown function {Wording.Quote(name)}. {advice}");

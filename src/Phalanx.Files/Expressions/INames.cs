@@ -12,4 +12,8 @@ internal interface INames
     /// <summary>A new random number, uniform on (0, 1) or standard normal.</summary>
     /// <exception cref="ExpressionException">Random numbers may not be used here.</exception>
     Term Draw(bool normal, int offset);
+
+    /// <summary>The sum over the physical links of the term that <paramref name="parse"/> reads.</summary>
+    /// <exception cref="ExpressionException">Such a sum may not be used here.</exception>
+    Term Sum(Func<Term> parse, int offset) => throw new ExpressionException(offset, "sum_j belongs in a scenario's followers.drift.");
 }

@@ -43,8 +43,10 @@ internal abstract class Term(Dependence dependence)
     }
 
     /// <summary>A number of each follower's own, by follower number.</summary>
-    internal sealed class PerFollower(Func<int, double> value) : Term(Dependence.Follower)
+    internal sealed class PerFollower(Func<int, double> value, bool isDrawn = false) : Term(Dependence.Follower)
     {
+        public bool IsDrawn => isDrawn;
+
         public double Of(int follower) => value(follower);
     }
 

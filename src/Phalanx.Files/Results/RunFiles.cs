@@ -46,7 +46,7 @@ internal sealed class RunFiles(Scenario scenario, ResultFiles folder) : IDisposa
 
         // Frozen controllers are written as they were read, because the filled-in scenario names this copy. A custom law has no policy to
         // save.
-        if ((scenario.Saved is not null || result.Controllers is [{ Kind: not ControllerKind.Custom }, ..])
+        if ((scenario.Saved is not null || (result.Controllers.Count > 0 && scenario.Formation.Kind != ControllerKind.Custom))
             && folder.PathIfRead(ControllerFile.Name) is null)
         {
             folder.Write(ControllerFile.Name, (scenario.Saved ?? scenario.Model.FileOf(result.Controllers)).ToJson());

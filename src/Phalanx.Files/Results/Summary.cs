@@ -54,6 +54,8 @@ internal static class Summary
         ["late_declared_at"] = JsonText.Number(result.Lateness?.DeclaredAt),
         ["earliest_time"] = JsonText.Number(result.Lateness?.EarliestTime),
         ["peak_speed"] = JsonText.Number(result.PeakSpeed),
+        ["messages_sent"] = JsonText.Number(result.MessagesSent),
+        ["amplification"] = JsonText.Number(result.Amplification),
         ["breach"] = result.Breach is not { } breach ? null : new JsonObject
         {
             ["agent"] = breach.Follower,
@@ -65,7 +67,7 @@ internal static class Summary
     };
 
     /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
-    public static ControllerKind KindOf(Scenario scenario) => scenario.Formation.KindOf(1);
+    public static ControllerKind KindOf(Scenario scenario) => scenario.Formation.Kind;
 
     private static JsonObject Of(ControllerReport agent, Model model, RunResult result, Certification? certification)
     {

@@ -9,15 +9,17 @@ namespace Phalanx.Files.Scenarios;
 /// <summary>Reads each [[attack]].</summary>
 internal static class AttackReader
 {
-    private static readonly string[] CommonKeys = ["kind", "start", "end", "targets"];
+    private static readonly string[] CommonKeys = ["kind", "start", "end", "when", "targets"];
+
+    private static readonly (string, Node?) Quiet = ("noise", new NumberNode(default, 0));
 
     /// <summary>The keys that each kind adds, with their defaults. One without a default is required.</summary>
     private static readonly OrderedDictionary<string, (string Key, Node? Default)[]> OwnKeys = new()
     {
-        ["actuator"] = [("signal", null)],
+        ["actuator"] = [("signal", null), Quiet],
         ["worst-case"] = [("bound", null), ("gamma", new NumberNode(default, 0))],
-        ["sensor"] = [("signal", null)],
-        ["link"] = [("signal", null), ("part", new TextNode(default, "state")), ("from", new TextNode(default, "all"))],
+        ["sensor"] = [("signal", null), Quiet],
+        ["link"] = [("signal", null), Quiet, ("part", new TextNode(default, "state")), ("from", new TextNode(default, "all"))],
         ["replay"] = [("steps", null), ("from", new TextNode(default, "all"))],
         ["dropout"] = [("probability", new NumberNode(default, 1)), ("from", new TextNode(default, "all"))],
         ["delay"] = [("steps", null), ("from", new TextNode(default, "all"))],
@@ -45,7 +47,11 @@ internal static class AttackReader
         {
             IEnumerable<int> targets = attack.Targets ?? Enumerable.Range(1, formation.Followers.Count);
             HashSet<int>? senders = (attack as MessageAttack)?.From?.ToHashSet();
-            if (!targets.Any(id => senders is null || formation.Graph!.HeardBy(id).Any(link => senders.Contains(link.From))))
+            if (attack.When is not null && new ScheduledAttack(attack, formation.Step).FirstStep(formation.Steps) is null)
+            {
+                yield return $"Attack {index + 1} does nothing: attack.when is never above 0 between its start and its end.";
+            }
+            else if (!targets.Any(id => senders is null || formation.Graph!.HeardBy(id).Any(link => senders.Contains(link.From))))
             {
                 string why = targets.Any() ? "no target hears any of its senders" : "it has no targets";
                 yield return $"Attack {index + 1} does nothing: {why}.";
@@ -61,11 +67,13 @@ internal static class AttackReader
         }
 
         CheckKeys(section, kind);
-        if (section.Number("end") < section.Number("start"))
+        (double? start, double? end) = (TimeOf(section, "start", binder), TimeOf(section, "end", binder));
+        if (end < start)
         {
             section.Fail("end", "comes before attack.start.");
         }
 
+        Func<double, bool>? when = Schedule(section, binder);
         int[]? targets = Agents(section, "targets", binder), from = Agents(section, "from", binder);
         MessagePart part = kind == "link" && section.Text("part") is { } word ? Keyword.Parse<MessagePart>(word) : MessagePart.State;
         AttackSignal? signal = Signal(section, kind == "actuator" ? binder.Inputs : SizeOf(part, binder), binder);
@@ -81,9 +89,34 @@ internal static class AttackReader
             ("delay", _) => new DelayAttack((int)section.Number("steps")!) { From = from },
             _ => null,
         };
-        return attack is null
+        return attack is null || start is null || end is null
             ? null
-            : attack with { Start = section.Number("start")!.Value, End = section.Number("end")!.Value, Targets = targets };
+            : attack with { Start = start.Value, End = end.Value, When = when, Noise = section.Number("noise") ?? 0, Targets = targets };
+    }
+
+    /// <summary>A time that is drawn is drawn once, for all the targets.</summary>
+    private static double? TimeOf(Section section, string key, Binder binder)
+    {
+        double? time = section[key] is TextNode && binder.Shared(section, key, Dependence.None) is { } term
+            ? new FixedValues([term]).Of(1)[0]
+            : section.Number(key);
+        if (time is not (null or >= 0))
+        {
+            section.Fail(key, $"comes to {Wording.Number(time.Value)}. It must be 0 or more.");
+        }
+
+        return time;
+    }
+
+    private static Func<double, bool>? Schedule(Section section, Binder binder)
+    {
+        if (binder.Shared(section, "when", Dependence.Time) is not { } term || Binder.Compile(section, "when", [term]) is not { } kernel)
+        {
+            return null;
+        }
+
+        Evaluator evaluator = kernel.For(1);
+        return time => evaluator.ValueAt(time) > 0;
     }
 
     private static Size SizeOf(MessagePart part, Binder binder) => part switch
@@ -97,13 +130,13 @@ internal static class AttackReader
     {
         foreach ((string key, Node? value) in OwnKeys[kind])
         {
-            if (value is null)
-            {
-                section.Require(key);
-            }
-            else
+            if (value is not null)
             {
                 section.Default(key, value);
+            }
+            else if (key != "signal" || !(section.Number("noise") > 0))
+            {
+                section.Require(key);
             }
         }
 
@@ -138,6 +171,11 @@ internal static class AttackReader
 
     private static AttackSignal? Signal(Section section, Size size, Binder binder)
     {
+        if (!section.Has("signal"))
+        {
+            return (_, _, _, _, _) => { };
+        }
+
         if (Binder.Compile(section, "signal", binder.Vector(section, "signal", size, Dependence.All)) is not { } kernel)
         {
             return null;

@@ -19,6 +19,9 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
 
     public Algebra Algebra => symbols.Algebra;
 
+    /// <inheritdoc cref="Symbols.Sums"/>
+    public IReadOnlyList<Term> Sums => symbols.Sums;
+
     public Size States { get; } = new(model.States.Count, $"state ({Wording.List(model.States, most: 6)})");
 
     public Size Inputs { get; } = new(model.Inputs.Count, $"input ({Wording.List(model.Inputs, most: 6)})");
@@ -67,6 +70,20 @@ internal sealed class Binder(Symbols symbols, Model model, int count)
 
     public Term? Scalar(Section section, string key, Dependence allowed) =>
         section[key] is { } node ? symbols.Bind(node, section.Label(key), allowed) : null;
+
+    /// <summary>The term of one of a key's entries, which are counted from 0.</summary>
+    public Term? Entry(Section section, string key, Node node, int index, Dependence allowed) =>
+        symbols.Bind(node, section.Label(key), allowed, index);
+
+    /// <summary>A term that is the same for all followers, but for its random numbers. Those of follower 1 are to be taken.</summary>
+    public Term? Shared(Section section, string key, Dependence allowed)
+    {
+        static string? Veto(string name, Term? term) =>
+            term is not null && Term.InOrder([term]).Any(part => part is Term.PerFollower { IsDrawn: false })
+                ? "differs between followers"
+                : null;
+        return section[key] is { } node ? symbols.Bind(node, section.Label(key), allowed | Dependence.Follower, veto: Veto) : null;
+    }
 
     /// <summary>The key's list, or its one value repeated.</summary>
     public Term[]? Vector(Section section, string key, Size size, Dependence allowed) => section[key] switch

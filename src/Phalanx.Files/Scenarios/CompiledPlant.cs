@@ -15,6 +15,9 @@ internal sealed record PlantKernels(
 {
     /// <summary>The g that controllers are told; null for the true one.</summary>
     public Kernel? NominalInputMatrix { get; init; }
+
+    /// <summary>How many sums over physical links follow the state in the drift's variables.</summary>
+    public int Sums { get; init; }
 }
 
 /// <summary>One follower's plant, from a scenario's expressions. A part that is never called is never compiled.</summary>
@@ -30,8 +33,11 @@ internal sealed class CompiledPlant(PlantKernels kernels, int follower, int stat
     /// <summary>The entries of the g that controllers are told.</summary>
     public IReadOnlyList<Term> ToldInputMatrix => (kernels.NominalInputMatrix ?? kernels.InputMatrix).Results;
 
+    public IReadOnlyList<Term> DriftTerms => kernels.Drift.Results;
+
+    /// <summary>Without a coupling's sums, as here, they are zero.</summary>
     public override void Drift(double time, ReadOnlySpan<double> state, Span<double> drift) =>
-        (_f ??= kernels.Drift.For(follower)).Evaluate(time, state, [], drift);
+        EvaluateWith([], _f ??= kernels.Drift.For(follower), time, state, [], drift);
 
     public override void InputMatrix(double time, ReadOnlySpan<double> state, Span<double> matrix) =>
         (_g ??= kernels.InputMatrix.For(follower)).Evaluate(time, state, [], matrix);
@@ -42,6 +48,29 @@ internal sealed class CompiledPlant(PlantKernels kernels, int follower, int stat
     public override void Disturbance(double time, ReadOnlySpan<double> state, Span<double> disturbance) =>
         (_omega ??= kernels.Disturbance.For(follower)).Evaluate(time, state, [], disturbance);
 
-    public override void Derivative(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> rate) =>
-        (_derivative ??= kernels.Derivative.For(follower)).Evaluate(time, state, input, rate);
+    public override void Derivative(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> rate)
+    {
+        if (kernels.Sums == 0)
+        {
+            (_derivative ??= kernels.Derivative.For(follower)).Evaluate(time, state, input, rate);
+        }
+        else
+        {
+            CoupledDerivative(time, state, [], input, rate);
+        }
+    }
+
+    public override void CoupledDerivative(
+        double time, ReadOnlySpan<double> state, ReadOnlySpan<double> sums, ReadOnlySpan<double> input, Span<double> rate) =>
+        EvaluateWith(sums, _derivative ??= kernels.Derivative.For(follower), time, state, input, rate);
+
+    private void EvaluateWith(
+        ReadOnlySpan<double> sums, Evaluator evaluator, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input,
+            Span<double> result)
+    {
+        Span<double> variables = stackalloc double[States + Math.Max(kernels.Sums, sums.Length)];
+        state.CopyTo(variables);
+        sums.CopyTo(variables[States..]);
+        evaluator.Evaluate(time, variables, input, result);
+    }
 }

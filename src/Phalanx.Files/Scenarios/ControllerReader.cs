@@ -1,18 +1,16 @@
 using System.Diagnostics.CodeAnalysis;
 using Phalanx.Control;
 using Phalanx.Critics;
-using Phalanx.Files.Expressions;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Toml;
-using Phalanx.Games;
 using Phalanx.Learning;
 using Phalanx.Safety;
 
 namespace Phalanx.Files.Scenarios;
 
 /// <summary>
-/// Reads [cost], [controller], [critic], [learning], [defense] and [safety]. The library judges whether they fit the plant.
+/// Reads [controller], [critic], [learning], [defense] and [safety]. The library judges whether they fit the plant.
 /// </summary>
 internal static class ControllerReader
 {
@@ -22,7 +20,8 @@ internal static class ControllerReader
     public static bool AsksForInformedGain(Section controller) => controller.Text("gain") == ScenarioFormat.Informed;
 
     public static ControllerOptions Read(
-        Sections sections, Binder binder, IEnumerable<int> disturbanceCounts, ControllerFile? saved, Func<AgentSetup, IControlLaw>? law)
+        Sections sections, Binder binder, CostReader cost, IEnumerable<int> disturbanceCounts, ControllerFile? saved,
+        Func<AgentSetup, IControlLaw>? law)
     {
         Section controller = sections[ScenarioFormat.Controller];
         if (controller.Has("law"))
@@ -30,7 +29,6 @@ internal static class ControllerReader
             controller.Default("kind", new TextNode(default, Custom));
         }
 
-        StatePenalty? stateCost = ReadStateCost(sections[ScenarioFormat.Cost], binder);
         bool hasDegrees = sections[ScenarioFormat.Critic].Has("degrees");
         Section learning = sections[ScenarioFormat.Learning];
         if (!hasDegrees && !learning.Has("grow"))
@@ -48,7 +46,7 @@ internal static class ControllerReader
         ControllerOptions Options() => Part<ControllerOptions>(ScenarioFormat.Controller) with
         {
             Law = controller.Text("kind") == Custom ? law : null,
-            Cost = Part<CostOptions>(ScenarioFormat.Cost) with { StateCost = stateCost },
+            Cost = cost.Read(),
             Critic = Part<CriticOptions>(ScenarioFormat.Critic),
             Learning = Part<LearningOptions>(ScenarioFormat.Learning) with
             {
@@ -75,7 +73,7 @@ internal static class ControllerReader
             };
 
             // The library stops at its first objection. That key then reads as absent, so the next try finds the next one.
-            while (OptionTrial.Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, objection))
+            while (OptionTrial.Objection(setup, options, saved?.For(1)) is { } objection && Report(sections, cost, objection))
             {
                 options = Options();
             }
@@ -104,10 +102,11 @@ internal static class ControllerReader
         }
     }
 
-    private static bool Report(Sections sections, SettingException objection)
+    private static bool Report(Sections sections, CostReader cost, SettingException objection)
     {
         string[] parts = objection.Key.Split('.');
-        Section section = sections[ScenarioFormat.Find(parts[0]) is { Repeats: false } table ? table : ScenarioFormat.Controller];
+        Table table = ScenarioFormat.Find(parts[0]) is { Repeats: false } named ? named : ScenarioFormat.Controller;
+        Section section = table == ScenarioFormat.Cost ? cost.Section : sections[table];
         if (section.Faulty.Contains(parts[^1]))
         {
             return false;
@@ -115,30 +114,5 @@ internal static class ControllerReader
 
         section.Fail(parts[^1], objection.Problem);
         return true;
-    }
-
-    private static StatePenalty? ReadStateCost(Section cost, Binder binder)
-    {
-        const string Key = "state_cost";
-        if (binder.Scalar(cost, Key, Dependence.State) is not { } term || Binder.Compile(cost, Key, [term]) is not { } kernel)
-        {
-            return null;
-        }
-
-        // Without terms of time the evaluator writes nothing of its own, so threads can share it.
-        Evaluator evaluator = kernel.For(0);
-        double Penalty(ReadOnlySpan<double> chi)
-        {
-            double value = 0;
-            evaluator.Evaluate(0, chi, [], new Span<double>(ref value));
-            return value;
-        }
-
-        if (Penalty(new double[binder.States.Count]) is not (> -1e-12 and < 1e-12) and var atZero)
-        {
-            cost.Fail(Key, $"is {Wording.Number(atZero)} where chi is 0. It must be 0 there, or the cost has no finite minimum.");
-        }
-
-        return Penalty;
     }
 }

@@ -25,6 +25,9 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
     public IEnumerable<int> DisturbanceCounts =>
         _plants.Values.OfType<PlantKernels>().Select(plant => plant.Disturbances).Distinct();
 
+    /// <summary>The [[follower]] tables that were read, by their followers' numbers.</summary>
+    public IReadOnlyDictionary<int, Section> Own => _own;
+
     /// <summary>The followers; null after an error.</summary>
     public Follower[]? Read()
     {
@@ -57,12 +60,33 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         {
             _shared.Fail(
                 "nominal_drift",
-                "or drift is needed for waypoints, a path, a maneuver or turning offsets, to tell which states are rates.");
+                "or drift is needed for waypoints, a path, a maneuver, turning offsets or a headway, to tell which states are rates.");
         }
 
         return drift is not null && PlantReader.Read(key => SectionOf(1, key), binder, needsPlant: false, drift) is { } kernels
             ? new CompiledPlant(kernels, 1, binder.States.Count, binder.Inputs.Count)
             : null;
+    }
+
+    /// <summary>
+    /// For a headway, the state that is the rate of each position, or of the first state without any; null after an error.
+    /// </summary>
+    public int[]? Velocities()
+    {
+        if (Form() is not CompiledPlant form)
+        {
+            return null;
+        }
+
+        int[] positions = [.. binder.Model.Positions.DefaultIfEmpty(0)];
+        if (Array.FindIndex(positions, j => form.DriftTerms[j] is not Term.Variable { Dependence: Dependence.State }) is >= 0 and var k)
+        {
+            string name = binder.Model.States[positions[k]];
+            _shared.Fail("headway", $"needs a state that is the rate of {name}: its drift must be just that state's name.");
+            return null;
+        }
+
+        return [.. positions.Select(j => ((Term.Variable)form.DriftTerms[j]).Index)];
     }
 
     // Static, so that the delegate that a controller is given captures this evaluator and nothing else.
@@ -85,6 +109,12 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
         KnownDrift? nominalDrift = NominalDrift(id);
         double[]? offset = Values(id, "offset", binder.States, Placement);
         double[]? scale = Values(id, "initial_scale", new Size(1, "follower"), Dependence.Follower);
+        double[]? headway = Values(id, "headway", new Size(1, "follower"), Dependence.Follower);
+        if (headway is [< 0 and var wrong])
+        {
+            SectionOf(id, "headway").Fail("headway", $"is {Wording.Number(wrong)} for follower {id}. It must be 0 or more.");
+        }
+
         double[]? initial = SectionOf(id, "initial").Has("initial")
             ? Values(id, "initial", binder.States, Placement)
             : offset?.Zip(leader.Initial, (place, origin) => origin + place).ToArray();
@@ -103,6 +133,7 @@ internal sealed class FollowerReader(Sections sections, Binder binder, Leader le
             Offset = offset,
             MovingOffset = path is { } moving ? (time, place) => moving.Evaluate(time, [], [], place) : null,
             InitialScale = scale[0],
+            Headway = headway?[0] ?? 0,
         };
     }
 

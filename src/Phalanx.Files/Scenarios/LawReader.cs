@@ -5,22 +5,22 @@ using Phalanx.Files.Toml;
 
 namespace Phalanx.Files.Scenarios;
 
-/// <summary>Reads controller.law and controller.memory, and keeps them behind the wall. Read the plant and the attacks first.</summary>
+/// <summary>Reads controller.law, memory and trigger, and keeps them behind the wall. Read the plant and the attacks first.</summary>
 internal sealed class LawReader(Section controller, Symbols symbols, Binder binder)
 {
-    private const string Law = "law", Memory = "memory";
+    private const string Law = "law", Memory = "memory", Trigger = "trigger";
     private const Dependence Seen = Binder.Dynamics | Dependence.Law;
 
     /// <summary>The memory's names, which must be declared before any expression is read.</summary>
     public static IReadOnlyList<Entry> MemoryOf(Section controller) => (controller[Memory] as TableNode)?.Entries ?? [];
 
-    /// <summary>Gives each follower its law; null if there is none, or after an error.</summary>
-    public Func<AgentSetup, IControlLaw>? Read()
+    /// <summary>Gives each follower its law, and its trigger. Each is null if there is none, or after an error.</summary>
+    public (Func<AgentSetup, IControlLaw>? Law, Func<AgentSetup, ITrigger>? Trigger) Read()
     {
         if (controller.Faulty.Contains(Memory))
         {
             // Its names are not known, and the law must not be blamed for that.
-            return null;
+            return default;
         }
 
         IReadOnlyList<Entry> memory = MemoryOf(controller);
@@ -29,33 +29,35 @@ internal sealed class LawReader(Section controller, Symbols symbols, Binder bind
             : Compile(Memory, memory.Select(entry =>
                 symbols.Bind(((ListNode)entry.Value).Items[at], $"controller.memory.{entry.Name}", allowed, at, veto)));
         Kernel? starts = Part(0, Seen, StartVeto), rates = Part(1, Seen | Dependence.Input, Hidden);
-        if (controller.Items(Law) is not { } items)
-        {
-            return null;
-        }
-
-        bool fits = Binder.HasSize(controller, Law, new(controller[Law]!.Place, items), binder.Inputs);
-        Kernel? commands = Compile(Law, items.Select((node, k) => symbols.Bind(node, controller.Label(Law), Seen, k, LawVeto)));
-        return fits && commands is not null && starts is not null && rates is not null ? Factory(commands, starts, rates) : null;
+        Kernel? Each(string key) => controller.Items(key) is { } items
+            ? Compile(key, items.Select((node, k) => symbols.Bind(node, controller.Label(key), Seen, k, LawVeto)))
+            : null;
+        bool fits = controller.Items(Law) is { } laws && Binder.HasSize(controller, Law, new(controller[Law]!.Place, laws), binder.Inputs);
+        Kernel? commands = Each(Law), trigger = Each(Trigger);
+        return starts is null || rates is null ? default : Factories(fits ? commands : null, trigger, starts, rates);
     }
 
-    /// <summary>A sentence on the hidden parameters that the law uses; null if it uses none.</summary>
-    public string? Privilege(bool isInputMatrixHidden)
+    /// <summary>A sentence on the hidden parameters that the trigger uses, or the law if that runs; null if there are none.</summary>
+    public string? Privilege(bool runsLaw, bool isInputMatrixHidden)
     {
-        bool IsHidden(string key) => IsOutside(key) || Is(key, "drift") || (isInputMatrixHidden && Is(key, "input_matrix"));
-        string[] names = [.. symbols.ParametersOf(IsOfLaw).Intersect(symbols.ParametersOf(IsHidden))];
+        bool Runs(string key) => IsOfLaw(key) && (runsLaw || (controller.Has(Trigger) && key != controller.Label(Law)));
+        bool IsHidden(string key) => IsOutside(key) || Is(key, "drift") || key.StartsWith("coupling.", StringComparison.Ordinal)
+            || (isInputMatrixHidden && Is(key, "input_matrix"));
+        string[] names = [.. symbols.ParametersOf(Runs).Intersect(symbols.ParametersOf(IsHidden))];
         IEnumerable<string> keys = symbols.Keys.Where(key => IsHidden(key) && symbols.ParametersOf(key.Equals).Intersect(names).Any());
         return names.Length == 0 ? null
             : $"The law is informed: it shares {Wording.List(names)} with {Wording.List(keys, most: 3)}, which a controller is not told.";
     }
 
     // Static, so that the delegate that a controller is given captures these kernels and nothing else.
-    private static Func<AgentSetup, IControlLaw> Factory(Kernel commands, Kernel starts, Kernel rates) =>
-        setup => new TypedLaw(setup, commands, starts, rates);
+    private static (Func<AgentSetup, IControlLaw>?, Func<AgentSetup, ITrigger>?) Factories(
+        Kernel? commands, Kernel? trigger, Kernel starts, Kernel rates) => (
+        commands is null ? null : setup => new TypedLaw(setup, commands, starts, rates),
+        trigger is null ? null : setup => new TypedTrigger(setup, trigger, starts, rates));
 
     private static bool IsOfLaw(string key) => key.StartsWith("controller.", StringComparison.Ordinal);
 
-    private static bool IsOutside(string key) => Is(key, "signal") || Is(key, "disturbance");
+    private static bool IsOutside(string key) => ((string[])["signal", "when", "start", "end", "disturbance"]).Any(name => Is(key, name));
 
     private static bool Is(string key, string name) => !IsOfLaw(key) && key.EndsWith($".{name}", StringComparison.Ordinal);
 

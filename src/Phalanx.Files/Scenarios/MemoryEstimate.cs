@@ -18,7 +18,7 @@ internal static class MemoryEstimate
         // A small team cannot fill a machine, and the runs of a sweep should not pay for asking.
         if (count > 16)
         {
-            int leastConnected = Enumerable.Range(1, count).MinBy(id => formation.Graph!.HeardBy(id).Count);
+            int leastConnected = formation.Ids.MinBy(id => formation.Leads(id) ? int.MaxValue : formation.Graph!.HeardBy(id).Count);
             needed += count * BytesOf(() => formation.CreateController(leastConnected));
         }
 

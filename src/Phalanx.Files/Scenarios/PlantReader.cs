@@ -33,7 +33,7 @@ internal static class PlantReader
         }
 
         Term[]? f = driftKey is null ? Zeros(binder.States.Count)
-            : binder.Vector(sectionOf(driftKey), driftKey, binder.States, Binder.Dynamics);
+            : binder.Vector(sectionOf(driftKey), driftKey, binder.States, Binder.Dynamics | (driftKey == "drift" ? Dependence.Sum : 0));
         Term[][]? g = Matrix(standsIn ? Nominal : "input_matrix");
         Term[][]? nominal = hasNominal && needsPlant ? Matrix(Nominal) : null;
         if (ReadDisturbanceMatrix(sectionOf("disturbance_matrix"), binder) is not { } d)
@@ -70,6 +70,7 @@ internal static class PlantReader
         return parts is [{ } drift, { } inputs, { } matrix, { } disturbance, { } derivative]
             ? new PlantKernels(drift, inputs, matrix, disturbance, derivative, channels.Count)
             {
+                Sums = f.Any(term => term.Dependence.HasFlag(Dependence.Sum)) ? binder.Sums.Count : 0,
                 NominalInputMatrix = nominal is null ? null : Compile(Nominal, nominal.SelectMany(row => row)),
             }
             : null;

@@ -44,20 +44,30 @@ internal static class ScenarioReader
         Leader leader = ReadLeader(sections[ScenarioFormat.Leader], binder, needsPlant || needsLeader || !mission.IsEmpty);
         var followerReader = new FollowerReader(sections, binder, leader, needsPlant, needsDrift: outside.Physics is null);
         Follower[]? followers = followerReader.Read();
-        Graph? graph = GraphReader.Read(sections[ScenarioFormat.Graph], binder);
+        Graph? graph = new GraphReader(sections[ScenarioFormat.Graph], time, binder).Read();
+        Coupling? coupling = needsPlant && followers is not null && outside.Physics is null
+            ? CouplingReader.Read(sections[ScenarioFormat.Coupling], time, symbols, binder)
+            : null;
+        int[]? velocities = followers?.Any(follower => follower.Headway > 0) == true ? followerReader.Velocities() : [];
         Attack[] attacks = needsPlant ? AttackReader.Read(sections.All(ScenarioFormat.Attack), binder) : [];
-        double[]? noise = HardwareReader.OneOrEach(sections[ScenarioFormat.Noise], "measurement", binder.States);
-        double[]? processNoise = HardwareReader.OneOrEach(sections[ScenarioFormat.Noise], "process", binder.States);
-        Actuator actuator = HardwareReader.ReadActuator(sections[ScenarioFormat.Actuator], binder, time.Number("step"));
-        Sensor sensor = HardwareReader.ReadSensor(sections[ScenarioFormat.Sensor], binder, time.Number("step"));
+        var hardware = new HardwareReader(sections, binder, errors);
+        (Actuator actuator, Sensor sensor, double[]? noise, double[]? processNoise) = hardware.Read();
         double[]? tolerance = HardwareReader.OneOrEach(sections[ScenarioFormat.Metrics], "tolerance", binder.States);
         Section controller = sections[ScenarioFormat.Controller];
         ControllerFile? saved = ControllerReader.ReadSaved(controller, binder, source.Files, errors);
         var lawReader = new LawReader(controller, symbols, binder);
-        Func<AgentSetup, IControlLaw>? law = outside.StandIn ?? lawReader.Read();
-        ControllerOptions options = ControllerReader.Read(sections, binder, followerReader.DisturbanceCounts, saved, law);
+        (Func<AgentSetup, IControlLaw>? law, Func<AgentSetup, ITrigger>? trigger) = lawReader.Read();
+        var cost = new CostReader(sections[ScenarioFormat.Cost], followerReader.Own, binder, errors);
+        ControllerOptions options =
+            ControllerReader.Read(sections, binder, cost, followerReader.DisturbanceCounts, saved, outside.StandIn ?? law);
         SafetyOptions safety = options.Safety with { Obstacles = missionReader.ReadObstacles(), Bounds = missionReader.ReadBounds() };
-        options = options with { Safety = safety };
+        options = options with { Safety = safety, Trigger = trigger };
+        AgentSetup trial = OptionTrial.Setup(model.States.Count, model.Inputs.Count);
+        followers = followers?.Select((follower, k) => hardware.Equip(follower, k + 1) with
+        {
+            Cost = cost.Own(k + 1, trial with { Disturbances = follower.Plant.Disturbances }),
+            Saved = saved?.For(k + 1),
+        }).ToArray();
         if (errors.Any || followers is null)
         {
             throw errors.ToException();
@@ -69,10 +79,10 @@ internal static class ScenarioReader
             Step = time.Number("step")!.Value,
             Substeps = (int)time.Number("substeps")!,
             Leader = leader with { HasBody = sections[ScenarioFormat.Leader]["body"] is FlagNode { Value: true } },
-            Followers = saved is null
-                ? followers
-                : [.. followers.Select((follower, k) => follower with { Saved = saved.For(k + 1) })],
+            Followers = followers,
             Graph = graph,
+            Coupling = coupling,
+            Velocities = velocities!,
             Angles = model.Angles,
             Positions = model.Positions,
             Measured = model.Measured,
@@ -94,7 +104,8 @@ internal static class ScenarioReader
 
         // On robots, a follower without a given start may be anywhere.
         bool areStartsKnown = needsPlant || !Enumerable.Range(1, followers.Length).Any(followerReader.StartsInPlace);
-        formation = Ways.DecideCaution(missionReader.Apply(mission, formation, followerReader), areStartsKnown);
+        formation = missionReader.Apply(mission, formation, followerReader);
+        formation = Ways.DecideCaution(WithShiftedSlots(formation, sections, followerReader, errors), areStartsKnown);
         if ((needsPlant ? Observability.Lasting(formation) : Observability.Everywhere(formation)) is { } blind)
         {
             sections[ScenarioFormat.Model].Fail("measured", Observability.Explain(formation, blind, state => model.States[state]));
@@ -103,9 +114,8 @@ internal static class ScenarioReader
 
         bool hasInformedGain = ControllerReader.AsksForInformedGain(controller) && saved is null && ControllerKinds.TakesGain(options.Kind);
         formation = hasInformedGain && !needsLeader ? Inform(formation, source, needsPlant, controller, errors) : formation;
-        string[] privileges =
-            formation.KindOf(1) == ControllerKind.Custom
-                && lawReader.Privilege(followers.Any(one => one.NominalInputMatrix is not null)) is { } note ? [note] : [];
+        bool isInputMatrixHidden = followers.Any(one => one.NominalInputMatrix is not null);
+        string[] privileges = lawReader.Privilege(formation.Kind == ControllerKind.Custom, isInputMatrixHidden) is { } note ? [note] : [];
         string preface = Preface + string.Concat(outside.Functions.Select(function =>
             $"# It ran with {Wording.Printable(function)}, a function that this file does not hold.\n"));
         return new Scenario(
@@ -117,17 +127,50 @@ internal static class ScenarioReader
             Notes =
             [
                 .. model.NotesOn(saved), .. TimeScaleNote.For(formation.Followers), .. AttackReader.Notes(formation),
-                .. missionReader.Notes(mission, formation), .. privileges, .. outside.Physics is null ? [] : NotesOnPhysics(formation),
+                .. missionReader.Notes(mission, formation), .. privileges, .. outside.Physics is null ? []
+                    : NotesOnPhysics(formation, sections[ScenarioFormat.Coupling]),
             ],
         };
     }
 
-    private static IEnumerable<string> NotesOnPhysics(Formation formation)
+    /// <summary>
+    /// The library judges a team with leaders of its own or a headway. Under a headway, a follower that starts in place trails.
+    /// </summary>
+    private static Formation WithShiftedSlots(Formation formation, Sections sections, FollowerReader followers, ErrorList errors)
+    {
+        if (!formation.HasShiftedSlots)
+        {
+            return formation;
+        }
+
+        try
+        {
+            formation.Validate();
+            formation.OptionsOf(formation.First).Validate(formation.SetupOf(formation.First));
+        }
+        catch (SettingException objection) when (objection.Key.Split('.') is [var table, .. var key])
+        {
+            sections[ScenarioFormat.Find(table)!].Fail(key is [var name] ? name : "pinning", objection.Problem + ".");
+            throw errors.ToException();
+        }
+
+        Slots slots = new(formation, formation.Graph!);
+        double[] leader = formation.Leader!.Initial;
+        Follower Trailing(Follower follower, int k) => !followers.StartsInPlace(k + 1) ? follower
+            : follower with
+            {
+                Initial =
+                [.. slots.Behind(k + 1, leader).Select((origin, j) => follower.Initial[j] + (origin - leader[j]))]
+            };
+        return formation with { Followers = [.. formation.Followers.Select(Trailing)] };
+    }
+
+    private static IEnumerable<string> NotesOnPhysics(Formation formation, Section coupling)
     {
         yield return "The followers were moved by outside physics, whose equations are not known, so nothing is certified.";
-        if (formation.HasProcessNoise || formation.Followers.Any(follower => follower.Plant.Disturbances > 0))
+        if (coupling.Given.Any() || formation.HasProcessNoise || formation.Followers.Any(follower => follower.Plant.Disturbances > 0))
         {
-            yield return "followers.disturbance and noise.process do not act on outside physics.";
+            yield return "followers.disturbance, noise.process and [coupling] do not act on outside physics.";
         }
     }
 

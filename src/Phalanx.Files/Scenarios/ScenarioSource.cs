@@ -92,6 +92,15 @@ internal sealed record ScenarioSource
     public ScenarioSource Without(IEnumerable<Table> tables) =>
         this with { Root = tables.Aggregate(Root, (root, table) => root.Without(table.Name)) };
 
+    /// <summary>The scenario without some keys of a table.</summary>
+    public ScenarioSource Without(Table table, params string[] keys)
+    {
+        Entry Less(Entry entry) => entry.Name == table.Name && entry.Value is TableNode given
+            ? entry with { Value = keys.Aggregate(given, (rest, key) => rest.Without(key)) }
+            : entry;
+        return this with { Root = Root with { Entries = [.. Root.Entries.Select(Less)] } };
+    }
+
     /// <summary>The scenario with each KEY=VALUE applied in turn, as by <c>--set</c>.</summary>
     /// <exception cref="InputException">
     /// An assignment is malformed. Unknown keys and wrong values are found by <see cref="Load"/>.
@@ -110,11 +119,9 @@ internal sealed record ScenarioSource
             return this with { Outside = outside };
         }
 
+        string[] memory = (Root[ScenarioFormat.Controller.Name] as TableNode)?["trigger"] is null ? ["memory"] : [];
         ScenarioSource custom = With([ScenarioOverride.Parse("controller.kind=custom", "law")]);
-        Entry WithoutOwnLaw(Entry entry) => entry is { Name: "controller", Value: TableNode table }
-            ? entry with { Value = table.Without("law").Without("memory").Without("saved") }
-            : entry;
-        return custom with { Outside = outside, Root = custom.Root with { Entries = [.. custom.Root.Entries.Select(WithoutOwnLaw)] } };
+        return custom.Without(ScenarioFormat.Controller, ["law", "saved", .. memory]) with { Outside = outside };
     }
 
     /// <summary>Checks the scenario and builds it. Each call gives objects of its own, for one run at a time.</summary>
@@ -125,11 +132,19 @@ internal sealed record ScenarioSource
     /// As <see cref="Load"/>, for a process that only controls: it needs no drift, and any that is given is left out.
     /// </summary>
     /// <exception cref="InputException">With every error found.</exception>
-    public Scenario LoadWithoutPlant() => ScenarioReader.Read(this, needsPlant: false);
+    public Scenario LoadWithoutPlant() => ForNetwork(ScenarioReader.Read(this, needsPlant: false));
 
     /// <summary>As <see cref="LoadWithoutPlant"/>, but with the leader's drift.</summary>
     /// <exception cref="InputException">With every error found.</exception>
-    public Scenario LoadLeader() => ScenarioReader.Read(this, needsPlant: false, needsLeader: true);
+    public Scenario LoadLeader() => ForNetwork(ScenarioReader.Read(this, needsPlant: false, needsLeader: true));
+
+    /// <summary>A scenario that was loaded from this source, unless it has what works only in one process.</summary>
+    /// <exception cref="InputException">It has.</exception>
+    public Scenario ForNetwork(Scenario scenario)
+    {
+        SimulatedOnly.Refuse(this, scenario.Formation, "over MQTT");
+        return scenario;
+    }
 
     /// <summary>The file that a key names; or null.</summary>
     public string? FileAt(FileKey key) =>

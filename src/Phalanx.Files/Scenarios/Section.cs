@@ -16,8 +16,12 @@ internal sealed class Section
     private readonly ErrorList _errors;
     private readonly int _position;
 
-    public Section(Table table, TableNode node, ErrorList errors, int position = 1)
+    /// <summary>The follower for which its expressions were worked out, if they were.</summary>
+    private readonly int? _whose;
+
+    public Section(Table table, TableNode node, ErrorList errors, int position = 1, int? whose = null)
     {
+        _whose = whose;
         Table = table;
         Place = node.Place;
         _errors = errors;
@@ -70,6 +74,9 @@ internal sealed class Section
     /// <summary>Counts every key as faulty, because the table's own error has been reported.</summary>
     public void GiveUp() => _faulty.UnionWith(Table.Keys.Select(key => key.Name));
 
+    /// <summary>The same for one key.</summary>
+    public void GiveUp(string key) => _faulty.Add(key);
+
     /// <summary>Reports the key if it is absent.</summary>
     public void Require(string key)
     {
@@ -85,7 +92,7 @@ internal sealed class Section
     {
         _faulty.Add(key);
         Place place = at?.Place is { Source: not null } part ? part : _given.GetValueOrDefault(key)?.Value.Place ?? Place;
-        _errors.Add(place, $"{Table.PathOf(key)} {message}");
+        _errors.Add(place, $"{Table.PathOf(key)}{(_whose is { } id ? $", for follower {id}," : "")} {message}");
     }
 
     /// <summary>The table with every default filled in, in the order of the format.</summary>

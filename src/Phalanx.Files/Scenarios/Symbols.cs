@@ -12,6 +12,7 @@ internal delegate string? Veto(string name, Term? term);
 internal sealed class Symbols
 {
     private const string OfParameter = "parameters.";
+    private const Dependence Anything = Dependence.All | Dependence.Law | Dependence.Sum | Dependence.Other;
 
     private static readonly Dictionary<string, string> BuiltIn = new()
     {
@@ -30,8 +31,10 @@ internal sealed class Symbols
     private readonly Dictionary<string, Node> _parameters = [];
     private readonly List<string> _beingDefined = [];
 
-    /// <summary>The components of χ. They give way to any name of the user's own.</summary>
-    private readonly Dictionary<string, Term> _chi = [];
+    /// <summary>The components of χ, and what was last sent. They give way to any name of the user's own.</summary>
+    private readonly Dictionary<string, Term> _ofLaw = [];
+    private readonly List<Term> _sums = [], _othersConstants = [];
+    private readonly int _states;
 
     /// <summary>The parameters that each key names, and that each parameter does.</summary>
     private readonly OrderedDictionary<string, List<string>> _named = [];
@@ -49,6 +52,7 @@ internal sealed class Symbols
         ErrorList errors)
     {
         _count = count;
+        _states = states.Count;
         _seed = seed;
         _errors = errors;
         _terms["t"] = Algebra.Variable(Dependence.Time);
@@ -63,10 +67,14 @@ internal sealed class Symbols
         }
 
         DeclareVariables(memory.Select(entry => new TextNode(entry.Place, entry.Name)), Dependence.Law, "a memory", 2 * states.Count);
+        int firstSent = (2 * states.Count) + memory.Count();
         foreach ((int index, TextNode state) in states.Index())
         {
-            _chi[$"chi_{state.Value}"] = Algebra.Variable(Dependence.Law, states.Count + index);
+            _ofLaw[$"chi_{state.Value}"] = Algebra.Variable(Dependence.Law, states.Count + index);
+            _ofLaw[$"sent_{state.Value}"] = Algebra.Variable(Dependence.Law, firstSent + index);
         }
+
+        _ofLaw["sent_t"] = Algebra.Variable(Dependence.Law, firstSent + states.Count);
 
         foreach (string name in _parameters.Keys)
         {
@@ -78,6 +86,14 @@ internal sealed class Symbols
 
     /// <summary>Whether an expression bound so far draws random numbers.</summary>
     public bool HasDraws { get; private set; }
+
+    /// <summary>
+    /// What each sum_j that is bound so far sums. Its variables are the state, the other's state and the other's constants.
+    /// </summary>
+    public IReadOnlyList<Term> Sums => _sums;
+
+    /// <summary>Those constants, as they are for a follower of their own.</summary>
+    public IReadOnlyList<Term> OthersConstants => _othersConstants;
 
     /// <summary>The keys bound so far that name a parameter.</summary>
     public IEnumerable<string> Keys => _named.Keys.Where(key => !key.StartsWith(OfParameter, StringComparison.Ordinal));
@@ -97,6 +113,16 @@ internal sealed class Symbols
     /// <param name="veto">Refuses further names.</param>
     public Term? Bind(Node node, string key, Dependence allowed, int index = 0, Veto? veto = null) =>
         Bind(node, new Site(this, key, index, allowed, veto), depth: 0);
+
+    private static int PlaceIn(List<Term> terms, Term term)
+    {
+        if (!terms.Contains(term))
+        {
+            terms.Add(term);
+        }
+
+        return terms.IndexOf(term);
+    }
 
     private List<string> Beneath(IEnumerable<string> names)
     {
@@ -165,7 +191,7 @@ internal sealed class Symbols
         _beingDefined.Add(name);
         Term? term = _parameters[name] is ListNode list
             ? OnePerFollower(name, list)
-            : Bind(_parameters[name], new Site(this, OfParameter + name, 0, Dependence.All | Dependence.Law, veto: null), depth);
+            : Bind(_parameters[name], new Site(this, OfParameter + name, 0, Anything, veto: null), depth);
         _beingDefined.RemoveAt(_beingDefined.Count - 1);
         _terms[name] = term;
         return term;
@@ -188,18 +214,20 @@ internal sealed class Symbols
     /// <summary>The names as one expression sees them.</summary>
     private sealed class Site(Symbols symbols, string key, int index, Dependence allowed, Veto? veto) : INames
     {
+        private Dependence _allowed = allowed;
         private int _draws;
 
         /// <summary>Whether the expression rests on a parameter whose own error has been noted.</summary>
         public bool UsesFaultyName { get; private set; }
 
-        private IEnumerable<string> Known => symbols._meanings.Keys.Union(veto is null ? Enumerable.Empty<string>() : symbols._chi.Keys);
+        private IEnumerable<string> Known => symbols._meanings.Keys.Union(veto is null ? Enumerable.Empty<string>() : symbols._ofLaw.Keys);
 
         public Term Resolve(string name, int offset, int depth)
         {
             if (!symbols._meanings.ContainsKey(name))
             {
-                return symbols._chi.TryGetValue(name, out Term? chi) ? Allow(chi, name, offset)
+                return symbols._ofLaw.TryGetValue(name, out Term? seen) ? Allow(seen, name, offset)
+                    : OfOther(name, offset, depth) is { } others ? Allow(others, name, offset)
                     : veto?.Invoke(name, null) is { } why ? throw Refusal(name, why, offset)
                     : throw new ExpressionException(offset, $"unknown name {Wording.Quote(name)}. {Advice(name)}");
             }
@@ -231,17 +259,47 @@ internal sealed class Symbols
             symbols.HasDraws = true;
             string purpose = $"{key}/{index}/{_draws++}";
             SeededRandom Stream(int follower) => new(symbols._seed, purpose, follower);
-            var draw = new Term.PerFollower(follower => normal ? Stream(follower).Normal() : Stream(follower).Uniform());
+            var draw = new Term.PerFollower(follower => normal ? Stream(follower).Normal() : Stream(follower).Uniform(), isDrawn: true);
             return Allow(draw, normal ? "normal" : "uniform", offset);
+        }
+
+        public Term Sum(Func<Term> parse, int offset)
+        {
+            Dependence outside = _allowed;
+            Allow(symbols.Algebra.Variable(Dependence.Sum), "sum_j", offset);
+            _allowed = Binder.Dynamics | Dependence.Other;
+            Term summand = parse();
+            _allowed = outside;
+            return symbols.Algebra.Variable(Dependence.Sum, symbols._states + PlaceIn(symbols._sums, summand));
+        }
+
+        /// <summary>The term of j, or of a state or a constant with _j after its name; null for any other name.</summary>
+        private Term? OfOther(string name, int offset, int depth)
+        {
+            string own = name == "j" ? "i" : name.EndsWith("_j", StringComparison.Ordinal) ? name[..^2] : "";
+            if (!symbols._meanings.ContainsKey(own) || (name == "j" && !_allowed.HasFlag(Dependence.Other)))
+            {
+                return null;
+            }
+
+            int place = Resolve(own, offset, depth) switch
+            {
+                Term.Variable { Dependence: Dependence.State } state => state.Index,
+                { IsFixed: true } constant => symbols._states + PlaceIn(symbols._othersConstants, constant),
+                _ => throw Refusal(name, "is neither a state nor a constant of the other agent", offset),
+            };
+            return symbols.Algebra.Variable(Dependence.Other, symbols._states + place);
         }
 
         private Term Allow(Term term, string name, int offset)
         {
-            Dependence excess = term.Dependence & ~allowed;
+            Dependence excess = term.Dependence & ~_allowed;
             string? why = veto?.Invoke(name, term) ?? excess switch
             {
                 Dependence.None => null,
-                >= Dependence.Law => "only controller.law and controller.memory see",
+                >= Dependence.Other => "has a meaning only inside sum_j(...)",
+                >= Dependence.Sum => "sums over the physical links. Only followers.drift may, and no such sum holds another",
+                >= Dependence.Law => "only controller.law, controller.memory and controller.trigger see",
                 >= Dependence.Input => "depends on the command. Commands act through followers.input_matrix",
                 >= Dependence.State => "depends on the state",
                 >= Dependence.Time => "changes with time",

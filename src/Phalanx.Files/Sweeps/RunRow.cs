@@ -68,6 +68,10 @@ internal sealed record RunRow(int Run)
 
     public double? EarliestTime { get; set; }
 
+    public double? MessagesSent { get; set; }
+
+    public double? Amplification { get; set; }
+
     /// <summary>The file of its trajectory, from the sweep's folder; empty if none was kept.</summary>
     public string Trajectory { get; set; } = "";
 

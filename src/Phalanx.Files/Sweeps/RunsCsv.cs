@@ -65,7 +65,7 @@ internal sealed class RunsCsv(SweepPlan plan)
             .. Shared("controller", "informed", "message", "run"),
             Text("digest", row => row.Digest, (row, value) => row.Digest = value),
             Text("command", row => row.Command, (row, value) => row.Command = value),
-            .. Shared("late_declared_at", "earliest_time"),
+            .. Shared("late_declared_at", "earliest_time", "messages_sent", "amplification"),
         ];
     }
 
@@ -108,5 +108,7 @@ internal sealed class RunsCsv(SweepPlan plan)
         Text("trajectory", row => row.Trajectory, (row, value) => row.Trajectory = value),
         Number("late_declared_at", row => row.LateDeclaredAt, (row, value) => row.LateDeclaredAt = value),
         Number("earliest_time", row => row.EarliestTime, (row, value) => row.EarliestTime = value),
+        Number("messages_sent", row => row.MessagesSent, (row, value) => row.MessagesSent = value),
+        Number("amplification", row => row.Amplification, (row, value) => row.Amplification = value),
     ];
 }

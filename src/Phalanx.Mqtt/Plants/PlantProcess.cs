@@ -17,7 +17,7 @@ internal static class PlantProcess
     /// <exception cref="InputException">It is wrong, or has an attack that works only in <c>phalanx run</c>.</exception>
     public static Scenario Load(ScenarioSource source)
     {
-        Scenario scenario = source.Load();
+        Scenario scenario = source.ForNetwork(source.Load());
         SimulatedAttacks.RefuseUnstageable(source);
         return scenario;
     }

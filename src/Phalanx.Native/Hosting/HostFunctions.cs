@@ -88,6 +88,7 @@ internal sealed class HostFunctions(Host host)
             rest = Put(rest, view.Time, run?.Metrics!.CostUntilNow(id - 1) ?? 0, run is not null && run.Step == run.World.Formation.Steps
                 ? 1 : 0);
             rest = Put(Put(Put(Put(rest, view.State), view.Chi), view.InputMatrix), view.LastCommand);
+            rest = Put(Put(rest, view.Sent), view.SentTime);
             foreach (NeighborView neighbor in view.Neighbors)
             {
                 rest = Put(Put(rest, neighbor.Weight, neighbor.Age), neighbor.Error);

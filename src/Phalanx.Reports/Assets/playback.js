@@ -1,13 +1,28 @@
 // Plays back the frames that Playback.cs writes. Followers are counted by their place in `ids`; -1 is the leader.
 "use strict";
 
+// The closed outline of the convex hull of points in a plane, by Andrew's monotone chain.
+function hull(points) {
+  const sorted = points.toSorted(([ax, ay], [bx, by]) => ax - bx || ay - by);
+  const turnsLeft = ([ax, ay], [bx, by], [cx, cy]) => (bx - ax) * (cy - ay) > (by - ay) * (cx - ax);
+  const half = (row) => row.reduce((chain, point) => {
+    while (chain.length > 1 && !turnsLeft(chain.at(-2), chain.at(-1), point)) {
+      chain.pop();
+    }
+    return [...chain, point];
+  }, []);
+  return [...half(sorted), ...half(sorted.toReversed()).slice(1)];
+}
+
 Drawers.playback = async (figure, run) => {
   const plot = figure.querySelector(".plot");
   const [size, count, last] = [run.axes.length, run.ids.length, run.times.length - 1];
   const everyone = [...run.ids.keys()];
   const featured = everyone.slice(0, run.colors.length);
+  const agentZero = run.hasLeader ? [-1] : [];
   const crowd = everyone.slice(run.colors.length);
   const state = { frame: last, follows: false, plane: size === 3 ? null : [0, 1], turn: 0.6, revision: 0 };
+  const origin = run.hasLeader ? "leader" : "centre";
   const gap = [NaN, NaN];
 
   // A frame's events are one digit in base 32 for each follower, a sum of these.
@@ -64,7 +79,7 @@ Drawers.playback = async (figure, run) => {
   function currentView() {
     // The last frame of a diverged run would shrink all the others to a point.
     const box = bounds[state.follows][run.diverged ? state.frame : last];
-    const labels = run.axes.map((axis) => (state.follows ? `${axis}, from the leader` : axis));
+    const labels = run.axes.map((axis) => (state.follows ? `${axis}, from the ${origin}` : axis));
     return size === 1 ? Views.lanes(labels, box, Math.max(...run.ids))
       : state.plane ? Views.plane(labels, box, state.plane, run.isMap)
       : Views.oblique(run.axes, box, state.turn);
@@ -123,19 +138,26 @@ Drawers.playback = async (figure, run) => {
         all.push(shown);
       }
     }
+    if (run.leaders.length > 1) {
+      // On a line, the hull is a stretch across all the lanes.
+      const corners = Array.from(run.leaders).flatMap((agent) =>
+        size > 1 ? [at(agent)] : [0.5, Math.max(...run.ids) + 0.5].map((lane) => view.place(position(agent, frame), lane)));
+      all.push(areas("Leaders' hull", [hull(corners)], "#3d7dbf", "rgba(61,125,191,0.12)", 1.6));
+    }
     if (view.floor !== undefined) {
       const drop = (agent) => [at(agent), view.place(position(agent, frame).with(2, view.floor)), gap];
-      all.push(lines([-1, ...featured].flatMap(drop), { color: "#b6bec9", width: 1, dash: "2px,3px" }));
+      all.push(lines([...agentZero, ...featured].flatMap(drop), { color: "#b6bec9", width: 1, dash: "2px,3px" }));
     }
-    for (const agent of size > 1 ? [-1, ...featured] : []) {
+    for (const agent of size > 1 ? [...agentZero, ...featured] : []) {
       const trail = Array.from({ length: frame + 1 }, (_, when) => at(agent, when));
       const more = { opacity: 0.6, legendgroup: `agent ${agent}` };
       all.push(lines(trail, { color: colorOf(agent), width: 1.4, dash: agent < 0 ? "6px,4px" : "solid" }, more));
       all.push(marks("Start", [trail[0]], { color: colorOf(agent), size: 5 }, { ...more, showlegend: false }));
     }
     if (run.links.length > 0) {
-      const ends = Array.from(run.links).flatMap((agent, k) => (k % 2 ? [at(agent), gap] : [at(agent)]));
-      all.push(lines(ends, { color: "#a5aebb", width: count > 200 ? 0.4 : 1 }));
+      const isUp = (_, k) => run.linksUp[frame]?.[k >> 1] !== "0";
+      const ends = Array.from(run.links).filter(isUp).flatMap((agent, k) => (k % 2 ? [at(agent), gap] : [at(agent)]));
+      all.push(lines([...ends, gap], { color: "#a5aebb", width: count > 200 ? 0.4 : 1 }));
     }
     const slots = (count > 200 ? featured : everyone).map((agent) => view.place(slot(agent, frame), idOf(agent)));
     all.push(marks("Slot", slots, { symbol: "square-open", size: Math.max(dot, 9) + 5, color: Charts.muted }, { legendrank: 3 }));
@@ -156,7 +178,10 @@ Drawers.playback = async (figure, run) => {
       all.push(marks("Alarm", placesWith(alarmed), { size: 1.4 * dot, color: "rgba(0,0,0,0)" }, { ...more, showlegend: false }));
     }
     const star = { symbol: "star", color: Charts.ink, size: 15, line: edge };
-    all.push(agents("Leader", [-1], star, { legendgroup: "agent -1", legendrank: 1.5 }));
+    if (run.hasLeader || run.leaders.length > 0) {
+      const marker = run.hasLeader ? star : { ...star, size: 24 };
+      all.push(agents("Leader", [...agentZero, ...run.leaders], marker, { legendgroup: "agent -1", legendrank: 1.5 }));
+    }
     for (const agent of featured) {
       const marker = { color: colorOf(agent), size: Math.max(dot, 9), line: edge };
       all.push(agents(`Follower ${idOf(agent)}`, [agent], marker, { legendgroup: `agent ${agent}`, legendrank: 1 }));
@@ -239,7 +264,7 @@ Drawers.playback = async (figure, run) => {
     show();
   });
   if (leaderMoves) {
-    addChoice("Camera", [["Whole path", { follows: false }], ["From the leader", { follows: true }]], Number(state.follows));
+    addChoice("Camera", [["Whole path", { follows: false }], [`From the ${origin}`, { follows: true }]], Number(state.follows));
   }
   if (size === 3) {
     const planes = [[0, 1], [0, 2], [1, 2]].map((plane) => [plane.map((k) => run.axes[k]).join(", "), { plane }]);
@@ -250,7 +275,7 @@ Drawers.playback = async (figure, run) => {
     select.addEventListener("change", () => (label.hidden = !!state.plane));
   }
   if (run.links.length > 0) {
-    figure.querySelector("figcaption").append(" Grey lines are links.");
+    figure.querySelector("figcaption").append(` Grey lines are links${run.linksUp.length > 0 ? " that are up" : ""}.`);
   }
   if (bodyRadius > 0 && count <= 200) {
     figure.querySelector("figcaption").append(" Bodies that touch are at the safety distance.");

@@ -57,6 +57,7 @@ internal sealed class RunRecorder
         _lateError = new double[count];
         _lastError = new double[count];
         Frames = new(first, drawn);
+        Traffic = new(first.World);
         _recordFollower = RecordFollower;
     }
 
@@ -66,6 +67,8 @@ internal sealed class RunRecorder
     public Columns Columns { get; }
 
     public FrameRecorder Frames { get; }
+
+    public TrafficRecorder Traffic { get; }
 
     /// <summary>The time of the last step seen.</summary>
     public double End { get; private set; }
@@ -96,6 +99,7 @@ internal sealed class RunRecorder
         }
 
         Frames.Observe(snapshot);
+        Traffic.Observe(snapshot);
     }
 
     public Curve Leader(int state) => ToCurve(_team.Line(1 + state), _origin[state]);

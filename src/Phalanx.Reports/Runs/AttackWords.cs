@@ -18,7 +18,10 @@ internal static class AttackWords
         _ => "attack",
     };
 
-    public static string Describe(Attack attack) => attack switch
+    public static string Describe(Attack attack) => Kind(attack)
+        + (attack.Noise > 0 ? $", with a noise of {Number(attack.Noise)}" : "") + (attack.When is null ? "" : ", on a schedule");
+
+    private static string Kind(Attack attack) => attack switch
     {
         ActuatorAttack => "False data in the actuators",
         WorstCaseAttack worst => $"Worst-case injection, up to {Number(worst.Bound)}",

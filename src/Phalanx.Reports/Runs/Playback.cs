@@ -16,11 +16,12 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
 
     private readonly FrameRecorder _record = run.Record.Frames;
     private readonly bool _hasPositions = run.Subject.Positions.Count > 0;
+    private readonly Graph _graph = run.Formation.Graph ?? Graph.LeaderOnly(run.Count);
 
     public void Write(Html html)
     {
         int stride = (run.Count + FrameRecorder.MostDrawn - 1) / FrameRecorder.MostDrawn;
-        int[] ids = [.. run.Featured.Union(Enumerable.Range(1, run.Count).Where(id => (id - 1) % stride == 0))];
+        int[] ids = [.. run.Featured.Union(_graph.Leaders ?? []).Union(Enumerable.Range(1, run.Count).Where(id => (id - 1) % stride == 0))];
         string caption = (_hasPositions ? "" : "The scenario names no positions, so this shows its first states. ")
             + (stride > 1 ? $"One follower in {stride} is drawn. " : "")
             + "A slot is where a follower belongs.";
@@ -35,6 +36,8 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
         IReadOnlyList<Frame> frames = _record.Frames;
         bool offsetsMove = frames.Any(frame => !frame.Offsets.AsSpan().SequenceEqual(frames[0].Offsets));
         SafetyOptions safety = run.Formation.Controller.Safety;
+        (int Low, int High)[] links = _hasPositions && ids.Length == run.Count ? Links(ids) : [];
+        Dictionary<int, int> places = ids.Prepend(0).Index().ToDictionary(agent => agent.Item, agent => agent.Index - 1);
         json.Texts("axes", _record.Drawn.Select(state => run.Subject.States[state]))
             .Flag("isMap", _hasPositions)
             .Flag("diverged", run.Result.Failure is not null)
@@ -45,8 +48,11 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
             .Numbers("leader", [.. frames.SelectMany(frame => frame.Leader).Select(value => (double)value)])
             .Numbers("places", Gather(frames, frame => frame.Places, ids))
             .Numbers("offsets", Gather(offsetsMove ? frames : [frames[0]], frame => frame.Offsets, ids))
-            .Numbers("links", _hasPositions && ids.Length == run.Count ? Links(ids) : [])
+            .Numbers("links", [.. links.SelectMany(link => new double[] { places[link.Low], places[link.High] })])
             .Numbers("distance", safety.Distance is { } distance ? [distance] : [])
+            .Flag("hasLeader", run.Formation.Graph?.Leaders is null)
+            .Numbers("leaders", [.. (run.Formation.Graph?.Leaders ?? []).Select(id => (double)Array.IndexOf(ids, id))])
+            .Texts("linksUp", links.Length > 0 && _graph.Schedule is not null ? frames.Select(frame => Up(links, frame.Time)) : [])
             .Flag("leaderHasBody", run.Formation.Leader is { HasBody: true })
             .Numbers("obstacles", [.. safety.Obstacles.SelectMany(one => one.Center.Zip(_record.Origin, (at, origin) => at - origin))])
             .Numbers("walls", [.. Walls(safety)])
@@ -82,25 +88,21 @@ internal sealed class Playback(RecordedRun run, Chart beside) : IBlock
         return all;
     }
 
-    /// <summary>Pairs of places in <paramref name="ids"/>, with -1 for the leader. A link in both directions is listed once.</summary>
-    private double[] Links(int[] ids)
-    {
-        Graph graph = run.Formation.Graph ?? Graph.LeaderOnly(run.Count);
-        if (ids.Sum(id => (long)graph.HeardBy(id).Count) > 3 * MostLinks)
-        {
-            return [];
-        }
-
-        Dictionary<int, int> places = ids.Prepend(0).Index().ToDictionary(agent => agent.Item, agent => agent.Index - 1);
-        ILookup<bool, (int Low, int High)> byLeader = ids
-            .SelectMany(id => graph.HeardBy(id).Select(link => (Low: Math.Min(id, link.From), High: Math.Max(id, link.From))))
+    /// <summary>Pairs of agents. A link in both directions is listed once.</summary>
+    private (int Low, int High)[] Links(int[] ids) => ids.Sum(id => (long)_graph.HeardBy(id).Count) > 3 * MostLinks ? [] :
+    [
+        .. ids.SelectMany(id => _graph.HeardBy(id).Select(link => (Low: Math.Min(id, link.From), High: Math.Max(id, link.From))))
             .Distinct()
-            .ToLookup(link => link.Low == 0);
-        return
-        [
-            .. byLeader.Where(links => links.Count() <= (links.Key ? MostLeaderLinks : MostLinks))
-                .SelectMany(links => links)
-                .SelectMany(link => new double[] { places[link.Low], places[link.High] }),
-        ];
+            .ToLookup(link => link.Low == 0)
+            .Where(links => links.Count() <= (links.Key ? MostLeaderLinks : MostLinks))
+            .SelectMany(links => links),
+    ];
+
+    /// <summary>For each pair, 1 if either hears the other at a time, and else 0.</summary>
+    private string Up((int Low, int High)[] links, double time)
+    {
+        bool Hears(int id, int other) =>
+            id > 0 && _graph.HeardBy(id).Any(link => link.From == other && _graph.WeightAt(id, link, time) > 0);
+        return string.Concat(links.Select(link => Hears(link.Low, link.High) || Hears(link.High, link.Low) ? '1' : '0'));
     }
 }

@@ -18,7 +18,15 @@ internal sealed class RecordedRun
         Record = record;
         Result = result;
         _reports = result.Agents.ToDictionary(agent => agent.Id);
-        Attacks = [.. Formation.Attacks.Where(each => each.Start <= record.End && each.End > each.Start && each.Targets is not [])];
+        (Attack Attack, (double From, double To)[] Times)[] staged =
+        [
+            .. Formation.Attacks.Zip(record.Traffic.Attacks)
+                .Select(each =>
+                    (Attack: each.First, Times: each.Second?.Times(Formation.Step).ToArray() ?? [(each.First.Start, each.First.End)]))
+                .Where(each => each.Times is [var (from, to), ..] && from <= record.End && to > from && each.Attack.Targets is not []),
+        ];
+        Attacks = [.. staged.Select(each => each.Attack with { Start = each.Times[0].From })];
+        AttackSpans = [.. staged.SelectMany(each => each.Times.Select(span => (each.Attack, span.From, span.To)))];
         IEnumerable<int> all = Enumerable.Range(1, Count);
         int[] ranked = [.. all.OrderByDescending(id => id == result.Failure?.Agent).ThenByDescending(record.LateError)];
         IEnumerable<int> attacked = ranked.Where(id => InjectedFrom(id) is not null).Concat(ranked.Where(id => AttackedFrom(id) >= 0));
@@ -36,6 +44,9 @@ internal sealed class RecordedRun
 
     /// <summary>The attacks that began before the run ended.</summary>
     public IReadOnlyList<Attack> Attacks { get; }
+
+    /// <summary>Each stretch in which one of those was on.</summary>
+    public IReadOnlyList<(Attack Attack, double From, double To)> AttackSpans { get; }
 
     public IEnumerable<ControllerReport> FeaturedReports => Featured.Select(ReportOf).OfType<ControllerReport>();
 

@@ -53,7 +53,9 @@ internal sealed class RunCharts(RecordedRun run)
         Curve leader = _record.Leader(j);
         Chart chart = Followers(OverTime(state, state), _at.State + j);
         return chart.Add(
-            new(SeriesKind.Line, "Leader", leader.Times, leader.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
+            new(SeriesKind.Line, run.Formation.Graph?.Leaders is null ? "Leader"
+                : "Centre", leader.Times, leader.Values)
+            { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
     });
 
     public IEnumerable<Chart> FormationErrors() =>
@@ -184,12 +186,13 @@ internal sealed class RunCharts(RecordedRun run)
             new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
         double labelledAt = double.NegativeInfinity;
         HashSet<string> labelled = [];
-        foreach (Attack attack in run.Attacks.OrderBy(attack => attack.Start).DistinctBy(attack => (attack.Start, attack.End)))
+        foreach (
+            (Attack attack, double from, double to) in run.AttackSpans.OrderBy(span => span.From).DistinctBy(span => (span.From, span.To)))
         {
             // Each kind is named once, where there is room. Attacks that overlap shade darker.
-            bool isNamed = attack.Start > labelledAt + (0.25 * _record.End) && labelled.Add(AttackWords.Label(attack));
-            labelledAt = isNamed ? attack.Start : labelledAt;
-            chart.Shade(attack.Start, Math.Min(attack.End, _record.End), isNamed ? AttackWords.Label(attack) : null);
+            bool isNamed = from > labelledAt + (0.25 * _record.End) && labelled.Add(AttackWords.Label(attack));
+            labelledAt = isNamed ? from : labelledAt;
+            chart.Shade(from, Math.Min(to, _record.End), isNamed ? AttackWords.Label(attack) : null);
         }
 
         return chart;

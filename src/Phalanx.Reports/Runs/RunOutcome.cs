@@ -130,7 +130,7 @@ internal static class RunOutcome
     private static KeyFigure Alarms(RecordedRun run)
     {
         IReadOnlyList<ControllerReport> agents = run.Result.Agents;
-        if (!run.Formation.OptionsOf(1).Detects)
+        if (!run.Formation.OptionsOf(run.Formation.First).Detects)
         {
             return new("Alarms", "Off", "defense.detect is false");
         }

@@ -30,7 +30,12 @@ internal sealed class RunReport(RunSubject subject)
         page.KeyFigures.AddRange(RunOutcome.KeyFigures(run));
         AddPlayback(page.Section("Playback"), run, charts);
         page.Section("Tracking")
-            .Text("The true states. A follower in its slot runs beside the leader, at the distance of its offset.")
+            .Text("The true states. " + run.Formation.Graph?.Leaders switch
+            {
+                null => "A follower in its slot runs beside the leader, at the distance of its offset.",
+                [] => "There is no leader, and the followers have only to agree.",
+                var leaders => $"The others' slots are mixtures of {run.NameOf(leaders).ToLowerInvariant()}, which lead.",
+            })
             .Charts(charts.Tracking());
         AddErrors(page.Section("Errors"), run, charts);
         if (_record.Columns.HasBeliefs)
@@ -39,6 +44,11 @@ internal sealed class RunReport(RunSubject subject)
                 .Text("A controller's estimate of its own state, against the true one. Without an estimator it is the measurement.")
                 .Charts(charts.Beliefs(run.Featured[0]))
                 .Charts(charts.BeliefErrors());
+        }
+
+        if (TrafficCharts.Of(run).ToList() is [_, ..] traffic)
+        {
+            page.Section("Messages").Charts(traffic);
         }
 
         AddControllers(page, run, charts);
@@ -75,13 +85,13 @@ internal sealed class RunReport(RunSubject subject)
     private static void AddErrors(Section section, RecordedRun run, RunCharts charts)
     {
         // Around a resting origin the formation errors are the states, which are charted already, unless they wrap.
-        bool isAtOrigin = run.Formation.Angles.Count == 0
+        bool isAtOrigin = run.Formation is { Angles.Count: 0, HasShiftedSlots: false }
             && Enumerable.Range(0, run.Subject.States.Count).All(j => run.Record.Leader(j).Values.All(value => value == 0))
             && run.Formation.Followers.All(
                 follower => follower.MovingOffset is null && (follower.Offset?.All(value => value == 0) ?? true));
         section
             .Text("A controller sees only its coordination error χᵢ, the weighted sum of its disagreements with those it hears. "
-                + "The formation error is its true displacement from its slot, e = x − x₀ − h"
+                + "The formation error is its true displacement from its slot" + (run.Formation.HasShiftedSlots ? "" : ", e = x − x₀ − h")
                 + (isAtOrigin ? ", which here is the state itself." : "."))
             .Charts(run.Count > 1 ? [charts.FollowerErrors()] : [])
             .Charts(isAtOrigin ? [] : charts.FormationErrors())

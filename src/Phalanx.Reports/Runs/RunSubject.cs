@@ -26,7 +26,7 @@ internal sealed record RunSubject(string Name, Formation Formation, IReadOnlyLis
 
     public bool IsFrozen => Formation.Followers[0].Saved is not null;
 
-    public ControllerKind Kind => Formation.KindOf(1);
+    public ControllerKind Kind => Formation.Kind;
 
     /// <summary>The controller in a few words.</summary>
     public string Controller => Keyword.Of(Kind) + (IsFrozen ? " (saved, frozen)" : IsInformed ? " (informed)" : "");

@@ -41,7 +41,7 @@ public sealed class Certifier
 
         var followers = new IReadOnlyList<Certificate>[world.Followers.Length];
         world.Workers.ForEach(index => followers[index] = watch.Certify(index, result));
-        Certificate formationError = FormationErrorCertificate.Of(world.Graph, result, watch.Steady);
+        Certificate formationError = FormationErrorCertificate.Of(world, result, watch.Steady);
         Certificate network = watch.IsOverruledAtRest
             ? NetworkCertificate.Claim.Withheld("The safety stage changed commands in the last 40% of the run, so this loop did not run.")
             : NetworkCertificate.Of(world, result, watch.Steady, watch.Extent);

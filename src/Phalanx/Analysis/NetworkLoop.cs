@@ -54,10 +54,14 @@ internal sealed class NetworkLoop
     public static string? Obstacle(Formation formation)
     {
         int size = SampledPlant.SizeOf(formation.States, LatenciesOf(formation), formation.Step);
-        return formation.Unmeasured.Length > 0 ? "An estimator supplies the unmeasured states, and the linearisation leaves it out."
-            : !formation.Sensor.IsIdeal ? "The sensor changes, holds or loses readings, and the linearisation leaves that out."
-            : formation.Actuator.HasDeadZone ? "The actuator has a dead zone, which no linearisation describes."
-            : formation.Actuator.IsLate && (size > DenseLimit || (long)size * size * formation.Followers.Count > MostEntries)
+        Actuator[] actuators = [.. formation.Actuators];
+        return Departures.Of(formation) is { } departure ? departure
+            : formation.Unmeasured.Length > 0 ? "An estimator supplies the unmeasured states, and the linearisation leaves it out."
+            : formation.HasFaultySensors ? "The sensor changes, holds or loses readings, and the linearisation leaves that out."
+            : actuators.Any(actuator => actuator.HasDeadZone) ? "The actuator has a dead zone, which no linearisation describes."
+            : actuators.Length > 1 && actuators.Any(actuator => actuator.IsLate)
+                ? "The followers' actuators are each late in their own way, and the linearisation takes them to be alike."
+            : actuators[0].IsLate && (size > DenseLimit || (long)size * size * formation.Followers.Count > MostEntries)
                 ? "The actuator's lag and delay add more states than can be judged in a team of this size."
             : null;
     }
@@ -67,7 +71,7 @@ internal sealed class NetworkLoop
         .Aggregate((a, b) => new(Math.Max(a.Rate, b.Rate), a.IsStable && b.IsStable, a.IsExact && b.IsExact));
 
     private static Latency[] LatenciesOf(Formation formation) =>
-        [.. Enumerable.Range(0, formation.Inputs).Select(formation.Actuator.LatencyOf)];
+        [.. Enumerable.Range(0, formation.Inputs).Select(formation.ActuatorOf(1).LatencyOf)];
 
     private NetworkGrowth FromEigenvalues(int[] members)
     {

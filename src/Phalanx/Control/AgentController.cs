@@ -57,7 +57,7 @@ public sealed class AgentController
         _supervisor = Start.Of(setup, options, saved, isFrozen);
         _estimator = Estimator.For(setup, options, Design);
         _monitor = FaultMonitor.For(setup, options);
-        _transmitter = new(setup);
+        _transmitter = new(setup, options.Trigger);
         _network = new(setup, options, Design);
         _target = Target.For(setup, options, Design, saved);
         _law = ControlLaw.For(setup, options, Design);
@@ -82,6 +82,9 @@ public sealed class AgentController
 
     /// <summary>The estimated attack on each input; zero without an alarm.</summary>
     public ReadOnlySpan<double> AttackEstimate => _monitor.Health.Attack.Span;
+
+    /// <summary>Whether the message of the last <see cref="Observe"/> is to be sent. If not, it is still the last one that was.</summary>
+    public bool IsSending => _transmitter.IsSending;
 
     /// <summary>What the safety stage did with the last command.</summary>
     public SafetyState SafetyState => _safety.State;
@@ -139,7 +142,8 @@ public sealed class AgentController
         Belief belief = _estimator.Update(measurement, _command, Design);
         _monitor.Test(belief, Design);
         _safety.Locate(belief, Design);
-        return _transmitter.Compose(belief, _command, _network.Forwarded);
+        _network.Weigh(measurement.LinkWeights);
+        return _transmitter.Compose(belief, _command, _network.Forwarded, Team);
     }
 
     /// <summary>

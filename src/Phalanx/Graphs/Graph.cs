@@ -2,6 +2,12 @@ using Phalanx.Numerics;
 
 namespace Phalanx.Graphs;
 
+/// <summary>
+/// The weight with which a follower hears an agent at a time: 0 while their link is down. It is called from several threads, but for one
+/// listener from one at a time.
+/// </summary>
+public delegate double LinkSchedule(int listener, int speaker, double time);
+
 /// <summary>Who hears whom: a sparse, directed, weighted graph. Followers count from 1, and 0 is the leader.</summary>
 public sealed class Graph
 {
@@ -41,6 +47,24 @@ public sealed class Graph
     /// <summary>The number of followers.</summary>
     public int Count => _links.Length;
 
+    /// <summary>The followers that lead in place of agent 0; none if the team has only to agree, and null if agent 0 leads.</summary>
+    public IReadOnlyList<int>? Leaders { get; private init; }
+
+    /// <summary>The weights as they vary; null if they do not. A run is judged on the graph's own weights all the same.</summary>
+    public LinkSchedule? Schedule { get; private init; }
+
+    /// <summary>
+    /// This graph with agent 0 above its leaders, so that H is regular. A team that has only to agree is pinned at one of its roots.
+    /// </summary>
+    internal Graph Grounded
+    {
+        get
+        {
+            HashSet<int> roots = Leaders is [] ? [StrongComponents.Of(this)[0][0]] : [.. Leaders ?? []];
+            return roots.Count == 0 ? this : new(_links.Select((links, k) => roots.Contains(k + 1) ? [new(0), .. links] : links));
+        }
+    }
+
     /// <summary>Every follower hears the leader alone, with gain 1.</summary>
     internal static Graph LeaderOnly(int count) => new(Enumerable.Repeat<Link[]>([new(0)], count));
 
@@ -69,11 +93,41 @@ public sealed class Graph
             Heard(i).Where(j => j >= 0 && j < count && j != i).Distinct().Select(j => new Link(j + 1)).Append(new(0, pinning[i]))));
     }
 
+    /// <summary>
+    /// This graph without agent 0. The given followers lead: they hear nobody and get no command, and the others' slots are the mixtures
+    /// of them that the graph gives. With none, the team has only to agree.
+    /// </summary>
+    /// <exception cref="SettingException">One is no follower, or somebody hears agent 0.</exception>
+    public Graph WithLeaders(params IEnumerable<int> leaders)
+    {
+        HashSet<int> ids = [.. leaders];
+        SettingException.Require(ids.All(id => id >= 1 && id <= Count), "graph.leaders", $"must be followers, 1 to {Count}");
+        SettingException.Require(
+            _links.All(links => links is not [{ From: 0 }, ..]), "graph.leaders", "leaves no agent 0 to hear, so remove the pinning");
+        return new(_links.Select((links, k) => ids.Contains(k + 1) ? [] : links)) { Leaders = [.. ids.Order()], Schedule = Schedule };
+    }
+
+    /// <summary>This graph with weights that vary. Give it every link that is ever up, at its highest weight.</summary>
+    public Graph WithSchedule(LinkSchedule schedule) => new(_links) { Leaders = Leaders, Schedule = schedule };
+
     /// <summary>The agents that a follower hears, by rising number.</summary>
     public IReadOnlyList<Link> HeardBy(int id) => _links[id - 1];
 
-    /// <summary>The followers that no chain of links connects to the leader. H = L + B is singular unless there is none.</summary>
-    internal IReadOnlyList<int> Unreachable() => [.. Enumerable.Range(1, Count).Except(Reached(_ => true))];
+    /// <summary>The followers that no chain of links connects to a leader, or else to the team's root.</summary>
+    internal IReadOnlyList<int> Unreachable() => [.. Enumerable.Range(1, Count).Except(Grounded.Reached(_ => true))];
+
+    /// <summary>This graph with only some of its links, each given by its listener.</summary>
+    internal Graph Where(Func<int, Link, bool> keeps) =>
+        new(_links.Select((links, k) => links.Where(link => keeps(k + 1, link)))) { Leaders = Leaders };
+
+    /// <exception cref="SettingException">The schedule gives a weight that is negative or not finite.</exception>
+    internal double WeightAt(int listener, Link link, double time) => Schedule?.Invoke(listener, link.From, time) switch
+    {
+        null => link.Weight,
+        >= 0 and < double.PositiveInfinity and double weight => weight,
+        var wrong => throw new SettingException(
+            "graph", FormattableString.Invariant($"gives follower {listener} the weight {wrong} for agent {link.From} at t = {time:G6}")),
+    };
 
     /// <summary>
     /// The graph with the leader's share raised wherever its news arrives through followers that relay; this one if that changes nothing.

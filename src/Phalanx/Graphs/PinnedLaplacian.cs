@@ -70,6 +70,10 @@ internal sealed class PinnedLaplacian
         return x;
     }
 
+    /// <summary>Solves again for what is left, which takes an answer from five digits to all of them.</summary>
+    public Vector<double> SolveClosely(Vector<double> b) =>
+        Enumerable.Range(0, 2).Aggregate(Solve(b), (x, _) => b - Times(x) is var left && left.InfinityNorm() > 0 ? x + Solve(left) : x);
+
     private Vector<double> Correction(Vector<double> residual, double tolerance)
     {
         Vector<double> correction = CreateVector.Dense<double>(residual.Count);

@@ -40,7 +40,7 @@ internal sealed class LatencyFit
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 
     /// <summary>Candidates in steps: each total as a delay, as a lag and half and half; then small moves from the present one.</summary>
-    private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18];
+    private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 28, 45];
     private static readonly (double Delay, double Lag)[] Moves =
     [
         (0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15), (0.15, -0.15), (-0.15, 0.15), (0.04, 0), (-0.04, 0), (0, 0.04), (0, -0.04),

@@ -51,6 +51,19 @@ public sealed record AgentSetup
     /// <summary>The agents that this one hears. By default, the leader alone.</summary>
     public IReadOnlyList<Link> Neighbors { get; init; } = [new(0)];
 
+    /// <summary>
+    /// A time. Each link's wanted gap grows by it times the follower's own velocity. An agent with a lower number counts as ahead.
+    /// </summary>
+    public double Headway { get; init; }
+
+    /// <summary>
+    /// For a headway: the state that is the rate of each of the <see cref="Positions"/>, or of the first state without any.
+    /// </summary>
+    public IReadOnlyList<int> Velocities { get; init; } = [];
+
+    /// <summary>Whether it leads the team, so that word of it is word of a leader.</summary>
+    internal bool Leads { get; init; }
+
     /// <summary>The size of χ that counts as settled, which a deadline aims well inside; null for a fiftieth of the first error.</summary>
     public double? SettlingRadius { get; init; }
 
@@ -77,6 +90,19 @@ public sealed record AgentSetup
     {
         SettingException.Require(states is >= 1 and <= MaxStates, "model.states", $"must have 1 to {MaxStates} entries");
         SettingException.Require(inputs is >= 1 and <= MaxInputs, "model.inputs", $"must have 1 to {MaxInputs} entries");
+    }
+
+    /// <summary>Each state in which a headway widens the gap, with its rate.</summary>
+    internal static (int Position, int Velocity)[] GapStates(IReadOnlyList<int> positions, IReadOnlyList<int> velocities) =>
+        [.. positions.DefaultIfEmpty(0).Zip(velocities)];
+
+    internal static void RequireHeadway(double headway, IReadOnlyList<int> positions, IReadOnlyList<int> velocities, int states)
+    {
+        SettingException.RequireNonNegative(headway, "followers.headway");
+        SettingException.Require(
+            headway == 0 || (velocities.Count == Math.Max(positions.Count, 1) && velocities.All(j => j >= 0 && j < states)),
+            "followers.headway",
+            "needs the velocities: for each position, the place of the state that is its rate");
     }
 
     internal void Validate()
@@ -111,6 +137,7 @@ public sealed record AgentSetup
             InputRate is null || (InputRate.Count == Inputs && InputRate.All(rate => rate > 0)),
             "followers.input_rate",
             "must hold one number above 0 for each input");
+        RequireHeadway(Headway, Positions, Velocities, States);
         SettingException.RequirePositive(Period, "time.step");
         SettingException.Require(
             Neighbors.Count > 0

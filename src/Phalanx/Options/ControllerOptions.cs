@@ -42,6 +42,12 @@ public sealed record ControllerOptions
     /// <summary>Makes a law of your own for a follower; null for one of ours. It is called once for each follower of each run.</summary>
     public Func<AgentSetup, IControlLaw>? Law { get; init; }
 
+    /// <summary>
+    /// Makes the rule by which a follower sends; null to send in every period. Its neighbours are taken to have one too, so their silence
+    /// is no fault.
+    /// </summary>
+    public Func<AgentSetup, ITrigger>? Trigger { get; init; }
+
     /// <summary>The gain K, one row per input: the law of <c>Linear</c>, the start of <c>Irl</c>, the gains of <c>FixedTime</c>.</summary>
     public double[][]? Gain { get => _gain.Value; init => _gain = new(value); }
 
@@ -91,6 +97,10 @@ public sealed record ControllerOptions
         SettingException.RequireNonNegative(Defense.Coast, "defense.coast");
         SettingException.Require(Defense.Tolerated >= 0, "defense.liars", "must be 0 or more");
         SettingException.RequirePositive(Deadline, "controller.deadline");
+        SettingException.Require(Enum.IsDefined(Defense.OnSilence ?? default), "defense.on_silence", "must be a rule");
+        SettingException.Require(
+            Relay != true
+                || setup.Headway == 0, "controller.relay", "cannot be on with a headway, under which a slot depends on those ahead");
         Safety.Validate(setup.Positions.Count, setup.States);
     }
 }

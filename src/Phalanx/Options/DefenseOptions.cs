@@ -23,6 +23,9 @@ public sealed record DefenseOptions
     /// <summary>How long a silent neighbour is extrapolated before it is left out; null for 25 control periods.</summary>
     public double? Timeout { get; init; }
 
+    /// <summary>What a link counts as when its message is missing; null for <see cref="SilenceRule.Extrapolate"/>.</summary>
+    public SilenceRule? OnSilence { get; init; }
+
     /// <summary>
     /// The longest time for which the command goes on while readings are missing; null for 25 control periods while some are, and none
     /// while all are.

@@ -20,4 +20,10 @@ public readonly ref struct LawView
 
     /// <summary>What the limits and the safety stage made of the law's last command; zero at first.</summary>
     public ReadOnlySpan<double> LastCommand { get; init; }
+
+    /// <summary>The state when the follower last sent a message. Without a trigger, that is now.</summary>
+    public ReadOnlySpan<double> Sent { get; init; }
+
+    /// <summary>When that was.</summary>
+    public double SentTime { get; init; }
 }

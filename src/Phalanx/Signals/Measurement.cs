@@ -26,6 +26,9 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
     /// <summary>d(x), row by row; empty if there are no disturbance channels.</summary>
     public ReadOnlySpan<double> DisturbanceMatrix { get; init; }
 
+    /// <summary>The present weight of each of the setup's neighbours, with 0 for a link that is down; empty for the setup's own.</summary>
+    public ReadOnlySpan<double> LinkWeights { get; init; }
+
     internal bool IsFinite(ReadOnlySpan<int> measured)
     {
         bool isFinite =
@@ -51,6 +54,15 @@ public readonly ref struct Measurement(long step, ReadOnlySpan<double> state, Re
         if (!measurement.AppliedInput.IsEmpty && measurement.AppliedInput.Length != inputs)
         {
             throw new ArgumentException($"An applied input needs {inputs} numbers.", nameof(measurement));
+        }
+
+        foreach (double weight in measurement.LinkWeights)
+        {
+            if (measurement.LinkWeights.Length != setup.Neighbors.Count || weight is not (>= 0 and < double.PositiveInfinity))
+            {
+                throw new ArgumentException(
+                    $"Link weights must be {setup.Neighbors.Count} finite numbers, 0 or more.", nameof(measurement));
+            }
         }
     }
 }

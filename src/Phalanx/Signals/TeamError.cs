@@ -48,7 +48,9 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>Whether every neighbour was heard on time, and every sensor read, at both ends of the last step.</summary>
     public bool IsComplete { get; set; }
 
-    /// <summary>Whether the follower hears only a leader at rest, so that the drift of χ is its own and owes nothing to the model.</summary>
+    /// <summary>
+    /// Whether the follower hears only a leader at rest, so that the drift of χ is its own and owes nothing to the model.
+    /// </summary>
     public bool IsRegulating { get; set; }
 
     /// <summary>An estimate of the smallest eigenvalue of D⁻¹H, by which the network scales the gain in its weakest mode.</summary>
@@ -57,6 +59,30 @@ internal sealed class TeamError(int states, double coupling)
     /// <summary>Each link on its own, if the law asks for that.</summary>
     public NeighborView[] Neighbors { get; init; } = [];
 
+    /// <summary>The follower's own state when it last sent, if a law or a trigger may ask for that.</summary>
+    public double[] Sent { get; init; } = [];
+
+    public double SentTime { get; set; }
+
     /// <summary>Whether the leader is still heard of, directly or through neighbours.</summary>
     public bool HearsOfLeader { get; set; }
+
+    /// <summary>What a user's law or trigger is shown. The last command is written into the room that is given.</summary>
+    public LawView View(Belief belief, Span<double> lastCommand)
+    {
+        // The holding input was added to the law's last command, and so is taken off again.
+        Dense.Copy(lastCommand, belief.LastCommand.Input);
+        Dense.AddScaled(lastCommand, -1, belief.LastCommand.Center);
+        return new()
+        {
+            Time = belief.Measured.Time,
+            State = belief.State,
+            Chi = Chi,
+            InputMatrix = belief.Measured.InputMatrix,
+            Neighbors = Neighbors,
+            LastCommand = lastCommand,
+            Sent = Sent,
+            SentTime = SentTime,
+        };
+    }
 }

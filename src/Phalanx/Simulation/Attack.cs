@@ -18,12 +18,21 @@ public abstract record Attack
     /// <summary>When it ends.</summary>
     public double End { get; init; } = double.PositiveInfinity;
 
+    /// <summary>Within that time, it is on only in the steps at whose start this is true; null for all.</summary>
+    public Func<double, bool>? When { get; init; }
+
+    /// <summary>For an attack with a signal: the standard deviation of white noise on each number of that, drawn once a step.</summary>
+    public double Noise { get; init; }
+
     /// <summary>The followers that it hits; null for all. For an attack on links, these are the listeners.</summary>
     public IReadOnlyList<int>? Targets { get; init; }
 
     internal virtual void Validate(int followers)
     {
         SettingException.RequireNonNegative(Start, "attack.start");
+        SettingException.RequireNonNegative(Noise, "attack.noise");
+        SettingException.Require(Noise == 0
+            || this is ActuatorAttack or SensorAttack or LinkAttack, "attack.noise", "needs a signal to add to");
         SettingException.Require(End >= Start, "attack.end", "must not come before the start");
         SettingException.Require(
             Targets?.All(id => id >= 1 && id <= followers) ?? true, "attack.targets", $"must be followers, 1 to {followers}");

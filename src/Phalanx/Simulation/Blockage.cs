@@ -30,7 +30,7 @@ internal sealed class Blockage(World world)
     private IEnumerable<string> InTheWay(FollowerBody body)
     {
         SafetyOptions safety = world.Formation.Controller.Safety;
-        double[] slot = [.. world.Leader.Zip(body.Offset, (origin, offset) => origin + offset)];
+        double[] slot = [.. world.Leader.Zip(body.Place, (origin, offset) => origin + offset)];
         IEnumerable<string> walls = safety.Bounds.Where(bound => bound.Excess(slot[bound.State]) >= 0)
             .Select(_ => "the bounds, which its slot is outside");
         if (safety.Distance is not { } distance)

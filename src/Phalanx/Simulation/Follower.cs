@@ -41,6 +41,24 @@ public sealed record Follower(Plant Plant, double[] Initial, double[] InputLimit
     /// <summary>A gain of its own, which takes the place of <see cref="ControllerOptions.Gain"/>.</summary>
     public double[][]? Gain { get; init; }
 
+    /// <summary>A cost of its own, which takes the place of <see cref="ControllerOptions.Cost"/>.</summary>
+    public CostOptions? Cost { get; init; }
+
+    /// <summary>Takes the place of <see cref="Formation.Actuator"/>.</summary>
+    public Actuator? Actuator { get; init; }
+
+    /// <summary>Takes the place of <see cref="Formation.Sensor"/>.</summary>
+    public Sensor? Sensor { get; init; }
+
+    /// <summary>Takes the place of <see cref="Formation.MeasurementNoise"/>.</summary>
+    public double[]? MeasurementNoise { get; init; }
+
+    /// <summary>Takes the place of <see cref="Formation.ProcessNoise"/>.</summary>
+    public double[]? ProcessNoise { get; init; }
+
+    /// <summary>Its <see cref="AgentSetup.Headway"/>, which needs <see cref="Formation.Velocities"/>.</summary>
+    public double Headway { get; init; }
+
     /// <summary>A saved controller to run, frozen, instead of a fresh one.</summary>
     public SavedController? Saved { get; init; }
 

@@ -12,6 +12,7 @@ internal sealed class FollowerBody : IVectorField
     private readonly Plant _plant;
     private readonly ScheduledAttack[] _onSensors, _onActuators, _worstCases;
     private readonly double[]? _noise;
+    private readonly AttackNoise? _injectedNoise, _sensedNoise;
     private readonly SeededRandom _random;
     private readonly SensorChain? _sensors;
     private readonly RungeKutta4 _integrator;
@@ -34,7 +35,7 @@ internal sealed class FollowerBody : IVectorField
 
     /// <summary>The time that the drives have reached.</summary>
     private double _driveTime;
-    private Action<double>? _integrate;
+    private Action<double>? _integrate, _average;
 
     public FollowerBody(Formation formation, int id, IReadOnlyList<ScheduledAttack> attacks, ReadOnlySpan<double> leader)
     {
@@ -47,18 +48,20 @@ internal sealed class FollowerBody : IVectorField
         _onSensors = Hitting<SensorAttack>();
         _onActuators = Hitting<ActuatorAttack>();
         _worstCases = Hitting<WorstCaseAttack>();
-        _noise = formation.HasMeasurementNoise ? formation.MeasurementNoise : null;
+        _noise = formation.MeasurementNoiseOf(id);
+        _injectedNoise = AttackNoise.Of(_onActuators, formation.Seed, id, m);
+        _sensedNoise = AttackNoise.Of(_onSensors, formation.Seed, id, n);
+        _injectedNoise?.Draw(0);
         _random = new(formation.Seed, "noise", id);
-        _sensors = formation.Sensor.IsIdeal ? null : new(formation, id);
+        _sensors = formation.SensorOf(id).IsIdeal ? null : new(formation, id);
         _integrator = new(n);
         _measured = new double[n];
         _unmeasured = formation.Unmeasured;
-        _drives = formation.Actuator.IsIdeal
+        Actuator actuator = formation.ActuatorOf(id);
+        _drives = actuator.IsIdeal
             ? []
-            : [.. Ranges.Select((range, l) => new Drive(formation.Actuator, l, formation.Step, Math.Clamp(0, range.Low, range.High)))];
-        _joltSize = formation.HasProcessNoise
-            ? [.. formation.ProcessNoise!.Select(intensity => Math.Sqrt(intensity / formation.Step))]
-            : [];
+            : [.. Ranges.Select((range, l) => new Drive(actuator, l, formation.Step, Math.Clamp(0, range.Low, range.High)))];
+        _joltSize = [.. formation.ProcessNoiseOf(id)?.Select(intensity => Math.Sqrt(intensity / formation.Step)) ?? []];
         _jolt = new double[_joltSize.Length];
         _joltRandom = new(formation.Seed, "process", id);
         _signal = new double[Math.Max(n, m)];
@@ -66,6 +69,8 @@ internal sealed class FollowerBody : IVectorField
         _heldInjection = new double[m];
         State = [.. _follower.Initial];
         Offset = new double[n];
+        Place = formation.HasShiftedSlots ? new double[n] : Offset;
+        Sums = formation.Coupling is { } coupling ? new double[coupling.Sums ?? n] : [];
         Chi = new double[n];
         Command = new double[m];
         _follower.OffsetAt(0, Offset);
@@ -79,7 +84,14 @@ internal sealed class FollowerBody : IVectorField
 
     public double[] State { get; }
 
+    /// <summary>The offset h that its controller is told.</summary>
     public double[] Offset { get; }
+
+    /// <summary>Its slot less the leader's state: the offset, and whatever the <see cref="Slots"/> add to it.</summary>
+    public double[] Place { get; }
+
+    /// <summary>What its physical links last summed to.</summary>
+    public double[] Sums { get; }
 
     /// <summary>The true coordination error.</summary>
     public double[] Chi { get; }
@@ -113,6 +125,8 @@ internal sealed class FollowerBody : IVectorField
             }
         }
 
+        _sensedNoise?.Draw(_step);
+        _sensedNoise?.AddTo(_measured);
         foreach (int j in _unmeasured)
         {
             _measured[j] = double.NaN;
@@ -156,7 +170,7 @@ internal sealed class FollowerBody : IVectorField
     {
         if (_meanRate is null)
         {
-            _plant.Derivative(_time, state, _applied, rate);
+            Derivative(_time, state, rate);
         }
         else
         {
@@ -164,61 +178,62 @@ internal sealed class FollowerBody : IVectorField
         }
     }
 
-    /// <summary>Holds the command until the next step, which starts at the given time.</summary>
+    /// <summary>Holds the command until the next step, which starts at the given time, and integrates the plant alone.</summary>
     public void Advance(double nextTime, int substeps)
     {
-        for (int j = 0; j < _jolt.Length; j++)
-        {
-            _jolt[j] = _joltSize[j] * _joltRandom.Normal();
-        }
-
+        BeginStep();
         if (_drives.Length == 0)
         {
             _integrator.Advance(this, _time, nextTime, substeps, State);
         }
         else
         {
-            CommandDrives();
-            PassDrives(nextTime - _time, substeps, _integrate ??= piece =>
-                _integrator.Advance(this, _driveTime, _driveTime + piece, 1, State));
+            _integrate ??= piece => _integrator.Advance(this, _driveTime, _driveTime + piece, 1, State);
+            PassDrives(nextTime - _time, substeps, _integrate);
         }
 
         EndStep(nextTime);
     }
 
-    /// <summary>Holds the command until the next step, and writes the mean of the input that acts meanwhile. The state stays.</summary>
-    public void Actuate(double nextTime, Span<double> meanInput)
+    /// <summary>Draws the step's process noise, and hands the command on. An attack is a false command, so it goes the same way.</summary>
+    public void BeginStep()
     {
-        CommandDrives();
-        if (_drives.Length > 0)
+        for (int j = 0; j < _jolt.Length; j++)
         {
-            double period = nextTime - _time;
-            Dense.Clear(_applied);
-            PassDrives(period, substeps: 1, piece =>
+            _jolt[j] = _joltSize[j] * _joltRandom.Normal();
+        }
+
+        _driveTime = _time;
+        double[] injected = _drives.Length == 0 ? [] : Injected();
+        for (int l = 0; l < _drives.Length; l++)
+        {
+            _drives[l].Command(Command[l] + injected[l]);
+        }
+    }
+
+    /// <summary>Takes the actuators on through a part of the step, and returns the mean of the input that acts meanwhile.</summary>
+    public ReadOnlySpan<double> Actuate(double duration)
+    {
+        if (_drives.Length == 0)
+        {
+            Dense.AddScaled(Injected(), 1, Command);
+            return _applied;
+        }
+
+        Dense.Clear(_applied);
+        PassDrives(duration, substeps: 1, _average ??= piece =>
+        {
+            for (int l = 0; l < _drives.Length; l++)
             {
-                for (int l = 0; l < _drives.Length; l++)
-                {
-                    _applied[l] += _drives[l].MeanUntil(piece) * piece / period;
-                }
-            });
-        }
-
-        _applied.CopyTo(meanInput);
+                _applied[l] += _drives[l].MeanUntil(piece) * piece;
+            }
+        });
+        Dense.SetScaled(_applied, 1 / duration, _applied);
+        return _applied;
     }
 
-    /// <summary>Ends a step that <see cref="Actuate"/> began, in the state that outside physics gives.</summary>
-    public void MoveTo(double nextTime, ReadOnlySpan<double> state)
-    {
-        _meanRate ??= new double[State.Length];
-        for (int j = 0; j < State.Length; j++)
-        {
-            (_meanRate[j], State[j]) = ((state[j] - State[j]) / (nextTime - _time), state[j]);
-        }
-
-        EndStep(nextTime);
-    }
-
-    void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
+    /// <summary>Writes ẋ within a step. Behind an actuator, the input is as it was last set.</summary>
+    public void FindRate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
         if (_drives.Length == 0)
         {
@@ -230,19 +245,26 @@ internal sealed class FollowerBody : IVectorField
             AddInjection(time, state, _applied);
         }
 
-        for (int l = 0; l < _drives.Length; l++)
-        {
-            _applied[l] = _drives[l].OutputAfter(time - _driveTime);
-        }
-
-        _plant.Derivative(time, state, _applied, rate);
+        Derivative(time, state, rate);
         for (int j = 0; j < _jolt.Length; j++)
         {
             rate[j] += _jolt[j];
         }
     }
 
-    private void EndStep(double nextTime)
+    /// <summary>Ends a step in the state that outside physics gives.</summary>
+    public void MoveTo(double nextTime, ReadOnlySpan<double> state)
+    {
+        _meanRate ??= new double[State.Length];
+        for (int j = 0; j < State.Length; j++)
+        {
+            (_meanRate[j], State[j]) = ((state[j] - State[j]) / (nextTime - _time), state[j]);
+        }
+
+        EndStep(nextTime);
+    }
+
+    public void EndStep(double nextTime)
     {
         _step++;
         _time = nextTime;
@@ -250,23 +272,42 @@ internal sealed class FollowerBody : IVectorField
         {
             _follower.OffsetAt(_time, Offset);
         }
+
+        _injectedNoise?.Draw(_step);
     }
 
-    /// <summary>An attack is a false command, so it is held like one and goes the same way.</summary>
-    private void CommandDrives()
+    void IVectorField.Evaluate(double time, ReadOnlySpan<double> state, Span<double> rate)
     {
-        Injection(_applied);
-        Dense.AddScaled(_applied, 1, Command);
         for (int l = 0; l < _drives.Length; l++)
         {
-            _drives[l].Command(_applied[l]);
+            _applied[l] = _drives[l].OutputAfter(time - _driveTime);
+        }
+
+        FindRate(time, state, rate);
+    }
+
+    private double[] Injected()
+    {
+        Injection(_applied);
+        return _applied;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Derivative(double time, ReadOnlySpan<double> state, Span<double> rate)
+    {
+        if (Sums.Length == 0)
+        {
+            _plant.Derivative(time, state, _applied, rate);
+        }
+        else
+        {
+            _plant.CoupledDerivative(time, state, Sums, _applied, rate);
         }
     }
 
     /// <summary>Takes the drives through a step, in pieces in which they are smooth. Each piece's length is first handed over.</summary>
     private void PassDrives(double period, int substeps, Action<double> inPiece)
     {
-        _driveTime = _time;
         for (int k = 0; k < substeps; k++)
         {
             for (double left = period / substeps; left > 0;)
@@ -298,6 +339,8 @@ internal sealed class FollowerBody : IVectorField
                 AddSignal(actuator.Signal, time, state, injection);
             }
         }
+
+        _injectedNoise?.AddTo(injection);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,11 +1,12 @@
 using Phalanx.Control;
+using Phalanx.Games;
 using Phalanx.Graphs;
 using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
 /// <summary>A team to simulate: its machines, who hears whom, its controllers, and what is done to it.</summary>
-public sealed record Formation
+public sealed partial record Formation
 {
     /// <summary>How long to run.</summary>
     public required double Duration { get; init; }
@@ -25,11 +26,17 @@ public sealed record Formation
     /// <summary>Who hears whom; null if every follower hears the leader alone.</summary>
     public Graph? Graph { get; init; }
 
+    /// <summary>Physical links between the plants; null for none.</summary>
+    public Coupling? Coupling { get; init; }
+
     /// <summary>The states, by their place from 0, whose errors wrap to (-π, π].</summary>
     public IReadOnlyList<int> Angles { get; init; } = [];
 
     /// <summary>The states, by their place from 0, in which distances are measured.</summary>
     public IReadOnlyList<int> Positions { get; init; } = [];
+
+    /// <inheritdoc cref="AgentSetup.Velocities"/>
+    public IReadOnlyList<int> Velocities { get; init; } = [];
 
     /// <summary>The states, by their place from 0, that the followers' sensors give; null for all.</summary>
     public IReadOnlyList<int>? Measured { get; init; }
@@ -86,11 +93,31 @@ public sealed record Formation
     /// <summary>The states that no sensor gives.</summary>
     internal int[] Unmeasured => Measured is null ? [] : [.. Enumerable.Range(0, States).Except(Measured)];
 
-    internal bool HasMeasurementNoise => Dense.MaxAbs(MeasurementNoise) > 0;
+    internal IEnumerable<int> Ids => Enumerable.Range(1, Followers.Count);
 
-    internal bool HasInexactReadings => HasMeasurementNoise || !Sensor.IsIdeal;
+    /// <summary>The first follower that is controlled, whose kind and options stand for the team's.</summary>
+    internal int First => Ids.FirstOrDefault(id => !Leads(id), 1);
 
-    internal bool HasProcessNoise => Dense.MaxAbs(ProcessNoise) > 0;
+    internal ControllerKind Kind => KindOf(First);
+
+    /// <summary>The followers' actuators, each kind once.</summary>
+    internal IEnumerable<Actuator> Actuators => Followers.Select(follower => follower.Actuator ?? Actuator).Distinct();
+
+    internal bool HasFaultySensors => Followers.Select(follower => follower.Sensor ?? Sensor).Distinct().Any(sensor => !sensor.IsIdeal);
+
+    internal bool HasMeasurementNoise => Ids.Any(id => MeasurementNoiseOf(id) is not null);
+
+    internal bool HasInexactReadings => HasMeasurementNoise || HasFaultySensors;
+
+    internal bool HasProcessNoise => Ids.Any(id => ProcessNoiseOf(id) is not null);
+
+    internal bool HasHeadway => Followers.Any(follower => follower.Headway > 0);
+
+    /// <summary>Whether the team is a line of vehicles: it has a headway, or each follower hears just the agent before it.</summary>
+    internal bool IsString => HasHeadway || Ids.All(id => Graph?.HeardBy(id) is [{ From: var from }] && from == id - 1);
+
+    /// <summary>Whether a slot is anything but the leader's state and an offset.</summary>
+    internal bool HasShiftedSlots => Graph?.Leaders is not null || Velocities.Count > 0;
 
     /// <summary>Whether every input has a limit that is the same on both sides of 0.</summary>
     internal bool HasSymmetricRanges => Followers.All(follower => follower.Ranges.All(range => range.Middle == 0));
@@ -115,7 +142,10 @@ public sealed record Formation
         Measured = Measured,
         Disturbances = Followers[id - 1].Plant.Disturbances,
         Period = Step,
-        Neighbors = Graph?.HeardBy(id) ?? [new(0)],
+        Neighbors = Graph is null || Leads(id) ? [new(0)] : Graph.HeardBy(id),
+        Leads = Leads(id),
+        Headway = HeadwayOf(id),
+        Velocities = Velocities,
         SettlingRadius = Math.Min(SettlingRadius, Tolerance?.Min() ?? SettlingRadius),
         Seed = Seed,
     };
@@ -124,7 +154,23 @@ public sealed record Formation
     internal double ErrorIn(int state, double difference) =>
         Angles.Count > 0 && Angles.Contains(state) ? Angle.Wrap(difference) : difference;
 
-    internal ControllerKind KindOf(int id) => Followers[id - 1].Saved?.Kind ?? SharedOrOwn(id).Kind;
+    /// <summary>Whether a follower hears nobody, in a team without agent 0.</summary>
+    internal bool Leads(int id) => Graph is { Leaders: not null } && Graph.HeardBy(id).Count == 0;
+
+    internal double HeadwayOf(int id) => Leads(id) ? 0 : Followers[id - 1].Headway;
+
+    internal Actuator ActuatorOf(int id) => Followers[id - 1].Actuator ?? Actuator;
+
+    internal Sensor SensorOf(int id) => Followers[id - 1].Sensor ?? Sensor;
+
+    /// <summary>Null if it is all zero. Likewise the next.</summary>
+    internal double[]? MeasurementNoiseOf(int id) => UnlessZero(Followers[id - 1].MeasurementNoise ?? MeasurementNoise);
+
+    internal double[]? ProcessNoiseOf(int id) => UnlessZero(Followers[id - 1].ProcessNoise ?? ProcessNoise);
+
+    internal CostOptions CostOf(int id) => Followers[id - 1].Cost ?? Controller.Cost;
+
+    internal ControllerKind KindOf(int id) => Leads(id) ? ControllerKind.None : Followers[id - 1].Saved?.Kind ?? SharedOrOwn(id).Kind;
 
     /// <summary>The options that a follower's controller is made with.</summary>
     internal ControllerOptions OptionsOf(int id) =>
@@ -139,71 +185,15 @@ public sealed record Formation
     internal AgentController CreateController(int id, Depot? depot = null)
     {
         AgentSetup setup = SetupOf(id) with { Depot = depot };
-        return Followers[id - 1].Saved is { } saved ? AgentController.Frozen(setup, saved, Controller) : new(setup, OptionsOf(id));
+        return Followers[id - 1].Saved is { } saved && !Leads(id)
+            ? AgentController.Frozen(setup, saved, SharedOrOwn(id))
+            : new(setup, OptionsOf(id));
     }
 
-    /// <summary>Checks everything but the options of the control law, which are checked when a controller is created.</summary>
-    internal void Validate()
-    {
-        SettingException.RequirePositive(Duration, "time.duration");
-        SettingException.RequirePositive(Step, "time.step");
-        SettingException.Require(Substeps >= 1, "time.substeps", "must be 1 or more");
-        SettingException.RequirePositive(SettlingRadius, "metrics.settling_radius");
-        SettingException.Require(Followers.Count > 0, "followers.count", "must be 1 or more");
-        SettingException.Require(Graph is null || Graph.Count == Followers.Count, "graph", $"must have {Followers.Count} followers");
-        if (Graph?.Unreachable() is [int lost, ..])
-        {
-            throw new SettingException("graph", $"leaves follower {lost} out of the leader's reach; pin it, or let it hear one that is");
-        }
+    private static double[]? UnlessZero(double[]? values) => Dense.MaxAbs(values) > 0 ? values : null;
 
-        SettingException.RequireVector(Leader?.Initial ?? new double[States], States, "leader.initial", "state");
-        SettingException.RequireVector(MeasurementNoise ?? new double[States], States, "noise.measurement", "state");
-        SettingException.Require(MeasurementNoise?.All(deviation => deviation >= 0) ?? true, "noise.measurement", "must be 0 or more");
-        SettingException.RequireVector(ProcessNoise ?? new double[States], States, "noise.process", "state");
-        SettingException.Require(ProcessNoise?.All(intensity => intensity >= 0) ?? true, "noise.process", "must be 0 or more");
-        SettingException.Require(
-            Tolerance is null || (Tolerance.Length == States && Tolerance.All(bound => bound > 0)),
-            "metrics.tolerance",
-            "must hold one number above 0 for each state");
-        SettingException.Require(
-            Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
-            "model.positions",
-            "must list states by their place, from 0, each once");
-        Controller.Safety.Validate(Positions.Count, States);
-        Actuator.Validate(Inputs, Step);
-        Sensor.Validate(States, Step);
-        SettingException.Require(
-            Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
-            "model.measured",
-            "must list at least one state by its place, from 0, each once");
-        SettingException.Require(
-            Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
-            "model.angles",
-            "must list states by their place, from 0, each once");
-        foreach (Follower follower in Followers)
-        {
-            SettingException.Require(
-                follower.Plant.States == States && follower.Plant.Inputs == Inputs, "followers", "must all have as many states and inputs");
-            SettingException.RequireVector(follower.Initial, States, "followers.initial", "state");
-            SettingException.RequireVector(follower.Offset ?? follower.Initial, States, "followers.offset", "state");
-            if (follower.InputRange is { } ranges)
-            {
-                SettingException.Require(
-                    ranges.Count == Inputs, "followers.input_range", $"has {ranges.Count} ranges; give {Inputs}, one per input");
-            }
-            else
-            {
-                SettingException.RequireVector(follower.InputLimit, Inputs, "followers.input_limit", "input");
-            }
-
-            SettingException.Require(double.IsFinite(follower.InitialScale), "followers.initial_scale", "must be finite");
-        }
-
-        foreach (Attack attack in Attacks)
-        {
-            attack.Validate(Followers.Count);
-        }
-    }
-
-    private ControllerOptions SharedOrOwn(int id) => Followers[id - 1].Law is { } law ? Controller with { Law = law } : Controller;
+    /// <summary>A follower that leads only speaks, so it keeps nothing of the team's options but the trigger.</summary>
+    private ControllerOptions SharedOrOwn(int id) => Leads(id)
+        ? new() { Trigger = Controller.Trigger, Cost = CostOf(id), Defense = new() { OnSilence = SilenceRule.Zero } }
+        : Controller with { Law = Followers[id - 1].Law ?? Controller.Law, Cost = CostOf(id) };
 }

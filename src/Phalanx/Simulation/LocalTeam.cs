@@ -16,7 +16,7 @@ internal sealed class LocalTeam : ITeam
     private readonly LeaderBeacon _beacon;
     private readonly Surroundings? _surroundings;
     private readonly Member[] _members;
-    private readonly AgentMessage[] _messages;
+    private readonly AgentMessage?[] _messages;
 
     /// <summary>Noted while each controller is in the cache.</summary>
     private readonly string?[] _faults;
@@ -56,8 +56,19 @@ internal sealed class LocalTeam : ITeam
 
     public string? FaultAt(int index) => _faults[index];
 
+    public bool HasSent(int index) => _messages[index + 1] is not null;
+
     /// <summary>What reached a follower at the last step, over each of its links.</summary>
     public IReadOnlyList<AgentMessage?> HeardBy(int index) => _members[index].Heard;
+
+    /// <summary>An agent's message is always the same object, and writing it again would cost other threads their cached copy.</summary>
+    private static void Post(ref AgentMessage? place, AgentMessage? message)
+    {
+        if (place != message)
+        {
+            place = message;
+        }
+    }
 
     private void Take(Exchange part, int first, int end)
     {
@@ -67,8 +78,7 @@ internal sealed class LocalTeam : ITeam
             Member member = _members[index];
             if (!acts)
             {
-                AgentMessage message = member.Observe(_surroundings);
-                _messages[index + 1] ??= message;
+                Post(ref _messages[index + 1], member.Observe(_surroundings));
                 continue;
             }
 
@@ -86,39 +96,38 @@ internal sealed class LocalTeam : ITeam
         private readonly Link[] _links = [.. world.Graph.HeardBy(body.Id)];
         private readonly Channel?[] _channels = [.. world.Graph.HeardBy(body.Id).Select(link => Channel.Between(link.From, body, world))];
         private readonly AgentMessage?[] _heard = new AgentMessage?[world.Graph.HeardBy(body.Id).Count];
+        private readonly double[] _weights = world.Graph.Schedule is null ? [] : new double[world.Graph.HeardBy(body.Id).Count];
         private readonly List<NearbyBody> _nearby = [];
 
         public AgentController Controller => controller;
 
         public IReadOnlyList<AgentMessage?> Heard => _heard;
 
-        public AgentMessage Observe(Surroundings? surroundings)
+        /// <summary>The message that it sends, if any.</summary>
+        public AgentMessage? Observe(Surroundings? surroundings)
         {
             ReadOnlySpan<double> reading = body.Sense();
             Measurement measurement = _briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate);
-            AgentMessage message = controller.Observe(measurement);
-            if (surroundings is not null)
+            for (int k = 0; k < _weights.Length; k++)
+            {
+                _weights[k] = world.Graph.WeightAt(body.Id, _links[k], world.Time);
+            }
+
+            AgentMessage message = controller.Observe(measurement with { LinkWeights = _weights });
+            if (surroundings is not null && controller.Options.Safety.IsOn)
             {
                 controller.Sense(surroundings.SeenBy(body.Id, reading, _nearby));
             }
 
-            return message;
+            return controller.IsSending ? message : null;
         }
 
-        public void Step(AgentMessage[] messages, long step)
+        public void Step(AgentMessage?[] messages, long step)
         {
             for (int k = 0; k < _links.Length; k++)
             {
-                AgentMessage sent = messages[_links[k].From];
-                if (_channels[k] is { } channel)
-                {
-                    _heard[k] = channel.Carry(sent, step);
-                }
-                else
-                {
-                    // An agent's message is always the same object.
-                    _heard[k] ??= sent;
-                }
+                AgentMessage? sent = _weights.Length > 0 && _weights[k] == 0 ? null : messages[_links[k].From];
+                Post(ref _heard[k], _channels[k] is { } channel ? channel.Carry(sent, step) : sent);
             }
 
             Dense.Copy(body.Command, controller.Step(_heard));

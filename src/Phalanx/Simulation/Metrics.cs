@@ -3,7 +3,7 @@ using Phalanx.Games;
 namespace Phalanx.Simulation;
 
 /// <summary>Accumulates a run's figures from the true states, in fixed memory.</summary>
-internal sealed class Metrics(World world)
+internal sealed class Metrics(World world, ITeam? team = null)
 {
     /// <summary>A team that settles after this share of the run has not been seen to stay.</summary>
     private const double LastMoments = 0.95;
@@ -14,14 +14,17 @@ internal sealed class Metrics(World world)
         new([.. world.Followers.Select(body => body.State)], [.. world.Formation.Positions], isPath: true);
     private readonly Clearances _clearances = new(world.Formation, [.. world.Followers.Select(body => body.State)], isPath: true);
     private readonly Breaches _breaches = new(world);
-    private readonly StateCost _stateCost = new(world.Formation.Controller.Cost, world.Formation.States);
-    private readonly double[] _r = world.Formation.Controller.Cost.R.ToDiagonal(world.Formation.Inputs, "cost.R");
+    private readonly Prices[] _prices = Prices.Of(world.Formation);
     private readonly long _steadyFrom = world.Formation.FirstSteadyStep;
     private readonly double _initialError = world.Error;
     private readonly double? _initialSpacing = Ways.Now(world)?.Distance;
     private readonly Share[] _shares = new Share[world.Followers.Length];
     private readonly double[] _costs = new double[world.Followers.Length];
+
+    /// <summary>For each follower, the sum over the steps of χ² in the positions.</summary>
+    private readonly double[] _energies = new double[world.Followers.Length];
     private Action<int>? _assess;
+    private long _sent, _recorded;
     private double? _settlingTime;
     private double _steadyError;
     private double _positionError;
@@ -55,8 +58,11 @@ internal sealed class Metrics(World world)
             commands += share.Commands;
             distance = Math.Max(distance, share.Distance);
             haveAllArrived &= share.HasArrived;
+            _sent += share.HasSent ? 1 : 0;
             _peakInput = Math.Max(_peakInput, share.PeakInput);
         }
+
+        _recorded += _shares.Length;
 
         // The trapezoid rule for Q(χ), and exact for the held commands.
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
@@ -78,7 +84,7 @@ internal sealed class Metrics(World world)
     }
 
     /// <summary>A follower's cost up to the present step, before that step is recorded.</summary>
-    public double CostUntilNow(int index) => CostUntilNow(index, _stateCost.At(world.Followers[index].Chi));
+    public double CostUntilNow(int index) => CostUntilNow(index, _prices[index].StateCost.At(world.Followers[index].Chi));
 
     public RunResult Result(RunFailure? failure) => new()
     {
@@ -111,6 +117,8 @@ internal sealed class Metrics(World world)
         Cost = _cost,
         Costs = _costs,
         Effort = _effort,
+        MessagesSent = _recorded == 0 ? 0 : (double)_sent / _recorded,
+        Amplification = failure is null ? Amplification() : null,
         PeakInput = _peakInput,
         Failure = failure,
     };
@@ -119,17 +127,32 @@ internal sealed class Metrics(World world)
     {
         FollowerBody body = world.Followers[index];
         double utility = 0, commands = 0, peak = 0;
-        for (int l = 0; l < _r.Length; l++)
+        (StateCost price, double[] r) = _prices[index];
+        for (int l = 0; l < r.Length; l++)
         {
-            utility += _r[l] * Effort(body.Command[l], body.Ranges[l]);
+            utility += r[l] * Effort(body.Command[l], body.Ranges[l]);
             commands += Math.Abs(body.Command[l]);
             peak = Math.Max(peak, Math.Abs(body.Command[l]));
         }
 
         bool hasArrived = _formation.Tolerance is not null && HasArrived(body);
-        double stateCost = _stateCost.At(body.Chi);
+        double stateCost = price.At(body.Chi);
+        foreach (int j in _positions)
+        {
+            _energies[index] += body.Chi[j] * body.Chi[j];
+        }
+
         _costs[index] = CostUntilNow(index, stateCost);
-        _shares[index] = new(stateCost, utility, commands, peak, world.Step >= _steadyFrom ? Distance(body) : 0, hasArrived);
+        double distance = world.Step >= _steadyFrom ? Distance(body) : 0;
+        _shares[index] = new(stateCost, utility, commands, peak, distance, hasArrived, team?.HasSent(index) ?? true);
+    }
+
+    /// <summary>An error that is no more than round-off has no ratio to speak of.</summary>
+    private double? Amplification()
+    {
+        double least = 1e-18 * _energies.Max(), noise = Math.Pow(1e-12 * _formation.SettlingRadius, 2) * _recorded;
+        return _energies.Zip(_energies.Skip(1)).Where(pair => pair.First > Math.Max(least, noise))
+            .Max(pair => (double?)pair.Second / pair.First);
     }
 
     private double CostUntilNow(int index, double stateCost) =>
@@ -169,5 +192,16 @@ internal sealed class Metrics(World world)
 
     /// <summary>One follower's part in a step's figures. Threads work these out, and one adds them up in order.</summary>
     private readonly record struct Share(
-        double StateCost, double Utility, double Commands, double PeakInput, double Distance, bool HasArrived);
+        double StateCost, double Utility, double Commands, double PeakInput, double Distance, bool HasArrived, bool HasSent);
+
+    /// <summary>A follower's cost. Those that have the team's share one.</summary>
+    private sealed record Prices(StateCost StateCost, double[] R)
+    {
+        public static Prices[] Of(Formation formation)
+        {
+            Prices Price(CostOptions cost) => new(new(cost, formation.States), cost.R.ToDiagonal(formation.Inputs, "cost.R"));
+            Prices shared = Price(formation.Controller.Cost);
+            return [.. formation.Followers.Select(follower => follower.Cost is { } own ? Price(own) : shared)];
+        }
+    }
 }

@@ -10,27 +10,36 @@ internal delegate void PhysicsStep(double time, ReadOnlySpan<double> inputs, Spa
 internal sealed record PhysicsSetup(double[][] Initial, int Inputs, double Period, long Seed);
 
 /// <summary>Hands each step to <see cref="Formation.OutsidePhysics"/>.</summary>
-internal sealed class OutsidePhysics(Formation formation, FollowerBody[] bodies, Workers workers, Action<FollowerBody> moved)
-    : Physics(bodies, formation.Substeps, workers, moved)
+internal sealed class OutsidePhysics : Physics
 {
-    private readonly PhysicsStep _step =
-        formation.OutsidePhysics!(new([.. bodies.Select(body => body.State.ToArray())], formation.Inputs, formation.Step, formation.Seed));
-    private readonly double[] _states = [.. bodies.SelectMany(body => body.State)];
-    private readonly double[] _inputs = new double[bodies.Length * formation.Inputs];
+    private readonly World _world;
+    private readonly PhysicsStep _step;
+    private readonly double[] _states, _inputs;
+
+    public OutsidePhysics(World world, Func<PhysicsSetup, PhysicsStep> start)
+        : base(world)
+    {
+        Formation formation = world.Formation;
+        _world = world;
+        _step = start(new([.. world.Followers.Select(body => body.State.ToArray())], formation.Inputs, formation.Step, formation.Seed));
+        _states = [.. world.Followers.SelectMany(body => body.State)];
+        _inputs = new double[world.Followers.Length * formation.Inputs];
+    }
 
     public override void Advance(double from, double to)
     {
-        int n = _states.Length / Bodies.Length, m = _inputs.Length / Bodies.Length;
-        for (int k = 0; k < Bodies.Length; k++)
+        int n = _world.Formation.States, m = _world.Formation.Inputs;
+        foreach (FollowerBody body in _world.Followers)
         {
-            Bodies[k].Actuate(to, _inputs.AsSpan(k * m, m));
+            body.BeginStep();
+            body.Actuate(to - from).CopyTo(_inputs.AsSpan((body.Id - 1) * m));
         }
 
         _step(from, _inputs, _states);
-        for (int k = 0; k < Bodies.Length; k++)
+        foreach (FollowerBody body in _world.Followers)
         {
-            Bodies[k].MoveTo(to, _states.AsSpan(k * n, n));
-            Moved(Bodies[k]);
+            body.MoveTo(to, _states.AsSpan((body.Id - 1) * n, n));
+            _world.Place(body);
         }
     }
 }

@@ -51,4 +51,17 @@ public abstract class Plant(int states, int inputs, int disturbances = 0)
         Dense.AddProduct(rate, 1, g, input);
         Dense.AddProduct(rate, 1, d, disturbance);
     }
+
+    /// <summary>
+    /// Writes ẋ under the sums of a <see cref="Coupling"/>. Unless it is overridden, each sum is added to its state's rate.
+    /// </summary>
+    public virtual void CoupledDerivative(
+        double time, ReadOnlySpan<double> state, ReadOnlySpan<double> sums, ReadOnlySpan<double> input, Span<double> rate)
+    {
+        Derivative(time, state, input, rate);
+        for (int j = 0; j < Math.Min(sums.Length, States); j++)
+        {
+            rate[j] += sums[j];
+        }
+    }
 }

@@ -114,6 +114,15 @@ public sealed record RunResult
     /// <summary>The integral of |u|, summed over the inputs and the followers, as far as the run got.</summary>
     public double Effort { get; init; }
 
+    /// <summary>The share of the steps in which a follower sent a message, over all followers.</summary>
+    public double MessagesSent { get; init; } = 1;
+
+    /// <summary>
+    /// The largest ratio of a follower's error energy to that of the follower before it. The energy is the integral of χ², in the
+    /// positions if there are any. Null if the run diverged, or no follower but the last had any error.
+    /// </summary>
+    public double? Amplification { get; init; }
+
     /// <summary>The largest magnitude of any command.</summary>
     public required double PeakInput { get; init; }
 

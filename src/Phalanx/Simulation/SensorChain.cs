@@ -15,7 +15,7 @@ internal sealed class SensorChain
 
     public SensorChain(Formation formation, int id)
     {
-        (Sensor sensor, int n) = (formation.Sensor, formation.States);
+        (Sensor sensor, int n) = (formation.SensorOf(id), formation.States);
         double[] InSteps(double[]? times) =>
             [.. Sensor.Each(times, n).Select(time => time / formation.Step).Select(steps => Math.Round(steps, 9))];
         _resolution = Sensor.Each(sensor.Resolution, n);

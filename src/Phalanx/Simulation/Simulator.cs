@@ -27,7 +27,7 @@ public static class Simulator
 
     internal static RunResult Run(World world, ITeam team, Action<Snapshot>? observe, CancellationToken cancellation)
     {
-        Metrics metrics = new(world);
+        Metrics metrics = new(world, team);
         Snapshot snapshot = new(world, team) { Metrics = metrics };
         Watchdog watchdog = new(world, team);
         Blockage blockage = new(world);

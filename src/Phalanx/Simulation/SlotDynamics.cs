@@ -13,6 +13,10 @@ internal sealed class SlotDynamics
     private readonly ActuatorAttack[] _attacks;
     private readonly int _n;
     private readonly int _m;
+    private readonly Coupling? _coupling;
+
+    /// <summary>The slots of those that are coupled to it, where they are taken to be.</summary>
+    private readonly double[] _others;
 
     /// <summary>Of the given attacks, those on this follower's actuators at the sampled step count.</summary>
     public SlotDynamics(World world, int id, LeaderSample leader, IEnumerable<ScheduledAttack> attacks)
@@ -30,6 +34,8 @@ internal sealed class SlotDynamics
         Slot = new double[_n];
         SlotRate = [.. leader.Rate];
         Locate(follower, leader, nudge: 0.01 * world.Formation.Step);
+        _coupling = world.Formation.Coupling;
+        _others = [.. _coupling?.Links.HeardBy(id).SelectMany(link => SlotOf(link.From, world.Formation, leader)) ?? []];
     }
 
     public Plant Plant { get; }
@@ -53,8 +59,23 @@ internal sealed class SlotDynamics
         Span<double> applied = stackalloc double[_m];
         Injection(state, command, applied);
         Dense.AddScaled(applied, 1, command);
-        Plant.Derivative(Time, state, applied, rate);
+        Derivative(state, applied, rate);
         Dense.AddScaled(rate, -1, SlotRate);
+    }
+
+    /// <summary>Writes f in the slot, with what the coupling adds to it.</summary>
+    public void Drift(Span<double> drift)
+    {
+        drift.Clear();
+        Plant.Drift(Time, Slot, drift);
+        if (_coupling is not null)
+        {
+            Span<double> idle = stackalloc double[_m], rate = stackalloc double[_n];
+            Derivative(Slot, idle, rate);
+            Dense.AddScaled(drift, 1, rate);
+            Plant.Derivative(Time, Slot, idle, rate);
+            Dense.AddScaled(drift, -1, rate);
+        }
     }
 
     /// <summary>Writes the sum of the attacks' signals.</summary>
@@ -154,6 +175,27 @@ internal sealed class SlotDynamics
         Plant.InputMatrix(Time, Slot, g);
         LeastSquares(g, rate, input);
         Dense.AddProduct(rate, -1, g, input);
+    }
+
+    private static double[] SlotOf(int agent, Formation formation, LeaderSample leader)
+    {
+        double[] slot = new double[formation.States];
+        formation.Followers.ElementAtOrDefault(agent - 1)?.OffsetAt(leader.Time, slot);
+        Dense.AddScaled(slot, 1, leader.State);
+        return slot;
+    }
+
+    private void Derivative(ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> rate)
+    {
+        if (_coupling is null)
+        {
+            Plant.Derivative(Time, state, input, rate);
+            return;
+        }
+
+        Span<double> sums = stackalloc double[_coupling.Sums ?? _n];
+        _coupling.Sum(_id, Time, state, _others, sums);
+        Plant.CoupledDerivative(Time, state, sums, input, rate);
     }
 
     private static void LeastSquares(ReadOnlySpan<double> g, ReadOnlySpan<double> target, Span<double> input)

@@ -22,7 +22,7 @@ public sealed class Snapshot
     /// <summary>The norm of all χ stacked.</summary>
     public double Error => World.Error;
 
-    /// <summary>The leader's state.</summary>
+    /// <summary>The leader's state. If the graph names its own leaders, their centre; if it names none, the team's.</summary>
     public ReadOnlySpan<double> Leader => World.Leader;
 
     /// <summary>The followers, in order of their numbers.</summary>
@@ -60,8 +60,8 @@ public sealed class FollowerSnapshot
     /// <summary>The true state.</summary>
     public ReadOnlySpan<double> State => _body.State;
 
-    /// <summary>Its place relative to the leader.</summary>
-    public ReadOnlySpan<double> Offset => _body.Offset;
+    /// <summary>Its slot relative to the leader, with what a headway or the graph's leaders add to its offset.</summary>
+    public ReadOnlySpan<double> Offset => _body.Place;
 
     /// <summary>The true coordination error χ.</summary>
     public ReadOnlySpan<double> Chi => _body.Chi;
@@ -89,6 +89,9 @@ public sealed class FollowerSnapshot
             return _disturbance;
         }
     }
+
+    /// <summary>Whether it sent a message at this step.</summary>
+    public bool HasSent => Controller?.IsSending ?? true;
 
     /// <summary>The follower's controller; null if it runs in another process.</summary>
     public AgentController? Controller { get; }

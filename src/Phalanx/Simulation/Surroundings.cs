@@ -5,7 +5,7 @@ using Phalanx.Safety;
 namespace Phalanx.Simulation;
 
 /// <summary>
-/// What the followers' range sensors see: the others within the range, whatever the graph. Each is seen with the noise of the team's
+/// What the followers' range sensors see: the others within the range, whatever the graph. Each is seen with the noise of its own
 /// sensors, and relative to the one who looks, so a false reading of its own place moves all that it sees alike.
 /// </summary>
 internal sealed class Surroundings
@@ -15,7 +15,7 @@ internal sealed class Surroundings
     private readonly double _range;
     private readonly CellGrid _grid;
     private readonly SeededRandom _random;
-    private readonly double[]? _noise;
+    private readonly double[]?[] _noises;
 
     /// <summary>By number, from the leader's 0: where each body is, and how it is seen.</summary>
     private readonly Vec3[] _places;
@@ -33,7 +33,7 @@ internal sealed class Surroundings
         _seen = new NearbyBody[_places.Length];
         _grid = new(_places.Length, _positions.Length);
         _random = new(formation.Seed, "sighting", 0);
-        _noise = formation.HasMeasurementNoise ? formation.MeasurementNoise : null;
+        _noises = [.. world.Followers.Select(body => formation.MeasurementNoiseOf(body.Id))];
         _state = new double[formation.States];
         _rate = new double[formation.States];
     }
@@ -55,7 +55,7 @@ internal sealed class Surroundings
         {
             for (int j = 0; j < _state.Length; j++)
             {
-                _state[j] = body.State[j] + (_noise is null ? 0 : _noise[j] * _random.Normal());
+                _state[j] = body.State[j] + (_noises[body.Id - 1] is { } noise ? noise[j] * _random.Normal() : 0);
             }
 
             body.RateAt(_state, _rate);
@@ -86,7 +86,7 @@ internal sealed class Surroundings
     private void Add(int id, ReadOnlySpan<double> state, ReadOnlySpan<double> seen)
     {
         _places[id] = Vec3.At(state, _positions);
-        _seen[id] = new(Vec3.At(seen, _positions), Vec3.At(_rate, _positions)) { GivesWay = id > 0 };
+        _seen[id] = new(Vec3.At(seen, _positions), Vec3.At(_rate, _positions)) { GivesWay = id > 0 && !_world.Formation.Leads(id) };
         _grid.Add(id, _places[id]);
     }
 }

@@ -28,6 +28,9 @@ internal sealed class Watchdog(World world, ITeam team)
 
     private Action<int>? _watch;
 
+    /// <summary>Whether the input that holds a slot follows from the plant and agent 0.</summary>
+    private bool KnowsSlots => world.Formation.OutsidePhysics is null && world.Graph.Leaders is null;
+
     /// <summary>Checks the states, before the controllers see them.</summary>
     public RunFailure? CheckStates()
     {
@@ -36,14 +39,14 @@ internal sealed class Watchdog(World world, ITeam team)
             return null;
         }
 
-        if (!Dense.IsFinite(world.Leader))
+        if (world.Graph.Leaders is null && !Dense.IsFinite(world.Leader))
         {
             return Failure(0, "its state is not finite; check leader.drift");
         }
 
         FollowerBody worst = world.Followers.FirstOrDefault(follower => !Dense.IsFinite(follower.State) || !Dense.IsFinite(follower.Offset))
             ?? world.Followers.MaxBy(follower => Distance(follower))!;
-        return Dense.MaxAbs(world.Leader) > Dense.MaxAbs(worst.State) * 10
+        return world.Graph.Leaders is null && Dense.MaxAbs(world.Leader) > Dense.MaxAbs(worst.State) * 10
             ? Failure(0, "its state ran away; check leader.drift")
             : Failure(worst.Id, Cause(worst));
     }
@@ -98,7 +101,7 @@ internal sealed class Watchdog(World world, ITeam team)
     private Overload? OverloadOf(int index)
     {
         Overload? worst = null;
-        foreach (LeaderSample leader in world.Formation.OutsidePhysics is null ? _trail.Since(_lastAtEase[index] - RecentSteps) : [])
+        foreach (LeaderSample leader in KnowsSlots ? _trail.Since(_lastAtEase[index] - RecentSteps) : [])
         {
             SlotDynamics dynamics = new(world, index + 1, leader, world.Attacks);
             double[] holding = dynamics.HoldingInput();
@@ -116,11 +119,11 @@ internal sealed class Watchdog(World world, ITeam team)
     private string WhySaturated(int index) => OverloadOf(index) is var (_, input, time, isAttacked)
         ? FormattableString.Invariant($": the input is too weak. At t = {time:G4}, holding the slot{(isAttacked ? " under attack" : "")} ")
             + FormattableString.Invariant($"needed input {input + 1} beyond its range.")
-        : world.Formation.OutsidePhysics is not null ? ". The input may be too weak, the start too far out, or the loop unstable."
+        : !KnowsSlots ? ". The input may be too weak, the start too far out, or the loop unstable."
         : ", though holding the slot was not seen to need more. The start may be too far out, or the loop unstable.";
 
     private double Distance(FollowerBody follower) =>
-        follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Offset[j] - world.Leader[j]))).Max();
+        follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Place[j] - world.Leader[j]))).Max();
 
     private string Cause(FollowerBody follower)
     {

@@ -12,11 +12,11 @@ internal static class Ways
     public static Separation? Now(World world) => Closest(world, 0, (body, _, place) => body.State.CopyTo(place, 0));
 
     /// <summary>The closest of the present slots.</summary>
-    public static Separation? Slots(World world) => Closest(world, 0, (body, _, place) => body.Offset.CopyTo(place, 0));
+    public static Separation? Slots(World world) => Closest(world, 0, (body, _, place) => body.Place.CopyTo(place, 0));
 
     /// <summary>The closest pair, if all went straight to their slots in the same time.</summary>
     public static Separation? Straight(World world) =>
-        Closest(world, Parts, (body, share, place) => Dense.Blend(place, body.State, body.Offset, share));
+        Closest(world, Parts, (body, share, place) => Dense.Blend(place, body.State, body.Place, share));
 
     /// <summary>Whether some will come well into each other's range, on the way to their slots or as those move.</summary>
     public static bool Meet(World world)

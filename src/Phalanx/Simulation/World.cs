@@ -10,6 +10,7 @@ internal sealed class World
     private readonly double[] _relative;
     private readonly double[] _squares;
     private readonly Action<int> _measureFollower;
+    private readonly Slots? _slots;
     private Physics? _physics;
 
     public World(Formation formation, int threads)
@@ -19,8 +20,10 @@ internal sealed class World
         int count = formation.Followers.Count;
         Graph = formation.Graph ?? Graph.LeaderOnly(count);
         Leader = [.. formation.Leader?.Initial ?? new double[formation.States]];
-        Attacks = [.. formation.Attacks.Select(attack => new ScheduledAttack(attack, formation.Step))];
-        Followers = [.. Enumerable.Range(1, count).Select(id => new FollowerBody(formation, id, Attacks, Leader))];
+        Attacks = [.. formation.Attacks.Select((attack, index) => new ScheduledAttack(attack, formation.Step, index))];
+        _slots = formation.HasShiftedSlots ? new(formation, Graph) : null;
+        Followers =
+            [.. Enumerable.Range(1, count).Select(id => new FollowerBody(formation, id, Attacks, _slots?.Behind(id, Leader) ?? Leader))];
         Workers = new(count, threads);
         LeaderMotion = new(formation.Leader, formation.Substeps);
         _relative = new double[(count + 1) * formation.States];
@@ -37,7 +40,7 @@ internal sealed class World
     /// <summary>
     /// The graph that the controllers act on, in which relayed news is a link to the leader. Without any it is <see cref="Graph"/>.
     /// </summary>
-    public Graph LoopGraph => field ??= Graph.Relayed(id => Formation.OptionsOf(id).Relays);
+    public Graph LoopGraph => field ??= Graph.Relayed(id => Formation.OptionsOf(id).Relays && Formation.HeadwayOf(id) == 0);
 
     /// <summary>For each state, whether its errors wrap.</summary>
     public bool[] IsAngle { get; }
@@ -46,6 +49,7 @@ internal sealed class World
 
     public Workers Workers { get; }
 
+    /// <summary>Agent 0's state. A team without one has the centre of its leaders here, or else its own.</summary>
     public double[] Leader { get; }
 
     public LeaderMotion LeaderMotion { get; }
@@ -65,7 +69,7 @@ internal sealed class World
     /// <summary>One state's part of a follower's formation error x - x₀ - h.</summary>
     public double ErrorOf(int id, int state)
     {
-        double difference = Followers[id - 1].State[state] - Leader[state] - Followers[id - 1].Offset[state];
+        double difference = Followers[id - 1].State[state] - Leader[state] - Followers[id - 1].Place[state];
         return IsAngle[state] ? Angle.Wrap(difference) : difference;
     }
 
@@ -73,8 +77,8 @@ internal sealed class World
     public void Advance()
     {
         double next = Clock.TimeOf(Step + 1, Formation.Step);
+        (_physics ??= Physics.For(this)).Advance(Time, next);
         LeaderMotion.Advance(Time, next, Leader);
-        (_physics ??= Physics.For(Formation, Followers, Workers, Place)).Advance(Time, next);
         Step++;
         Time = next;
         UpdateErrors();
@@ -89,7 +93,8 @@ internal sealed class World
         UpdateErrors();
     }
 
-    private void Place(FollowerBody follower)
+    /// <summary>Takes in a follower's new state.</summary>
+    public void Place(FollowerBody follower)
     {
         Span<double> relative = _relative.AsSpan(follower.Id * Leader.Length, Leader.Length);
         Dense.Copy(relative, follower.State);
@@ -100,11 +105,13 @@ internal sealed class World
     {
         double[] chi = Followers[index].Chi;
         Graph.CoordinationError(index + 1, _relative, IsAngle, chi);
+        _slots?.Widen(Followers[index], Graph);
         _squares[index] = Dense.Dot(chi, chi);
     }
 
     private void UpdateErrors()
     {
+        _slots?.Update(Followers, Leader);
         Leader.CopyTo(_relative, 0);
         Workers.ForEach(_measureFollower);
         double sum = 0;

@@ -32,7 +32,8 @@ internal sealed class ExportTrial
     }
 
     /// <summary>The examples that can be exported, which those with a typed law cannot.</summary>
-    public static IEnumerable<string> ExampleNames => Examples.Names.Where(name => !Examples.Text(name).Contains("kind = \"custom\""));
+    public static IEnumerable<string> ExampleNames =>
+        Examples.Names.Where(name => ScenarioSource.FromExample(name).Load().Formation.Kind != ControllerKind.Custom);
 
     public RunResult Learned { get; }
 

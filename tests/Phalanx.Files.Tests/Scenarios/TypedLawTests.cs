@@ -115,7 +115,7 @@ public class TypedLawTests
     [Theory]
     [InlineData("controller.law=['-v']", "v is not in model.measured")]
     [InlineData("controller.law=['-fast']", "v is not in model.measured")]
-    [InlineData("followers.drift=['v', 'chi_x']", "only controller.law and controller.memory see")]
+    [InlineData("followers.drift=['v', 'chi_x']", "only controller.law, controller.memory and controller.trigger see")]
     public void NothingCrossesTheWallEitherWay(string change, string message) => Assert.Contains(
         message, Assert.Throws<InputException>(() => Load(Cart, "model.measured=['x']", "followers.nominal_drift=['v', 0]", change))
             .Message);

@@ -2,6 +2,7 @@ using System.Globalization;
 using Phalanx.App.Benchmarks.Drawn;
 using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
+using Phalanx.Files.Scenarios.Format;
 
 namespace Phalanx.App.Benchmarks.Problems;
 
@@ -21,8 +22,11 @@ internal sealed class Suites(InputFiles files)
         ("unicycles", "3.47"),
     ];
 
+    private static readonly string[] StandardProblems =
+        ["event-triggered", "denial-of-service", "switching-graph", "containment", "consensus", "headway", "power-grid", "mixed-team"];
+
     public static IReadOnlyList<string> Names { get; } =
-        ["machines", "faults", "attacks", "answers", "nonlinear", "deadlines", "random", "safety"];
+        ["machines", "faults", "attacks", "answers", "nonlinear", "deadlines", "random", "safety", "problems"];
 
     public IEnumerable<Problem> Of(string suite) => suite switch
     {
@@ -34,6 +38,7 @@ internal sealed class Suites(InputFiles files)
         "deadlines" => Deadlines(),
         "random" => [.. Random("clean", RandomPerSeed, isNoisy: false), .. Random("noisy", NoisyPerSeed, isNoisy: true)],
         "safety" => Safety(),
+        "problems" => StandardProblems.Select(name => new Problem($"problems/standard/{name}", Goal.Settles, _ => WithoutLaw(name))),
         _ => [],
     };
 
@@ -49,6 +54,10 @@ internal sealed class Suites(InputFiles files)
     }
 
     private ScenarioSource Source(string path) => ScenarioSource.From(path + ".toml", Text, files);
+
+    /// <summary>An example without the textbook's answer to it. Its trigger is part of the problem.</summary>
+    private ScenarioSource WithoutLaw(string example) =>
+        Source($"examples/{example}").Without(ScenarioFormat.Controller, "law", "memory").Without([ScenarioFormat.Defense]);
 
     private Machine MachineOf(string name) => new(Source($"benchmark/machines/{name}"), Text($"benchmark/machines/{name}.toml"));
 

@@ -597,7 +597,7 @@ static void project(const projection *p, const real *rate, real *input)
 /* Follows the part of the error's rate that neither the inputs nor the model explain. It uses the applied input, so it cannot wind up. */
 static void observe_unexplained(controller *c, const team_error *team, const projection *p)
 {
-    real guides[N], at_guides[N];
+    real guides[N], drift[N], unexplained[N], size[M], measured[M], share = 1;
     int is_saved = 0;
     for (int l = 0; l < M && !c->holding.has_started; l++) {
         is_saved |= c->holding.demand[l] != 0;
@@ -610,11 +610,22 @@ static void observe_unexplained(controller *c, const team_error *team, const pro
         guides[j] = c->estimate.mid_state[j] - team->guide_error[j] / COUPLING;
     }
     c->holding.has_started = 1;
-    compute_f(guides, at_guides);
+    compute_f(guides, unexplained);
     for (int j = 0; j < N; j++) {
-        real drift = team->guide_drift[j] / COUPLING;
-        c->holding.unexplained[j] += BANDWIDTH * (at_guides[j] - c->estimate.explained[j] + drift - c->holding.unexplained[j]);
-        c->holding.drift[j] += BANDWIDTH * (drift - c->holding.drift[j]);
+        drift[j] = team->guide_drift[j] / COUPLING;
+        unexplained[j] += drift[j] - c->estimate.explained[j];
+    }
+
+    /* A period counts for no more than an input's whole range beyond the drift that has been measured. */
+    project(p, unexplained, size);
+    project(p, drift, measured);
+    for (int l = 0; l < M; l++) {
+        real most = c->holding.strongest_drift[l] + INPUT_HIGH[l] - INPUT_LOW[l] + MATH(fabs)(measured[l]);
+        share = share * MATH(fabs)(size[l]) > most ? most / MATH(fabs)(size[l]) : share;
+    }
+    for (int j = 0; j < N; j++) {
+        c->holding.unexplained[j] += BANDWIDTH * (share * unexplained[j] - c->holding.unexplained[j]);
+        c->holding.drift[j] += BANDWIDTH * (drift[j] - c->holding.drift[j]);
     }
 }
 

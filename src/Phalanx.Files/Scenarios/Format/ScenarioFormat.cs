@@ -92,6 +92,7 @@ internal static class ScenarioFormat
         new("offset", PerFollower, "The place to hold relative to the leader, one entry per state. It may depend on t."),
         new("initial", PerFollower, "The state at t = 0. By default, the follower's place in the formation.", Key.Auto),
         new("initial_scale", Expression, "Multiplies the initial formation error.", Is(1)),
+        new("headway", Expression, "A time. Each link's wanted gap grows by it times the follower's own velocity.", Is(0)),
     ])
     { Alternatives = ["input_limit", "input_range"] };
 
@@ -99,6 +100,8 @@ internal static class ScenarioFormat
     [
         new("id", FollowerId, "The follower's number, from 1."),
         .. Followers.Keys.Where(key => key.Name != "count").Select(key => key with { Default = null }),
+        new("Q", Computed(Weight), "Its own cost.Q."),
+        new("R", Computed(Weight), "Its own cost.R."),
     ])
     { Repeats = true, Alternatives = Followers.Alternatives };
 
@@ -119,7 +122,7 @@ internal static class ScenarioFormat
     ])
     { Repeats = true };
 
-    public static Table Actuator { get; } = new("actuator", "What stands between a command and the plant. Controllers never see it.",
+    public static Table Actuator { get; } = Mixed(new("actuator", "What stands between a command and the plant. Controllers never see it.",
     [
         new("lag", OneOrEach(NotNegative), "The time constant of a first-order lag: one for all inputs, or one for each.", Is(0)),
         new("delay", OneOrEach(NotNegative), "The time until a command arrives: one for all inputs, or one for each.", Is(0)),
@@ -129,9 +132,9 @@ internal static class ScenarioFormat
             "The most that an input changes in a unit of time: one for all inputs, or one for each.",
             Is(double.PositiveInfinity)),
         new("dead_zone", OneOrEach(NotNegative), "The size of a command that does nothing: one for all inputs, or one for each.", Is(0)),
-    ]);
+    ]));
 
-    public static Table Sensor { get; } = new("sensor", "What stands between a state and its reading. Controllers never see it.",
+    public static Table Sensor { get; } = Mixed(new("sensor", "What stands between a state and its reading. Controllers never see it.",
     [
         new("resolution", OneOrEach(NotNegative), "The step to which readings are rounded: one for all states, or one for each.", Is(0)),
         new("period", OneOrEach(NotNegative), "The time for which a reading is held: one for all states, or one for each.", Is(0)),
@@ -139,37 +142,52 @@ internal static class ScenarioFormat
         new("missing", OneOrEach(Fraction), "The chance that a reading is NaN: one for all states, or one for each.", Is(0)),
         new("outliers", OneOrEach(Fraction), "The chance that a reading is wild: one for all states, or one for each.", Is(0)),
         new("outlier_size", OneOrEach(NotNegative), "How far off a wild reading is: one for all states, or one for each.", Is(0)),
-    ]);
+    ]));
 
     public static Table Graph { get; } = new("graph", "Who hears whom. By default every follower hears the leader alone.",
     [
         new(
             "adjacency",
-            List("a list of rows", List("a list of numbers", NotNegative)),
+            List("a list of rows", List("a list of numbers", Either("a number, 0 or more, or an expression in t", NotNegative, Text))),
             "Row i has the weights with which i hears each follower."),
         new(
             "edges",
-            List("a list of [from, to] or [from, to, weight]", Numbers),
+            List("a list of [from, to] or [from, to, weight]", ExpressionList),
             "Links [from, to] or [from, to, weight]: 'to' hears 'from'."),
         new("kind", Choice(Keyword.All<GraphShape>()), "A regular graph whose links work both ways."),
         new(
             "pinning",
-            Either("a list, or an expression in i", Expression, ExpressionList),
+            Either("a list, or an expression in i and t", Expression, ExpressionList),
             "The weight with which each follower hears the leader."),
+        new(
+            "leaders",
+            OneOrEach(FollowerId),
+            "Followers that lead in place of agent 0: they hear nobody and get no command. With [], the team has only to agree."),
     ])
     { Alternatives = ["adjacency", "edges", "kind"] };
+
+    public static Table Coupling { get; } = new("coupling", "Physical links, over which sum_j in a drift sums. Controllers never see them.",
+    [
+        Graph.Find("adjacency")! with { Meaning = "Row i has the weights with which each follower acts on i." },
+        Graph.Find("edges")! with { Meaning = "Links [from, to] or [from, to, weight]: 'from' acts on 'to'." },
+        Graph.Find("kind")!,
+        Graph.Find("pinning")! with { Meaning = "The weight with which the leader acts on each follower." },
+    ])
+    { Alternatives = Graph.Alternatives };
 
     public static Table Attack { get; } = new("attack", "An attack, on for the whole of each step that starts in [start, end).",
     [
         new("kind", Choice(AttackReader.Kinds), "What is attacked.", new TextNode(default, "actuator")),
-        new("start", NotNegative, "When it begins.", Is(0)),
-        new("end", NotNegativeOrInfinite, "When it ends.", Is(double.PositiveInfinity)),
+        new("start", Either(NotNegative.Expected, NotNegative, Text), "When it begins. It may be drawn, as in uniform(2, 4).", Is(0)),
+        new("end", Either(NotNegativeOrInfinite.Expected, NotNegativeOrInfinite, Text), "When it ends.", Is(double.PositiveInfinity)),
+        new("when", Expression, "An expression in t. The attack acts only while it is above 0."),
         new(
             "targets",
             Either("a list of followers, \"all\" or an expression in i", OneOrEach(FollowerId), Text),
             "The followers it hits.",
             All),
         new("signal", ExpressionList, "What is added: one expression per input (actuator), state (sensor) or number of the part (link)."),
+        new("noise", NotNegative, "The standard deviation of white noise on each number of the signal."),
         new("part", Choice(Keyword.All<MessagePart>()), "link: the part of the message that is falsified. By default, the state."),
         new("bound", NotNegative, "worst-case: the largest injection on each input."),
         new("gamma", NotNegative, "worst-case: the attacker's gamma. At 0 it always uses the whole bound."),
@@ -180,7 +198,7 @@ internal static class ScenarioFormat
     ])
     { Repeats = true };
 
-    public static Table Noise { get; } = new("noise", "Noise on what the followers measure, and on how they move.",
+    public static Table Noise { get; } = Mixed(new("noise", "Noise on what the followers measure, and on how they move.",
     [
         new("measurement", OneOrEach(NotNegative), "The standard deviation: one for all states, or one for each.", Is(0)),
         new(
@@ -188,9 +206,9 @@ internal static class ScenarioFormat
             OneOrEach(NotNegative),
             "The intensity of white noise on the rates, as variance per unit of time: one for all states, or one for each.",
             Is(0)),
-    ]);
+    ]));
 
-    public static Table Cost => OptionTables.Cost;
+    public static Table Cost { get; } = Mixed(OptionTables.Cost);
 
     /// <summary>The options, and what only a scenario can give: expressions, and a gain that is worked out from the plant.</summary>
     public static Table Controller { get; } = OptionTables.Controller with
@@ -210,6 +228,8 @@ internal static class ScenarioFormat
                 "memory",
                 Named("a table of name = [initial value, rate]", List("[initial value, rate]", Expression)),
                 "custom: the law's own states, each as name = [initial value, rate]."),
+            new("trigger", Expression,
+                "A follower sends only when this is above 0. It sees what a law does, with sent_<state> and sent_t."),
         ],
     };
 
@@ -231,8 +251,8 @@ internal static class ScenarioFormat
     /// <summary>The tables below the top level, in the order in which they are written.</summary>
     public static IReadOnlyList<Table> Tables { get; } =
     [
-        Time, Model, Parameters, Leader, Followers, Follower, Maneuver, Safety, Obstacle, Actuator, Sensor, Graph, Attack, Noise,
-        Cost, Controller, Critic, Learning, Defense, Metrics,
+        Time, Model, Parameters, Leader, Followers, Follower, Maneuver, Safety, Obstacle, Actuator, Sensor, Graph, Coupling, Attack,
+        Noise, Cost, Controller, Critic, Learning, Defense, Metrics,
     ];
 
     /// <summary>The keys that name a file. What a sweep's results depend on includes each of those files.</summary>
@@ -243,6 +263,12 @@ internal static class ScenarioFormat
     /// <summary>The table of this name, in any letter case.</summary>
     public static Table? Find(string name) =>
         Tables.FirstOrDefault(table => table.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The table with an expression allowed for each of its numbers.</summary>
+    private static Table Mixed(Table table) => table with
+    {
+        Keys = [.. table.Keys.Select(key => key.Shape == Flag || key.Shape == Expression ? key : key with { Shape = Computed(key.Shape) })],
+    };
 
     private static NumberNode Is(double value) => new(default, value);
 }

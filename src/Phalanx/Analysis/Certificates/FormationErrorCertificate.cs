@@ -8,11 +8,21 @@ internal static class FormationErrorCertificate
 {
     public static readonly Claim Claim = new("formation_error", "Formation error is bounded by ‖χ‖");
 
-    public static Certificate Of(Graph graph, RunResult result, SteadyWatch watch)
+    public static Certificate Of(World world, RunResult result, SteadyWatch watch)
     {
         if (result.SteadyError is not { } steady)
         {
             return Claim.Withheld("The run diverged, so it has no steady error to convert.");
+        }
+
+        if (world.Graph.Leaders is [])
+        {
+            return Claim.Withheld("Without a leader H is singular, so it gives no bound.");
+        }
+
+        if (world.Formation.HasHeadway)
+        {
+            return Claim.Withheld("Under a headway χ also holds each follower's own velocity, so it is not (H ⊗ I)e.");
         }
 
         if (watch.MayHaveWrapped())
@@ -20,7 +30,7 @@ internal static class FormationErrorCertificate
             return Claim.Withheld("Linked followers may have been half a turn apart in an angle. χ then wraps, and no longer bounds e.");
         }
 
-        GraphSpectrum spectrum = new(graph);
+        GraphSpectrum spectrum = new(world.Graph.Grounded);
         double norm = spectrum.InverseNorm();
         return double.IsFinite(norm)
             ? Claim.Proven(

@@ -87,10 +87,12 @@ internal static class NetworkCertificate
                 ? "The linearisation needs every message on time, but this run delays or loses some."
             : staged.Any(attack => attack is not ActuatorAttack && IsLasting(attack))
                 ? "A sensor, link or worst-case attack acts in the last 40% of the run, and the linearisation cannot describe it."
+            : staged.Any(attack => (attack.When is not null || attack.Noise > 0) && IsLasting(attack))
+                ? "An attack that is noisy or comes and goes acts in the last 40% of the run, so the team has no rest point."
             : NetworkLoop.Obstacle(formation) is { } leftOut ? leftOut
-            : formation.Actuator.IsLate && Predicts(world)
+            : formation.Actuators.Any(actuator => actuator.IsLate) && Predicts(world)
                 ? "The actuator is late, and the linearisation leaves out how the controllers allow for that."
-            : !formation.Actuator.IsIdeal && staged.Any(IsLasting)
+            : formation.Actuators.Any(actuator => !actuator.IsIdeal) && staged.Any(IsLasting)
                 ? "An attack passes through the actuator in the last 40% of the run, and the linearisation takes it to act at once."
             : watch.Leader.Count == 0 ? "The end of the run was not observed."
             : result.Agents.Any(agent => !agent.Gain.All(row => Dense.IsFinite(row))) ? "The gains are not finite."
@@ -129,7 +131,7 @@ internal static class NetworkCertificate
             (Compensates(world), "Compensation is taken to supply the holding input exactly; its own dynamics are left out."),
             (Predicts(world), "The policy is taken to see the true state; the dynamics of the estimator and the predictor are left out."),
             (world.LoopGraph != world.Graph, "The relay is taken to give the leader's present state."),
-            (formation.Actuator.HasRateLimit, "The actuator's rate limit is taken as never reached."),
+            (formation.Actuators.Any(actuator => actuator.HasRateLimit), "The actuator's rate limit is taken as never reached."),
             (varies, "The loop changes with time. It was stable at each instant judged, which does not prove that it is stable."),
             (kinds.Any(kind => kind == ControllerKind.Paper || (!rest.IsInSlots && kind is ControllerKind.Irl or ControllerKind.Riccati)),
                 "The policy is taken as its gain at χ = 0, under tanh."),
@@ -140,7 +142,7 @@ internal static class NetworkCertificate
         string[] caveats = [.. idealisations.Where(one => one.Applies).Select(one => one.Text)];
         string claim = "The true plants, linearised where the team comes to rest and at the commands that hold it there, are stable "
             + "together under the final gains and a zero-order hold"
-            + (formation.Actuator.IsLate ? ", with the actuator's lag and delay" : "") + ". The claim is local."
+            + (formation.Actuators.Any(actuator => actuator.IsLate) ? ", with the actuator's lag and delay" : "") + ". The claim is local."
             + (rest.ChiNorm > formation.SettlingRadius ? " That rest point is outside the settling radius." : "");
         return caveats.Length == 0
             ? Claim.Proven(

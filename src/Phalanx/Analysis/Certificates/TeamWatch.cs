@@ -103,7 +103,7 @@ internal sealed class TeamWatch
             return [critic, .. WithholdAll("The safety stage changed its commands, so the loop of this claim did not run.")[1..]];
         }
 
-        Certificate start = Claim.Indirection(World.Formation) is { } why ? KoopmanLemma.Claim.Withheld(why) : windows.Certify();
+        Certificate start = Claim.Indirection(World.Formation, index + 1) is { } why ? KoopmanLemma.Claim.Withheld(why) : windows.Certify();
         return [critic, start, .. ValueCertificates.Of(World, World.Followers[index], controller, trace)];
     }
 

@@ -51,7 +51,7 @@ internal static class ValueCertificates
             return [value, Settling.Withheld(Lopsided), InverseOptimal.Withheld(Lopsided)];
         }
 
-        if (Claim.Indirection(world.Formation) is { } why)
+        if (Claim.Indirection(world.Formation, body.Id) is { } why)
         {
             return [value, Settling.Withheld(why), InverseOptimality(samples, cost)];
         }

@@ -49,8 +49,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
     private static double[] Miss(SlotDynamics dynamics, Span<double> drift)
     {
         double[] miss = [.. dynamics.SlotRate];
-        drift.Clear();
-        dynamics.Plant.Drift(dynamics.Time, dynamics.Slot, drift);
+        dynamics.Drift(drift);
         Dense.AddScaled(miss, -1, drift);
         dynamics.KeepUnmatched(miss);
         return miss;
@@ -125,7 +124,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
             return;
         }
 
-        _holding = _holding.Raised(id, clean, PastDeadZone(holding, holding));
+        _holding = _holding.Raised(id, clean, PastDeadZone(id, holding, holding));
         if (!attacked.IsAttacked)
         {
             return;
@@ -133,7 +132,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
 
         double[] command = attacked.HoldingInput();
         _combined = Cancels(clean, holding, attacked, command)
-            ? _combined.Raised(id, attacked, PastDeadZone(command, holding))
+            ? _combined.Raised(id, attacked, PastDeadZone(id, command, holding))
             : _combined with { Use = double.PositiveInfinity, Id = id, Time = clean.Time };
         for (int l = 0; l < holding.Length; l++)
         {
@@ -142,9 +141,9 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
     }
 
     /// <summary>A command with what the dead zone takes from it, when the plant is to get the holding input.</summary>
-    private double[] PastDeadZone(double[] command, double[] holding) => [.. command.Select((value, l) =>
+    private double[] PastDeadZone(int id, double[] command, double[] holding) => [.. command.Select((value, l) =>
     {
-        double zone = _formation.Actuator.DeadZoneOf(l);
+        double zone = _formation.ActuatorOf(id).DeadZoneOf(l);
         return Math.Abs(holding[l]) > Unmatched * zone ? value + Math.CopySign(zone, holding[l]) : value;
     })];
 

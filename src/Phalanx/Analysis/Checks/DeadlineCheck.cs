@@ -33,7 +33,7 @@ internal static class DeadlineCheck
 
         // From a long time, the search can stop at a later local minimum, as for a vehicle that must turn.
         (double time, int id) = Earliest(world, formation.Step, cancellation);
-        string plain = formation.KindOf(1) == ControllerKind.Irl ? ""
+        string plain = formation.Kind == ControllerKind.Irl ? ""
             : " Only irl plans for a deadline; this controller is just judged by it.";
         return double.IsNaN(time) ? Finding.Skipped(Key, FormattableString.Invariant($"No path to its slot was found for follower {id}."))
             : deadline < time ? Finding.Warning(

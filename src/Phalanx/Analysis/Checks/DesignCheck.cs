@@ -18,23 +18,35 @@ public static class DesignCheck
         World world = new(formation, threads: 1);
 
         // The followers share their options, and creating a controller validates them.
-        _ = formation.CreateController(1);
+        _ = formation.CreateController(formation.First);
         SlotPath path = new(formation, cancellation);
         IEnumerable<Finding> Findings()
         {
-            yield return GraphChecks.Reachability(world.Graph);
+            yield return GraphChecks.Reachability(formation, world.Graph);
             yield return GraphChecks.Spectrum(world.Graph, isRelayed: world.LoopGraph != world.Graph);
             if (world.Graph.Count > 1)
             {
                 yield return LiarCheck.Run(world);
             }
 
-            if (formation.KindOf(1) == ControllerKind.Custom)
+            if (formation.Kind == ControllerKind.Custom)
             {
                 yield return LawCheck.Run(formation);
             }
 
             yield return Powers(formation.Controller);
+            if (formation.HasHeadway)
+            {
+                yield return GraphChecks.Headway(world.Graph);
+            }
+
+            if (world.Graph.Leaders is not null)
+            {
+                yield return Finding.Skipped(
+                    "slots", "Without agent 0 only a run shows where the slots go, so nothing is tested along their path.");
+                yield break;
+            }
+
             if (formation.Controller.Deadline is { } deadline)
             {
                 yield return DeadlineCheck.Run(world, deadline, cancellation);

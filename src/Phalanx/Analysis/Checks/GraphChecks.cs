@@ -1,5 +1,7 @@
 using System.Numerics;
 using Phalanx.Graphs;
+using Phalanx.Numerics;
+using Phalanx.Simulation;
 using static System.FormattableString;
 
 namespace Phalanx.Analysis.Checks;
@@ -12,15 +14,62 @@ internal static class GraphChecks
     private const int MostListed = 8;
 
     /// <summary>A formation with a follower out of reach is invalid, and never gets here.</summary>
-    public static Finding Reachability(Graph graph)
+    public static Finding Reachability(Formation formation, Graph graph)
     {
-        int pinned = Enumerable.Range(1, graph.Count).Count(id => graph.HeardBy(id)[0].From == 0);
-        return Finding.Passed("reachability", $"The leader reaches every follower; {pinned} of {graph.Count} hear it directly.");
+        const string Key = "reachability";
+        int pinned = formation.Ids.Count(id => graph.HeardBy(id) is [{ From: 0 }, ..]);
+        string reach = graph.Leaders switch
+        {
+            null => Invariant($"The leader reaches every follower; {pinned} of {graph.Count} hear it directly."),
+            [] => "Some follower's state reaches all the others, so they can agree.",
+            var leaders => $"Every other follower is reached from a leader: {Finding.Name(leaders)}.",
+        };
+        if (graph.Schedule is null)
+        {
+            return Finding.Passed(Key, $"{reach}");
+        }
+
+        IEnumerable<double> TimesFrom(long first)
+        {
+            for (long step = first; step <= formation.Steps; step++)
+            {
+                yield return Clock.TimeOf(step, formation.Step);
+            }
+        }
+
+        Graph late = graph.Where((id, link) => TimesFrom(formation.FirstSteadyStep).Any(time => graph.WeightAt(id, link, time) > 0));
+        return late.Unreachable() is [_, ..] lost
+            ? Finding.Warning(
+                Key,
+                $"The links that are up in the last 40% of the run leave out {Finding.Name(lost)}.",
+                $"Let one of their links come up again, unless they are meant to be cut off.")
+            : Finding.Passed(Key, $"{reach} That is over time, with the links that are ever up in the last 40% of the run.");
+    }
+
+    /// <summary>Every link's gap grows alike, so one that passes over other followers asks for less than theirs add up to.</summary>
+    public static Finding Headway(Graph graph)
+    {
+        const string Key = "headway";
+        int[] ids = [.. Enumerable.Range(1, graph.Count).Where(id => graph.HeardBy(id).Any(link => Math.Abs(link.From - id) > 1))];
+        return ids.Length == 0
+            ? Finding.Passed(Key, $"Each link joins two agents in a row. The other checks take the gaps at a standstill.")
+            : Finding.Warning(
+                Key,
+                $"A link of {Finding.Name(ids)} passes over others, and its gap grows by one headway only. The slots are a compromise.",
+                $"Let each follower hear only those next to it in number.");
     }
 
     public static Finding Spectrum(Graph graph, bool isRelayed)
     {
         const string Key = "spectrum";
+        if (graph.Leaders is [])
+        {
+            return Finding.Skipped(Key, "Without a leader H is singular.");
+        }
+
+        string about = (graph.Schedule is null ? "" : "With each link at its highest weight: ")
+            + (graph.Leaders is null ? "" : "With each leader pinned by 1: ");
+        graph = graph.Grounded;
         GraphSpectrum spectrum = new(graph);
         double norm = spectrum.InverseNorm();
         double coupling = Enumerable.Range(1, graph.Count).Average(id => graph.HeardBy(id).Sum(link => link.Weight));
@@ -33,7 +82,7 @@ internal static class GraphChecks
         (double[] pi, double smallest) = spectrum.Symmetrizer();
         string symmetrizer = !(smallest > 0) ? "No Π was found to working precision."
             : Invariant($"{Describe(pi)} gives λmin(Hₛ) {(spectrum.IsExact ? "=" : "≥")} {Number(smallest)}.");
-        string figures = $"{Eigenvalues(spectrum)} {symmetrizer} ‖H⁻¹‖ {(spectrum.IsExact ? "=" : "≤")} {Number(norm)}.";
+        string figures = $"{about}{Eigenvalues(spectrum)} {symmetrizer} ‖H⁻¹‖ {(spectrum.IsExact ? "=" : "≤")} {Number(norm)}.";
         return norm * coupling <= WeakPinning ? Finding.Passed(Key, $"{figures}")
             : isRelayed ? Finding.Passed(Key, $"{figures} The pinning is weak for this graph, and the relay makes up for that.")
             : Finding.Warning(

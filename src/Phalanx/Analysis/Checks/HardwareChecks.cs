@@ -27,7 +27,7 @@ internal sealed class HardwareChecks(World world, SlotPath path)
             yield return InputGain();
         }
 
-        if (_formation.Actuator.HasRateLimit)
+        if (_formation.Actuators.Any(actuator => actuator.HasRateLimit))
         {
             yield return RateLimit();
         }
@@ -109,7 +109,7 @@ internal sealed class HardwareChecks(World world, SlotPath path)
             {
                 for (int l = 0; l < before.Length; l++)
                 {
-                    double share = Math.Abs(after[l] - before[l]) / (to - from) / _formation.Actuator.RateLimitOf(l);
+                    double share = Math.Abs(after[l] - before[l]) / (to - from) / _formation.ActuatorOf(id).RateLimitOf(l);
                     steepest = share > steepest.Share ? (share, id, l, from) : steepest;
                 }
             }

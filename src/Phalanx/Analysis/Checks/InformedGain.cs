@@ -22,8 +22,9 @@ public static class InformedGain
         foreach (LeaderSample instant in Instants(world))
         {
             LocalDesign design = new(world, SlotLinearizations.At(world, instant, extent).Plants, extent);
-            double[]? GainOf(int id) => !design.Plants[id - 1].IsFinite ? null
-                : design.Gain(id, formation.Controller.Cost.Gamma) ?? design.Gain(id, double.PositiveInfinity);
+            double[]? GainOf(int id) => formation.Leads(id) ? new double[formation.Inputs * formation.States]
+                : !design.Plants[id - 1].IsFinite ? null
+                : design.Gain(id, formation.CostOf(id).Gamma) ?? design.Gain(id, double.PositiveInfinity);
             double[]?[] gains = [.. world.Followers.Select(body => GainOf(body.Id))];
             lost = Array.IndexOf(gains, null) + 1;
             if (lost == 0)

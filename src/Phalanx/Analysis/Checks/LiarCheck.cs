@@ -14,6 +14,11 @@ internal static class LiarCheck
     /// <summary>It warns only a scenario that expects liars: one that stages false messages, or sets defense.liars.</summary>
     public static Finding Run(World world)
     {
+        if (world.Graph.Leaders is not null || world.Formation.HasHeadway)
+        {
+            return Finding.Skipped(Key, "Liars are outvoted by the relayed state of agent 0, and this team relays none.");
+        }
+
         ControllerOptions options = world.Formation.OptionsOf(1);
         LiarTolerance tolerance = new(world.Graph);
         int? liars = tolerance.Liars();
@@ -21,6 +26,7 @@ internal static class LiarCheck
         bool expectsLiars = options.Defense.Liars > 0 || world.Formation.Attacks.Any(attack => attack is LinkAttack or ReplayAttack);
         string verdict = liars is null ? "Every follower hears the leader, so the graph tolerates any number of liars."
             : $"The graph tolerates {Liars(liars.Value)} per neighbourhood.";
+        verdict += world.Graph.Schedule is null ? "" : " That counts every link as up.";
         if (!options.Relays || !options.Detects)
         {
             FormattableString unused = $"{verdict} This controller does not screen its messages.";

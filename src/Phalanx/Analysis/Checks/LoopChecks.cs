@@ -20,7 +20,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
     private readonly Formation _formation = world.Formation;
     private readonly int[] _ids = [.. Enumerable.Range(1, world.Followers.Length)];
 
-    private ControllerKind Kind => _formation.KindOf(1);
+    private ControllerKind Kind => _formation.Kind;
 
     private bool IsSaved => _formation.Followers[0].Saved is not null;
 
@@ -89,11 +89,19 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         return Dense.Flatten(controller.Report().Gain);
     }
 
+    private Formation WithoutActuators() =>
+        _formation with { Actuator = new(), Followers = [.. _formation.Followers.Select(follower => follower with { Actuator = null })] };
+
     /// <summary>Also puts the game's gain in place of the regulator's, wherever the game has a solution.</summary>
     private Finding Gamma(double[][] gains)
     {
         const string Key = "gamma";
         double gamma = _formation.Controller.Cost.Gamma;
+        if (_ids.Any(id => _formation.CostOf(id).Gamma != gamma))
+        {
+            return Finding.Skipped(Key, "The followers' attenuation levels differ.");
+        }
+
         if (!double.IsFinite(gamma) || !design.HasChannels)
         {
             return Finding.Skipped(Key, "The game has no adversary.");
@@ -145,10 +153,10 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             return Finding.Passed(Key, $"The step suits the plant, and the controller has no known gain at χ = 0 to judge.");
         }
 
-        if (_formation.Actuator.IsLate || NetworkLoop.Obstacle(_formation) is not null)
+        if (_formation.Actuators.Any(actuator => actuator.IsLate) || NetworkLoop.Obstacle(_formation) is not null)
         {
             return Finding.Passed(
-                Key, $"The step suits the plant. With this actuator, sensor or estimator, the gains are left to 'network'.");
+                Key, $"The step suits the plant. In this set-up, the gains are left to 'network'.");
         }
 
         int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];
@@ -222,7 +230,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
         NetworkGrowth growth = rest.Growth();
         string how = growth.IsExact ? "" : " (estimated by power iteration)";
-        bool isLate = _formation.Actuator.IsLate;
+        bool isLate = _formation.Actuators.Any(actuator => actuator.IsLate);
         string gainName = isLate ? $"{GainName}, with the actuator's lag and delay" : GainName;
         bool isLinked = _ids.Any(id => world.Graph.HeardBy(id).Any(link => link.From > 0));
         string graph = isLinked ? "pin more followers, raise graph.pinning, make one-way links two-way, or " : "";
@@ -241,7 +249,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             { IsExact: false, Rate: < 0 } => Finding.Warning(
                 Key, $"Errors of the linearised team fade too slowly, at a rate of {-growth.Rate:G3}{how}, to tell whether it is stable.",
                 $"Pin more followers or raise graph.pinning."),
-            _ when isLate && rest.Growth(_formation with { Actuator = new() }).IsStable => Finding.Warning(
+            _ when isLate && rest.Growth(WithoutActuators()).IsStable => Finding.Warning(
                 Key, $"The actuator's lag and delay make the team unstable under {GainName}: errors grow at a rate of {rate:G3}{how}.",
                 $"Shorten actuator.lag or actuator.delay, or {Gentler}."),
             _ => Finding.Warning(
@@ -249,7 +257,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
                 $"If the step did not warn, {graph}{change}."),
         };
         string leftOut = (isLate && _formation.Predicts(1) ? " How the controller allows for a late actuator is not judged." : "")
-            + (_formation.Actuator.HasRateLimit ? " The rate limit is taken as never reached." : "");
+            + (_formation.Actuators.Any(actuator => actuator.HasRateLimit) ? " The rate limit is taken as never reached." : "");
         return finding with { Message = finding.Message + leftOut, Strain = growth.Rate };
     }
 }

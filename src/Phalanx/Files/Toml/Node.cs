@@ -6,6 +6,9 @@ namespace Phalanx.Files.Toml;
 /// <summary>A value of a TOML or JSON text, and where it was written. Nodes never change, so the runs of a sweep share them.</summary>
 internal abstract record Node(Place Place)
 {
+    /// <summary>Whether it is text, or a list with text anywhere in it.</summary>
+    public bool HasText => this is TextNode || (this is ListNode list && list.Items.Any(item => item.HasText));
+
     /// <summary>The number, true or false that the text spells; or null.</summary>
     public static Node? Scalar(string text, Place place) => text.ToUpperInvariant() switch
     {

@@ -30,18 +30,7 @@ internal sealed class CustomLaw : ControlLaw
     /// <summary>The feedback is the law's command with the opposite sign.</summary>
     public override Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {
-        // The holding input was added to the law's last command, and so is taken off again.
-        Dense.Copy(_lastCommand, belief.LastCommand.Input);
-        Dense.AddScaled(_lastCommand, -1, belief.LastCommand.Center);
-        LawView view = new()
-        {
-            Time = belief.Measured.Time,
-            State = belief.State,
-            Chi = reference.Error,
-            InputMatrix = belief.Measured.InputMatrix,
-            Neighbors = team.Neighbors,
-            LastCommand = _lastCommand,
-        };
+        LawView view = team.View(belief, _lastCommand) with { Chi = reference.Error };
         Dense.Clear(_command);
         try
         {

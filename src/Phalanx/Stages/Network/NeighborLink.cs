@@ -6,19 +6,28 @@ using Phalanx.Signals;
 namespace Phalanx.Stages.Network;
 
 /// <summary>One agent that a follower hears: its last good message, on the follower's clock, and how far it is believed.</summary>
-internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, long timeout)
+internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, Silence silence)
 {
     /// <summary>How many periods a sender's clock may be ahead.</summary>
     public const int Lead = 2;
     private readonly MotionTest _motion = new(layout);
     private long _heardAt;
     private long _sentAt;
+    private long _interval;
 
     public Link Link { get; } = link;
 
+    public Silence Silence => silence;
+
+    /// <summary>Its weight as last told, if that was above 0.</summary>
+    public double Weight { get; private set; } = link.Weight;
+
+    /// <summary>Whether it has been told to have no weight at present.</summary>
+    public bool IsDown { get; private set; }
+
     public AgentMessage Last { get; } = new(layout.States, inputs);
 
-    public ClockOffset Clock { get; } = new(Lead, Math.Max(timeout, Lead));
+    public ClockOffset Clock { get; } = new(Lead, Math.Max(silence.Timeout, Lead));
 
     /// <summary>Follows what it says of the leader.</summary>
     public MotionTest SampleTest { get; } = new(layout);
@@ -42,6 +51,9 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
 
     public bool HasSample { get; private set; }
 
+    /// <summary>Whether it is taken to stay where it last said that it was.</summary>
+    public bool IsResting { get; private set; }
+
     /// <summary>The time over which its last message is carried forward.</summary>
     public double Lag { get; private set; }
 
@@ -60,11 +72,12 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
 
         if (isRealigned || message.Step + Clock.Steps > Last.Step)
         {
-            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= timeout && resolution is not null)
+            if (Last.Step >= 0 && message.Step > _sentAt && message.Step - _sentAt <= silence.Timeout && resolution is not null)
             {
                 Test(message, resolution.Value);
             }
 
+            _interval = Last.Step < 0 ? 0 : step - _heardAt;
             Last.CopyFrom(message);
             Clock.Translate(Last);
             _sentAt = message.Step;
@@ -77,9 +90,10 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
     /// <summary>Call it once this step's messages are in.</summary>
     public void Age(long step)
     {
-        IsLive = Last.Step >= 0 && step - _heardAt <= timeout;
+        IsLive = Last.Step >= 0 && step - _heardAt <= silence.Patience;
         HasSample = IsLive && Last.NewsStep >= 0 && Last.NewsStep <= Last.Step;
-        Lag = layout.Period * Math.Min(step - Last.Step, timeout);
+        IsResting = silence.Rests(step - _heardAt, _interval);
+        Lag = IsResting ? 0 : layout.Period * Math.Min(step - Last.Step, silence.Reach(_interval));
         ReadOnlySpan<double> state = Last.State, drift = Last.Drift, correction = Last.Correction;
         for (int j = 0; j < state.Length; j++)
         {
@@ -87,14 +101,16 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, lo
         }
     }
 
+    public void Weigh(double weight) => (IsDown, Weight) = (weight == 0, weight > 0 ? weight : Weight);
+
     /// <summary>Shows the link to a user's law, given the follower's own state.</summary>
-    public void Describe(NeighborView view, Vec own, long step)
+    public void Describe(NeighborView view, Vec own, Headway headway, long step)
     {
-        view.Weight = IsTrusted ? Link.Weight : 0;
+        view.Weight = IsTrusted && !IsDown ? Weight : 0;
         view.Age = Last.Step < 0 ? double.PositiveInfinity : (step - Last.Step) * layout.Period;
         for (int j = 0; j < own.Length; j++)
         {
-            view.SetError(j, Last.Step < 0 ? 0 : layout.Angles.Shortest(j, own[j] - Present[j]));
+            view.SetError(j, Last.Step < 0 ? 0 : layout.Angles.Shortest(j, own[j] - Present[j] + headway.GapTo(Link.From, j)));
         }
     }
 

@@ -20,6 +20,7 @@ internal sealed class Neighborhood
     private readonly StateLayout _layout;
     private readonly NeighborLink[] _heard;
     private readonly LinkWeights _weights;
+    private readonly Headway _headway;
     private readonly Relay? _relay;
     private readonly Screen? _screen;
     private readonly DeadReckoning? _reckoning;
@@ -27,30 +28,36 @@ internal sealed class Neighborhood
     private readonly Vec _driftAtSlot;
     private readonly long _timeout;
     private long _lastCompleteStep = long.MinValue;
-    private long _leaderHeardAt;
+    private long _leaderHeardAt, _leaderPatience;
     private long _lastStep;
     private long _refused;
-    private bool _hasMissedAny;
+    private bool _hasMissedAny, _isReweighed;
 
     public Neighborhood(AgentSetup setup, ControllerOptions options, Design design)
     {
         _layout = new(setup);
         _timeout = options.Defense.TimeoutSteps(setup.Period);
-        _heard = [.. setup.Neighbors.Select(link => new NeighborLink(link, _layout, setup.Inputs, _timeout))];
-        _weights = new(_heard);
+        _heard =
+            [.. setup.Neighbors.Select(link =>
+                new NeighborLink(link, _layout, setup.Inputs, Silence.Of(link.From, options, setup.Period)))];
+        _weights = new(_heard, keepsCoupling: options.Kind == ControllerKind.Irl);
+        _headway = new(setup);
         _slot = new(setup.States);
         _driftAtSlot = new(setup.States);
         Forwarded = new(setup.States);
+        bool isViewed = options.Law is not null || options.Trigger is not null;
         Team = new(setup.States, setup.Coupling)
         {
-            Neighbors = options.Law is null ? [] : [.. setup.Neighbors.Select(link => new NeighborView(link.From, setup.States))],
+            Neighbors = isViewed ? [.. setup.Neighbors.Select(link => new NeighborView(link.From, setup.States))] : [],
+            Sent = isViewed ? new double[setup.States] : [],
         };
         int liars = Math.Min(options.Defense.Tolerated, _heard.Length);
-        _relay = options.Relays ? new(_heard, _layout, Forwarded, liars, _timeout) : null;
+        _relay = options.Relays && !_headway.IsOn ? new(_heard, _layout, Forwarded, liars, _timeout) : null;
         _screen = options.Detects ? new(_heard, _layout, liars, _timeout) : null;
 
         // The baselines stay plain, and so does the twin of exported C.
-        _reckoning = options.Kind == ControllerKind.Irl && design.FixedGains is null ? new(_layout, _timeout) : null;
+        bool extrapolates = options.Defense.OnSilence is null or SilenceRule.Extrapolate;
+        _reckoning = options.Kind == ControllerKind.Irl && design.FixedGains is null && extrapolates ? new(_layout, _timeout) : null;
     }
 
     public TeamError Team { get; }
@@ -62,12 +69,24 @@ internal sealed class Neighborhood
 
     public IReadOnlyList<Alarm> Alarms => _screen?.Alarms.All ?? [];
 
+    /// <summary>Takes the links' present weights; none for those of the setup.</summary>
+    public void Weigh(ReadOnlySpan<double> weights)
+    {
+        for (int slot = 0; slot < _heard.Length && (_isReweighed || !weights.IsEmpty); slot++)
+        {
+            _heard[slot].Weigh(weights.IsEmpty ? _heard[slot].Link.Weight : weights[slot]);
+        }
+
+        _isReweighed = !weights.IsEmpty;
+    }
+
     public TeamError Combine(ReadOnlySpan<AgentMessage?> heard, Belief belief, Design design)
     {
         Receive(heard, belief.Step);
         if (belief.Measured.IsCurrent)
         {
             Track? leader = Assess(belief, design.Region);
+            _headway.Update(belief.State);
             FollowLeaderStep(belief.Step);
             Sum(leader ?? Reckon(belief, design), belief, design);
             if (_leaderHeardAt == belief.Step && Forwarded.LeaderStep >= 0)
@@ -78,7 +97,7 @@ internal sealed class Neighborhood
             UpdateDepth();
             for (int slot = 0; slot < Team.Neighbors.Length; slot++)
             {
-                _heard[slot].Describe(Team.Neighbors[slot], belief.Relative.State, belief.Step);
+                _heard[slot].Describe(Team.Neighbors[slot], belief.Relative.State, _headway, belief.Step);
             }
         }
 
@@ -120,7 +139,7 @@ internal sealed class Neighborhood
         foreach (NeighborLink one in _heard)
         {
             one.Age(belief.Step);
-            _hasMissedAny |= !one.IsLive && belief.Step > _timeout;
+            _hasMissedAny |= one is { IsLive: false, IsDown: false, Silence.IsFault: true } && belief.Step > _timeout;
         }
 
         _screen?.Accuse(belief.Step, Forwarded, Team.HearsOfLeader);
@@ -177,7 +196,9 @@ internal sealed class Neighborhood
         bool isRead = belief.Measured.AreAllRead;
         Team.MidChi.Approach(Team.Chi, 0.5);
         Team.HasRate = leader is null ? hasRates && isHeard : belief.Relative.HasRates;
-        Team.IsComplete = hasRates && isOnTime && isSmooth && isRead && _lastCompleteStep == belief.Step - 1;
+
+        // Under a headway, χ̇ is not the difference of the agents' rates.
+        Team.IsComplete = hasRates && isOnTime && isSmooth && isRead && _lastCompleteStep == belief.Step - 1 && !_headway.IsOn;
         _lastCompleteStep = isOnTime && isRead ? belief.Step : _lastCompleteStep;
     }
 
@@ -204,10 +225,11 @@ internal sealed class Neighborhood
         ReadOnlySpan<double> state = other.State, drift = other.Drift, held = other.Correction;
 
         // Only a follower with a model has a holding input to guide.
-        bool guides = leader is null && design.Use != ModelUse.None;
+        bool guides = leader is null && design.Use != ModelUse.None, isResting = _heard[slot].IsResting;
         for (int j = 0; j < state.Length; j++)
         {
-            double rate = _layout.Unwound(j, drift[j]), apart = _layout.Angles.Shortest(j, own.State[j] - state[j]);
+            double rate = isResting ? -held[j] : _layout.Unwound(j, drift[j]), apart = _layout.Angles.Shortest(j, own.State[j] - state[j]);
+            apart += _headway.GapTo(other.Sender, j);
             double error = isLimited ? own.State[j] - leader!.State[j] - _screen!.Distance(slot)[j] : apart - (lag * (rate + held[j]));
             Team.Chi[j] += weight * _layout.Angles.Shortest(j, error);
             Team.ChiDrift[j] += weight * (own.Drift[j] - rate);
@@ -267,11 +289,11 @@ internal sealed class Neighborhood
             if (!one.IsSuspect && one.Last.LeaderStep > Forwarded.LeaderStep && one.Last.LeaderStep <= one.Last.Step)
             {
                 Forwarded.LeaderStep = one.Last.LeaderStep;
-                _leaderHeardAt = step;
+                (_leaderHeardAt, _leaderPatience) = (step, Math.Max(one.Silence.Patience, _timeout));
             }
         }
 
-        Team.HearsOfLeader = _relay is { IsLive: true } || (Forwarded.LeaderStep >= 0 && step - _leaderHeardAt <= _timeout);
+        Team.HearsOfLeader = _relay is { IsLive: true } || (Forwarded.LeaderStep >= 0 && step - _leaderHeardAt <= _leaderPatience);
     }
 
     /// <summary>One Jacobi sweep of inverse iteration on D⁻¹H, given the neighbours' mean depths. With a relay, those are zero.</summary>

@@ -15,7 +15,7 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, Forwarded 
     /// <summary>A stream of samples that has parted from its own rate waits so many steps for another link to dispute it.</summary>
     private const int Pause = 3;
     private NeighborLink? _source;
-    private long _adoptedAt;
+    private long _adoptedAt, _interval;
     private long _confirmedAt;
 
     /// <summary>The steps of the last samples taken. Only a newer one is taken, so that an echo cannot keep an old one alive.</summary>
@@ -44,13 +44,19 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, Forwarded 
             Choose(step);
         }
 
-        if (step - _adoptedAt > timeout)
+        Silence silence = (_source ?? heard[0]).Silence;
+        if (step - _adoptedAt > silence.Patience)
         {
             own.SampleStep = -1;
         }
 
         IsUnbroken = before >= 0 && own.SampleStep == before + 1;
         Leader.Update(own, step);
+        if (silence.Rests(step - _adoptedAt, _interval))
+        {
+            Leader.State.Set(own.LeaderState);
+            Leader.Rate.Clear();
+        }
     }
 
     public void Restart()
@@ -172,7 +178,7 @@ internal sealed class Relay(NeighborLink[] heard, StateLayout layout, Forwarded 
         own.SampleStep = _lastAdopted = sampleStep;
         own.IsConfirmed = isConfirmed;
         _source = source;
-        _adoptedAt = step;
+        (_adoptedAt, _interval) = (step, step - _adoptedAt);
         if (isConfirmed)
         {
             _confirmedAt = step;

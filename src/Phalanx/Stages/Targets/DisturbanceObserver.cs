@@ -131,8 +131,26 @@ internal sealed class DisturbanceObserver
         _unexplained.AddScaled(-1, belief.Filtered.ModelDrift);
         _measuredDrift.SetScaled(perCoupling, team.GuideDrift);
         _unexplained.AddScaled(1, _measuredDrift);
+        Bound();
         _estimate.Approach(_unexplained, bandwidth);
         _drift.Approach(_measuredDrift, bandwidth);
+    }
+
+    /// <summary>
+    /// One step of a wild model would stay in the estimate for longer than the demand takes to creep up to it. So a step counts for no
+    /// more than an input's whole range beyond the drift that has been measured.
+    /// </summary>
+    private void Bound()
+    {
+        for (int l = 0; l < _ranges.Length; l++)
+        {
+            double size = Math.Abs(_holding.Projection.Input(l, _unexplained)), most = _strongestDrift[l] + (2 * _ranges[l].HalfWidth);
+            most += size > most ? Math.Abs(_holding.Projection.Input(l, _measuredDrift)) : 0;
+            if (size > most)
+            {
+                _unexplained.SetScaled(most / size, _unexplained);
+            }
+        }
     }
 
     /// <summary>

@@ -38,9 +38,9 @@ public class NetworkStageTests
         Transmitter transmitter = new(Setup);
         Command last = new(2, 1);
         last.HoldingPush.Set([0, 7]);
-        AgentMessage first = transmitter.Compose(_belief.At(4, 5, 1), last, _network.Forwarded);
+        AgentMessage first = transmitter.Compose(_belief.At(4, 5, 1), last, _network.Forwarded, _network.Team);
         (first.Sender, first.State[0], first.Correction[1]) = (9, 0, 0);
-        AgentMessage again = transmitter.Compose(_belief, last, _network.Forwarded);
+        AgentMessage again = transmitter.Compose(_belief, last, _network.Forwarded, _network.Team);
         Assert.Equal((1, 4, 5, 7), (again.Sender, again.Step, again.State[0], again.Correction[1]));
     }
 

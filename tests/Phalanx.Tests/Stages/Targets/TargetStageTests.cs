@@ -21,6 +21,18 @@ public class TargetStageTests
     }
 
     [Fact]
+    public void OneStepOfAWildModelIsSoonForgotten()
+    {
+        Target target = Target.For(Cart.Setup, new(), _design, saved: null);
+        for (int step = 1; step <= 100; step++)
+        {
+            Solve(target, step, push: 2, modelDrift: step == 10 ? 1e200 : 0);
+        }
+
+        Assert.Equal(-2, Solve(target, 101, push: 2).Center[0], 1e-6);
+    }
+
+    [Fact]
     public void NothingIsHeldAgainstAMachineThatIsOff()
     {
         Target target = Target.For(Cart.Setup, new(), _design, saved: null);
@@ -46,10 +58,11 @@ public class TargetStageTests
         Assert.Equal(2 + (3 * 0.1), error[1], 1e-9);
     }
 
-    private Reference Solve(Target target, long step, double push)
+    private Reference Solve(Target target, long step, double push, double modelDrift = 0)
     {
         TeamError team = Cart.Error(0, 0);
         team.GuideDrift.Set([0, push]);
-        return target.Solve(team, _belief.At(step, 0, 0, push: push), Health.Sound, _design);
+        _belief.At(step, 0, 0, push: push).Filtered.ModelDrift.Set([0, modelDrift]);
+        return target.Solve(team, _belief, Health.Sound, _design);
     }
 }

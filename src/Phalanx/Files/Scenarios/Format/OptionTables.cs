@@ -75,6 +75,8 @@ internal static class OptionTables
         new("compensate", Flag, "Whether to cancel what the model leaves unexplained. By default, for irl only."),
         new("detect", Flag, "Whether to raise alarms, and screen messages and sensors. By default, for irl only."),
         new("timeout", NotNegative, "How long a silent neighbour is extrapolated before it is left out."),
+        new("on_silence", Choice(Keyword.All<SilenceRule>()),
+            "What a link counts as when its message is missing. By default, extrapolate."),
         new("coast", NotNegative, "The longest time for which the command goes on while readings are missing."),
         new("liars", Whole(0, 100), "How many of a follower's neighbours may be lying at once. By default, one."),
     ]);

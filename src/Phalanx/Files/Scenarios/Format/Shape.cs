@@ -46,6 +46,9 @@ internal abstract class Shape(string expected)
 
     public static Shape Either(string expected, params Shape[] options) => new AnyOf(expected, options);
 
+    /// <summary>A shape of numbers in which any may be an expression. One that has some is checked once they are worked out.</summary>
+    public static Shape Computed(Shape numbers) => new WithExpressions(numbers);
+
     /// <summary>One value for all, or a list with one for each.</summary>
     public static Shape OneOrEach(Shape item) => Either($"{item.Expected}, or a list of them", item, List("a list", item));
 
@@ -163,6 +166,22 @@ internal abstract class Shape(string expected)
                 value.Conform(entry.Value, (wrong, why) => reject(wrong, $"has {Wording.Quote(entry.Name)}, which {why}"));
             return ((TableNode)node).Entries.Select(Conformed).ToArray().Contains(null) ? null : node;
         }
+    }
+
+    private sealed class WithExpressions(Shape numbers) : Shape(numbers.Expected)
+    {
+        private static readonly Shape Written = Either("", Text, ExpressionList, ExpressionRows);
+
+        public override JsonObject Schema()
+        {
+            JsonObject text = Text.Schema(), row = new() { ["type"] = "array", ["contains"] = Text.Schema() };
+            JsonObject list = new() { ["type"] = "array", ["contains"] = new JsonObject { ["anyOf"] = new JsonArray(Text.Schema(), row) } };
+            return new() { ["anyOf"] = new JsonArray(numbers.Schema(), text, list) };
+        }
+
+        protected override bool IsKindOf(Node node) => (node.HasText ? Written : numbers).IsKindOf(node);
+
+        protected override Node? Check(Node node, Action<Node, string> reject) => node.HasText ? node : numbers.Check(node, reject);
     }
 
     private sealed class AnyOf(string expected, Shape[] options) : Shape(expected)
