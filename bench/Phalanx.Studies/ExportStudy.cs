@@ -1,3 +1,4 @@
+using Phalanx.App.Benchmarks.Problems;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Tests.Export;
 using Phalanx.Simulation;
@@ -21,6 +22,35 @@ internal static class ExportStudy
                 double longer = Longer * formation.Duration;
                 Row($"for {longer} s", ScenarioSource.FromExample(name).With([$"time.duration={longer}"]));
             }
+        }
+    }
+
+    /// <summary>Each cell is the cost of the C over that of the saved controller with all of its stages.</summary>
+    public static void PrintMachines()
+    {
+        static IEnumerable<string> Cells(Scenario scenario, Formation? formation)
+        {
+            if (formation is null)
+            {
+                return ["–", "–"];
+            }
+
+            DirectoryInfo folder = Directory.CreateTempSubdirectory("phalanx-");
+            ExportTrial trial = new(scenario, folder.FullName, mostCompiled: 100, formation);
+            RunResult saved = Simulator.Run(trial.Frozen);
+            string Cell(RunResult run) => $"{run.Cost / saved.Cost:F2}{(run.Status == saved.Status ? "" : $" ({run.Status})")}";
+            string[] cells = [Cell(trial.Fly(isFloat: false).Result), trial.SuitsFloat ? Cell(trial.Fly(isFloat: true).Result) : "refused"];
+            folder.Delete(recursive: true);
+            return cells;
+        }
+
+        Table.Head("Machine", "Double", "Float", "Double, 10 km away", "Float, 10 km away");
+        foreach (string[] row in new Suites(new()).Of("machines").Where(problem => problem.Name.Split('/')[1] is "clean" or "noisy")
+            .AsParallel().AsOrdered().Select(problem => (problem.Name, Scenario: problem.At(100).Load()))
+            .Select(one => (string[])[$"`{one.Name}`", .. Cells(one.Scenario, one.Scenario.Formation),
+                .. Cells(one.Scenario, Shifted.By(1e4, one.Scenario.Formation))]))
+        {
+            Table.Row(row);
         }
     }
 

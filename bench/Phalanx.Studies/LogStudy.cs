@@ -1,8 +1,9 @@
+using Phalanx.Cli.Tests;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Studies;
 
-/// <summary>The table of docs/logs.md: controllers learned from the logs of random plants, and tried on those plants.</summary>
+/// <summary>The tables of docs/logs.md: controllers learned from the logs of random plants, and tried on those plants.</summary>
 internal static class LogStudy
 {
     /// <summary>The method was developed on seeds below 1,000, so the plants from here on are unseen.</summary>
@@ -11,7 +12,7 @@ internal static class LogStudy
 
     public static void Print()
     {
-        Outcome[] all = [.. Enumerable.Range(FirstSeed, 2 * Plants).Select(Try).OfType<Outcome>().Take(Plants)];
+        Outcome[] all = [.. Enumerable.Range(FirstSeed, 2 * Plants).AsParallel().AsOrdered().Select(Try).OfType<Outcome>().Take(Plants)];
         Outcome[] excited = [.. all.Where(outcome => outcome.Plant.Probe == 1)];
         Table.Head("Logs", "Count", "Learned", "Of those, stabilise the plant");
         Row("All", all);
@@ -21,6 +22,21 @@ internal static class LogStudy
         Row("with held samples", [.. excited.Where(outcome => outcome.Plant.HeldRows > 1)]);
         Row("with noise above 3%", [.. excited.Where(outcome => outcome.Plant.Noise > 0.03)]);
         Row("With a weak probe, under feedback", [.. all.Except(excited)]);
+    }
+
+    public static void PrintLoops()
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("phalanx-loops");
+        RegulatedLog[] all = [.. Enumerable.Range(FirstSeed, Plants).AsParallel().AsOrdered()
+            .Select(seed => RegulatedLog.Learn(seed, folder.CreateSubdirectory($"{seed}").FullName))];
+        folder.Delete(recursive: true);
+        Table.Head("Reference", "Logs", "Learned", "Of those, within 15%");
+        foreach (IGrouping<bool, RegulatedLog> logs in all.GroupBy(log => log.IsExciting).OrderBy(logs => !logs.Key))
+        {
+            Table.Row(
+                logs.Key ? "Exciting" : "Weak", $"{logs.Count()}", $"{logs.Count(log => log.IsLearned)}",
+                $"{logs.Count(log => log is { IsLearned: true, Error: <= 0.15 })}");
+        }
     }
 
     private static Outcome? Try(int seed)

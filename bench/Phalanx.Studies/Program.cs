@@ -17,6 +17,8 @@ Dictionary<string, Action> studies = new()
     ["lines"] = LinkStudy.PrintLines,
     ["liars"] = LinkStudy.PrintLiars,
     ["logs"] = LogStudy.Print,
+    ["loops"] = LogStudy.PrintLoops,
+    ["exported-machines"] = ExportStudy.PrintMachines,
     ["export"] = ExportStudy.Print,
 };
 if (args.FirstOrDefault(name => !studies.ContainsKey(name)) is { } unknown)

@@ -141,6 +141,12 @@ class Run(Saved):
         return str(self.summary["status"])
 
     @property
+    def diagnosis(self) -> dict[str, Any] | None:
+        """Why the run did not settle and what to try, as the command says it; None if it settled."""
+        diagnosis: dict[str, Any] | None = self.summary.get("diagnosis")
+        return diagnosis
+
+    @property
     def time(self) -> Array:
         return self._rows()[:, 0, 0].copy()
 

@@ -53,6 +53,13 @@ def test_a_dict_a_text_and_a_file_are_one_scenario(carts, tmp_path, monkeypatch)
     assert phalanx.run(carts, controller="saved/controller.json").summary["frozen"]
 
 
+def test_a_run_that_falls_short_says_why_as_the_command_does(tool, tmp_path):
+    result = phalanx.run(PAPER, set={"time.duration": 1.5})
+    printed = tool("run", PAPER, "--set", "time.duration=1.5", "--out", tmp_path / "out").stdout
+    assert result.diagnosis["cause"] == "too-short"
+    assert all(result.diagnosis[key] in text for key in ("why", "try") for text in (printed, str(result)))
+
+
 def test_errors_have_the_commands_words(tool, tmp_path):
     for path, setting in [(PAPER, "cost.Qq=1"), (PAPER, "time.step=-1"), (tmp_path / "none.toml", "seed=1")]:
         with pytest.raises(phalanx.SettingError) as error:

@@ -66,7 +66,8 @@ public sealed class LabLogTests : IDisposable
     public void ADelayAndALagAreFoundAndTheSavedControllerIsStableWithThem(double lag)
     {
         Invocation learned = Learn(
-            FirstOrder(0.005, 1500, 0, 0.5, 80, Steps(100, -6, 6), noise: 0.05, late: 4, lag), "--states y --inputs u --input-limit 12");
+            FirstOrder(0.005, 1500, 0, 0.5, 80, Steps(100, -6, 6), noise: 0.05, late: 4, lag),
+            "--states y --inputs u --input-limit 12 --Q 1 --R 1");
 
         Assert.Equal(0.02 + lag, (double)Summary["model"]["delay"], 5e-4);
         Assert.Equal(lag, (double)Summary["model"]["lag"], 5e-4);

@@ -38,7 +38,7 @@ public sealed class LearnCommandTests : IDisposable
 
     [Theory]
     [InlineData("paper", "px,py,vx,vy", "ux,uy", "40")]
-    [InlineData("f16-game", "aoa,q,elevator", "u", "1000")]
+    [InlineData("f16-game", "aoa,q,elevator", "u", "1000", "--Q", "1", "--R", "1")]
     [InlineData("starter", "x,v", "force", "10", "--lift", "sin(x)")]
     public void TheControllerFromOurOwnTrajectorySettlesThatPlant(
         string example, string states, string inputs, string limit, params string[] more)

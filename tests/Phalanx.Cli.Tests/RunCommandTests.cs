@@ -45,7 +45,7 @@ public sealed class RunCommandTests : IDisposable
         Assert.Matches(@"time constant of (49\.\d|50(\.\d)?) s", Said());
         Assert.Contains("cost.Q gives y no weight", Said());
         Assert.DoesNotContain("A lower cost.R", Said());
-        Assert.DoesNotContain("Hint", Said("--set", "time.duration=150"));
+        Assert.DoesNotMatch("Why|Hint", Said("--set", "time.duration=150"));
     }
 
     [Fact]
@@ -61,10 +61,10 @@ public sealed class RunCommandTests : IDisposable
     public void ARunThatFallsShortSaysWhatToTry()
     {
         string[] brief = [.. Short, "--no-report"];
-        Assert.Contains("'phalanx check' tests", Run("out", brief).Out);
+        Assert.Contains("Raise time.duration", Run("out", brief).Out);
         string[] gentle = ["--set", "controller.kind=riccati", "--set", "cost.R=100", "--set", "cost.gamma=inf"];
         Assert.Contains("A lower cost.R", Run("out", [.. brief, .. gentle, "--set", "followers.input_limit=400"]).Out);
-        Assert.DoesNotContain("Hint", Run("out", [.. brief, "--set", "metrics.settling_radius=1000"]).Out);
+        Assert.DoesNotMatch("Why|Hint", Run("out", [.. brief, "--set", "metrics.settling_radius=1000"]).Out);
 
         Run("out", "--set", "attack=[]", "--set", "time.duration=6", "--no-report");
         string end = FormattableString.Invariant($"time.duration={(double)Summary("out")["settling_time"] + 0.05:F2}");

@@ -121,6 +121,35 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [Needs(Chromium.Variable, Chromium.What)]
+    public async Task TheKeyboardZoomsAndResetsAndCloseLabelsDiffer()
+    {
+        const string Charts = "[...document.querySelectorAll('figure[data-kind=chart] div.plot')].filter(plot => plot.layout)";
+        await using IPage page = await chromium.Open(Reported.Carts(1).Page());
+        await page.FocusAsync("#section-2 div.plot");
+        await page.Keyboard.TypeAsync("+");
+        await page.WaitForExpressionAsync("document.querySelector('#section-2 div.plot').layout.xaxis.range.join() == '2,6'");
+        await page.Keyboard.PressAsync("ArrowRight");
+        await page.WaitForExpressionAsync("document.querySelectorAll('#section-2 div.plot')[1].layout.xaxis.range.join() == '3,7'");
+        await page.Keyboard.PressAsync("Escape");
+        await page.WaitForExpressionAsync("document.querySelector('#section-2 div.plot').layout.xaxis.range.join() == '0,8'");
+
+        string[][] labels = await page.EvaluateExpressionAsync<string[][]>($$"""
+            (async () => {
+              const labels = [];
+              for (const plot of {{Charts}}) {
+                await Plotly.relayout(plot, { 'yaxis.range': [-4.00000003, -4.00000001] });
+                await new Promise(resume => setTimeout(resume, 50));
+                labels.push([...plot.querySelectorAll('.ytick text')].map(tick => tick.textContent));
+              }
+              return labels;
+            })()
+            """);
+        Assert.NotEmpty(labels);
+        Assert.All(labels, ticks => Assert.InRange(ticks.Distinct().Count(), Math.Max(ticks.Length, 2), 6));
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [Needs(Chromium.Variable, Chromium.What)]
     public async Task OtherKindsOfRunFitAPhone()
     {
         Files.Scenarios.ScenarioSource[] runs =

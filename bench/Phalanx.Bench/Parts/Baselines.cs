@@ -14,9 +14,7 @@ internal static class Baselines
 
     public static IEnumerable<Figure> Measure(Workbench bench)
     {
-        string program = bench.Scratch("printed_law.exe"), script = Workbench.InRepository("bench/baselines/printed_law.py");
-        Child.Run(bench.Compiler,
-            ["-std=c++17", "-O3", "-march=native", Workbench.InRepository("bench/baselines/printed_law.cpp"), "-o", program]);
+        string program = Compiled(bench), script = Workbench.InRepository("bench/baselines/printed_law.py");
         Members Cpp(int runs) => Parse(Child.Run(program, [$"{runs}"]).Output);
         Members NumPy(int runs) => Parse(Child.Run(bench.Python, [script, $"{runs}"]).Output);
 
@@ -56,6 +54,18 @@ internal static class Baselines
         yield return Figure.AtMost("Time of Phalanx over C++, initial scales", Figure.Median(rounds.Select(r => r.Scales / r.Cpp)), 0.5);
         yield return Figure.AtMost("Time of Phalanx over C++, seeds", Figure.Median(rounds.Select(r => r.Seeds / r.Cpp)), 0.75);
         yield return Figure.AtLeast("Time of NumPy over Phalanx, seeds", Figure.Median(rounds.Select(r => r.NumPy / r.Seeds)), 20);
+    }
+
+    /// <summary>The time of one run in C++, by which other times are scaled to the machine.</summary>
+    public static double CppSeconds(Workbench bench) =>
+        Number(Parse(Child.Run(Compiled(bench), [$"{bench.SweepRuns / 4}"]).Output), "seconds_per_run");
+
+    private static string Compiled(Workbench bench)
+    {
+        string program = bench.Scratch("printed_law.exe");
+        Child.Run(bench.Compiler,
+            ["-std=c++17", "-O3", "-march=native", Workbench.InRepository("bench/baselines/printed_law.cpp"), "-o", program]);
+        return program;
     }
 
     private static Members Parse(string json) => new(JsonReader.Read(json, "a result"), "the result");

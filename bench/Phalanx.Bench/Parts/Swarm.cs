@@ -10,7 +10,10 @@ internal static class Swarm
 {
     private const string Example = "swarm";
 
-    /// <summary>How time and memory grow with the team. The middle one must keep up with the clock.</summary>
+    /// <summary>For one follower: twice the usual. A controller that does not cancel the attack has over ten times as much.</summary>
+    private const double MostError = 0.0055;
+
+    /// <summary>How time and memory grow with the team. The middle one has a target for its time.</summary>
     public static IEnumerable<Figure> Growth(Workbench bench)
     {
         int[] counts = bench.IsQuick ? [10, 30, 100] : [300, 3000, 10_000];
@@ -25,10 +28,15 @@ internal static class Swarm
             (Child process, RunRow[] rows) = bench.Sweep(Example, Options(count, duration), watchesMemory: true);
             string team = $"{count:N0} followers";
             shares.Add(((process.Seconds - empty.Seconds) / count, (process.PeakMegabytes - empty.PeakMegabytes) / count));
-            yield return Figure.AtMost($"{team}: steady error", rows[0].SteadyError ?? double.PositiveInfinity, 0.15 * Math.Sqrt(count));
-            yield return count == counts[1]
-                ? Figure.AtMost($"{team}: time", process.Seconds, duration, "s")
-                : Figure.Of($"{team}: time", process.Seconds, "s");
+            yield return Figure.AtMost(
+                $"{team}: steady error", rows[0].SteadyError ?? double.PositiveInfinity, MostError * Math.Sqrt(count));
+            yield return Figure.Of($"{team}: time", process.Seconds, "s");
+            if (count == counts[1])
+            {
+                yield return Figure.AtMost($"{team}: time, in runs of the C++ baseline", process.Seconds
+                    / Baselines.CppSeconds(bench), 1000);
+            }
+
             yield return Figure.Of($"{team}: time per follower", 1000 * shares[^1].Time, "ms");
             yield return Figure.Of($"{team}: peak memory", process.PeakMegabytes, "MB");
         }

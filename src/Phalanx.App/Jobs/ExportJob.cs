@@ -69,6 +69,7 @@ internal static class ExportJob
             (scenario.Formation.Controller.Safety.Distance is not null, "WARNING: the C has no safety stage, and avoids no collision."),
             (scenario.Formation.Controller.Safety.HasRoom, "WARNING: the C has no safety stage, and keeps no bound and no speed limit."),
             (scenario.Formation.Followers.Any(one => one.InputRate is not null), "WARNING: the C does not keep followers.input_rate."),
+            (exported.FloatObstacle is not null, $"WARNING: {exported.FloatObstacle}"),
         ];
         string[] warnings = [.. lacks.Where(lack => lack.Holds).Select(lack => lack.Text)];
         return

@@ -24,7 +24,7 @@ internal sealed record LearnJob(IReadOnlyList<string> Files, LearnFlags Flags, s
 
         var logs = new LogSet(Files, request, audience.Stop);
         lifts.RequireFinite(logs);
-        OfflineResult result = Learn(logs, options);
+        OfflineResult result = Learn(logs, options with { Holds = trial => new FittedScenario(trial, logs, lifts).IsHeld(audience.Stop) });
         var verdict = new LearnVerdict(result, logs, Lifts);
         LearnFiles.Write(folder, result, logs, lifts, verdict);
         bool hasScenario = File.Exists(folder.Staged(RunFiles.ScenarioName));

@@ -24,6 +24,9 @@ internal static class ReproduceJob
         Verdict verdict = ReproductionReport.Verdict(experiments);
         return new(
         [
+            .. TextTable.Lines(Claims.TableOf(Claims.Of(experiments))),
+            ReproductionReport.ClaimsCaption,
+            "",
             verdict.Headline + ".",
             .. verdict.Details.Select(detail => "  " + detail),
             "",

@@ -34,7 +34,7 @@ internal sealed class LearnFlags(Func<string, string?> valueOf)
         new(lifting, Ranges(request.Inputs.Count))
         {
             OperatingPoint = Point(request.States),
-            Cost = new()
+            Cost = (valueOf("--Q") ?? valueOf("--R")) is null ? null : new()
             {
                 Q = Numbers("--Q", request.States.Count) is not { } weights ? 1
                     : weights.Min() >= 0 && weights.Max() > 0 ? Weight.Diagonal(weights)

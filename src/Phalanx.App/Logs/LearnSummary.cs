@@ -13,7 +13,7 @@ namespace Phalanx.App.Logs;
 /// <summary>The few lines that tell a person what was learned from a log.</summary>
 internal static class LearnSummary
 {
-    private const int MostTerms = 8;
+    private const int MostTerms = 10;
 
     public static IEnumerable<string> Lines(OfflineResult result, LogSet logs, LearnVerdict verdict)
     {
@@ -44,13 +44,17 @@ internal static class LearnSummary
 
         string scenario = Path.Join(folder.Path, RunFiles.ScenarioName);
         string[] files = [scenario, "--controller", Path.Join(folder.Path, ControllerFile.Name)];
-        if (hasScenario)
+        if (hasScenario && result.Design is null)
+        {
+            yield return $"The fitted equations are in {scenario}.";
+        }
+        else if (hasScenario)
         {
             string name = CText.Word(Path.GetFileNameWithoutExtension(logs.Names[0])) is [_, ..] word ? word : "learned";
             yield return $"Try it on the fitted model: {ShellCommand.Of(["run", .. files])}";
             yield return $"Export it as C: {ShellCommand.Of(["export", .. files, "--name", name])}";
         }
-        else if (result.Design is not null)
+        else if (result.Point is not null)
         {
             yield return $"No scenario was written, because {scenario} is someone else's file.";
         }
@@ -79,7 +83,7 @@ internal static class LearnSummary
         yield return ("Held-out rates", string.Join(
             ", ", states.Zip(fit.Explained, (state, share) => $"{state} {Share(share)}")));
         string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {LiftExpressions.Reference(name)}"), ""];
-        for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Design is not null; i++)
+        for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Point is not null; i++)
         {
             double[] row =
                 [.. Row(fit.Model.A, i, verdict.Features.Count), .. Row(fit.Model.B, i, fit.Model.Inputs), fit.Model.Constant[i]];
@@ -87,7 +91,7 @@ internal static class LearnSummary
             yield return ("Model", $"d {LiftExpressions.Reference(states[i])}/dt = {sum.Replace(" + -", " - ")}");
         }
 
-        if (result.Findings.All(finding => finding.Flaw is Flaw.CannotHold or Flaw.NotStabilizable or Flaw.Fragile))
+        if (result.Point is not null)
         {
             (double delay, double lag) = fit.Model.Latency;
             yield return ("Delay", delay + lag == 0 ? "none found"

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Phalanx.Analysis;
 using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
@@ -34,8 +35,11 @@ internal sealed class RunOutput(Scenario scenario, ResultFiles folder, bool hasR
     public Answer Finish(RunResult result, bool hasAllAgents = true, CancellationToken stop = default)
     {
         Certification? certification = _certifier?.Certify(result);
-        RunVerdict verdict = RunVerdict.Of(scenario, result);
-        _files.Finish(result, Summary.Of(scenario, result, certification));
+        RunVerdict verdict = RunVerdict.Of(scenario, result, new Diagnoser(scenario, result, certification, stop).Diagnose());
+        certification = result.Status == RunStatus.Settled ? certification : WithoutProofs(certification);
+        JsonObject summary = Summary.Of(scenario, result, certification);
+        summary["diagnosis"] = verdict.Diagnosis?.ToJson();
+        _files.Finish(result, summary);
         if (_report is not null)
         {
             ReportFile.Write(folder, _report.Build(hasAllAgents ? result : result with { Agents = [] }, verdict.OnPage, certification));
@@ -50,4 +54,13 @@ internal sealed class RunOutput(Scenario scenario, ResultFiles folder, bool hasR
     }
 
     public void Dispose() => _files.Dispose();
+
+    /// <summary>A bound that holds of any run, such as that of the formation error by χ, would read as comfort beside a failure.</summary>
+    private static Certification? WithoutProofs(Certification? certification)
+    {
+        static Certificate[] Withheld(IEnumerable<Certificate> claims) => [.. claims.Select(claim => claim.Standing == Standing.Proven
+            ? claim with { Standing = Standing.NotCertified, Reason = "The run did not settle, so nothing is claimed of it." }
+            : claim)];
+        return certification is null ? null : new(Withheld(certification.Team), [.. certification.Followers.Select(Withheld)]);
+    }
 }

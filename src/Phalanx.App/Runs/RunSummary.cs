@@ -20,10 +20,13 @@ internal static class RunSummary
     {
         Formation formation = scenario.Formation;
         (string, string)[] certificates = certification is null ? [] : [("Certificates", CertificateLine.Of(certification))];
+        (string, string)[] diagnosis = verdict.Diagnosis is { } found ? [("Why", found.Why), ("Try", found.Advice)] : [];
         IEnumerable<(string Label, string Text)> rows =
         [
-            ("Status", verdict.Status), .. Outcome(formation, result), .. Controllers(result, scenario.Model), .. certificates,
-            .. Notes(scenario, result), .. RunHints.For(scenario, result, certification).Select(hint => ("Hint", hint)),
+            ("Status", verdict.Status), .. diagnosis, .. Outcome(formation, result), .. Controllers(result, scenario.Model),
+                .. certificates,
+            .. Notes(scenario, result).Where(row => row.Item2 != verdict.Diagnosis?.Why),
+            .. Hints(formation, result).Select(hint => ("Hint", hint)),
         ];
         string controller = ReportFile.SubjectOf(scenario).Controller;
         return
@@ -166,6 +169,19 @@ internal static class RunSummary
         string[] notes = [.. scenario.Notes, .. result.Notes, .. ofAgents];
         string[] rest = notes.Length > MostNotes ? [$"{notes.Length - MostNotes} more are in {Summary.Name}."] : [];
         return notes.Take(MostNotes).Concat(rest).Select(note => ("Note", note));
+    }
+
+    /// <summary>What to try after a run that settled, but not cleanly.</summary>
+    private static IEnumerable<string> Hints(Formation formation, RunResult result)
+    {
+        string remedy = formation.Controller.Relays ? "Pin more followers" : "Set controller.relay = true";
+        (bool Applies, string Text)[] hints =
+        [
+            (result.IsOutOfPlace, $"χ hides errors that add up along the graph. {remedy}; metrics.tolerance judges the slots."),
+            (result.HasNearMiss, "Nothing keeps the followers apart. Set safety.distance."),
+            (result.HasSettledLate, "It settled only in the last 5% of the run. Raise time.duration to see whether it stays."),
+        ];
+        return hints.Where(hint => hint.Applies).Select(hint => hint.Text);
     }
 
     private static string Identified(ActuatorFigure figure, ControllerReport[] agents)

@@ -11,7 +11,10 @@ namespace Phalanx.App.Runs;
 /// <param name="OnPage">At the top of the report.</param>
 internal sealed record RunVerdict(string Status, Verdict OnPage)
 {
-    public static RunVerdict Of(Scenario scenario, RunResult result)
+    /// <summary>Null if the run settled.</summary>
+    public Diagnosis? Diagnosis { get; private init; }
+
+    public static RunVerdict Of(Scenario scenario, RunResult result, Diagnosis? diagnosis = null)
     {
         Formation formation = scenario.Formation;
         RunVerdict verdict = OfEnd(formation, scenario.Model.States, result);
@@ -27,7 +30,10 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
         }
 
         const string Late = "That is in the last 5% of the run, too late to see it stay.";
-        return result.HasSettledLate ? new(verdict.Status, verdict.OnPage with { Details = [.. verdict.OnPage.Details, Late] }) : verdict;
+        string[] first = diagnosis is null ? [] : [$"Why: {diagnosis.Why}", $"Try: {diagnosis.Advice}"];
+        string[] details = [.. first, .. verdict.OnPage.Details.Where(detail => detail != diagnosis?.Why), .. result.HasSettledLate ? [Late]
+            : (string[])[]];
+        return new(verdict.Status, verdict.OnPage with { Details = details }) { Diagnosis = diagnosis };
     }
 
     private static RunVerdict OfEnd(Formation formation, IReadOnlyList<string> states, RunResult result)

@@ -82,6 +82,11 @@ internal static class SweepResults
         Verdict verdict = SweepReport.Verdict(sweep);
         yield return sweep.Name;
         yield return string.Join(' ', verdict.Details.Prepend(verdict.Headline + "."));
+        if (BestSetting.Of(sweep) is { } best)
+        {
+            yield return best;
+        }
+
         if (sweep.Worst is not { } worst)
         {
             yield break;

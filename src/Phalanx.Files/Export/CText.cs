@@ -8,9 +8,20 @@ internal static partial class CText
 {
     private const int LongestName = 40, LongestComment = 100;
     private const double LongestInteger = 1e15;
+    private const string Variants = "ϑθϕφϵεϖπϱρµμ";
+    private static readonly string[] Greek =
+    [
+        "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "omicron", "pi",
+        "rho", "sigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
+    ];
 
     /// <summary>ASCII letters, digits and single underscores; it may be empty, or start with a digit.</summary>
-    public static string Word(string text) => NotInWords().Replace(text[..Math.Min(text.Length, LongestName)], "_").Trim('_');
+    /// <remarks>Greek letters are spelled out, and a subscript is a digit: θ̇₁ is theta_dot_1.</remarks>
+    public static string Word(string text)
+    {
+        string spelled = string.Concat(text[..Math.Min(text.Length, LongestName)].Select(Spelled));
+        return NotInWords().Replace(spelled[..Math.Min(spelled.Length, LongestName)], "_").Trim('_');
+    }
 
     /// <summary>A word for each name, all different.</summary>
     public static string[] Words(IEnumerable<string> names)
@@ -42,6 +53,16 @@ internal static partial class CText
         using StreamReader reader = new(typeof(CText).Assembly.GetManifestResourceStream($"export/{template}")!);
         return Placeholder().Replace(reader.ReadToEnd(), match => words[match.Groups[1].Value]);
     }
+
+    private static string Spelled(char letter) => letter switch
+    {
+        >= 'α' and <= 'ω' => $"_{Greek[letter - 'α']}_",
+        >= 'Α' and <= 'Ω' when Greek[letter - 'Α'] is var name => $"_{char.ToUpperInvariant(name[0])}{name[1..]}_",
+        >= '₀' and <= '₉' => $"{letter - '₀'}",
+        '\u0307' => "_dot_",
+        _ when Variants.IndexOf(letter) is >= 0 and var at => Spelled(Variants[at + 1]),
+        _ => $"{letter}",
+    };
 
     [GeneratedRegex("[^A-Za-z0-9]+")]
     private static partial Regex NotInWords();

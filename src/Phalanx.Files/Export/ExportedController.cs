@@ -22,6 +22,9 @@ internal sealed class ExportedController(string stem, int id)
 
     public IReadOnlyList<string> FileNames => [$"{Name}.h", $"{Name}.c", $"{Name}_check.c"];
 
+    /// <summary>Why float will not do, once the texts are made; null if it will.</summary>
+    public string? FloatObstacle { get; private set; }
+
     /// <summary>The text of each of <see cref="FileNames"/>.</summary>
     public IReadOnlyList<string> Texts(Scenario scenario, Rehearsal rehearsal)
     {
@@ -32,6 +35,8 @@ internal sealed class ExportedController(string stem, int id)
         PlantModel model = controller.Design.Model;
         ModelCode code = new(((CompiledPlant)follower.Plant).ToldInputMatrix, model, states, $"{Team}_state_");
         ControllerTables tables = new(controller, follower.Saved!, rehearsal.GainsOf(id), code);
+        FloatLimits limits = new(rehearsal, controller, states);
+        FloatObstacle = limits.Obstacle;
         Dictionary<string, string> words = new()
         {
             ["id"] = $"{id}",
@@ -55,6 +60,10 @@ internal sealed class ExportedController(string stem, int id)
             ["g"] = Block(code.InputMatrix(id)),
             ["f"] = Block(code.Drift()),
             ["slopes"] = Block(code.Slopes()),
+            ["float"] = FloatObstacle is null ? "A float is fine enough for the scenario's coordinates." : $"WARNING: {FloatObstacle}",
+            ["tolerance"] = Wording.Literal(limits.Tolerance, "0.0e0"),
+            ["fine"] = Wording.Literal(limits.DoubleTolerance, "0.0e0"),
+            ["cause"] = FloatObstacle is null ? "" : $" The cause is that {FloatObstacle}",
             ["halves"] = CText.Braces(setup.Ranges.Select(range => range.HalfWidth)),
             ["periods"] = string.Join('\n', periods),
         };

@@ -7,10 +7,11 @@ namespace Phalanx.Files.Export;
 
 /// <summary>
 /// A team of frozen C# controllers with just the stages that exported C has, run on its scenario. A filter that adapts would not fit a
-/// microcontroller, so each keeps the gains that it ends a first run with, or takes its sensors as exact if the team then does better.
+/// microcontroller, so each gets the fixed gains that come nearest its filter in a first run, or takes its sensors as exact if that does.
 /// </summary>
 internal sealed class Rehearsal
 {
+    private const double NearEnough = 1.02, SteadyWeight = 0.02;
     private readonly CancellationToken _stop;
 
     /// <summary>Every follower of the formation must have a saved controller.</summary>
@@ -40,23 +41,45 @@ internal sealed class Rehearsal
         }
 
         bool isAllMeasured = formation.Unmeasured.Length == 0;
-        List<KalmanGains[]> candidates = isAllMeasured ? [[.. ids.Select(_ => Exact())]] : [];
-        if (!isAllMeasured || (formation.HasInexactReadings && ids.Any(formation.Predicts)))
+        bool IsFiltered(int id) => !isAllMeasured || (formation.HasInexactReadings && formation.Predicts(id));
+        FilterHistory[] histories = [.. ids.Select(_ => new FilterHistory())];
+        Reach = new double[formation.States];
+        RunResult adapting = Run(Formation, (team, world) =>
         {
-            World world = new(Formation, threads: 1);
-            LocalTeam adapting = new(world);
-            Simulator.Run(world, adapting, observe: null, stop);
-            candidates.Add(
-                [.. ids.Select(id => !isAllMeasured || formation.Predicts(id) ? GainsOf(adapting.ControllerAt(id - 1)) : Exact())]);
+            foreach (FollowerBody body in world.Followers)
+            {
+                for (int j = 0; j < Reach.Length; j++)
+                {
+                    Reach[j] = double.MaxNumber(Reach[j], Math.Abs(body.State[j]));
+                }
+            }
+
+            foreach (int id in ids.Where(IsFiltered))
+            {
+                histories[id - 1].Add(team.ControllerAt(id - 1).Belief.Filtered.Gains!);
+            }
+        });
+        IEnumerable<KalmanGains[]> candidates = (ids.Any(IsFiltered) ? FilterHistory.Paces : [])
+            .Select(pace => ids.Select(id => IsFiltered(id) ? histories[id - 1].Fixed(pace) : Exact()).ToArray())
+            .Concat(isAllMeasured ? [[.. ids.Select(_ => Exact())]] : []);
+        List<(Formation Formation, RunResult Result)> trials = [];
+        foreach (Formation one in candidates.Select(gains => WithGains(gains, formation)))
+        {
+            trials.Add((one, Run(one, observe: null)));
+            if (Shortfall(trials[^1].Result, adapting) is (false, <= NearEnough))
+            {
+                break;
+            }
         }
 
-        (Formation, Result) = candidates.Select(gains => WithGains(gains, formation))
-            .Select(one => (Formation: one, Result: Run(one, observe: null)))
-            .MinBy(trial => (trial.Result.Status != RunStatus.Settled, trial.Result.SteadyError ?? double.PositiveInfinity));
+        (Formation, Result) = trials.MinBy(trial => Shortfall(trial.Result, adapting));
     }
 
     /// <summary>The scenario as exported C would run it.</summary>
     public Formation Formation { get; }
+
+    /// <summary>The largest size of each state in a run.</summary>
+    public double[] Reach { get; }
 
     /// <summary>How the scenario goes with these stages.</summary>
     public RunResult Result { get; }
@@ -70,14 +93,13 @@ internal sealed class Rehearsal
     public void Begin(int steps, Action<LocalTeam, World> observe) =>
         Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, observe);
 
-    /// <summary>Exported C has a value for every sensor in every step, though the last step may have left some out.</summary>
-    private static KalmanGains GainsOf(AgentController controller)
-    {
-        KalmanGains gains = controller.Belief.Filtered.Gains!;
-        gains.Read([.. Enumerable.Repeat(true, gains.Size)]);
-        gains.Correct();
-        return gains;
-    }
+    /// <summary>
+    /// Whether a run fails to settle, and its cost over another's. A steady error counts for a little, since a cost hardly shows it.
+    /// </summary>
+    private static (bool, double) Shortfall(RunResult run, RunResult other) => (
+        run.Status != RunStatus.Settled,
+        double.MinNumber(run.Cost
+            / other.Cost * Math.Pow(Math.Max(run.SteadyError / other.SteadyError ?? 1, 1), SteadyWeight), double.MaxValue));
 
     /// <summary>Null for a baseline, which stays plain. The formation must still say whether it detects.</summary>
     private static FixedGates? GatesOf(Formation asked, int id, KalmanGains gains)

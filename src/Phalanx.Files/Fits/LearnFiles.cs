@@ -60,10 +60,11 @@ internal static class LearnFiles
         if (result.Design is { } design)
         {
             folder.Write(ControllerFile.Name, names.FileOf([design.Save()]).ToJson());
-            if (folder.IsFree(RunFiles.ScenarioName))
-            {
-                folder.Write(RunFiles.ScenarioName, new FittedScenario(result, design, names, lifts).ToToml($"Fitted to {logs.Names[0]}"));
-            }
+        }
+
+        if (result.Point is not null && folder.IsFree(RunFiles.ScenarioName))
+        {
+            folder.Write(RunFiles.ScenarioName, new FittedScenario(result, logs, lifts).ToToml());
         }
     }
 
@@ -91,6 +92,8 @@ internal static class LearnFiles
         ["window"] = JsonText.Number(result.Fit.Windows.Length),
         ["windows"] = result.Fit.Windows.Count,
         ["windows_set_aside"] = result.Fitted.SetAside.Length,
+        ["rows_left_out"] = result.Standstills.Sum(standstill => standstill.Rows),
+        ["has_load"] = result.Fitted.Noise is { HasLoad: true },
         ["input_hold"] = Keyword.Of(result.Fit.Hold),
     };
 
@@ -115,6 +118,7 @@ internal static class LearnFiles
         ["input_limit"] = JsonText.Numbers(options.InputRange.Select(range => range.Limit).ToArray()),
         ["input_range"] = JsonText.Rows([.. options.InputRange.Select(range => new[] { range.Low, range.High })]),
         ["control_period"] = JsonText.Number(design.Period),
+        ["Q"] = Matrix(design.Q, design.Point.State.Length),
         ["R"] = JsonText.Numbers(design.R),
         ["gain"] = Matrix(design.Gain, options.InputRange.Length),
         ["riccati_gain"] = Matrix(design.StartGain, options.InputRange.Length),

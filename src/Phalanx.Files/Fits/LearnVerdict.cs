@@ -42,12 +42,12 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         LiftExpressions.Reference(_columns[lift.Second])))];
 
     /// <summary>States that seem to be missing.</summary>
-    public IReadOnlyList<string> SuggestedStates => result.Suggestions.RateOf is { } state ? [$"rate({_columns[state]})"] : [];
+    public IReadOnlyList<string> SuggestedStates => [.. result.Suggestions.Rates.Select(state => $"rate({_columns[state]})")];
 
     /// <summary>What the user should know before running the controller.</summary>
     public IReadOnlyList<string> Cautions => result.Design is { } design
-        ? [.. SetAside(), .. InputsOutOfRange(), .. ModelCautions(), .. CautionsFor(design), .. Suggested()]
-        : [.. SetAside(), .. InputsOutOfRange()];
+        ? [.. Standstills(), .. SetAside(), .. InputsOutOfRange(), .. ModelCautions(), .. CautionsFor(design), .. Suggested()]
+        : [.. Standstills(), .. SetAside(), .. InputsOutOfRange()];
 
     private double Latency => result.Fit.Model.Latency.Total;
 
@@ -58,11 +58,15 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         Flaw.TooShort => "Record for longer, or give a shorter --window.",
         Flaw.Constant when finding.Column >= Features.Count =>
             "Leave such an input out, or record a run in which it varies. The log of a step test must begin before the step.",
-        Flaw.MissingState => "Add that state; the controller will need it too.",
+        Flaw.MissingState => "Add what is missing; the controller will need it too.",
+        Flaw.NeedsMotion => $"Give a moving point: --operating-point {string.Join(',', PointOf(finding).Select(x => Wording.Literal(x)))}.",
+        Flaw.DoesNotHold => "Weigh the errors more with --Q, or the inputs less with --R; or choose another --operating-point.",
+        Flaw.Imprecise => "Record for longer, with larger and more frequent changes of the reference or of a probing signal.",
         Flaw.TooFast => "Record faster, or leave that state out.",
         Flaw.Constant or Flaw.Duplicate or Flaw.CollinearFeature =>
             "Leave such a column out, or record a run in which it varies on its own.",
         Flaw.BadFit => "Add the missing terms with --lift, such as a sine or a product of states; look for a missing state; "
+            + "leave out a part that is unlike the rest, with --from and --until; "
             + (logs.IsOfTeam ? "learn from one machine, with --agent; " : "")
             + "or, if the data are noisy, give a longer --window.",
         Flaw.CannotHold => "Choose another point with --operating-point, or check --input-limit or --input-range.",
@@ -72,24 +76,47 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         _ => "Record again with a probing signal added to each input: stronger, longer, or with more frequencies.",
     };
 
+    private IEnumerable<double> PointOf(Finding need) => result.Point!.State.Select((x, j) => j == need.Column ? need.Size : x);
+
+    private string SayAt(Window first, string text) =>
+        logs.Say(new(logs.Files.First(file => file.Tracks.Contains(first.Track)).PlaceOf(first.Track, first.First), text));
+
+    private IEnumerable<string> Standstills() => result.Standstills.Select(standstill =>
+    {
+        Window first = standstill.Spells[0];
+        string level = Wording.Number(first.Track.State(first.MiddleRow)[standstill.State], 4);
+        string where = standstill.Kind switch
+        {
+            StandstillKind.Zero => "is exactly 0, as when tracking is lost",
+            StandstillKind.Bottom => $"stands at its lowest, {level}, as on the ground, at an end stop or where a sensor clips",
+            StandstillKind.Top => $"stands at its highest, {level}, as at an end stop or where a sensor clips",
+            StandstillKind.Frozen => "repeats a reading, as a frozen or clipped sensor does",
+            _ => $"stands at {level}, as before a start or after a landing",
+        };
+        string times = Wording.List(standstill.Spells.Select(spell => $"{Number(spell.Track.Time(spell.First))} s"), most: 5);
+        return SayAt(first, $"from {times}, {Name(standstill.State)} {where}. By the other rows the machine would move there. "
+            + $"These rows, {Percent((double)standstill.Rows / result.Recording.Samples)} of all, are left out.");
+    });
+
     private IEnumerable<string> SetAside()
     {
         if (result.Fitted.SetAside is [var first, ..] all)
         {
             string times = Wording.List(Window.Runs(all).Select(run => $"{Number(run[0].Middle)} s"), most: 5);
             double share = (double)all.Length / (all.Length + result.Fit.Windows.Count);
-            yield return logs.Say(new(
-                logs.Files.First(file => file.Tracks.Contains(first.Track)).PlaceOf(first.Track, first.First),
+            yield return SayAt(
+                first,
                 $"from {times} the residuals are outliers, as after a disturbance or with a term missing. "
-                + $"These windows, {Percent(share)} of all, are left out of the fit and of its score."));
+                + $"These windows, {Percent(share)} of all, are left out of the fit and of its score.");
         }
     }
 
     private IEnumerable<string> Suggested()
     {
-        if (SuggestedStates is [var state])
+        if (SuggestedStates.Count > 0)
         {
-            yield return $"A state seems to be missing: the model fits with --states '{string.Join(',', logs.Request.States)},{state}'.";
+            yield return "A state seems to be missing: the model fits with "
+                + $"--states '{string.Join(',', logs.Request.States.Concat(SuggestedStates))}'.";
         }
 
         if (SuggestedLifts.Count > 0)
@@ -124,10 +151,18 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
     private IEnumerable<string> ModelCautions()
     {
         double[] explained = result.Fitted.Simulation?.Explained ?? [];
-        if (Enumerable.Range(0, explained.Length).Where(i => !(explained[i] >= DataReview.LeastExplained)).ToArray() is [_, ..] drifting)
+        if (result.Fitted.DueToLoad is []
+            && Enumerable.Range(0, explained.Length).Where(i => !(explained[i] >= DataReview.LeastExplained)).ToArray() is [_, ..] drifting)
         {
             yield return $"The model predicts the rates, but its simulation drifts from the log in {Wording.List(drifting.Select(Name))}, "
                 + "as under a force that was not logged.";
+        }
+
+        if (result.Fitted.Noise is { HasLoad: true })
+        {
+            yield return "Something slow that the log does not record acts on the machine, such as a load, or a term that the model lacks. "
+                + "It was estimated beside the model, so that feedback does not bias that."
+                + (result.Fitted.DueToLoad is [] ? "" : " It is so strong that the model alone does not reproduce the log.");
         }
 
         if (!result.Fitted.IsRefined)
@@ -169,7 +204,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         if (point.Drifting.Length > 0)
         {
             yield return $"The operating point is not an equilibrium: no input keeps {Wording.List(point.Drifting.Select(Name))} "
-                + "still there. The gain holds a slot that moves with that drift.";
+                + $"still there. {(point.Moving is [] ? "The machine rests beside it." : "The scenario's leader moves with that drift.")}";
         }
 
         if (design.WasSoftened)
@@ -180,7 +215,7 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
 
         if (!design.IsCompensated)
         {
-            yield return "The controller is saved without compensation, which would take the machine's late or coarsely sampled response "
+            yield return "The controller is saved without compensation, which would take the machine's very late or coarse response "
                 + "for a disturbance. A constant disturbance leaves an offset.";
         }
 

@@ -3,8 +3,8 @@ using Phalanx.Files.Input;
 namespace Phalanx.Files.Logs;
 
 /// <summary>
-/// Finds the header: the first row that holds every wanted name under some separator. What stands above it is a title. Columns that
-/// are all asked for by number need none.
+/// Finds the header: a row that holds every wanted name under some separator, and suits the data below it. What stands above it is a
+/// title. Columns that are all asked for by number need none.
 /// </summary>
 internal static class HeaderSearch
 {
@@ -17,12 +17,18 @@ internal static class HeaderSearch
     /// <exception cref="InputException">No row has the names.</exception>
     public static LogHeader Find(LogLines lines, string path, LogRequest request, bool mayLack)
     {
+        bool Serves(LogHeader header) => header.HasTime && (header.HasAllSignals || (mayLack && header.Signals.Any(cell => cell >= 0)));
         var row = new CsvRow(path);
+        List<LogHeader> named = [];
         LogHeader? best = null, above = null;
         bool isBlank = true;
         for (int line = 1; line <= MostTitleLines && lines.Peek(line - 1) is { Length: < LongestHeader } text; line++)
         {
             isBlank &= string.IsNullOrWhiteSpace(text);
+            if (HeaderOf(text, named, lines, row) is { } suited)
+            {
+                return Taken(suited, lines, suited.Line);
+            }
 
             // Decimal commas must not pass for separators in a row of numbers.
             foreach (char separator in Separators.Where(separator => separator == ',' || text.Contains(separator))
@@ -33,17 +39,12 @@ internal static class HeaderSearch
                 var header = new LogHeader(row, separator, request);
                 if (CountsFromZero(row) || !HasNumbers(row, header, request))
                 {
-                    bool isWhole = header is { HasTime: true, HasAllSignals: true };
-                    if (isWhole && HasAnyName(header, request))
-                    {
-                        return Taken(header, lines, line);
-                    }
-
-                    above = isWhole && above?.Count != header.Count ? header : above;
+                    named.AddRange(Serves(header) && HasAnyName(header, request) ? [header] : []);
+                    above = Serves(header) && above?.Count != header.Count ? header : above;
                     best = header.Rank.CompareTo(best?.Rank ?? (0, 0)) > 0 ? header : best;
                 }
-                else if (new LogHeader(row, separator, request, hasNames: false) is { HasTime: true, HasAllSignals: true } numbered
-                    && numbered.Signals.Any(cell => CsvRow.StartsAsNumber(row[cell])))
+                else if (new LogHeader(row, separator, request, hasNames: false) is var numbered && Serves(numbered)
+                    && numbered.Signals.Any(cell => cell >= 0 && CsvRow.StartsAsNumber(row[cell])))
                 {
                     return above?.Count == numbered.Count && above.Separator == separator
                         ? Taken(above, lines, above.Line)
@@ -52,9 +53,9 @@ internal static class HeaderSearch
             }
         }
 
-        if (mayLack && best is { HasTime: true } && best.Signals.Any(cell => cell >= 0))
+        if (named.MaxBy(header => header.Rank) is { } bare)
         {
-            return Taken(best, lines, best.Line);
+            return Taken(bare, lines, bare.Line);
         }
 
         bool isByNumber = request.Signals.All(IsNumber);
@@ -66,7 +67,25 @@ internal static class HeaderSearch
                 + "or give their numbers, from 1.");
     }
 
-    private static bool IsNumber(string name) => name.Replace("rate(", "").TrimEnd(')').All(char.IsAsciiDigit);
+    /// <summary>
+    /// Of the rows that name the columns, the one that a line is data for; null if it is none. A title or a comment may mention them too,
+    /// so the one with as many cells as the data comes first, then one that is no comment, and then the last.
+    /// </summary>
+    private static LogHeader? HeaderOf(string text, List<LogHeader> named, LogLines lines, CsvRow row)
+    {
+        (LogHeader? Header, (bool, bool, int, int) Merit) Judged(LogHeader header)
+        {
+            row.Split(text, 0, header.Separator);
+            bool isData = (header.Time < 0 || CsvRow.StartsAsNumber(row[header.Time]))
+                && header.Signals.Any(cell => cell >= 0 && CsvRow.StartsAsNumber(row[cell]));
+            bool isComment = lines.Peek(header.Line - 1).AsSpan().TrimStart('\uFEFF') is ['#' or '%', ..];
+            return (isData ? header : null, (row.Count == header.Count, !isComment, header.Rank.Found, header.Line));
+        }
+
+        return named.Select(Judged).Where(one => one.Header is not null).OrderByDescending(one => one.Merit).FirstOrDefault().Header;
+    }
+
+    private static bool IsNumber(string name) => name.Replace("rate(", "").TrimEnd(')').Split(':')[^1].All(char.IsAsciiDigit);
 
     private static bool HasAnyName(LogHeader header, LogRequest request) =>
         request.Signals.Any(name => !IsNumber(name)) || (header.Time >= 0 && !IsNumber(request.Time ?? "t"))

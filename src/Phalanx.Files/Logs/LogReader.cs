@@ -277,6 +277,7 @@ internal sealed class LogReader
         }
 
         RefuseUnusable(isSparse ? rows : rows - incomplete);
+        double[] evened = _time is null || isSparse ? [] : [.. _machines.Values.Select(one => Bursts.EvenOut(one.Track)).OfType<double>()];
         bool dropsLeader = _request.Agents.Count == 0 && _machines.Any(other => other.Key != Leader && other.Value.Track.Count > 0)
             && _machines.Remove(Leader);
         string[] agents = [.. _machines.Keys.Where(agent => _machines[agent].Track.Count > 0)];
@@ -286,7 +287,7 @@ internal sealed class LogReader
             _header.Agent < 0 ? [] : agents,
             _time?.Unit ?? new(_request.SamplePeriod ?? 0, "as given by --sample-period"),
             _time?.Origin ?? 0,
-            [.. Assumptions(dropsLeader, isSparse), .. _blemishes.Notes(isSparse)])
+            [.. Assumptions(dropsLeader, isSparse, evened), .. _blemishes.Notes(isSparse)])
         { IsClock = _time is { IsClock: true } };
     }
 
@@ -310,8 +311,24 @@ internal sealed class LogReader
         _blemishes.RefuseBadClock(rows);
     }
 
-    private IEnumerable<InputError> Assumptions(bool dropsLeader, bool isSparse)
+    private IEnumerable<InputError> Assumptions(bool dropsLeader, bool isSparse, double[] evenedSteps)
     {
+        if (_time is { Unit.IsDoubtful: true })
+        {
+            yield return new(
+                _header.PlaceOf(_header.Time),
+                "time is taken to be in seconds, since the file names no unit. If it is in milliseconds, the model is 1,000 times too "
+                + "slow: give --time-unit ms. --time-unit s confirms seconds.");
+        }
+
+        if (evenedSteps is [var step, ..])
+        {
+            yield return new(
+                _header.PlaceOf(_header.Time),
+                "the rows were stamped in bursts, as on arrival: the machine moves no further in a pause than from row to row. "
+                + $"They are taken as evenly spaced, {Wording.Number(step, 4)} s apart. Give --sample-period if you know it.");
+        }
+
         if (isSparse)
         {
             yield return new(_header.PlaceOf(0), "the signals are logged at different times. Each input is held until its next value.");

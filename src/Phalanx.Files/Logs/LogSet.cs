@@ -19,7 +19,7 @@ internal sealed class LogSet
         Request = request;
         LogFile[] read = [.. paths.Select(path => LogReader.Read(path, request, mayLack: paths.Count > 1, stop))];
         LogFile[] topics = [.. read.Where(file => !file.Header.HasAllSignals)];
-        Files = [.. read.Except(topics), .. topics.Length > 0 ? [TopicFiles.Join(topics, request)] : (LogFile[])[]];
+        Files = [.. read.Except(topics).Concat(TopicFiles.Join(topics, request)).Select(WithRestBeforeSteps)];
         Names = [.. read.Select(file => Path.GetFileName(file.Path))];
         Units = [.. read.Select(file => file.Unit).Distinct()];
         Recording = new Recording(
@@ -57,6 +57,14 @@ internal sealed class LogSet
     /// <summary>A note as results hold it. A lone log goes by its name, so that they do not depend on where it lies.</summary>
     public string Say(InputError note) =>
         (Files.Count > 1 ? note : note with { Place = note.Place with { Source = Path.GetFileName(note.Place.Source) } }).ToString();
+
+    private static LogFile WithRestBeforeSteps(LogFile file)
+    {
+        Track[] tracks = [.. file.Tracks.Select(EarlyStep.WithRest)];
+        InputError note = new(
+            file.PlaceOf(tracks[0], 0), "the only step comes in the first rows. The machine is taken to have been at rest before the log.");
+        return tracks.SequenceEqual(file.Tracks) ? file : file with { Tracks = tracks, Notes = [.. file.Notes, note] };
+    }
 
     private IEnumerable<InputError> BreakNotes(LogFile file) => Recording.Breaks
         .Where(found => file.Tracks.Contains(found.Track))

@@ -12,6 +12,9 @@ internal sealed partial class TimeEvidence
     /// <summary>Bare stamps that are this far apart are as likely to be milliseconds, at 250 Hz or less, as seconds.</summary>
     private const double LongestPlainStep = 3.9;
 
+    /// <summary>From here on they may be, at 5 kHz or less.</summary>
+    private const double ShortestDoubtfulStep = 0.2;
+
     /// <summary>Unix time from 2001 to 2096, and the longest step in seconds that makes a stamp of that size one.</summary>
     private const double EarliestEpoch = 1e9, LatestEpoch = 4e9, LongestEpochStep = 600;
 
@@ -146,9 +149,11 @@ internal sealed partial class TimeEvidence
             && names.Any(name => name.Split('.') is
                 ["stateEstimate" or "stateEstimateZ" or "stabilizer" or "gyro" or "acc" or "motor" or "kalman" or "controller"
                     or "ctrltarget" or "pm" or "range" or "baro", _]);
-        return !_isWhole ? null
+
+        // Stamps with a fraction may have been turned into seconds, but then they are close together.
+        return !_isWhole && _step < ShortestDoubtfulStep ? null
             : isRos ? new(1e-9, "as ROS writes them")
-            : isPx4 ? new(1e-6, "as PX4 writes them")
+            : isPx4 && (_isWhole || _step > ShortestMicrosecondStep / 10) ? new(1e-6, "as PX4 writes them")
             : isCrazyflie ? new(1e-3, "as a Crazyflie writes them")
             : null;
     }
@@ -168,7 +173,7 @@ internal sealed partial class TimeEvidence
         }
 
         return _step <= LongestPlainStep && !(_isWhole && _step > 0 && IsTimestamp)
-            ? new(1, "assumed: the file names no unit")
+            ? new(1, "assumed: the file names no unit") { IsDoubtful = _step >= ShortestDoubtfulStep }
             : throw new InputException(
                 _header.PlaceOf(_header.Time),
                 $"{column} rises by {Wording.Number(_step)} from row to row, and the file does not say in what unit. "

@@ -17,6 +17,9 @@ internal sealed partial record TimeUnit(double Seconds, string Reason)
         (3600, "hours", ["h", "hr", "hrs", "hour"]),
     ];
 
+    /// <summary>Whether seconds were assumed of stamps that could as well be milliseconds.</summary>
+    public bool IsDoubtful { get; init; }
+
     public static IEnumerable<string> Symbols => Known.Select(unit => unit.Names[0]);
 
     /// <summary>As in "milliseconds, by the column's name".</summary>

@@ -184,15 +184,29 @@ const Charts = (() => {
     }
     const decades = [0, 1, 2, 3].map((k) => 10 ** (Math.floor(low) + k));
     const tickvals = decades.flatMap((decade) => [decade, 2 * decade, 5 * decade]);
-    return high - low > 0.8
-      ? { tickmode: "array", tickvals, ticktext: tickvals.map((v) => v.toPrecision(1) * 1 + "") }
-      : { tickmode: "auto" };
+    return { tickmode: "array", tickvals, ticktext: tickvals.map((v) => v.toPrecision(1) * 1 + "") };
+  }
+
+  // Close up, plotly's labels run out of digits, and neighbours read alike. So these get as many as the narrow range needs.
+  function closeTicks(axis, isLog) {
+    const [low, high] = axis.range.map((end) => (isLog ? 10 ** end : end)).sort((a, b) => a - b);
+    const size = Math.max(Math.abs(low), Math.abs(high));
+    if (!(high - low > 0 && high - low < (isLog ? 0.8 : 0.01) * size)) {
+      return null;
+    }
+    const decade = 10 ** Math.floor(Math.log10((high - low) / 4));
+    const step = decade * [1, 2, 5, 10].find((factor) => high - low <= 5 * factor * decade);
+    const tickvals = [0, 1, 2, 3, 4, 5].map((k) => (Math.ceil(low / step) + k) * step).filter((value) => value <= high);
+    const digits = Math.min(Math.floor(Math.log10(size)) - Math.round(Math.log10(decade)) + 1, 17);
+    return { tickmode: "array", tickvals, ticktext: tickvals.map((value) => String(Number(value.toPrecision(digits))).replace(/^-/, "−")) };
   }
 
   async function tidy(plot, chart) {
     const update = chart.nameEnds ? { annotations: endNames(plot, chart) } : {};
-    for (const name of ["x", "y"].filter((name) => chart[name].log)) {
-      for (const [key, value] of Object.entries(logTicks(plot.layout[name + "axis"]))) {
+    for (const name of ["x", "y"].filter((name) => !chart[name].categories)) {
+      const axis = plot.layout[name + "axis"];
+      const usual = chart[name].log ? logTicks(axis) : axis.tickmode === "array" ? { tickmode: "auto" } : {};
+      for (const [key, value] of Object.entries(closeTicks(axis, chart[name].log) ?? usual)) {
         update[`${name}axis.${key}`] = value;
       }
     }

@@ -38,6 +38,10 @@
 
   const showSpan = (figure, x) => setView(figure, x, Charts.fit(describe(figure), x) ?? figure.unzoomed.y);
 
+  // What a key does to the view's width, and to its middle, as a share of that width.
+  const [closer, farther] = [{ scale: 0.5, shift: 0 }, { scale: 2, shift: 0 }];
+  const moves = { "+": closer, "=": closer, "-": farther, ArrowLeft: { scale: 1, shift: -0.25 }, ArrowRight: { scale: 1, shift: 0.25 } };
+
   function addZoom(figure) {
     const [plot, chart] = [plotOf(figure), describe(figure)];
     const ranges = () => ({ x: [...plot.layout.xaxis.range], y: [...plot.layout.yaxis.range] });
@@ -57,6 +61,24 @@
         figure.view = String(now.x);
         linked(figure).filter((other) => other !== figure).forEach((other) => showSpan(other, now.x));
       }
+    });
+
+    plot.tabIndex = 0;
+    plot.setAttribute("aria-keyshortcuts", "+ - ArrowLeft ArrowRight 0 Escape");
+    plot.addEventListener("keydown", (event) => {
+      const move = moves[event.key];
+      if (event.ctrlKey || event.metaKey || event.altKey || !(move || ["0", "Escape"].includes(event.key))) {
+        return;
+      }
+      event.preventDefault();
+      if (!move) {
+        return reset.click();
+      }
+      const moved = ([from, to], shift) => [-1, 1].map((end) => (from + to) / 2 + (to - from) * (shift + (end * move.scale) / 2));
+      const now = ranges();
+      const x = moved(now.x, move.shift);
+      const y = (chart.series && !chart.equal && Charts.fit(chart, x)) || moved(now.y, 0);
+      Plotly.relayout(plot, { "xaxis.range": x, "yaxis.range": y });
     });
 
     // A large transient flattens what follows it.

@@ -85,7 +85,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
                 + "Errors are in the states' own units. "
                 + $"A simulation lasts {Format.Seconds(simulation.Horizon)} on average, and then starts again from the log.")
             .Table(table)
-            .Charts(measured.Select(i => SimulationChart.Of(simulation, i, _states[i])));
+            .Charts(measured.Select(i => SimulationChart.Of(simulation, result.Standstills, i, _states[i])));
     }
 
     private void Prediction(Section section)

@@ -79,7 +79,8 @@ internal static class PageWriter
         string version = typeof(Page).Assembly.GetName().Version!.ToString(3);
         return html
             .Element(
-                "footer", $"Drag on a chart to zoom; click a legend entry to hide it. Phalanx {version}, with plotly.js (MIT licence).")
+                "footer", "Drag on a chart to zoom, or Tab to it and press +, −, ← or →; 0 resets it. Click a legend entry to hide it. "
+                    + $"Phalanx {version}, with plotly.js (MIT licence).")
             .Markup("\n</main>\n");
     }
 

@@ -69,7 +69,7 @@ internal static class Comparison
     }
 
     /// <summary>From when on every weight stays within 1% of its follower's largest final weight of its own final value.</summary>
-    private static double WeightsSettle(RecordedRun run) => run.Result.Agents.Max(agent => agent.Weights.Index().Max(weight =>
+    public static double WeightsSettle(RecordedRun run) => run.Result.Agents.Max(agent => agent.Weights.Index().Max(weight =>
     {
         Curve curve = run.Record.Of(agent.Id, run.Record.Columns.Weight + weight.Index)!;
         double tolerance = WeightTolerance * agent.Weights.Max(Math.Abs);

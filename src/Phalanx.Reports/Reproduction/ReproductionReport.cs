@@ -9,6 +9,9 @@ internal static class ReproductionReport
 {
     private const int Version = 1;
 
+    public static string ClaimsCaption { get; } = "Ours is the printed law with the best settings found for what the paper leaves out. "
+        + $"A stated number counts as met within {Percent(Claims.Tolerance)}.";
+
     public static Page Build(Experiments experiments)
     {
         Page page = new("The paper's experiments, run again")
@@ -20,6 +23,7 @@ internal static class ReproductionReport
         page.KeyFigures.AddRange(
             experiments.All.Select(
                 each => new KeyFigure(each.Label, Number(each.WorstSteadyError), "worst steady error of five scales")));
+        page.Section("The paper's claims").Text(ClaimsCaption).Table(Claims.TableOf(Claims.Of(experiments)));
         page.Section("Stated and measured")
             .Text("The printed law is controller.kind = paper, run with two choices of the settings that the paper leaves out. "
                 + "irl is Phalanx's default controller. A row that names no scale is for scale 1.")
@@ -66,7 +70,7 @@ internal static class ReproductionReport
         }
 
         bool holds = experiments.Best.Trials.All(trial => trial.HoldsFormation);
-        bool learningMatters = !(experiments.Unlearned.WorstSteadyError < 1.1 * experiments.Best.WorstSteadyError);
+        bool learningMatters = Claims.DoesLearningMatter(experiments);
         string headline = !holds ? "The printed law loses the formation"
             : learningMatters ? "With searched settings, the printed law holds the formation"
             : "With searched settings the printed law holds the formation, but not by learning";
@@ -86,6 +90,8 @@ internal static class ReproductionReport
     {
         ["format"] = Version,
         ["settling_radii"] = new JsonArray([.. Experiment.Radii.Select(radius => radius)]),
+        ["claims"] = new JsonArray([.. Claims.Of(experiments).Select(claim =>
+            new JsonObject { ["claim"] = claim.Statement, ["ours"] = claim.Ours, ["held"] = claim.HasHeld })]),
         ["runs"] = new JsonArray([.. experiments.All.SelectMany(each => each.Trials.Select(trial => new JsonObject
         {
             ["controller"] = each.Key,

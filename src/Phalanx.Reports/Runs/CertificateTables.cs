@@ -9,9 +9,12 @@ internal static class CertificateTables
 {
     public static void AddTo(Section section, RecordedRun run, Certification certification)
     {
+        bool hasProof = certification.Followers.Append(certification.Team)
+            .Any(claims => claims.Any(one => one.Standing == Standing.Proven));
         section.Text(
-            "Everything else on this page was observed in this one run. A proven claim holds under the assumptions stated beside it. "
-            + "An estimated one rests on samples, or on an idealisation stated beside it, and can fail.");
+            "Everything else on this page was observed in this one run. "
+            + (hasProof ? "A proven claim holds under the assumptions stated beside it. " : "")
+            + "An estimated claim rests on samples, or on an idealisation stated beside it, and can fail.");
         if (certification.Team.Count > 0)
         {
             section.Subheading("The team").Table(certification.Team.Aggregate(

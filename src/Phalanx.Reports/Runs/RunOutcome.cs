@@ -52,7 +52,11 @@ internal static class RunOutcome
         details.AddRange(Accusation.Among(result.Agents).Take(MostAttacks).Select(one =>
             $"{run.NameOf(one.Accusers)} found false messages from {one.Name}, first at {Instant(one.Time)}."));
         IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
-        return verdict with { Details = [.. details, .. result.Notes, .. run.Subject.Notes.Concat(causes).Take(MostNotes)] };
+        return verdict with
+        {
+            Details = [.. details, .. result.Notes.Where(note => !details.Any(detail =>
+            detail.EndsWith(note, StringComparison.Ordinal))), .. run.Subject.Notes.Concat(causes).Take(MostNotes)]
+        };
     }
 
     /// <summary>The controllers' notes, each once, with the followers that it is about.</summary>

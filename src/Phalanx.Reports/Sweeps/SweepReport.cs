@@ -20,10 +20,11 @@ internal static class SweepReport
         RunGroup all = new("", sweep.Runs);
         IReadOnlyList<RunGroup> groups = sweep.Groups();
         IEnumerable<string> sizes = sweep.Keys.Select(key => $"{Count(key.Values.Count, "value")} of {key.Key}");
+        Verdict verdict = Verdict(sweep);
         Page page = new(sweep.Name)
         {
             Subtitle = $"A sweep of {string.Join(" × ", sizes.Append(Count(sweep.Seeds, "seed")))}",
-            Verdict = Verdict(sweep),
+            Verdict = BestSetting.Of(sweep) is { } best ? verdict with { Details = [best, .. verdict.Details] } : verdict,
         };
         if (all.Runs.Length > 0)
         {

@@ -140,5 +140,6 @@ public sealed class ControllerFile
         ("cost", saved.Cost is { StateCost: null } cost ? Options(OptionTables.Cost, cost) : null),
         ("coupling", JsonText.Number(saved.Coupling)),
         ("holding_input", saved.HoldingInput is { } holding ? JsonText.Numbers(holding) : null),
+        ("compensate", saved.Compensates ? true : null),
         ("left_out", saved.LeftOut.Count > 0 ? JsonText.Texts(saved.LeftOut.Select(j => States[j])) : null));
 }

@@ -82,6 +82,7 @@ internal static class ControllerFileReader
             Cost = agent.Find("cost") is null ? null : agent.Inner("cost").Options<CostOptions>(OptionTables.Cost),
             Coupling = agent.Optional("coupling", Shape.Positive)?.ToNumbers()[0],
             HoldingInput = agent.Optional("holding_input", Shape.Numbers)?.ToNumbers(),
+            Compensates = agent.Optional("compensate", Shape.Flag) is FlagNode { Value: true },
             LeftOut = [.. (agent.Optional("left_out", Shape.List("a list of states", Shape.Choice(states))) as ListNode)?.Items
                 .Select(name => Array.IndexOf(states, ((TextNode)name).Value)) ?? []],
         };

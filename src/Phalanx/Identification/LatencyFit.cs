@@ -39,8 +39,11 @@ internal sealed class LatencyFit
     /// </summary>
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 
+    /// <summary>Once the longest candidate has won, all are so many times longer. Small moves stall well short of a long lag.</summary>
+    private const double Stretch = 2.5;
+
     /// <summary>Candidates in steps: each total as a delay, as a lag and half and half; then small moves from the present one.</summary>
-    private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 28, 45];
+    private static readonly double[] Totals = [0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18];
     private static readonly (double Delay, double Lag)[] Moves =
     [
         (0, 0), (0.15, 0), (-0.15, 0), (0, 0.15), (0, -0.15), (0.15, -0.15), (-0.15, 0.15), (0.04, 0), (-0.04, 0), (0, 0.04), (0, -0.04),
@@ -290,7 +293,8 @@ internal sealed class LatencyFit
         }
 
         (int total, int halves) = Math.DivRem(index - 1 - Moves.Length, 3);
-        return new(Totals[total] * _period * halves / 2, Totals[total] * _period * (2 - halves) / 2);
+        double time = Totals[total] * _period * (now.Total >= Totals[^1] * _period ? Stretch : 1);
+        return new(time * halves / 2, time * (2 - halves) / 2);
     }
 
     /// <summary>The same for one input, whose present latency may be its own.</summary>

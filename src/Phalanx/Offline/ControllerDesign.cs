@@ -1,4 +1,3 @@
-using Phalanx.Analysis;
 using Phalanx.Control;
 using Phalanx.Critics;
 using Phalanx.Games;
@@ -22,26 +21,27 @@ internal sealed class ControllerDesign
     private const int MostHalvings = 12;
 
     /// <summary>
-    /// The most latency in periods, and the most radians of a mode in one, at which a step shows what the last command did.
+    /// The most latency in periods that counts as none, and the most radians of a mode in one that a compensator can follow.
     /// </summary>
     private const double PromptLatency = 0.25, PromptTurn = 0.3;
     private readonly RobustLoop _loop;
     private readonly ValidatedFit _fit;
+    private readonly Recording _recording;
     private readonly OfflineOptions _options;
+    private readonly CostOptions _cost;
     private readonly LocalGame _game;
     private readonly LocalModel _linear;
     private IdentifiedModel _described;
 
-    private ControllerDesign(ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
+    private ControllerDesign(ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options, CostOptions cost)
     {
-        _fit = fit;
-        _options = options;
+        (_fit, _recording, _options, _cost) = (fit, recording, options, cost);
         Point = point;
         Period = options.ControlPeriod ?? recording.Period;
         _loop = new(fit, point, recording.HeldFor.Max() > Period ? [Period, recording.HeldFor.Max()] : [Period]);
-        IsCompensated = fit.Model.Latency.Total <= PromptLatency * Period && recording.HeldFor.Max() <= Period
-            && FastestRate * Period <= PromptTurn;
-        _game = new(options.Cost, new CriticOptions().CreateBasis(recording.States, anchored: true), options.InputRange, disturbances: 0);
+        IsCompensated = fit.Model.Latency.Delay <= ActuatorModel.LongestDelay * Period && recording.HeldFor.Max() <= Period
+            && point.FastestRate * Period <= PromptTurn;
+        _game = new(cost, new CriticOptions().CreateBasis(recording.States, anchored: true), options.InputRange, disturbances: 0);
         Dense.SetScaled(_game.Center, 1, [.. options.InputRange.Zip(point.HoldingInput, (range, held) => range.Admit(held))]);
         _described = Linearization(recording);
         _linear = ModelDescription.Local(_described, Period);
@@ -64,7 +64,7 @@ internal sealed class ControllerDesign
     public bool WasSoftened { get; private set; }
 
     /// <summary>
-    /// Whether the saved controller cancels what the model leaves unexplained. A compensator takes a late or stale response for a
+    /// Whether the saved controller cancels what the model leaves unexplained. A compensator takes a stale or coarse response for a
     /// disturbance, and would chase it.
     /// </summary>
     public bool IsCompensated { get; }
@@ -91,11 +91,10 @@ internal sealed class ControllerDesign
     /// </summary>
     public (double Low, double High) GainMargin { get; private set; }
 
-    /// <summary>The rate of the model's fastest mode at the point.</summary>
-    public double FastestRate => Spectra.Of(Point.Jacobian, Point.State.Length).Max(mode => mode.Magnitude);
-
     /// <summary>The rate at which the slowest mode of the sampled loop decays, without the latency.</summary>
     public double SlowestRate => -_linear.Loop.GrowthRate(Gain);
+
+    public double[] Q => _cost.Q.ToSemidefinite(Point.State.Length, "cost.Q");
 
     /// <summary>The diagonal of R.</summary>
     public double[] R => _game.R;
@@ -103,9 +102,11 @@ internal sealed class ControllerDesign
     /// <summary>What the holding input leaves of each limit, on its nearer side.</summary>
     public double[] Room => [.. _game.Ranges.Zip(_game.Center, (range, held) => range.HalfWidth * (1 - range.Use(held)))];
 
-    /// <summary>The design, or the reasons why there is none.</summary>
+    private bool IsIrl => IsCompensated && _fit.Model.Latency.Total <= PromptLatency * Period;
+
+    /// <summary>The design under a cost whose R is divided by 4 so many times, or the reasons why there is none.</summary>
     public static (ControllerDesign? Design, Finding[] Findings) Attempt(
-        ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options)
+        ValidatedFit fit, OperatingPoint point, Recording recording, OfflineOptions options, CostOptions cost, int quarterings)
     {
         if (point.OverdrawnInputs.Length > 0)
         {
@@ -113,7 +114,9 @@ internal sealed class ControllerDesign
                 [.. point.OverdrawnInputs.Select(l => new Finding(Flaw.CannotHold, fit.Model.Features + l, point.HoldingInput[l]))]);
         }
 
-        ControllerDesign design = new(fit, point, recording, options);
+        ControllerDesign design = new(fit, point, recording, options, cost);
+        Weight lowered = Weight.Diagonal([.. design.R.Select(price => Math.ScaleB(price, -2 * quarterings))]);
+        design = quarterings == 0 ? design : new(fit, point, recording, options, cost with { R = lowered });
         return design.Run() is { } flaw ? (null, [flaw]) : (design, []);
     }
 
@@ -121,12 +124,11 @@ internal sealed class ControllerDesign
     /// A team multiplies the gain by each eigenvalue of H, and an unstable plant is lost in a mode that gets too little of it.
     /// Returns the design under the highest R whose gain margin covers the usual eigenvalues, or this one if none does.
     /// </summary>
-    public ControllerDesign ForTeam(Recording recording)
+    public ControllerDesign ForTeam()
     {
         for (int quarterings = 1; quarterings <= MostQuarterings && GainMargin.Low > WeakestMode; quarterings++)
         {
-            CostOptions cost = _options.Cost with { R = Weight.Diagonal([.. R.Select(price => Math.ScaleB(price, -2 * quarterings))]) };
-            if (Attempt(_fit, Point, recording, _options with { Cost = cost }).Design is
+            if (Attempt(_fit, Point, _recording, _options, _cost, quarterings).Design is
                 { GainMargin: { Low: <= WeakestMode, High: >= StrongestMode } } lowered)
             {
                 lowered.WasRLowered = true;
@@ -139,16 +141,17 @@ internal sealed class ControllerDesign
 
     /// <summary>
     /// The policy as a gain, not as critic weights: weights act through the g of whoever plays them, so an error in g would count
-    /// twice. The kind <c>irl</c> brings a compensator, and <c>linear</c> does not.
+    /// twice. The kind <c>irl</c> would predict over a latency, for which the gain has already allowed.
     /// </summary>
     public SavedController Save() => new()
     {
-        Kind = IsCompensated ? ControllerKind.Irl : ControllerKind.Linear,
+        Kind = IsIrl ? ControllerKind.Irl : ControllerKind.Linear,
+        Compensates = IsCompensated && !IsIrl,
         Critic = new(),
-        Weights = new double[IsCompensated ? _game.Basis.Size : 0],
+        Weights = new double[IsIrl ? _game.Basis.Size : 0],
         Gain = Dense.ToRows(Gain, _game.Inputs),
         R = [.. _game.R],
-        Model = _described,
+        Model = IsIrl ? _described : _described with { Delay = _fit.Model.Latency.Delay, Lag = _fit.Model.Latency.Lag },
         HoldingInput = Point.HoldingInput,
     };
 
@@ -216,7 +219,7 @@ internal sealed class ControllerDesign
     private double[] StateWeight()
     {
         int n = Point.State.Length;
-        double[] q = [.. _options.Cost.Q.ToSemidefinite(n, "cost.Q")];
+        double[] q = Q;
         double token = 1e-9 * Point.Extent.Select((reach, j) => q[(j * n) + j] * reach * reach).Max();
         return [.. q.Select((entry, at) => entry == 0 && at % n == at / n ? token / Math.Pow(Point.Extent[at % n], 2) : entry)];
     }

@@ -22,8 +22,8 @@ public sealed record DataOptions
     /// <summary>The state to hold; null for the origin or, if that does not suit, the equilibrium nearest the data's mean.</summary>
     public double[]? OperatingPoint { get => _operatingPoint.Value; init => _operatingPoint = new(value); }
 
-    /// <summary>What the controller minimises.</summary>
-    public CostOptions Cost { get; init; } = new();
+    /// <summary>What the controller minimises. If it is not set, the weights come from how far the states and inputs moved.</summary>
+    public CostOptions Cost { get; init; } = Control.ControllerOptions.UnsetCost;
 
     /// <summary>The length of an integral window.</summary>
     public double? Window { get; init; }

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Offline;
 
 /// <summary>
@@ -12,6 +14,15 @@ internal static class DataReview
 
     /// <summary>The standard errors by which an input's effect on some state must differ from zero.</summary>
     public const double LeastSignificance = 3;
+
+    /// <summary>The standard error of A and of B, as a share of each, at which they are seldom off by 15%.</summary>
+    public const double MostDoubt = 0.07;
+
+    /// <summary>A misfit is put down to a load only if it is slow: this share of the changes in a rate must still be predicted.</summary>
+    public const double LeastOfChanges = 0.5;
+
+    /// <summary>A free mass has next to no A. It counts as at least this share of B, with both in the spreads of their columns.</summary>
+    private const double LeastOwnMotion = 0.25;
 
     /// <summary>The time constants after which a state has settled, to 5%.</summary>
     private const double Settled = 3;
@@ -31,8 +42,15 @@ internal static class DataReview
         return First(Degenerate(excitation), Collinear(fit, excitation), Counters(fit));
     }
 
-    public static Finding[] OfModel(ValidatedFit fit, HeldOutSimulation simulation, Recording recording) =>
-        First(BadFits(fit, simulation, recording), UnclearInputs(fit)) is [_, ..] findings ? First(TooFast(fit, recording), findings) : [];
+    /// <summary>What speaks against a model, and the bad fits that a slow load accounts for.</summary>
+    public static (Finding[] Findings, Finding[] DueToLoad) OfModel(
+        ValidatedFit fit, HeldOutSimulation simulation, Parameters parameters, bool hasLoad)
+    {
+        Finding[] bad = [.. BadFits(fit, simulation, parameters.Recording)];
+        bool isLoad = hasLoad && bad.All(finding => fit.ExplainedOfChanges(finding.Column) >= LeastOfChanges);
+        Finding[] findings = First(isLoad ? [] : bad, UnclearInputs(fit), Imprecise(fit, parameters));
+        return (findings is [] ? [] : First(TooFast(fit, parameters.Recording), findings), isLoad ? bad : []);
+    }
 
     /// <summary>A simulation does not make up for a badly predicted rate if one more state does far better.</summary>
     public static Finding[] OfMissingState(ValidatedFit fit, int? rateOf) =>
@@ -93,6 +111,22 @@ internal static class DataReview
             .Where(i => recording.Rates.All(rate => rate.Source != i))
             .Select(i => new Finding(Flaw.BadFit, i, double.MaxNumber(fit.Explained[i], simulation.Explained[i])))
             .Where(finding => !(finding.Size >= LeastExplained));
+
+    private static IEnumerable<Finding> Imprecise(ValidatedFit fit, Parameters parameters)
+    {
+        double[] spread = parameters.Recording.Spread;
+        int n = fit.Model.States, m = fit.Model.Inputs;
+        double[] OfStates(LiftedModel model) =>
+            [.. model.Jacobian(parameters.Slopes).Select((a, at) => a * spread[at % n] / spread[at / n])];
+        double[] OfInputs(LiftedModel model) => [.. model.B.Select((b, at) => b * spread[n + (at % m)] / spread[at / m])];
+        double ofInputs = Dense.Norm(OfInputs(fit.Model)), ofStates = Math.Max(Dense.Norm(OfStates(fit.Model)), LeastOwnMotion * ofInputs);
+        Finding[] doubts =
+        [
+            new(Flaw.Imprecise, 0, fit.Estimate.ErrorOf(OfStates) / ofStates),
+                new(Flaw.Imprecise, 1, fit.Estimate.ErrorOf(OfInputs) / ofInputs),
+        ];
+        return doubts.Where(doubt => doubt.Size > MostDoubt);
+    }
 
     private static IEnumerable<Finding> UnclearInputs(ValidatedFit fit)
     {

@@ -58,9 +58,23 @@ internal sealed record Estimate(LiftedModel Model, LiftedModel[] Folds, params L
             [.. peak.Folds.Select(fold => Aside(all.Step(doubted, Pull(fold)), Math.Sqrt(peak.Folds.Length)))]);
     }
 
+    /// <summary>The same, with one more scatter: that of some models about the first of them.</summary>
+    public Estimate AlsoDoubting(LiftedModel[] models) => this with
+    {
+        // m + (other - first), as twice the way from the first to the middle of m and the other.
+        Scatters = [.. Scatters, [.. models.Skip(1).Select(other => models[0].Toward(Model.Toward(other, 0.5), 2))]],
+    };
+
     /// <summary>The standard error of a number of the model, by the wider scatter. It does not see a bias.</summary>
     public double ErrorOf(Func<LiftedModel, double> part) =>
         Scatters.Max(scatter => Math.Sqrt(scatter.Average(other => Math.Pow(part(other) - part(Model), 2))));
+
+    /// <summary>The same of a vector of them, by its length.</summary>
+    public double ErrorOf(Func<LiftedModel, double[]> part)
+    {
+        double[] own = part(Model);
+        return Scatters.Max(scatter => Math.Sqrt(scatter.Average(other => part(other).Zip(own, (a, b) => (a - b) * (a - b)).Sum())));
+    }
 
     /// <summary>The standard error of each coefficient.</summary>
     public LiftedModel StandardError()

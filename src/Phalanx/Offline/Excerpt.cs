@@ -47,7 +47,7 @@ internal static class Excerpt
     public static Recording FromIdle(Recording recording) =>
         recording.With([.. recording.Stretches.Select(stretch => stretch with { StartsIdle = stretch.Origin == 0 })]);
 
-    /// <summary>All but the rows of some windows, which are given in order.</summary>
+    /// <summary>All but the rows of some windows.</summary>
     public static Recording Without(Recording recording, Window[] windows)
     {
         ILookup<Stretch, Window> within = windows.ToLookup(window => window.Stretch);
@@ -55,10 +55,10 @@ internal static class Excerpt
         foreach (Stretch stretch in recording.Stretches)
         {
             int first = stretch.First;
-            foreach (Window window in within[stretch])
+            foreach (Window window in within[stretch].OrderBy(window => window.First))
             {
                 kept.Add(stretch with { First = first, Last = window.First });
-                first = window.Last;
+                first = Math.Max(first, window.Last);
             }
 
             kept.Add(stretch with { First = first });

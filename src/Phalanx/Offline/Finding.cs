@@ -24,6 +24,9 @@ internal enum Flaw
     /// <summary>The effect of the column, an input, cannot be told from none. Size is the effect in standard errors.</summary>
     UnclearInput,
 
+    /// <summary>The model's A or, with a Column of 1, its B is in doubt. Size is its standard error, as a share of it.</summary>
+    Imprecise,
+
     /// <summary>The column, a state, is simulated fairly only because a delay stands in for its missing rate.</summary>
     MissingState,
 
@@ -44,6 +47,12 @@ internal enum Flaw
 
     /// <summary>The gain fails on models that fit the log about as well. Size is the share of those on which it fails.</summary>
     Fragile,
+
+    /// <summary>No gain stabilises the model at the operating point, but one does with the column, a state, at Size.</summary>
+    NeedsMotion,
+
+    /// <summary>The gain is stable near the operating point, but does not bring the whole model there.</summary>
+    DoesNotHold,
 }
 
 /// <summary>One flaw. Columns count the features, then the inputs.</summary>

@@ -47,6 +47,12 @@ internal sealed class FindingText(OfflineResult result, IReadOnlyList<string> co
             + $"{Number(result.Recording.ReadingPeriod)} s apart, faster ones fit as well, and need other gains.",
         Flaw.UnclearInput => $"The effect of the input {Name(finding.Column)} cannot be told from none: "
             + $"it is {Wording.Number(finding.Size, 2)} standard errors, and {Number(DataReview.LeastSignificance)} are needed.",
+        Flaw.Imprecise => $"The log does not settle {(finding.Column == 1 ? "the inputs' effect" : "the machine's own motion")}: "
+            + $"its standard error is {Percent(finding.Size)} of it, and {Percent(DataReview.MostDoubt)} is allowed."
+            + (result.Fitted.Noise is { HasLoad: true } ? " A load that was not logged passes for a part of it." : ""),
+        Flaw.NeedsMotion => $"No gain stabilises it {(result.Point?.Drifting is [] ? "at rest" : "there")}, "
+            + $"but one does at {Name(finding.Column)} = {Number(finding.Size)}.",
+        Flaw.DoesNotHold => "The gain is stable near that point, but does not bring the fitted model there.",
         Flaw.CannotHold => $"Holding it takes {Number(finding.Size)} of {Name(finding.Column)}, "
             + $"whose range is {Span(result.Options.InputRange[finding.Column - result.Fit.Model.Features])}.",
         Flaw.NotStabilizable => "No gain stabilises the model there, "

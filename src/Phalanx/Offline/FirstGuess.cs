@@ -10,7 +10,7 @@ internal static class FirstGuess
 
     /// <summary>Each delay that is tried exceeds the last by a row, a quarter of a window or this share, whichever is most.</summary>
     private const double DelayGrowth = 0.1;
-    private const int Nodes = 32;
+    private const int Nodes = 32, LoadRows = 10;
 
     /// <summary>
     /// The delay under which the windows fit best, and whether they do so with inputs of 0 before the log. A periodic input fits again
@@ -55,6 +55,7 @@ internal static class FirstGuess
 
     /// <summary>The sensors' noise as the samples show it, and all that the regression misses as noise on the rates.</summary>
     public static NoiseLevels Noise(Recording recording, ValidatedFit regression) => new(
+    recording.States,
     [
         .. recording.NoiseVariances.Select((variance, i) => variance + Math.Pow(Likelihood.Resolution * recording.Spread[i], 2)),
         .. regression.Error.Select((error, i) =>
@@ -62,6 +63,29 @@ internal static class FirstGuess
                 * regression.Windows.Length),
         1,
     ]);
+
+    /// <summary>
+    /// Loads of several paces, on the rates or at the inputs, that take the place of most of the white noise. That noise has stood in for
+    /// the load at about the load's own pace.
+    /// </summary>
+    public static IEnumerable<NoiseLevels> Loads(Recording recording, Hypothesis plain)
+    {
+        (int n, int m) = (recording.States, recording.Inputs);
+        double[] process = plain.Noise.Variances[plain.Noise.OfProcess];
+        double AtInput(int l) => Enumerable.Range(0, n).Sum(i => process[i] / Math.Pow(recording.Spread[i], 2))
+            / Enumerable.Range(0, n).Sum(i => Math.Pow(plain.Model.B[(i * m) + l] / recording.Spread[i], 2) + 1e-100);
+        return
+            from rows in (double[])[10, 100, 1000]
+            from share in (double[])[0.01, 1]
+            let time = rows * recording.Period
+            let pace = 1 / (time * LoadRows * recording.Period)
+            select new NoiseLevels(n, [
+                .. plain.Noise.Scaled(plain.Noise.OfProcess, 0.1).Variances,
+                .. process.Select(level => share * pace * level),
+                .. Enumerable.Range(0, m).Select(l => 0.01 / share * pace * AtInput(l)),
+            ])
+            { LoadTime = time };
+    }
 
     private static LiftedModel WithKnownRows(LiftedModel model, Recording recording)
     {

@@ -27,11 +27,11 @@ internal sealed class HeldOutSimulation
         _squares = new double[part.States];
         _standing = new double[part.States];
         _samples = new int[part.States];
-        ModelFlow filtered = new(parameters, fit.Model, fit.Hold), free = new(parameters, fit.Model, fit.Hold);
-        ExtendedKalmanFilter filter = new(_recording, filtered, noise);
+        ModelFlow free = new(parameters, fit.Model, fit.Hold);
+        ExtendedKalmanFilter filter = new(parameters, new(fit.Model, fit.Hold, noise));
         foreach (Stretch stretch in part.Stretches)
         {
-            Simulate(stretch, fit, filter, filtered, free);
+            Simulate(stretch, fit, filter, filter.Flow, free);
         }
 
         // What the sensor adds is no fault of the model. Samples that are coarse, not noisy, do not pass for it.

@@ -77,7 +77,7 @@ public sealed class LearnedDesign
         return new(OfflineResult.Learn(recording, new(lifting, machine.Ranges)
         {
             OperatingPoint = options.OperatingPoint,
-            Cost = options.Cost,
+            Cost = ReferenceEquals(options.Cost, ControllerOptions.UnsetCost) ? null : options.Cost,
             Window = options.Window,
             ControlPeriod = options.ControlPeriod,
         }));
@@ -101,6 +101,6 @@ public sealed class LearnedDesign
             track.Add(time, track.Count, [.. state, .. input]);
         }
 
-        return track;
+        return EarlyStep.WithRest(track);
     }
 }

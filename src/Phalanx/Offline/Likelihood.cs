@@ -20,8 +20,7 @@ internal sealed class Likelihood
         Hypothesis = hypothesis;
         Folds = [.. Enumerable.Range(0, folds?.Count ?? 0).Select(_ => new NormalEquations(parameters.Count))];
         Recording recording = parameters.Recording;
-        ModelFlow flow = new(parameters, hypothesis.Model, hypothesis.Hold, hasSensitivity: folds is not null);
-        ExtendedKalmanFilter filter = new(recording, flow, hypothesis.Noise);
+        ExtendedKalmanFilter filter = new(parameters, hypothesis, hasSensitivity: folds is not null);
         double squares = 0, logVariances = 0;
         foreach (Stretch stretch in stretches)
         {

@@ -22,7 +22,7 @@ internal sealed class ModelFlow
     private readonly double[] _features, _otherFeatures, _regressors, _input, _stage, _rate, _sum;
     private readonly double[] _jacobian, _flow, _mean, _work, _moved;
 
-    public ModelFlow(Parameters parameters, LiftedModel model, InputHold hold, bool hasSensitivity = false)
+    public ModelFlow(Parameters parameters, LiftedModel model, InputHold hold, bool hasSensitivity = false, bool hasLoad = false)
     {
         _parameters = parameters;
         _recording = parameters.Recording;
@@ -47,8 +47,10 @@ internal sealed class ModelFlow
         _flow = Square();
         _mean = Square();
         _work = Square();
-        Sensitivity = new double[hasSensitivity ? _n * parameters.Count : 0];
-        _moved = new double[Sensitivity.Length];
+        Load = new double[hasLoad ? _n : 0];
+        LoadResponse = hasLoad ? Square() : [];
+        Sensitivity = new double[hasSensitivity ? (_n + Load.Length) * parameters.Count : 0];
+        _moved = new double[hasSensitivity ? _n * parameters.Count : 0];
     }
 
     /// <summary>It may be changed between rows, but the first one's latency stays.</summary>
@@ -59,13 +61,20 @@ internal sealed class ModelFlow
     /// <summary>∂State/∂(State before the last row's interval).</summary>
     public double[] Transition { get; }
 
-    /// <summary>∂State/∂parameters, one row per state; empty unless it was asked for.</summary>
+    /// <summary>What is added to each rate; empty unless it was asked for.</summary>
+    public double[] Load { get; }
+
+    /// <summary>∂State/∂Load over that interval.</summary>
+    public double[] LoadResponse { get; }
+
+    /// <summary>∂State/∂parameters, one row per state and then per load; empty unless it was asked for.</summary>
     public double[] Sensitivity { get; }
 
     public void Start(Stretch stretch)
     {
         stretch.Track.State(stretch.First).CopyTo(State);
         Array.Clear(Sensitivity);
+        Array.Clear(Load);
         foreach (ActingInput input in _inputs)
         {
             input.Start(stretch);
@@ -90,6 +99,12 @@ internal sealed class ModelFlow
             }
 
             (k > 1 ? _work : _flow).CopyTo(Transition, 0);
+            if (Load.Length > 0)
+            {
+                Dense.Multiply(_work, _flow, LoadResponse, _n, _n);
+                Dense.SetScaled(LoadResponse, step, _mean);
+                Dense.AddScaled(LoadResponse, k > 1 ? 1 : 0, _work);
+            }
         }
     }
 
@@ -111,6 +126,7 @@ internal sealed class ModelFlow
 
             Lift(_features);
             Model.Rate(_features, _input, _rate);
+            Dense.AddScaled(_rate.AsSpan(0, Load.Length), 1, Load);
             for (int i = 0; i < _n; i++)
             {
                 _sum[i] = (stage == 0 ? 0 : _sum[i]) + (weights[stage] * _rate[i]);
@@ -186,7 +202,7 @@ internal sealed class ModelFlow
     private void MoveSensitivity(double step)
     {
         int count = _parameters.Count, width = _parameters.PerState, inputs = _input.Length;
-        Dense.Multiply(_moved, _flow, Sensitivity, _n, count);
+        Dense.Multiply(_moved, _flow, Sensitivity.AsSpan(0, _moved.Length), _n, count);
         _moved.CopyTo(Sensitivity, 0);
         _parameters.Regressors(_features, _input, _regressors);
         for (int k = 0; k < _n; k++)
@@ -194,6 +210,10 @@ internal sealed class ModelFlow
             for (int i = 0; i < _n; i++)
             {
                 Dense.AddScaled(Sensitivity.AsSpan((i * count) + (k * width), width), step * _mean[(i * _n) + k], _regressors);
+                if (Load.Length > 0)
+                {
+                    Dense.AddScaled(Sensitivity.AsSpan(i * count, count), step * _mean[(i * _n) + k], Sensitivity.AsSpan((_n + k) * count));
+                }
             }
 
             for (int which = 1; which < _inputs.Length; which++)

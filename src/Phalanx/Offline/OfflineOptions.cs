@@ -8,7 +8,10 @@ internal sealed record OfflineOptions(Lifting Lifting, InputRange[] InputRange)
     /// <summary>The state to hold; null for the origin or, if that does not suit, the middle of the log.</summary>
     public double[]? OperatingPoint { get; init; }
 
-    public CostOptions Cost { get; init; } = new();
+    public CostOptions? Cost { get; init; }
+
+    /// <summary>Whether a result's controller holds its own model; by default, whether the design's own trials converged.</summary>
+    public Func<OfflineResult, bool> Holds { get; init; } = result => result.Design?.Region is not null;
 
     /// <summary>Whether R may be lowered until the gain also holds the weakly pinned modes of a team.</summary>
     public bool MayLowerR { get; init; }

@@ -1,3 +1,4 @@
+using Phalanx.Analysis;
 using Phalanx.Numerics;
 
 namespace Phalanx.Offline;
@@ -32,6 +33,8 @@ internal sealed class OperatingPoint
         Drift = new double[n];
         fit.Model.Rate(Features, HoldingInput, Drift);
         Drifting = [.. Enumerable.Range(0, n).Where(j => Math.Abs(Drift[j]) > 0.1 * fit.RateSpread[j])];
+        Moving = [.. Drifting.Where(j =>
+            Enumerable.Range(0, n).All(i => Math.Abs(Jacobian[(i * n) + j]) * recording.Spread[j] < LeastEffect * fit.RateSpread[i]))];
         IEnumerable<int> inputs = Enumerable.Range(0, recording.Inputs);
         UnloggedInputs = [.. inputs.Where(l => Math.Max(recording.Low[n + l] - HoldingInput[l], HoldingInput[l] - recording.High[n + l])
             > 1e-3 * recording.Spread[n + l])];
@@ -52,6 +55,9 @@ internal sealed class OperatingPoint
     /// <summary>∂ẋ/∂x at x₀.</summary>
     public double[] Jacobian { get; }
 
+    /// <summary>The rate of the model's fastest mode there.</summary>
+    public double FastestRate => Spectra.Of(Jacobian, State.Length).Max(mode => mode.Magnitude);
+
     public double[] HoldingInput { get; }
 
     /// <summary>The model's ẋ at (x₀, u₀): zero at an equilibrium.</summary>
@@ -65,6 +71,9 @@ internal sealed class OperatingPoint
 
     /// <summary>The states that no input keeps still at x₀.</summary>
     public int[] Drifting { get; }
+
+    /// <summary>Those of them on which no rate depends, such as a vehicle's place, so that the point can move along them.</summary>
+    public int[] Moving { get; }
 
     /// <summary>The inputs in which u₀ lies outside the log.</summary>
     public int[] UnloggedInputs { get; }

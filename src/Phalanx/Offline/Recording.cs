@@ -47,7 +47,7 @@ internal sealed class Recording
         List<double> usualSteps = [];
         foreach (Track track in tracks)
         {
-            Samples += track.Count;
+            Samples += track.Count - track.Assumed;
             double[] steps = SortedSteps(track);
             if (steps.Length > 0)
             {
@@ -68,12 +68,7 @@ internal sealed class Recording
         MeanStep = tracks.All(track => track.Period is null) || Steps == 0 ? Period
             : Stretches.Sum(stretch => stretch.Track.Time(stretch.Last) - stretch.Track.Time(stretch.First)) / Steps;
         WorkOutRates();
-        Low = [.. Enumerable.Repeat(double.PositiveInfinity, States + Inputs)];
-        High = [.. Enumerable.Repeat(double.NegativeInfinity, States + Inputs)];
-        Mean = new double[States + Inputs];
-        Spread = new double[States + Inputs];
         Survey();
-        NoiseVariances = EstimateNoise();
     }
 
     public int States { get; }
@@ -97,19 +92,19 @@ internal sealed class Recording
     public IReadOnlyList<DerivedRate> Rates { get; }
 
     /// <summary>The mean of each state, then of each input.</summary>
-    public double[] Mean { get; }
+    public double[] Mean { get; private set; } = [];
 
     /// <summary>The standard deviation of each state, then of each input.</summary>
-    public double[] Spread { get; }
+    public double[] Spread { get; private set; } = [];
 
     /// <summary>The least value of each state, then of each input.</summary>
-    public double[] Low { get; }
+    public double[] Low { get; private set; } = [];
 
     /// <summary>The greatest value of each state, then of each input.</summary>
-    public double[] High { get; }
+    public double[] High { get; private set; } = [];
 
     /// <summary>The variance of each state's noise, from the third differences of its own readings.</summary>
-    public double[] NoiseVariances { get; }
+    public double[] NoiseVariances { get; private set; } = [];
 
     public List<Stretch> Stretches { get; private set; } = [];
 
@@ -127,6 +122,14 @@ internal sealed class Recording
         Recording part = (Recording)MemberwiseClone();
         part.Stretches = stretches;
         part.Steps = stretches.Sum(stretch => stretch.Last - stretch.First);
+        return part;
+    }
+
+    /// <summary>Some of its rows, described as if there were no others.</summary>
+    public Recording Only(List<Stretch> stretches)
+    {
+        Recording part = With(stretches);
+        part.Survey();
         return part;
     }
 
@@ -193,6 +196,9 @@ internal sealed class Recording
 
     private void Survey()
     {
+        Low = [.. Enumerable.Repeat(double.PositiveInfinity, States + Inputs)];
+        High = [.. Enumerable.Repeat(double.NegativeInfinity, States + Inputs)];
+        (Mean, Spread, NoiseVariances) = (new double[States + Inputs], new double[States + Inputs], EstimateNoise());
         int count = 0;
         foreach ((Track track, int row) in Rows())
         {

@@ -4,7 +4,8 @@ namespace Phalanx.Offline;
 
 /// <summary>
 /// Turns first guesses into the most likely model, by Gauss-Newton steps on the innovations of its <see cref="ExtendedKalmanFilter"/>.
-/// The model is integrated between the samples, so they may be coarse or missing. A delay or a lag is kept only if the log calls for it.
+/// The model is integrated between the samples, so they may be coarse or missing. A delay, a lag or a load is kept only if the log
+/// calls for it.
 /// </summary>
 internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stretch> stretches)
 {
@@ -20,7 +21,7 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
     private const double PriceOfUnknown = 16;
 
     /// <summary>The most likely model near any group of guesses; null if none of them can predict the log at all.</summary>
-    public Hypothesis? From(IEnumerable<IEnumerable<Hypothesis>> guesses, bool mayChangeHold)
+    public Hypothesis? From(IEnumerable<IEnumerable<Hypothesis>> guesses, bool mayChangeHold, bool mayHaveLoad)
     {
         Likelihood? best = guesses.Select(group => group.Select(Judge).MinBy(guess => guess.Cost)!)
             .Where(guess => double.IsFinite(guess.Cost))
@@ -31,9 +32,29 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
             return null;
         }
 
-        best = Settle(best);
-        best = mayChangeHold ? BetterHold(WithLagIfNeeded(best), WithLagIfNeeded(WithOtherHold(best))) : WithLagIfNeeded(best);
-        return WithoutDelayIfNeedless(best).Hypothesis;
+        best = WithLatency(Settle(best), mayChangeHold);
+        Likelihood? loaded = mayHaveLoad && WithLoad(best) is { } found ? WithLatency(found, mayChangeHold) : null;
+        return (loaded?.Cost < best.Cost - PriceOfUnknown ? loaded : best).Hypothesis;
+    }
+
+    /// <summary>
+    /// Under feedback, how the load is thought to wander has a say in the model. This is the best model, and then those that a stronger or
+    /// weaker, and a quicker or slower load would give, each brought to about one standard error from the best.
+    /// </summary>
+    public LiftedModel[] DoubtOfLoad(Hypothesis peak)
+    {
+        bool hasDelay = peak.Model.Latency.Delay > 0;
+        Likelihood best = Descend(peak, hasDelay, mostSteps: 2);
+        NoiseLevels noise = peak.Noise;
+        return
+        [
+            best.Hypothesis.Model,
+            .. from factor in (double[])[0.5, 2]
+               from other in new[] { noise.Scaled(noise.OfLoad, factor), noise with { LoadTime = factor * factor * noise.LoadTime } }
+               let trial = Descend(best.Hypothesis with { Noise = other }, hasDelay, mostSteps: 2)
+               let share = 2 / Math.Sqrt(Math.Max(trial.Cost - best.Cost, 1))
+               select best.Hypothesis.Model.Toward(trial.Hypothesis.Model, share),
+        ];
     }
 
     /// <summary>Gauss-Newton steps, each halved until it gains.</summary>
@@ -84,15 +105,35 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
             .FirstOrDefault(trial => trial.Cost < from.Cost);
     }
 
+    private Likelihood WithLatency(Likelihood best, bool mayChangeHold) => WithoutDelayIfNeedless(
+        mayChangeHold ? BetterHold(WithLagIfNeeded(best), WithLagIfNeeded(WithOtherHold(best))) : WithLagIfNeeded(best));
+
+    /// <summary>Null if no load gains anything. A lag may have stood in for it, so that is left to be found again.</summary>
+    private Likelihood? WithLoad(Likelihood plain)
+    {
+        Likelihood first = FirstGuess.Loads(parameters.Recording, plain.Hypothesis)
+            .Select(noise => Tune(Judge(plain.Hypothesis with { Noise = noise }), noise.OfLoad, 10)).MinBy(trial => trial.Cost)!;
+        first = TuneProcess(Descend(TuneProcess(first).Hypothesis));
+        return first.Cost < plain.Cost - (PriceOfUnknown / 2)
+            ? Settle(Descend(With(first.Hypothesis, new(first.Hypothesis.Model.Latency.Total))))
+            : null;
+    }
+
     /// <summary>Fits the noise and the model in turn.</summary>
     private Likelihood Settle(Likelihood best)
     {
         for (int round = 0; round < 3; round++)
         {
             best = TuneProcess(best);
-            for (int k = 0; k < 2 * parameters.Recording.States; k++)
+            int states = parameters.Recording.States;
+            foreach (int k in Enumerable.Range(0, best.Hypothesis.Noise.Variances.Length).Where(k => k != 2 * states))
             {
-                best = Tune(best, k..(k + 1), k < parameters.Recording.States ? 3 : 10);
+                best = Tune(best, k..(k + 1), k < states ? 3 : 10);
+            }
+
+            if (best.Hypothesis.Noise is { HasLoad: true } levels)
+            {
+                best = Tune(Tune(best, (noise, factor) => noise with { LoadTime = factor * noise.LoadTime }, 3), levels.OfLoad, 2);
             }
 
             double before = best.Cost;
@@ -108,19 +149,21 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
 
     private Likelihood TuneProcess(Likelihood best)
     {
-        best = Tune(best, parameters.Recording.States..^1, 10);
-        return best.Hypothesis.Model.Latency.Total > 0 ? Tune(best, ^1.., 10) : best;
+        best = Tune(best, best.Hypothesis.Noise.OfProcess, 10);
+        return best.Hypothesis.Model.Latency.Total > 0 ? Tune(best, best.Hypothesis.Noise.OfEarlierInput, 10) : best;
     }
 
-    /// <summary>Lowers or else raises some noise levels by a factor, for as long as that gains.</summary>
-    private Likelihood Tune(Likelihood start, Range which, double factor)
+    private Likelihood Tune(Likelihood start, Range which, double factor) => Tune(start, (noise, by) => noise.Scaled(which, by), factor);
+
+    /// <summary>Lowers or else raises something of the noise by a factor, for as long as that gains.</summary>
+    private Likelihood Tune(Likelihood start, Func<NoiseLevels, double, NoiseLevels> scaled, double factor)
     {
         Likelihood best = start;
         foreach (double move in (double[])[1 / factor, factor])
         {
             for (int moves = 0; moves < MostSteps; moves++)
             {
-                Likelihood trial = Judge(best.Hypothesis with { Noise = best.Hypothesis.Noise.Scaled(which, move) });
+                Likelihood trial = Judge(best.Hypothesis with { Noise = scaled(best.Hypothesis.Noise, move) });
                 if (!(trial.Cost < best.Cost - Negligible))
                 {
                     break;

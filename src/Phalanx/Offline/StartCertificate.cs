@@ -11,7 +11,7 @@ namespace Phalanx.Offline;
 /// </summary>
 internal static class StartCertificate
 {
-    public static Certificate Of(FittedLog fitted, Suggestions suggestions, ControllerDesign design, OfflineOptions options)
+    public static Certificate Of(FittedLog fitted, Suggestions suggestions, ControllerDesign design)
     {
         ValidatedFit fit = fitted.Fit;
         if (design.WasSoftened)
@@ -25,14 +25,14 @@ internal static class StartCertificate
             return KoopmanLemma.Claim.Withheld("The model does not simulate the held-out stretches well enough.");
         }
 
-        if (suggestions.RateOf is not null)
+        if (suggestions.Lacking is not null)
         {
             return KoopmanLemma.Claim.Withheld("A state seems to be missing.");
         }
 
         OperatingPoint point = design.Point;
         int states = point.State.Length;
-        KoopmanLemma lemma = new(point.Jacobian, fit.Model.B, options.Cost.Q.ToSemidefinite(states, "cost.Q"), design.R, design.Room);
+        KoopmanLemma lemma = new(point.Jacobian, fit.Model.B, design.Q, design.R, design.Room);
         double[][] jacobians = [.. fit.Folds.Select(fold => fold.Jacobian(point.Slopes))];
         double[] error = new double[states], input = new double[point.HoldingInput.Length], rate = new double[states];
         for (int index = 0; index < fit.Windows.Count; index++)

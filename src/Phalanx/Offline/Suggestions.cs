@@ -3,10 +3,11 @@ namespace Phalanx.Offline;
 /// <summary>A term that a model may lack. The format has {0} and {1} for the names of its one or two states.</summary>
 internal sealed record CandidateLift(string Format, int First, int Second, Func<double, double, double> Value);
 
-/// <summary>Tries what a poor model may lack, and keeps what helps on held-out data.</summary>
+/// <summary>Tries what a poor model may lack, and keeps what helps on held-out data and then gives a fit.</summary>
 /// <param name="Lifts">Terms that together remove most of what some state's rate leaves unexplained.</param>
-/// <param name="RateOf">A state whose rate, as one more state, removes most of its simulation's error; or null.</param>
-internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
+/// <param name="Rates">States whose rates, as further states, give a fit.</param>
+/// <param name="Lacking">A state whose rate removes most of its simulation's error, whether or not that gives a fit; or null.</param>
+internal sealed record Suggestions(CandidateLift[] Lifts, int[] Rates, int? Lacking)
 {
     private const int Rows = 4000;
     private const int MostLifts = 3, MostRates = 2;
@@ -18,7 +19,7 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
     /// <summary>The share of a state's unexplained variance that may be left for a lift to count as a help.</summary>
     private const double Helpful = 0.5;
 
-    public static Suggestions None { get; } = new([], null);
+    public static Suggestions None { get; } = new([], [], null);
 
     private static (string Format, Func<double, double, double> Value)[] Singles =>
     [
@@ -48,15 +49,35 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
         }
 
         Recording part = Excerpt.Of(recording, Rows);
-        CandidateLift[] lifts = HelpfulLifts(part, options.Lifting, fitted.Fit, poor, out bool doSuffice);
+        CandidateLift[] lifts = HelpfulLifts(part, options.Lifting, fitted.Fit, poor);
+        if (lifts.Length > 0 && Fits(recording, options with { Lifting = Extended(options.Lifting, lifts) }))
+        {
+            return new(lifts, [], null);
+        }
+
         double[] simulated = [.. fitted.Simulation!.Explained.Select(share => double.MaxNumber(share, 0))];
-        int? rate = doSuffice ? null : poor.Where(i => simulated[i] < GoodEnough).OrderBy(i => simulated[i]).Take(MostRates)
-            .Where(i => 1 - SimulatedWithRate(part, options, i) < (1 - DataReview.LeastExplained) * (1 - simulated[i]))
-            .Select(i => (int?)i).FirstOrDefault();
-        return new(rate is null ? lifts : [], rate);
+        int[] worst =
+        [
+            .. poor.Where(i => simulated[i] < GoodEnough && part.Rates.All(rate => rate.State != i && rate.Source != i))
+                .Where(i => fitted.Noise is not { HasLoad: true } || fitted.Fit.ExplainedOfChanges(i) < DataReview.LeastExplained)
+                .OrderBy(i => simulated[i]).Take(Math.Min(MostRates, MostStatesForPairs - part.States)),
+        ];
+        bool Helps(int i) => WithRates(part, options, [i]) is var (wider, widened)
+            && 1 - FittedLog.Of(wider, widened).Simulation?.Explained[i] < (1 - DataReview.LeastExplained) * (1 - simulated[i]);
+        if (worst.Where(Helps).Select(i => (int?)i).FirstOrDefault() is not { } lacking)
+        {
+            return None;
+        }
+
+        int[][] trials = worst.Length > 1 ? [[lacking], [.. worst.Order()]] : [[lacking]];
+        return new([], trials.FirstOrDefault(rates =>
+            WithRates(recording, options, rates) is var (wider, widened) && Fits(wider, widened)) ?? [], lacking);
     }
 
-    private static CandidateLift[] HelpfulLifts(Recording part, Lifting given, ValidatedFit fit, int[] poor, out bool doSuffice)
+    private static bool Fits(Recording recording, OfflineOptions options) =>
+        FittedLog.Of(recording, options) is { Findings: [], DueToLoad: [] };
+
+    private static CandidateLift[] HelpfulLifts(Recording part, Lifting given, ValidatedFit fit, int[] poor)
     {
         IntegralWindows Windows(CandidateLift[] lifts) =>
             new(part, Extended(given, lifts), fit.Windows.Length, fit.Model.Latency, overlap: 2);
@@ -77,7 +98,6 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
             explained = after;
         }
 
-        doSuffice = chosen.Length > 0 && explained.Min() >= DataReview.LeastExplained;
         return chosen;
     }
 
@@ -110,21 +130,17 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
         });
     }
 
-    /// <summary>The share of a state's motion that is simulated once its rate is a state too.</summary>
-    private static double SimulatedWithRate(Recording part, OfflineOptions options, int state)
+    /// <summary>The same rows and options, with the rates of some states as further states.</summary>
+    private static (Recording, OfflineOptions) WithRates(Recording part, OfflineOptions options, int[] states)
     {
         int n = part.States;
-        if (n >= MostStatesForPairs || part.Rates.Any(rate => rate.State == state || rate.Source == state))
-        {
-            return 0;
-        }
-
         Track Widened(Stretch stretch)
         {
-            Track from = stretch.Track, wide = new(n + 1, part.Inputs) { Period = from.Period };
+            Track from = stretch.Track, wide = new(n + states.Length, part.Inputs) { Period = from.Period };
             for (int row = stretch.First; row <= stretch.Last; row++)
             {
-                wide.Add(from.Time(row), from.Line(row), [.. from.State(row), from.State(row)[state], .. from.Input(row)]);
+                wide.Add(
+                    from.Time(row), from.Line(row), [.. from.State(row), .. states.Select(j => from.State(row)[j]), .. from.Input(row)]);
                 for (int j = 0; j < n; j++)
                 {
                     wide.Set(wide.Count - 1, j, from.State(row)[j], from.IsMeasured(row, j));
@@ -135,14 +151,12 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int? RateOf)
         }
 
         double[] features = new double[options.Lifting.Features];
-        Lifting lifting = new(n + 1, features.Length - n, (wide, lifts) =>
+        Lifting lifting = new(n + states.Length, features.Length - n, (wide, lifts) =>
         {
             options.Lifting.Evaluate(wide[..n], features);
             features.AsSpan(n).CopyTo(lifts);
         });
-        Recording wider = new([.. part.Stretches.Select(Widened)], [new(n, state)]);
-        return wider.Steps > 0 && FittedLog.Of(wider, options with { Lifting = lifting, Window = null }) is { Simulation: { } simulation }
-            ? simulation.Explained[state]
-            : 0;
+        Recording wider = new([.. part.Stretches.Select(Widened)], [.. states.Select((state, k) => new DerivedRate(n + k, state))]);
+        return (wider, options with { Lifting = lifting, Window = null });
     }
 }

@@ -19,6 +19,9 @@ internal sealed class Track(int states, int inputs)
     /// <summary>Where the rows are those of several clocks, the usual step of the slowest state; otherwise null.</summary>
     public double? Period { get; init; }
 
+    /// <summary>How many of its first rows were not logged; see <see cref="EarlyStep"/>.</summary>
+    public int Assumed { get; init; }
+
     /// <summary>Adds a sample: its time, the line that it came from, and the states followed by the inputs.</summary>
     public void Add(double time, int line, ReadOnlySpan<double> values)
     {
@@ -52,6 +55,8 @@ internal sealed class Track(int states, int inputs)
         cells[Head + state] = value;
         cells[2] = isMeasured ? (int)cells[2] & ~(1 << state) : (int)cells[2] | (1 << state);
     }
+
+    public void SetTime(int row, double time) => Row(row)[0] = time;
 
     private Span<double> Row(int row) => _blocks[row / BlockRows].AsSpan(row % BlockRows * _width, _width);
 }

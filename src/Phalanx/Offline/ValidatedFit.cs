@@ -70,6 +70,36 @@ internal sealed class ValidatedFit
     public void PredictHeldOut(int index, Span<double> rate) =>
         Folds[_fold[index]].Rate(Windows.MeanFeatures(index), Windows.MeanInput(index, Hold), rate);
 
+    /// <summary>
+    /// As <see cref="Explained"/>, but of the change in a rate from one window to the next that does not overlap it. A slow load has
+    /// little part in that.
+    /// </summary>
+    public double ExplainedOfChanges(int state)
+    {
+        double[] predicted = new double[Windows.Count], rate = new double[Windows.States];
+        for (int index = 0; index < Windows.Count; index++)
+        {
+            PredictHeldOut(index, rate);
+            predicted[index] = rate[state];
+        }
+
+        double missed = 0, all = 0;
+        for (int index = 0, next = 0; index < Windows.Count; index++)
+        {
+            while (next < Windows.Count - 1 && (next <= index || Windows[index].Overlaps(Windows[next])))
+            {
+                next++;
+            }
+
+            double change = Windows.MeanRate(next)[state] - Windows.MeanRate(index)[state];
+            double weight = Windows[next].Stretch == Windows[index].Stretch ? Math.Min(Windows[index].Weight, Windows[next].Weight) : 0;
+            missed += weight * Math.Pow(change - predicted[next] + predicted[index], 2);
+            all += weight * change * change;
+        }
+
+        return 1 - (missed / all);
+    }
+
     /// <summary>Blocks hold equal shares of the motion, not of the time, so that a short transient does not fall into one.</summary>
     private int[] Deal()
     {

@@ -128,13 +128,16 @@ internal sealed class WindowMoments
         return model;
     }
 
-    /// <summary>The share of the variance of each state's rate that the best fit to all windows leaves.</summary>
-    public double[] Unexplained()
+    /// <summary>The share of the variance of each state's rate that the best fit to some sums leaves; by default, to all.</summary>
+    public double[] Unexplained(double[]? sums = null)
     {
         Regression regression = new(Width, Regressors);
         return [.. Enumerable.Range(Regressors, _windows.States)
-            .Select(target => Spread[target] > 0 ? Fit(regression, new(All, Width), target).Error : 1)];
+            .Select(target => Spread[target] > 0 ? Fit(regression, new(sums ?? All, Width), target).Error : 1)];
     }
+
+    /// <summary>The share of it that those sums hold.</summary>
+    public double[] Motion(double[] sums) => [.. Enumerable.Range(Regressors, _windows.States).Select(k => sums[k * (Width + 1)])];
 
     /// <summary>Fits on all the regressors, under the least ridge that makes their sums definite.</summary>
     private Regression Fit(Regression regression, Sums data, int target)

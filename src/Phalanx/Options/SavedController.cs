@@ -49,6 +49,9 @@ public sealed record SavedController
     /// </summary>
     public double[]? HoldingInput { get; init; }
 
+    /// <summary>Whether it compensates, though its kind does not by default. The options have the last word.</summary>
+    public bool Compensates { get; init; }
+
     /// <summary>The states, by their place from 0, that the design leaves to themselves.</summary>
     public IReadOnlyList<int> LeftOut { get; init; } = [];
 
@@ -92,6 +95,7 @@ public sealed record SavedController
     internal ControllerOptions Restore(ControllerOptions options) => options.As(Kind) with
     {
         Gain = Gain,
+        Defense = Compensates ? options.Defense with { Compensate = options.Defense.Compensate ?? true } : options.Defense,
         Critic = Critic with { InitialWeights = Kind.HasCritic() ? Weights : null },
         Cost = (ReferenceEquals(options.Cost, ControllerOptions.UnsetCost) ? Cost ?? options.Cost : options.Cost) with
         {

@@ -34,13 +34,16 @@ internal sealed class Metrics(World world, ITeam? team = null)
     private double _cost;
     private double _effort;
     private double _peakInput;
-    private double _lastStateCost;
+    private double _lastStateCost, _lastError;
     private double _lastUtility;
     private double _lastCommands;
 
     private bool HasCollided =>
         _separation.Closest?.Distance < _formation.Controller.Safety.Distance
         || _clearances.Least?.Distance < _formation.Controller.Safety.Distance;
+
+    /// <summary>When the state cost first had no value, though the errors had.</summary>
+    public double? CostUndefinedFrom { get; private set; }
 
     private bool IsUnsafe => HasCollided || _breaches.HasAny;
 
@@ -67,6 +70,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
         // The trapezoid rule for Q(χ), and exact for the held commands.
         _cost += world.Step == 0 ? 0 : world.Formation.Step * (((_lastStateCost + stateCost) / 2) + _lastUtility);
         _lastStateCost = stateCost;
+        CostUndefinedFrom ??= double.IsNaN(stateCost) ? world.Time : null;
         _lastUtility = utility;
         _effort += world.Formation.Step * _lastCommands;
         _lastCommands = commands;
@@ -78,6 +82,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
         if (world.Step >= _steadyFrom)
         {
             _steadyError = Math.Max(_steadyError, world.Error);
+            _lastError = Math.Max(_lastError, 2 * world.Step >= _steadyFrom + _formation.Steps ? world.Error : 0);
             _positionError = Math.Max(_positionError, distance);
             _lastAstray = distance > _formation.SettlingRadius ? world.Time : _lastAstray;
         }
@@ -114,6 +119,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
         FinalError = world.Error,
+        LastError = _lastError,
         Cost = _cost,
         Costs = _costs,
         Effort = _effort,

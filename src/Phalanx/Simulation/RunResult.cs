@@ -31,6 +31,9 @@ public sealed record RunFailure(int Agent, double Time, string Message)
 {
     /// <summary>What a custom law threw, if that was the cause.</summary>
     public Exception? Exception { get; init; }
+
+    /// <summary>Whether the message names a key that had no value.</summary>
+    internal bool IsUndefined { get; init; }
 }
 
 /// <summary>What was observed in a run.</summary>
@@ -104,6 +107,15 @@ public sealed record RunResult
 
     /// <summary>The same at the last step.</summary>
     internal double FinalError { get; init; }
+
+    /// <summary>The largest in the last 20% of the run.</summary>
+    internal double LastError { get; init; }
+
+    /// <summary>Those of the <see cref="Notes"/> that say what stands between a follower and its slot.</summary>
+    internal IReadOnlyList<string> Blockages { get; init; } = [];
+
+    /// <summary>Those that name a key which had no value.</summary>
+    internal IReadOnlyList<string> UndefinedKeys { get; init; } = [];
 
     /// <summary>The integral over all followers of Q(χ) + 𝒰(u), as far as the run got.</summary>
     public required double Cost { get; init; }

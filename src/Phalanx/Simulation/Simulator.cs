@@ -50,10 +50,17 @@ public static class Simulator
 
         AgentController[] controllers = [.. snapshot.Followers.Select(follower => follower.Controller).OfType<AgentController>()];
         RunResult result = metrics.Result(failure);
+        bool fellShort = result.Status is not (RunStatus.Settled or RunStatus.Diverged);
+        string[] blockages = fellShort ? [.. blockage.Notes(metrics.HasArrived)] : [];
+        string? ofCost = metrics.CostUndefinedFrom is { } time
+            ? FormattableString.Invariant($"cost.state_cost is undefined at t = {time:G6}, so the run has no cost.")
+            : null;
+        string[] undefined = [.. new[] { fellShort ? watchdog.Blindness() : null, ofCost }.OfType<string>()];
         return result with
         {
-            Notes = result.Status is RunStatus.Settled or RunStatus.Diverged ? []
-                : [.. blockage.Notes(metrics.HasArrived), .. watchdog.Notes()],
+            Blockages = blockages,
+            UndefinedKeys = undefined,
+            Notes = [.. undefined, .. blockages, .. fellShort ? watchdog.Notes() : []],
             Agents = [.. controllers.Select(one => SlotReport.Of(one, world.Formation.Followers[one.Setup.Id - 1]))],
             Controllers = [.. controllers.Select(controller => controller.Save())],
         };

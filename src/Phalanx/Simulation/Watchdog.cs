@@ -48,7 +48,7 @@ internal sealed class Watchdog(World world, ITeam team)
             ?? world.Followers.MaxBy(follower => Distance(follower))!;
         return world.Graph.Leaders is null && Dense.MaxAbs(world.Leader) > Dense.MaxAbs(worst.State) * 10
             ? Failure(0, "its state ran away; check leader.drift")
-            : Failure(worst.Id, Cause(worst));
+            : OfUndefinedKey(worst) ?? Failure(worst.Id, Cause(worst));
     }
 
     /// <summary>Checks the controllers, once the commands are set.</summary>
@@ -78,6 +78,12 @@ internal sealed class Watchdog(World world, ITeam team)
             yield return $"{who} ended at or near the input limit{WhySaturated(ids[0] - 1)}";
         }
     }
+
+    /// <summary>A sentence on a key that leaves some controller without readings at the end; null if none does.</summary>
+    public string? Blindness() =>
+        world.Followers.Select(follower => Undefined.InReadings(world, follower)).FirstOrDefault(key => key is not null) is { } key
+            ? $"{key} is undefined at the end of the run, so a controller cannot use its readings."
+            : null;
 
     private void Watch(int index)
     {
@@ -124,6 +130,19 @@ internal sealed class Watchdog(World world, ITeam team)
 
     private double Distance(FollowerBody follower) =>
         follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Place[j] - world.Leader[j]))).Max();
+
+    /// <summary>A state that was growing fast has overflowed, which is no key's fault.</summary>
+    private RunFailure? OfUndefinedKey(FollowerBody follower)
+    {
+        bool isFinite = Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
+        if (isFinite || !(_growth[follower.Id - 1] < 1.5) || Undefined.InLastStep(world, follower) is not { } key)
+        {
+            return null;
+        }
+
+        string cause = $"its state is not finite. {key} is undefined there, as with a division by zero or the root of a negative number";
+        return Failure(follower.Id, cause) with { IsUndefined = true };
+    }
 
     private string Cause(FollowerBody follower)
     {

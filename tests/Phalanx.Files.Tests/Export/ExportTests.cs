@@ -1,5 +1,7 @@
+using Phalanx.Files.Export;
 using Phalanx.Files.Expressions;
 using Phalanx.Files.Scenarios;
+using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests.Export;
 
@@ -22,8 +24,62 @@ public sealed class ExportTests : IDisposable
 
         Assert.Contains("periods agree", trial.Check(isFloat: false));
         Assert.InRange(trial.Fly(isFloat: false).Difference, 0, 1e-9);
-        Assert.Equal(trial.Learned.Status, trial.Fly(isFloat: true).Result.Status);
+
+        // The printed law does not settle at all, and the diesel's example ends before it does.
+        Assert.Equal(name is "paper-literal" or "diesel" ? RunStatus.Unsettled : RunStatus.Settled, trial.Fly(isFloat: true).Result.Status);
     }
+
+    [CompilerTheory]
+    [InlineData(0, 0)]
+    [InlineData(2, 0)]
+    [InlineData(2, 1e4)]
+    public void APlantWithOnlyItsPositionMeasuredHoldsItsSlot(int seed, double distance)
+    {
+        ExportTrial trial = Cart(seed, distance);
+        double saved = Simulator.Run(trial.Frozen).Cost;
+
+        foreach (bool isFloat in (bool[])[false, true])
+        {
+            RunResult result = trial.Fly(isFloat).Result;
+            Assert.Equal(RunStatus.Settled, result.Status);
+            Assert.InRange(result.Cost / saved, 0.5, 1.1);
+            Assert.Contains("periods agree", trial.Check(isFloat));
+        }
+    }
+
+    [CompilerTheory]
+    [InlineData(3_948_996)]
+    public void WhereFloatCannotServeTheCheckNamesTheCause(double distance)
+    {
+        ExportTrial trial = Cart(3, distance);
+
+        Assert.False(trial.SuitsFloat);
+        Assert.Contains("periods agree", trial.Check(isFloat: false));
+        Assert.Contains("north reaches 3949", Assert.Throws<InvalidOperationException>(() => trial.Check(isFloat: true)).Message);
+    }
+
+    [CompilerTheory]
+    [InlineData("crazyflie", "noise.measurement=0.001")]
+    [InlineData("unicycles", "noise.measurement=0")]
+    public void FloatHoldsTenKilometresAway(string name, string noise)
+    {
+        Scenario scenario = ScenarioSource.FromExample(name).With(noise).Load();
+        ExportTrial trial = new(scenario, _folder.Path, formation: Shifted.By(1e4, scenario.Formation));
+        RunResult result = trial.Fly(isFloat: true).Result;
+
+        Assert.Equal(RunStatus.Settled, result.Status);
+        Assert.InRange(result.Cost / Simulator.Run(trial.Frozen).Cost, 0.5, 1.1);
+    }
+
+    // The game's value at the start, x₁⁴/4 + x₂²/2, bounds the cost of its optimal policy.
+    [CompilerTheory]
+    [InlineData("nonlinear-hji", 1.765625)]
+    public void AnExportedOptimumCostsItsValue(string name, double value) => Assert.InRange(
+        new ExportTrial(ScenarioSource.FromExample(name).Load(), _folder.Path).Fly(isFloat: true).Result.Cost, 0.9 * value, 1.05 * value);
+
+    [Fact]
+    public void GreekNamesAreSpelledOut() =>
+        Assert.Equal(["theta", "Delta_v", "omega_1", "phi", "phi_2", "unnamed"], CText.Words(["θ", "Δv", "ω₁", "φ", "ϕ", "速"]));
 
     [CompilerTheory]
     [InlineData("paper", "FILTERS 1", "noise.measurement=0.01")]
@@ -91,4 +147,21 @@ public sealed class ExportTests : IDisposable
 
         Assert.Contains("FAILED at step", Assert.Throws<InvalidOperationException>(() => trial.Check(isFloat: false)).Message);
     }
+
+    private ExportTrial Cart(int seed, double distance) => new(ScenarioSource.FromText(FormattableString.Invariant($$"""
+        format = 1
+        seed = {{seed}}
+        time = { duration = 30, step = 0.01 }
+        model = { states = ["north", "v"], inputs = ["a"], positions = ["north"], measured = ["north"] }
+        leader = { drift = ["v", 0], initial = [{{distance}}, 1] }
+        metrics = { tolerance = [0.1, 0.3] }
+        noise = { measurement = 0.01 }
+        [followers]
+        drift = ["v", "-0.3*v"]
+        nominal_drift = ["v", 0]
+        input_matrix = [[0], [1]]
+        input_limit = 3
+        offset = [-2, 0]
+        initial = [{{distance - 3}}, 0]
+        """)).Load(), _folder.Path);
 }

@@ -14,10 +14,10 @@ internal sealed class ExportTrial
     private readonly ExportedController[] _exported;
     private readonly List<double> _commands;
 
-    /// <summary>Beyond the first few followers, the rest stay in C#.</summary>
-    public ExportTrial(Scenario scenario, string folder, int mostCompiled = 2)
+    /// <summary>Beyond the first few followers, the rest stay in C#. A formation takes the place of the scenario's own.</summary>
+    public ExportTrial(Scenario scenario, string folder, int mostCompiled = 2, Formation? formation = null)
     {
-        Formation formation = scenario.Formation;
+        formation ??= scenario.Formation;
         Learned = Simulator.Run(formation, threads: 1, observe: null, default);
         _folder = folder;
         Follower[] frozen = [.. formation.Followers.Zip(Learned.Controllers, (follower, saved) => follower with { Saved = saved })];
@@ -45,6 +45,8 @@ internal sealed class ExportTrial
 
     /// <summary>The run of the C# controllers with the same stages.</summary>
     public RunResult Reference => _rehearsal.Result;
+
+    public bool SuitsFloat => _exported.All(one => one.FloatObstacle is null);
 
     public string Code => File.ReadAllText(Path.Join(_folder, _exported[^1].FileNames[1]));
 

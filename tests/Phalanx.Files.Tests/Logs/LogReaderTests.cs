@@ -121,7 +121,7 @@ public sealed class LogReaderTests : IDisposable
     [Fact]
     public void WhatIsLeftOutIsNotedAtItsPlace() => Assert.Equal(
         [$"{_folder["log.csv"]}:3:3: a row without 'x' is left out (2 times)."],
-        Read("t,x,u\n0,1,2\n1,,2\n2,nan,2\n3,1,2\n").Notes.Select(note => note.ToString()));
+        Read("t_s,x,u\n0,1,2\n1,,2\n2,nan,2\n3,1,2\n").Notes.Select(note => note.ToString()));
 
     [Fact]
     public void ATrajectoryIsSplitByAgentWithoutItsLeaderOrItsAlarms()

@@ -159,7 +159,7 @@ public class SimulatorTests
     {
         RunResult result =
             Simulator.Run(KnownAnswers.Single(new FunctionPlant(1, 1, x => [-1 - Math.Sqrt(x[0])], _ => [1]), [1], 1, 5, 0.01, Idle));
-        Assert.Contains("may be undefined", result.Failure!.Message);
+        Assert.Contains("followers.drift is undefined", result.Failure!.Message);
     }
 
     [Fact]

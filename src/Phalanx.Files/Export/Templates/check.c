@@ -9,11 +9,13 @@
 #include <math.h>
 #include <stdio.h>
 
-/* As a share of half of an input's range. */
+/* As a share of half of an input's range. It allows for the rounding of the readings, as far as that is harmless. */
 #ifdef PHALANX_FLOAT
-#define TOLERANCE 1e-3
+#define TOLERANCE $tolerance
+#define CAUSE "$cause"
 #else
-#define TOLERANCE 1e-9
+#define TOLERANCE $fine
+#define CAUSE ""
 #endif
 
 #define LINKS $links
@@ -48,7 +50,7 @@ int main(void)
         for (int l = 0; l < $TEAM_INPUTS; l++) {
             double miss = fabs((double)command[l] - (double)period->command[l]) / HALF_RANGE[l];
             if (!(miss <= TOLERANCE)) {
-                printf("FAILED at step %d: input %d is off by %.2g of half its range.\n", step, l, miss);
+                printf("FAILED at step %d: input %d is off by %.2g of half its range.%s\n", step, l, miss, CAUSE);
                 return 1;
             }
             largest = fmax(largest, miss);

@@ -135,6 +135,7 @@ static void restart_estimate(controller *c)
     }
     memcpy(c->estimate.mid_state, c->estimate.state, sizeof c->estimate.mid_state);
     memset(c->estimate.drift, 0, sizeof c->estimate.drift);
+    memset(c->estimate.remainder, 0, sizeof c->estimate.remainder);
 }
 
 /* Takes in the new reading, given g diag(INPUT_GAIN) in the middle of the period, and that times the input. */
@@ -142,8 +143,16 @@ static void update_estimate(controller *c, real g[ROWS][M], const real *push)
 {
     real *x = c->estimate.state, *mid = c->estimate.mid_state, *drift = c->estimate.drift;
 #if FILTERS
-    real before[N], unexplained[M], innovation[SENSORS];
-    memcpy(before, x, sizeof before);
+    real before[N], base[N], unexplained[M], innovation[SENSORS];
+
+    /* Here the state counts from the reading. Far from the origin, a float would lose a period's motion and every small correction. */
+    memcpy(base, x, sizeof base);
+    for (int k = 0; k < SENSORS; k++) {
+        base[MEASURED[k]] = c->reading[MEASURED[k]];
+    }
+    for (int j = 0; j < N; j++) {
+        before[j] = x[j] = x[j] - base[j] + c->estimate.remainder[j];
+    }
 
     /* The prediction is by the midpoint rule. The midpoint leans on the new reading as far as the filter trusts that. */
     for (int j = 0; j < N; j++) {
@@ -151,10 +160,10 @@ static void update_estimate(controller *c, real g[ROWS][M], const real *push)
     }
     for (int k = 0; k < SENSORS; k++) {
         int j = MEASURED[k];
-        mid[j] += TRUST[k] * (c->reading[j] - x[j] - mid[j]);
+        mid[j] -= TRUST[k] * (x[j] + mid[j]);
     }
     for (int j = 0; j < N; j++) {
-        mid[j] = x[j] + mid[j] / 2;
+        mid[j] = base[j] + (x[j] + mid[j] / 2);
     }
     compute_f(mid, c->estimate.explained);
     for (int l = 0; l < M; l++) {
@@ -169,7 +178,7 @@ static void update_estimate(controller *c, real g[ROWS][M], const real *push)
     }
 
     for (int k = 0; k < SENSORS; k++) {
-        innovation[k] = c->reading[MEASURED[k]] - x[MEASURED[k]];
+        innovation[k] = -x[MEASURED[k]];
     }
     for (int j = 0; j < N + 2 * M; j++) {
         x[j] += dot(FILTER_GAIN[j], innovation, SENSORS);
@@ -181,11 +190,14 @@ static void update_estimate(controller *c, real g[ROWS][M], const real *push)
     }
     for (int k = 0; k < SENSORS; k++) {
         int j = MEASURED[k];
-        x[j] = clamp(x[j], c->reading[j] - NOISE_BOUND[k], c->reading[j] + NOISE_BOUND[k]);
+        x[j] = clamp(x[j], -NOISE_BOUND[k], NOISE_BOUND[k]);
         drift[j] = clamp(drift[j], -NOISE_BOUND[k], NOISE_BOUND[k]);
     }
     for (int j = 0; j < N; j++) {
-        drift[j] = (x[j] - before[j] - drift[j]) / PERIOD - push[j];
+        real near = x[j];
+        drift[j] = (near - before[j] - drift[j]) / PERIOD - push[j];
+        x[j] = base[j] + near;
+        c->estimate.remainder[j] = near - (x[j] - base[j]);
     }
 #else
     (void)g;

@@ -10,6 +10,7 @@
  * It hears: $neighbors.
  * It has: $stages.
  * Its sensors $sensors
+ * $float
  *
  * Left out:
  *   - learning, and adapting the estimator's gains;
@@ -87,6 +88,7 @@ typedef struct $name_controller {
     struct {
         $team_real state[$TEAM_STATES + 2 * $TEAM_INPUTS]; /* then the unexplained input, and its change in a step */
         $team_real mid_state[$TEAM_STATES], explained[$TEAM_STATES], drift[$TEAM_STATES];
+        $team_real remainder[$TEAM_STATES]; /* what rounding has taken from the state */
     } estimate;
     struct {
         $team_message last[$links];

@@ -81,7 +81,7 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
         return _holding.Use >= 1
             ? Finding.Warning(
                 Key, $"Holding the slot takes {_holding.Describe()}.",
-                $"{_holding.Remedy()}, or give the leader and the offsets a gentler path.")
+                $"{_holding.Remedy()}, or give the leader and the offsets a gentler path.").Try(Wider(_holding))
             : _unmatched is ( > 0 and var rate, var id, var state, var time)
             ? Finding.Warning(
                 Key,
@@ -110,8 +110,14 @@ internal sealed class AuthorityChecks(World world, SlotPath path)
                 $"The signal takes away the command's effect. Weaken the attack.")
             : Finding.Warning(
                 Key, $"Cancelling the attack and holding the slot takes {_combined.Describe()}. No controller can do that.",
-                $"{_combined.Remedy()}, or weaken the attack.");
+                $"{_combined.Remedy()}, or weaken the attack.").Try(Wider(_combined));
     }
+
+    /// <summary>Feedback needs room too, so it is half as much again as the demand.</summary>
+    private FormattableString[] Wider(Demand demand) =>
+        _formation.Followers.SelectMany(follower => follower.Ranges).Distinct().ToArray() is [{ Middle: 0 } range]
+            ? [$"followers.input_limit={1.5 * demand.Use * range.High:G3}"]
+            : [];
 
     private void Sample(int id, SlotDynamics clean, SlotDynamics attacked)
     {

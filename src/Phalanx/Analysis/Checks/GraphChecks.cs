@@ -42,7 +42,7 @@ internal static class GraphChecks
             ? Finding.Warning(
                 Key,
                 $"The links that are up in the last 40% of the run leave out {Finding.Name(lost)}.",
-                $"Let one of their links come up again, unless they are meant to be cut off.")
+                $"Let one of their links in [graph] come up again, unless they are meant to be cut off.")
             : Finding.Passed(Key, $"{reach} That is over time, with the links that are ever up in the last 40% of the run.");
     }
 

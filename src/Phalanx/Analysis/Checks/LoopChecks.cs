@@ -144,7 +144,8 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         {
             Finding stiff = Finding.Warning(
                 Key, $"The plant has a mode of rate {fastest:G3}, too fast for Runge-Kutta steps of {step / _formation.Substeps:G3}.",
-                $"Set time.substeps = {Math.Round(fastest * step):F0}, or shorten time.step.");
+                $"Set time.substeps = {Math.Round(fastest * step):F0}, or shorten time.step.")
+                .Try($"time.substeps={Math.Round(fastest * step):F0}");
             return stiff with { Strain = fastest };
         }
 
@@ -180,7 +181,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}: the sampled loop is stable up to {about} {longest:G2}.")
             : Finding.Warning(
                 Key, $"A step of {step:G4} is too long for {GainName}: the sampled loop can be unstable from about {longest:G2} on.",
-                $"Set time.step to {longest / 2:G2} or less, or {Gentler}.");
+                $"Set time.step to {longest / 2:G2} or less, or {Gentler}.").Try($"time.step={step / Math.Ceiling(2 * step / longest)}");
         return finding with { Strain = -longest };
     }
 
@@ -233,16 +234,19 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
         bool isLate = _formation.Actuators.Any(actuator => actuator.IsLate);
         string gainName = isLate ? $"{GainName}, with the actuator's lag and delay" : GainName;
         bool isLinked = _ids.Any(id => world.Graph.HeardBy(id).Any(link => link.From > 0));
-        string graph = isLinked ? "pin more followers, raise graph.pinning, make one-way links two-way, or " : "";
+        string graph = isLinked ? "; or pin more followers, raise graph.pinning, or make one-way links two-way" : "";
 
         // Other laws are not their gain at χ = 0 once they are away from it, so where they rest is not known.
         bool sags = isSteady && IsLinear && !_formation.Compensates(1) && rest.ChiNorm > _formation.SettlingRadius;
         double rate = Math.Max(growth.Rate, 0);
+        string remedy = $"{change}{graph}";
+        FormattableString[] informed = IsLinear ? [$"controller.gain=informed", $"defense.compensate=true"] : [];
         Finding finding = growth switch
         {
             { IsStable: true } when sags => Finding.Warning(
                 Key, $"The team is stable under {GainName}, but comes to rest at ‖χ‖ = {rest.ChiNorm:G3}, outside the settling radius.",
-                $"Without compensation only an error makes a command. Set defense.compensate = true, or raise controller.gain."),
+                $"Without compensation only an error makes a command. Set defense.compensate = true, or raise controller.gain.")
+                .Try($"defense.compensate=true"),
             { IsStable: true } => Finding.Passed(
                 Key, $"The linearised team is stable under {gainName}; its slowest mode decays at a rate of {-growth.Rate:G3}{how}."),
             { Rate: double.NaN } => Finding.Skipped(Key, "The dynamics have no finite Jacobian where the team would rest."),
@@ -254,7 +258,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
                 $"Shorten actuator.lag or actuator.delay, or {Gentler}."),
             _ => Finding.Warning(
                 Key, $"The linearised team is not stable under {gainName}: errors grow at a rate of {rate:G3}{how}.",
-                $"If the step did not warn, {graph}{change}."),
+                $"{char.ToUpperInvariant(remedy[0])}{remedy[1..]}.").Try(informed),
         };
         string leftOut = (isLate && _formation.Predicts(1) ? " How the controller allows for a late actuator is not judged." : "")
             + (_formation.Actuators.Any(actuator => actuator.HasRateLimit) ? " The rate limit is taken as never reached." : "");
