@@ -31,12 +31,13 @@ internal static class LogStudy
             .Select(seed => RegulatedLog.Learn(seed, folder.CreateSubdirectory($"{seed}").FullName))];
         folder.Delete(recursive: true);
         Table.Head("Reference", "Logs", "Learned", "Of those, within 15%");
-        foreach (IGrouping<bool, RegulatedLog> logs in all.GroupBy(log => log.IsExciting).OrderBy(logs => !logs.Key))
-        {
-            Table.Row(
-                logs.Key ? "Exciting" : "Weak", $"{logs.Count()}", $"{logs.Count(log => log.IsLearned)}",
+        static void Count(string name, RegulatedLog[] logs) => Table.Row(
+            name, $"{logs.Length}", $"{logs.Count(log => log.IsLearned)}",
                 $"{logs.Count(log => log is { IsLearned: true, Error: <= 0.15 })}");
-        }
+        Count("Exciting", [.. all.Where(log => log.IsExciting)]);
+        Count("with a load of up to 20%", [.. all.Where(log => log is { IsExciting: true, LoadSize: <= 0.2 })]);
+        Count("with a stronger one", [.. all.Where(log => log is { IsExciting: true, LoadSize: > 0.2 })]);
+        Count("Weak", [.. all.Where(log => !log.IsExciting)]);
     }
 
     private static Outcome? Try(int seed)

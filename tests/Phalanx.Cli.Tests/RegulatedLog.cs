@@ -18,6 +18,8 @@ internal sealed record RegulatedLog(bool IsExciting, string Status, double Error
 {
     private const int Rows = 4000;
 
+    public double LoadSize { get; private init; }
+
     public bool IsLearned => Status == "learned";
 
     /// <summary>The folder must be empty.</summary>
@@ -56,7 +58,8 @@ internal sealed record RegulatedLog(bool IsExciting, string Status, double Error
         JsonNode summary = JsonNode.Parse(File.ReadAllText(Path.Join(folder, "out", "summary.json")))!;
         double[] Matrix(string key) => [.. summary["model"]![key]!.AsArray().SelectMany(row => row!.AsArray().GetValues<double>())];
         double[] spread = [.. Enumerable.Range(0, n).Select(j => Math.Sqrt(rows.Average(row => row[j] * row[j])))];
-        return new(plant.IsExciting, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread));
+        return new(
+            plant.IsExciting, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread)) { LoadSize = plant.LoadSize };
     }
 
     private static string Text(double value) => value.ToString("G9", CultureInfo.InvariantCulture);

@@ -12,7 +12,7 @@ namespace Phalanx.Cli.Tests;
 internal sealed class RegulatedPlant
 {
     private readonly SeededRandom _random;
-    private readonly double _pace, _loadTime, _loadSize, _noise;
+    private readonly double _pace, _loadTime, _noise;
     private readonly int _loadKind;
 
     public RegulatedPlant(int seed)
@@ -36,7 +36,7 @@ internal sealed class RegulatedPlant
         IsExciting = _random.Uniform() < 0.8;
         _loadKind = (int)(4 * _random.Uniform());
         _loadTime = LogUniform(2, 30) / _pace;
-        _loadSize = _loadKind == 0 ? 0 : LogUniform(0.05, 0.6);
+        LoadSize = _loadKind == 0 ? 0 : LogUniform(0.05, 0.6);
         _noise = LogUniform(1e-3, 0.02);
         Units = units;
     }
@@ -51,6 +51,9 @@ internal sealed class RegulatedPlant
 
     /// <summary>Whether the reference steps by about 1. Otherwise it steps by 0.001 to 0.1, under the same load.</summary>
     public bool IsExciting { get; }
+
+    /// <summary>The load's usual size, as a share of what the largest exciting reference asks.</summary>
+    public double LoadSize { get; }
 
     /// <summary>The input that holds the first state at about one of its units.</summary>
     public double InputUnit { get; }
@@ -85,7 +88,7 @@ internal sealed class RegulatedPlant
             double wanted = reference * Units[0], input = (gain[0] * wanted) - Dense.Dot(reading, gain) - (gain[size - 1] * integral);
             integral += Period * (reading[0] - wanted);
             Dense.AddProduct(next, 1, step.Transition, state);
-            Dense.AddProduct(next, 1, step.HeldInput, [input, _loadSize * load]);
+            Dense.AddProduct(next, 1, step.HeldInput, [input, LoadSize * load]);
             state = next;
             return [.. reading, input];
         }

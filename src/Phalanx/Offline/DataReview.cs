@@ -48,7 +48,10 @@ internal static class DataReview
     {
         Finding[] bad = [.. BadFits(fit, simulation, parameters.Recording)];
         bool isLoad = hasLoad && bad.All(finding => fit.ExplainedOfChanges(finding.Column) >= LeastOfChanges);
-        Finding[] findings = First(isLoad ? [] : bad, UnclearInputs(fit), Imprecise(fit, parameters));
+
+        // Inputs that mostly keep their values are no feedback. The standard errors are then reliable, and the design allows for them.
+        bool mayBeBiased = hasLoad || !parameters.Recording.HasSteppedInputs();
+        Finding[] findings = First(isLoad ? [] : bad, UnclearInputs(fit), mayBeBiased ? Imprecise(fit, parameters) : []);
         return (findings is [] ? [] : First(TooFast(fit, parameters.Recording), findings), isLoad ? bad : []);
     }
 
