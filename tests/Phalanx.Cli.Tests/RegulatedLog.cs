@@ -59,7 +59,10 @@ internal sealed record RegulatedLog(bool IsExciting, string Status, double Error
         double[] Matrix(string key) => [.. summary["model"]![key]!.AsArray().SelectMany(row => row!.AsArray().GetValues<double>())];
         double[] spread = [.. Enumerable.Range(0, n).Select(j => Math.Sqrt(rows.Average(row => row[j] * row[j])))];
         return new(
-            plant.IsExciting, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread)) { LoadSize = plant.LoadSize };
+            plant.IsExciting, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread))
+        {
+            LoadSize = plant.LoadSize,
+        };
     }
 
     private static string Text(double value) => value.ToString("G9", CultureInfo.InvariantCulture);

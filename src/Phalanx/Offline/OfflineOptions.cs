@@ -10,8 +10,8 @@ internal sealed record OfflineOptions(Lifting Lifting, InputRange[] InputRange)
 
     public CostOptions? Cost { get; init; }
 
-    /// <summary>Whether a result's controller holds its own model; by default, whether the design's own trials converged.</summary>
-    public Func<OfflineResult, bool> Holds { get; init; } = result => result.Design?.Region is not null;
+    /// <summary>Whether a result's controller holds its own model. By default that is not tried.</summary>
+    public Func<OfflineResult, bool> Holds { get; init; } = _ => true;
 
     /// <summary>Whether R may be lowered until the gain also holds the weakly pinned modes of a team.</summary>
     public bool MayLowerR { get; init; }
