@@ -14,6 +14,9 @@ internal interface ITeam
     /// <summary>Why a follower's controller cannot go on, or null.</summary>
     string? FaultAt(int index) => ControllerAt(index)?.Fault ?? ReadoutAt(index)?.Fault;
 
+    /// <summary>Whether a follower's controller has an alarm on.</summary>
+    bool IsAlarmed(int index) => ControllerAt(index)?.IsAlarmed ?? ReadoutAt(index)?.IsAlarmed ?? false;
+
     /// <summary>Whether a follower sent a message at the present step.</summary>
     bool HasSent(int index) => true;
 

@@ -19,7 +19,7 @@ internal sealed class LocalTeam : ITeam
     private readonly AgentMessage?[] _messages;
 
     /// <summary>Noted while each controller is in the cache.</summary>
-    private readonly string?[] _faults;
+    private readonly (string? Fault, bool IsAlarmed)[] _statuses;
     private readonly Action<int> _early;
     private readonly Action<int> _late;
 
@@ -29,7 +29,7 @@ internal sealed class LocalTeam : ITeam
         Formation formation = world.Formation;
         _beacon = new(formation.States, formation.Inputs, formation.Step);
         _messages = new AgentMessage[world.Followers.Length + 1];
-        _faults = new string?[world.Followers.Length];
+        _statuses = new (string?, bool)[world.Followers.Length];
         _surroundings = Surroundings.Of(world);
         _depot = world.Followers.Length >= LargeTeam ? new() : null;
         _members = [.. world.Followers.Select(body => new Member(body, formation.CreateController(body.Id, _depot), world))];
@@ -54,7 +54,9 @@ internal sealed class LocalTeam : ITeam
 
     public AgentController ControllerAt(int index) => _members[index].Controller;
 
-    public string? FaultAt(int index) => _faults[index];
+    public string? FaultAt(int index) => _statuses[index].Fault;
+
+    public bool IsAlarmed(int index) => _statuses[index].IsAlarmed;
 
     public bool HasSent(int index) => _messages[index + 1] is not null;
 
@@ -83,10 +85,7 @@ internal sealed class LocalTeam : ITeam
             }
 
             member.Step(_messages, _world.Step);
-            if (member.Controller.Fault is { } fault)
-            {
-                _faults[index] = fault;
-            }
+            _statuses[index] = (member.Controller.Fault ?? _statuses[index].Fault, member.Controller.IsAlarmed);
         }
     }
 
@@ -98,6 +97,7 @@ internal sealed class LocalTeam : ITeam
         private readonly AgentMessage?[] _heard = new AgentMessage?[world.Graph.HeardBy(body.Id).Count];
         private readonly double[] _weights = world.Graph.Schedule is null ? [] : new double[world.Graph.HeardBy(body.Id).Count];
         private readonly List<NearbyBody> _nearby = [];
+        private Footprint? _footprint;
 
         public AgentController Controller => controller;
 
@@ -106,6 +106,7 @@ internal sealed class LocalTeam : ITeam
         /// <summary>The message that it sends, if any.</summary>
         public AgentMessage? Observe(Surroundings? surroundings)
         {
+            _footprint?.FetchToObserve();
             ReadOnlySpan<double> reading = body.Sense();
             Measurement measurement = _briefing.Measurement(world.Step, world.Time, reading, body.Offset, controller.Estimate);
             for (int k = 0; k < _weights.Length; k++)
@@ -114,6 +115,11 @@ internal sealed class LocalTeam : ITeam
             }
 
             AgentMessage message = controller.Observe(measurement with { LinkWeights = _weights });
+            if (_footprint is null && world.Followers.Length >= Footprint.SmallestTeam)
+            {
+                _footprint = new(controller, message, (this, _nearby));
+            }
+
             if (surroundings is not null && controller.Options.Safety.IsOn)
             {
                 controller.Sense(surroundings.SeenBy(body.Id, reading, _nearby));
@@ -124,6 +130,7 @@ internal sealed class LocalTeam : ITeam
 
         public void Step(AgentMessage?[] messages, long step)
         {
+            _footprint?.FetchToAct();
             for (int k = 0; k < _links.Length; k++)
             {
                 AgentMessage? sent = _weights.Length > 0 && _weights[k] == 0 ? null : messages[_links[k].From];

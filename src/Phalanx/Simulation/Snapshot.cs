@@ -9,8 +9,7 @@ public sealed class Snapshot
     internal Snapshot(World world, ITeam team)
     {
         World = world;
-        Followers = [.. world.Followers.Select((body, index) =>
-            new FollowerSnapshot(body, team.ControllerAt(index), world) { Remote = team.ReadoutAt(index) })];
+        Followers = [.. world.Followers.Select(body => new FollowerSnapshot(body, team, world))];
     }
 
     /// <summary>The number of the step, from 0.</summary>
@@ -42,14 +41,17 @@ public sealed class FollowerSnapshot
 {
     private readonly FollowerBody _body;
     private readonly World _world;
+    private readonly ITeam _team;
     private readonly double[] _attack;
     private readonly double[] _disturbance;
 
-    internal FollowerSnapshot(FollowerBody body, AgentController? controller, World world)
+    internal FollowerSnapshot(FollowerBody body, ITeam team, World world)
     {
         _body = body;
         _world = world;
-        Controller = controller;
+        _team = team;
+        Controller = team.ControllerAt(body.Id - 1);
+        Remote = team.ReadoutAt(body.Id - 1);
         _attack = new double[body.Command.Length];
         _disturbance = new double[body.Plant.Disturbances];
     }
@@ -96,14 +98,14 @@ public sealed class FollowerSnapshot
     /// <summary>The follower's controller; null if it runs in another process.</summary>
     public AgentController? Controller { get; }
 
-    internal RemoteReadout? Remote { get; init; }
+    internal RemoteReadout? Remote { get; }
 
     /// <summary>The controller's weights, wherever it runs. Likewise the next three.</summary>
     internal ReadOnlySpan<double> Weights => Controller is null ? Remote?.Weights : Controller.Weights;
 
     internal ReadOnlySpan<double> AttackEstimate => Controller is null ? Remote?.AttackEstimate : Controller.AttackEstimate;
 
-    internal bool IsAlarmed => Controller?.IsAlarmed ?? Remote?.IsAlarmed ?? false;
+    internal bool IsAlarmed => _team.IsAlarmed(Id - 1);
 
     internal SafetyState SafetyState => Controller?.SafetyState ?? Remote?.SafetyState ?? SafetyState.Clear;
 }

@@ -70,7 +70,7 @@ internal sealed class MotionTest(StateLayout layout)
         return isReady && isBroken;
     }
 
-    private static double Positive(double value) => double.MaxNumber(value, 0);
+    private static double Positive(double value) => value > 0 ? value : 0;
 
     /// <summary>Keeps a running mean finite, and out of the subnormal numbers, which are slow.</summary>
     private static double Tame(double square) => square < 1e300 ? square + 1e-300 : 1e300;

@@ -222,17 +222,18 @@ internal sealed class Neighborhood
     {
         AgentMessage other = _heard[slot].Last;
         double weight = _weights[slot], lag = _heard[slot].Lag;
-        ReadOnlySpan<double> state = other.State, drift = other.Drift, held = other.Correction;
+        ReadOnlySpan<double> state = other.State, drift = other.Drift, held = other.Correction, ownState = own.State, ownDrift = own.Drift;
+        Span<double> chi = Team.Chi, chiDrift = Team.ChiDrift;
 
         // Only a follower with a model has a holding input to guide.
         bool guides = leader is null && design.Use != ModelUse.None, isResting = _heard[slot].IsResting;
         for (int j = 0; j < state.Length; j++)
         {
-            double rate = isResting ? -held[j] : _layout.Unwound(j, drift[j]), apart = _layout.Angles.Shortest(j, own.State[j] - state[j]);
+            double rate = isResting ? -held[j] : _layout.Unwound(j, drift[j]), apart = _layout.Angles.Shortest(j, ownState[j] - state[j]);
             apart += _headway.GapTo(other.Sender, j);
-            double error = isLimited ? own.State[j] - leader!.State[j] - _screen!.Distance(slot)[j] : apart - (lag * (rate + held[j]));
-            Team.Chi[j] += weight * _layout.Angles.Shortest(j, error);
-            Team.ChiDrift[j] += weight * (own.Drift[j] - rate);
+            double error = isLimited ? ownState[j] - leader!.State[j] - _screen!.Distance(slot)[j] : apart - (lag * (rate + held[j]));
+            chi[j] += weight * _layout.Angles.Shortest(j, error);
+            chiDrift[j] += weight * (ownDrift[j] - rate);
             if (guides)
             {
                 Guide(j, own, weight, apart, rate, other.Input[j]);
