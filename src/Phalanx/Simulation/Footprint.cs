@@ -1,14 +1,12 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Phalanx.Control;
 using Phalanx.Models;
+using Phalanx.Numerics;
 
 namespace Phalanx.Simulation;
 
 /// <summary>
-/// Asks the processor for a follower's memory before its turn. In a team that outgrows the cache, a step would otherwise wait for
-/// hundreds of small objects, one after another. Objects lie in the order in which they were made, so a few of them mark where the
-/// others are. These are only hints: wrong ones cost time, and change no number.
+/// Asks for a follower's memory before its turn. In a team that outgrows the cache, a step would otherwise wait for hundreds of small
+/// objects, one after another. A few of them mark where the others lie; a wrong mark costs time, and changes no number.
 /// </summary>
 /// <param name="controller">Made its design first, then its learning, the stages that observe, its message, and those that act.</param>
 /// <param name="message">The one that the controller reuses.</param>
@@ -17,10 +15,6 @@ internal readonly struct Footprint(AgentController controller, AgentMessage mess
 {
     /// <summary>A smaller team fits most caches, and the hints would only slow it.</summary>
     public const int SmallestTeam = 128;
-    private const int CacheLine = 64;
-
-    /// <summary>Marks that lie farther apart were parted by the garbage collector.</summary>
-    private const int Widest = 128 << 10;
 
     private readonly Design _design = controller.Design;
     private readonly object _endOfDesign = controller.Design.ExploringShares;
@@ -28,24 +22,15 @@ internal readonly struct Footprint(AgentController controller, AgentMessage mess
 
     public void FetchToObserve()
     {
-        Fetch(seat.First, seat.Last);
-        Fetch(controller, _endOfDesign);
-        Fetch(_belief, message);
+        Prefetch.Between(seat.First, seat.Last);
+        Prefetch.Between(controller, _endOfDesign);
+        Prefetch.Between(_belief, message);
     }
 
     public void FetchToAct()
     {
-        Fetch(message, seat.First);
-        Fetch(_belief, _endOfBelief);
-        Fetch(controller, _design.Phase == Phase.Idle ? _endOfDesign : _belief);
-    }
-
-    private static unsafe void Fetch(object first, object last)
-    {
-        nuint from = Unsafe.As<object, nuint>(ref first), to = Unsafe.As<object, nuint>(ref last);
-        for (nuint at = from; Sse.IsSupported && to - from < Widest && at <= to; at += CacheLine)
-        {
-            Sse.Prefetch0((void*)at);
-        }
+        Prefetch.Between(message, seat.First);
+        Prefetch.Between(_belief, _endOfBelief);
+        Prefetch.Between(controller, _design.Phase is Phase.Idle or Phase.Fixed ? _endOfDesign : _belief);
     }
 }
