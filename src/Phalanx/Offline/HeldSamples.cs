@@ -6,9 +6,6 @@ namespace Phalanx.Offline;
 /// </summary>
 internal static class HeldSamples
 {
-    /// <summary>A change of over this many times the smallest is no mere step of a quantised signal.</summary>
-    private const double LargeChange = 3.5;
-
     /// <summary>The share of large changes with a repeat before them, and after them, from which a state counts as held.</summary>
     private const double HeldShare = 0.2;
     private const int FewestChanges = 8;
@@ -21,7 +18,7 @@ internal static class HeldSamples
             return 0;
         }
 
-        int[] changes = [.. Enumerable.Range(1, track.Count - 1).Where(row => Change(track, row, state) > 0)];
+        int[] changes = [.. Enumerable.Range(1, track.Count - 1).Where(row => track.Change(row, state) > 0)];
         int[] runs = [.. changes.Zip(changes.Skip(1), (from, to) => to - from).Order()];
         int usual = runs[runs.Length / 2];
         for (int row = 1, reading = 0, next = 0; row < track.Count; row++)
@@ -60,22 +57,15 @@ internal static class HeldSamples
         }
     }
 
-    private static double Change(Track track, int row, int state) => Math.Abs(track.State(row)[state] - track.State(row - 1)[state]);
-
     /// <summary>A slow, quantised signal repeats too, but then moves by one quantum; a held one stands still and then leaps.</summary>
     private static bool IsHeld(Track track, int state)
     {
-        double quantum = double.PositiveInfinity;
-        for (int row = 1; row < track.Count; row++)
-        {
-            quantum = Change(track, row, state) is > 0 and double change ? Math.Min(quantum, change) : quantum;
-        }
-
+        double quantum = Quantum.Of([new(track, 0, track.Count - 1)], state);
         int large = 0, afterRepeat = 0, beforeRepeat = 0;
-        bool Repeats(int row) => track.IsMeasured(row, state) && Change(track, row, state) == 0;
+        bool Repeats(int row) => track.IsMeasured(row, state) && track.Change(row, state) == 0;
         for (int row = 2; row + 1 < track.Count; row++)
         {
-            if (Change(track, row, state) > LargeChange * quantum)
+            if (track.Change(row, state) > Quantum.Leap * quantum)
             {
                 large++;
                 afterRepeat += Repeats(row - 1) ? 1 : 0;

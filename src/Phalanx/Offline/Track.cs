@@ -46,6 +46,9 @@ internal sealed class Track(int states, int inputs)
 
     public ReadOnlySpan<double> Input(int row) => Row(row)[(Head + states)..];
 
+    /// <summary>How far a state is from its value in the row before.</summary>
+    public double Change(int row, int state) => Math.Abs(State(row)[state] - State(row - 1)[state]);
+
     /// <summary>Whether a state's value in a row is a sample of its own, and not filled in from others.</summary>
     public bool IsMeasured(int row, int state) => ((int)Row(row)[2] & (1 << state)) == 0;
 
