@@ -22,7 +22,7 @@ internal static class FreeMotion
     public static (Recording Free, Standstill[] LeftOut) Of(Recording recording, OfflineOptions options)
     {
         Standstill[] all = [.. Standstill.In(recording)];
-        double window = options.Window ?? WindowLength.Choose(recording);
+        double window = WindowLength.Choose(recording, options);
         InputHold hold = options.Hold ?? InputHold.Held;
         double Delay(Recording part) => FirstGuess.Delay(Excerpt.Of(part, DelayRows), options.Lifting, window, hold).Delay;
         Standstill[] Contradicted(double delay) =>
@@ -50,8 +50,8 @@ internal static class FreeMotion
     {
         List<(Standstill Standstill, int[] Windows)> judged = [];
         HashSet<int> suspect = [];
-        foreach (
-            (Standstill standstill, int[] own) in standstills.Select(one => (one, Touching(windows, one))).OrderBy(one => one.Item2.Length))
+        foreach ((Standstill standstill, int[] own) in standstills.Select(one => (one, Windows: Touching(windows, one)))
+            .OrderBy(one => one.Windows.Length))
         {
             if (own.Length > 0 && suspect.Union(own).Count() < (1 - LeastFree) * windows.Count)
             {
@@ -81,8 +81,8 @@ internal static class FreeMotion
         // The worst comes first, and its windows then speak against no other.
         HashSet<int> blamed = [];
         List<Standstill> contradicted = [];
-        foreach (
-            (Standstill standstill, int[] own) in judged.OrderByDescending(one => Excess(one.Windows)).ThenBy(one => one.Standstill.Kind))
+        foreach ((Standstill standstill, int[] own) in judged.OrderByDescending(one => Excess(one.Windows))
+            .ThenBy(one => one.Standstill.Kind))
         {
             if (count >= 2 * moments.Regressors && Excess([.. own.Except(blamed)]) > 0)
             {

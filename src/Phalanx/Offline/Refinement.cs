@@ -20,8 +20,11 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
     /// <summary>What one more unknown must gain: as much as four standard errors do.</summary>
     private const double PriceOfUnknown = 16;
 
-    /// <summary>The most likely model near any group of guesses; null if none of them can predict the log at all.</summary>
-    public Hypothesis? From(IEnumerable<IEnumerable<Hypothesis>> guesses, bool mayChangeHold, bool mayHaveLoad)
+    /// <summary>
+    /// The most likely model near any group of guesses, and the most likely one without a load; nulls if no guess can predict the log.
+    /// </summary>
+    public (Hypothesis? Best, Hypothesis? WithoutLoad) From(
+        IEnumerable<IEnumerable<Hypothesis>> guesses, bool mayChangeHold, bool mayHaveLoad)
     {
         Likelihood? best = guesses.Select(group => group.Select(Judge).MinBy(guess => guess.Cost)!)
             .Where(guess => double.IsFinite(guess.Cost))
@@ -29,12 +32,12 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
             .MinBy(fitted => fitted.Cost);
         if (best is null)
         {
-            return null;
+            return default;
         }
 
         best = WithLatency(Settle(best), mayChangeHold);
         Likelihood? loaded = mayHaveLoad && WithLoad(best) is { } found ? WithLatency(found, mayChangeHold) : null;
-        return (loaded?.Cost < best.Cost - PriceOfUnknown ? loaded : best).Hypothesis;
+        return ((loaded?.Cost < best.Cost - PriceOfUnknown ? loaded : best).Hypothesis, best.Hypothesis);
     }
 
     /// <summary>
@@ -100,8 +103,8 @@ internal sealed class Refinement(Parameters parameters, FoldMap folds, List<Stre
         double share = step[parameters.Delay] < 0 ? Math.Min(1.000001 * model.Latency.Delay / -step[parameters.Delay], 1) : 1;
         IEnumerable<double> shares = Enumerable.Range(0, MostHalvings + 1).Select(halvings => Math.ScaleB(share, -halvings));
         return (share < 1 ? shares.Prepend(1) : shares)
-            .Select(
-                each => new Likelihood(parameters, stretches, from.Hypothesis with { Model = parameters.Moved(model, step, each) }, folds))
+            .Select(each => from.Hypothesis with { Model = parameters.Moved(model, step, each) })
+            .Select(moved => new Likelihood(parameters, stretches, moved, folds))
             .FirstOrDefault(trial => trial.Cost < from.Cost);
     }
 

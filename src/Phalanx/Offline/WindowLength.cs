@@ -14,7 +14,8 @@ internal static class WindowLength
     private const double MotionToNoise = 200;
 
     /// <summary>A tapered window reaches from the middle of its first half to the middle of its second.</summary>
-    public static double Choose(Recording recording) => 2 * Lags(recording, recording.NoiseVariances).Max() * recording.MeanStep;
+    public static double Choose(Recording recording, OfflineOptions options) =>
+        options.Window ?? 2 * Lags(recording, recording.NoiseVariances).Max() * recording.MeanStep;
 
     /// <summary>For each state, the rows over which it moves enough.</summary>
     public static int[] Lags(Recording recording, double[] noiseVariances)
