@@ -30,49 +30,11 @@ internal sealed class Rehearsal
                 Safety = new(),
             },
         };
-        int[] ids = [.. Enumerable.Range(1, formation.Followers.Count)];
-        foreach (int id in ids)
-        {
-            SettingException.Require(
-                Formation.Followers[id - 1].Saved!.Model is not null || Formation.CreateController(id).Design.Use == ModelUse.None,
-                "controller.saved",
-                $"has no model for follower {id}, which its estimator or its compensation needs. "
-                + "Export the controllers of a run of this scenario");
-        }
-
-        bool isAllMeasured = formation.Unmeasured.Length == 0;
-        bool IsFiltered(int id) => !isAllMeasured || (formation.HasInexactReadings && formation.Predicts(id));
-        FilterHistory[] histories = [.. ids.Select(_ => new FilterHistory())];
+        RequireModels();
         Reach = new double[formation.States];
-        RunResult adapting = Run(Formation, (team, world) =>
-        {
-            foreach (FollowerBody body in world.Followers)
-            {
-                for (int j = 0; j < Reach.Length; j++)
-                {
-                    Reach[j] = double.MaxNumber(Reach[j], Math.Abs(body.State[j]));
-                }
-            }
-
-            foreach (int id in ids.Where(IsFiltered))
-            {
-                histories[id - 1].Add(team.ControllerAt(id - 1).Belief.Filtered.Gains!);
-            }
-        });
-        IEnumerable<KalmanGains[]> candidates = (ids.Any(IsFiltered) ? FilterHistory.Paces : [])
-            .Select(pace => ids.Select(id => IsFiltered(id) ? histories[id - 1].Fixed(pace) : Exact()).ToArray())
-            .Concat(isAllMeasured ? [[.. ids.Select(_ => Exact())]] : []);
-        List<(Formation Formation, RunResult Result)> trials = [];
-        foreach (Formation one in candidates.Select(gains => WithGains(gains, formation)))
-        {
-            trials.Add((one, Run(one, observe: null)));
-            if (Shortfall(trials[^1].Result, adapting) is (false, <= NearEnough))
-            {
-                break;
-            }
-        }
-
-        (Formation, Result) = trials.MinBy(trial => Shortfall(trial.Result, adapting));
+        FilterHistory?[] histories = [.. Ids.Select(id => IsFiltered(formation, id) ? new FilterHistory() : null)];
+        RunResult adapting = Run(Formation, (team, world) => Record(team, world, histories));
+        (Formation, Result) = NearestTo(adapting, Candidates(histories).Select(gains => WithGains(gains, formation)));
     }
 
     /// <summary>The scenario as exported C would run it.</summary>
@@ -84,6 +46,8 @@ internal sealed class Rehearsal
     /// <summary>How the scenario goes with these stages.</summary>
     public RunResult Result { get; }
 
+    private IEnumerable<int> Ids => Enumerable.Range(1, Formation.Followers.Count);
+
     /// <summary>False for the gains of exact sensors, which need no model.</summary>
     public static bool Filters(KalmanGains gains) => Dense.MaxAbs(gains.Transition) > 0;
 
@@ -93,13 +57,16 @@ internal sealed class Rehearsal
     public void Begin(int steps, Action<LocalTeam, World> observe) =>
         Run(Formation with { Attacks = [], Duration = Math.Min(Formation.Duration, steps * Formation.Step) }, observe);
 
+    private static bool IsFiltered(Formation asked, int id) =>
+        asked.Unmeasured.Length > 0 || (asked.HasInexactReadings && asked.Predicts(id));
+
     /// <summary>
     /// Whether a run fails to settle, and its cost over another's. A steady error counts for a little, since a cost hardly shows it.
     /// </summary>
     private static (bool, double) Shortfall(RunResult run, RunResult other) => (
         run.Status != RunStatus.Settled,
-        double.MinNumber(run.Cost
-            / other.Cost * Math.Pow(Math.Max(run.SteadyError / other.SteadyError ?? 1, 1), SteadyWeight), double.MaxValue));
+        double.MinNumber(
+            run.Cost / other.Cost * Math.Pow(Math.Max(run.SteadyError / other.SteadyError ?? 1, 1), SteadyWeight), double.MaxValue));
 
     /// <summary>Null for a baseline, which stays plain. The formation must still say whether it detects.</summary>
     private static FixedGates? GatesOf(Formation asked, int id, KalmanGains gains)
@@ -115,6 +82,56 @@ internal sealed class Rehearsal
             Math.Max(FixedGates.Deviations * Math.Sqrt(2) * deviation, controller.Design.Region.Resolution(j, controller.Setup.Coupling));
         double[] noise = Sensor.Each(asked.MeasurementNoiseOf(id), asked.States);
         return new([.. noise.Select(LeastWidth)], noise, Filters(gains));
+    }
+
+    private void RequireModels()
+    {
+        foreach (int id in Ids)
+        {
+            SettingException.Require(
+                Formation.Followers[id - 1].Saved!.Model is not null || Formation.CreateController(id).Design.Use == ModelUse.None,
+                "controller.saved",
+                $"has no model for follower {id}, which its estimator or its compensation needs. "
+                + "Export the controllers of a run of this scenario");
+        }
+    }
+
+    private void Record(LocalTeam team, World world, FilterHistory?[] histories)
+    {
+        foreach (FollowerBody body in world.Followers)
+        {
+            for (int j = 0; j < Reach.Length; j++)
+            {
+                Reach[j] = double.MaxNumber(Reach[j], Math.Abs(body.State[j]));
+            }
+        }
+
+        for (int at = 0; at < histories.Length; at++)
+        {
+            histories[at]?.Add(team.ControllerAt(at).Belief.Filtered.Gains!);
+        }
+    }
+
+    /// <summary>The team's gains, in the order in which to try them. A follower without a history takes its sensors as exact.</summary>
+    private IEnumerable<KalmanGains[]> Candidates(FilterHistory?[] histories) =>
+        (histories.Any(history => history is not null) ? FilterHistory.Paces : [])
+            .Select(pace => histories.Select(history => history?.Fixed(pace) ?? Exact()).ToArray())
+            .Concat(Formation.Unmeasured.Length == 0 ? [[.. Ids.Select(_ => Exact())]] : []);
+
+    /// <summary>The first candidate that runs nearly as well as the adapting team, or else the best.</summary>
+    private (Formation, RunResult) NearestTo(RunResult adapting, IEnumerable<Formation> candidates)
+    {
+        List<(Formation Formation, RunResult Result)> trials = [];
+        foreach (Formation candidate in candidates)
+        {
+            trials.Add((candidate, Run(candidate, observe: null)));
+            if (Shortfall(trials[^1].Result, adapting) is (false, <= NearEnough))
+            {
+                break;
+            }
+        }
+
+        return trials.MinBy(trial => Shortfall(trial.Result, adapting));
     }
 
     private Formation WithGains(KalmanGains[] gains, Formation asked) => Formation with
