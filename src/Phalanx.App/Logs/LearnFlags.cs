@@ -49,6 +49,9 @@ internal sealed class LearnFlags(Func<string, string?> valueOf)
 
     private static InputException Fault(string option, string message) => new(new Place(option), message);
 
+    private static InputException Unknown(string option, string word, IEnumerable<string> choices) =>
+        Fault(option, $"{Wording.Quote(word)} is not known. {Suggestion.For(word, choices)}");
+
     private string[]? Items(string option) => valueOf(option)?.Trim() switch
     {
         null => null,
@@ -63,18 +66,18 @@ internal sealed class LearnFlags(Func<string, string?> valueOf)
     private string? Choice(string option, IEnumerable<string> choices) =>
         valueOf(option) is not { } word ? null
         : choices.Contains(word, StringComparer.OrdinalIgnoreCase) ? word
-        : throw Fault(option, $"{Wording.Quote(word)} is not known. {Suggestion.For(word, choices)}");
+        : throw Unknown(option, word, choices);
 
     private double[]? Numbers(string option, int count) =>
         Items(option) is not { } items ? null
         : items.Length == 1 || items.Length == count
             ? [.. Enumerable.Range(0, count).Select(k => LiftExpressions.Number(items[k % items.Length], option))]
-        : throw Fault(
-            option, $"this has {items.Length} numbers. Give one{(count > 1 ? $", or {count}" : "")}; decimals take a point.");
+        : throw Fault(option, $"this has {items.Length} numbers. Give one{(count > 1 ? $", or {count}" : "")}; decimals take a point.");
 
     private double[]? Positive(string option, int count) =>
-        Numbers(option, count) is not { } values ? null : values.Min() >= 1e-100 ? values
-            : throw Fault(option, "this must be above 0.");
+        Numbers(option, count) is not { } values ? null
+        : values.Min() >= 1e-100 ? values
+        : throw Fault(option, "this must be above 0.");
 
     private double? Duration(string option) => Positive(option, 1)?[0];
 
@@ -84,9 +87,7 @@ internal sealed class LearnFlags(Func<string, string?> valueOf)
         [>= '0' and <= '9' or '.', ..] => Duration("--time-unit") is >= 1e-15 and <= 1e6 and var seconds
             ? seconds
             : throw Fault("--time-unit", "give from 1e-15 to 1e6 seconds."),
-        var word =>
-            TimeUnit.Parse(word) ?? throw Fault(
-                "--time-unit", $"{Wording.Quote(word)} is not known. {Suggestion.For(word, TimeUnit.Symbols)}"),
+        var word => TimeUnit.Parse(word) ?? throw Unknown("--time-unit", word, TimeUnit.Symbols),
     };
 
     private InputRange[] Ranges(int count)

@@ -80,8 +80,7 @@ internal static class LearnSummary
                 $"rms error {string.Join(", ", errors)}, over held-out stretches of {Wording.Number(simulation.Horizon, 3)} s");
         }
 
-        yield return ("Held-out rates", string.Join(
-            ", ", states.Zip(fit.Explained, (state, share) => $"{state} {Share(share)}")));
+        yield return ("Held-out rates", string.Join(", ", states.Zip(fit.Explained, (state, share) => $"{state} {Share(share)}")));
         string[] terms = [.. verdict.Features.Concat(logs.Request.Inputs).Select(name => $" {LiftExpressions.Reference(name)}"), ""];
         for (int i = 0; i < states.Count && terms.Length <= MostTerms && result.Point is not null; i++)
         {

@@ -178,15 +178,13 @@ internal sealed class LearnVerdict(OfflineResult result, LogSet logs, IReadOnlyL
         if (point.IsFromLog)
         {
             yield return "The origin is far from the log or cannot be held, "
-                + "so the operating point is the equilibrium nearest the log's mean. "
-                + "Choose another with --operating-point.";
+                + "so the operating point is the equilibrium nearest the log's mean. Choose another with --operating-point.";
         }
 
         foreach (int l in point.UnloggedInputs)
         {
             yield return $"The holding input of {Name(Features.Count + l)}, {Number(point.HoldingInput[l])}, "
-                + "lies outside the logged inputs, "
-                + $"which run from {Span(Logged(l))}.";
+                + $"lies outside the logged inputs, which run from {Span(Logged(l))}.";
         }
 
         if (design.Period < result.Recording.Period / 2)

@@ -5,7 +5,7 @@ namespace Phalanx.Files.Logs;
 /// <summary>A column's name in the forms under which it is matched, from the strictest to the loosest.</summary>
 internal sealed class ColumnName
 {
-    public const int Forms = 3;
+    private const int Forms = 3;
 
     private readonly string[] _forms;
 
@@ -24,7 +24,7 @@ internal sealed class ColumnName
     public string? Unit { get; }
 
     /// <summary>As written; then without regard to case, spaces and underscores; then also without the unit.</summary>
-    public string Form(int looseness) => _forms[looseness];
+    private string Form(int looseness) => _forms[looseness];
 
     /// <summary>The columns that a name means, under the strictest form that any matches.</summary>
     public static int[] Matches(string name, IReadOnlyList<ColumnName> columns)

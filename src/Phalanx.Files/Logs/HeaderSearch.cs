@@ -101,7 +101,7 @@ internal static class HeaderSearch
     /// <summary>The header that pandas gives a table without names.</summary>
     private static bool CountsFromZero(CsvRow row) =>
         row is { Line: 1, Count: > 2 }
-            && Enumerable.Range(0, row.Count).All(cell => int.TryParse(row[cell], out int number) && number == cell);
+        && Enumerable.Range(0, row.Count).All(cell => int.TryParse(row[cell], out int number) && number == cell);
 
     private static LogHeader Taken(LogHeader header, LogLines lines, int count)
     {

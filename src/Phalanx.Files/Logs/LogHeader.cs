@@ -106,9 +106,7 @@ internal sealed class LogHeader
     public InputException Lack() => new(
     [
         .. _request.Signals.Where((_, k) => Signals[k] < 0).Concat(HasTime || _request.Time is null ? [] : [_request.Time]).Select(LackOf),
-        .. HasTime || _request.Time is not null ? (InputError[])[] :
-            [new(_places[0],
-                $"no column is named 't' or 'time'. Name the time column with --time, or give --sample-period. {Advice("time")}")],
+        .. HasTime || _request.Time is not null ? (InputError[])[] : [LackOfTime()],
     ]);
 
     public InputException Disagreement(int cell, int twin, int line) => new(
@@ -149,6 +147,9 @@ internal sealed class LogHeader
         string fileName = System.IO.Path.GetFileName(Path);
         return name.Split(':', 2) is [[_, ..] file, var column] && fileName.Contains(file, StringComparison.Ordinal) ? Find(column) : [];
     }
+
+    private InputError LackOfTime() => new(
+        _places[0], $"no column is named 't' or 'time'. Name the time column with --time, or give --sample-period. {Advice("time")}");
 
     private int[] Spare(string name) => [.. ColumnName.Matches(name, _names).Except(Signals)];
 

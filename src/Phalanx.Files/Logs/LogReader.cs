@@ -160,7 +160,8 @@ internal sealed class LogReader
         int[][] found = [.. _request.Signals.Select(name => ColumnName.Matches(name, names))];
         if (found.All(cells => cells.Length > 0) && found.Zip(_header.Signals).Any(pair => !pair.First.Contains(pair.Second)))
         {
-            throw new InputException(_row.PlaceOf(0),
+            throw new InputException(
+                _row.PlaceOf(0),
                 $"this header has other columns than that on line {_header.Line}. Split the log into two files here.");
         }
     }
@@ -187,7 +188,8 @@ internal sealed class LogReader
         {
             _machines[agent] = machine = _machines.Count < MostAgents
                 ? new Machine(new Track(_request.States.Count, _request.Inputs.Count))
-                : throw new InputException(_row.PlaceOf(_header.Agent),
+                : throw new InputException(
+                    _row.PlaceOf(_header.Agent),
                     $"the column 'agent' names more than {Wording.Count(MostAgents, "machine")}. Rename or correct it.");
         }
 

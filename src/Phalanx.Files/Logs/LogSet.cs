@@ -9,8 +9,7 @@ internal sealed class LogSet
     /// <exception cref="InputException">A log cannot be read, or all of them together hold next to nothing.</exception>
     public LogSet(IReadOnlyList<string> paths, LogRequest request, CancellationToken stop = default)
     {
-        if (paths.GroupBy(path => path.Length == 0 ? path : Path.GetFullPath(path))
-            .FirstOrDefault(same => same.Count() > 1) is { } twice)
+        if (paths.GroupBy(path => path.Length == 0 ? path : Path.GetFullPath(path)).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw new InputException(
                 new Place(twice.Last()), "this log is given twice, so no part of it could be held out. Give it once.");

@@ -11,6 +11,7 @@ namespace Phalanx.Files.Logs;
 internal sealed partial class NumberColumn(string name, int cell)
 {
     private const double Largest = 1e100;
+    private const string AdviceOnMarks = "Save the log with one decimal mark throughout, and no marks between thousands.";
 
     private static readonly string[] Absent = ["", "NaN", "-NaN", "NA", "N/A", "#N/A", "#NV", "null", "None", "-", "--", "?"];
 
@@ -42,7 +43,7 @@ internal sealed partial class NumberColumn(string name, int cell)
             throw new InputException(
                 doubtful._markPlace,
                 $"in {Wording.Quote(doubtful._markSample)}, the '{doubtful._mark}' could mark decimals or thousands. "
-                + "Save the log with one decimal mark throughout, and no marks between thousands.");
+                + AdviceOnMarks);
         }
     }
 
@@ -122,7 +123,7 @@ internal sealed partial class NumberColumn(string name, int cell)
                 row.PlaceOf(cell),
                 $"column {Wording.Quote(name)} has {Wording.Quote(row[cell].ToString())} here "
                 + $"and {Wording.Quote(_markSample)} on line {_markPlace.Line}. "
-                + "Save the log with one decimal mark throughout, and no marks between thousands.");
+                + AdviceOnMarks);
         }
 
         _isMarkCertain = !MaybeThousands().IsMatch(row[cell]);

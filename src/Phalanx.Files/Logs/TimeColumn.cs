@@ -59,8 +59,7 @@ internal sealed partial class TimeColumn
 
         return hasColon == IsClock
             ? (double)(time - _origin)
-            : throw Fault(
-                row, $"is not a {(IsClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
+            : throw Fault(row, $"is not a {(IsClock ? "clock time" : "number")}, as those above it are. Write all times in one way.");
     }
 
     [GeneratedRegex(
@@ -101,8 +100,7 @@ internal sealed partial class TimeColumn
 
         if (!parts["h"].Success && (!parts["f"].Success || parts["date"].Success))
         {
-            throw Fault(
-                row, "could be hours and minutes, or minutes and seconds. Save the seconds too, or give --sample-period.");
+            throw Fault(row, "could be hours and minutes, or minutes and seconds. Save the seconds too, or give --sample-period.");
         }
 
         long hours = Whole(parts["h"]);

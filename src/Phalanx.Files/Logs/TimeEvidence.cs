@@ -77,9 +77,7 @@ internal sealed partial class TimeEvidence
 
     private static double? Number(string text) =>
         double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value)
-            ? value
-            : null;
+        && double.IsFinite(value) ? value : null;
 
     [GeneratedRegex(
         @"\b((?<rate>sampl(e|ing)[ _]?(rate|frequency))|sampl(e|ing)[ _]?(interval|period|time)|x?increment|delta[ _]?[tx]|dt)"

@@ -49,8 +49,8 @@ internal sealed class GraphSpectrum(Graph graph)
             low = Math.Max(low, SmallestRatio(Sparse.Times(x), x));
         }
 
-        return (low,
-            Enumerable.Range(1, graph.Count).Max(id => graph.HeardBy(id).Sum(link => link.From == 0 ? link.Weight : 2 * link.Weight)));
+        double RowSum(int id) => graph.HeardBy(id).Sum(link => link.From == 0 ? link.Weight : 2 * link.Weight);
+        return (low, Enumerable.Range(1, graph.Count).Max(RowSum));
     }
 
     /// <summary>‖H⁻¹‖, or a bound on it from above; infinite if none was found.</summary>

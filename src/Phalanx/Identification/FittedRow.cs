@@ -29,7 +29,7 @@ internal sealed class FittedRow(Features features, int inputs)
 
     public bool HasOffer { get; private set; }
 
-    public RowTerm TermIn(int column) => column < features.Count ? new(column) : Curves[column - features.Count];
+    private RowTerm TermIn(int column) => column < features.Count ? new(column) : Curves[column - features.Count];
 
     /// <summary>The mean of its terms beyond the linear ones, over a window whose features have these means.</summary>
     public double CurvedPart(ReadOnlySpan<double> means)

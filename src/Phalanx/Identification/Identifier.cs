@@ -252,7 +252,8 @@ internal sealed class Identifier
                 needsFit = Gains.Conclude(_own.InputMatrix, _fit.Draft.InputGain);
             }
 
-            for (int entry = _fit.BeginInputMatrix() ? 0 : int.MaxValue; entry < _own!.InputMatrix.Length; entry++)
+            int entries = _fit.BeginInputMatrix() ? _own!.InputMatrix.Length : 0;
+            for (int entry = 0; entry < entries; entry++)
             {
                 yield return _fit.FitInputMatrix(entry);
             }

@@ -34,8 +34,8 @@ internal sealed class LatencyFit
 
     /// <summary>
     /// Beside a latency, the gain is free only up to four deviations of its prior. A very long lag integrates, and with a huge gain beside
-    /// a free damping it would mimic any true lag exactly. Nor may it be as many times too small, or a late input would
-    /// serve as a spare term for whatever the model lacks.
+    /// a free damping it would mimic any true lag exactly. Nor may it be as many times too small, or a late input would serve as a spare
+    /// term for whatever the model lacks.
     /// </summary>
     private const double MostGain = 1 + (4 * GainEstimate.PriorDeviation);
 

@@ -17,10 +17,11 @@ internal sealed class TermSelection(Regression regression, int linear, int terms
     /// <summary>The steps of expectation maximisation by which the priors narrow.</summary>
     private const int Narrowings = 8;
 
-    /// <summary>
-    /// A slope is taken as zero if it is within this many standard deviations of it, and this small a share of its prior.
-    /// </summary>
-    public const double Insignificant = 2.5, Negligible = 0.02;
+    /// <summary>A slope is taken as zero if it is within this many standard deviations of it, and negligible.</summary>
+    private const double Insignificant = 2.5;
+
+    /// <summary>A coefficient is negligible below this share of its prior.</summary>
+    public const double Negligible = 0.02;
 
     /// <summary>A prior this many times wider is as good as none.</summary>
     private const double Unbounded = 1e3;

@@ -237,8 +237,7 @@ internal sealed class WindowStore : PagedRows.IRedundancy
     /// <param name="Spacing">The steps from one of those states to the next.</param>
     /// <param name="Roughness">The relative variance of the model's error in it.</param>
     /// <param name="Gap">
-    /// The steps that are missing before it; 0 if it shares a block with the last window, and infinite if
-    /// the drift has a new level.
+    /// The steps that are missing before it; 0 if it shares a block with the last window, and infinite if the drift has a new level.
     /// </param>
     /// <param name="LastStep">The step at whose start it ends.</param>
     public readonly record struct Window(double FirstBlock, double LastBlock, double Spacing, double Roughness, double Gap, double LastStep)

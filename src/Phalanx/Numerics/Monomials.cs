@@ -52,9 +52,8 @@ internal sealed class Monomials
     }
 
     /// <summary>A monomial as an expression, such as <c>x^2*v</c>.</summary>
-    public static string Name(int[] factors, IReadOnlyList<string> names) =>
-        string.Join(
-            '*', factors.CountBy(j => j).Select(power => power.Value == 1 ? names[power.Key] : $"{names[power.Key]}^{power.Value}"));
+    public static string Name(int[] factors, IReadOnlyList<string> names) => string.Join(
+        '*', factors.CountBy(j => j).Select(power => power.Value == 1 ? names[power.Key] : $"{names[power.Key]}^{power.Value}"));
 
     /// <summary>Fills in the values, given the variables in the first n places.</summary>
     public void Expand(Span<double> values)

@@ -43,7 +43,7 @@ internal sealed class ControllerDesign
             && point.FastestRate * Period <= PromptTurn;
         _game = new(cost, new CriticOptions().CreateBasis(recording.States, anchored: true), options.InputRange, disturbances: 0);
         Dense.SetScaled(_game.Center, 1, [.. options.InputRange.Zip(point.HoldingInput, (range, held) => range.Admit(held))]);
-        _described = Linearization(recording);
+        _described = Linearization();
         _linear = ModelDescription.Local(_described, Period);
     }
 
@@ -110,8 +110,8 @@ internal sealed class ControllerDesign
     {
         if (point.OverdrawnInputs.Length > 0)
         {
-            return (null,
-                [.. point.OverdrawnInputs.Select(l => new Finding(Flaw.CannotHold, fit.Model.Features + l, point.HoldingInput[l]))]);
+            Finding CannotHold(int l) => new(Flaw.CannotHold, fit.Model.Features + l, point.HoldingInput[l]);
+            return (null, [.. point.OverdrawnInputs.Select(CannotHold)]);
         }
 
         ControllerDesign design = new(fit, point, recording, options, cost);
@@ -231,11 +231,11 @@ internal sealed class ControllerDesign
         return gain;
     }
 
-    private IdentifiedModel Linearization(Recording recording)
+    private IdentifiedModel Linearization()
     {
-        int states = recording.States;
+        int states = _recording.States;
         double[] constant = new double[states];
-        _fit.Model.Rate(Point.Features, new double[recording.Inputs], constant);
+        _fit.Model.Rate(Point.Features, new double[_recording.Inputs], constant);
         Dense.AddProduct(constant, -1, Point.Jacobian, Point.State);
         return new()
         {
@@ -243,8 +243,8 @@ internal sealed class ControllerDesign
             B = Dense.ToRows(_fit.Model.B, states),
             Constant = constant,
             Center = Point.State,
-            Low = recording.Low[..states],
-            High = recording.High[..states],
+            Low = _recording.Low[..states],
+            High = _recording.High[..states],
             Extent = Point.Extent,
             FitError = Math.Sqrt(1 - _fit.Explained.Min()),
         };

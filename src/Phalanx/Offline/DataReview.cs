@@ -19,7 +19,7 @@ internal static class DataReview
     public const double MostDoubt = 0.07;
 
     /// <summary>A misfit is put down to a load only if it is slow: this share of the changes in a rate must still be predicted.</summary>
-    public const double LeastOfChanges = 0.5;
+    private const double LeastOfChanges = 0.5;
 
     /// <summary>A free mass has next to no A. It counts as at least this share of B, with both in the spreads of their columns.</summary>
     private const double LeastOwnMotion = 0.25;
@@ -126,7 +126,7 @@ internal static class DataReview
         Finding[] doubts =
         [
             new(Flaw.Imprecise, 0, fit.Estimate.ErrorOf(OfStates) / ofStates),
-                new(Flaw.Imprecise, 1, fit.Estimate.ErrorOf(OfInputs) / ofInputs),
+            new(Flaw.Imprecise, 1, fit.Estimate.ErrorOf(OfInputs) / ofInputs),
         ];
         return doubts.Where(doubt => doubt.Size > MostDoubt);
     }

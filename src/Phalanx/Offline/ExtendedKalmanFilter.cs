@@ -42,8 +42,8 @@ internal sealed class ExtendedKalmanFilter
         Array.Clear(_covariance);
         for (int i = 0; i < _n; i++)
         {
-            _covariance[i * (_size + 1)] = stretch.Track.IsMeasured(stretch.First, i) ? _noise.Sensor(i)
-                : Math.Pow(_recording.Spread[i], 2);
+            _covariance[i * (_size + 1)] =
+                stretch.Track.IsMeasured(stretch.First, i) ? _noise.Sensor(i) : Math.Pow(_recording.Spread[i], 2);
         }
 
         AddLoadNoise(_noise.LoadTime / 2);

@@ -55,14 +55,14 @@ internal static class FirstGuess
 
     /// <summary>The sensors' noise as the samples show it, and all that the regression misses as noise on the rates.</summary>
     public static NoiseLevels Noise(Recording recording, ValidatedFit regression) => new(
-    recording.States,
-    [
-        .. recording.NoiseVariances.Select((variance, i) => variance + Math.Pow(Likelihood.Resolution * recording.Spread[i], 2)),
-        .. regression.Error.Select((error, i) =>
-            Math.Pow(Math.Min(error, regression.RateSpread[i]) + (Likelihood.Resolution * regression.RateSpread[i]), 2)
-                * regression.Windows.Length),
-        1,
-    ]);
+        recording.States,
+        [
+            .. recording.NoiseVariances.Select((variance, i) => variance + Math.Pow(Likelihood.Resolution * recording.Spread[i], 2)),
+            .. regression.Error.Select((error, i) =>
+                Math.Pow(Math.Min(error, regression.RateSpread[i]) + (Likelihood.Resolution * regression.RateSpread[i]), 2)
+                    * regression.Windows.Length),
+            1,
+        ]);
 
     /// <summary>
     /// Loads of several paces, on the rates or at the inputs, that take the place of most of the white noise. That noise has stood in for

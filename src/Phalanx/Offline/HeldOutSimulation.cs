@@ -31,7 +31,7 @@ internal sealed class HeldOutSimulation
         ExtendedKalmanFilter filter = new(parameters, new(fit.Model, fit.Hold, noise));
         foreach (Stretch stretch in part.Stretches)
         {
-            Simulate(stretch, fit, filter, filter.Flow, free);
+            Simulate(stretch, fit, filter, free);
         }
 
         // What the sensor adds is no fault of the model. Samples that are coarse, not noisy, do not pass for it.
@@ -67,7 +67,7 @@ internal sealed class HeldOutSimulation
     public IEnumerable<(Track Track, int Row, double[] State, bool IsStart)> FirstPoints => Points.TakeWhile((point, k) =>
         k == 0 || (point.Track == Points[0].Track && point.Track.Time(point.Row) >= point.Track.Time(Points[k - 1].Row)));
 
-    private void Simulate(Stretch stretch, ValidatedFit fit, ExtendedKalmanFilter filter, ModelFlow filtered, ModelFlow free)
+    private void Simulate(Stretch stretch, ValidatedFit fit, ExtendedKalmanFilter filter, ModelFlow free)
     {
         (Track track, int first, int last) = stretch;
         int n = track.States, windowRows = (int)Math.Ceiling(Math.Min(fit.Windows.Length / _recording.MeanStep, last - first));
@@ -78,12 +78,12 @@ internal sealed class HeldOutSimulation
         {
             if (age == 0)
             {
-                filtered.State.CopyTo(free.State, 0);
-                filtered.State.CopyTo(start, 0);
+                filter.Flow.State.CopyTo(free.State, 0);
+                filter.Flow.State.CopyTo(start, 0);
                 Dense.SetIdentity(growth, n);
             }
 
-            filtered.Model = free.Model = fit.Estimate.Folds[fit.FoldMap.At(track, row)] with { Latency = fit.Model.Latency };
+            filter.Flow.Model = free.Model = fit.Estimate.Folds[fit.FoldMap.At(track, row)] with { Latency = fit.Model.Latency };
             free.Advance(track.Time(row - 1), track.Time(row));
             filter.Predict(row);
             for (int i = 0; i < n; i++)

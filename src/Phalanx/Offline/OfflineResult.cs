@@ -17,7 +17,7 @@ internal sealed record OfflineResult(
     /// <summary>Where the weights were not given, R is divided by 4 up to so many times for a controller that holds.</summary>
     private const int MostQuarterings = 3;
 
-    /// <summary>That short time, in time scales of the quickest state; and the least share of its spread that a state's scale is.</summary>
+    /// <summary>A state's scale is its travel in so many time scales of the quickest state, and at least a share of its spread.</summary>
     private const double TravelTimes = 3, LeastScale = 0.1;
 
     public ValidatedFit Fit => Fitted.Fit;

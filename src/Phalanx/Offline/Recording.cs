@@ -162,9 +162,8 @@ internal sealed class Recording
     public bool HasSteppedInputs() => Enumerable.Range(0, Inputs).All(l =>
         Rows().Count(at => at.Row > 0 && at.Track.Input(at.Row)[l] == at.Track.Input(at.Row - 1)[l]) > 0.45 * Steps);
 
-    private IEnumerable<(Track Track, int Row)> Rows() =>
-        Stretches.SelectMany(
-            stretch => Enumerable.Range(stretch.First, stretch.Last - stretch.First + 1).Select(row => (stretch.Track, row)));
+    private IEnumerable<(Track Track, int Row)> Rows() => Stretches
+        .SelectMany(stretch => Enumerable.Range(stretch.First, stretch.Last - stretch.First + 1).Select(row => (stretch.Track, row)));
 
     private void WorkOutRates()
     {

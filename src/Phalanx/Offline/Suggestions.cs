@@ -19,7 +19,7 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int[] Rates, int? Lack
     /// <summary>The share of a state's unexplained variance that may be left for a lift to count as a help.</summary>
     private const double Helpful = 0.5;
 
-    public static Suggestions None { get; } = new([], [], null);
+    private static Suggestions None { get; } = new([], [], null);
 
     private static (string Format, Func<double, double, double> Value)[] Singles =>
     [

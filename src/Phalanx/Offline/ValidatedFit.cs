@@ -110,7 +110,7 @@ internal sealed class ValidatedFit
         {
             if (filled >= share && !Windows[start].Overlaps(Windows[index]))
             {
-                block = block + 1;
+                block++;
                 start = index;
                 filled = 0;
             }
