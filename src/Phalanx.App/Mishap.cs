@@ -25,7 +25,7 @@ internal sealed record Mishap(MishapKind Kind, string Message)
         // This is how the runtime reports EFBIG.
         ArgumentOutOfRangeException when failure.Message.Replace(" ", "").Contains("FileLength", StringComparison.OrdinalIgnoreCase) => new(
             MishapKind.Disk,
-                "phalanx: a file is too large for this disk, or for the limit on file sizes. Choose another folder with --out."),
+            "phalanx: a file is too large for this disk, or for the limit on file sizes. Choose another folder with --out."),
         OutOfMemoryException => new(MishapKind.Memory, "phalanx: out of memory. Use fewer followers, or a smaller basis or replay stack."),
         _ when Environment.GetEnvironmentVariable("PHALANX_DEBUG") is { Length: > 0 } => new(MishapKind.Defect, failure.ToString()),
         _ => new(MishapKind.Defect, $"phalanx: internal error: {failure.Message} Set PHALANX_DEBUG=1 for the details of a bug report."),

@@ -22,10 +22,13 @@ internal static class ReportFile
     public static void Write(ResultFiles files, Page page)
     {
         using Stream file = files.Create(Name);
-        PageWriter.WriteContent(page, file);
         if (files is OutputFolder)
         {
-            PageWriter.WriteEnd(file);
+            page.Write(file);
+        }
+        else
+        {
+            PageWriter.WriteContent(page, file);
         }
     }
 }

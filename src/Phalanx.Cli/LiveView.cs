@@ -1,5 +1,3 @@
-using Phalanx.Cli.Commands;
-
 namespace Phalanx.Cli;
 
 /// <summary>Shows a table that keeps changing. A person sees it redrawn above the latest events; a script gets every fourth.</summary>
@@ -15,7 +13,7 @@ internal sealed class LiveView(Terminal terminal, string who)
     /// <summary>Takes an event, from any thread.</summary>
     public void Log(string text)
     {
-        string line = NetworkFlags.Stamped(who, text);
+        string line = Terminal.Stamped(who, text);
         lock (_events)
         {
             terminal.Error.WriteLine(line);
@@ -38,7 +36,7 @@ internal sealed class LiveView(Terminal terminal, string who)
             }
             else if (_tables++ % ScriptStride == 0)
             {
-                terminal.Out.WriteLine(string.Join(Environment.NewLine, [NetworkFlags.Stamped(who, "the team now"), .. table, ""]));
+                terminal.Out.WriteLine(string.Join(Environment.NewLine, [Terminal.Stamped(who, "the team now"), .. table, ""]));
             }
         }
     }

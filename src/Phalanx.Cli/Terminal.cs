@@ -11,7 +11,18 @@ namespace Phalanx.Cli;
 /// <param name="Stop">Raised by Ctrl-C.</param>
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false, CancellationToken Stop = default) : IAudience
 {
+    /// <summary>A line of a log, with the time in UTC, so that the logs of several machines can be merged by sorting.</summary>
+    public static string Stamped(string who, string line) =>
+        Wording.Printable(FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss.fff'Z'} {who}: {line}"));
+
     public void Log(string line) => Error.WriteLine(Wording.Printable(line));
+
+    /// <summary>Writes a process's events as stamped lines, from any thread.</summary>
+    public Action<string> LogOf(string who)
+    {
+        TextWriter error = TextWriter.Synchronized(Error);
+        return line => error.WriteLine(Stamped(who, line));
+    }
 
     /// <summary>Prints a job's answer, and returns the exit code.</summary>
     public int Tell(Answer answer)

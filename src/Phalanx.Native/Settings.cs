@@ -108,7 +108,7 @@ internal sealed class Settings
             Positions = StatesOf("positions") ?? [],
             Disturbances = (int)(_root.Optional("disturbances", Count)?.ToNumbers()[0] ?? 0),
             SettlingRadius = _root.Optional("settling_radius", Shape.Positive)?.ToNumbers()[0],
-            Seed = _root.Find("seed") is null ? 0 : _root.Whole("seed", 0, (1L << 53) - 1),
+            Seed = _root.Find("seed") is null ? 0 : _root.Whole("seed", 0, ScenarioLimits.Seed),
         };
     }
 

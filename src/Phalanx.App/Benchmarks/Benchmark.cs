@@ -136,8 +136,7 @@ internal sealed class Benchmark
             }
         }
 
-        throw new InputException(
-            [.. first!.Errors,
-                new InputError(new Place(_problems[0].Name), "this was found here, and no other problem starts either. Nothing was run.")]);
+        InputError where = new(new Place(_problems[0].Name), "this was found here, and no other problem starts either. Nothing was run.");
+        throw new InputException([.. first!.Errors, where]);
     }
 }

@@ -48,10 +48,9 @@ internal static class BenchmarkResults
     {
         (_, string headline, IReadOnlyList<string> details) = ContestTables.Verdict(contest);
         IEnumerable<string> tables = ContestTables.Of(contest).SelectMany(table => TextTable.Lines(table.Table, table.Names).Prepend(""));
-        IEnumerable<string> worst =
-            contest.Worst.SelectMany(pair => new[] { $"  {ContestTables.Describe(pair)}", $"    {pair.Now.Command}" });
-        return [.. tables, "", .. worst.Any() ? worst.Prepend("The worst pairs, with the command that repeats each:")
-            .Append("") : [], headline + ".", .. details];
+        string[] pairs = [.. contest.Worst.SelectMany(pair => new[] { $"  {ContestTables.Describe(pair)}", $"    {pair.Now.Command}" })];
+        string[] worst = pairs.Length == 0 ? [] : ["The worst pairs, with the command that repeats each:", .. pairs, ""];
+        return [.. tables, "", .. worst, headline + ".", .. details];
     }
 
     private static string Csv(Contest contest) => string.Concat(contest.Changes

@@ -34,6 +34,8 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
     /// <summary>The checks know the loop only of a gain that is given. For one that is learned they take the Riccati gain.</summary>
     private bool IsGainKnown => _formation.Kind == ControllerKind.Linear || scenario.Saved is not null;
 
+    private bool DesignsGain => scenario.Saved is null && _formation.Kind is ControllerKind.Irl or ControllerKind.Riccati;
+
     private bool IsLevel => result.Failure is null && result.LastError >= Falling * result.SteadyError;
 
     public Diagnosis? Diagnose() => result.Status switch
@@ -77,8 +79,7 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
         : null;
 
     private Diagnosis? Blocked() => result.Blockages is [var why, ..]
-        ? new("blocked", why,
-            "Move its slot with followers.offset, move the [[obstacle]] or safety.bounds, or lower safety.distance.")
+        ? new("blocked", why, "Move its slot with followers.offset, move the [[obstacle]] or safety.bounds, or lower safety.distance.")
         : null;
 
     private Diagnosis? Noisy()
@@ -106,8 +107,10 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
     {
         double radius = Math.Min(_formation.SettlingRadius, _formation.Tolerance?.Min() ?? double.PositiveInfinity);
         double span = _formation.Duration;
-        double? slowest = certification?.Team.Single(claim => claim.Key == NetworkCertificate.Claim.Key) is
-        { Standing: not Standing.NotCertified } network && network.Value("rest_error") <= radius ? -1 / network.Value("growth_rate") : null;
+        Certificate? network = certification?.Team.Single(claim => claim.Key == NetworkCertificate.Claim.Key);
+        double? slowest = network is { Standing: not Standing.NotCertified } && network.Value("rest_error") <= radius
+            ? -1 / network.Value("growth_rate")
+            : null;
         bool isSlow = slowest * Math.Log(result.InitialError / radius) > span;
         if (result.Failure is not null || (IsLevel && !isSlow))
         {
@@ -116,14 +119,14 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
 
         double time = isSlow ? slowest!.Value : span / 5 / Math.Log(result.SteadyError!.Value / result.LastError);
         double needed = Spare * (span + (time * Math.Log(Math.Max(result.LastError / radius, 1))));
-        string unweighted = Unweighted() is [_, ..] states
+        string further = Unweighted() is [_, ..] states
             ? $" cost.Q gives {Wording.List(states)} no weight, yet an error there counts against settling."
             : CheaperInput();
         return new(
             "too-short",
             "The run is too short: " + (isSlow ? "the linearised team's slowest mode has" : "at its end the error was still falling, with")
                 + $" a time constant of {Number(time)} s.",
-            $"Raise time.duration.{unweighted}")
+            $"Raise time.duration.{further}")
         {
             Settings = [Invariant($"time.duration={span * Math.Ceiling(needed / span):G12}")],
         };
@@ -146,8 +149,6 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
         };
         return new("unknown", why, $"{remedy} 'phalanx check' tests the limits, the step and the graph.");
     }
-
-    private bool DesignsGain => scenario.Saved is null && _formation.Kind is ControllerKind.Irl or ControllerKind.Riccati;
 
     private string CheaperInput()
     {

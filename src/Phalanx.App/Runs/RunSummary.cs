@@ -23,8 +23,11 @@ internal static class RunSummary
         (string, string)[] diagnosis = verdict.Diagnosis is { } found ? [("Why", found.Why), ("Try", found.Advice)] : [];
         IEnumerable<(string Label, string Text)> rows =
         [
-            ("Status", verdict.Status), .. diagnosis, .. Outcome(formation, result), .. Controllers(result, scenario.Model),
-                .. certificates,
+            ("Status", verdict.Status),
+            .. diagnosis,
+            .. Outcome(formation, result),
+            .. Controllers(result, scenario.Model),
+            .. certificates,
             .. Notes(scenario, result).Where(row => row.Item2 != verdict.Diagnosis?.Why),
             .. Hints(formation, result).Select(hint => ("Hint", hint)),
         ];

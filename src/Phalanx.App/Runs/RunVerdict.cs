@@ -29,10 +29,9 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
                 verdict.Status, new(Tone.Warning, $"Missed the deadline of {Instant(formation.Controller.Deadline)}", $"{when} {word}"));
         }
 
-        const string Late = "That is in the last 5% of the run, too late to see it stay.";
         string[] first = diagnosis is null ? [] : [$"Why: {diagnosis.Why}", $"Try: {diagnosis.Advice}"];
-        string[] details = [.. first, .. verdict.OnPage.Details.Where(detail => detail != diagnosis?.Why), .. result.HasSettledLate ? [Late]
-            : (string[])[]];
+        string[] last = result.HasSettledLate ? ["That is in the last 5% of the run, too late to see it stay."] : [];
+        string[] details = [.. first, .. verdict.OnPage.Details.Where(detail => detail != diagnosis?.Why), .. last];
         return new(verdict.Status, verdict.OnPage with { Details = details }) { Diagnosis = diagnosis };
     }
 

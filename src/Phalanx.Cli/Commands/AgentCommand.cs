@@ -12,13 +12,12 @@ internal static class AgentCommand
         var shared = new ScenarioOptions();
         var network = new NetworkFlags { Broker = { Required = true } };
         var id = new Option<int>("--id") { Description = "The follower to control, from 1.", HelpName = "I", Required = true };
-        var checkpoint =
-            NetworkFlags.Text("--checkpoint", "FILE", "Keeps what is learned, and resumes from it. By default, under results/.");
+        var checkpoint = Flags.Text("--checkpoint", "FILE", "Keeps what is learned, and resumes from it. By default, under results/.");
         var noCheckpoint = new Option<bool>("--no-checkpoint") { Description = "Neither reads nor writes a checkpoint." };
-        var wait = NetworkFlags.Seconds("--wait", "How long a step waits for its neighbours. By default, half a period.");
-        var expiry = NetworkFlags.Seconds("--expiry", "How long a command stays valid. By default, five periods.");
-        var timeout = NetworkFlags.Seconds("--timeout", "Gives up after this long without a measurement. By default, never.");
-        var fence = NetworkFlags.Text("--fence", "BOUND[,...]", "Stops commanding past this error: one bound, or one per state.");
+        var wait = Flags.Seconds("--wait", "How long a step waits for its neighbours. By default, half a period.");
+        var expiry = Flags.Seconds("--expiry", "How long a command stays valid. By default, five periods.");
+        var timeout = Flags.Seconds("--timeout", "Gives up after this long without a measurement. By default, never.");
+        var fence = Flags.Text("--fence", "BOUND[,...]", "Stops commanding past this error: one bound, or one per state.");
         var command = new Command("agent", "Controls one robot over MQTT.")
         {
             shared.Scenario, id, network.Broker, shared.Set, checkpoint, noCheckpoint, wait, expiry, timeout, fence,
@@ -35,7 +34,7 @@ internal static class AgentCommand
                 Timeout = parsed.GetValue(timeout),
                 Fence = [.. parsed.GetValue(fence)?.Split(',', StringSplitOptions.TrimEntries).Select(BoundOf) ?? []],
             };
-            Action<string> log = NetworkFlags.Log(terminal, $"agent {options.Id}");
+            Action<string> log = terminal.LogOf($"agent {options.Id}");
             terminal.Out.WriteLine(AgentProcess.Run(shared.Source(parsed), options, network.Read(parsed), log, terminal.Stop));
             return ExitCode.Finished;
         });

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Phalanx.App.Sweeps;
-using Phalanx.Files.Input;
 using Phalanx.Files.Sweeps;
 
 namespace Phalanx.Cli.Commands;
@@ -9,35 +8,15 @@ namespace Phalanx.Cli.Commands;
 internal sealed class BatchOptions
 {
     public Option<long?> Jobs { get; } =
-        Whole("--jobs", "J", "How many runs go side by side. By default, one per core.", 1, Batch.MostJobs);
+        Flags.Whole("--jobs", "J", "How many runs go side by side. By default, one per core.", 1, Batch.MostJobs);
 
-    public Option<string?> Shard { get; } =
-        new("--shard") { Description = "Does only part K of N, for 'phalanx merge'.", HelpName = "K/N" };
+    public Option<string?> Shard { get; } = Flags.Text("--shard", "K/N", "Does only part K of N, for 'phalanx merge'.");
 
     public Option<bool> KeepOldRows { get; } =
         new(SweepFolder.KeepOption) { Description = "Keeps rows that another build of Phalanx made, beside this one's." };
 
-    public Option<string?> Against { get; } = new("--against")
-    {
-        Description = "Pairs the runs with an earlier benchmark's, and exits with 1 if these are worse beyond chance.",
-        HelpName = "DIR",
-    };
-
-    public static Option<long?> Whole(string name, string helpName, string description, long least, long most) => new(name)
-    {
-        Description = description,
-        HelpName = helpName,
-        CustomParser = result =>
-        {
-            if (VariedKey.NumberOf(result.Tokens[0].Value) is { } number && number >= least && number <= most && double.IsInteger(number))
-            {
-                return (long)number;
-            }
-
-            result.AddError($"{name} must be a whole number from {least} to {most:N0}, not {Wording.Quote(result.Tokens[0].Value)}.");
-            return null;
-        },
-    };
+    public Option<string?> Against { get; } =
+        Flags.Text("--against", "DIR", "Pairs the runs with an earlier benchmark's, and exits with 1 if these are worse beyond chance.");
 
     public Batch Read(ParseResult parsed) => new(
         (int?)parsed.GetValue(Jobs) ?? Environment.ProcessorCount,

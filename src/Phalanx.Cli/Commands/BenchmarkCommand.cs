@@ -19,9 +19,8 @@ internal static class BenchmarkCommand
                 $"{string.Join(", ", Suites.Names)}; a part of one, such as faults/spikes; or a scenario file. By default, every suite.",
         };
         Option<long?> seeds =
-            BatchOptions.Whole("--seeds", "N", "Runs each problem with this many seeds. By default, one.", 1, SweepGrid.MostRuns);
-        Option<long?> firstSeed =
-            BatchOptions.Whole("--first-seed", "S", "The seed to count up from. By default, 0.", 0, ScenarioLimits.Seed);
+            Flags.Whole("--seeds", "N", "Runs each problem with this many seeds. By default, one.", 1, SweepGrid.MostRuns);
+        Option<long?> firstSeed = Flags.Whole("--first-seed", "S", "The seed to count up from. By default, 0.", 0, ScenarioLimits.Seed);
         var command = new Command("benchmark", "Scores a controller on the bundled problems. The same command resumes it.")
         {
             suites, shared.Set, seeds, firstSeed, batch.Against, batch.Jobs, batch.Shard, shared.Out, shared.NoReport, batch.KeepOldRows,

@@ -11,11 +11,7 @@ internal static class ExportCommand
     {
         var shared = new ScenarioOptions();
         var id = new Option<int>("--id") { Description = "The follower to export.", HelpName = "I", DefaultValueFactory = _ => 1 };
-        var name = new Option<string?>("--name")
-        {
-            Description = "What the names of the files and functions begin with. By default, the scenario file's.",
-            HelpName = "NAME",
-        };
+        var name = Flags.Text("--name", "NAME", "What the names of the files and functions begin with. By default, the scenario file's.");
         var command = new Command("export", "Writes a follower's frozen controller as C, for a microcontroller.")
         {
             shared.Scenario, shared.Controller, id, name, shared.Out, shared.Set,

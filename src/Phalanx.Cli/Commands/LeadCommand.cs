@@ -10,8 +10,8 @@ internal static class LeadCommand
     {
         var shared = new ScenarioOptions();
         var network = new NetworkFlags { Broker = { Required = true } };
-        var run = NetworkFlags.Text("--run", "NAME", "The name that the robots give the experiment, if they give one.");
-        var start = NetworkFlags.Seconds("--start", "The Unix time of step 0, for a shared clock. By default, now.");
+        var run = Flags.Text("--run", "NAME", "The name that the robots give the experiment, if they give one.");
+        var start = Flags.Seconds("--start", "The Unix time of step 0, for a shared clock. By default, now.");
         var command = new Command("lead", "Publishes the scenario's leader over MQTT, in real time.")
         {
             shared.Scenario, network.Broker, shared.Set, run, start,
@@ -21,7 +21,7 @@ internal static class LeadCommand
         {
             terminal.Out.WriteLine(LeaderProcess.Run(
                 shared.Source(parsed), parsed.GetValue(run) ?? "", parsed.GetValue(start), network.Read(parsed),
-                NetworkFlags.Log(terminal, "leader"), terminal.Stop));
+                terminal.LogOf("leader"), terminal.Stop));
             return ExitCode.Finished;
         });
         return command;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Phalanx.App.Jobs;
+using static Phalanx.Cli.Commands.Flags;
 
 namespace Phalanx.Cli.Commands;
 
@@ -45,7 +46,4 @@ internal static class LearnCommand
         });
         return command;
     }
-
-    private static Option<string?> Text(string name, string helpName, string description, bool isRequired = false) =>
-        new(name) { HelpName = helpName, Description = description, Required = isRequired };
 }

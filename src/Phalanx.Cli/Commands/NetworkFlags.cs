@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Phalanx.Files.Input;
 using Phalanx.Mqtt.Transport;
+using static Phalanx.Cli.Commands.Flags;
 
 namespace Phalanx.Cli.Commands;
 
@@ -12,30 +12,12 @@ internal sealed class NetworkFlags
     private readonly Option<string?> _passwordFile =
         Text("--password-file", "FILE", "Holds the password. By default, PHALANX_MQTT_PASSWORD.");
     private readonly Option<bool> _tls = new("--tls") { Description = "Uses TLS, trusting the system's authorities." };
-    private readonly Option<string?> _caFile =
-        Text("--ca-file", "FILE", "Uses TLS, trusting only the authorities in this PEM file.");
+    private readonly Option<string?> _caFile = Text("--ca-file", "FILE", "Uses TLS, trusting only the authorities in this PEM file.");
     private readonly Option<string?> _certificate =
         Text("--certificate", "FILE", "Uses TLS, showing this PEM certificate to the other side.");
     private readonly Option<string?> _key = Text("--key", "FILE", "The certificate's PEM key, if it is in a file of its own.");
 
     public Option<string?> Broker { get; } = Text("--broker", "HOST:PORT", "The MQTT broker to use.");
-
-    public static Option<string?> Text(string name, string value, string description) =>
-        new(name) { Description = description, HelpName = value };
-
-    public static Option<double?> Seconds(string name, string description) =>
-        new(name) { Description = description, HelpName = "SECONDS" };
-
-    /// <summary>Writes a process's events as lines on standard error, from any thread.</summary>
-    public static Action<string> Log(Terminal terminal, string who)
-    {
-        TextWriter error = TextWriter.Synchronized(terminal.Error);
-        return line => error.WriteLine(Stamped(who, line));
-    }
-
-    /// <summary>A line of a log, with the time in UTC, so that the logs of several machines can be merged by sorting.</summary>
-    public static string Stamped(string who, string line) =>
-        Wording.Printable(FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss.fff'Z'} {who}: {line}"));
 
     /// <summary>Adds the options but <see cref="Broker"/>, which a command lists earlier.</summary>
     public void AddTo(Command command) =>

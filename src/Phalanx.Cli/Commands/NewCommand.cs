@@ -12,11 +12,7 @@ internal static class NewCommand
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("file") { Description = "The scenario file to write. It must not exist yet." };
-        var from = new Option<string?>("--from")
-        {
-            Description = $"The example to copy: {string.Join(", ", Examples.Names)}.",
-            HelpName = "EXAMPLE",
-        };
+        var from = Flags.Text("--from", "EXAMPLE", $"The example to copy: {string.Join(", ", Examples.Names)}.");
         var command = new Command("new", "Writes a commented scenario to edit.") { file, from };
         command.SetAction(parsed =>
         {

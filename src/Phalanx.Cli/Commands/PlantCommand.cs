@@ -16,12 +16,10 @@ internal static class PlantCommand
     {
         var shared = new ScenarioOptions();
         var network = new NetworkFlags();
-        var listen = NetworkFlags.Text("--listen", "[ADDRESS:]PORT", "Embeds a broker, on loopback unless an address is given.");
+        var listen = Flags.Text("--listen", "[ADDRESS:]PORT", "Embeds a broker, on loopback unless an address is given.");
         var paced = new Option<bool>("--paced") { Description = "Runs in real time, instead of waiting for every command." };
-        var speed =
-            new Option<double?>("--speed") { Description = "Runs paced, at this multiple of real time.", HelpName = "FACTOR" };
-        var timeout =
-            NetworkFlags.Seconds("--timeout", "How long to wait for agents at the start, and in lockstep. By default, 120.");
+        var speed = new Option<double?>("--speed") { Description = "Runs paced, at this multiple of real time.", HelpName = "FACTOR" };
+        var timeout = Flags.Seconds("--timeout", "How long to wait for agents at the start, and in lockstep. By default, 120.");
         var command = new Command("plant", "Stands in for the robots, for agents over MQTT, and writes the results.")
         {
             shared.Scenario, network.Broker, listen, shared.Out, shared.Set, shared.NoReport, paced, speed, timeout,
@@ -46,7 +44,7 @@ internal static class PlantCommand
         using OutputFolder folder = RunOutput.Open("plant", scenario, destination, NetworkSummary.Name);
         using RunOutput output = new(scenario, folder, destination.HasReport);
         (RunResult result, NetworkSummary network) =
-            PlantProcess.Run(scenario, options, link, output.Observe, NetworkFlags.Log(terminal, "plant"), terminal.Stop);
+            PlantProcess.Run(scenario, options, link, output.Observe, terminal.LogOf("plant"), terminal.Stop);
         folder.Write(NetworkSummary.Name, network.ToJson());
         Answer answer = output.Finish(result, hasAllAgents: network.IsWhole);
         terminal.Out.WriteLine(network.Describe());

@@ -10,9 +10,7 @@ namespace Phalanx.Cli.Commands;
 /// <summary>The scenario argument and the options that commands share. A command adds those that it takes.</summary>
 internal sealed class ScenarioOptions
 {
-    /// <summary>
-    /// Shared options whose scenario is required or, if <paramref name="isOptional"/>, defaults to the paper's example.
-    /// </summary>
+    /// <summary>Shared options whose scenario is required or, if <paramref name="isOptional"/>, defaults to the paper's example.</summary>
     public ScenarioOptions(bool isOptional = false) => Scenario = new("scenario")
     {
         Description = isOptional ? "A scenario file. Without one, the paper's example." : "A scenario file.",
@@ -27,14 +25,10 @@ internal sealed class ScenarioOptions
         HelpName = "KEY=VALUE",
     };
 
-    public Option<string?> Controller { get; } = new("--controller")
-    {
-        Description = "Takes the controllers of an earlier run's controller.json, frozen.",
-        HelpName = "FILE",
-    };
+    public Option<string?> Controller { get; } =
+        Flags.Text("--controller", "FILE", "Takes the controllers of an earlier run's controller.json, frozen.");
 
-    public Option<string?> Out { get; } =
-        new("--out") { Description = "The folder for the results. By default, under results/.", HelpName = "DIR" };
+    public Option<string?> Out { get; } = Flags.Text("--out", "DIR", "The folder for the results. By default, under results/.");
 
     public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
 

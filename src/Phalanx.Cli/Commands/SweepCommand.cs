@@ -19,7 +19,7 @@ internal static class SweepCommand
             HelpName = "KEY=VALUES",
         };
         Option<long?> seeds =
-            BatchOptions.Whole("--seeds", "N", "Runs each point with this many seeds, from the scenario's own.", 1, SweepGrid.MostRuns);
+            Flags.Whole("--seeds", "N", "Runs each point with this many seeds, from the scenario's own.", 1, SweepGrid.MostRuns);
         var trajectories = new Option<bool>("--trajectories") { Description = "Keeps each run's trajectory." };
         var batch = new BatchOptions();
         var command = new Command("sweep", "Runs a scenario over a grid of values and seeds. The same command resumes it.")

@@ -16,7 +16,7 @@ internal static class WatchCommand
     {
         var shared = new ScenarioOptions();
         var network = new NetworkFlags { Broker = { Required = true } };
-        var timeout = NetworkFlags.Seconds("--timeout", "Ends the recording after this long without a measurement. By default, never.");
+        var timeout = Flags.Seconds("--timeout", "Ends the recording after this long without a measurement. By default, never.");
         var command = new Command("watch", "Shows a team on MQTT live, and records its run.")
         {
             shared.Scenario, network.Broker, shared.Out, shared.Set, shared.NoReport, timeout,

@@ -135,6 +135,7 @@ internal sealed class AgentProcess
             }
         }
 
+        // Compiles the status before a robot can be kept waiting by it.
         _ = StatusPacket(isOnline: true);
         _link.Start();
         try
@@ -162,6 +163,7 @@ internal sealed class AgentProcess
 
                 steppedAt = _session.StepsTaken > steps ? now : steppedAt;
                 steps = _session.StepsTaken;
+
                 // Chores wait for the gap after a command, unless there never is one.
                 if (now >= due + (double.IsInfinity(_session.Deadline) ? 0 : Interval))
                 {
@@ -178,8 +180,7 @@ internal sealed class AgentProcess
 
                 if (now - Math.Max(started, _session.HeardAt) > _options.Timeout)
                 {
-                    throw new TimeoutException(
-                        $"no measurement came on {OwnTopic()} for {Wording.Number(_options.Timeout.Value)} s.");
+                    throw new TimeoutException($"no measurement came on {OwnTopic()} for {Wording.Number(_options.Timeout.Value)} s.");
                 }
             }
         }

@@ -88,6 +88,8 @@ internal sealed class AgentSession
         .Where(neighbor => _open is ({ } open, _) && !neighbor.Has(open.Step) && (open.IsLockstep || neighbor.IsExpected(open.Step)))
         .Select(neighbor => neighbor.Address.Agent);
 
+    private Pilot Seated => _standIn ?? _pilot!;
+
     private string Phase => Interlock.Phase ?? (_standIn is null ? _pilot?.Phase : null) ?? "waiting";
 
     public void Receive(Packet packet, double now)
@@ -181,7 +183,7 @@ internal sealed class AgentSession
             Changed?.Invoke();
         }
 
-        Broadcast broadcast = (_standIn ?? _pilot!).Observe(reading);
+        Broadcast broadcast = Seated.Observe(reading);
         _open = (reading, broadcast.Message);
         HeardAt = now;
         Deadline = reading.IsLockstep ? double.PositiveInfinity : now + (_options.Wait ?? ((reading.Pace ?? _setup.Period) / 2));
@@ -194,7 +196,7 @@ internal sealed class AgentSession
             _publish(_lastMessage.Value);
         }
 
-        if ((_standIn ?? _pilot!).Controller.Body is { } body)
+        if (Seated.Controller.Body is { } body)
         {
             Whereabouts own = new(reading.Run, reading.Step, body with { GivesWay = _standIn is null });
             _publish(new(Own(Subject.Position), own.ToPayload(_setup.Positions.Count)));
@@ -262,7 +264,7 @@ internal sealed class AgentSession
         }
 
         string phase = Phase;
-        Pilot pilot = _standIn ?? _pilot!;
+        Pilot pilot = Seated;
         StepsIncomplete += _neighbors.Values.All(neighbor => neighbor.Has(reading.Step)) ? 0 : 1;
         Order order = pilot.Decide(
             reading, [.. _neighbors.Values.Select(neighbor => neighbor.Take(reading.Step))], reading.Nearby ?? _traffic.At(reading.Step));

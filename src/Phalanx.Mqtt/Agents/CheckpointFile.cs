@@ -88,9 +88,7 @@ internal sealed class CheckpointFile(string path, Scenario scenario, int id, Des
         }
     }
 
-    /// <summary>
-    /// Replaces the file whole, so a crash or power cut leaves the old or the new. Another run's is kept beside it.
-    /// </summary>
+    /// <summary>Replaces the file whole, so a crash or power cut leaves the old or the new. Another run's is kept beside it.</summary>
     public void Write(Checkpoint checkpoint)
     {
         JsonObject json = scenario.Model.FileOf([checkpoint.Controller]).ToJson();

@@ -3,8 +3,8 @@ using Phalanx.Mqtt.Protocol;
 namespace Phalanx.Mqtt.Agents;
 
 /// <summary>
-/// Decides whether an agent may command: it must hear its team's arming, the team must be armed, and it must not have crossed its fence
-/// since.
+/// Decides whether an agent may command. It must hear its team's arming, the team must be armed, and the agent must not have crossed
+/// its fence since then.
 /// </summary>
 internal sealed class Interlock(Drops drops, Action<Packet> publish, Action<string> log)
 {

@@ -38,7 +38,7 @@ internal sealed class Keeper<T> : IDisposable
                 problem = e.Message;
             }
 
-            if (lastWorked != problem is null)
+            if (lastWorked != (problem is null))
             {
                 lastWorked = problem is null;
                 log(problem is null ? $"keeping {what} in {path}" : $"warning: cannot write {path}; going on. {problem}");

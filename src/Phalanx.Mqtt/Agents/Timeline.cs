@@ -43,13 +43,9 @@ internal sealed class Timeline(double period)
     public Turn Place(Reading reading, double now)
     {
         Turn turn = Judge(reading, now);
-        if (turn is Turn.Next or Turn.NewRun or Turn.NewClock)
-        {
-            Last = reading;
-            _heardAt = now;
-            _rivalCount = 0;
-        }
-        else if (turn == Turn.Repeated && reading.IsLockstep)
+        bool isFollowed = turn is Turn.Next or Turn.NewRun or Turn.NewClock;
+        Last = isFollowed ? reading : Last;
+        if (isFollowed || (turn == Turn.Repeated && reading.IsLockstep))
         {
             _heardAt = now;
             _rivalCount = 0;

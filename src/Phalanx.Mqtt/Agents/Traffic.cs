@@ -43,9 +43,8 @@ internal sealed class Traffic
             return;
         }
 
-        Whereabouts? said = Fields.Read(
-            packet, _drops, fields =>
-                packet.Address.Agent > 0 ? Whereabouts.From(fields, _positions.Length) : OfLeader(fields, last?.Said));
+        Whereabouts? said = Fields.Read(packet, _drops, fields =>
+            packet.Address.Agent > 0 ? Whereabouts.From(fields, _positions.Length) : OfLeader(fields, last?.Said));
         bool isOvertaken = said?.Run == last?.Said.Run && last?.Said.Step - said?.Step is >= 0 and <= Patience;
         if (said is { Body.IsValid: true } && (own is null || said.Run == own.Run) && !isOvertaken)
         {

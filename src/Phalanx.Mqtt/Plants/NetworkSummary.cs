@@ -14,9 +14,7 @@ internal sealed record NetworkSummary(
 {
     public const string Name = "network.json";
 
-    /// <summary>
-    /// Whether every agent has reported, and on the weights that it sent during the run. A chart of them needs both.
-    /// </summary>
+    /// <summary>Whether every agent has reported, and on the weights that it sent during the run. A chart of them needs both.</summary>
     public bool IsWhole => Agents.All(agent => agent.Report?.Controller.Weights.Length == agent.Readout.Weights.Length);
 
     public JsonObject ToJson() => new()

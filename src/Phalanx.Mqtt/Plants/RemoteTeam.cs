@@ -10,8 +10,7 @@ namespace Phalanx.Mqtt.Plants;
 /// <summary>Controllers in other processes, to which a simulated world sends its measurements in lockstep or on time.</summary>
 internal sealed class RemoteTeam(
     World world, RemoteAgent[] agents, string run, PlantOptions options, ILink link, Inbox inbox, Action<string> log,
-    CancellationToken stop)
-    : ITeam
+    CancellationToken stop) : ITeam
 {
     /// <summary>The seconds between repeats of what has not been answered.</summary>
     private const double RepeatEvery = 0.25;

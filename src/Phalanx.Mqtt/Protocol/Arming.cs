@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace Phalanx.Mqtt.Protocol;
@@ -17,9 +18,11 @@ internal sealed record Arming(bool IsArmed, long Serial)
         return new(isArmed, isArmed || fields.Has("serial") ? fields.Whole("serial") : serialInForce);
     }
 
+    public static Packet PacketOf(JsonObject json) => new(Address, Encoding.UTF8.GetBytes(json.ToJsonString()));
+
     public bool Overrules(Arming other) => Serial > other.Serial || (Serial == other.Serial && !IsArmed && other.IsArmed);
 
     public JsonObject ToJson() => new() { ["armed"] = IsArmed, ["serial"] = Serial };
 
-    public Packet ToPacket() => new(Address, System.Text.Encoding.UTF8.GetBytes(ToJson().ToJsonString()));
+    public Packet ToPacket() => PacketOf(ToJson());
 }

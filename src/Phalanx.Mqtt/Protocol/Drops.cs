@@ -14,9 +14,7 @@ internal enum Drop
     Overflow,
 }
 
-/// <summary>
-/// Counts dropped messages, from any thread. Only the first of each kind is logged, so a flood cannot fill the log.
-/// </summary>
+/// <summary>Counts dropped messages, from any thread. Only the first of each kind is logged, so a flood cannot fill the log.</summary>
 internal sealed class Drops(Topics topics, Action<string> log)
 {
     private readonly long[] _counts = new long[Enum.GetValues<Drop>().Length];

@@ -49,8 +49,7 @@ internal sealed class EmbeddedBroker : ILink
             inbox.Deliver(published.ApplicationMessage.Topic, published.ApplicationMessage.Payload, isRetained: false);
             return Task.CompletedTask;
         };
-        _outbox =
-            new(topics, inbox.Capacity, message => _server.InjectApplicationMessage(new(message) { SenderClientId = "phalanx" }));
+        _outbox = new(topics, inbox.Capacity, message => _server.InjectApplicationMessage(new(message) { SenderClientId = "phalanx" }));
     }
 
     /// <summary>Where it listens, with the port that the system chose in place of 0.</summary>
@@ -92,11 +91,9 @@ internal sealed class EmbeddedBroker : ILink
         (string Option, string Problem)? fault = security switch
         {
             { Authorities: not null } => ("--ca-file", "the embedded broker does not check clients' certificates. Use a password"),
-            { UsesTls: true, Certificate: null } =>
-                ("--tls", "the embedded broker needs a certificate. Give --certificate and --key"),
+            { UsesTls: true, Certificate: null } => ("--tls", "the embedded broker needs a certificate. Give --certificate and --key"),
             { Username: not null, Password: null } =>
-                ("--username",
-                    $"the embedded broker needs a password too. Give --password-file, or set {Security.PasswordVariable}"),
+                ("--username", $"the embedded broker needs a password too. Give --password-file, or set {Security.PasswordVariable}"),
             _ => null,
         };
         if (fault is var (option, problem))

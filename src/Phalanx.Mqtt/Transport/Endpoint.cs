@@ -42,8 +42,8 @@ internal sealed record Endpoint(string Host, int Port)
 
     private static (string Host, string? Port) Split(string text) =>
         text.LastIndexOf(':') is var colon && colon > text.LastIndexOf(']')
-        ? (text[..colon].Trim('[', ']'), text[(colon + 1)..])
-        : (text.Trim('[', ']'), null);
+            ? (text[..colon].Trim('[', ']'), text[(colon + 1)..])
+            : (text.Trim('[', ']'), null);
 
     private static int? PortOf(string? text) =>
         ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out ushort port) ? port : null;

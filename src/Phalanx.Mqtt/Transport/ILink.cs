@@ -2,9 +2,7 @@ using Phalanx.Mqtt.Protocol;
 
 namespace Phalanx.Mqtt.Transport;
 
-/// <summary>
-/// A process's way to its team. What arrives goes to an <see cref="Inbox"/>. Disposing sends what is still queued.
-/// </summary>
+/// <summary>A process's way to its team. What arrives goes to an <see cref="Inbox"/>. Disposing sends what is still queued.</summary>
 internal interface ILink : IDisposable
 {
     /// <summary>How many times it has reached the broker.</summary>

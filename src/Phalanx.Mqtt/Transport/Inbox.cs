@@ -13,8 +13,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
     /// <summary>In topics' worth of packets: enough for the largest team to report at once.</summary>
     private const int RoomForStatuses = 256;
 
-    private readonly Dictionary<string, Address> _known =
-        addresses.ToDictionary(address => topics.Of(address));
+    private readonly Dictionary<string, Address> _known = addresses.ToDictionary(address => topics.Of(address));
     private readonly Queue<Packet> _queue = [];
     private long _bytes;
     private Exception? _failure;
@@ -36,8 +35,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
 
         if (payload.Length > Payload.LimitOf(address.Subject))
         {
-            drops.Add(
-                Drop.Oversized, address, $"it has {payload.Length} bytes, and the limit is {Payload.LimitOf(address.Subject)}");
+            drops.Add(Drop.Oversized, address, $"it has {payload.Length} bytes, and the limit is {Payload.LimitOf(address.Subject)}");
         }
         else if (isRetained && !address.IsRetained)
         {
@@ -45,7 +43,7 @@ internal sealed class Inbox(Topics topics, IEnumerable<Address> addresses, Drops
         }
         else if (Enqueue(new(address, payload.ToArray())) is { } lost)
         {
-            lost.ForEach(packet => drops.Add(Drop.Overflow, packet, "messages came faster than they could be read"));
+            lost.ForEach(overrun => drops.Add(Drop.Overflow, overrun, "messages came faster than they could be read"));
         }
     }
 

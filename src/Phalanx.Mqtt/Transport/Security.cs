@@ -33,14 +33,12 @@ internal sealed class Security
         string? password = options.PasswordFile is { } file ? ReadPassword(file) : Variable(PasswordVariable);
         if (password is not null && username is null)
         {
-            throw new InputException(
-                new Place("--username"), $"a password needs a user name. Give --username, or set {UsernameVariable}.");
+            throw new InputException(new Place("--username"), $"a password needs a user name. Give --username, or set {UsernameVariable}.");
         }
 
         if (username?.Length > LongestLogin || password?.Length > LongestLogin)
         {
-            throw new InputException(
-                new Place("--username"), $"a user name or password may have {LongestLogin} characters at most.");
+            throw new InputException(new Place("--username"), $"a user name or password may have {LongestLogin} characters at most.");
         }
 
         if (options.Key is not null && options.Certificate is null)

@@ -85,8 +85,8 @@ internal sealed class HostFunctions(Host host)
 
             Snapshot? run = owner.Training;
             Span<double> rest = array.Numbers(0, (int)(array.Length / sizeof(double)));
-            rest = Put(rest, view.Time, run?.Metrics!.CostUntilNow(id - 1) ?? 0, run is not null && run.Step == run.World.Formation.Steps
-                ? 1 : 0);
+            bool isLastStep = run is not null && run.Step == run.World.Formation.Steps;
+            rest = Put(rest, view.Time, run?.Metrics!.CostUntilNow(id - 1) ?? 0, isLastStep ? 1 : 0);
             rest = Put(Put(Put(Put(rest, view.State), view.Chi), view.InputMatrix), view.LastCommand);
             rest = Put(Put(rest, view.Sent), view.SentTime);
             foreach (NeighborView neighbor in view.Neighbors)

@@ -111,8 +111,8 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
         Table table = new(["Rate of", .. text.Features, .. text.Inputs, "constant"]);
         foreach ((int i, string state) in _states.Index())
         {
-            table.Row([state, .. Cells(of => of.A, i, model.Features), .. Cells(of => of.B, i, model.Inputs),
-                .. Cells(of => of.Constant, i, 1)]);
+            table.Row(
+                [state, .. Cells(of => of.A, i, model.Features), .. Cells(of => of.B, i, model.Inputs), .. Cells(of => of.Constant, i, 1)]);
         }
 
         section
@@ -146,9 +146,9 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
             table.Row(["Half-axes of the region tried", .. Cells(region)]);
         }
 
-        section.Text(
-            "Near the operating point, input = holding input − gain × (state − operating point). Further out, "
-            + "tanh keeps it inside its range.")
+        section
+            .Text("Near the operating point, input = holding input − gain × (state − operating point). "
+                + "Further out, tanh keeps it inside its range.")
             .Table(table)
             .List(Facts(design))
             .Code("phalanx run scenario.toml --controller controller.json");
@@ -157,8 +157,7 @@ internal sealed class LearnReport(OfflineResult result, LearnText text)
     private IEnumerable<string> Facts(ControllerDesign design)
     {
         IEnumerable<string> holding = text.Inputs.Zip(design.Point.HoldingInput, (name, held) => $"{name} = {Format.Number(held)}");
-        yield return $"Holding input: {string.Join(", ", holding)}. "
-            + "In a scenario, the leader and the offsets set the point to hold.";
+        yield return $"Holding input: {string.Join(", ", holding)}. In a scenario, the leader and the offsets set the point to hold.";
         yield return $"On the linearised model with its delay, at a period of {Format.Seconds(design.Period)}, "
             + "the loop is stable with the gain multiplied by "
             + $"{Format.Number(design.GainMargin.Low, 2)} to {Format.Number(design.GainMargin.High)}. "

@@ -3,9 +3,7 @@ using Phalanx.Reports.Pages;
 
 namespace Phalanx.Reports.Learn;
 
-/// <summary>
-/// Held-out prediction against measurement, for each state: along the time of one machine, and as a scatter of all.
-/// </summary>
+/// <summary>Held-out prediction against measurement, for each state: along the time of one machine, and as a scatter of all.</summary>
 internal static class PredictionCharts
 {
     private const int MostOnLine = 2500;

@@ -98,11 +98,11 @@ internal sealed class Chart(string title, Axis x, Axis y)
         Add(new(SeriesKind.Points, name, xs, ys) { Color = color });
 
     /// <summary>Bars at 0, 1, 2 and so on, for an x axis with categories. Several sets stand side by side.</summary>
-    public Chart Bars(string name, double[] heights, double[]? low = null, double[]? high = null, Color? color = null) =>
-        Add(new(SeriesKind.Bars, name, [.. heights.Select((_, at) => (double)at)], heights) { Low = low, High = high, Color = color });
+    public Chart Bars(string name, double[] heights, double[]? low = null, double[]? high = null) =>
+        Add(new(SeriesKind.Bars, name, [.. heights.Select((_, at) => (double)at)], heights) { Low = low, High = high });
 
-    public Chart Band(string name, double[] xs, double[] low, double[] high, Color? color = null) =>
-        Add(new(SeriesKind.Band, name, xs, high) { Low = low, High = high, Color = color ?? Color.Grey });
+    public Chart Band(string name, double[] xs, double[] low, double[] high) =>
+        Add(new(SeriesKind.Band, name, xs, high) { Low = low, High = high, Color = Color.Grey });
 
     /// <summary>A horizontal line, such as a limit.</summary>
     public Chart Level(double at, string? label = null) => With(new Guide(false, at, label));

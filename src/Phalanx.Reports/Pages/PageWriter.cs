@@ -77,11 +77,9 @@ internal static class PageWriter
         }
 
         string version = typeof(Page).Assembly.GetName().Version!.ToString(3);
-        return html
-            .Element(
-                "footer", "Drag on a chart to zoom, or Tab to it and press +, −, ← or →; 0 resets it. Click a legend entry to hide it. "
-                    + $"Phalanx {version}, with plotly.js (MIT licence).")
-            .Markup("\n</main>\n");
+        string footer = "Drag on a chart to zoom, or Tab to it and press +, −, ← or →; 0 resets it. Click a legend entry to hide it. "
+            + $"Phalanx {version}, with plotly.js (MIT licence).";
+        return html.Element("footer", footer).Markup("\n</main>\n");
     }
 
     private static void Put(Stream stream, string text) => stream.Write(Encoding.UTF8.GetBytes(text));

@@ -50,8 +50,7 @@ internal sealed class Table(params IReadOnlyList<string> headers) : IBlock
             for (int column = 0; column < kinds.Length; column++)
             {
                 Cell cell = row[column];
-                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\" data-header=\"").Text(headers[column])
-                    .Markup("\">");
+                html.Markup($"<td class=\"{kinds[column]} {Html.ClassOf(cell.Tone)}\" data-header=\"").Text(headers[column]).Markup("\">");
                 html.Markup(cell.Swatch is { } color ? $"<i class=\"swatch\" style=\"background:{color}\"></i>" : "");
                 html.Text(cell.Text).Element("small", cell.Note).Markup("</td>");
             }

@@ -49,8 +49,7 @@ internal sealed class FrameRecorder
     {
         _drawn = [.. drawn];
         Origin = [.. drawn.Select(state => first.Leader[state])];
-        _capacity =
-            Math.Min(MostFrames, MostCoordinates / Math.Min(first.Followers.Count, MostDrawn) / Math.Max(drawn.Count, 1)) / 2 * 2;
+        _capacity = Math.Min(MostFrames, MostCoordinates / Math.Min(first.Followers.Count, MostDrawn) / Math.Max(drawn.Count, 1)) / 2 * 2;
         _isMarked = new bool[first.World.Attacks.Length];
     }
 

@@ -37,9 +37,7 @@ internal sealed class PeakTable
         }
     }
 
-    /// <summary>
-    /// Takes values of consecutive signals at this step; NaN means none. Threads may add to different signals at once.
-    /// </summary>
+    /// <summary>Takes values of consecutive signals at this step; NaN means none. Threads may add to different signals at once.</summary>
     public void Add(int firstSignal, ReadOnlySpan<float> values)
     {
         Span<Peaks> cells = Bucket(_bucket).Slice(firstSignal, values.Length);
@@ -85,9 +83,7 @@ internal sealed class PeakTable
         return ([.. steps], [.. values]);
     }
 
-    /// <summary>
-    /// A signal's lowest and highest value in each bucket, at the bucket's middle; the outer ones reach the run's ends.
-    /// </summary>
+    /// <summary>A signal's lowest and highest value in each bucket, at the bucket's middle; the outer ones reach the run's ends.</summary>
     public (double[] Steps, double[] Low, double[] High) Envelope(int signal)
     {
         double[] steps = new double[_bucket + 1], low = new double[_bucket + 1], high = new double[_bucket + 1];

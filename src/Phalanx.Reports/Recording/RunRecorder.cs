@@ -33,7 +33,7 @@ internal sealed class RunRecorder
     /// <summary>A recorder for the run that this is the first snapshot of. Pass that to <see cref="Observe"/> as well.</summary>
     /// <param name="first">The snapshot at t = 0.</param>
     /// <param name="drawn">The states that the playback draws.</param>
-    /// <param name="mostBuckets">A lower limit on the detail kept, for a page that shows many runs.</param>
+    /// <param name="mostBuckets">Keeps less detail than usual, for a page that shows many runs.</param>
     public RunRecorder(Snapshot first, IReadOnlyList<int> drawn, int? mostBuckets = null)
     {
         Formation formation = first.World.Formation;

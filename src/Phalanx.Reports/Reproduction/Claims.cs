@@ -48,8 +48,9 @@ internal static class Claims
                 "The critic learns the policy",
                 $"steady error {Number(best.WorstSteadyError)}; without learning {Number(experiments.Unlearned.WorstSteadyError)}",
                 DoesLearningMatter(experiments)),
-            new("The weights converge at about 5.7 s", weights > 0 ? $"at {Seconds(weights)}"
-                : "they never move by 1%", IsNear(weights, 5.7)),
+            new(
+                "The weights converge at about 5.7 s", weights > 0 ? $"at {Seconds(weights)}" : "they never move by 1%",
+                IsNear(weights, 5.7)),
             new("Commands peak at about 39 and 32", $"{Number(alongX)} and {Number(alongY)}", IsNear(alongX, 39) && IsNear(alongY, 32)),
             new("‖χ(0)‖ runs from about 30 to over 150", $"{Number(least)} to {Number(most)}", IsNear(least, 30) && most > 150),
         ];

@@ -21,8 +21,7 @@ internal static class ReproductionReport
             Verdict = Verdict(experiments),
         };
         page.KeyFigures.AddRange(
-            experiments.All.Select(
-                each => new KeyFigure(each.Label, Number(each.WorstSteadyError), "worst steady error of five scales")));
+            experiments.All.Select(each => new KeyFigure(each.Label, Number(each.WorstSteadyError), "worst steady error of five scales")));
         page.Section("The paper's claims").Text(ClaimsCaption).Table(Claims.TableOf(Claims.Of(experiments)));
         page.Section("Stated and measured")
             .Text("The printed law is controller.kind = paper, run with two choices of the settings that the paper leaves out. "
@@ -45,10 +44,9 @@ internal static class ReproductionReport
             .Text("irl runs with its defaults and the cost of the first choice. To change any of these, copy its scenario:")
             .Code("phalanx new mine.toml --from paper-best   # or paper-literal, or paper for irl\n"
                 + "phalanx run mine.toml --set followers.initial_scale=2.5");
-        PaperFigures.AddTo(
-            page.Section("The eight figures").Text(
-                "Each shows, from our runs, what the paper's caption names. All but Figure 5 are for scale 1."),
-            experiments);
+        Section figures = page.Section("The eight figures")
+            .Text("Each shows, from our runs, what the paper's caption names. All but Figure 5 are for scale 1.");
+        PaperFigures.AddTo(figures, experiments);
         return page;
     }
 

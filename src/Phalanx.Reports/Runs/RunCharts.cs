@@ -51,11 +51,9 @@ internal sealed class RunCharts(RecordedRun run)
     public IEnumerable<Chart> Tracking() => _states.Select((state, j) =>
     {
         Curve leader = _record.Leader(j);
-        Chart chart = Followers(OverTime(state, state), _at.State + j);
-        return chart.Add(
-            new(SeriesKind.Line, run.Formation.Graph?.Leaders is null ? "Leader"
-                : "Centre", leader.Times, leader.Values)
-            { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
+        string name = run.Formation.Graph?.Leaders is null ? "Leader" : "Centre";
+        return Followers(OverTime(state, state), _at.State + j)
+            .Add(new(SeriesKind.Line, name, leader.Times, leader.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.4 });
     });
 
     public IEnumerable<Chart> FormationErrors() =>
@@ -66,10 +64,8 @@ internal sealed class RunCharts(RecordedRun run)
         from j in Enumerable.Range(0, _states.Count)
         let belief = _record.Of(id, _at.Belief + j)
         where belief is not null
-        let truth = _record.Of(id, _at.State + j)!
-        select OverTime($"{RecordedRun.NameOf(id)}: estimate of {_states[j]}", _states[j], SensorOf(j))
-            .Add(new(SeriesKind.Line, "Estimated", belief.Times, belief.Values) { Color = run.ColorOf(id), Width = 2 })
-            .Add(new(SeriesKind.Line, "True", truth.Times, truth.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.2 });
+        let chart = OverTime($"{RecordedRun.NameOf(id)}: estimate of {_states[j]}", _states[j], SensorOf(j))
+        select OverTruth(chart, id, belief, _record.Of(id, _at.State + j)!);
 
     public IEnumerable<Chart> BeliefErrors() => _states.Select((state, j) =>
         Followers(OverTime($"Estimation error in {state}", "Estimated − true", SensorOf(j)), _at.BeliefError + j));
@@ -113,11 +109,8 @@ internal sealed class RunCharts(RecordedRun run)
         from id in run.Featured
         let alarm = run.ReportOf(id)?.AlarmTime
         where alarm is not null
-        let truth = _record.Of(id, _at.Attack + input)!
-        let estimate = _record.Of(id, _at.Estimate + input)!
-        select OverTime($"{RecordedRun.NameOf(id)}: attack on {_inputs[input]}", $"Attack on {_inputs[input]}")
-            .Add(new(SeriesKind.Line, "Estimated", estimate.Times, estimate.Values) { Color = run.ColorOf(id), Width = 2 })
-            .Add(new(SeriesKind.Line, "True", truth.Times, truth.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.2 })
+        let chart = OverTime($"{RecordedRun.NameOf(id)}: attack on {_inputs[input]}", $"Attack on {_inputs[input]}")
+        select OverTruth(chart, id, _record.Of(id, _at.Estimate + input)!, _record.Of(id, _at.Attack + input)!)
             .Mark(alarm.Value, "alarm", run.ColorOf(id));
 
     public IEnumerable<Chart> Disturbances() => Enumerable.Range(0, _at.Disturbances)
@@ -182,12 +175,11 @@ internal sealed class RunCharts(RecordedRun run)
 
     private Chart OverTime(string title, Axis y, string? caption = null, bool namesLineEnds = false)
     {
-        Chart chart =
-            new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
+        Chart chart = new(title, new Axis("Time (s)") { Range = (0, _record.End) }, y) { Caption = caption, NamesLineEnds = namesLineEnds };
         double labelledAt = double.NegativeInfinity;
         HashSet<string> labelled = [];
-        foreach (
-            (Attack attack, double from, double to) in run.AttackSpans.OrderBy(span => span.From).DistinctBy(span => (span.From, span.To)))
+        var spans = run.AttackSpans.OrderBy(span => span.From).DistinctBy(span => (span.From, span.To));
+        foreach ((Attack attack, double from, double to) in spans)
         {
             // Each kind is named once, where there is room. Attacks that overlap shade darker.
             bool isNamed = from > labelledAt + (0.25 * _record.End) && labelled.Add(AttackWords.Label(attack));
@@ -197,6 +189,10 @@ internal sealed class RunCharts(RecordedRun run)
 
         return chart;
     }
+
+    private Chart OverTruth(Chart chart, int id, Curve estimate, Curve truth) => chart
+        .Add(new(SeriesKind.Line, "Estimated", estimate.Times, estimate.Values) { Color = run.ColorOf(id), Width = 2 })
+        .Add(new(SeriesKind.Line, "True", truth.Times, truth.Values) { Color = Color.Ink, Dash = Dash.Dash, Width = 1.2 });
 
     private Chart Followers(Chart chart, int column)
     {

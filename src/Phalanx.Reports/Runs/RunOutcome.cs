@@ -31,9 +31,11 @@ internal static class RunOutcome
         int[] overpowered = [.. result.Agents.Where(agent => agent.OverpoweredTime is not null).Select(agent => agent.Id)];
         int[] braked = [.. result.Agents.Where(agent => agent.NoSafeCommandTime is not null).Select(agent => agent.Id)];
         List<string> details = [.. verdict.Details];
-        details.AddRange(result.HasCollided == false && (result.MinSeparation ?? (object?)result.MinClearance) is not null
-            ? [$"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept throughout."]
-            : []);
+        if (result.HasCollided == false && (result.MinSeparation is not null || result.MinClearance is not null))
+        {
+            details.Add($"The safety distance of {Number(run.Formation.Controller.Safety.Distance)} was kept throughout.");
+        }
+
         if (braked.Length > 0)
         {
             string since = Instant(result.Agents.Min(agent => agent.NoSafeCommandTime));
@@ -52,11 +54,8 @@ internal static class RunOutcome
         details.AddRange(Accusation.Among(result.Agents).Take(MostAttacks).Select(one =>
             $"{run.NameOf(one.Accusers)} found false messages from {one.Name}, first at {Instant(one.Time)}."));
         IEnumerable<string> causes = result.Status == RunStatus.Settled ? [] : ControllerNotes(run);
-        return verdict with
-        {
-            Details = [.. details, .. result.Notes.Where(note => !details.Any(detail =>
-            detail.EndsWith(note, StringComparison.Ordinal))), .. run.Subject.Notes.Concat(causes).Take(MostNotes)]
-        };
+        IEnumerable<string> unsaid = result.Notes.Where(note => !details.Any(detail => detail.EndsWith(note, StringComparison.Ordinal)));
+        return verdict with { Details = [.. details, .. unsaid, .. run.Subject.Notes.Concat(causes).Take(MostNotes)] };
     }
 
     /// <summary>The controllers' notes, each once, with the followers that it is about.</summary>
@@ -101,8 +100,7 @@ internal static class RunOutcome
             : ranges.Length == 1 ? share > AtLimit ? "just under the limit" : $"{Percent(share)} of the limit"
             : share > AtLimit ? "just under a limit" : $"at most {Percent(share)} of a limit";
         yield return new("Peak command", Number(result.PeakInput, 4), use);
-        yield return new(
-            "Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt" : "until it diverged");
+        yield return new("Cost", Number(result.Cost, 4), result.Failure is null ? "∫ Q(χ) + U(u) dt" : "until it diverged");
         if (agents.Any(agent => agent.AlarmTime is not null) || (run.Attacks.Count > 0 && agents.Count > 0))
         {
             yield return Alarms(run);

@@ -87,8 +87,7 @@ internal sealed class RunReport(RunSubject subject)
         // Around a resting origin the formation errors are the states, which are charted already, unless they wrap.
         bool isAtOrigin = run.Formation is { Angles.Count: 0, HasShiftedSlots: false }
             && Enumerable.Range(0, run.Subject.States.Count).All(j => run.Record.Leader(j).Values.All(value => value == 0))
-            && run.Formation.Followers.All(
-                follower => follower.MovingOffset is null && (follower.Offset?.All(value => value == 0) ?? true));
+            && run.Formation.Followers.All(one => one.MovingOffset is null && (one.Offset?.All(value => value == 0) ?? true));
         section
             .Text("A controller sees only its coordination error χᵢ, the weighted sum of its disagreements with those it hears. "
                 + "The formation error is its true displacement from its slot" + (run.Formation.HasShiftedSlots ? "" : ", e = x − x₀ − h")

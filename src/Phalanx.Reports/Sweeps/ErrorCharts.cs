@@ -19,13 +19,13 @@ internal static class ErrorCharts
 
     private static Chart[] Of(Band[] bands)
     {
-        double[] shown =
-            [.. bands.SelectMany(band => band.Low.Concat(band.High)).Where(error => error is > 0 and < double.PositiveInfinity)];
         if (bands.Length == 0)
         {
             return [];
         }
 
+        double[] shown =
+            [.. bands.SelectMany(band => band.Low.Concat(band.High)).Where(error => error is > 0 and < double.PositiveInfinity)];
         double typical = Math.Max(bands.Max(band => band.Median[0]), new Sample(shown).Median is > 0 and var middle ? middle : 1e-300);
         double top = shown.Length == 0 ? 0 : Math.Ceiling(Math.Min(Math.Log10(shown.Max()), Math.Log10(typical) + DecadesAbove));
         double bottom = shown.Length == 0 ? -1 : Math.Floor(Math.Max(Math.Log10(shown.Min()), Math.Log10(typical) - DecadesBelow));
@@ -72,8 +72,8 @@ internal static class ErrorCharts
         Sample[] instants =
             [.. Enumerable.Range(0, runs.Max(run => run.Curve!.Errors.Length)).Select(k => new Sample(runs.Select(run => At(run, k))))];
         double[] Quantiles(double share) => [.. instants.Select(sample => sample.Quantile(share))];
-        return new(group.Name, runs.Length, [.. instants.Select((_, k) => k * runs[0].Curve!.Interval)], Quantiles(0.1), Quantiles(0.5),
-            Quantiles(0.9));
+        double[] times = [.. instants.Select((_, k) => k * runs[0].Curve!.Interval)];
+        return new(group.Name, runs.Length, times, Quantiles(0.1), Quantiles(0.5), Quantiles(0.9));
     }
 
     private sealed record Band(string Name, int Seeds, double[] Times, double[] Low, double[] Median, double[] High);

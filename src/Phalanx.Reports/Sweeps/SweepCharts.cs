@@ -54,8 +54,7 @@ internal static class SweepCharts
         {
             Caption = "With 95% confidence intervals." + pooled,
         };
-        Chart error =
-            new("Steady error", x, Axis.Log("Steady error")) { Caption = "Median and range, diverged runs left out." + pooled };
+        Chart error = new("Steady error", x, Axis.Log("Steady error")) { Caption = "Median and range, diverged runs left out." + pooled };
         foreach ((int index, RunGroup group) in groups.Index())
         {
             ILookup<int, SweptRun> byValue = group.Runs.ToLookup(run => run.Choices[keyIndex]);

@@ -25,7 +25,7 @@ internal static class SweepTables
     public static IEnumerable<CaptionedTable> Of(SweepSubject sweep) =>
         [Means(sweep), .. Differences(sweep) is { } paired ? [paired] : Array.Empty<CaptionedTable>()];
 
-    public static CaptionedTable Means(SweepSubject sweep)
+    private static CaptionedTable Means(SweepSubject sweep)
     {
         Table table = new(["Setting", "Settled", "Diverged", .. Measures.Select(measure => measure.Name)]);
         foreach (RunGroup group in sweep.Settings.Take(MostSettings))
@@ -46,7 +46,7 @@ internal static class SweepTables
     }
 
     /// <summary>Null if there is only one setting.</summary>
-    public static CaptionedTable? Differences(SweepSubject sweep)
+    private static CaptionedTable? Differences(SweepSubject sweep)
     {
         if (sweep.Settings.Take(MostSettings).ToArray() is not [var first, .. var others and not []])
         {

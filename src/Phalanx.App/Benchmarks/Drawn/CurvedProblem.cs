@@ -1,5 +1,5 @@
 using Phalanx.Numerics;
-using static Phalanx.App.Benchmarks.Drawn.Spelling;
+using static Phalanx.App.Benchmarks.Spelling;
 
 namespace Phalanx.App.Benchmarks.Drawn;
 

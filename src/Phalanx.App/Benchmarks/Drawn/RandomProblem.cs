@@ -1,6 +1,6 @@
 using Phalanx.Graphs;
 using Phalanx.Numerics;
-using static Phalanx.App.Benchmarks.Drawn.Spelling;
+using static Phalanx.App.Benchmarks.Spelling;
 
 namespace Phalanx.App.Benchmarks.Drawn;
 

@@ -36,8 +36,7 @@ internal sealed class Catalog(InputFiles files)
     public Problem[] Choose(IEnumerable<string> choices)
     {
         Problem[] chosen = [.. choices.Distinct().SelectMany(choice => IsFile(choice) ? Own(choice) : Bundled(choice))];
-        if (chosen.GroupBy(problem => problem.Name)
-            .FirstOrDefault(same => same.DistinctBy(problem => problem.File).Count() > 1) is { } twins)
+        if (chosen.GroupBy(problem => problem.Name).FirstOrDefault(same => same.DistinctBy(one => one.File).Count() > 1) is { } twins)
         {
             throw new InputException(
                 new Place(twins.Last().File!),
@@ -52,11 +51,10 @@ internal sealed class Catalog(InputFiles files)
 
     private Problem[] Bundled(string choice)
     {
+        static bool Matches(string wildcard, string name) => FileSystemName.MatchesSimpleExpression(wildcard, name);
         string pattern = choice.TrimEnd('/'), suite = pattern.Split('/')[0];
-        Problem[] near = [.. Suites.Names.Where(name => FileSystemName.MatchesSimpleExpression(suite, name)).SelectMany(_suites.Of)];
-        Problem[] found = [.. near.Where(problem =>
-            FileSystemName.MatchesSimpleExpression(pattern, problem.Name)
-                || FileSystemName.MatchesSimpleExpression(pattern + "/*", problem.Name))];
+        Problem[] near = [.. Suites.Names.Where(name => Matches(suite, name)).SelectMany(_suites.Of)];
+        Problem[] found = [.. near.Where(problem => Matches(pattern, problem.Name) || Matches(pattern + "/*", problem.Name))];
         IEnumerable<string> known = near.Length == 0 ? Suites.Names
             : near.Select(problem => string.Join('/', problem.Name.Split('/').Take(pattern.Split('/').Length))).Distinct();
         return found.Length > 0 ? found : throw new InputException(

@@ -1,6 +1,6 @@
-using Phalanx.Files.Input;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
+using static Phalanx.App.Benchmarks.Spelling;
 
 namespace Phalanx.App.Benchmarks.Problems;
 
@@ -34,26 +34,29 @@ internal sealed class Machine(ScenarioSource source, string text)
     {
         Formation noisy = source.With(_noisy).Load().Formation;
         double weight = noisy.Controller.Cost.Q.ToSemidefinite(noisy.States, "cost.Q")[0];
-        (double step, double duration, string size) = (noisy.Step, noisy.Duration, Spell(weight > 0 ? 1 / Math.Sqrt(weight) : 1));
-        string onset = Spell(Onset * duration);
+        (double step, double duration, string size) = (noisy.Step, noisy.Duration, Number(weight > 0 ? 1 / Math.Sqrt(weight) : 1));
+        string onset = Number(Onset * duration);
         string OnFirstState(string signal, string window = "") =>
             $"attack=[{{kind='sensor', {window}signal={List(Enumerable.Repeat("0", noisy.States - 1).Prepend($"'{signal}'"))}}}]";
         (string Group, string Setting)[] faults =
         [
-            ("spikes", OnFirstState($"{size}*(mod(round(t/{Spell(step)}), 97) == 96)")),
-            ("glitch", OnFirstState($"{size}*exp(({onset} - t)/{Spell(duration / 100)})", $"start={onset}, ")),
-            ("bad-start", OnFirstState($"5*{size}", $"end={Spell(step / 2)}, ")),
-            ("blackout", $"attack=[{{kind='dropout', start={onset}, end={Spell(Return * duration)}}}]"),
-            ("slow", $"actuator={{lag={Spell(3 * step)}, delay={Spell(2 * step)}}}"),
-            ("held", $"sensor.period={Spell(5 * step)}"),
-            ("stale", $"sensor.delay={Spell(3 * step)}"),
+            ("spikes", OnFirstState($"{size}*(mod(round(t/{Number(step)}), 97) == 96)")),
+            ("glitch", OnFirstState($"{size}*exp(({onset} - t)/{Number(duration / 100)})", $"start={onset}, ")),
+            ("bad-start", OnFirstState($"5*{size}", $"end={Number(step / 2)}, ")),
+            ("blackout", $"attack=[{{kind='dropout', start={onset}, end={Number(Return * duration)}}}]"),
+            ("slow", $"actuator={{lag={Number(3 * step)}, delay={Number(2 * step)}}}"),
+            ("held", $"sensor.period={Number(5 * step)}"),
+            ("stale", $"sensor.delay={Number(3 * step)}"),
             ("gaps", "sensor.missing=0.05"),
         ];
 
         // Rounding to steps of √12 σ has the variance of the noise, and takes its place.
-        string rounding = $"sensor.resolution={List(noisy.MeasurementNoise!.Select(deviation => Spell(Math.Sqrt(12) * deviation)))}";
-        return [Under($"{suite}/quantised/{name}", [rounding]),
-            .. faults.Select(each => Under($"{suite}/{each.Group}/{name}", [.. _noisy, each.Setting]))];
+        string rounding = $"sensor.resolution={Numbers(noisy.MeasurementNoise!.Select(deviation => Math.Sqrt(12) * deviation))}";
+        return
+        [
+            Under($"{suite}/quantised/{name}", [rounding]),
+            .. faults.Select(each => Under($"{suite}/{each.Group}/{name}", [.. _noisy, each.Setting])),
+        ];
     }
 
     public Problem Under(string name, params IReadOnlyList<string> condition)
@@ -67,8 +70,4 @@ internal sealed class Machine(ScenarioSource source, string text)
         .. text.Split('\n').Where(line => line.StartsWith($"# {name}: ", StringComparison.Ordinal))
             .SelectMany(line => line[(name.Length + 4)..].Split(' ', StringSplitOptions.RemoveEmptyEntries)),
     ];
-
-    private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items)}]";
-
-    private static string Spell(double value) => Wording.Literal(value, "G12");
 }

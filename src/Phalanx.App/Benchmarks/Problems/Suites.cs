@@ -82,9 +82,10 @@ internal sealed class Suites(InputFiles files)
     }
 
     /// <summary>The table of least costs names a file, or the number of a draw.</summary>
-    private IEnumerable<Problem> Nonlinear() =>
-        Text("benchmark/nonlinear/least-costs.csv").Split('\n').Skip(1).Select(line => line.Split(',')).Where(cells => cells.Length == 2)
-            .Select(cells =>
+    private IEnumerable<Problem> Nonlinear() => Text("benchmark/nonlinear/least-costs.csv").Split('\n').Skip(1)
+        .Select(line => line.Split(','))
+        .Where(cells => cells.Length == 2)
+        .Select(cells =>
         {
             Problem problem = long.TryParse(cells[0], CultureInfo.InvariantCulture, out long draw)
                 ? new($"nonlinear/drawn/{cells[0]}", Goal.SavedLikeInformed, _ => Drawn(CurvedProblem.Text(draw)))
@@ -98,9 +99,9 @@ internal sealed class Suites(InputFiles files)
             [("2", "0.5"), ("2", "1"), ("2", "1.5"), ("2", "2"), ("2", "2.5"), ("6", "1"), ("6", "2.5")];
         return
         [
-            .. Machines.Select(each =>
-                MachineOf(each.Name)
-                    .Under($"deadlines/machines/{each.Name}", $"controller.deadline={each.Deadline}") with { Goal = Goal.OnTime }),
+            .. Machines
+                .Select(each => MachineOf(each.Name).Under($"deadlines/machines/{each.Name}", $"controller.deadline={each.Deadline}"))
+                .Select(problem => problem with { Goal = Goal.OnTime }),
             .. ofPaper.Select(each => Fixed(
                 $"deadlines/paper/{each.Time}s-scale-{each.Scale}", Goal.OnTime, "examples/paper",
                 $"controller.deadline={each.Time}", $"followers.initial_scale={each.Scale}")),

@@ -1,9 +1,9 @@
 using Phalanx.Files.Input;
 
-namespace Phalanx.App.Benchmarks.Drawn;
+namespace Phalanx.App.Benchmarks;
 
 /// <summary>
-/// Spells the parts of a drawn scenario. Numbers have twelve digits, so that the last bits of a machine's functions do not show.
+/// Spells the parts of a generated scenario. Numbers have twelve digits, so that the last bits of a machine's functions do not show.
 /// </summary>
 internal static class Spelling
 {
@@ -19,8 +19,9 @@ internal static class Spelling
     public static string[] Names(string letter, int count) => [.. Enumerable.Range(1, count).Select(k => letter + Number(k))];
 
     /// <summary>A sum of numbers times expressions, without the terms that are zero.</summary>
-    public static string Sum(IEnumerable<(double Factor, string Expression)> terms) =>
-        string.Join(
-            " + ", terms.Where(term => term.Factor != 0).Select(term => $"{Number(term.Factor)}*{term.Expression}").DefaultIfEmpty("0"))
-            .Replace("+ -", "- ");
+    public static string Sum(IEnumerable<(double Factor, string Expression)> terms)
+    {
+        IEnumerable<string> products = terms.Where(term => term.Factor != 0).Select(term => $"{Number(term.Factor)}*{term.Expression}");
+        return string.Join(" + ", products.DefaultIfEmpty("0")).Replace("+ -", "- ");
+    }
 }
