@@ -60,6 +60,20 @@ public sealed class WatchTests : IDisposable
     }
 
     [Fact]
+    public void ARobotThatFallsSilentInItsSlotIsNotSaidToHaveSettled()
+    {
+        _field.Path = _ => (0, 0);
+        _field.Run(20);
+        Assert.Equal(RunStatus.Settled, new Replay(_watch).Run(_ => { }).Status);
+
+        _field.Tap = packet => Array.ForEach(packet.Address.Agent == 2 ? [] : new[] { packet }, Hear);
+        _field.Run(5);
+        RunResult result = new Replay(_watch).Run(_ => { });
+        Assert.Equal((RunStatus.Unsettled, null), (result.Status, result.SettlingTime));
+        Assert.Matches(@"^Nothing was measured of robot 2 after (19\.9\d|20) s\.$", result.Silence);
+    }
+
+    [Fact]
     public void AWatcherThatIsHeldUpLosesNothing()
     {
         _field.Run(1);

@@ -1,3 +1,4 @@
+using Phalanx.App.Runs;
 using Phalanx.Control;
 using Phalanx.Files.Export;
 using Phalanx.Files.Input;
@@ -59,6 +60,9 @@ internal static class ExportJob
     {
         string outcome = rehearsal.Result switch
         {
+            { Status: RunStatus.Settled } and ({ HasNearMiss: true } or { IsOutOfPlace: true }) =>
+                $"ends with a WARNING, {RunVerdict.Of(scenario, rehearsal.Result).Status}",
+            { HasSettledLate: true } => "comes within its radius too late to be seen to stay",
             { Status: RunStatus.Settled, SettlingTime: { } time } => $"settles at {Wording.Number(time, 3)} s",
             { Status: RunStatus.Settled } => "settles",
             { Failure: { } failure } => $"DIVERGES at {Wording.Number(failure.Time, 3)} s",

@@ -42,7 +42,8 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
     {
         RunStatus.Settled => null,
         RunStatus.Collided or RunStatus.OutOfBounds => Unsafe(),
-        _ => Undefined()
+        _ => Silent()
+            ?? Undefined()
             ?? Blocked()
             ?? Warned("reachability", "holding", "attack", "rate_limit", "stabilisable", "observable", "input_gain")
             ?? (IsGainKnown ? Warned("step", "network") : null)
@@ -76,6 +77,10 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
     private Diagnosis? Undefined() =>
         (result.Failure is { IsUndefined: true } failure ? [failure.Message] : result.UndefinedKeys) is [var why, ..]
         ? new("undefined", why, "Guard that expression, as in sqrt(max(x, 0)).")
+        : null;
+
+    private Diagnosis? Silent() => result.Silence is { } why
+        ? new("silent", why, "Check the power and the link of what fell silent, and record again.")
         : null;
 
     private Diagnosis? Blocked() => result.Blockages is [var why, ..]

@@ -25,8 +25,9 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
                 ? $"It was declared out of reach at {Instant(declared.DeclaredAt)}, "
                     + $"with an estimated earliest time of {Instant(declared.EarliestTime)}."
                 : "phalanx check estimates the earliest time that the input limits allow.";
-            verdict = new(
-                verdict.Status, new(Tone.Warning, $"Missed the deadline of {Instant(formation.Controller.Deadline)}", $"{when} {word}"));
+            IReadOnlyList<string> caveats = result.HasNearMiss || result.IsOutOfPlace ? verdict.OnPage.Details : [];
+            string headline = $"Missed the deadline of {Instant(formation.Controller.Deadline)}";
+            verdict = new(verdict.Status, new(Tone.Warning, headline, [$"{when} {word}", .. caveats]));
         }
 
         string[] first = diagnosis is null ? [] : [$"Why: {diagnosis.Why}", $"Try: {diagnosis.Advice}"];
@@ -50,6 +51,8 @@ internal sealed record RunVerdict(string Status, Verdict OnPage)
             { Breach: { } breach } => new(
                 $"out-of-bounds ({Describe(breach, states)})",
                 new(Tone.Bad, breach.State is null ? "Too fast" : "Out of bounds", $"In this run, {Describe(breach, states)}.")),
+            { Silence: { } silence } => new(
+                "unsettled (not all robots were measured to the end)", new(Tone.Warning, "Not seen to settle", silence)),
             { HasNearMiss: true, SettlingTime: { } time, MinSeparation: { } pair } => new(
                 $"near miss: followers {pair.First} and {pair.Second} passed {Plain(pair.Distance)} apart, "
                 + $"though χ settled at {Time(time)}",

@@ -28,8 +28,8 @@ internal sealed class Sweep
             Check(grid, run);
         }
 
-        Plan = new(first.Name, source.Outside.HasNoFile ? ""
-            : source.File, settings, Fingerprint(first, grid), grid, first.Formation.Seed, shard)
+        string file = source.Outside.HasNoFile ? "" : source.File;
+        Plan = new(first.Name, file, settings, Fingerprint(first, grid), grid, first.Formation.Seed, shard)
         {
             Builds = [Build.Name],
             Functions = source.Outside.Functions,

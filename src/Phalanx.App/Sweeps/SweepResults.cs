@@ -121,7 +121,7 @@ internal static class SweepResults
     }
 
     private static string Outcome(RunGroup group) => group.Runs.Length == 0 ? "could not start"
-        : $"{Format.Percent(group.Success)} settled (95% interval {group.IntervalText})"
+        : $"{group.SuccessRate.Share} settled (95% interval {group.SuccessRate.Interval})"
             + (group.Settled > 0 ? $", median time {Format.Seconds(group.SettlingTime.Median)}" : "")
             + (group.SteadyError.Median >= 0 ? $", median steady error {Format.Number(group.SteadyError.Median)}" : "");
 

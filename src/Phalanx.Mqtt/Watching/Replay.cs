@@ -13,13 +13,16 @@ namespace Phalanx.Mqtt.Watching;
 /// </summary>
 internal sealed class Replay : ITeam
 {
+    /// <summary>Robots stop a little apart. One that is silent for longer than this at the end, in seconds, may be anywhere.</summary>
+    private const double LongestLastSilence = 2;
+
     private readonly WatchSession _session;
     private readonly long _first;
     private readonly World _world;
     private readonly Drops _drops = new(new(), _ => { });
     private readonly RemoteReadout[] _readouts;
     private readonly (Order Order, long Until)?[] _held;
-    private readonly long[] _missed;
+    private readonly long[] _missed, _lastMeasured;
     private readonly Dictionary<(int Id, string What), string> _events = [];
 
     /// <param name="session">One that has heard a follower.</param>
@@ -35,6 +38,7 @@ internal sealed class Replay : ITeam
             .Select(robot => new RemoteReadout(formation.Inputs) { Weights = [.. Enumerable.Repeat(double.NaN, robot.WeightCount)] })];
         _held = new (Order, long)?[session.Robots.Length];
         _missed = new long[session.Robots.Length];
+        _lastMeasured = new long[session.Robots.Length];
     }
 
     /// <summary>The scenario, as long as the recording.</summary>
@@ -78,6 +82,7 @@ internal sealed class Replay : ITeam
                 Reading? reading = ReadingIn(frame);
                 unmeasured[id] = reading is null;
                 _missed[id] += reading is null ? 1 : 0;
+                _lastMeasured[id] = reading is null ? _lastMeasured[id] : step;
                 Place(id, reading);
                 if (id > 0)
                 {
@@ -92,7 +97,7 @@ internal sealed class Replay : ITeam
             observe(snapshot);
         }
 
-        RunResult result = metrics!.Result(failure: null) with { Notes = [.. Notes()] };
+        RunResult result = AsFarAsSeen(metrics!.Result(failure: null)) with { Notes = [.. Notes()] };
         return FinalReport.AddTo(result, [.. _session.Robots.Skip(1).Select(robot => robot.Report)]);
     }
 
@@ -103,6 +108,25 @@ internal sealed class Replay : ITeam
     public RemoteReadout ReadoutAt(int index) => _readouts[index];
 
     private static string NameOf(int id) => id == 0 ? "the leader" : $"robot {id}";
+
+    /// <summary>Nothing good is said of a team that was not seen to the end. What went wrong before then stands.</summary>
+    private RunResult AsFarAsSeen(RunResult result)
+    {
+        Formation formation = Scenario.Formation;
+        string[] silent = [.. _lastMeasured.Select((step, id) => (Id: id, Time: Clock.TimeOf(step, formation.Step)))
+            .Where(last => formation.Duration - last.Time > Math.Max(LongestLastSilence, 2 * formation.Step))
+            .Select(last => $"{NameOf(last.Id)} after {Wording.Number(last.Time)} s")];
+        return silent.Length == 0 || result.Status is not (RunStatus.Settled or RunStatus.Unsettled) ? result : result with
+        {
+            Status = RunStatus.Unsettled,
+            SettlingTime = null,
+            HasSettledLate = false,
+            HasCollided = null,
+            HasMetDeadline = null,
+            IsOutOfPlace = false,
+            Silence = $"Nothing was measured of {Wording.List(silent)}.",
+        };
+    }
 
     private T? Read<T>(byte[]? payload, Func<Fields, T> read)
         where T : class => payload is null ? null : Fields.Read(new(default, payload), _drops, read);

@@ -94,16 +94,17 @@ internal static class BenchmarkReport
     private static Chart[] Holding(Scoreboard board)
     {
         (string Name, int Holding, int Runs)[] suites =
-            [.. board.Runs.Where(run => run.Holds is not null).GroupBy(run => run.NameAt(Level.Suite))
-            .Select(runs => (runs.Key, runs.Count(run => run.Holds == true), runs.Count()))];
+        [
+            .. board.Runs.Where(run => run.Holds is not null).GroupBy(run => run.NameAt(Level.Suite))
+                .Select(runs => (runs.Key, runs.Count(run => run.Holds == true), runs.Count())),
+        ];
         Chart chart = new("Runs that hold", new Axis("Suite") { Categories = [.. suites.Select(suite => suite.Name)] }, "Share (%)")
         {
             Caption = "With 95% Wilson intervals, which take the runs as independent draws.",
         };
         double[] Percents(Func<(double Low, double High), double> end) =>
             [.. suites.Select(suite => 100 * end(RunGroup.Wilson(suite.Holding, suite.Runs)))];
-        return suites.Length < 2 ? []
-            : [chart.Bars("Hold", [.. suites.Select(suite => 100.0 * suite.Holding / suite.Runs)], Percents(ends => ends.Low),
-                Percents(ends => ends.High))];
+        double[] shares = [.. suites.Select(suite => 100.0 * suite.Holding / suite.Runs)];
+        return suites.Length < 2 ? [] : [chart.Bars("Hold", shares, Percents(ends => ends.Low), Percents(ends => ends.High))];
     }
 }

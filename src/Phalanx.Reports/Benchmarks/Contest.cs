@@ -64,6 +64,7 @@ internal sealed class Contest
         Pair[] counted = [.. matched.Where(pair => pair is { Now.Holds: not null, Before.Holds: not null })];
         Pairs = [.. counted.Where(pair => pair.Now.Digest == pair.Before.Digest)];
         Unmatched = now.Runs.Count - matched.Length;
+        Refused = matched.Count(pair => pair is { Now.Status: null, Before.Holds: not null });
         Redefined = counted.Length - Pairs.Count;
         Changes = [.. Enum.GetValues<Level>().SelectMany(ChangesAt)];
     }
@@ -78,13 +79,16 @@ internal sealed class Contest
     /// <summary>The runs that the earlier benchmark lacks.</summary>
     public int Unmatched { get; }
 
+    /// <summary>The runs that counted there, and could not start here.</summary>
+    public int Refused { get; }
+
     /// <summary>The runs that are left out because their problem is no longer the same.</summary>
     public int Redefined { get; }
 
     public IReadOnlyList<Change> Changes { get; }
 
-    /// <summary>Whether something was compared, and nothing is worse beyond chance.</summary>
-    public bool HasPassed => Pairs.Count > 0 && Changes.All(change => change.Outcome != Outcome.Worse);
+    /// <summary>Whether something was compared, all still starts, and nothing is worse beyond chance.</summary>
+    public bool HasPassed => Pairs.Count > 0 && Refused == 0 && Changes.All(change => change.Outcome != Outcome.Worse);
 
     /// <summary>The pairs that lost most: first those that no longer hold, and then by their largest ratio.</summary>
     public IEnumerable<Pair> Worst => Pairs

@@ -28,6 +28,7 @@ internal static class ContestTables
             contest.HasPassed ? Tone.Good : Tone.Bad,
             worse.Length > 0 ? $"Worse than {contest.Opponent} beyond chance, in {Wording.List(worse)}"
                 : contest.HasPassed ? $"No worse than {contest.Opponent} beyond chance"
+                : contest.Refused > 0 ? $"{Count(contest.Refused, "run")} of {contest.Opponent} could not start here"
                 : $"No run could be compared with {contest.Opponent}",
             [.. details.Where(detail => detail.Applies).Select(detail => detail.Text)]);
     }

@@ -46,7 +46,7 @@ internal sealed class RunGroup(string name, IEnumerable<SweptRun> runs)
 
     public (double Low, double High) Interval => Wilson(Settled, Runs.Length);
 
-    public string IntervalText => new Rate(Settled, Runs.Length).Interval;
+    public Rate SuccessRate => new(Settled, Runs.Length);
 
     /// <summary>Of the runs that have a safety distance, those that kept it.</summary>
     public Rate CollisionFree => new(Runs.Count(run => run.HasCollided == false), Runs.Count(run => run.HasCollided is not null));

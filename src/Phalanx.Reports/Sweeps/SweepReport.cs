@@ -29,7 +29,7 @@ internal static class SweepReport
         if (all.Runs.Length > 0)
         {
             page.KeyFigures.AddRange(
-                new KeyFigure("Success rate", Percent(all.Success), $"95% interval: {all.IntervalText}"),
+                new KeyFigure("Success rate", all.SuccessRate.Share, $"95% interval: {all.SuccessRate.Interval}"),
                 new KeyFigure(
                     "Settling time", all.Settled > 0 ? Seconds(all.SettlingTime.Median) : None, "median of the runs that settled"),
                 new KeyFigure("Steady error", Number(all.SteadyError.Median), $"median; at worst {Number(all.SteadyError.High)}"));
@@ -167,7 +167,7 @@ internal static class SweepReport
     [
         $"{Count(group.Settled)} of {Count(group.Runs.Length)}",
         new(Count(group.Count(RunStatus.Diverged)), group.Count(RunStatus.Diverged) > 0 ? Tone.Bad : Tone.Neutral),
-        new(Percent(group.Success)) { Note = group.IntervalText },
+        CellOf(group.SuccessRate),
         CellOf(group.SettlingTime),
         CellOf(group.SteadyError),
         CellOf(group.Cost),

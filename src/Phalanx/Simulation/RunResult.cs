@@ -114,6 +114,9 @@ public sealed record RunResult
     /// <summary>Those of the <see cref="Notes"/> that say what stands between a follower and its slot.</summary>
     internal IReadOnlyList<string> Blockages { get; init; } = [];
 
+    /// <summary>In a recording, a sentence on the robots that were not measured to its end; null if all were.</summary>
+    internal string? Silence { get; init; }
+
     /// <summary>Those that name a key which had no value.</summary>
     internal IReadOnlyList<string> UndefinedKeys { get; init; } = [];
 
