@@ -11,7 +11,7 @@ internal static class AttackReader
 {
     private static readonly string[] CommonKeys = ["kind", "start", "end", "when", "targets"];
 
-    private static readonly (string, Node?) Quiet = ("noise", new NumberNode(default, 0));
+    private static readonly (string, Node?) Quiet = ("noise", new NumberNode(default, 0)), FromAll = ("from", new TextNode(default, "all"));
 
     /// <summary>The keys that each kind adds, with their defaults. One without a default is required.</summary>
     private static readonly OrderedDictionary<string, (string Key, Node? Default)[]> OwnKeys = new()
@@ -19,10 +19,10 @@ internal static class AttackReader
         ["actuator"] = [("signal", null), Quiet],
         ["worst-case"] = [("bound", null), ("gamma", new NumberNode(default, 0))],
         ["sensor"] = [("signal", null), Quiet],
-        ["link"] = [("signal", null), Quiet, ("part", new TextNode(default, "state")), ("from", new TextNode(default, "all"))],
-        ["replay"] = [("steps", null), ("from", new TextNode(default, "all"))],
-        ["dropout"] = [("probability", new NumberNode(default, 1)), ("from", new TextNode(default, "all"))],
-        ["delay"] = [("steps", null), ("from", new TextNode(default, "all"))],
+        ["link"] = [("signal", null), Quiet, ("part", new TextNode(default, "state")), FromAll],
+        ["replay"] = [("steps", null), FromAll],
+        ["dropout"] = [("probability", new NumberNode(default, 1)), FromAll],
+        ["delay"] = [("steps", null), FromAll],
     };
 
     public static IEnumerable<string> Kinds => OwnKeys.Keys;
@@ -45,7 +45,7 @@ internal static class AttackReader
     {
         foreach ((int index, Attack attack) in formation.Attacks.Index())
         {
-            IEnumerable<int> targets = attack.Targets ?? Enumerable.Range(1, formation.Followers.Count);
+            IEnumerable<int> targets = attack.Targets ?? formation.Ids;
             HashSet<int>? senders = (attack as MessageAttack)?.From?.ToHashSet();
             if (attack.When is not null && new ScheduledAttack(attack, formation.Step).FirstStep(formation.Steps) is null)
             {

@@ -11,7 +11,7 @@ internal static class MemoryEstimate
     public static string? Refusal(Formation formation)
     {
         int count = formation.Followers.Count;
-        double links = Enumerable.Range(1, count).Sum(id => formation.Graph!.HeardBy(id).Count);
+        double links = formation.Ids.Sum(id => formation.Graph!.HeardBy(id).Count);
         double messages = links * (1 + formation.Attacks.OfType<MessageAttack>().Sum(attack => attack.HeldSteps));
         double needed = messages * BytesOf(() => new AgentMessage(formation.States, formation.Inputs));
 

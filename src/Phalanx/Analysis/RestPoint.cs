@@ -80,9 +80,7 @@ internal sealed class RestPoint
 
     private void Linearize(int id) => Plants[id - 1] = Linearization.At(_dynamics[id - 1], ErrorOf(id), _commands[id - 1], _extent);
 
-    private double Room(int id, int input, double push) => push >= 0
-        ? _dynamics[id - 1].Ranges[input].High - _centers[id - 1][input]
-        : _centers[id - 1][input] - _dynamics[id - 1].Ranges[input].Low;
+    private double Room(int id, int input, double push) => _dynamics[id - 1].Ranges[input].Room(_centers[id - 1][input], -push);
 
     private void SetSlope(int id, int input, double tanh) =>
         Dense.SetScaled(_slopes[id - 1].AsSpan(input * _n, _n), 1 - (tanh * tanh), _gains[id - 1].AsSpan(input * _n, _n));

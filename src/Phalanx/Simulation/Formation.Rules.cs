@@ -14,25 +14,19 @@ public sealed partial record Formation
         SettingException.RequirePositive(SettlingRadius, "metrics.settling_radius");
         SettingException.Require(Followers.Count > 0, "followers.count", "must be 1 or more");
         ValidateTeam();
-        SettingException.RequireVector(Leader?.Initial ?? new double[States], States, "leader.initial", "state");
+        SettingException.RequireVector(LeaderStart, States, "leader.initial", "state");
         SettingException.Require(
             Tolerance is null || (Tolerance.Length == States && Tolerance.All(bound => bound > 0)),
             "metrics.tolerance",
             "must hold one number above 0 for each state");
-        SettingException.Require(
-            Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
-            "model.positions",
-            "must list states by their place, from 0, each once");
+        RequireStates(Positions, "model.positions");
         Controller.Safety.Validate(Positions.Count, States);
         ValidateHardware(Actuator, Sensor, MeasurementNoise, ProcessNoise);
         SettingException.Require(
             Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
             "model.measured",
             "must list at least one state by its place, from 0, each once");
-        SettingException.Require(
-            Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
-            "model.angles",
-            "must list states by their place, from 0, each once");
+        RequireStates(Angles, "model.angles");
         foreach (Follower follower in Followers)
         {
             SettingException.Require(
@@ -59,6 +53,11 @@ public sealed partial record Formation
             attack.Validate(Followers.Count);
         }
     }
+
+    private void RequireStates(IReadOnlyList<int> places, string key) => SettingException.Require(
+        places.All(j => j >= 0 && j < States) && places.Distinct().Count() == places.Count,
+        key,
+        "must list states by their place, from 0, each once");
 
     private void ValidateTeam()
     {

@@ -90,6 +90,8 @@ public sealed partial record Formation
 
     internal int Inputs => Followers[0].Plant.Inputs;
 
+    internal double[] LeaderStart => Leader?.Initial ?? new double[States];
+
     /// <summary>The states that no sensor gives.</summary>
     internal int[] Unmeasured => Measured is null ? [] : [.. Enumerable.Range(0, States).Except(Measured)];
 

@@ -1,3 +1,5 @@
+using Phalanx.Numerics;
+
 namespace Phalanx.Simulation;
 
 /// <summary>The leader's state and rate at one step.</summary>
@@ -10,5 +12,14 @@ internal sealed record LeaderSample(long Step, double Time, double[] State, doub
         double[] rate = new double[state.Length];
         formation.Leader?.Drift?.Invoke(time, state, rate);
         return new(step, time, [.. state], rate);
+    }
+
+    /// <summary>A follower's slot x₀ + h; with null, the leader's own place.</summary>
+    public double[] SlotOf(Follower? follower)
+    {
+        double[] slot = new double[State.Length];
+        follower?.OffsetAt(Time, slot);
+        Dense.AddScaled(slot, 1, State);
+        return slot;
     }
 }

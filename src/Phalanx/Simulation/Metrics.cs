@@ -26,7 +26,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
     private Action<int>? _assess;
     private long _sent, _recorded;
     private double? _settlingTime;
-    private double _steadyError;
+    private double _steadyError, _lateError;
     private double _positionError;
 
     /// <summary>The last time, in the last 40%, at which a follower was farther than the settling radius from its slot.</summary>
@@ -34,9 +34,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
     private double _cost;
     private double _effort;
     private double _peakInput;
-    private double _lastStateCost, _lastError;
-    private double _lastUtility;
-    private double _lastCommands;
+    private double _lastStateCost, _lastUtility, _lastCommands;
 
     private bool HasCollided =>
         _separation.Closest?.Distance < _formation.Controller.Safety.Distance
@@ -82,7 +80,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
         if (world.Step >= _steadyFrom)
         {
             _steadyError = Math.Max(_steadyError, world.Error);
-            _lastError = Math.Max(_lastError, 2 * world.Step >= _steadyFrom + _formation.Steps ? world.Error : 0);
+            _lateError = Math.Max(_lateError, 2 * world.Step >= _steadyFrom + _formation.Steps ? world.Error : 0);
             _positionError = Math.Max(_positionError, distance);
             _lastAstray = distance > _formation.SettlingRadius ? world.Time : _lastAstray;
         }
@@ -119,7 +117,7 @@ internal sealed class Metrics(World world, ITeam? team = null)
         Arrived = (double)world.Followers.Count(HasArrived) / world.Followers.Length,
         InitialError = _initialError,
         FinalError = world.Error,
-        LastError = _lastError,
+        LastError = _lateError,
         Cost = _cost,
         Costs = _costs,
         Effort = _effort,

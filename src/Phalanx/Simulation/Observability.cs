@@ -23,7 +23,7 @@ internal static class Observability
     public static BlindSpot? Lasting(Formation formation, CancellationToken cancellation = default)
     {
         // Most teams pass at once, which spares integrating the leader.
-        LeaderSample start = LeaderSample.Of(formation, 0, 0, formation.Leader?.Initial ?? new double[formation.States]);
+        LeaderSample start = LeaderSample.Of(formation, 0, 0, formation.LeaderStart);
         return Lasting(formation, [start]) is null ? null : Lasting(formation, Instants(new(formation, cancellation)));
     }
 
@@ -52,9 +52,7 @@ internal static class Observability
             return unmeasured;
         }
 
-        double[] slot = new double[formation.States];
-        follower.OffsetAt(leader.Time, slot);
-        Dense.AddScaled(slot, 1, leader.State);
+        double[] slot = leader.SlotOf(follower);
         double[][] columns = [.. unmeasured.Select(j => Slopes(drift, leader.Time, slot, j))];
         double[] RowOf(int state) => [.. columns.Select(column => column[state])];
 
@@ -88,7 +86,7 @@ internal static class Observability
 
     private static BlindSpot? Lasting(Formation formation, LeaderSample[] instants) => formation.Measured is null
         ? null
-        : Enumerable.Range(1, formation.Followers.Count)
+        : formation.Ids
             .Select(id => new BlindSpot(id, instants.Select(instant => HiddenAt(formation, id, instant)).MinBy(hidden => hidden.Length)!))
             .FirstOrDefault(blind => blind.States.Length > 0);
 

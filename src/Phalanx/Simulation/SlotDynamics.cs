@@ -35,7 +35,8 @@ internal sealed class SlotDynamics
         SlotRate = [.. leader.Rate];
         Locate(follower, leader, nudge: 0.01 * world.Formation.Step);
         _coupling = world.Formation.Coupling;
-        _others = [.. _coupling?.Links.HeardBy(id).SelectMany(link => SlotOf(link.From, world.Formation, leader)) ?? []];
+        double[] SlotOf(int agent) => leader.SlotOf(world.Formation.Followers.ElementAtOrDefault(agent - 1));
+        _others = [.. _coupling?.Links.HeardBy(id).SelectMany(link => SlotOf(link.From)) ?? []];
     }
 
     public Plant Plant { get; }
@@ -175,14 +176,6 @@ internal sealed class SlotDynamics
         Plant.InputMatrix(Time, Slot, g);
         LeastSquares(g, rate, input);
         Dense.AddProduct(rate, -1, g, input);
-    }
-
-    private static double[] SlotOf(int agent, Formation formation, LeaderSample leader)
-    {
-        double[] slot = new double[formation.States];
-        formation.Followers.ElementAtOrDefault(agent - 1)?.OffsetAt(leader.Time, slot);
-        Dense.AddScaled(slot, 1, leader.State);
-        return slot;
     }
 
     private void Derivative(ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> rate)

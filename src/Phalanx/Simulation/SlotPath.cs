@@ -13,7 +13,7 @@ internal sealed class SlotPath
         long last = moves ? Math.Min(formation.Steps, MostLeaderSteps / formation.Substeps) : formation.Steps, reached = 0;
         IsCutShort = last < formation.Steps;
         LeaderMotion motion = new(formation.Leader, formation.Substeps);
-        double[] state = [.. formation.Leader?.Initial ?? new double[formation.States]];
+        double[] state = [.. formation.LeaderStart];
         foreach (long step in Steps(formation, last))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -27,6 +27,9 @@ internal sealed class SlotPath
     }
 
     public List<LeaderSample> Samples { get; } = [];
+
+    /// <summary>The samples up to the first whose state is not finite.</summary>
+    public IEnumerable<LeaderSample> Finite => Samples.TakeWhile(sample => Dense.IsFinite(sample.State));
 
     /// <summary>Whether the run is so long that only its start was sampled.</summary>
     public bool IsCutShort { get; }

@@ -8,6 +8,9 @@ internal sealed class Watchdog(World world, ITeam team)
 {
     /// <summary>A run has diverged when χ is this many times anything that it started with.</summary>
     private const double Runaway = 1e6;
+    /// <summary>A state that grows by this factor in one step is blowing up. <see cref="Cause"/> says so in words.</summary>
+    private const double FastGrowth = 1.5;
+
     private const double AtLimit = 0.9;
     private const int RecentSteps = 50;
     private readonly LeaderTrail _trail = new(world);
@@ -44,8 +47,7 @@ internal sealed class Watchdog(World world, ITeam team)
             return Failure(0, "its state is not finite; check leader.drift");
         }
 
-        FollowerBody worst = world.Followers.FirstOrDefault(follower => !Dense.IsFinite(follower.State) || !Dense.IsFinite(follower.Offset))
-            ?? world.Followers.MaxBy(follower => Distance(follower))!;
+        FollowerBody worst = world.Followers.FirstOrDefault(follower => !IsFinite(follower)) ?? world.Followers.MaxBy(Distance)!;
         return world.Graph.Leaders is null && Dense.MaxAbs(world.Leader) > Dense.MaxAbs(worst.State) * 10
             ? Failure(0, "its state ran away; check leader.drift")
             : OfUndefinedKey(worst) ?? Failure(worst.Id, Cause(worst));
@@ -71,7 +73,7 @@ internal sealed class Watchdog(World world, ITeam team)
     /// <summary>What stands out at the end of a run that has not settled.</summary>
     public IEnumerable<string> Notes()
     {
-        IEnumerable<int> saturated = world.Followers.Select(follower => follower.Id).Where(id => IsSaturated(id - 1));
+        IEnumerable<int> saturated = world.Formation.Ids.Where(id => IsSaturated(id - 1));
         foreach (int[] ids in saturated.GroupBy(id => OverloadOf(id - 1) is null).Select(group => group.ToArray()))
         {
             string who = ids.Length == 1 ? $"Follower {ids[0]}" : $"Follower {ids[0]} and {ids.Length - 1} more";
@@ -84,6 +86,8 @@ internal sealed class Watchdog(World world, ITeam team)
         world.Followers.Select(follower => Undefined.InReadings(world, follower)).FirstOrDefault(key => key is not null) is { } key
             ? $"{key} is undefined at the end of the run, so a controller cannot use its readings."
             : null;
+
+    private static bool IsFinite(FollowerBody follower) => Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
 
     private void Watch(int index)
     {
@@ -131,11 +135,12 @@ internal sealed class Watchdog(World world, ITeam team)
     private double Distance(FollowerBody follower) =>
         follower.State.Select((value, j) => Math.Abs(world.Formation.ErrorIn(j, value - follower.Place[j] - world.Leader[j]))).Max();
 
-    /// <summary>A state that was growing fast has overflowed, which is no key's fault.</summary>
+    /// <summary>A state that was growing fast has overflowed, which is no equation's fault.</summary>
+    private bool SeemsUndefined(FollowerBody follower) => !IsFinite(follower) && _growth[follower.Id - 1] < FastGrowth;
+
     private RunFailure? OfUndefinedKey(FollowerBody follower)
     {
-        bool isFinite = Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
-        if (isFinite || !(_growth[follower.Id - 1] < 1.5) || Undefined.InLastStep(world, follower) is not { } key)
+        if (!SeemsUndefined(follower) || Undefined.InLastStep(world, follower) is not { } key)
         {
             return null;
         }
@@ -148,24 +153,24 @@ internal sealed class Watchdog(World world, ITeam team)
     {
         int index = follower.Id - 1;
         AgentController? controller = team.ControllerAt(index);
-        bool isFinite = Dense.IsFinite(follower.State) && Dense.IsFinite(follower.Offset);
         string likely =
             IsSaturated(index) ? $"Its command was at or near the input limit{WhySaturated(index)}"
-            : !isFinite && _growth[index] < 1.5
+            : SeemsUndefined(follower)
                 ? "Its equations may be undefined there, as with a division by zero or the root of a negative number."
-            : _growth[index] > 1.5
+            : _growth[index] > FastGrowth
                 ? "It grew by more than half in one step. If the plant is stable, shorten time.step or raise time.substeps."
             : world.Formation.KindOf(follower.Id) == ControllerKind.None ? "It has no controller."
             : world.Formation.KindOf(follower.Id) == ControllerKind.Custom
                 ? "Its command was mostly inside the limit. Check the law's signs: a positive χ calls for a push the other way."
             : controller?.Report().Notes is [string note, ..] ? note
             : "Its command was mostly inside the limit. 'phalanx check' tests the step, the gains and the graph.";
-        return $"{(isFinite ? "its error grew without bound" : "its state is not finite")}. {likely.TrimEnd('.')}";
+        return $"{(IsFinite(follower) ? "its error grew without bound" : "its state is not finite")}. {likely.TrimEnd('.')}";
     }
 
     private RunFailure Failure(int agent, string cause) => new(
-        agent, world.Time,
-            FormattableString.Invariant($"{(agent == 0 ? "The leader" : $"Follower {agent}")} diverged at t = {world.Time:G6}: {cause}."));
+        agent,
+        world.Time,
+        FormattableString.Invariant($"{(agent == 0 ? "The leader" : $"Follower {agent}")} diverged at t = {world.Time:G6}: {cause}."));
 
     private readonly record struct Overload(double Use, int Input, double Time, bool IsAttacked);
 }

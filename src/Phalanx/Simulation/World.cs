@@ -19,11 +19,10 @@ internal sealed class World
         Formation = formation;
         int count = formation.Followers.Count;
         Graph = formation.Graph ?? Graph.LeaderOnly(count);
-        Leader = [.. formation.Leader?.Initial ?? new double[formation.States]];
+        Leader = [.. formation.LeaderStart];
         Attacks = [.. formation.Attacks.Select((attack, index) => new ScheduledAttack(attack, formation.Step, index))];
         _slots = formation.HasShiftedSlots ? new(formation, Graph) : null;
-        Followers =
-            [.. Enumerable.Range(1, count).Select(id => new FollowerBody(formation, id, Attacks, _slots?.Behind(id, Leader) ?? Leader))];
+        Followers = [.. formation.Ids.Select(id => new FollowerBody(formation, id, Attacks, _slots?.Behind(id, Leader) ?? Leader))];
         Workers = new(count, threads);
         LeaderMotion = new(formation.Leader, formation.Substeps);
         _relative = new double[(count + 1) * formation.States];

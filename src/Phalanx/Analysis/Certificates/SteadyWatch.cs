@@ -81,7 +81,7 @@ internal sealed class SteadyWatch
             {
                 for (int j = 0, at = body.Id * n; j < n; j++, at++)
                 {
-                    double error = now.Formation.ErrorIn(j, body.State[j] - now.Leader[j] - body.Place[j]);
+                    double error = now.ErrorOf(body.Id, j);
                     Low[at] = Math.Min(Low[at], error);
                     High[at] = Math.Max(High[at], error);
                 }

@@ -13,7 +13,7 @@ internal sealed class HardwareChecks(World world, SlotPath path)
     private const double LargestSkew = 0.2;
     private readonly Formation _formation = world.Formation;
     private readonly LeaderSample[] _instants = Observability.Instants(path);
-    private readonly int[] _ids = [.. Enumerable.Range(1, world.Followers.Length)];
+    private readonly int[] _ids = [.. world.Formation.Ids];
 
     public IEnumerable<Finding> Run()
     {

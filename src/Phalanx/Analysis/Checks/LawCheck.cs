@@ -11,7 +11,7 @@ internal static class LawCheck
     {
         LocalTeam team = new(new World(formation, threads: 1));
         team.Command();
-        int[] failed = [.. Enumerable.Range(1, formation.Followers.Count).Where(id => team.FaultAt(id - 1) is not null)];
+        int[] failed = [.. formation.Ids.Where(id => team.FaultAt(id - 1) is not null)];
         return failed is [int first, ..]
             ? Finding.Warning(
                 Key,

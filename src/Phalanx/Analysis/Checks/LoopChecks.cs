@@ -18,7 +18,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
     /// <summary>RK4 is stable up to |λ|h ≈ 2.8, and has lost its accuracy before that.</summary>
     private const double LongestRungeKuttaStep = 2;
     private readonly Formation _formation = world.Formation;
-    private readonly int[] _ids = [.. Enumerable.Range(1, world.Followers.Length)];
+    private readonly int[] _ids = [.. world.Formation.Ids];
 
     private ControllerKind Kind => _formation.Kind;
 
@@ -156,8 +156,7 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
 
         if (_formation.Actuators.Any(actuator => actuator.IsLate) || NetworkLoop.Obstacle(_formation) is not null)
         {
-            return Finding.Passed(
-                Key, $"The step suits the plant. In this set-up, the gains are left to 'network'.");
+            return Finding.Passed(Key, $"The step suits the plant. In this set-up, the gains are left to 'network'.");
         }
 
         int[] judged = [.. _ids.Where(id => HoldsContinuously(id, gains[id - 1]))];

@@ -1,4 +1,3 @@
-using Phalanx.Numerics;
 using Phalanx.Safety;
 using Phalanx.Simulation;
 
@@ -10,7 +9,7 @@ internal static class RoomCheck
     public static IEnumerable<Finding> Run(World world, SlotPath path)
     {
         SafetyOptions safety = world.Formation.Controller.Safety;
-        LeaderSample[] samples = [.. path.Samples.TakeWhile(sample => Dense.IsFinite(sample.State))];
+        LeaderSample[] samples = [.. path.Finite];
         if (safety.Bounds.Count > 0)
         {
             yield return OfBounds(world, samples);
@@ -27,24 +26,23 @@ internal static class RoomCheck
         }
     }
 
-    private static double[] Slot(Follower follower, LeaderSample leader)
+    private static Vec3 VelocityOf(FollowerBody body, int[] positions)
     {
-        double[] slot = new double[leader.State.Length];
-        follower.OffsetAt(leader.Time, slot);
-        Dense.AddScaled(slot, 1, leader.State);
-        return slot;
+        double[] rate = new double[body.State.Length];
+        body.RateAt(body.State, rate);
+        return Vec3.At(rate, positions);
     }
 
     private static Finding OfBounds(World world, LeaderSample[] samples)
     {
         const string Key = "bounds";
-        (double Excess, int Id, double Time) Worst(IEnumerable<(double[] State, int Id, double Time)> places) =>
-            places.Select(place =>
-                (world.Formation.Controller.Safety.Bounds.Max(bound => bound.Excess(place.State[bound.State])), place.Id, place.Time))
-                .DefaultIfEmpty((double.NegativeInfinity, 1, 0)).MaxBy(place => place.Item1);
+        double Excess(double[] state) => world.Formation.Controller.Safety.Bounds.Max(bound => bound.Excess(state[bound.State]));
+        (double Excess, int Id, double Time) Worst(IEnumerable<(double[] State, int Id, double Time)> places) => places
+            .Select(place => (Excess(place.State), place.Id, place.Time))
+            .DefaultIfEmpty((double.NegativeInfinity, 1, 0)).MaxBy(place => place.Item1);
         (double Excess, int Id, double Time) start = Worst(world.Followers.Select(body => (body.State, body.Id, 0.0)));
         (double Excess, int Id, double Time) slot = Worst(
-            samples.SelectMany(sample => world.Formation.Followers.Select((follower, k) => (Slot(follower, sample), k + 1, sample.Time))));
+            samples.SelectMany(sample => world.Formation.Followers.Select((follower, k) => (sample.SlotOf(follower), k + 1, sample.Time))));
         return start.Excess > 0
             ? Finding.Warning(
                 Key, $"Follower {start.Id} starts {start.Excess:G4} outside safety.bounds.", $"Move it inside in followers.initial.")
@@ -65,13 +63,8 @@ internal static class RoomCheck
             .DefaultIfEmpty().Max();
         (double Speed, double Time) leader = Fastest(sample => sample.State);
         ((double Speed, double Time) slot, int id) =
-            world.Formation.Followers.Select((follower, k) => (Fastest(sample => Slot(follower, sample)), k + 1)).Max();
-        (double start, int hasty) = world.Followers.Select(body =>
-        {
-            double[] rate = new double[body.State.Length];
-            body.RateAt(body.State, rate);
-            return (Vec3.At(rate, positions).Length, body.Id);
-        }).Max();
+            world.Formation.Followers.Select((follower, k) => (Fastest(sample => sample.SlotOf(follower)), k + 1)).Max();
+        (double start, int hasty) = world.Followers.Select(body => (VelocityOf(body, positions).Length, body.Id)).Max();
         FormattableString advice = $"Give it more time, or raise safety.speed = {limit:G4}.";
         return leader.Speed >= limit
             ? Finding.Warning(Key, $"The leader moves at {leader.Speed:G4} at t = {leader.Time:G4}, faster than the followers may.", advice)
@@ -88,12 +81,8 @@ internal static class RoomCheck
         const string Key = "sampling";
         Formation formation = world.Formation;
         int[] positions = [.. formation.Positions];
-        double[] g = new double[formation.States * formation.Inputs], rate = new double[formation.States];
-        Vec3[] velocities = [.. world.Followers.Select(body =>
-        {
-            body.RateAt(body.State, rate);
-            return Vec3.At(rate, positions);
-        })];
+        double[] g = new double[formation.States * formation.Inputs];
+        Vec3[] velocities = [.. world.Followers.Select(body => VelocityOf(body, positions))];
         double driven = world.Followers.Max(body =>
         {
             formation.Followers[body.Id - 1].Plant.InputMatrix(0, body.State, g);

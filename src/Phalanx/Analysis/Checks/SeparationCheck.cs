@@ -14,7 +14,7 @@ internal static class SeparationCheck
         double[][] slots = [.. formation.Followers.Select(_ => new double[formation.States])];
         ClosestPair pairs = new(slots, [.. world.Formation.Positions]);
         Clearances clearances = new(formation, slots);
-        foreach (LeaderSample sample in path.Samples.TakeWhile(sample => Dense.IsFinite(sample.State)))
+        foreach (LeaderSample sample in path.Finite)
         {
             foreach ((Follower follower, double[] slot) in formation.Followers.Zip(slots))
             {
@@ -39,8 +39,9 @@ internal static class SeparationCheck
         {
             yield return stray > formation.SettlingRadius
                 ? Finding.Warning(
-                    "route", $"The spline strays {stray:G3} beyond its waypoints, at t = {when:G4}.",
-                        $"Leave leader.route out, or add waypoints.")
+                    "route",
+                    $"The spline strays {stray:G3} beyond its waypoints, at t = {when:G4}.",
+                    $"Leave leader.route out, or add waypoints.")
                 : Finding.Passed("route", $"The spline strays at most {stray:G3} beyond its waypoints.");
         }
 
