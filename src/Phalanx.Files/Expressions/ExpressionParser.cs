@@ -67,8 +67,7 @@ internal sealed class ExpressionParser
 
     // Subscript digits and accents, as in x₁ and θ̇, belong to the name.
     private static bool ContinuesName(char c) =>
-        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉'
-            || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
     private char At(int index) => index < _text.Length ? Typography.Plain(_text[index]) : '\0';
 

@@ -44,8 +44,8 @@ internal sealed class RunFiles(Scenario scenario, ResultFiles folder) : IDisposa
         Dispose();
         folder.Write(Summary.Name, summary);
 
-        // Frozen controllers are written as they were read, because the filled-in scenario names this copy. A custom law has no policy to
-        // save.
+        // Frozen controllers are written as they were read, because the filled-in scenario names this copy.
+        // A custom law has no policy to save.
         if ((scenario.Saved is not null || (result.Controllers.Count > 0 && scenario.Formation.Kind != ControllerKind.Custom))
             && folder.PathIfRead(ControllerFile.Name) is null)
         {

@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 namespace Phalanx.Files.Results;
 
 /// <summary>
-/// Spells a double with the fewest digits that read back exactly, as the runtime does in a third of the time: spelling is
+/// Spells a double with the fewest digits that read back exactly, in a third of the runtime's time: spelling is
 /// most of the cost of a trajectory. The method is R. Giulietti's, "The Schubfach way to render doubles" (2020).
 /// </summary>
 internal static class ShortestDecimal

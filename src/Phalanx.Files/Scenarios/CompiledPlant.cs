@@ -66,7 +66,7 @@ internal sealed class CompiledPlant(PlantKernels kernels, int follower, int stat
 
     private void EvaluateWith(
         ReadOnlySpan<double> sums, Evaluator evaluator, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> input,
-            Span<double> result)
+        Span<double> result)
     {
         Span<double> variables = stackalloc double[States + Math.Max(kernels.Sums, sums.Length)];
         state.CopyTo(variables);

@@ -72,16 +72,17 @@ internal sealed class GraphReader(Section section, Section time, Binder binder)
             (_, ListNode edges) => FromEdges(edges, gains),
             _ => null,
         };
-        return graph is null || terms is null || section.IsFaulty ? null : _varying.Count == 0 ? graph
+        return graph is null || terms is null || section.IsFaulty ? null
+            : _varying.Count == 0 ? graph
             : graph.WithSchedule(ScheduleOf(graph));
     }
 
     private LinkSchedule ScheduleOf(Graph graph)
     {
+        Evaluator? Varying((int, int) link) => _varying.TryGetValue(link, out Evaluator one) ? one : null;
         Dictionary<(int, int), (double Peak, Evaluator? Varying)> weights = Enumerable.Range(1, graph.Count)
             .SelectMany(id => graph.HeardBy(id).Select(link => (Key: (id, link.From), link.Weight)))
-            .ToDictionary(link => link.Key, link =>
-                (link.Weight, _varying.TryGetValue(link.Key, out Evaluator one) ? one : (Evaluator?)null));
+            .ToDictionary(link => link.Key, link => (link.Weight, Varying(link.Key)));
         return (listener, speaker, at) => weights[(listener, speaker)] switch { var (peak, varying) => varying?.ValueAt(at) ?? peak };
     }
 
@@ -119,11 +120,10 @@ internal sealed class GraphReader(Section section, Section time, Binder binder)
     {
         if (term.IsFixed)
         {
-            yield return (
-                0, (_constants.TryGetValue(term, out FixedValues? known) ? known : _constants[term] = new([term])).Of(listener)[0]);
+            FixedValues constant = _constants.TryGetValue(term, out FixedValues? known) ? known : _constants[term] = new([term]);
+            yield return (0, constant.Of(listener)[0]);
         }
-        else if (
-            (_kernels.TryGetValue(term, out Kernel? kernel) ? kernel : _kernels[term] = Binder.Compile(section, key, [term])) is { } code)
+        else if (KernelOf(key, term) is { } code)
         {
             Evaluator evaluator = _varying[(listener, speaker)] = code.For(listener);
             double period = time.Number("step") ?? 1;
@@ -134,6 +134,9 @@ internal sealed class GraphReader(Section section, Section time, Binder binder)
             }
         }
     }
+
+    private Kernel? KernelOf(string key, Term term) =>
+        _kernels.TryGetValue(term, out Kernel? known) ? known : _kernels[term] = Binder.Compile(section, key, [term]);
 
     /// <summary>An expression's own error has been noted. The links are then not judged.</summary>
     private double Faulty(string key)

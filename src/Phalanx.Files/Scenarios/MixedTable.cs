@@ -59,8 +59,8 @@ internal sealed class MixedTable
 
     private void Bind(Section table, Entry entry, Binder binder)
     {
-        foreach (
-            (int index, Node text) in Leaves(entry.Value).Index().Where(leaf => leaf.Item is TextNode && IsComputed(table.Table, entry)))
+        IEnumerable<Node> leaves = IsComputed(table.Table, entry) ? Leaves(entry.Value) : [];
+        foreach ((int index, Node text) in leaves.Index().Where(leaf => leaf.Item is TextNode))
         {
             if (binder.Entry(table, entry.Name, text, index, Dependence.Follower) is { } term)
             {

@@ -22,9 +22,8 @@ internal static class SimulatedOnly
             (formation.HasHeadway, ScenarioFormat.Followers, "headway", "followers.headway"),
         ];
         Place PlaceOf(Node? table, string? key) => ((table as TableNode)?[key ?? ""] ?? table ?? source.Root).Place;
-        InputError[] errors = [.. parts.Where(part => part.IsUsed).Select(part =>
-            new InputError(
-                PlaceOf(source.Root[part.Table.Name], part.Key), $"{part.What} does not work {where}. Study it with 'phalanx run'."))];
+        InputError[] errors = [.. parts.Where(part => part.IsUsed).Select(part => new InputError(
+            PlaceOf(source.Root[part.Table.Name], part.Key), $"{part.What} does not work {where}. Study it with 'phalanx run'."))];
         if (errors.Length > 0)
         {
             throw new InputException(errors);

@@ -91,7 +91,11 @@ internal sealed record ShardSet(SweepPlan Plan, IReadOnlyList<(string Folder, Ru
             }
         }
 
-        inner.RemoveAll(inner.Any(shard => shard.Plan.Shard.Count > 1) ? shard => shard.Plan.Shard.Count == 1 : _ => false);
+        if (inner.Any(shard => shard.Plan.Shard.Count > 1))
+        {
+            inner.RemoveAll(shard => shard.Plan.Shard.Count == 1);
+        }
+
         return inner.Count > 0 ? inner
             : own is not null ? [(path, own)]
             : throw new InputException(

@@ -23,8 +23,8 @@ internal sealed class SweepFolder : IDisposable
         RefuseOtherWork(earlier);
         if (earlier is not null)
         {
-            Adopt(
-                new RunsCsv(earlier).Read(output.Path).Values.Select(row => row with { Run = plan.Grid.Renumber(row.Run, earlier.Grid) }));
+            IEnumerable<RunRow> finished = new RunsCsv(earlier).Read(output.Path).Values;
+            Adopt(finished.Select(row => row with { Run = plan.Grid.Renumber(row.Run, earlier.Grid) }));
             if (_rows.Count > 0 && plan.Functions.Count > 0 && !keepsOldRows)
             {
                 throw new InputException(

@@ -87,8 +87,7 @@ internal static class ControllerFileReader
                 .Select(name => Array.IndexOf(states, ((TextNode)name).Value)) ?? []],
         };
 
-        // The adversary's weight has a row for each disturbance too, and only the scenario knows how many there are.
-        // It alone has a custom law, too.
+        // Only the scenario has a custom law, and knows how many disturbances have a row in the adversary's weight.
         SavedController judged = saved with
         {
             Cost = saved.Cost is null ? null : saved.Cost with { T = 1 },

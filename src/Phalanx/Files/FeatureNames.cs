@@ -29,7 +29,11 @@ internal static partial class FeatureNames
                 return Array.IndexOf(plain, factor);
             }
 
-            curves.AddRange(curves.Contains(curve) ? [] : [curve]);
+            if (!curves.Contains(curve))
+            {
+                curves.Add(curve);
+            }
+
             return plain.Length + curves.IndexOf(curve);
         }
 

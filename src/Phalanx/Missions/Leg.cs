@@ -35,7 +35,11 @@ internal sealed class Leg
         List<List<double[]>> legs = [];
         foreach ((int k, double[] row) in waypoints.Index())
         {
-            legs.AddRange(k == 0 || Gap(waypoints[k - 1], row) <= least ? [[]] : []);
+            if (k == 0 || Gap(waypoints[k - 1], row) <= least)
+            {
+                legs.Add([]);
+            }
+
             legs[^1].Add(row);
         }
 

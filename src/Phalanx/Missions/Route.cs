@@ -63,10 +63,10 @@ internal sealed record Route(Leader Leader, Course? Course)
             leg += leg + 1 < legs.Length && legs[leg + 1].Start <= from[0] ? 1 : 0;
             double Beyond(int axis, double place) =>
                 place - Math.Clamp(place, Math.Min(from[axis], to[axis]), Math.Max(from[axis], to[axis]));
+            double Distance(double time) =>
+                Dense.Norm([.. Enumerable.Range(1, from.Length - 1).Select(j => Beyond(j, legs[leg].At(j - 1, time).Value))]);
             farthest = Enumerable.Range(1, Samples - 1).Select(sample => double.Lerp(from[0], to[0], (double)sample / Samples))
-                .Select(time =>
-                    (Dense.Norm([.. Enumerable.Range(1, from.Length - 1).Select(j => Beyond(j, legs[leg].At(j - 1, time).Value))]), time))
-                .Append(farthest).Max();
+                .Select(time => (Distance(time), time)).Append(farthest).Max();
         }
 
         return farthest;

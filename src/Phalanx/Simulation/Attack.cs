@@ -31,8 +31,8 @@ public abstract record Attack
     {
         SettingException.RequireNonNegative(Start, "attack.start");
         SettingException.RequireNonNegative(Noise, "attack.noise");
-        SettingException.Require(Noise == 0
-            || this is ActuatorAttack or SensorAttack or LinkAttack, "attack.noise", "needs a signal to add to");
+        SettingException.Require(
+            Noise == 0 || this is ActuatorAttack or SensorAttack or LinkAttack, "attack.noise", "needs a signal to add to");
         SettingException.Require(End >= Start, "attack.end", "must not come before the start");
         SettingException.Require(
             Targets?.All(id => id >= 1 && id <= followers) ?? true, "attack.targets", $"must be followers, 1 to {followers}");

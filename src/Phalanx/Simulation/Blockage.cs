@@ -13,8 +13,8 @@ internal sealed class Blockage(World world)
 
     public void Observe(Snapshot now)
     {
-        for (int index = 0; index < _wasHeld.Length && world.Formation.Controller.Safety.IsOn
-            && now.Step >= world.Formation.FirstSteadyStep; index++)
+        bool counts = world.Formation.Controller.Safety.IsOn && now.Step >= world.Formation.FirstSteadyStep;
+        for (int index = 0; counts && index < _wasHeld.Length; index++)
         {
             _wasHeld[index] |= now.Followers[index].SafetyState != SafetyState.Clear;
         }
@@ -32,10 +32,10 @@ internal sealed class Blockage(World world)
         SafetyOptions safety = world.Formation.Controller.Safety;
         double[] slot = [.. world.Leader.Zip(body.Place, (origin, offset) => origin + offset)];
         IEnumerable<string> walls = safety.Bounds.Where(bound => bound.Excess(slot[bound.State]) >= 0)
-            .Select(_ => "the bounds, which its slot is outside");
+            .Select(_ => "the bounds, which its slot is outside").Take(1);
         if (safety.Distance is not { } distance)
         {
-            return walls.Take(1);
+            return walls;
         }
 
         int[] positions = [.. world.Formation.Positions];
@@ -48,7 +48,7 @@ internal sealed class Blockage(World world)
             .. world.Formation.Leader is { HasBody: true } ? [($"the leader", Vec3.At(world.Leader, positions), 0)]
                 : Array.Empty<(FormattableString, Vec3, double)>(),
         ];
-        return walls.Take(1).Concat(bodies.Where(one => (way.Nearest(one.Center) - one.Center).Length - one.Radius < Near * distance)
+        return walls.Concat(bodies.Where(one => (way.Nearest(one.Center) - one.Center).Length - one.Radius < Near * distance)
             .OrderBy(one => (one.Center - way.From).Length - one.Radius).Take(3).Select(one => FormattableString.Invariant(one.Name)));
     }
 }

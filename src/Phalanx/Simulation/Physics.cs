@@ -1,6 +1,6 @@
 namespace Phalanx.Simulation;
 
-/// <summary>What moves a world's followers through a step. As it stands, this class integrates each one's plant alone.</summary>
+/// <summary>What moves a world's followers through a step. Unless overridden, it integrates each one's plant alone.</summary>
 internal class Physics(World world)
 {
     private Action<int>? _advance;

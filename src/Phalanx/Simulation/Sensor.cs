@@ -53,7 +53,8 @@ public sealed record Sensor
         }
 
         SettingException.Require(
-            Dense.MaxAbs(Outliers) == 0
-                || Dense.MaxAbs(OutlierSize) > 0, "sensor.outlier_size", "must be above 0 for outliers to have an effect");
+            Dense.MaxAbs(Outliers) == 0 || Dense.MaxAbs(OutlierSize) > 0,
+            "sensor.outlier_size",
+            "must be above 0 for outliers to have an effect");
     }
 }

@@ -14,8 +14,9 @@ internal sealed class TeamWatch
     private const int EarlyWindows = 60;
     private const int LaterWindowStride = 12;
     private static readonly Claim[] Claims =
-        [CriticCertificate.Claim, KoopmanLemma.Claim, ValueCertificates.Value, ValueCertificates.Settling,
-            ValueCertificates.InverseOptimal];
+    [
+        CriticCertificate.Claim, KoopmanLemma.Claim, ValueCertificates.Value, ValueCertificates.Settling, ValueCertificates.InverseOptimal,
+    ];
 
     private readonly AgentController?[] _controllers;
 

@@ -140,9 +140,8 @@ internal abstract class Shape(string expected)
         public override JsonObject Schema() => new() { ["type"] = "array", ["items"] = item.Schema() };
 
         // The first item tells a list from a list of rows.
-        protected override bool IsKindOf(Node node) =>
-            node is ListNode list
-                && (list.Items is not [var first, ..] || item.IsKindOf(first) || (first is not ListNode && item is not ListOf));
+        protected override bool IsKindOf(Node node) => node is ListNode list
+            && (list.Items is not [var first, ..] || item.IsKindOf(first) || (first is not ListNode && item is not ListOf));
 
         protected override Node? Check(Node node, Action<Node, string> reject)
         {
