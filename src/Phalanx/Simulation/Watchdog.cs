@@ -8,6 +8,7 @@ internal sealed class Watchdog(World world, ITeam team)
 {
     /// <summary>A run has diverged when χ is this many times anything that it started with.</summary>
     private const double Runaway = 1e6;
+
     /// <summary>A state that grows by this factor in one step is blowing up. <see cref="Cause"/> says so in words.</summary>
     private const double FastGrowth = 1.5;
 
