@@ -93,6 +93,9 @@ public sealed class VerdictTests : IDisposable
         Assert.Matches(@"Status +near miss: followers \d and \d passed", Succeeds("run", reversed).Out);
         Assert.Contains("after a near miss", File.ReadAllText(_folder["out/report.html"]));
         Assert.Matches("WARNING +separation +Going straight", Invocation.Of(["check", _folder["chain.toml"], .. reversed]).Out);
+        Succeeds("run", [.. reversed, "--set", "controller.deadline=0.1"]);
+        string page = File.ReadAllText(_folder["out/report.html"]);
+        Assert.Matches("(?s)Missed the deadline.*Nothing keeps the followers apart", page);
     }
 
     [Fact]

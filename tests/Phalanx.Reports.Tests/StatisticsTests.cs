@@ -63,6 +63,15 @@ public class StatisticsTests
         Assert.False(contest.HasPassed);
     }
 
+    [Fact]
+    public void ARunThatNoLongerStartsFailsAComparison()
+    {
+        Scoreboard before = Board(new(0, "refused"), 2);
+        Scoreboard now = before with { Runs = [new(before.Runs[0].Problem, before.Runs[0].Seed, null), .. before.Runs.Skip(1)] };
+        Assert.True(new Contest(before, before, "old").HasPassed);
+        Assert.Equal("1 run of old could not start here", ContestTables.Verdict(new(now, before, "old")).Headline);
+    }
+
     /// <summary>Thirty problems. Every third one loses a fifth of its runs, and the other costs have long tails.</summary>
     private static Scoreboard Board(SeededRandom random, int seeds, int lost = -1) => new(
         [

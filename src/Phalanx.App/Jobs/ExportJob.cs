@@ -28,7 +28,7 @@ internal static class ExportJob
             throw new InputException(new Place(source.File), "exported C always extrapolates a silent link. Leave out defense.on_silence.");
         }
 
-        if (Summary.KindOf(scenario) == ControllerKind.Custom)
+        if (scenario.Formation.Kind == ControllerKind.Custom)
         {
             throw new InputException(new Place(source.File), "a custom law cannot be exported as C.");
         }

@@ -18,7 +18,7 @@ internal static class RunRows
         InitialError = Finite(result.InitialError),
         Cost = Finite(result.Cost),
         PeakInput = Finite(result.PeakInput),
-        Controller = Keyword.Of(Summary.KindOf(scenario)),
+        Controller = Keyword.Of(scenario.Formation.Kind),
         IsFrozen = scenario.Saved is not null,
         PositionError = Finite(result.PositionError),
         MinSeparation = Finite(result.MinSeparation?.Distance),

@@ -19,7 +19,7 @@ internal static class Summary
     {
         ["format"] = Version,
         ["name"] = scenario.Name,
-        ["controller"] = Keyword.Of(KindOf(scenario)),
+        ["controller"] = Keyword.Of(scenario.Formation.Kind),
         ["frozen"] = scenario.Saved is not null,
         ["seed"] = scenario.Formation.Seed,
         ["status"] = Keyword.Of(result.Status),
@@ -65,9 +65,6 @@ internal static class Summary
             ["time"] = JsonText.Number(breach.Time),
         },
     };
-
-    /// <summary>The control law that runs: that of the saved controllers, if there are any.</summary>
-    public static ControllerKind KindOf(Scenario scenario) => scenario.Formation.Kind;
 
     private static JsonObject Of(ControllerReport agent, Model model, RunResult result, Certification? certification)
     {

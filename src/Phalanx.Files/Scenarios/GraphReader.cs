@@ -34,7 +34,7 @@ internal sealed class GraphReader(Section section, Section time, Binder binder)
         }
         catch (SettingException objection)
         {
-            section.Fail("leaders", objection.Problem + ".");
+            section.Fail("leaders", objection.Problem);
             return null;
         }
 

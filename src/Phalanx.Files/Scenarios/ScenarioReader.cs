@@ -226,7 +226,7 @@ internal sealed class ScenarioReader
         }
         catch (SettingException objection) when (objection.Key.Split('.') is [var table, .. var key])
         {
-            _sections[ScenarioFormat.Find(table)!].Fail(key is [var name] ? name : "pinning", objection.Problem + ".");
+            _sections[ScenarioFormat.Find(table)!].Fail(key is [var name] ? name : "pinning", objection.Problem);
             throw _errors.ToException();
         }
 

@@ -54,7 +54,7 @@ internal sealed class Field
 
     public Func<double, double, double> Drift { get; init; } = (x, v) => -0.8 * v;
 
-    public Func<double, (double X, double V)> Path { get; init; } = time => (0.5 * time, 0.5);
+    public Func<double, (double X, double V)> Path { get; set; } = time => (0.5 * time, 0.5);
 
     /// <summary>Whether a packet reaches an agent.</summary>
     public Func<Packet, int, bool> Passes { get; set; } = (_, _) => true;

@@ -33,6 +33,20 @@ internal static class DeadlineCheck
 
         // From a long time, the search can stop at a later local minimum, as for a vehicle that must turn.
         (double time, int id) = Earliest(world, formation.Step, cancellation);
+        if (formation.Tolerance is { } bounds && deadline >= Tight * time)
+        {
+            // That was the time to the ball around the tolerances' box. The ball inside it shows what is enough.
+            double least = time;
+            (time, id) = Earliest(world, formation.Step, cancellation, radius: bounds.Min());
+            if (deadline < Tight * time)
+            {
+                return Finding.Warning(
+                    Key,
+                    $"The deadline of {deadline:G4} may be too near: at the input limits the team needs from {least:G3} to {time:G3}.",
+                    $"The tolerances leave that open. Set controller.deadline to {Tight * time:G3} or more to be sure of enough input.");
+            }
+        }
+
         string plain = formation.Kind == ControllerKind.Irl ? ""
             : " Only irl plans for a deadline; this controller is just judged by it.";
         return double.IsNaN(time) ? Finding.Skipped(Key, FormattableString.Invariant($"No path to its slot was found for follower {id}."))
@@ -46,7 +60,7 @@ internal static class DeadlineCheck
     }
 
     /// <summary>The time, searched for from a guess, and the follower that needs it; NaN if the search fails for one.</summary>
-    public static (double Time, int Id) Earliest(World world, double guess, CancellationToken cancellation)
+    public static (double Time, int Id) Earliest(World world, double guess, CancellationToken cancellation, double? radius = null)
     {
         // The errors are H⁻¹χ, and no entry of H⁻¹ is negative, so this is how far out each follower of a settled team can be.
         Formation formation = world.Formation;
@@ -54,7 +68,7 @@ internal static class DeadlineCheck
         double[] extent = Linearization.ExtentOf(world);
         Approach[] approaches = [.. world.Followers.Select(body => new Approach(world, body, extent))
             .OrderByDescending(approach => Dense.Norm(approach.Start)).Take(MostFollowers)];
-        double Radius(int id) => formation.Tolerance is { } bounds ? Dense.Norm(bounds) : slack[id - 1];
+        double Radius(int id) => radius ?? (formation.Tolerance is { } bounds ? Dense.Norm(bounds) : slack[id - 1]);
         return approaches
             .Select(one => (Time: Search(one, Radius(one.Id), guess, cancellation), one.Id))
             .MaxBy(found => double.IsNaN(found.Time) ? double.PositiveInfinity : found.Time);

@@ -175,6 +175,11 @@ internal sealed class LoopChecks(World world, SlotDynamics[] dynamics, LocalDesi
             }
         }
 
+        if (longest >= step && _ids.Except(judged).FirstOrDefault() is > 0 and int unstable)
+        {
+            return Finding.Skipped(Key, FormattableString.Invariant($"No step would make follower {unstable} stable under {GainName}."));
+        }
+
         string about = longest == 16 * step ? "at least" : "about";
         Finding finding = longest >= step
             ? Finding.Passed(Key, $"A step of {step:G4} suits {GainName}: the sampled loop is stable up to {about} {longest:G2}.")

@@ -81,10 +81,10 @@ internal static class RoomCheck
         const string Key = "sampling";
         Formation formation = world.Formation;
         int[] positions = [.. formation.Positions];
-        double[] g = new double[formation.States * formation.Inputs];
         Vec3[] velocities = [.. world.Followers.Select(body => VelocityOf(body, positions))];
         double driven = world.Followers.Max(body =>
         {
+            double[] g = new double[formation.States * formation.Inputs];
             formation.Followers[body.Id - 1].Plant.InputMatrix(0, body.State, g);
             return Math.Sqrt(
                 body.Ranges.Select((range, l) => (range.Limit * Vec3.At(g.AsSpan(l), positions, formation.Inputs)).Square).Sum());
