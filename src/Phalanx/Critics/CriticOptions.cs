@@ -16,9 +16,8 @@ public enum BasisKind
 public sealed record CriticOptions
 {
     /// <summary>Limits on what a user may ask for, since the work grows with the cube of the size.</summary>
-    internal const int MaxSize = 500;
     internal const int MaxDegree = 10;
-    private const int MaxMonomials = 5000;
+    private const int MaxSize = 500, MaxMonomials = 5000;
     private readonly ByValue<IReadOnlyList<int>> _degrees = new([2]);
     private readonly ByValue<double[]> _scale = new([1]);
     private readonly ByValue<double[][]?> _centers;

@@ -5,7 +5,7 @@ namespace Phalanx.Critics;
 /// <summary>Records (Δφₖ, ρₖ), whose residuals are δₖ = WᵀΔφₖ + ρₖ. A vector over the records may end in zeros.</summary>
 internal sealed class ReplayStack
 {
-    /// <summary>One column for each record, as in the next.</summary>
+    /// <summary>One column for each record.</summary>
     private readonly WideMatrix _regressors;
     private readonly double[] _costs;
     private readonly double[] _inverseNorms;

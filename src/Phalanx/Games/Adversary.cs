@@ -33,7 +33,7 @@ internal sealed class Adversary
         _weighted = new(states);
     }
 
-    public bool IsPresent => _price > 0 && _channelCount > 0;
+    private bool IsPresent => _price > 0 && _channelCount > 0;
 
     /// <summary>One agent's BT⁻¹Bᵀ/(4γ²).</summary>
     public void Exposure(ReadOnlySpan<double> g, ReadOnlySpan<double> d, Span<double> exposure)

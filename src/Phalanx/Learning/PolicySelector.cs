@@ -27,7 +27,6 @@ internal sealed class PolicySelector
     private readonly Guard _guard;
     private readonly bool _isGuarded;
     private readonly Policy _grown;
-    private readonly Policy _safe;
     private readonly Policy _shortened;
     private int _acceptedWhenSafe;
     private int _round;
@@ -41,7 +40,7 @@ internal sealed class PolicySelector
         _guard = guard;
         _isGuarded = isGuarded;
         _grown = game.NewGrowingPolicy();
-        _safe = game.NewPolicy();
+        Safe = game.NewPolicy();
         _shortened = game.NewPolicy();
         InUse = game.NewPolicy();
         _grown.CopyFrom(start);
@@ -55,7 +54,7 @@ internal sealed class PolicySelector
     public Policy? Grown => _grown.Higher!.Degree > 2 ? _grown : null;
 
     /// <summary>The policy to fall back on.</summary>
-    public Policy Safe => _safe;
+    public Policy Safe { get; }
 
     public int Accepted { get; private set; }
 
@@ -67,7 +66,7 @@ internal sealed class PolicySelector
     public void Restart(Policy start)
     {
         InUse.CopyFrom(start);
-        _safe.CopyFrom(start);
+        Safe.CopyFrom(start);
         _acceptedWhenSafe = Accepted;
     }
 
@@ -85,7 +84,7 @@ internal sealed class PolicySelector
     {
         if (Accepted > _acceptedWhenSafe)
         {
-            _safe.CopyFrom(InUse);
+            Safe.CopyFrom(InUse);
             _acceptedWhenSafe = Accepted;
         }
     }
@@ -98,7 +97,7 @@ internal sealed class PolicySelector
             return false;
         }
 
-        Restart(_safe);
+        Restart(Safe);
         DropGrown();
         _isInterrupted = true;
         FallBacks++;

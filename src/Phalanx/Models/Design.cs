@@ -93,7 +93,7 @@ internal sealed class Design
     /// <summary>For each input, whether it has shown its effect.</summary>
     public bool[] IsInputKnown { get; }
 
-    /// <summary>Whether all have, and one has any; or none was asked to.</summary>
+    /// <summary>Whether every input has shown its effect, and some input has one. True if no model is being fitted.</summary>
     public bool HasResponded { get; set; } = true;
 
     /// <summary>What the critic last learned from; null if it does not learn.</summary>

@@ -27,6 +27,7 @@ internal sealed class OperatingRegion(int states)
 
     /// <summary>What is reached by a leap counts only after so many steps, except in as many first ones, when everything is new.</summary>
     private const int Patience = 25;
+
     /// <summary>The samples before this one give the first scales, which it replaces, since they may be false.</summary>
     private const int FirstSamples = 3;
     private readonly Vec _peak = new(states);

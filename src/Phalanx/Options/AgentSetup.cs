@@ -92,6 +92,9 @@ public sealed record AgentSetup
         SettingException.Require(inputs is >= 1 and <= MaxInputs, "model.inputs", $"must have 1 to {MaxInputs} entries");
     }
 
+    internal static void RequireStates(IReadOnlyList<int> places, int states, string key) =>
+        SettingException.Require(AreDistinctStates(places, states), key, "must list states by their place, from 0, each once");
+
     /// <summary>Each state in which a headway widens the gap, with its rate.</summary>
     internal static (int Position, int Velocity)[] GapStates(IReadOnlyList<int> positions, IReadOnlyList<int> velocities) =>
         [.. positions.DefaultIfEmpty(0).Zip(velocities)];
@@ -120,17 +123,10 @@ public sealed record AgentSetup
             Ranges.All(range => range.Low < range.High && range.Limit <= 1e150),
             "followers.input_range",
             "must hold finite numbers, with each low end below its high end");
+        RequireStates(Positions, States, "model.positions");
+        RequireStates(Angles, States, "model.angles");
         SettingException.Require(
-            Positions.All(j => j >= 0 && j < States) && Positions.Distinct().Count() == Positions.Count,
-            "model.positions",
-            "must list states by their place, from 0, each once");
-        SettingException.Require(
-            Angles.All(j => j >= 0 && j < States) && Angles.Distinct().Count() == Angles.Count,
-            "model.angles",
-            "must list states by their place, from 0, each once");
-        SettingException.Require(
-            Measured is null
-                || (Measured.Count > 0 && Measured.All(j => j >= 0 && j < States) && Measured.Distinct().Count() == Measured.Count),
+            Measured is null || (Measured.Count > 0 && AreDistinctStates(Measured, States)),
             "model.measured",
             "must list at least one state by its place, from 0, each once");
         SettingException.Require(
@@ -146,4 +142,7 @@ public sealed record AgentSetup
             "graph",
             $"must give follower {Id} at least one other agent to hear, each once and with a weight above 0");
     }
+
+    private static bool AreDistinctStates(IReadOnlyList<int> places, int states) =>
+        places.All(j => j >= 0 && j < states) && places.Distinct().Count() == places.Count;
 }

@@ -99,8 +99,9 @@ public sealed record ControllerOptions
         SettingException.RequirePositive(Deadline, "controller.deadline");
         SettingException.Require(Enum.IsDefined(Defense.OnSilence ?? default), "defense.on_silence", "must be a rule");
         SettingException.Require(
-            Relay != true
-                || setup.Headway == 0, "controller.relay", "cannot be on with a headway, under which a slot depends on those ahead");
+            Relay != true || setup.Headway == 0,
+            "controller.relay",
+            "cannot be on with a headway, under which a slot depends on those ahead");
         Safety.Validate(setup.Positions.Count, setup.States);
     }
 }

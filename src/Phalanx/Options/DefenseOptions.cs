@@ -6,7 +6,7 @@ namespace Phalanx.Control;
 /// <summary>What a controller does about attacks and silent neighbours.</summary>
 public sealed record DefenseOptions
 {
-    /// <summary>How long the model stands in for a sensor by default: as long as a neighbour's last message does for that.</summary>
+    /// <summary>How long the model stands in for a sensor by default: as long as a last message does for a neighbour.</summary>
     internal const int DefaultCoastSteps = DefaultTimeoutSteps;
 
     /// <summary>With half of all messages lost, so many in a row go missing once in 30 million steps.</summary>

@@ -1,3 +1,4 @@
+using Phalanx.Control;
 using Phalanx.Numerics;
 
 namespace Phalanx.Safety;
@@ -33,6 +34,7 @@ public sealed record SafetyOptions
 
     internal bool IsOn => Distance is not null || HasRoom;
 
+    /// <summary>Whether the follower is confined, by bounds or by a speed.</summary>
     internal bool HasRoom => Speed is not null || Bounds.Count > 0;
 
     internal double SensingRange => Range ?? (DefaultRangeInDistances * Distance) ?? 0;
@@ -42,11 +44,7 @@ public sealed record SafetyOptions
         SettingException.RequirePositive(Speed, "safety.speed");
         SettingException.Require(
             Speed is null || positions is >= 1 and <= Vec3.Axes, "model.positions", "must list one to three states for safety.speed");
-        SettingException.Require(
-            Bounds.All(bound => bound.State >= 0 && bound.State < states)
-                && Bounds.DistinctBy(bound => bound.State).Count() == Bounds.Count,
-            "safety.bounds",
-            "must list states by their place, from 0, each once");
+        AgentSetup.RequireStates([.. Bounds.Select(bound => bound.State)], states, "safety.bounds");
         SettingException.Require(Bounds.All(bound => bound.Low < bound.High), "safety.bounds", "must have each low end below its high end");
         if (Distance is not { } distance)
         {

@@ -93,7 +93,7 @@ public sealed class AgentMessage
 
     internal bool HasSizeOf(AgentMessage other) => _states == other._states && _inputs == other._inputs;
 
-    /// <summary>Whether all is finite, and what is a square or a cost is not negative.</summary>
+    /// <summary>Whether all is finite, and the exposure's diagonal is not negative.</summary>
     internal bool IsPossible()
     {
         bool isPossible = Dense.IsFinite(_values);

@@ -5,7 +5,7 @@ namespace Phalanx.Signals;
 /// <summary>Alarms of one kind. It keeps the first, those that are on, and the latest others, so a step allocates nothing.</summary>
 internal sealed class AlarmLog(AlarmKind kind, int channels)
 {
-    public const int MostEnded = 8;
+    private const int MostEnded = 8;
     private readonly List<Alarm> _alarms = new(channels + MostEnded);
 
     public IReadOnlyList<Alarm> All => _alarms;

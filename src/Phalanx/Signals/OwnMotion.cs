@@ -21,7 +21,7 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
     public double Time => Clock.TimeOf(Step, period);
 
-    public double MidTime => Time - (period / 2);
+    public double MidTime => MidTimeOf(Step);
 
     /// <summary>Whether the last measurement could be used.</summary>
     public bool IsCurrent { get; private set; }
@@ -55,6 +55,9 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
     /// <summary>g in the middle of the last step.</summary>
     public Columns MidG { get; } = new(states, inputs);
+
+    /// <summary>The middle of the period that ends at a step.</summary>
+    public double MidTimeOf(long step) => Clock.TimeOf(step, period) - (period / 2);
 
     public bool IsFollowedBy(long step) => Step >= 0 && step == Step + 1;
 

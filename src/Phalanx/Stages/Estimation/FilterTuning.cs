@@ -19,7 +19,7 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
     /// <summary>The noise estimate is taken over once it differs by this factor from the one in use.</summary>
     private const double NoiseTolerance = 1.3;
 
-    /// <summary>At first, a may change in a step by this share of its range, and its change by this share of that.</summary>
+    /// <summary>At first, the disturbance may change in a step by this share of its range, and its change by this share of that.</summary>
     private const double FirstChange = 0.01;
 
     /// <summary>
@@ -66,6 +66,36 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
         }
     }
 
+    public void ReadNoise()
+    {
+        for (int k = 0; k < gains.Measured.Length; k++)
+        {
+            int j = gains.Measured[k];
+            gains.MeasurementNoise[k] = noise.SamplesOf(j) < FewestNoiseSamples ? noise.Rounding[j] : noise.Variance[j];
+        }
+    }
+
+    /// <summary>
+    /// After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.
+    /// </summary>
+    public void Inflate(Vec measurement, Vec predicted)
+    {
+        for (int k = 0; k < gains.Measured.Length; k++)
+        {
+            int j = gains.Measured[k];
+            double miss = measurement[j] - predicted[j];
+            gains.Raise(j, own.IsRead[j] && miss * miss > FalseAlarms.Deviations * gains.MeasurementNoise[k] ? miss * miss : 0);
+        }
+
+        for (int at = state.Length; at < gains.Size; at++)
+        {
+            gains.Raise(at, FalseAlarms.Deviations * FalseAlarms.Deviations * gains.ProcessNoise[at]);
+        }
+
+        gains.Correct();
+        _fit.Restart();
+    }
+
     /// <summary>Nothing is known yet: a measured state may move as far as it just did, and any other be anywhere.</summary>
     private void Begin(Vec measurement, Vec estimate)
     {
@@ -100,15 +130,6 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
         _fit.Restart();
     }
 
-    public void ReadNoise()
-    {
-        for (int k = 0; k < gains.Measured.Length; k++)
-        {
-            int j = gains.Measured[k];
-            gains.MeasurementNoise[k] = noise.SamplesOf(j) < FewestNoiseSamples ? noise.Rounding[j] : noise.Variance[j];
-        }
-    }
-
     private bool HasNoiseChanged()
     {
         bool hasChanged = false;
@@ -122,8 +143,8 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
     }
 
     /// <summary>
-    /// Within a step, a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there would read as a huge
-    /// a.
+    /// Within a step, the disturbance a moves only the rows that g acts on. Through its h²/2 in a position's row, a small error there
+    /// would read as a huge disturbance.
     /// </summary>
     private void Linearize(double time, PlantModel model, Vec extent)
     {
@@ -171,27 +192,6 @@ internal sealed class FilterTuning(KalmanGains gains, Vec state, OwnMotion own, 
         }
 
         return _isNoiseKnown;
-    }
-
-    /// <summary>
-    /// After a surprise, every state may move by what it was missed by, and the unexplained input may change much faster.
-    /// </summary>
-    public void Inflate(Vec measurement, Vec predicted)
-    {
-        for (int k = 0; k < gains.Measured.Length; k++)
-        {
-            int j = gains.Measured[k];
-            double miss = measurement[j] - predicted[j];
-            gains.Raise(j, own.IsRead[j] && miss * miss > FalseAlarms.Deviations * gains.MeasurementNoise[k] ? miss * miss : 0);
-        }
-
-        for (int at = state.Length; at < gains.Size; at++)
-        {
-            gains.Raise(at, FalseAlarms.Deviations * FalseAlarms.Deviations * gains.ProcessNoise[at]);
-        }
-
-        gains.Correct();
-        _fit.Restart();
     }
 
     private bool HasInputMatrixTurned(PlantModel model)

@@ -32,7 +32,7 @@ internal sealed class FixedGainEstimator : Estimator
     {
         OwnMotion own = Belief.Measured;
         bool follows = own.IsFollowedBy(measurement.Step);
-        double midTime = Clock.TimeOf(measurement.Step, own.Period) - (own.Period / 2);
+        double midTime = own.MidTimeOf(measurement.Step);
         ReadOnlySpan<double> g = measurement.InputMatrix;
         Belief.Actuator.Next(held, _acting);
         if (_readings is GatedReadings gated)

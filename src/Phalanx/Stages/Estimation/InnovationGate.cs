@@ -87,8 +87,7 @@ internal sealed class InnovationGate(AgentSetup setup, OwnMotion own, NoiseEstim
             double radius = Math.Max(FalseAlarms.Deviations * gains.PredictedDeviation(k), design.Region.Resolution(j, _coupling));
             radius += Doubt(j, design);
             bool isOutside = Math.Abs(miss[j]) > radius && (_gates[j].ClosedFor > 0 || Math.Abs(leap[j]) > radius);
-            isWild[j] = isRead[j] && isOutside && !IsMotion(j, miss[j], radius, design)
-                && !IsPushed(j, miss, gains, design, isRead);
+            isWild[j] = isRead[j] && isOutside && !IsMotion(j, miss[j], radius, design) && !IsPushed(j, miss, gains, design, isRead);
         }
 
         foreach (int j in _measured)

@@ -57,7 +57,7 @@ internal sealed class ModelEstimator : Estimator
         OwnMotion own = Belief.Measured;
         long step = measurement.Step;
         bool follows = _readings.GiveRates(design) && own.IsFollowedBy(step);
-        double midTime = Clock.TimeOf(step, own.Period) - (own.Period / 2);
+        double midTime = own.MidTimeOf(step);
         Belief.Actuator.Set(design.Model.Latencies);
         Belief.Actuator.Next(held, _acting);
         _residual.Prepare(design.Model);

@@ -38,7 +38,12 @@ internal sealed class FixedTimeLaw : ControlLaw
 
     public override Vec Act(in Reference reference, TeamError team, Belief belief, Design design)
     {
-        _isReady = _isReady || Prepare(belief.G, design.Game);
+        if (!_isReady)
+        {
+            Prepare(belief.G, design.Game);
+            _isReady = true;
+        }
+
         for (int j = 0; j < _shaped.Length; j++)
         {
             double error = reference.Error[j], low = Power(_cost.Alpha, _isVelocity[j]), high = Power(_cost.Beta, _isVelocity[j]);
@@ -52,14 +57,14 @@ internal sealed class FixedTimeLaw : ControlLaw
     public override Policy PolicyOn(Design design) => _policy;
 
     /// <summary>The states that g moves are the velocities; they belong to the other states in order.</summary>
-    private bool Prepare(double[] g, LocalGame game)
+    private void Prepare(double[] g, LocalGame game)
     {
         int n = game.States, m = game.Inputs;
         int[] velocities = [.. Enumerable.Range(0, n).Where(j => Dense.MaxAbs(g.AsSpan(j * m, m)) > 0)];
         if (velocities.Length != m)
         {
             Fault = "fixed-time needs a second-order plant, whose input matrix moves the velocities and nothing else";
-            return true;
+            return;
         }
 
         double[][] a = Dense.ToRows(new double[n * n], n);
@@ -70,7 +75,7 @@ internal sealed class FixedTimeLaw : ControlLaw
 
         if (Dense.MaxAbs(_policy.Gain) > 0)
         {
-            return true;
+            return;
         }
 
         double[] q = new double[n * n];
@@ -84,7 +89,5 @@ internal sealed class FixedTimeLaw : ControlLaw
         {
             Fault = "fixed-time found no gain for this cost and input matrix; give controller.gain";
         }
-
-        return true;
     }
 }

@@ -90,8 +90,8 @@ internal sealed class Probe
             }
 
             double share = design.IsProbing ? _costShare / _signal.Length : design.ExploringShares[l];
-            double size = Math.Min(
-                Math.Max(Math.Sqrt(share * _cost / game.R[l]), design.IsProbing ? _floor[l] : 0), Most * game.Ranges[l].HalfWidth);
+            double wanted = Math.Max(Math.Sqrt(share * _cost / game.R[l]), design.IsProbing ? _floor[l] : 0);
+            double size = Math.Min(wanted, Most * game.Ranges[l].HalfWidth);
             if (_step >= _quietFrom)
             {
                 size = Math.Min(size, QuietSize(l, design.Local));

@@ -10,7 +10,7 @@ namespace Phalanx.Stages.Network;
 /// <param name="keepsCoupling">
 /// Whether κ stays as it was set up while the weights vary, as a learned policy needs. A link that is down is then only silent.
 /// </param>
-internal sealed class LinkWeights(NeighborLink[] heard, bool keepsCoupling = false)
+internal sealed class LinkWeights(NeighborLink[] heard, bool keepsCoupling)
 {
     private readonly double[] _given = new double[heard.Length];
     private readonly double _coupling = heard.Sum(one => one.Link.Weight);

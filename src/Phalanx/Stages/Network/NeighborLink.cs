@@ -63,9 +63,8 @@ internal sealed class NeighborLink(Link link, StateLayout layout, int inputs, Si
     /// <summary>Takes in a message, and tests it to a resolution in each state. False if it is from the future.</summary>
     public bool Take(AgentMessage message, long step, Vec? resolution)
     {
-        double now = step;
-        bool isRealigned = Clock.Observe(message.Step, now);
-        if (Clock.Lag(message.Step, now) < -Lead)
+        bool isRealigned = Clock.Observe(message.Step, step);
+        if (Clock.Lag(message.Step, step) < -Lead)
         {
             return false;
         }

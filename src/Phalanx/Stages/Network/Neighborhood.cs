@@ -37,9 +37,8 @@ internal sealed class Neighborhood
     {
         _layout = new(setup);
         _timeout = options.Defense.TimeoutSteps(setup.Period);
-        _heard =
-            [.. setup.Neighbors.Select(link =>
-                new NeighborLink(link, _layout, setup.Inputs, Silence.Of(link.From, options, setup.Period)))];
+        _heard = [.. setup.Neighbors
+            .Select(link => new NeighborLink(link, _layout, setup.Inputs, Silence.Of(link.From, options, setup.Period)))];
         _weights = new(_heard, keepsCoupling: options.Kind == ControllerKind.Irl);
         _headway = new(setup);
         _slot = new(setup.States);

@@ -22,8 +22,8 @@ internal sealed class Barriers(Mobility own, TeamMotion team, double distance, d
     /// A speed that is usual among others: the one from which it stops within the distance, and within a quarter of its sight.
     /// </summary>
     public double Pace => Math.Min(
-        own.IsVelocityDriven ? own.Braking
-            : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4)), Mobility.PlannedShare * fastest);
+        own.IsVelocityDriven ? own.Braking : Math.Sqrt(2 * own.Braking * Math.Min(distance, (range - distance) / 4)),
+        Mobility.PlannedShare * fastest);
 
     /// <summary>The barrier that keeps a body away.</summary>
     public Barrier Against(in NearbyBody body)

@@ -58,7 +58,7 @@ internal sealed class CollisionAvoidance : SafetyStage
     {
         if (!_senses)
         {
-            base.Sense(bodies);
+            throw new InvalidOperationException(NoDistance);
         }
 
         _filter.Sense(bodies);

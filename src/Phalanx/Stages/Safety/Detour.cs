@@ -38,19 +38,14 @@ internal sealed class Detour(Mobility own, Barriers rules, double distance, doub
     private double _side = 1;
     private Vec3 _progress;
 
+    public bool IsOn => _angle > 0;
+
     /// <summary>Where the policy is to aim, given the way to the slot.</summary>
     public Vec3 Aim(Vec3 way) => (Math.Cos(_angle) * way) + (Math.Sin(_angle) * _side * way.Length * RightOf(way));
-
-    public bool IsOn => _angle > 0;
 
     /// <summary>Takes in a step: the velocity that was allowed, the speed that was sought against a body, if any, and that body.</summary>
     public void Update(Vec3 way, Vec3 allowed, double sought, in NearbyBody blocker)
     {
-        if (distance == 0)
-        {
-            return;
-        }
-
         // It swings in about the time that the machine takes to pass a body.
         double time = own.Reaction + (2 * distance / rules.Pace);
 

@@ -19,6 +19,12 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
     /// <summary>A direction that no input drives directly is taken to have this share of the strongest one's acceleration.</summary>
     private const double LeaningShare = 0.3;
 
+    /// <summary>
+    /// A machine that leans does not avoid with an input that gives less than this share of its authority, such as a drone's yaw. That
+    /// would be run to its limit for next to nothing.
+    /// </summary>
+    private const double WeakestPush = 0.3;
+
     /// <summary>A machine that must lean is asked for at most this many times its authority, so that it stays near upright.</summary>
     public const double SteepestLean = 1.5;
 
@@ -234,10 +240,9 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
             : Leaning.IsEverywhere ? Leaning.Strength / SteepestLean
             : Math.Max(Math.Sqrt(squares[0]), LeaningShare * strongest);
 
-        // An input that hardly moves the point, as a drone's yaw, would be run to its limit for next to nothing.
         for (int l = 0; l < ranges.Length && Leaning.Exists; l++)
         {
-            Pushes[l] = Pushes[l].Length < 0.3 * Authority ? default : Pushes[l];
+            Pushes[l] = Pushes[l].Length < WeakestPush * Authority ? default : Pushes[l];
         }
 
         // Where a drift or an attack takes more than the reserve, less is left. A tenth is the least that is worth planning with.

@@ -29,7 +29,7 @@ internal sealed class SafetyFilter
     private readonly InputRange[] _ranges;
     private readonly TeamMotion _team = new();
     private readonly Barriers _rules;
-    private readonly Detour _detour;
+    private readonly Detour? _detour;
     private readonly Walls _walls;
     private readonly SpeedLimit? _speed;
     private readonly SafeInputs _inputs;
@@ -55,7 +55,7 @@ internal sealed class SafetyFilter
         _range = options.SensingRange;
         _speed = options.Speed is { } speed ? new(own, speed, setup.Period) : null;
         _rules = new(own, _team, distance, _range, setup.Period, options.Speed ?? double.PositiveInfinity);
-        _detour = new(own, _rules, distance, setup.Period, new(setup.Seed, "detour", setup.Id));
+        _detour = distance > 0 ? new(own, _rules, distance, setup.Period, new(setup.Seed, "detour", setup.Id)) : null;
         _obstacles = _bodyCount = options.Obstacles.Count;
         IEnumerable<NearbyBody> map = options.Obstacles.Select(one => new NearbyBody(Vec3.Of(one.Center)) { Radius = one.Radius });
         _bodies = [.. map, .. new NearbyBody[MostBodies]];
@@ -100,7 +100,7 @@ internal sealed class SafetyFilter
     {
         _team.Update(anchor, _own);
         _way = way;
-        Vec3 aim = _detour.IsOn ? _detour.Aim(way) : way;
+        Vec3 aim = _detour is { IsOn: true } ? _detour.Aim(way) : way;
         bool isFar = _hasCompany && _own.Leaning is { Exists: true, IsEverywhere: false } && aim.Length > _farthestAim;
         return way - (isFar ? _farthestAim * aim.Unit : aim);
     }
@@ -127,11 +127,11 @@ internal sealed class SafetyFilter
         }
 
         _speed?.Update();
-        Vec3 motion = Motion(wanted);
+        Vec3 motion = _own.MotionOf(wanted);
         int blocker = Collect(motion);
         if (_inputs.Contains(wanted) && _speed?.Cut(motion) is null)
         {
-            _detour.Update(_way, Progress(motion), sought: 0, default);
+            _detour?.Update(_way, Progress(motion), sought: 0, default);
             return false;
         }
 
@@ -139,7 +139,7 @@ internal sealed class SafetyFilter
         bool isSafe = true;
         for (int cuts = 0; cuts < SpeedLimit.MostCuts; cuts++)
         {
-            if (_speed?.Cut(Motion(safe)) is { } cut)
+            if (_speed?.Cut(_own.MotionOf(safe)) is { } cut)
             {
                 _inputs.Add(_own, cut, SoftnessOfSpeed);
             }
@@ -158,7 +158,7 @@ internal sealed class SafetyFilter
 
         State = isSafe ? SafetyState.Intervening : SafetyState.Braking;
         double sought = blocker < 0 ? 0 : Math.Min(Progress(motion).Length, _rules.Pace);
-        _detour.Update(_way, Progress(Motion(safe)), sought, _bodies[Math.Max(blocker, 0)]);
+        _detour?.Update(_way, Progress(_own.MotionOf(safe)), sought, _bodies[Math.Max(blocker, 0)]);
         for (int l = 0; l < command.Length; l++)
         {
             command[l] = _ranges[l].Inside(_ranges[l].Middle + (_ranges[l].HalfWidth * safe[l]));
@@ -185,8 +185,6 @@ internal sealed class SafetyFilter
 
         _bodies[farthest] = Clearance(body) < Clearance(_bodies[farthest]) ? body : _bodies[farthest];
     }
-
-    private Vec3 Motion(ReadOnlySpan<double> inputs) => _own.MotionOf(inputs);
 
     /// <summary>Lists the barriers. Returns the body whose barrier a motion misses by most, or -1.</summary>
     private int Collect(Vec3 motion)
@@ -227,7 +225,7 @@ internal sealed class SafetyFilter
         for (int l = 0; l < wanted.Length; l++)
         {
             Vec3 push = _own.Pushes[l];
-            wanted[l] = push.Square > 0 ? Math.Clamp(wanted[l] + (push.Dot(stop - Motion(wanted)) / push.Square), -1, 1) : wanted[l];
+            wanted[l] = push.Square > 0 ? Math.Clamp(wanted[l] + (push.Dot(stop - _own.MotionOf(wanted)) / push.Square), -1, 1) : wanted[l];
         }
 
         if (!_inputs.Project(wanted, Concession.Anything, inputs))

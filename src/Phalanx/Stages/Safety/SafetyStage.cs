@@ -8,6 +8,8 @@ namespace Phalanx.Stages.Safety;
 /// <summary>The last stage before the actuator, which may overrule a command. As it stands, this class never does.</summary>
 internal class SafetyStage
 {
+    protected const string NoDistance = "Set the option Safety.Distance before calling Sense.";
+
     /// <summary>What it did with the last command.</summary>
     public virtual SafetyState State => SafetyState.Clear;
 
@@ -23,8 +25,7 @@ internal class SafetyStage
     }
 
     /// <summary>Takes in bodies around the follower.</summary>
-    public virtual void Sense(ReadOnlySpan<NearbyBody> bodies) =>
-        throw new InvalidOperationException("Set the option Safety.Distance before calling Sense.");
+    public virtual void Sense(ReadOnlySpan<NearbyBody> bodies) => throw new InvalidOperationException(NoDistance);
 
     /// <summary>The reference that the law is to act on: the one given, unless the way is blocked.</summary>
     public virtual Reference Divert(in Reference reference, TeamError team, Belief belief, Design design) => reference;

@@ -24,8 +24,8 @@ internal sealed class Walls
         {
             int axis = Array.IndexOf(positions, bound.State);
             double length = (axis < 0 ? null : options.Distance) ?? setup.SettlingRadius ?? double.PositiveInfinity;
-            return (bound, axis < 0 ? new Mobility(setup, [bound.State]) : own, Vec3.Along(Math.Max(axis, 0)),
-                Math.Min(length, ShareOfRange * (bound.High - bound.Low)));
+            Mobility point = axis < 0 ? new(setup, [bound.State]) : own;
+            return (bound, point, Vec3.Along(Math.Max(axis, 0)), Math.Min(length, ShareOfRange * (bound.High - bound.Low)));
         })];
     }
 

@@ -13,6 +13,8 @@ namespace Phalanx.Stages.Supervision;
 /// </summary>
 internal sealed class PaperUpdate : Supervisor, ICriticRecord
 {
+    private const string UnexcitedNote = "The replay stack does not excite every weight (λmin = 0).";
+
     /// <summary>The paper's example: the window, the time between records, the end of recording, and the records kept.</summary>
     private const double DefaultWindow = 0.25, DefaultReplayPeriod = 0.05, DefaultReplayUntil = 8;
     private const int DefaultReplaySize = 80;
@@ -27,6 +29,7 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
     private readonly long _replaySteps;
     private readonly long _lastReplayStep;
     private readonly TwoPowers _powers;
+    private readonly ReplayStack _stack;
     private readonly ReplaySelector _selector;
     private readonly TwoPowerFlow _flow;
     private readonly double[] _pastValues;
@@ -36,7 +39,6 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
     private double _costSoFar;
     private double _lastStateCost;
     private double _lastCharge;
-    private double _residual;
     private double? _excitation;
 
     /// <summary>The other supervisor fits a model, if the defence needs one.</summary>
@@ -52,17 +54,15 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
         _replaySteps = Math.Max(1, LearningOptions.Steps(options.ReplayPeriod ?? DefaultReplayPeriod, period) ?? 0);
         _lastReplayStep = LearningOptions.Steps(options.ReplayUntil ?? DefaultReplayUntil, period) ?? 0;
         Gain = options.Gain ?? DefaultGain;
-        Stack = new(size, options.ReplaySize ?? DefaultReplaySize);
-        _selector = new(Stack, options.Retention ?? Retention.First);
+        _stack = new(size, options.ReplaySize ?? DefaultReplaySize);
+        _selector = new(_stack, options.Retention ?? Retention.First);
         Leakage = options.Leakage ?? DefaultLeakage;
-        _flow = new(Stack, options.ReplayPowers, Leakage);
+        _flow = new(_stack, options.ReplayPowers, Leakage);
         _pastValues = new double[_windowSteps * size];
         _pastCosts = new double[_windowSteps];
         _change = new double[size];
         _gradient = new double[Design.Game.States];
     }
-
-    private ReplayStack Stack { get; }
 
     /// <summary>Γ, times the identity.</summary>
     public double Gain { get; }
@@ -70,11 +70,11 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
     /// <summary>σ.</summary>
     public double Leakage { get; }
 
-    public double Residual => _residual;
+    public double Residual { get; private set; }
 
     public double Excitation => _excitation ??= _selector.Excitation();
 
-    public ReplayStack LastStack() => Stack;
+    public ReplayStack LastStack() => _stack;
 
     public override void BeginOnce(Belief belief, TeamError team) => _other.BeginOnce(belief, team);
 
@@ -105,11 +105,8 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
         _step++;
     }
 
-    public override ControllerReport Complete(ControllerReport report) => report with
-    {
-        MeasuredWindows = Stack.Count,
-        Notes = Excitation > 0 ? report.Notes : [.. report.Notes, "The replay stack does not excite every weight (λmin = 0)."],
-    };
+    public override ControllerReport Complete(ControllerReport report) =>
+        (report with { MeasuredWindows = _stack.Count }).Noting(!(Excitation > 0), UnexcitedNote);
 
     private void Learn(double cost, bool isAlarmed, Span<double> weights)
     {
@@ -118,9 +115,9 @@ internal sealed class PaperUpdate : Supervisor, ICriticRecord
             _excitation = null;
         }
 
-        _residual = Dense.Dot(weights, _change) + cost;
+        Residual = Dense.Dot(weights, _change) + cost;
         Span<double> slope = _flow.Slope(weights);
-        Dense.AddScaled(slope, _powers.Signal(_residual) / (1 + Dense.Dot(_change, _change)), _change);
+        Dense.AddScaled(slope, _powers.Signal(Residual) / (1 + Dense.Dot(_change, _change)), _change);
         Dense.SetScaled(slope, -Gain * _period, slope);
         Dense.AddScaled(slope, 1, weights);
         if (Dense.IsFinite(slope))

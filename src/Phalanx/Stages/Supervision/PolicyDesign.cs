@@ -63,8 +63,6 @@ internal sealed class PolicyDesign
     /// <summary>Lets the generators propose: the start alone while the model is uncertain.</summary>
     public Routine Designing { get; }
 
-    public bool IsRobust => _start.IsRobust;
-
     /// <inheritdoc cref="StartGenerator.Horizon"/>
     public double Horizon => _start.Horizon;
 
@@ -101,7 +99,7 @@ internal sealed class PolicyDesign
         _design.Policy.CopyFrom(_selector.Grown ?? _selector.InUse);
         _exploration?.Shares.CopyTo(_design.ExploringShares, 0);
         _design.TimeConstant = _exploration?.TimeConstant ?? 0;
-        _design.IsRobust = IsRobust;
+        _design.IsRobust = _start.IsRobust;
         _design.RestsOnMeasurements = Learner is { RestsOnMeasurements: true };
     }
 

@@ -32,8 +32,10 @@ internal static class Start
             : avoids ? ModelUse.Safety
             : ModelUse.None;
         Design design = new(setup, game, policy, use, saved) { FixedGains = saved?.FilterGains, FixedGates = saved?.Gates };
-        Supervisor supervisor = use == ModelUse.None ? new Supervisor(design) : new LearningSupervisor(
-            setup, options.Learning, design, designs ? new(setup, options, design, hasStart) : null, defends || (avoids && !designs));
+        PolicyDesign? policies = designs ? new(setup, options, design, hasStart) : null;
+        Supervisor supervisor = use == ModelUse.None
+            ? new Supervisor(design)
+            : new LearningSupervisor(setup, options.Learning, design, policies, keepsFitting: defends || (avoids && !designs));
         return options.Kind == ControllerKind.Paper && !isFrozen ? new PaperUpdate(supervisor, options.Learning, setup.Period) : supervisor;
     }
 

@@ -6,8 +6,11 @@ namespace Phalanx.Stages.Targets;
 /// <summary>Decides when a plan is to end, and says so as soon as that is after the deadline. Times count from the first step.</summary>
 internal sealed class DeadlineSchedule(double deadline)
 {
-    /// <summary>The shares of the limits that a plan may need before it takes longer: up to the deadline, and once that is lost.</summary>
-    public const double Gentle = 0.8, Hurried = 0.88;
+    /// <summary>The share of the limits that a plan may need before it takes longer, up to the deadline.</summary>
+    public const double Gentle = 0.8;
+
+    /// <summary>The same once the deadline is lost.</summary>
+    private const double Hurried = 0.88;
 
     /// <summary>The shares of the deadline at which a plan ends: if it can gently, and at the latest.</summary>
     private const double Aim = 0.85, Latest = 0.97;
