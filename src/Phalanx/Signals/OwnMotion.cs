@@ -12,8 +12,6 @@ internal sealed class OwnMotion(int states, int inputs, double period, IReadOnly
 
     public int States => states;
 
-    public int Inputs => inputs;
-
     public double Period => period;
 
     /// <summary>The step of the last good measurement; -1 before the first.</summary>
