@@ -8,9 +8,11 @@ internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
 {
     /// <summary>An exchange must raise λmin by this factor, or round-off would keep swapping records that are alike.</summary>
     private const double LeastRise = 1.01;
+    private const int LargestOnStack = 64;
 
     private readonly Cholesky _cholesky = new(stack.Size);
     private readonly double[] _gram = new double[stack.Size * stack.Size];
+    private readonly double[] _exchanged = stack.Size > LargestOnStack ? new double[stack.Size * stack.Size] : [];
     private readonly double[] _scale = new double[stack.Size];
     private readonly double[] _record = new double[stack.Size];
     private int _oldest;
@@ -57,7 +59,7 @@ internal sealed class ReplaySelector(ReplayStack stack, Retention retention)
         }
 
         int size = stack.Size;
-        Span<double> exchanged = size <= 64 ? stackalloc double[size * size] : new double[size * size];
+        Span<double> exchanged = size <= LargestOnStack ? stackalloc double[size * size] : _exchanged;
         _gram.CopyTo(exchanged);
         stack.GetRegressor(_weakest, _record);
         AddScaledOuter(exchanged, -1, _record);

@@ -19,14 +19,14 @@ public sealed partial record Formation
             Tolerance is null || (Tolerance.Length == States && Tolerance.All(bound => bound > 0)),
             "metrics.tolerance",
             "must hold one number above 0 for each state");
-        RequireStates(Positions, "model.positions");
+        AgentSetup.RequireStates(Positions, States, "model.positions");
         Controller.Safety.Validate(Positions.Count, States);
         ValidateHardware(Actuator, Sensor, MeasurementNoise, ProcessNoise);
         SettingException.Require(
             Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
             "model.measured",
             "must list at least one state by its place, from 0, each once");
-        RequireStates(Angles, "model.angles");
+        AgentSetup.RequireStates(Angles, States, "model.angles");
         foreach (Follower follower in Followers)
         {
             SettingException.Require(
@@ -53,11 +53,6 @@ public sealed partial record Formation
             attack.Validate(Followers.Count);
         }
     }
-
-    private void RequireStates(IReadOnlyList<int> places, string key) => SettingException.Require(
-        places.All(j => j >= 0 && j < States) && places.Distinct().Count() == places.Count,
-        key,
-        "must list states by their place, from 0, each once");
 
     private void ValidateTeam()
     {

@@ -81,6 +81,17 @@ public class DeadlineTests
         Assert.Equal(1, DeadlineCheck.Earliest(new(mass, 1), guess, default).Time / (2 * Math.Sqrt(distance / 4)), 0.02);
     }
 
+    [Theory]
+    [InlineData(0.1, 1, "is impossible")]
+    [InlineData(double.PositiveInfinity, 1, "may be too near")]
+    [InlineData(double.PositiveInfinity, 5, "allow settling")]
+    public void ALooseToleranceExcusesNoOtherState(double onVelocity, double deadline, string verdict)
+    {
+        // Bang-bang takes 3, and even without braking the mass needs over 2.
+        Formation mass = CurvedPlants.Alone(x => [x[1], 0], [0, 1], [9, 0], limit: 4) with { Tolerance = [0.1, onVelocity], Duration = 9 };
+        Assert.Contains(verdict, DeadlineCheck.Run(new(mass, 1), deadline, default).Message);
+    }
+
     [Fact]
     public void TheEarliestTimeFollowsACurvedDrift()
     {
