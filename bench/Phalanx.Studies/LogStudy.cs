@@ -32,8 +32,10 @@ internal static class LogStudy
         folder.Delete(recursive: true);
         Table.Head("Reference", "Logs", "Learned", "Of those, within 15%");
         static void Count(string name, RegulatedLog[] logs) => Table.Row(
-            name, $"{logs.Length}", $"{logs.Count(log => log.IsLearned)}",
-                $"{logs.Count(log => log is { IsLearned: true, Error: <= 0.15 })}");
+            name,
+            $"{logs.Length}",
+            $"{logs.Count(log => log.IsLearned)}",
+            $"{logs.Count(log => log is { IsLearned: true, Error: <= 0.15 })}");
         Count("Exciting", [.. all.Where(log => log.IsExciting)]);
         Count("with a load of up to 20%", [.. all.Where(log => log is { IsExciting: true, LoadSize: <= 0.2 })]);
         Count("with a stronger one", [.. all.Where(log => log is { IsExciting: true, LoadSize: > 0.2 })]);

@@ -1,7 +1,6 @@
 using Phalanx.Studies;
 
-// Prints the tables of the manual that 'phalanx benchmark' does not give. Nothing here is timed, so the load on the machine does not
-// matter.
+// Prints the tables of the manual that 'phalanx benchmark' does not give. Nothing here is timed.
 Dictionary<string, Action> studies = new()
 {
     ["paper"] = PaperStudy.Print,

@@ -68,9 +68,10 @@ def test_errors_have_the_commands_words(tool, tmp_path):
 
 
 def test_bad_arguments_are_errors(carts):
-    for changes in [{"time.step": np.nan}, {"followers.initial": np.zeros((2, 5))}, {"cost.Q": [1, np.nan]}, {"time.duration": 4e6}]:
+    too_large = {"followers.count": 3000, "graph.pinning": 1, "time.duration": 4e6}
+    for changes in [{"time.step": np.nan}, {"followers.initial": np.zeros((2, 5))}, {"cost.Q": [1, np.nan]}, too_large]:
         with pytest.raises(phalanx.SettingError):
-            phalanx.run(carts, set={"followers.count": 3000, "graph.pinning": 1, **changes} if "time.duration" in changes else changes)
+            phalanx.run(carts, set=changes)
     for call in [lambda: phalanx.run(3), lambda: phalanx.run(carts, set={"seed": {1}}), lambda: phalanx.run(carts, law="pid")]:
         with pytest.raises(TypeError):
             call()

@@ -71,8 +71,7 @@ public sealed class DiagnosisTests : IDisposable
         string[] fault =
         [
             "leader.initial=[0, 0]", "safety.distance=0.5", "obstacle=[{center=[-1], radius=0.2}]", "followers.count=1",
-                "followers.offset=[1, 0]",
-            "followers.nominal_drift=['v', 0]",
+            "followers.offset=[1, 0]", "followers.nominal_drift=['v', 0]",
         ];
         JsonNode diagnosis = Diagnosed(Carts, fault);
         Assert.Equal("Follower 1 is blocked by obstacle 1.", (string)diagnosis["why"]);
@@ -126,18 +125,20 @@ public sealed class DiagnosisTests : IDisposable
     public void ASweepNamesItsBestSettingAndWhetherThatIsChance(string vary, string seeds, string best, string chance)
     {
         string said = Invocation.Succeeds(
-            "sweep", _folder.Write("carts.toml", Carts), "--set", "controller={kind='linear', gain=[[3,3]]}", "--set",
-                "noise.measurement=0.02",
-            "--set", "metrics.settling_radius=0.3", "--vary", vary, "--seeds", seeds, "--out", _folder["out"]).Out;
+            "sweep", _folder.Write("carts.toml", Carts), "--set", "controller={kind='linear', gain=[[3,3]]}",
+            "--set", "noise.measurement=0.02", "--set", "metrics.settling_radius=0.3", "--vary", vary, "--seeds", seeds,
+            "--out", _folder["out"]).Out;
 
         Assert.Contains(best, said);
         Assert.Contains(chance, said);
         Assert.Contains(best, WebUtility.HtmlDecode(File.ReadAllText(_folder["out/report.html"])));
     }
 
-    private Invocation Run(string scenario, params string[] settings) => Invocation.Of(
-        ["run", _folder.Write("case.toml", scenario), "--no-report", "--out", _folder["out"],
-            .. settings.SelectMany(one => new[] { "--set", one })]);
+    private Invocation Run(string scenario, params string[] settings)
+    {
+        IEnumerable<string> sets = settings.SelectMany(one => new[] { "--set", one });
+        return Invocation.Of(["run", _folder.Write("case.toml", scenario), "--no-report", "--out", _folder["out"], .. sets]);
+    }
 
     private JsonNode Diagnosed(string scenario, params string[] settings)
     {

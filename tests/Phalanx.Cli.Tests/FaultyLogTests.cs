@@ -106,10 +106,10 @@ public sealed class FaultyLogTests : IDisposable
     [Fact]
     public void RunsThatAreSplitOverFilesArePairedByFolderOrName()
     {
+        string[] parts = ["run1/command", "run2/command", "run2/state", "run1/state"];
         Learn(
             "--sample-period 0.05 --states state:1 --inputs command:1 --input-limit 1",
-            [.. from name in (string[])["run1/command", "run2/command", "run2/state", "run1/state"] select Given(
-                $"split-runs/{name}.csv")]);
+            [.. parts.Select(name => Given($"split-runs/{name}.csv"))]);
         AssertLastRow(-2, 3);
         Assert.Equal(2, (int)Summary["data"]["stretches"]);
 
@@ -121,9 +121,8 @@ public sealed class FaultyLogTests : IDisposable
         Learn(Usual, [.. Files("odom_b.csv", "b-cmd.csv", 20), .. Files("odom_a.csv", "a-cmd.csv", 33).Reverse()]);
         AssertLastRow(-4, -0.5, 2);
 
-        Invocation unclear = Invocation.Of(
-            ["learn", .. Files("first.csv", "one.csv", 20), .. Files("second.csv", "two.csv", 33), .. Usual.Split(' '), "--out",
-                _folder["out"]]);
+        string[] unpaired = [.. Files("first.csv", "one.csv", 20), .. Files("second.csv", "two.csv", 33)];
+        Invocation unclear = Invocation.Of(["learn", .. unpaired, .. Usual.Split(' '), "--out", _folder["out"]]);
         Assert.Contains("which belong together is not clear", unclear.Error);
     }
 

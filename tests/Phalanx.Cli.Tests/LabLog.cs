@@ -11,8 +11,8 @@ internal static class LabLog
     {
         SeededRandom random = new(1, "spring");
         double x = 0, v = 0, u = 0, frequency = Math.Sqrt(4 - 0.0625);
-        double cos = Math.Exp(-0.25 * step) * Math.Cos(frequency * step),
-            sin = Math.Exp(-0.25 * step) * Math.Sin(frequency * step) / frequency;
+        double cos = Math.Exp(-0.25 * step) * Math.Cos(frequency * step);
+        double sin = Math.Exp(-0.25 * step) * Math.Sin(frequency * step) / frequency;
         for (int k = 0; k < rows; k++)
         {
             u = k % hold == 0 ? random.Uniform(-1, 1) : u;
@@ -25,8 +25,8 @@ internal static class LabLog
 
     /// <summary>ẏ = (rest - y)/timeConstant + strength·w, where w is the input so many rows ago, through a lag. With noise on y.</summary>
     public static string FirstOrder(
-        double step, int rows, double rest, double timeConstant, double strength, Func<int, double> input, double noise, int late = 0,
-            double lag = 0)
+        double step, int rows, double rest, double timeConstant, double strength, Func<int, double> input, double noise,
+        int late = 0, double lag = 0)
     {
         SeededRandom random = new(2, "first order");
         List<string> lines = ["time,y,u"];

@@ -282,9 +282,10 @@ public sealed class LabLogTests : IDisposable
     [InlineData("time,/odom/x,i,sin", "", "--states /odom/x,i --inputs sin --input-limit 2 --lift i*/odom/x")]
     public void AnyColumnCanBeNamedAndItsScenarioRuns(string header, string last, string options)
     {
-        Learn(
-            Text(header, Spring().Select(row => Row(row.T, row.X, row.V, row.U, last == "x" ? row.X : row.K == 5 ? last : "").TrimEnd(','))
-            .Select(row => last.Length > 0 && row.Count(c => c == ',') < 4 ? row + "," : row)), options);
+        IEnumerable<string> rows = Spring()
+            .Select(row => Row(row.T, row.X, row.V, row.U, last == "x" ? row.X : row.K == 5 ? last : "").TrimEnd(','))
+            .Select(row => last.Length > 0 && row.Count(c => c == ',') < 4 ? row + "," : row);
+        Learn(Text(header, rows), options);
         AssertSpring();
 
         Invocation run = Invocation.Succeeds(

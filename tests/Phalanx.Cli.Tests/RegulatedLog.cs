@@ -12,13 +12,12 @@ namespace Phalanx.Cli.Tests;
 /// What <c>learn</c> makes of a <see cref="RegulatedPlant"/>, logged in one to three runs, files for each topic, and any unit.
 /// </summary>
 /// <param name="IsExciting">Whether its reference was.</param>
+/// <param name="LoadSize">Its <see cref="RegulatedPlant.LoadSize"/>.</param>
 /// <param name="Status">The verdict.</param>
 /// <param name="Error">The model's error, as <see cref="RegulatedPlant.ErrorOf"/> gives it.</param>
-internal sealed record RegulatedLog(bool IsExciting, string Status, double Error)
+internal sealed record RegulatedLog(bool IsExciting, double LoadSize, string Status, double Error)
 {
     private const int Rows = 4000;
-
-    public double LoadSize { get; private init; }
 
     public bool IsLearned => Status == "learned";
 
@@ -38,13 +37,15 @@ internal sealed record RegulatedLog(bool IsExciting, string Status, double Error
         Range[] topics = random.Uniform() < 0.5 ? [Range.All] : [Range.EndAt(n), Range.StartAt(n)];
         double[][][] runs = [.. Enumerable.Range(0, count).Select(_ => plant.Run(Rows / count))];
         List<string> files = [];
-        foreach (
-            (int run, int topic) in from run in Enumerable.Range(0, count) from k in Enumerable.Range(0, topics.Length) select (run, k))
+        for (int run = 0; run < count; run++)
         {
-            files.Add(Path.Join(folder, $"run{run}-topic{topic}.csv"));
-            File.WriteAllLines(files[^1], runs[run]
-                .Select((row, k) => string.Join(',', row[topics[topic]].Prepend(k * plant.Period / unit).Select(Text)))
-                .Prepend(string.Join(',', names[topics[topic]].Prepend(time))));
+            foreach ((int topic, Range columns) in topics.Index())
+            {
+                files.Add(Path.Join(folder, $"run{run}-topic{topic}.csv"));
+                File.WriteAllLines(files[^1], runs[run]
+                    .Select((row, k) => string.Join(',', row[columns].Prepend(k * plant.Period / unit).Select(Text)))
+                    .Prepend(string.Join(',', names[columns].Prepend(time))));
+            }
         }
 
         double[][] rows = [.. runs.SelectMany(run => run)];
@@ -58,11 +59,7 @@ internal sealed record RegulatedLog(bool IsExciting, string Status, double Error
         JsonNode summary = JsonNode.Parse(File.ReadAllText(Path.Join(folder, "out", "summary.json")))!;
         double[] Matrix(string key) => [.. summary["model"]![key]!.AsArray().SelectMany(row => row!.AsArray().GetValues<double>())];
         double[] spread = [.. Enumerable.Range(0, n).Select(j => Math.Sqrt(rows.Average(row => row[j] * row[j])))];
-        return new(
-            plant.IsExciting, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread))
-        {
-            LoadSize = plant.LoadSize,
-        };
+        return new(plant.IsExciting, plant.LoadSize, (string)summary["status"]!, plant.ErrorOf(Matrix("A"), Matrix("B"), spread));
     }
 
     private static string Text(double value) => value.ToString("G9", CultureInfo.InvariantCulture);

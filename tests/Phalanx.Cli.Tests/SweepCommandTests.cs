@@ -63,11 +63,11 @@ public sealed class SweepCommandTests : IDisposable
     {
         string output = Sweep("out", "--vary", "parameters.a=-1,-0.1", "--seeds", "3", "--set", "time.duration=2").Out;
         Dictionary<string, string> worst = Rows("out").MaxBy(row => Number(row["steady_error"]))!;
-        string command = output.Split('\n', StringSplitOptions.TrimEntries).Single(
-            line => line.StartsWith("phalanx run", StringComparison.Ordinal));
-        Invocation.Succeeds(
-            ["run", _scenario, .. command[command.IndexOf("--set", StringComparison.Ordinal)..].Split(' '), "--no-report",
-                "--out", _folder["one"]]);
+        string command = output.Split('\n', StringSplitOptions.TrimEntries)
+            .Single(line => line.StartsWith("phalanx run", StringComparison.Ordinal));
+
+        string[] sets = command[command.IndexOf("--set", StringComparison.Ordinal)..].Split(' ');
+        Invocation.Succeeds(["run", _scenario, .. sets, "--no-report", "--out", _folder["one"]]);
 
         JsonObject summary = JsonNode.Parse(File.ReadAllText(_folder["one/summary.json"]))!.AsObject();
         Assert.All(summary.Where(member => member.Value is JsonValue && member.Key != "name"), member =>
@@ -79,9 +79,8 @@ public sealed class SweepCommandTests : IDisposable
     {
         string[] noisy =
         [
-            "--set", "parameters.start=1", "--set", "parameters.a=sin(t)", "--set", "noise.measurement=0.01", "--set",
-                "controller.kind=irl",
-            "--no-report",
+            "--set", "parameters.start=1", "--set", "parameters.a=sin(t)", "--set", "noise.measurement=0.01",
+            "--set", "controller.kind=irl", "--no-report",
         ];
         Sweep("kept", [.. noisy, "--seeds", "3", "--jobs", "1"]);
         Sweep("fresh", [.. noisy, "--vary", "seed=9"]);
@@ -202,9 +201,8 @@ public sealed class SweepCommandTests : IDisposable
     public void ACombinationFoundInvalidLaterIsARowAndAFailure()
     {
         Invocation invocation = Invocation.Of(
-            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 6)']", "--vary", "parameters.j=0:8:9", "--vary",
-                "parameters.k=0:8:9",
-            "--out", _folder["out"]);
+            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 6)']",
+            "--vary", "parameters.j=0:8:9", "--vary", "parameters.k=0:8:9", "--out", _folder["out"]);
         Assert.Equal(1, invocation.ExitCode);
         Assert.Contains("4 more runs could not start", invocation.Out);
         Assert.Equal((81, 4), (Rows("out").Length, Rows("out").Count(row => row["status"] == "invalid")));
@@ -214,8 +212,9 @@ public sealed class SweepCommandTests : IDisposable
     public void AShardThatExitsWithOneIsMergedAndTheSlurmScriptWaitsForNoSuccess()
     {
         int Shard(int k) => Invocation.Of(
-            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 1)']", "--vary", "parameters.j=0:8:9", "--vary",
-            "parameters.k=0:8:9", "--set", "time.duration=0.1", "--shard", $"{k}/2", "--no-report", "--out", _folder[$"out/{k}"]).ExitCode;
+            "sweep", _scenario, "--set", "followers.initial=['1/(j*k != 1)']",
+            "--vary", "parameters.j=0:8:9", "--vary", "parameters.k=0:8:9", "--set", "time.duration=0.1",
+            "--shard", $"{k}/2", "--no-report", "--out", _folder[$"out/{k}"]).ExitCode;
         Assert.Equal([1, 0], new[] { Shard(1), Shard(2) });
         Invocation.Of("merge", _folder["out"], "--no-report");
 
@@ -226,8 +225,7 @@ public sealed class SweepCommandTests : IDisposable
     [Fact]
     public void ValuesKeepTheirCommasAndStayText()
     {
-        Sweep("out", "--vary", "parameters.a=-max(1,2),-3", "--vary", "followers.initial=[\"min(4, 5)\"], [2]", "--vary",
-            "cost={R=1,Q=2}");
+        Sweep("out", "--vary", "parameters.a=-max(1,2),-3", "--vary", "followers.initial=[\"min(4, 5)\"], [2]", "--vary", "cost={R=1,Q=2}");
         Dictionary<string, string>[] rows = Rows("out");
         Assert.Equal(["'-max(1,2)", "'-max(1,2)", "-3", "-3"], rows.Select(row => row["parameters.a"]));
         Assert.Equal(

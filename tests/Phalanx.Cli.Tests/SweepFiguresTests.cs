@@ -72,11 +72,11 @@ public sealed class SweepFiguresTests : IDisposable
     [Fact]
     public void ABandHasThePercentilesOfTheSeedsAndRisesWhenOneDiverges()
     {
-        SweptRun[] runs =
-            [.. Enumerable.Range(0, 11).Select(k => new SweptRun(k, [], k < 9 ? RunStatus.Settled : RunStatus.Diverged, 1, 1, 1, "")
+        static SweptRun Run(int k) => new(k, [], k < 9 ? RunStatus.Settled : RunStatus.Diverged, 1, 1, 1, "")
         {
             Curve = new(0.5, k < 9 ? [k + 1, 1] : [k + 1]),
-        })];
+        };
+        SweptRun[] runs = [.. Enumerable.Range(0, 11).Select(Run)];
         Chart chart = Assert.Single(ErrorCharts.Of(new("", [], 11, runs, _ => "")));
         Assert.Equal((2, 6, 10), (chart.Series[0].Low[0], chart.Series[1].Y[0], chart.Series[0].High[0]));
         Assert.Equal([0, 0.5], chart.Series[1].X);

@@ -38,8 +38,7 @@ public class RoomTests
     [InlineData]
     [InlineData("noise.measurement=0.002", "actuator.delay=0.06")]
     [InlineData("followers.input_rate=6")]
-    public void AWallAndASpeedLimitNeedNoDistanceAndTheBlockedFollowerIsNamed(params string[] changes) =>
-        Seeds.AssertShare(3, of: 3, seed =>
+    public void WallsAndSpeedLimitsNeedNoDistanceAndNameWhomTheyBlock(params string[] changes) => Seeds.AssertShare(3, of: 3, seed =>
     {
         double fastest = 0, farthest = 0;
         Formation formation =
@@ -72,8 +71,7 @@ public class RoomTests
         // Thrown up at 1 against a pull of 2, it peaks at 0.25 after 0.5, and is at 0.24 at the steps on either side.
         RunResult result = Simulator.Run(Lone(
             "time={duration=0.8, step=0.2}", "controller.kind=none", "followers.drift=['vx', 'vy', -2, 0]",
-                "followers.initial=[0, 0, 1, 0]",
-            "followers.input_limit=1e-9", "safety.bounds={x=[-1, 0.245]}"));
+            "followers.initial=[0, 0, 1, 0]", "followers.input_limit=1e-9", "safety.bounds={x=[-1, 0.245]}"));
         Assert.Equal(RunStatus.OutOfBounds, result.Status);
         Assert.Null(result.SettlingTime);
         Assert.Equal([0.25, 0.5], [result.Breach.Value, result.Breach.Time], (a, b) => Math.Abs(a - b) < 1e-6);

@@ -4,7 +4,7 @@ using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests;
 
-/// <summary>Whole teams that must cross each other's ways. Their scenarios are those of the safety study.</summary>
+/// <summary>Whole teams that must cross each other's ways. Their scenarios are those of the benchmark's safety suite.</summary>
 public class SafetyTests
 {
     private const string Pair = "followers.count=2";

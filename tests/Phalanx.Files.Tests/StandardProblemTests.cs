@@ -146,8 +146,8 @@ public class StandardProblemTests
         System.Numerics.Complex s = new(0, frequency);
         string leader = FormattableString.Invariant($"leader.drift=['v', '0.2*cos({frequency}*t)']");
         double gain = ((s + 0.4) / ((headway * s * s * ((0.5 * s) + 1)) + ((1 + (0.4 * headway)) * s) + 0.4)).Magnitude;
-        double steady = Simulator.Run(Load("headway", [.. sets, leader, "time.duration=400",
-            "followers.count=2", "graph.edges=[[0,1],[1,2]]"])).Amplification.Value;
+        string[] pair = ["time.duration=400", "followers.count=2", "graph.edges=[[0,1],[1,2]]"];
+        double steady = Simulator.Run(Load("headway", [.. sets, leader, .. pair])).Amplification.Value;
         Assert.Equal(gain * gain, steady, 0.03 * gain * gain);
         Assert.Equal(headway < 1, steady > 1);
     }

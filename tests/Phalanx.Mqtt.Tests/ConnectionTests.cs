@@ -13,8 +13,7 @@ public sealed class ConnectionTests : IDisposable
     private readonly string[] _scenario;
 
     public ConnectionTests() => _scenario =
-        [_folder.Write("carts.toml", Carts.Text), "--set", "followers.count=1", "--set", "graph.kind=chain", "--set",
-            "time.duration=1"];
+        [_folder.Write("carts.toml", Carts.Text), "--set", "followers.count=1", "--set", "graph.kind=chain", "--set", "time.duration=1"];
 
     public void Dispose() => _folder.Dispose();
 

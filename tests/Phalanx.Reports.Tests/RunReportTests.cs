@@ -86,10 +86,8 @@ public class RunReportTests
     {
         Series truth = Paper.Value.Series("Follower 1: attack on ux", "True");
         Series estimate = Paper.Value.Series("Follower 1: attack on ux", "Estimated");
-        Assert.All(truth.X.Zip(truth.Y), point => Assert.Equal(
-            point.First < 7.999
-                ? 0
-                : (0.32 * Math.Sin(0.83 * point.First)) + (0.15 * Math.Cos((1.64 * point.First) + 0.45)), point.Second, 1e-6));
+        static double Attack(double t) => t < 7.999 ? 0 : (0.32 * Math.Sin(0.83 * t)) + (0.15 * Math.Cos((1.64 * t) + 0.45));
+        Assert.All(truth.X.Zip(truth.Y), point => Assert.Equal(Attack(point.First), point.Second, 1e-6));
         double first = estimate.X[Array.FindIndex(estimate.Y, double.IsFinite)];
         Assert.Equal(["Follower 1", "8 s", Format.Instant(first)], Paper.Value.Table("First alarm").Rows[0].Texts()[..3]);
         Assert.Equal(["Follower 1", "actuator ux", Format.Instant(first)], Paper.Value.Table("Raised").Rows[0].Texts()[..3]);

@@ -26,7 +26,7 @@ internal static class CoupledTeam
         double PerFollower((int Count, double Time, double Cost) team) => (team.Time - least.Time) / (team.Count - least.Count);
         string span = $"from {small.Count:N0} to {large.Count:N0} coupled followers";
         yield return Figure.AtMost($"Growth of time per follower, {span}", PerFollower(large) / PerFollower(small), 1.2);
-        yield return Figure.AtMost($"Growth of control cost per follower, {span}", large.Cost / large.Count
-            / (small.Cost / small.Count), 1.2);
+        yield return Figure.AtMost(
+            $"Growth of control cost per follower, {span}", large.Cost / large.Count / (small.Cost / small.Count), 1.2);
     }
 }

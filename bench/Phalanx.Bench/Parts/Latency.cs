@@ -73,10 +73,8 @@ internal static class Latency
                 bool wasProbing = controller.Design.IsProbing, wasBusy = controller.Design.Phase != Phase.Idle;
                 (long ticks, long bytes) = Cost(command, step, index);
                 double microseconds = 1e6 * (ticks + observed[index].Ticks) / Stopwatch.Frequency;
-                samples.Add(new(
-                    step, index, microseconds, bytes + observed[index].Bytes,
-                    wasProbing || wasBusy || controller.Design.Phase != Phase.Idle,
-                        !wasProbing));
+                bool isLearning = wasProbing || wasBusy || controller.Design.Phase != Phase.Idle;
+                samples.Add(new(step, index, microseconds, bytes + observed[index].Bytes, isLearning, IsWarm: !wasProbing));
             }
         }
 

@@ -14,8 +14,8 @@ public class CsvWriterTests
         [
             0, -0.0, double.Epsilon, double.MaxValue, -2.2250738585072014E-308, 1e23, 0.1, 5e-324,
             9007199254740993, 1e15, 1e-5, 123456789012345680,
-            .. Enumerable.Range(0, 150_000).Select(_ =>
-                BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue)))
+            .. Enumerable.Range(0, 150_000)
+                .Select(_ => BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue)))
                 .Select(value => double.IsFinite(value) ? value : 1),
             .. Enumerable.Range(0, 150_000).Select(k =>
                 Math.Round(random.NextDouble() - 0.5, k % 16) * Math.Pow(10, random.Next(-7, 18))),

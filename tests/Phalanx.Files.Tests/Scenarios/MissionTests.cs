@@ -108,8 +108,8 @@ public sealed class MissionTests : IDisposable
 
     [Fact]
     public void AColumnThatIsNoStateIsNamed() => Assert.Contains(
-        Sample.Load(Team, "leader.path=\"t,x,z\\n0,0,0\\n30,1,1\"").Notes, note =>
-            note.Contains("1:5: 'z' is not a state, and is left out"));
+        Sample.Load(Team, "leader.path=\"t,x,z\\n0,0,0\\n30,1,1\"").Notes,
+        note => note.Contains("1:5: 'z' is not a state, and is left out"));
 
     [Theory]
     [InlineData("t,x\n#DIV/0!,0\n1,1", "2:1: '#DIV/0!' in column 't' is not a number")]

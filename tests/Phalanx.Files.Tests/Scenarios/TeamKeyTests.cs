@@ -62,9 +62,8 @@ public class TeamKeyTests
     {
         string[] shared = ["controller.kind=riccati", "time.duration=3"];
         RunResult mixed = Simulator.Run(Load("mixed-team", shared));
-        RunResult alike = Simulator.Run(Load("mixed-team", [
-            .. shared, "actuator.lag=0.04", "sensor.resolution=0.002", "noise.measurement=0.003", "cost={Q=[40, 10], R='0.1/3'}",
-                "follower=[]"]));
+        string[] fourths = ["actuator.lag=0.04", "sensor.resolution=0.002", "noise.measurement=0.003", "cost={Q=[40, 10], R='0.1/3'}"];
+        RunResult alike = Simulator.Run(Load("mixed-team", [.. shared, .. fourths, "follower=[]"]));
         Assert.Equal(alike.Costs[3], mixed.Costs[3]);
         Assert.NotEqual(alike.Costs[0], mixed.Costs[0]);
     }
@@ -136,8 +135,8 @@ public class TeamKeyTests
         RunResult On(int threads) => Simulator.Run(
             Load(
                 "power-grid", "followers.count=70", "parameters={power='sin(i)', inertia=1}", "graph.pinning=mod(t + i, 2) < 1",
-                    "time.duration=2",
-                "controller={kind='irl', trigger='abs(phase - sent_phase) - 0.01'}", "attack=[{noise=0.1, when='sin(9*t)'}]"),
+                "time.duration=2", "controller={kind='irl', trigger='abs(phase - sent_phase) - 0.01'}",
+                "attack=[{noise=0.1, when='sin(9*t)'}]"),
             threads, observe: null, default);
         Assert.Equal(On(1).Costs, On(2).Costs);
     }

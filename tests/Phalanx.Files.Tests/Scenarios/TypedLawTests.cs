@@ -117,8 +117,8 @@ public class TypedLawTests
     [InlineData("controller.law=['-fast']", "v is not in model.measured")]
     [InlineData("followers.drift=['v', 'chi_x']", "only controller.law, controller.memory and controller.trigger see")]
     public void NothingCrossesTheWallEitherWay(string change, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => Load(Cart, "model.measured=['x']", "followers.nominal_drift=['v', 0]", change))
-            .Message);
+        message,
+        Assert.Throws<InputException>(() => Load(Cart, "model.measured=['x']", "followers.nominal_drift=['v', 0]", change)).Message);
 
     [Theory]
     [InlineData(false, "controller.law=['-k*mass*chi_x']")]

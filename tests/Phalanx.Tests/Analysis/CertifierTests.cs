@@ -22,8 +22,8 @@ public class CertifierTests
     [Fact]
     public void AValueThatIsNoLyapunovFunctionIsWithheld()
     {
-        Rigs.Certify(Frozen(FunctionPlant.Linear([[-1, 0], [0, -1]], [[0], [1]]), [1, 1], [-1, 0, 1])).Find("value").AssertWithheld(
-            "not positive");
+        Rigs.Certify(Frozen(FunctionPlant.Linear([[-1, 0], [0, -1]], [[0], [1]]), [1, 1], [-1, 0, 1]))
+            .Find("value").AssertWithheld("not positive");
         Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 })
             .Find("value").AssertWithheld("not zero at χ = 0");
     }
@@ -163,10 +163,10 @@ public class CertifierTests
     }
 
     /// <summary>ẋ = u under the frozen value 2x², so u ≈ -2x.</summary>
-    private static Formation Integrator(double kappa) =>
-        Frozen(FunctionPlant.Linear([[0]], [[1]]), [2],
-            [2]) with
-        { Controller = new() { Cost = new() { Kappa1 = kappa, Kappa2 = kappa } } };
+    private static Formation Integrator(double kappa) => Frozen(FunctionPlant.Linear([[0]], [[1]]), [2], [2]) with
+    {
+        Controller = new() { Cost = new() { Kappa1 = kappa, Kappa2 = kappa } },
+    };
 
     private static Formation Frozen(Plant plant, double[] initial, double[] weights) => new()
     {

@@ -37,9 +37,9 @@ public class CriticBoundTests(ITestOutputHelper output)
         Simulator.Run(KnownAnswers.F16, snapshot => controller = snapshot.Followers[0].Controller);
         ICriticRecord recorded = controller!.Design.Critic!;
         CriticBound bound = CriticBound.Of(recorded.LastStack(), Printed, recorded.Gain, leakage: 0)!;
+        double[] errors = [1, 1e2, 1e4, 1e6];
         double[] Times(TwoPowers powers) =>
-            [.. new[] { 1, 1e2, 1e4, 1e6 }.Select(error =>
-                TimeToReach(recorded.LastStack(), powers, recorded.Gain, 0, bound, error, seed: 1))];
+            [.. errors.Select(error => TimeToReach(recorded.LastStack(), powers, recorded.Gain, 0, bound, error, seed: 1))];
 
         double[] twoPowers = Times(Printed), gradient = Times(Printed with { P = 1, Q = 1 });
         output.WriteLine($"windows {recorded.LastStack().Count}, λ {bound.Excitation:G3}, Γ {recorded.Gain}");

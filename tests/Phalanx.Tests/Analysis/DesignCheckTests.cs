@@ -23,8 +23,7 @@ public class DesignCheckTests
 
     [Fact]
     public void AFollowerOutOfReachIsAnError() => Assert.Equal(
-        "graph", Assert.Throws<SettingException>(() =>
-            DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])))).Key);
+        "graph", Assert.Throws<SettingException>(() => DesignCheck.Run(Rigs.Scalar(0, graph: new([[new(0)], [new(3)], [new(2)]])))).Key);
 
     [Fact]
     public void AWeakPinIsFlaggedWithoutTheRelay()
@@ -142,8 +141,7 @@ public class DesignCheckTests
     [Fact]
     public void ChecksThatDoNotApplyAreSkipped() => Assert.Equal(
         ["powers", "separation", "attack", "gamma", "network"],
-        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None })).Where(f => f.Verdict == Verdict.Skipped).Select(
-            f => f.Key));
+        DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None })).Where(f => f.Verdict == Verdict.Skipped).Select(f => f.Key));
 
     private static Finding Find(Formation formation, string key) =>
         DesignCheck.Run(formation with { Positions = formation.States == 4 ? [0, 1] : [] }).Single(finding => finding.Key == key);

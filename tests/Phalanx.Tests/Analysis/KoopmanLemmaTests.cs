@@ -53,8 +53,8 @@ public class KoopmanLemmaTests
         };
         Assert.Equal(0.3, Rigs.Certify(Changing(-0.3)).Find("koopman").Number("rho"), 0.01);
         Rigs.Certify(Changing(-0.8)).Find("koopman").AssertWithheld("α is not positive");
-        Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 }).Find("koopman").AssertWithheld(
-            "no model");
+        Rigs.Certify(PaperExample.Create(controller: PaperExample.PrintedLaw) with { Duration = 1 })
+            .Find("koopman").AssertWithheld("no model");
     }
 
     private static Certificate Lemma(Func<double, double> miss, double limit)

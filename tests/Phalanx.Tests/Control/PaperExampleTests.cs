@@ -65,10 +65,13 @@ public class PaperExampleTests
     [Fact]
     public void TheFixedTimeProtocolsSettlingTimeLevelsOff()
     {
-        static double Settling(ControllerKind kind, double start) => Simulator.Run(KnownAnswers.Single(
-            FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [start, 0], 1e30, 40, 0.002,
-                new() { Kind = kind, Gain = [[1, 1.732]] }) with
-        { SettlingRadius = 1e-3 }).SettlingTime!.Value;
+        static double Settling(ControllerKind kind, double start)
+        {
+            Formation mass = KnownAnswers.Single(
+                FunctionPlant.Linear([[0, 1], [0, 0]], [[0], [1]]), [start, 0], 1e30, 40, 0.002,
+                new() { Kind = kind, Gain = [[1, 1.732]] });
+            return Simulator.Run(mass with { SettlingRadius = 1e-3 }).SettlingTime!.Value;
+        }
 
         double Growth(ControllerKind kind) => Settling(kind, 1e8) - Settling(kind, 1e5);
         Assert.InRange(Growth(ControllerKind.FixedTime), -2, Growth(ControllerKind.Linear) / 3);

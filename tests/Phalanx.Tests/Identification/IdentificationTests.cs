@@ -12,10 +12,8 @@ public class IdentificationTests
     [Fact]
     public void TheWarmStartIsTheRiccatiSolutionOfALinearPlant()
     {
-        ControllerReport report = Simulator.Run(
-            KnownAnswers.F16.With(
-                options => options with { Kind = ControllerKind.Riccati, Learning = new() }) with
-            { Duration = 1 }).Agents[0];
+        Formation riccati = KnownAnswers.F16.With(options => options with { Kind = ControllerKind.Riccati, Learning = new() });
+        ControllerReport report = Simulator.Run(riccati with { Duration = 1 }).Agents[0];
         Assert.InRange(KnownAnswers.GainError(report.Model!.A, KnownAnswers.F16A), 0, 1e-3);
         Assert.InRange(KnownAnswers.GainError(report.Gain, KnownAnswers.F16Gain), 0, 1e-3);
         Assert.Equal(0, report.Accepted);

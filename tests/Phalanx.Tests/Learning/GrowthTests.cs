@@ -41,9 +41,8 @@ public class GrowthTests
     {
         // For ẋ = f + u + w the feedback is (f + √(f² + sx²))/s, with s = 1 - 1/γ². Without the adversary it is a third less.
         const double S = 1 - (1 / 2.25);
-        Formation game = CurvedPlants.Alone(x => [x[0] - Math.Pow(x[0], 3)], [1], [2], 500)
-            .With(options => options with { Cost = new() { Gamma = 1.5 } }) with
-        { Seed = seed };
+        Formation cubic = CurvedPlants.Alone(x => [x[0] - Math.Pow(x[0], 3)], [1], [2], 500) with { Seed = seed };
+        Formation game = cubic.With(options => options with { Cost = new() { Gamma = 1.5 } });
         SavedController saved = Simulator.Run(game).Controllers[0];
         foreach (double x in (double[])[0.3, 0.6, 1, 1.5])
         {

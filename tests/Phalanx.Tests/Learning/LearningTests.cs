@@ -49,24 +49,21 @@ public class LearningTests
     [InlineData(1, 64)]
     public void UnitsDoNotMatter(double length, double time)
     {
-        static RunResult Pendulum(double m, double s) => Simulator.Run(KnownAnswers.Single(
-            new FunctionPlant(2, 1, x => [x[1], (4 * m / (s * s) * Math.Sin(x[0] / m)) - (0.2 * x[1] / s)], _ => [0, 1]),
-            [m, 0], 10 * m / (s * s), 10 * s, 0.01 * s,
-            new() { Cost = new() { Q = Weight.Diagonal(10 / (m * m * s), s / (m * m)), R = s * s * s / (m * m) } }) with
-        { SettlingRadius = 1e9 });
+        static RunResult Pendulum(double m, double s)
+        {
+            Formation formation = KnownAnswers.Single(
+                new FunctionPlant(2, 1, x => [x[1], (4 * m / (s * s) * Math.Sin(x[0] / m)) - (0.2 * x[1] / s)], _ => [0, 1]),
+                [m, 0], 10 * m / (s * s), 10 * s, 0.01 * s,
+                new() { Cost = new() { Q = Weight.Diagonal(10 / (m * m * s), s / (m * m)), R = s * s * s / (m * m) } });
+            return Simulator.Run(formation with { SettlingRadius = 1e9 });
+        }
 
         Assert.Equal(1, Pendulum(length, time).Cost / Pendulum(1, 1).Cost, 0.01);
     }
 
     [Fact]
-    public void ANoisyCartPoleIsCaught()
-    {
-        for (int seed = 0; seed < 5; seed++)
-        {
-            Assert.Equal(RunStatus.Settled,
-                Simulator.Run(CartPoles(1) with { Seed = seed, MeasurementNoise = [1e-3, 1e-3, 1e-3, 1e-3] }).Status);
-        }
-    }
+    public void ANoisyCartPoleIsCaught() => Seeds.AssertShare(5, of: 5, seed => Assert.Equal(
+        RunStatus.Settled, Simulator.Run(CartPoles(1) with { Seed = seed, MeasurementNoise = [1e-3, 1e-3, 1e-3, 1e-3] }).Status));
 
     [Fact]
     public void TheGainIsRaisedForAWeakModeOfTheNetwork()
@@ -104,11 +101,11 @@ public class LearningTests
     }
 
     [Fact]
-    public void WithTheUpdateLawSilencedNothingElseMovesTheGain() => Assert.Equal(
-        [[10, 10]],
-        Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01,
-            new() { Gain = [[10, 10]], Learning = new() { K1 = 0, K2 = 0 } }))
-            .Agents[0].Gain);
+    public void WithTheUpdateLawSilencedNothingElseMovesTheGain()
+    {
+        ControllerOptions silenced = new() { Gain = [[10, 10]], Learning = new() { K1 = 0, K2 = 0 } };
+        Assert.Equal([[10, 10]], Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01, silenced)).Agents[0].Gain);
+    }
 
     [Theory]
     [InlineData(false)]
@@ -120,10 +117,11 @@ public class LearningTests
     });
 
     [Fact]
-    public void LearningFromTheModelAloneIsSaid() => Assert.Contains(
-        "learned from the identified model",
-        Assert.Single(Simulator.Run(KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01,
-            new() { Learning = new() { Window = 100 } })).Agents[0].Notes));
+    public void LearningFromTheModelAloneIsSaid()
+    {
+        Formation formation = KnownAnswers.Single(DoubleIntegrator, [1, 0], 50, 5, 0.01, new() { Learning = new() { Window = 100 } });
+        Assert.Contains("learned from the identified model", Assert.Single(Simulator.Run(formation).Agents[0].Notes));
+    }
 
     [Fact]
     public void TheReportedGainIsTheOneAtTheSlot()
@@ -149,7 +147,7 @@ public class LearningTests
         // The cost asks for a gain of 1,000, and a period of 0.01 bears less than 200.
         Formation eager = KnownAnswers.Single(
             FunctionPlant.Linear([[0]], [[1]]), [1], 1e4, 3, 0.01,
-                new() { Gain = [[1]], Cost = new() { R = 1e-6 }, Learning = new() { ProbeAmplitude = 1 } });
+            new() { Gain = [[1]], Cost = new() { R = 1e-6 }, Learning = new() { ProbeAmplitude = 1 } });
         RunResult guarded = Simulator.Run(eager);
         RunResult unguarded =
             Simulator.Run(eager.With(options => options with { Learning = options.Learning with { Without = Ablation.Guard } }));

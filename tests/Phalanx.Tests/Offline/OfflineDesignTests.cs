@@ -53,8 +53,8 @@ public class OfflineDesignTests
         CostOptions cost = new() { Q = Weight.Diagonal(100, 0.1) };
         ControllerDesign[] improved =
         [
-            .. new[] { 0.1, 0.25, 0.5, 1 }.Select(limit =>
-                OfflineResult.Learn(recording, new(Rig.Linear, Rig.Limit(limit)) { Cost = cost }).Design)
+            .. new[] { 0.1, 0.25, 0.5, 1 }
+                .Select(limit => OfflineResult.Learn(recording, new(Rig.Linear, Rig.Limit(limit)) { Cost = cost }).Design)
                 .Where(design => design.WasImproved),
         ];
 

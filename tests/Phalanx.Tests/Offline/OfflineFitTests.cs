@@ -32,8 +32,8 @@ public class OfflineFitTests
 
         Assert.All(results, result => AssertPendulum(result, 0.15));
         Assert.True(results[0].Fit.Windows.Length > 2 * Pendulum.Learn(Lifted).Fit.Windows.Length);
-        Assert.InRange(Math.Sqrt(
-            results.Average(result => Math.Pow((result.Fit.Model.B[1] - 4) / result.Fit.StandardError.B[1], 2))), 0.3, 3);
+        double meanSquare = results.Average(result => Math.Pow((result.Fit.Model.B[1] - 4) / result.Fit.StandardError.B[1], 2));
+        Assert.InRange(Math.Sqrt(meanSquare), 0.3, 3);
     }
 
     [Fact]

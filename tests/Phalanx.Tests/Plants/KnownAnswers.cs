@@ -42,8 +42,10 @@ internal static class KnownAnswers
     /// <summary>V = x₁⁴/4 + x₂²/2, u = -(cos 2x₁ + 2)x₂/2.</summary>
     public static Formation NonlinearHji => Single(
         new FunctionPlant(
-            2, 1, x => [-x[0] + x[1], -Pow(x[0], 3) - Pow(x[1], 3) + (x[1] * Pow(G(x), 2) / 4) - (x[1] * Pow(D(x), 2) / 256)], x =>
-                [0, G(x)], 1)
+            2, 1,
+            x => [-x[0] + x[1], -Pow(x[0], 3) - Pow(x[1], 3) + (x[1] * Pow(G(x), 2) / 4) - (x[1] * Pow(D(x), 2) / 256)],
+            x => [0, G(x)],
+            disturbances: 1)
         {
             D = x => [0, D(x)],
         },

@@ -117,25 +117,26 @@ public class DefenseTests
     }
 
     [Fact]
-    public void AnOverpoweringAttackIsReportedEvenIfItRaisedNoAlarm() => Assert.InRange(
-        Simulator.Run(Under(new ActuatorAttack((_, _, _, _, signal) => signal[0] = 45) { Targets = [2] })).Agents[1].OverpoweredTime!.Value,
-            0, 3);
+    public void AnOverpoweringAttackIsReportedEvenIfItRaisedNoAlarm()
+    {
+        ActuatorAttack fromTheStart = new((_, _, _, _, signal) => signal[0] = 45) { Targets = [2] };
+        Assert.InRange(Simulator.Run(Under(fromTheStart)).Agents[1].OverpoweredTime!.Value, 0, 3);
+    }
 
     [Fact]
     public void OneWildMessageDoesNotStopLearning()
     {
         LinkAttack spike = new((_, _, _, _, signal) => signal[0] = 1e4) { Start = 0.1, End = 0.11 };
-        Assert.InRange(Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart) with { Attacks = [spike] }).SteadyError!.Value,
-            0, 0.3);
+        RunResult result = Simulator.Run(PaperExample.Create(controller: PaperExample.WeakStart) with { Attacks = [spike] });
+        Assert.InRange(result.SteadyError!.Value, 0, 0.3);
     }
 
     [Fact]
-    public void LossOfEffectIsCancelled() => Assert.InRange(
-        Simulator.Run(Under(new ActuatorAttack((_, _, _, u, signal) => (signal[0], signal[1]) =
-            (-0.6 * u[0], -0.6 * u[1]))
-        { Start = 8 })).SteadyError!.Value,
-        0,
-        0.03);
+    public void LossOfEffectIsCancelled()
+    {
+        ActuatorAttack loss = new((_, _, _, u, signal) => (signal[0], signal[1]) = (-0.6 * u[0], -0.6 * u[1])) { Start = 8 };
+        Assert.InRange(Simulator.Run(Under(loss)).SteadyError!.Value, 0, 0.03);
+    }
 
     [Fact]
     public void ASensorThatLiesFromTheStartMovesItsAgentByTheLie()

@@ -22,7 +22,7 @@ public class RelayTests
         Assert.InRange(result.PositionError!.Value, 0, bound);
         Assert.All(result.Agents, agent => Assert.Empty(agent.Suspects));
 
-        // Data that the leader's motion had entered once taught some carts a gain near zero. The regulator's is 1.
+        // The regulator's gain is 1. Data that the leader's motion has entered would teach one near zero.
         Assert.All(result.Agents, agent => Assert.Equal(1, agent.Gain[0][0], 0.1));
     }
 
