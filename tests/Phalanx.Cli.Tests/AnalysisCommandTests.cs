@@ -58,7 +58,7 @@ public sealed class AnalysisCommandTests : IDisposable
         string text = Invocation.Succeeds("run", Paper, "--set", "time.duration=9", "--no-report", "--out", _folder["out"]).Out;
         Assert.Matches("Certificates +proven: formation_error and critic.*; estimated: network, .*value", text);
 
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        JsonNode summary = _folder.Json("out/summary.json");
         JsonNode bound = summary["certificate"]["formation_error"], follower = summary["agents"][3]["certificate"];
         Assert.Equal((double)summary["steady_error"] / 0.45666, (double)bound["steady_bound"], 1e-3);
         Assert.Equal(["critic", "koopman", "value", "settling", "inverse_optimal"], follower.AsObject().Select(member => member.Key));

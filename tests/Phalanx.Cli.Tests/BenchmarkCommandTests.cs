@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
 namespace Phalanx.Cli.Tests;
@@ -42,7 +41,7 @@ public sealed class BenchmarkCommandTests : IDisposable
         Dictionary<string, string> row = Assert.Single(Rows("out"));
         string[] words = [.. Regex.Matches(row["command"], "'([^']*)'|(\\S+)").Select(word => word.Groups[1].Value + word.Groups[2].Value)];
         Invocation.Of([.. words[1..], "--no-report", "--out", _folder["one"]]);
-        Assert.Equal(row.Number("cost"), (double)JsonNode.Parse(File.ReadAllText(_folder["one/summary.json"]))["cost"]);
+        Assert.Equal(row.Number("cost"), (double)_folder.Json("one/summary.json")["cost"]);
     }
 
     [Fact]
@@ -134,18 +133,12 @@ public sealed class BenchmarkCommandTests : IDisposable
         Benchmark("before", _folder["own.toml"], "--set", "controller.kind=none");
         SortedDictionary<string, string> before = _folder.Contents();
         string[] words = (line.Contains("--out") ? line : line + " --out @out").Replace("@", _folder.Path + "/").Split(' ');
-        Invocation refusal = Invocation.Of(["benchmark", .. words]);
-        Assert.Equal(2, refusal.ExitCode);
-        Assert.Contains(message, refusal.Error);
+        Invocation.Refused(message, ["benchmark", .. words]);
         Assert.Equal(before, _folder.Contents());
     }
 
-    private Invocation Benchmark(string name, params string[] options)
-    {
-        Invocation invocation = Invocation.Of(["benchmark", .. options, "--out", _folder[name]]);
-        Assert.True(invocation.ExitCode == 0, invocation.Error);
-        return invocation;
-    }
+    private Invocation Benchmark(string name, params string[] options) =>
+        Invocation.Finishes(["benchmark", .. options, "--out", _folder[name]]);
 
     private Dictionary<string, string>[] Rows(string name) => Csv.Rows(_folder[$"{name}/runs.csv"]);
 }

@@ -70,6 +70,6 @@ public sealed class CompatibilityTests : IDisposable
     private JsonNode Run(params string[] sets)
     {
         Invocation.Succeeds(["run", Path.Join(Fixtures, "scenario.toml"), "--out", _folder.Path, "--no-report", .. sets]);
-        return JsonNode.Parse(File.ReadAllText(_folder["summary.json"]));
+        return _folder.Json("summary.json");
     }
 }

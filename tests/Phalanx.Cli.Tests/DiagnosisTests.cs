@@ -33,7 +33,7 @@ public sealed class DiagnosisTests : IDisposable
 
     private readonly TemporaryFolder _folder = new();
 
-    private JsonNode Summary => JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+    private JsonNode Summary => _folder.Json("out/summary.json");
 
     public void Dispose() => _folder.Dispose();
 

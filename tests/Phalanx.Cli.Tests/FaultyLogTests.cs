@@ -14,7 +14,7 @@ public sealed class FaultyLogTests : IDisposable
     private const string Robot = "--states x,y,yaw,v,w --inputs left,right --input-limit 1 --lift v*cos(yaw) --lift v*sin(yaw)";
     private readonly TemporaryFolder _folder = new();
 
-    private JsonNode Summary => JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+    private JsonNode Summary => _folder.Json("out/summary.json");
 
     public void Dispose() => _folder.Dispose();
 
@@ -207,7 +207,7 @@ public sealed class FaultyLogTests : IDisposable
     {
         Invocation.Succeeds(
             "run", _folder["out/scenario.toml"], "--controller", _folder["out/controller.json"], "--no-report", "--out", _folder["run"]);
-        return (string)JsonNode.Parse(File.ReadAllText(_folder["run/summary.json"]))["status"];
+        return (string)_folder.Json("run/summary.json")["status"];
     }
 
     private void AssertLastRow(params double[] truth)

@@ -71,9 +71,9 @@ public sealed class KeptFilesTests : IDisposable
         _folder.Write("r/trajectory.csv", "t,x\n0,0\n5,1\n10,2\n");
         Directory.CreateSymbolicLink(_folder["link"], "r");
         SortedDictionary<string, string> before = _folder.Contents("r");
-        Invocation refusal = Invocation.Of("run", _folder["swing.toml"], "--set", $"leader.path={_folder[path]}", "--out", _folder["r"]);
-        Assert.Equal(2, refusal.ExitCode);
-        Assert.Contains("trajectory.csv: this command reads this file", refusal.Error);
+        Invocation.Refused(
+            "trajectory.csv: this command reads this file",
+            "run", _folder["swing.toml"], "--set", $"leader.path={_folder[path]}", "--out", _folder["r"]);
         Assert.Equal(before, _folder.Contents("r"));
     }
 

@@ -15,7 +15,7 @@ public sealed class LabLogTests : IDisposable
     private const string Heater = "--states y --inputs u --input-range 0:100";
     private readonly TemporaryFolder _folder = new();
 
-    private JsonNode Summary => JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+    private JsonNode Summary => _folder.Json("out/summary.json");
 
     public void Dispose() => _folder.Dispose();
 
@@ -40,10 +40,7 @@ public sealed class LabLogTests : IDisposable
     {
         string log = _folder.Write(
             "log.csv", Text("timestamp,x,v,u", Spring().Select(row => Row(250_000_000 + (10_000 * row.K), row.X, row.V, row.U))));
-        Invocation learned = Invocation.Of(["learn", log, .. Usual.Split(' '), "--out", _folder["out"]]);
-
-        Assert.Equal(2, learned.ExitCode);
-        Assert.Contains("--time-unit", learned.Error);
+        Invocation.Refused("--time-unit", ["learn", log, .. Usual.Split(' '), "--out", _folder["out"]]);
         Assert.False(Directory.Exists(_folder["out"]));
     }
 
@@ -291,7 +288,7 @@ public sealed class LabLogTests : IDisposable
         Invocation run = Invocation.Succeeds(
             "run", _folder["out/scenario.toml"], "--controller", _folder["out/controller.json"], "--no-report", "--out", _folder["run"]);
         Assert.DoesNotContain("matched to this plant by position", run.Out);
-        Assert.Equal("settled", (string)JsonNode.Parse(File.ReadAllText(_folder["run/summary.json"]))["status"]);
+        Assert.Equal("settled", (string)_folder.Json("run/summary.json")["status"]);
     }
 
     [Fact]
@@ -320,13 +317,8 @@ public sealed class LabLogTests : IDisposable
     [InlineData("--input-range 0:1 --input-limit 1", "takes the place of --input-limit")]
     [InlineData("--time-unit s", "--input-limit: this is required, or else --input-range")]
     [InlineData("--input-limit 1 --time-unit weeks", "--time-unit: 'weeks' is not known")]
-    public void ABadRangeOrUnitIsNamed(string options, string cause)
-    {
-        Invocation learned = Invocation.Of(["learn", "log.csv", "--states", "x", "--inputs", "u", .. options.Split(' ')]);
-
-        Assert.Equal(2, learned.ExitCode);
-        Assert.Contains(cause, learned.Error);
-    }
+    public void ABadRangeOrUnitIsNamed(string options, string cause) =>
+        Invocation.Refused(cause, ["learn", "log.csv", "--states", "x", "--inputs", "u", .. options.Split(' ')]);
 
     private static string Plain(IEnumerable<(int K, double T, double X, double V, double U)> rows) =>
         Text("time,x,v,u", rows.Select(row => Row(row.T, row.X, row.V, row.U)));

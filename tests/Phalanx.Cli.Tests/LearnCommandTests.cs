@@ -127,11 +127,7 @@ public sealed class LearnCommandTests : IDisposable
     [InlineData("--until", "0.02", "too little data")]
     public void ABadOptionIsNamed(string option, string value, string cause)
     {
-        Invocation learned =
-            Invocation.Of(["learn", _folder.Write("log.csv", Pendulum(100)), .. Columns, option, value, "--out", _folder["out"]]);
-
-        Assert.Equal(2, learned.ExitCode);
-        Assert.Contains(cause, learned.Error);
+        Invocation.Refused(cause, ["learn", _folder.Write("log.csv", Pendulum(100)), .. Columns, option, value, "--out", _folder["out"]]);
         Assert.False(Directory.Exists(_folder["out"]));
     }
 
@@ -164,18 +160,7 @@ public sealed class LearnCommandTests : IDisposable
         string log = _folder.Write("log.csv", Pendulum(1200).Replace("\n5,", "\nnan,"));
         string said = Learn(log, Sine).Out;
         SortedDictionary<string, string> files = _folder.Contents("out");
-        (CultureInfo usual, var odd) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) =
-            (",", ".", "~");
-        try
-        {
-            CultureInfo.CurrentCulture = odd;
-            Assert.Equal(said, Learn(log, Sine).Out);
-        }
-        finally
-        {
-            CultureInfo.CurrentCulture = usual;
-        }
+        Assert.Equal(said, Locale.Under(Locale.Odd, () => Learn(log, Sine).Out));
 
         Assert.Equal(files, _folder.Contents("out"));
     }
@@ -202,5 +187,5 @@ public sealed class LearnCommandTests : IDisposable
     private Invocation Learn(string log, params string[] more) =>
         Invocation.Succeeds(["learn", log, .. more, .. Columns, "--out", _folder["out"]]);
 
-    private JsonNode Summary(string folder) => JsonNode.Parse(File.ReadAllText(_folder[$"{folder}/summary.json"]));
+    private JsonNode Summary(string folder) => _folder.Json($"{folder}/summary.json");
 }

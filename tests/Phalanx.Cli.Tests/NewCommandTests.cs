@@ -25,9 +25,7 @@ public sealed class NewCommandTests : IDisposable
     [Fact]
     public void AMisspeltExampleGetsASuggestion()
     {
-        Invocation invocation = Invocation.Of("new", _folder["mine.toml"], "--from", "deisel");
-        Assert.Equal(2, invocation.ExitCode);
-        Assert.Contains("Did you mean 'diesel'?", invocation.Error);
+        Invocation.Refused("Did you mean 'diesel'?", "new", _folder["mine.toml"], "--from", "deisel");
         Assert.Empty(_folder.Contents());
     }
 }

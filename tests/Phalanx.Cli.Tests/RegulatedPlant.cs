@@ -1,5 +1,4 @@
 using Phalanx.Numerics;
-using Phalanx.Offline;
 
 #nullable enable
 

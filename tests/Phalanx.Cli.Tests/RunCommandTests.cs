@@ -121,20 +121,11 @@ public sealed class RunCommandTests : IDisposable
     {
         string[] sets =
             [.. Short, "--set", "CRITIC.BASIS=POLYNOMIAL", "--set", "followers.initial_scale=-0.5", "--set", "cost.gamma=inf"];
-        (SortedDictionary<string, string> Files, string Text) In(CultureInfo culture)
+        (SortedDictionary<string, string> Files, string Text) In(CultureInfo culture) => Locale.Under(culture, () =>
         {
-            CultureInfo before = CultureInfo.CurrentCulture;
-            CultureInfo.CurrentCulture = culture;
-            try
-            {
-                string text = Run("out", sets).Out + Invocation.Of("run", "--set", "time.step=-0.5").Error;
-                return (_folder.Contents("out"), text);
-            }
-            finally
-            {
-                CultureInfo.CurrentCulture = before;
-            }
-        }
+            string text = Run("out", sets).Out + Invocation.Of("run", "--set", "time.step=-0.5").Error;
+            return (_folder.Contents("out"), text);
+        });
 
         var foreign = new CultureInfo(locale);
         Assert.Equal("0,5", 0.5.ToString(foreign));
@@ -175,9 +166,7 @@ public sealed class RunCommandTests : IDisposable
     public void TheUsersOwnScenarioIsNotOverwrittenByTheFilledInOne()
     {
         string scenario = _folder.Write("scenario.toml", Examples.Text("starter"));
-        Invocation run = Invocation.Of("run", scenario, "--out", _folder.Path);
-        Assert.Equal(2, run.ExitCode);
-        Assert.Contains("not written by Phalanx", run.Error);
+        Invocation.Refused("not written by Phalanx", "run", scenario, "--out", _folder.Path);
         Assert.Equal(Examples.Text("starter"), Assert.Single(_folder.Contents()).Value);
     }
 
@@ -206,5 +195,5 @@ public sealed class RunCommandTests : IDisposable
     private Invocation Run(string name, params string[] arguments) =>
         Invocation.Succeeds(["run", .. arguments, "--out", _folder[name]]);
 
-    private JsonNode Summary(string name) => JsonNode.Parse(File.ReadAllText(_folder[$"{name}/summary.json"]));
+    private JsonNode Summary(string name) => _folder.Json($"{name}/summary.json");
 }

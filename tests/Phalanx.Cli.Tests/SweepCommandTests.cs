@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace Phalanx.Cli.Tests;
@@ -52,7 +51,7 @@ public sealed class SweepCommandTests : IDisposable
 
         // Without control, x = x(0) exp(-t) enters the radius 0.5 at log(2 x(0)).
         Assert.All(
-            rows[..3], row => Assert.InRange(Number(row["settling_time"]) - Math.Log(2 * Number(row["initial_error"])), 0, 0.02));
+            rows[..3], row => Assert.InRange(row.Number("settling_time") - Math.Log(2 * row.Number("initial_error")), 0, 0.02));
         Assert.All(rows[3..6], row => Assert.Equal(("unsettled", ""), (row["status"], row["settling_time"])));
         Assert.All(rows[6..9], row => Assert.Equal(("diverged", ""), (row["status"], row["steady_error"])));
         Assert.Contains("Follower 1 diverged", rows[6]["message"]);
@@ -62,14 +61,14 @@ public sealed class SweepCommandTests : IDisposable
     public void TheReplayCommandGivesTheWorstRowAgain()
     {
         string output = Sweep("out", "--vary", "parameters.a=-1,-0.1", "--seeds", "3", "--set", "time.duration=2").Out;
-        Dictionary<string, string> worst = Rows("out").MaxBy(row => Number(row["steady_error"]))!;
+        Dictionary<string, string> worst = Rows("out").MaxBy(row => row.Number("steady_error"))!;
         string command = output.Split('\n', StringSplitOptions.TrimEntries)
             .Single(line => line.StartsWith("phalanx run", StringComparison.Ordinal));
 
         string[] sets = command[command.IndexOf("--set", StringComparison.Ordinal)..].Split(' ');
         Invocation.Succeeds(["run", _scenario, .. sets, "--no-report", "--out", _folder["one"]]);
 
-        JsonObject summary = JsonNode.Parse(File.ReadAllText(_folder["one/summary.json"]))!.AsObject();
+        JsonObject summary = _folder.Json("one/summary.json").AsObject();
         Assert.All(summary.Where(member => member.Value is JsonValue && member.Key != "name"), member =>
             Assert.Equal(member.Value!.ToString(), worst[member.Key], ignoreCase: true));
     }
@@ -150,7 +149,7 @@ public sealed class SweepCommandTests : IDisposable
     {
         Sweep("out", "--seeds", "2");
         SortedDictionary<string, string> before = _folder.Contents("out");
-        Refused(message, [.. line.Split(' '), _scenario, "--out", _folder["out"]]);
+        Invocation.Refused(message, [.. line.Split(' '), _scenario, "--out", _folder["out"]]);
         Assert.Equal(before, _folder.Contents("out"));
     }
 
@@ -158,19 +157,19 @@ public sealed class SweepCommandTests : IDisposable
     public void ChangedFilesAreNoticedButCommentsAreNot()
     {
         Invocation.Succeeds("run", _scenario, "--set", "controller.kind=linear", "--no-report", "--out", _folder["run"]);
-        Refused("holds other results", "sweep", _scenario, "--out", _folder["run"]);
+        Invocation.Refused("holds other results", "sweep", _scenario, "--out", _folder["run"]);
         string[] frozen = ["--set", $"controller.saved={_folder["run/controller.json"]}"];
         Sweep("frozen", frozen);
         File.AppendAllText(_folder["run/controller.json"], " ");
-        Refused("saved controllers differ", ["sweep", _scenario, .. frozen, "--out", _folder["frozen"]]);
+        Invocation.Refused("saved controllers differ", ["sweep", _scenario, .. frozen, "--out", _folder["frozen"]]);
 
         Sweep("out");
         _folder.Write("decay.toml", "# A remark.\n" + Scenario);
         Sweep("out");
         File.AppendAllText(_folder["out/runs.csv"], "my,own,row\n");
-        Refused("runs.csv:3:1: this line is not as the sweep wrote it", "sweep", _scenario, "--out", _folder["out"]);
+        Invocation.Refused("runs.csv:3:1: this line is not as the sweep wrote it", "sweep", _scenario, "--out", _folder["out"]);
         _folder.Write("decay.toml", Scenario.Replace("a = -1", "a = -2"));
-        Refused("another sweep", "sweep", _scenario, "--out", _folder["out"]);
+        Invocation.Refused("another sweep", "sweep", _scenario, "--out", _folder["out"]);
     }
 
     [Theory]
@@ -193,7 +192,7 @@ public sealed class SweepCommandTests : IDisposable
     [InlineData("--shard 3/2", "K from 1 to N")]
     public void BadInputIsRefusedBeforeAnyRun(string options, string message)
     {
-        Refused(message, ["sweep", _scenario, .. options.Split(' '), "--out", _folder["out"]]);
+        Invocation.Refused(message, ["sweep", _scenario, .. options.Split(' '), "--out", _folder["out"]]);
         Assert.False(Directory.Exists(_folder["out"]));
     }
 
@@ -263,8 +262,8 @@ public sealed class SweepCommandTests : IDisposable
         string foreign = Shard("3/5", "a", "--set", "cost.R=3"), first = Shard("1/5", "b"), copy = Shard("1/5", "c");
         string unfinished = Shard("2/5", "d"), other = Shard("4/6", "e");
         File.WriteAllLines(_folder["d/runs.csv"], File.ReadAllLines(_folder["d/runs.csv"])[..2]);
-        string error = Refused(
-            "shards 3, 4 and 5 of 5 are missing", "merge", foreign, first, copy, unfinished, other, "--out", _folder["out"]);
+        string error = Invocation.Refused(
+            "shards 3, 4 and 5 of 5 are missing", "merge", foreign, first, copy, unfinished, other, "--out", _folder["out"]).Error;
         Assert.Contains($"{foreign}: this is not the same sweep", error);
         Assert.Contains($"{copy}: shard 1/5 is also in", error);
         Assert.Contains($"{unfinished}: shard 2/5 has finished 1 of 4 runs", error);
@@ -272,25 +271,11 @@ public sealed class SweepCommandTests : IDisposable
         Assert.False(Directory.Exists(_folder["out"]));
 
         _folder.Write("b/sweep.json", "[]");
-        Refused("damaged", "merge", first);
+        Invocation.Refused("damaged", "merge", first);
     }
 
-    private static double Number(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
-
-    private static string Refused(string message, params string[] line)
-    {
-        Invocation invocation = Invocation.Of(line);
-        Assert.Equal(2, invocation.ExitCode);
-        Assert.Contains(message, invocation.Error);
-        return invocation.Error;
-    }
-
-    private Invocation Sweep(string name, params string[] options)
-    {
-        Invocation invocation = Invocation.Of(["sweep", _scenario, .. options, "--out", _folder[name]]);
-        Assert.True(invocation.ExitCode == 0, invocation.Error);
-        return invocation;
-    }
+    private Invocation Sweep(string name, params string[] options) =>
+        Invocation.Finishes(["sweep", _scenario, .. options, "--out", _folder[name]]);
 
     private string Shard(string shard, string name, params string[] options)
     {

@@ -47,7 +47,7 @@ public sealed class SweepFiguresTests : IDisposable
         ];
         Sweep(team);
         Invocation.Succeeds(["run", _folder["s.toml"], .. team, "--no-report", "--out", _folder["one"]]);
-        JsonNode agents = JsonNode.Parse(File.ReadAllText(_folder["one/summary.json"]))["agents"];
+        JsonNode agents = _folder.Json("one/summary.json")["agents"];
         Dictionary<string, string> row = Assert.Single(Csv.Rows(_folder["out/runs.csv"]));
         Assert.InRange((double)agents[0]["alarm_time"], 6, 8);
         Assert.Equal((double)agents[1]["alarm_time"] - 8, row.Number("detection_delay"), 1e-9);

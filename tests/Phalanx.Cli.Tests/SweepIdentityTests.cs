@@ -39,8 +39,9 @@ public sealed class SweepIdentityTests : IDisposable
         _folder.Write(changed, Hard);
         Sweep("parts/2", [.. grid, "--shard", "2/2"]);
 
-        Refused("a file that the scenario names", ["sweep", _folder["s.toml"], .. grid, "--out", _folder["whole"], "--keep-old-rows"]);
-        Refused("a file that the scenario names", "merge", _folder["parts"]);
+        Invocation.Refused(
+            "a file that the scenario names", ["sweep", _folder["s.toml"], .. grid, "--out", _folder["whole"], "--keep-old-rows"]);
+        Invocation.Refused("a file that the scenario names", "merge", _folder["parts"]);
     }
 
     [Fact]
@@ -57,14 +58,14 @@ public sealed class SweepIdentityTests : IDisposable
     {
         Sweep("parts/1", "--seeds", "2", "--shard", "1/2");
         Sweep("parts/2", "--seeds", "2", "--shard", "2/2");
-        JsonNode plan = JsonNode.Parse(File.ReadAllText(_folder["parts/2/sweep.json"]));
+        JsonNode plan = _folder.Json("parts/2/sweep.json");
         plan["builds"] = new JsonArray("0.1.0+other");
         _folder.Write("parts/2/sweep.json", plan.ToJsonString());
 
-        Refused("another build", "sweep", _folder["s.toml"], "--seeds", "2", "--shard", "2/2", "--out", _folder["parts/2"]);
-        Refused("another build", "merge", _folder["parts"]);
+        Invocation.Refused("another build", "sweep", _folder["s.toml"], "--seeds", "2", "--shard", "2/2", "--out", _folder["parts/2"]);
+        Invocation.Refused("another build", "merge", _folder["parts"]);
         Assert.Contains("several builds", Invocation.Succeeds("merge", _folder["parts"], "--keep-old-rows").Out);
-        Refused("another build", "sweep", _folder["s.toml"], "--seeds", "3", "--out", _folder["parts"]);
+        Invocation.Refused("another build", "sweep", _folder["s.toml"], "--seeds", "3", "--out", _folder["parts"]);
     }
 
     [Fact]
@@ -77,7 +78,7 @@ public sealed class SweepIdentityTests : IDisposable
 
         string[] more =
             ["sweep", Path.Join(Release, "decay.toml"), "--vary", "controller.kind=none,linear", "--seeds", "3", "--out", _folder["out"]];
-        Refused("--keep-old-rows", more);
+        Invocation.Refused("--keep-old-rows", more);
         Assert.Contains("Resuming: 4 of 6 runs", Invocation.Of([.. more, "--keep-old-rows"]).Error);
         Assert.Equal([true, true, false, true, true, false], Csv.Rows(_folder["out/runs.csv"]).Select(row => row["effort"].Length == 0));
     }
@@ -110,20 +111,9 @@ public sealed class SweepIdentityTests : IDisposable
         Assert.Equal(File.ReadAllText(_folder["one/trajectory.csv"]), File.ReadAllText(_folder[$"out/{kept}"]));
 
         _folder.Write("mine/trajectories/setting-1-seed-0.csv", "mine");
-        Refused("not written by this sweep", "sweep", _folder["s.toml"], "--trajectories", "--out", _folder["mine"]);
+        Invocation.Refused("not written by this sweep", "sweep", _folder["s.toml"], "--trajectories", "--out", _folder["mine"]);
     }
 
-    private static void Refused(string message, params string[] line)
-    {
-        Invocation invocation = Invocation.Of(line);
-        Assert.Equal(2, invocation.ExitCode);
-        Assert.Contains(message, invocation.Error);
-    }
-
-    private Invocation Sweep(string name, params string[] options)
-    {
-        Invocation invocation = Invocation.Of(["sweep", _folder["s.toml"], .. options, "--no-report", "--out", _folder[name]]);
-        Assert.True(invocation.ExitCode == 0, invocation.Error);
-        return invocation;
-    }
+    private Invocation Sweep(string name, params string[] options) =>
+        Invocation.Finishes(["sweep", _folder["s.toml"], .. options, "--no-report", "--out", _folder[name]]);
 }

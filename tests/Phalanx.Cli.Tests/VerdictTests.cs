@@ -26,7 +26,7 @@ public sealed class VerdictTests : IDisposable
         Assert.Matches("Status +out of place: followers are up to 0.8 from their slots", text);
         Assert.Matches(@"Separation +2 at the least \(followers \d and \d, at ", text);
         Assert.Contains("Followers are out of place", File.ReadAllText(_folder["out/report.html"]));
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        JsonNode summary = _folder.Json("out/summary.json");
         Assert.Equal(("settled", true, 0), ((string)summary["status"], (bool)summary["out_of_place"], (int)summary["alarms"]));
         Assert.Equal(0.8, (double)summary["position_error"], 1e-6);
         Assert.Equal(2, (double)summary["min_separation"], 1e-9);
@@ -44,7 +44,7 @@ public sealed class VerdictTests : IDisposable
         string text = Succeeds("run", hurried).Out;
         Assert.Matches(@"Deadline +1 s, missed\s+Declared late +at 0.2\d* s, with an estimated earliest time of 1", text);
         Assert.Contains("It was declared out of reach at", File.ReadAllText(_folder["out/report.html"]));
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        JsonNode summary = _folder.Json("out/summary.json");
         Assert.InRange((double)summary["late_declared_at"], 0, 0.5);
         Assert.InRange((double)summary["earliest_time"], (double)summary["settling_time"], 2);
     }
@@ -59,7 +59,7 @@ public sealed class VerdictTests : IDisposable
         ];
         Assert.Matches("Suspect +follower 2, named by follower 3 from 4 s on", Succeeds("run", lie).Out);
         Assert.Contains("found false messages from follower 2", File.ReadAllText(_folder["out/report.html"]));
-        JsonNode suspect = Assert.Single(JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["agents"][2]["suspects"].AsArray());
+        JsonNode suspect = Assert.Single(_folder.Json("out/summary.json")["agents"][2]["suspects"].AsArray());
         Assert.Equal((2, 4.0), ((int)suspect["from"], (double)suspect["time"]));
     }
 
@@ -67,7 +67,7 @@ public sealed class VerdictTests : IDisposable
     public void ASweepCountsNoLateEntryAndWarnsOfRunsOutOfPlace()
     {
         Succeeds("run", "--no-report", "--set", "followers.initial=['-3*i']");
-        double settled = (double)JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["settling_time"];
+        double settled = (double)_folder.Json("out/summary.json")["settling_time"];
         Directory.Delete(_folder["out"], recursive: true);
         string durations = FormattableString.Invariant($"time.duration={settled + 0.01},10");
         string text = Succeeds("sweep", "--set", "followers.initial=['-3*i']", "--vary", durations).Out;
@@ -82,7 +82,7 @@ public sealed class VerdictTests : IDisposable
         string[] touching = ["--set", "safety.distance=1", "--set", "followers.initial=['-0.5*i']"];
         Assert.Matches(@"Status +collided \(closer than safety.distance = 1\)", Succeeds("run", touching).Out);
         Assert.Contains("were 0.5 apart at 0", File.ReadAllText(_folder["out/report.html"]));
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]));
+        JsonNode summary = _folder.Json("out/summary.json");
         Assert.Equal(("collided", true, null), ((string)summary["status"], (bool)summary["collided"], (double?)summary["settling_time"]));
     }
 

@@ -33,21 +33,21 @@ public class FaultySensorTests
     [InlineData("quantised-position", 0.05)]
     public void TheTeamSettlesAndEndsInPlace(string name, double positionError) => Seeds.AssertShare(9, of: 10, seed =>
     {
-        RunResult result = Simulator.Run(Case(name, seed));
+        RunResult result = Simulator.Run(Seeded(name, seed));
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.InRange(result.PositionError!.Value, 0, positionError);
     });
 
     [Fact]
     public void ALongQuietRunRaisesNoAlarm() =>
-        Seeds.AssertShare(3, of: 3, seed => Assert.Equal(0, Simulator.Run(Case("endless-alarm", seed)).Alarms));
+        Seeds.AssertShare(3, of: 3, seed => Assert.Equal(0, Simulator.Run(Seeded("endless-alarm", seed)).Alarms));
 
     [Fact]
     public void AStepOfTheLoadHidesNoLaterAttack() => Seeds.AssertShare(10, of: 10, seed =>
     {
         double estimate = 0;
         RunResult result = Simulator.Run(
-            Case("load-step-masks-attack", seed), now => estimate = now.Time <= 6.2 ? now.Followers[1].AttackEstimate[0] : estimate);
+            Seeded("load-step-masks-attack", seed), now => estimate = now.Time <= 6.2 ? now.Followers[1].AttackEstimate[0] : estimate);
         (int id, Alarm alarm) = Assert.Single(
             result.Agents.SelectMany(agent => agent.Alarms.Select(alarm => (agent.Id, alarm))), one => !(one.alarm.End < 6));
         Assert.Equal(2, id);
@@ -60,7 +60,7 @@ public class FaultySensorTests
     [InlineData("trucks")]
     public void HeldReadingsStillTeachAMachineItsModel(string name) => Seeds.AssertShare(4, of: 5, seed =>
     {
-        string path = Path.Combine(AppContext.BaseDirectory, "Cases", $"{name}.toml");
+        string path = Case.PathOf(name);
         string noise = File.ReadLines(path).Single(line => line.StartsWith("# Noisy: ", StringComparison.Ordinal))[9..];
         Formation prompt = Scenario.Load(path, noise) with { Seed = seed };
         Formation held = Scenario.Load(path, noise, FormattableString.Invariant($"sensor.period={5 * prompt.Step}")) with { Seed = seed };
@@ -126,7 +126,7 @@ public class FaultySensorTests
 
     [Fact]
     public void AHoverBehindAnAutopilotStaysCalm() =>
-        Seeds.AssertShare(9, of: 10, seed => Assert.InRange(Simulator.Run(Case("hover-behind-autopilot", seed)).PeakInput, 0, 2.5));
+        Seeds.AssertShare(9, of: 10, seed => Assert.InRange(Simulator.Run(Seeded("hover-behind-autopilot", seed)).PeakInput, 0, 2.5));
 
     [Fact]
     public void ExportedGainsAreThoseOfAStepInWhichEverySensorIsRead()
@@ -138,8 +138,7 @@ public class FaultySensorTests
         Assert.All(rehearsal.GainsOf(1).InnovationVariance, variance => Assert.True(double.IsFinite(variance)));
     }
 
-    private static Formation Case(string name, int seed) =>
-        Scenario.Load(Path.Combine(AppContext.BaseDirectory, "Cases", $"{name}.toml")) with { Seed = seed };
+    private static Formation Seeded(string name, int seed) => Scenario.Load(Case.PathOf(name)) with { Seed = seed };
 
     private static RunResult Fly(int seed, params string[] settings) =>
         Simulator.Run(ScenarioSource.FromText(Drone).With(settings).Load().Formation with { Seed = seed });

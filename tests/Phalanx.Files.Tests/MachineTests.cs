@@ -17,7 +17,7 @@ public class MachineTests
     [InlineData("ships")]
     [InlineData("tanks")]
     [InlineData("trucks")]
-    public void AMachineSettlesWithoutAnAlarm(string name) => AssertSettlesQuietly(Load(name));
+    public void AMachineSettlesWithoutAnAlarm(string name) => AssertSettlesQuietly(Case.Load(name));
 
     [Theory]
     [InlineData("crazyflie")]
@@ -29,18 +29,19 @@ public class MachineTests
     [InlineData("noisy-reactor")]
     [InlineData("late-ring")]
     [InlineData("ships-turning", "model.angles=['psi']")]
-    public void ATrapSettlesWithoutAnAlarm(string name, params string[] settings) => AssertSettlesQuietly(Load(name, settings));
+    public void ATrapSettlesWithoutAnAlarm(string name, params string[] settings) => AssertSettlesQuietly(Case.Load(name, settings));
 
     [Fact]
     public void TheModelFollowsATurnWhileTheTeamStaysInPlace() => Seeds.AssertShare(3, of: 3, seed =>
-        Assert.InRange(Simulator.Run(Load("ships-turning", "model.angles=['psi']", $"seed={seed}")).SettlingTime!.Value, 0, 60));
+        Assert.InRange(Simulator.Run(Case.Load("ships-turning", "model.angles=['psi']", $"seed={seed}")).SettlingTime!.Value, 0, 60));
 
     [Fact]
     public void AHeadingTurnsTheShortWay()
     {
         double farthest = 0;
         RunResult result = Simulator.Run(
-            Load("heading-wrap", "model.angles=['psi']"), now => farthest = Math.Max(farthest, Math.Abs(now.Followers[0].State[0] + 3.1)));
+            Case.Load("heading-wrap", "model.angles=['psi']"),
+            now => farthest = Math.Max(farthest, Math.Abs(now.Followers[0].State[0] + 3.1)));
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.InRange(farthest, 0.07, 0.2);
     }
@@ -48,7 +49,7 @@ public class MachineTests
     [Fact]
     public void OneSidedThrustStaysInItsRangeAndCarriesTheWeight()
     {
-        string text = File.ReadAllText(PathOf("crazyflie-planar"))
+        string text = File.ReadAllText(Case.PathOf("crazyflie-planar"))
             .Replace("input_limit = [0.575, 0.005]", "input_range = [[0, 0.575], [-0.005, 0.005]]");
         using TemporaryFolder folder = new();
         RunResult result = Simulator.Run(
@@ -61,7 +62,7 @@ public class MachineTests
     [Fact]
     public void DataOverruleAWrongNominalDrift()
     {
-        RunResult result = Simulator.Run(Load("late-ring", "attack=[]", "followers.nominal_drift=['v', '-70*x - 2.6*v']"));
+        RunResult result = Simulator.Run(Case.Load("late-ring", "attack=[]", "followers.nominal_drift=['v', '-70*x - 2.6*v']"));
         Assert.All(result.Agents, agent => Assert.Equal(-100, agent.Model!.A[1][0], 1.0));
     }
 
@@ -83,11 +84,6 @@ public class MachineTests
             Assert.Equal(before.Cost!.Kappa1, after.Cost!.Kappa1);
         });
     }
-
-    private static string PathOf(string name) => Path.Combine(AppContext.BaseDirectory, "Cases", $"{name}.toml");
-
-    private static Formation Load(string name, params string[] settings) =>
-        ScenarioSource.FromFile(PathOf(name)).With(settings).Load().Formation;
 
     private static void AssertSettlesQuietly(Formation formation) => Seeds.AssertShare(4, of: 5, seed =>
     {

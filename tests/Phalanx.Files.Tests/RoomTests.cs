@@ -28,7 +28,7 @@ public class RoomTests
     {
         double farthest = 0;
         RunResult result = Simulator.Run(
-            Case("arena-swap", Arena, "time.duration=60", $"seed={seed}"),
+            Case.Load("arena-swap", Arena, "time.duration=60", $"seed={seed}"),
             now => farthest = Math.Max(farthest, now.Followers.Max(one => Math.Abs(one.State[1]))));
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.InRange(farthest, 0.8, 1);
@@ -60,7 +60,8 @@ public class RoomTests
     {
         double most = 0;
         RunResult result = Simulator.Run(
-            Lone("followers.offset=[4, 0, 0, 0]", "safety.bounds={vx=[-0.5, 0.5]}"), now => most = Math.Max(most, now.Followers[0].State[2]));
+            Lone("followers.offset=[4, 0, 0, 0]", "safety.bounds={vx=[-0.5, 0.5]}"),
+            now => most = Math.Max(most, now.Followers[0].State[2]));
         Assert.Equal(RunStatus.Settled, result.Status);
         Assert.InRange(most, 0.45, 0.5);
     }
@@ -80,7 +81,7 @@ public class RoomTests
     [Fact]
     public void APassBetweenTwoStepsIsACollisionAndCheckWarnsOfIt()
     {
-        Formation formation = Case("between-steps", "time.duration=2");
+        Formation formation = Case.Load("between-steps", "time.duration=2");
         RunResult result = Simulator.Run(formation);
         Assert.Equal(RunStatus.Collided, result.Status);
         Assert.InRange(result.MinSeparation.Time, 0.5, 0.6);
@@ -101,7 +102,7 @@ public class RoomTests
     [InlineData("runaway-pair")]
     [InlineData("endless-orbit")]
     public void NoFollowerLeavesForGood(string name) => Seeds.AssertShare(5, of: 5, seed =>
-        Assert.Equal(RunStatus.Settled, Simulator.Run(Case(name, "time.duration=90", $"seed={seed}")).Status));
+        Assert.Equal(RunStatus.Settled, Simulator.Run(Case.Load(name, "time.duration=90", $"seed={seed}")).Status));
 
     [Fact]
     public void WhereNoWayExistsTheFollowerStaysNearAndTheObstacleIsNamed()
@@ -117,20 +118,14 @@ public class RoomTests
     [Fact]
     public void NoCertificateSpeaksForALoopThatWasOverruled()
     {
-        static Standing Network(Formation formation)
-        {
-            Certifier certifier = new();
-            return certifier.Certify(Simulator.Run(formation, certifier.Observe)).Team.Single(claim => claim.Key == "network").Standing;
-        }
-
-        Assert.Equal(Standing.NotCertified, Network(Case("held-off-slot")));
-        Assert.Equal(Standing.Proven, Network(Case("held-off-slot", "obstacle=[]")));
+        Assert.Equal(Standing.NotCertified, NetworkCertificate.Of(Case.Load("held-off-slot")).Standing);
+        Assert.Equal(Standing.Proven, NetworkCertificate.Of(Case.Load("held-off-slot", "obstacle=[]")).Standing);
     }
 
     [Fact]
     public void AnAgentThatIsNotToldTheStartsIsCautious()
     {
-        ScenarioSource unknown = ScenarioSource.FromFile(PathOf("far-swap")).With(["followers.initial=auto"]);
+        ScenarioSource unknown = ScenarioSource.FromFile(Case.PathOf("far-swap")).With(["followers.initial=auto"]);
         Assert.True(unknown.LoadWithoutPlant().Formation.Controller.Safety.Cautious);
         Assert.False(unknown.Load().Formation.Controller.Safety.Cautious);
     }
@@ -162,11 +157,6 @@ public class RoomTests
         Assert.InRange(parked, 0, 0.05);
         Assert.Equal(RunStatus.Settled, result.Status);
     });
-
-    internal static Formation Case(string name, params string[] settings) =>
-        ScenarioSource.FromFile(PathOf(name)).With(settings).Load().Formation;
-
-    private static string PathOf(string name) => Path.Join(AppContext.BaseDirectory, "Cases", $"{name}.toml");
 
     private static Formation Lone(params string[] changes) => Sample.Load(Vehicle, changes).Formation;
 

@@ -37,20 +37,20 @@ public class RouteTests
     public void TheLeaderKeepsToItsWaypoints(string name, double low, double high)
     {
         List<double> y = [];
-        Simulator.Run(RoomTests.Case(name, "controller.kind=none"), now => y.Add(now.Leader[1]));
+        Simulator.Run(Case.Load(name, "controller.kind=none"), now => y.Add(now.Leader[1]));
         Assert.Equal([low, high], [y.Min(), y.Max()], (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Fact]
     public void CheckSaysHowFarASplineStrays() => Assert.Contains(
-        "strays 19.2", DesignCheck.Run(RoomTests.Case("survey-lanes", "leader.route=spline")).Single(one => one.Key == "route").Message);
+        "strays 19.2", DesignCheck.Run(Case.Load("survey-lanes", "leader.route=spline")).Single(one => one.Key == "route").Message);
 
     [Theory]
     [InlineData("far-from-origin")]
     [InlineData("path-with-standstill")]
     [InlineData("three-point-turn")]
     [InlineData("vertical-take-off")]
-    public void TheTeamNeverLeavesItsFormation(string name) => Assert.Equal(0, Simulator.Run(RoomTests.Case(name)).SettlingTime);
+    public void TheTeamNeverLeavesItsFormation(string name) => Assert.Equal(0, Simulator.Run(Case.Load(name)).SettlingTime);
 
     [Theory]
     [InlineData("path-with-standstill")]
@@ -58,7 +58,7 @@ public class RouteTests
     public void ASlotStaysWhereItIsWhileTheLeaderRestsOrBacksUp(string name, params string[] changes)
     {
         double[] offset = new double[4];
-        Follower follower = RoomTests.Case(name, changes).Followers[0];
+        Follower follower = Case.Load(name, changes).Followers[0];
         for (double time = 0; time < 30; time += 0.013)
         {
             follower.OffsetAt(time, offset);
@@ -69,7 +69,7 @@ public class RouteTests
     [Fact]
     public void TheSlotsAreTheSameWhereverTheOriginLiesAndTurnSmoothlyAtACorner()
     {
-        static Follower At(double origin) => RoomTests.Case(
+        static Follower At(double origin) => Case.Load(
             "far-from-origin",
             FormattableString.Invariant(
                 $"leader.waypoints=[[2, {origin}, {origin}], [12, {origin + 5}, {origin}], [22, {origin + 5}, {origin + 6}]]"))

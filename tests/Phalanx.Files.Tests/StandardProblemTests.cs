@@ -4,7 +4,6 @@ using Phalanx.Analysis.Checks;
 using Phalanx.Control;
 using Phalanx.Files.Scenarios;
 using Phalanx.Simulation;
-using Phalanx.Testing;
 
 namespace Phalanx.Files.Tests;
 
@@ -203,9 +202,7 @@ public class StandardProblemTests
     [InlineData("paper", "each late in their own way", "actuator.lag=0.001*i", "attack=[]")]
     public void TheNetworkIsNotCertifiedWhereItsAssumptionsFail(string example, string why, params string[] sets)
     {
-        Formation formation = Load(example, ["controller.kind=riccati", .. sets]);
-        Certifier certifier = new();
-        Certificate network = certifier.Certify(Simulator.Run(formation, certifier.Observe)).Team.Single(claim => claim.Key == "network");
+        Certificate network = NetworkCertificate.Of(Load(example, ["controller.kind=riccati", .. sets]));
         Assert.Equal(Standing.NotCertified, network.Standing);
         Assert.Contains(why, network.Reason);
     }

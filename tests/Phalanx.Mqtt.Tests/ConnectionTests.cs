@@ -44,7 +44,7 @@ public sealed class ConnectionTests : IDisposable
         Assert.DoesNotContain(Password, plant.Exits() + agent.Output);
     }
 
-    [Needs("PHALANX_MOSQUITTO", "anything, with mosquitto on the PATH")]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public void MosquittoIsSentTheClientsIntermediateAndItsRefusalEndsTheProcess()
     {
         Array.ForEach(["broker", "client", "stranger"], name => MakeCertificate(name, IPAddress.Loopback));

@@ -108,7 +108,7 @@ public sealed class FieldCommandTests : IDisposable
         Assert.Contains(rows, row => row.StartsWith("0.05,2,2,0,2,", StringComparison.Ordinal));
     }
 
-    [Needs("PHALANX_MOSQUITTO", "anything, with mosquitto on the PATH")]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public void UnderAnAccessListAnAgentSaysWhomItCannotHearAndDisarmingSaysThatItFailed()
     {
         using Mosquitto broker = new(_folder, $"acl_file {_folder.Write("acl", "topic readwrite phalanx/v1/1/#\n")}");

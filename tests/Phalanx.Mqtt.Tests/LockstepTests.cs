@@ -30,10 +30,10 @@ public sealed class LockstepTests : IDisposable
         Assert.Contains("Critic weights of follower 4", File.ReadAllText(_folder["plant/report.html"]));
     }
 
-    [Needs("PHALANX_MOSQUITTO", "the HOST:PORT of a Mosquitto broker on loopback")]
+    [Needs(Mosquitto.Variable, "the HOST:PORT of a Mosquitto broker on loopback")]
     public void FourAgentProcessesAndAPlantMatchRunOnMosquitto()
     {
-        string broker = Environment.GetEnvironmentVariable("PHALANX_MOSQUITTO");
+        string broker = Environment.GetEnvironmentVariable(Mosquitto.Variable);
         Assert.True(Endpoint.OfBroker(broker, usesTls: false).IsLoopback, "PHALANX_MOSQUITTO must be on loopback.");
         string[] scenario = [Child.Beside("paper.toml"), "--set", "time.duration=3"];
         string[] network = ["--broker", broker, "--prefix", $"test/{Guid.NewGuid():N}"];
@@ -106,8 +106,8 @@ public sealed class LockstepTests : IDisposable
         Array.ForEach([plant, .. agents], process => process.Exits());
         AssertMatchesRun(scenario);
         Assert.Contains("1 malformed, 1 oversized, 1 stale", agents[0].Output);
-        Assert.Equal(1, (int)Json("plant/network.json")["dropped"]["stale"]);
-        Assert.Equal(1, (int)Json("plant/network.json")["agents"][2]["dropped"]["oversized"]);
+        Assert.Equal(1, (int)_folder.Json("plant/network.json")["dropped"]["stale"]);
+        Assert.Equal(1, (int)_folder.Json("plant/network.json")["agents"][2]["dropped"]["oversized"]);
     }
 
     [Fact]
@@ -133,7 +133,7 @@ public sealed class LockstepTests : IDisposable
         plant.Exits();
         Assert.Contains(
             "Agent 3 ran a scenario that differs from the plant's in cost and critic.",
-            Json("plant/summary.json")["notes"].AsArray().Select(note => (string)note));
+            _folder.Json("plant/summary.json")["notes"].AsArray().Select(note => (string)note));
     }
 
     [Fact]
@@ -147,8 +147,6 @@ public sealed class LockstepTests : IDisposable
     }
 
     private static string[] Sets(params string[] changes) => [.. changes.SelectMany(change => new[] { "--set", change })];
-
-    private JsonNode Json(string name) => JsonNode.Parse(File.ReadAllText(_folder[name]));
 
     private Child Start(string[] arguments) => Keep(Child.Phalanx(_folder.Path, arguments));
 
@@ -185,7 +183,7 @@ public sealed class LockstepTests : IDisposable
         // A follower's certificates need the inside of its controller, so a plant withholds them.
         string Summary(string folder)
         {
-            JsonNode summary = Json($"{folder}/summary.json");
+            JsonNode summary = _folder.Json($"{folder}/summary.json");
             Assert.All(summary["agents"].AsArray(), agent => Assert.True(agent.AsObject().Remove("certificate")));
             return summary.ToJsonString();
         }

@@ -69,7 +69,7 @@ public sealed class PacedTests : IDisposable
         IEnumerable<double> forces = File.ReadLines(_folder["out/trajectory.csv"]).Select(line => line.Split(','))
             .Where(cells => cells[1] == "1").Select(cells => double.Parse(cells[4], CultureInfo.InvariantCulture));
         Assert.Equal([20, 20, 20, 0, 0, 0, 0, 0, 0, 0, 0], forces);
-        JsonNode agent = JsonNode.Parse(File.ReadAllText(_folder["out/network.json"]))["agents"][0];
+        JsonNode agent = _folder.Json("out/network.json")["agents"][0];
         Assert.Equal((2, 8), ((int)agent["late_steps"], (int)agent["expired_steps"]));
         Assert.False(File.Exists(_folder["out/controller.json"]));
     }
@@ -92,7 +92,7 @@ public sealed class PacedTests : IDisposable
             Array.ForEach(agents, agent => agent.Dispose());
         }
 
-        JsonArray reports = JsonNode.Parse(File.ReadAllText(_folder["out/summary.json"]))["agents"].AsArray();
+        JsonArray reports = _folder.Json("out/summary.json")["agents"].AsArray();
         Assert.Equal([2, 3, 4], reports.Select(report => (int)report["id"]));
         Assert.True(File.Exists(_folder["out/report.html"]));
     }

@@ -6,7 +6,6 @@ namespace Phalanx.Mqtt.Tests;
 /// <summary>A stop always stops, and a broker's limits are obeyed and named; on Mosquitto.</summary>
 public sealed class StopTests : IDisposable
 {
-    private const string Variable = "PHALANX_MOSQUITTO", What = "anything, with mosquitto on the PATH";
     private readonly TemporaryFolder _folder = new();
     private readonly List<IDisposable> _started = [];
     private readonly string _carts;
@@ -21,7 +20,7 @@ public sealed class StopTests : IDisposable
         _folder.Dispose();
     }
 
-    [Needs(Variable, What)]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public async Task AButtonsStopOutlastsAnArmingThatAnAbsentAgentRemembers()
     {
         Start();
@@ -43,7 +42,7 @@ public sealed class StopTests : IDisposable
         Assert.Contains("The team is armed. Confirmed by agents 1 and 2", Invoke("team", "arm").Exits());
     }
 
-    [Needs(Variable, What)]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public void AnAgentThatCannotHearTheStopCommandsNothing()
     {
         string list = string.Concat(Enumerable.Range(0, 5).Select(id => $"topic readwrite phalanx/v1/{id}/#\n"));
@@ -53,7 +52,7 @@ public sealed class StopTests : IDisposable
         Assert.Matches(@"Peak input +0 ", Plant().Exits());
     }
 
-    [Needs(Variable, What)]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public void AReportThatIsTooLargeForTheBrokerIsAFailure()
     {
         Start("max_packet_size 1200");
@@ -62,7 +61,7 @@ public sealed class StopTests : IDisposable
         Assert.Matches("on phalanx/v1/1/report was not sent: the broker's max_packet_size is 1200", agents[0].Exits(1));
     }
 
-    [Needs(Variable, What)]
+    [Needs(Mosquitto.Variable, Mosquitto.What)]
     public void WithoutRetainedMessagesAgentsSaySoAndPassTheStopOn()
     {
         Start("retain_available false");

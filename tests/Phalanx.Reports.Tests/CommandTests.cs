@@ -34,7 +34,7 @@ public sealed class CommandTests : IDisposable
         Assert.Matches(@"attack +≈ 0\.67( +0\.6[67]\d?){3}", output);
         Assert.Matches(@"disturbance +≈ 0\.063( +0\.06[23]\d?){3}", output);
 
-        JsonNode summary = JsonNode.Parse(File.ReadAllText(_folder["summary.json"]));
+        JsonNode summary = _folder.Json("summary.json");
         ILookup<string, JsonNode> runs = summary["runs"].AsArray().ToLookup(run => (string)run["controller"]);
         Assert.Equal(1.61, (double)runs["paper-literal"].ElementAt(1)["steady_error"], 0.005);
         Assert.Equal(5, runs["irl-deadline"].Count(run => (double)run["settling_times"][1] <= 2));

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -71,19 +70,7 @@ public class PageTests
     public void TheSameRunGivesTheSameBytesInAnyLocale()
     {
         static byte[] Run() => Reported.Paper("time.duration=9").Page().Bytes();
-        byte[] expected = Run();
-        CultureInfo before = CultureInfo.CurrentCulture, odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) =
-            (",", ".", "~");
-        CultureInfo.CurrentCulture = odd;
-        try
-        {
-            Assert.True(expected.AsSpan().SequenceEqual(Run()));
-        }
-        finally
-        {
-            CultureInfo.CurrentCulture = before;
-        }
+        Assert.True(Run().AsSpan().SequenceEqual(Locale.Under(Locale.Odd, Run)));
     }
 
     private static JsonNode Data(string html) => JsonNode.Parse(html.Split("id=\"data\">")[1].Split("</script>")[0]);

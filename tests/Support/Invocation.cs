@@ -22,4 +22,21 @@ internal sealed record Invocation(int ExitCode, string Out, string Error)
         Assert.Equal((0, ""), (invocation.ExitCode, invocation.Error));
         return invocation;
     }
+
+    /// <summary>Runs a command line that must succeed, and may log to standard error.</summary>
+    public static Invocation Finishes(params string[] arguments)
+    {
+        Invocation invocation = Of(arguments);
+        Assert.True(invocation.ExitCode == 0, invocation.Error);
+        return invocation;
+    }
+
+    /// <summary>Runs a command line that must be refused as bad input, with a message.</summary>
+    public static Invocation Refused(string message, params string[] arguments)
+    {
+        Invocation invocation = Of(arguments);
+        Assert.Equal(2, invocation.ExitCode);
+        Assert.Contains(message, invocation.Error);
+        return invocation;
+    }
 }

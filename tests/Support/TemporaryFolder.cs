@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Phalanx.Testing;
 
 /// <summary>A folder that lasts as long as a test.</summary>
@@ -15,6 +17,8 @@ internal sealed class TemporaryFolder : IDisposable
         File.WriteAllBytes(this[name], bytes);
         return this[name];
     }
+
+    public JsonNode Json(string name) => JsonNode.Parse(File.ReadAllText(this[name]));
 
     /// <summary>Every file below a subfolder, by relative path, with its text.</summary>
     public SortedDictionary<string, string> Contents(string name = "") => new(

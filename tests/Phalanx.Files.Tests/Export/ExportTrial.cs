@@ -1,7 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Files.Export;
 using Phalanx.Files.Scenarios;
-using Phalanx.Signals;
 using Phalanx.Simulation;
 
 namespace Phalanx.Files.Tests.Export;
@@ -18,9 +17,9 @@ internal sealed class ExportTrial
     public ExportTrial(Scenario scenario, string folder, int mostCompiled = 2, Formation? formation = null)
     {
         formation ??= scenario.Formation;
-        Learned = Simulator.Run(formation, threads: 1, observe: null, default);
+        RunResult learned = Simulator.Run(formation, threads: 1, observe: null, default);
         _folder = folder;
-        Follower[] frozen = [.. formation.Followers.Zip(Learned.Controllers, (follower, saved) => follower with { Saved = saved })];
+        Follower[] frozen = [.. formation.Followers.Zip(learned.Controllers, (follower, saved) => follower with { Saved = saved })];
         Frozen = formation with { Followers = frozen };
         _rehearsal = new(Frozen);
         _exported = [.. frozen.Take(mostCompiled).Select((_, index) => new ExportedController("trial", index + 1))];
@@ -34,8 +33,6 @@ internal sealed class ExportTrial
     /// <summary>The examples that can be exported, which those with a typed law cannot.</summary>
     public static IEnumerable<string> ExampleNames =>
         Examples.Names.Where(name => ScenarioSource.FromExample(name).Load().Formation.Kind != ControllerKind.Custom);
-
-    public RunResult Learned { get; }
 
     /// <summary>The team with what it learned, and with every stage.</summary>
     public Formation Frozen { get; }

@@ -77,13 +77,9 @@ public class SensorTests
     [Fact]
     public void NoLoopIsProvenThroughAnImperfectSensor()
     {
-        Standing Network(string sensor)
-        {
-            Certifier certifier = new();
-            string[] loop = ["followers.drift=[0, '-y']", "followers.input_matrix=[[1], [0]]", "controller={kind='linear', gain=[[1, 0]]}"];
-            Formation formation = ScenarioSource.FromText(Ramps).With([.. loop, sensor]).Load().Formation;
-            return certifier.Certify(Simulator.Run(formation, certifier.Observe)).Team.Single(claim => claim.Key == "network").Standing;
-        }
+        string[] loop = ["followers.drift=[0, '-y']", "followers.input_matrix=[[1], [0]]", "controller={kind='linear', gain=[[1, 0]]}"];
+        Standing Network(string sensor) =>
+            NetworkCertificate.Of(ScenarioSource.FromText(Ramps).With([.. loop, sensor]).Load().Formation).Standing;
 
         Assert.Equal((Standing.Proven, Standing.NotCertified), (Network("sensor.delay=0"), Network("sensor.delay=0.2")));
     }

@@ -11,11 +11,11 @@ internal sealed class Bench
 {
     private readonly int _id;
 
-    public Bench(Scenario scenario, AgentOptions options, Checkpoint checkpoint = null)
+    public Bench(Scenario scenario, AgentOptions options)
     {
         _id = options.Id;
         Drops = new(new(), Log.Add);
-        Session = new(scenario, options, checkpoint, Drops, Sent.Add, Log.Add);
+        Session = new(scenario, options, null, Drops, Sent.Add, Log.Add);
     }
 
     public AgentSession Session { get; }

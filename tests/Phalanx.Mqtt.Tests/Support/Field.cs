@@ -68,8 +68,8 @@ internal sealed class Field
     /// <summary>The largest distance of a cart from its slot.</summary>
     public double Error => Math.Max(Math.Abs(Robots[1].X - Robots[0].X + 2), Math.Abs(Robots[2].X - Robots[0].X + 4));
 
-    public void Start(AgentOptions options, Checkpoint checkpoint = null) =>
-        Agents[options.Id] = new(Scenario, options, checkpoint, new(new(), Log.Add), Publish, line => Log.Add($"{options.Id}: {line}"));
+    public void Start(AgentOptions options) =>
+        Agents[options.Id] = new(Scenario, options, null, new(new(), Log.Add), Publish, line => Log.Add($"{options.Id}: {line}"));
 
     public Status StatusOf(int id) => Read(new(default, Agents[id].Describe(new(true, "a")).ToPayload()), Status.From);
 

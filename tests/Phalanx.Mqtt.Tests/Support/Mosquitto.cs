@@ -6,6 +6,8 @@ namespace Phalanx.Mqtt.Tests.Support;
 /// <summary>A Mosquitto of the test's own, on a free loopback port, with some lines of configuration.</summary>
 internal sealed class Mosquitto : IDisposable
 {
+    public const string Variable = "PHALANX_MOSQUITTO", What = "anything, with mosquitto on the PATH";
+
     private readonly Child _process;
 
     public Mosquitto(TemporaryFolder folder, params string[] lines)

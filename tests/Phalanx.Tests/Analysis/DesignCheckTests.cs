@@ -144,7 +144,7 @@ public class DesignCheckTests
         DesignCheck.Run(Rigs.Scalar(0, new() { Kind = ControllerKind.None })).Where(f => f.Verdict == Verdict.Skipped).Select(f => f.Key));
 
     private static Finding Find(Formation formation, string key) =>
-        DesignCheck.Run(formation with { Positions = formation.States == 4 ? [0, 1] : [] }).Single(finding => finding.Key == key);
+        Rigs.Check(formation with { Positions = formation.States == 4 ? [0, 1] : [] }, key);
 
     private static Finding Passes(Formation formation, string key)
     {

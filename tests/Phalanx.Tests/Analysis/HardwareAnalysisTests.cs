@@ -29,7 +29,7 @@ public class HardwareAnalysisTests
     {
         // π/2K = 0.157, of which holding the command takes half a step.
         Formation formation = Integrator with { Actuator = new() { Delay = [delay] } };
-        Finding finding = Find(formation, "network");
+        Finding finding = Rigs.Check(formation, "network");
         Assert.Equal(isStable ? Verdict.Passed : Verdict.Warning, finding.Verdict);
         Assert.Equal(!isStable, finding.Advice?.Contains("actuator.delay", StringComparison.Ordinal) ?? false);
         Assert.Equal(isStable, Rigs.Certify(formation).Find("network").Number("growth_rate") < 0);
@@ -69,8 +69,8 @@ public class HardwareAnalysisTests
             Controller = new() { Defense = new() { Compensate = false, Detect = false } },
         };
         Assert.Equal(Math.Log(0.97) / 0.01, Rigs.Certify(formation).Find("network").Number("growth_rate"), 1e-6);
-        Assert.Contains("rate of 3.05", Find(formation, "network").Message, StringComparison.Ordinal);
-        Assert.Contains("is 0.333 times as strong", Find(formation, "input_gain").Message, StringComparison.Ordinal);
+        Assert.Contains("rate of 3.05", Rigs.Check(formation, "network").Message, StringComparison.Ordinal);
+        Assert.Contains("is 0.333 times as strong", Rigs.Check(formation, "input_gain").Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -82,7 +82,7 @@ public class HardwareAnalysisTests
         Assert.Equal(Standing.Estimated, Rigs.Certify(undefended).Find("network").Standing);
         Formation dead = Integrator with { Actuator = new() { DeadZone = [0.1] } };
         Rigs.Certify(dead).Find("network").AssertWithheld("dead zone");
-        Assert.Equal(Verdict.Skipped, Find(dead, "network").Verdict);
+        Assert.Equal(Verdict.Skipped, Rigs.Check(dead, "network").Verdict);
 
         Formation late = Integrator with { Actuator = new() { Lag = [0.01] } };
         Rigs.Certify(late with { Attacks = [new ActuatorAttack((_, _, x, _, signal) => signal[0] = -x[0])] })
@@ -94,8 +94,8 @@ public class HardwareAnalysisTests
         learner.Find("settling").AssertWithheld("actuator changes it");
 
         Formation estimated = Sensed([0], (_, x, f) => f[0] = x[1], 2) with { Controller = Rigs.Linear(1, 1) };
-        Assert.Equal(Verdict.Passed, Find(estimated, "observable").Verdict);
-        Assert.Contains("estimator", Find(estimated, "network").Message, StringComparison.Ordinal);
+        Assert.Equal(Verdict.Passed, Rigs.Check(estimated, "observable").Verdict);
+        Assert.Contains("estimator", Rigs.Check(estimated, "network").Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -107,8 +107,8 @@ public class HardwareAnalysisTests
             Followers = [new(Integrator.Followers[0].Plant, [0], [4]) { MovingOffset = (t, h) => h[0] = Math.Sin(3 * t) }],
             Actuator = new() { RateLimit = [6], DeadZone = [2] },
         };
-        Assert.Contains("150% of the rate limit", Find(formation, "rate_limit").Message, StringComparison.Ordinal);
-        Assert.Contains("125% of the limit", Find(formation, "holding").Message, StringComparison.Ordinal);
+        Assert.Contains("150% of the rate limit", Rigs.Check(formation, "rate_limit").Message, StringComparison.Ordinal);
+        Assert.Contains("125% of the limit", Rigs.Check(formation, "holding").Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -135,7 +135,8 @@ public class HardwareAnalysisTests
         Formation moving = resting with { Leader = new([0, 0], (_, _, rate) => rate[0] = 1) };
         Assert.Null(Observability.Lasting(moving));
         Assert.Null(Observability.Everywhere(resting));
-        Assert.StartsWith("At t = 0, follower 1 cannot observe state 2", Find(moving, "observable").Message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "At t = 0, follower 1 cannot observe state 2", Rigs.Check(moving, "observable").Message, StringComparison.Ordinal);
     }
 
     private static Formation Sensed(int[] measured, KnownDrift drift, int states) => Integrator with
@@ -145,6 +146,4 @@ public class HardwareAnalysisTests
         Measured = measured,
         Controller = new(),
     };
-
-    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation).Single(finding => finding.Key == key);
 }

@@ -87,7 +87,7 @@ public class OperatingPointTests
             Leader = new([0], (_, _, rate) => rate[0] = 1),
         };
         Assert.Contains("That is at t = 5;", Warning(Until(5), "network"), StringComparison.Ordinal);
-        Assert.Equal(Verdict.Passed, Find(Until(3.5), "network").Verdict);
+        Assert.Equal(Verdict.Passed, Rigs.Check(Until(3.5), "network").Verdict);
         Formation plain = Until(1) with { Controller = Rigs.Linear(40) };
         Assert.Contains("changes with time", Rigs.Certify(plain).Find("network").Reason, StringComparison.Ordinal);
         Assert.Equal(Standing.Estimated, Rigs.Certify(plain).Find("network").Standing);
@@ -134,14 +134,14 @@ public class OperatingPointTests
         {
             Leader = new([0, level]),
         };
-        Assert.Equal(Verdict.Passed, Find(At(0.333), "holding").Verdict);
+        Assert.Equal(Verdict.Passed, Rigs.Check(At(0.333), "holding").Verdict);
         Assert.Contains("No input holds", Warning(At(0.2), "holding"), StringComparison.Ordinal);
     }
 
     [Fact]
     public void HoldingIsJudgedAgainstTheRange()
     {
-        Assert.Equal(Verdict.Passed, Find(Ranged(Single(Loaded(-3), [0], 1, new()), 2, 5), "holding").Verdict);
+        Assert.Equal(Verdict.Passed, Rigs.Check(Ranged(Single(Loaded(-3), [0], 1, new()), 2, 5), "holding").Verdict);
         Assert.Contains(
             "takes 1 of input 1, whose range is 2 to 5", Warning(Ranged(Single(Loaded(-1), [0], 1, new()), 2, 5), "holding"),
             StringComparison.Ordinal);
@@ -156,8 +156,8 @@ public class OperatingPointTests
             Step = 0.01,
             Followers = [new(new FunctionPlant(1, 2, _ => [load], _ => [1, 1]), [1], [1, 10])],
         };
-        Assert.Equal(Verdict.Passed, Find(Pushed(10), "holding").Verdict);
-        Assert.Equal(Verdict.Warning, Find(Pushed(11.5), "holding").Verdict);
+        Assert.Equal(Verdict.Passed, Rigs.Check(Pushed(10), "holding").Verdict);
+        Assert.Equal(Verdict.Warning, Rigs.Check(Pushed(11.5), "holding").Verdict);
     }
 
     [Fact]
@@ -165,7 +165,7 @@ public class OperatingPointTests
     {
         Formation Scaled(double factor) => Single(Loaded(6), [0], 10, new()) with { Attacks = [Scaling(factor)] };
         Assert.Contains("120%", Warning(Scaled(-0.5), "attack"), StringComparison.Ordinal);
-        Assert.EndsWith(" 15%.", Find(Scaled(3), "attack").Message, StringComparison.Ordinal);
+        Assert.EndsWith(" 15%.", Rigs.Check(Scaled(3), "attack").Message, StringComparison.Ordinal);
         Assert.Contains("No command", Warning(Scaled(-1), "attack"), StringComparison.Ordinal);
     }
 
@@ -194,22 +194,15 @@ public class OperatingPointTests
 
     private static ActuatorAttack Scaling(double factor) => new((_, _, _, command, signal) => signal[0] = factor * command[0]);
 
-    private static Formation Single(Plant plant, double[] initial, double limit, ControllerOptions controller) => new()
-    {
-        Duration = 4,
-        Step = 0.01,
-        Followers = [new(plant, initial, [.. Enumerable.Repeat(limit, plant.Inputs)])],
-        Controller = controller,
-    };
+    private static Formation Single(Plant plant, double[] initial, double limit, ControllerOptions controller) =>
+        KnownAnswers.Single(plant, initial, limit, duration: 4, step: 0.01, controller);
 
     private static Formation Ranged(Formation formation, double low, double high) =>
         formation with { Followers = [formation.Followers[0] with { InputRange = [new(low, high)] }] };
 
-    private static Finding Find(Formation formation, string key) => DesignCheck.Run(formation).Single(finding => finding.Key == key);
-
     private static string Warning(Formation formation, string key)
     {
-        Finding finding = Find(formation, key);
+        Finding finding = Rigs.Check(formation, key);
         Assert.True(finding.Verdict == Verdict.Warning, finding.Message);
         return finding.Message;
     }

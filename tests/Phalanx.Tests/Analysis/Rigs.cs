@@ -1,4 +1,5 @@
 using Phalanx.Analysis;
+using Phalanx.Analysis.Checks;
 using Phalanx.Control;
 using Phalanx.Graphs;
 using Phalanx.Simulation;
@@ -27,6 +28,8 @@ internal static class Rigs
 
     public static Graph Shaped(GraphShape shape, int count, int pinEvery) =>
         Graph.FromShape(shape, [.. Enumerable.Range(0, count).Select(i => i % pinEvery == 0 ? 1.0 : 0)]);
+
+    public static Finding Check(Formation formation, string key) => DesignCheck.Run(formation).Single(finding => finding.Key == key);
 
     public static Certification Certify(Formation formation)
     {

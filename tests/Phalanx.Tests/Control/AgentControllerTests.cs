@@ -97,15 +97,10 @@ public class AgentControllerTests
     [InlineData(true)]
     public void NothingIsAllocatedAfterTheWarmStart(bool isLiedTo)
     {
-        long before = 0, allocated = 0;
         Attack[] lies = [.. Dozen.Lies(8, 1)["News of the leader off by 2"], new SensorAttack((_, _, _, _, x) => x[2] = 2) { Start = 9 }];
-        int accepted = Simulator.Run(isLiedTo ? PaperExample.Create() with { Attacks = lies } : PaperExample.Create(), now =>
-        {
-            before = now.Step == 30 ? GC.GetAllocatedBytesForCurrentThread() : before;
-            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        }).Agents.Sum(agent => agent.Accepted);
-        Assert.True(accepted > 0);
-        Assert.Equal(0, allocated);
+        RunResult result = Allocation.AssertNoneOnceWarm(isLiedTo ? PaperExample.Create() with { Attacks = lies } : PaperExample.Create());
+
+        Assert.Contains(result.Agents, agent => agent.Accepted > 0);
     }
 
     [Fact]

@@ -103,16 +103,8 @@ public class CurveTests
     }
 
     [Fact]
-    public void TheSearchAllocatesNothing()
-    {
-        long before = 0, allocated = 0;
-        Simulator.Run(Pendulum with { Followers = [Pendulum.Followers[0] with { Plant = new Upright() }] }, now =>
-        {
-            before = now.Step == 30 ? GC.GetAllocatedBytesForCurrentThread() : before;
-            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        });
-        Assert.Equal(0, allocated);
-    }
+    public void TheSearchAllocatesNothing() =>
+        Allocation.AssertNoneOnceWarm(Pendulum with { Followers = [Pendulum.Followers[0] with { Plant = new Upright() }] });
 
     private sealed class Upright() : Plant(2, 1)
     {

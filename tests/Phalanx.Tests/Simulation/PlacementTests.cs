@@ -80,4 +80,28 @@ public class PlacementTests
             }
         }
     }
+
+    [Fact]
+    public void TheClosestPairIsFoundThoughMostSearchesAreLeftOut()
+    {
+        SeededRandom random = new(1, "walk");
+        double[][] places = [.. Enumerable.Range(0, 30).Select(k => new double[] { k % 6, k / 6 })];
+        ClosestPair pairs = new(places, [0, 1]);
+        double least = double.PositiveInfinity;
+        for (int step = 0; step < 600; step++)
+        {
+            // The team travels, and after a squeeze at the start it spreads out and then wanders.
+            foreach (double[] place in places)
+            {
+                place[0] = ((step == 0 ? 0.4 : step == 1 ? 2.5 : 1) * place[0]) + 0.3 + (0.01 * random.Normal());
+                place[1] += 0.01 * random.Normal();
+            }
+
+            pairs.Observe(step);
+            least = places.SelectMany((a, k) => places[..k].Select(b => double.Hypot(a[0] - b[0], a[1] - b[1]))).Append(least).Min();
+            Assert.Equal(least, pairs.Closest.Distance, 1e-12);
+        }
+
+        Assert.True(pairs.Closest.Time > 1);
+    }
 }

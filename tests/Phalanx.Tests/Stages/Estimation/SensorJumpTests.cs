@@ -1,5 +1,4 @@
 using Phalanx.Simulation;
-using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Stages.Estimation;

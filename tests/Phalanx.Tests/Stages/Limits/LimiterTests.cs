@@ -1,4 +1,3 @@
-using Phalanx.Games;
 using Phalanx.Stages.Limits;
 
 namespace Phalanx.Tests.Stages.Limits;

@@ -1,7 +1,5 @@
 using Phalanx.Control;
 using Phalanx.Simulation;
-using Phalanx.Stages.Network;
-using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Stages.Monitoring;

@@ -2,7 +2,6 @@ using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Simulation;
 using Phalanx.Stages.Network;
-using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Stages.Network;

@@ -1,9 +1,5 @@
 using Phalanx.Control;
-using Phalanx.Models;
-using Phalanx.Numerics;
 using Phalanx.Simulation;
-using Phalanx.Stages.Network;
-using Phalanx.Stages.Supervision;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Stages.Network;
@@ -101,42 +97,6 @@ public class ScreenTests
         Assert.True(pushed > 30 && others < 1, $"{pushed}, {others}");
     }
 
-    [Theory]
-    [InlineData(0, 3)]
-    [InlineData(10, 3)]
-    [InlineData(100, 3)]
-    [InlineData(100, 200)]
-    public void WildSamplesDoNotStayInTheRegion(int first, int count)
-    {
-        OperatingRegion region = new(2);
-        for (int step = 0; step < 700; step++)
-        {
-            region.Observe(VecOf(Math.Cos(step / 100.0) + (step >= first && step < first + count ? 1e6 : 0), 2));
-        }
-
-        Assert.Equal(1, region.Extent[0], 1e-3);
-        Assert.InRange(region.Radius(region.Farthest), 1, 1.5);
-    }
-
-    [Fact]
-    public void ALeapThatLastsAndFadesIsPartOfTheRegion()
-    {
-        OperatingRegion region = new(1);
-        for (int step = 0; step < 2000; step++)
-        {
-            region.Observe(VecOf(step < 100 ? 1 : 100 * Math.Exp((100 - step) / 200.0)));
-        }
-
-        Assert.InRange(region.Extent[0], 85, 100);
-    }
-
     private static LinkAttack Lie(double size, MessagePart part = MessagePart.State, int entry = 0) =>
         new((_, _, _, _, signal) => signal[entry] = size) { Part = part, Start = 8, From = [1], Targets = [2] };
-
-    private static Vec VecOf(params double[] values)
-    {
-        Vec vector = new(values.Length);
-        vector.Set(values);
-        return vector;
-    }
 }

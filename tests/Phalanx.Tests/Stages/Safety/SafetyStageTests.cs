@@ -1,7 +1,6 @@
 using Phalanx.Control;
 using Phalanx.Numerics;
 using Phalanx.Safety;
-using Phalanx.Stages.Safety;
 
 namespace Phalanx.Tests.Stages.Safety;
 

@@ -2,7 +2,6 @@ using Phalanx.Analysis.Checks;
 using Phalanx.Control;
 using Phalanx.Deadlines;
 using Phalanx.Simulation;
-using Phalanx.Stages.Network;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Tests.Stages.Targets;
@@ -133,16 +132,7 @@ public class DeadlineTests
     }
 
     [Fact]
-    public void PlanningAllocatesNothing()
-    {
-        long before = 0, allocated = 0;
-        Simulator.Run(Paper(1, 2) with { Duration = 2 }, now =>
-        {
-            before = now.Step == 30 ? GC.GetAllocatedBytesForCurrentThread() : before;
-            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        });
-        Assert.Equal(0, allocated);
-    }
+    public void PlanningAllocatesNothing() => Allocation.AssertNoneOnceWarm(Paper(1, 2) with { Duration = 2 });
 
     private static Formation Paper(double scale, double deadline) =>
         PaperExample.Create(scale).With(options => options with { Deadline = deadline }) with { Duration = 7 };
