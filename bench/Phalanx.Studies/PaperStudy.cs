@@ -1,24 +1,19 @@
-using Phalanx.Control;
 using Phalanx.Simulation;
 using Phalanx.Tests.Plants;
 
 namespace Phalanx.Studies;
 
-/// <summary>The paper's example under each controller, and learned from a weak gain.</summary>
+/// <summary>The paper's example with saved controllers, from afar, and learned from a weak gain.</summary>
 internal static class PaperStudy
 {
     public static void Print()
     {
-        ControllerOptions usual = PaperExample.Controller;
         Formation weak = PaperExample.Create(controller: PaperExample.WeakStart);
         Formation learning = PaperExample.Create();
         (string, Formation)[] runs =
         [
-            ("`irl`", learning),
             ("`irl`, its saved controllers", learning.FrozenAt(Simulator.Run(learning))),
             ("`irl`, `initial_scale` 10", PaperExample.Create(10)),
-            ("`riccati`", PaperExample.Create(controller: usual with { Kind = ControllerKind.Riccati })),
-            ("`fixed-time`", PaperExample.Create(controller: usual with { Kind = ControllerKind.FixedTime })),
             ("Weak gain, `learning.gain = 0`", weak.With(options => options with { Learning = new() { Gain = 0 } })),
             ("Weak gain, learning", weak),
             ("Weak gain, its saved controllers", weak.FrozenAt(Simulator.Run(weak))),

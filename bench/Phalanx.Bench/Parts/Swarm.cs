@@ -33,8 +33,8 @@ internal static class Swarm
             yield return Figure.Of($"{team}: time", process.Seconds, "s");
             if (count == counts[1])
             {
-                yield return Figure.AtMost($"{team}: time, in runs of the C++ baseline", process.Seconds
-                    / Baselines.CppSeconds(bench), 1000);
+                double runs = process.Seconds / Baselines.CppSeconds(bench);
+                yield return Figure.AtMost($"{team}: time, in runs of the C++ baseline", runs, 1000);
             }
 
             yield return Figure.Of($"{team}: time per follower", 1000 * shares[^1].Time, "ms");

@@ -66,6 +66,18 @@ public class UpdateLawTests
         Assert.Equal(slotOfNews, selector.Offer([1, -1], 0));
     }
 
+    [Fact]
+    public void ALargeCriticWeighsARecordWithoutAllocating()
+    {
+        SeededRandom random = new(0, "large");
+        double[][] records = [.. Enumerable.Range(0, 92).Select(_ => Enumerable.Range(0, 78).Select(_ => random.Normal()).ToArray())];
+        ReplaySelector selector = new(new(78, 90), Retention.Informative);
+        Array.ForEach(records[..^1], record => selector.Offer(record, 0));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        selector.Offer(records[^1], 0);
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
     private static (ReplayStack Stack, double[][] Records) Record(int count)
     {
         SeededRandom random = new(0, "stack");

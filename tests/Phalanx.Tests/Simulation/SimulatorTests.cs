@@ -51,12 +51,13 @@ public class SimulatorTests
     [Fact]
     public void TheThreadCountChangesNoBit()
     {
+        const int count = Footprint.SmallestTeam;
         Formation team = PaperExample.Create() with
         {
             Duration = 0.8,
-            Followers = [.. Enumerable.Range(0, 100).Select(k =>
+            Followers = [.. Enumerable.Range(0, count).Select(k =>
                 new Follower(new PaperExample.Vehicle(k % 4), [Math.Sin(k), Math.Cos(k), 0, 0], [40, 40]))],
-            Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, 100).Select(k => k % 7 == 0 ? 1.0 : 0)]),
+            Graph = Graph.FromShape(GraphShape.Grid, [.. Enumerable.Range(0, count).Select(k => k % 7 == 0 ? 1.0 : 0)]),
             MeasurementNoise = [1e-4, 1e-4, 1e-4, 1e-4],
             Attacks = [new DropoutAttack(0.1)],
         };
