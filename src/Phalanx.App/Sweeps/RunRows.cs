@@ -1,4 +1,3 @@
-using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Files.Scenarios.Format;
 using Phalanx.Files.Sweeps;
