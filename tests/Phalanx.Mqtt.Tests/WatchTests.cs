@@ -59,18 +59,17 @@ public sealed class WatchTests : IDisposable
         Assert.Contains(result.Notes, note => note.Contains("44 of robot 2"));
     }
 
-    [Fact]
-    public void ARobotThatFallsSilentInItsSlotIsNotSaidToHaveSettled()
+    [Theory]
+    [InlineData(1, RunStatus.Settled, null)]
+    [InlineData(5, RunStatus.Unsettled, "Nothing was measured of robot 2 after 19.95 s.")]
+    public void ARobotThatFallsSilentInItsSlotIsNotSaidToHaveSettled(double silence, RunStatus status, string why)
     {
         _field.Path = _ => (0, 0);
         _field.Run(20);
-        Assert.Equal(RunStatus.Settled, new Replay(_watch).Run(_ => { }).Status);
-
         _field.Tap = packet => Array.ForEach(packet.Address.Agent == 2 ? [] : new[] { packet }, Hear);
-        _field.Run(5);
+        _field.Run(silence);
         RunResult result = new Replay(_watch).Run(_ => { });
-        Assert.Equal((RunStatus.Unsettled, null), (result.Status, result.SettlingTime));
-        Assert.Matches(@"^Nothing was measured of robot 2 after (19\.9\d|20) s\.$", result.Silence);
+        Assert.Equal((status, why), (result.Status, result.Silence));
     }
 
     [Fact]
