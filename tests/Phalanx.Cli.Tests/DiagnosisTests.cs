@@ -43,6 +43,7 @@ public sealed class DiagnosisTests : IDisposable
     [InlineData("step", "time.step", "controller.gain=[[400, 300]]", "controller.kind=linear", "followers.input_limit=1e4")]
     [InlineData("holding", "followers.input_limit", "followers.drift=['v', '-8']")]
     [InlineData("attack", "followers.input_limit", "attack=[{start=5, signal=[7]}]")]
+    [InlineData("uncancelled", "defense.compensate", "attack=[{start=5, signal=['sin(t)']}]", "defense.compensate=false")]
     [InlineData("too-short", "time.duration", "time.duration=4")]
     [InlineData("noise", "metrics.settling_radius", "noise.measurement=0.05", "metrics.settling_radius=0.003")]
     public void FollowingTheAdviceMendsTheRun(string cause, string key, params string[] fault)

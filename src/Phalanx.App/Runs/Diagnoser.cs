@@ -50,6 +50,7 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
             ?? Noisy()
             ?? TooShort()
             ?? Warned("step", "network", "gamma")
+            ?? Uncancelled()
             ?? Unknown(),
     };
 
@@ -135,6 +136,20 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
         {
             Settings = [Invariant($"time.duration={span * Math.Ceiling(needed / span):G12}")],
         };
+    }
+
+    private Diagnosis? Uncancelled()
+    {
+        double steadyFrom = _formation.FirstSteadyStep * _formation.Step;
+        bool isPushed = certification is not null && _formation.Attacks.Any(attack =>
+            attack is ActuatorAttack { Targets: not [] } && attack.Start < _formation.Duration && attack.End > steadyFrom);
+        bool couldCancel = _formation.Kind != ControllerKind.None && !_formation.OptionsOf(_formation.First).Compensates;
+        return IsLevel && isPushed && couldCancel
+            ? new("uncancelled", "An attack on the actuators is on late in the run, and nothing cancels it.", "Turn on defense.compensate.")
+            {
+                Settings = ["defense.compensate=true"],
+            }
+            : null;
     }
 
     private Diagnosis Unknown()
