@@ -62,7 +62,7 @@ public sealed class WatchTests : IDisposable
     [Theory]
     [InlineData(1, RunStatus.Settled, null)]
     [InlineData(5, RunStatus.Unsettled, "Nothing was measured of robot 2 after 19.95 s.")]
-    public void ARobotThatFallsSilentInItsSlotIsNotSaidToHaveSettled(double silence, RunStatus status, string why)
+    public void ARobotThatFallsSilentInItsSlotIsNotSaidToHaveSettled(double silence, RunStatus status, string? why)
     {
         _field.Path = _ => (0, 0);
         _field.Run(20);
