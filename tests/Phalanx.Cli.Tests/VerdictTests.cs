@@ -30,6 +30,8 @@ public sealed class VerdictTests : IDisposable
         Assert.Equal(("settled", true, 0), ((string)summary["status"], (bool)summary["out_of_place"], (int)summary["alarms"]));
         Assert.Equal(0.8, (double)summary["position_error"], 1e-6);
         Assert.Equal(2, (double)summary["min_separation"], 1e-9);
+        string[] export = ["export", _folder["chain.toml"], "--controller", _folder["out/controller.json"], "--out", _folder["c"]];
+        Assert.Contains("ends with a WARNING, out of place", Invocation.Succeeds(export).Out);
         Assert.Matches(@"Status +unsettled \(error above metrics.tolerance", Succeeds("run", "--set", "metrics.tolerance=0.5").Out);
     }
 
