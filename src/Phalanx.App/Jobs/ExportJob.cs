@@ -64,7 +64,6 @@ internal static class ExportJob
                 $"ends with a WARNING, {RunVerdict.Of(scenario, rehearsal.Result).Status}",
             { HasSettledLate: true } => "comes within its radius too late to be seen to stay",
             { Status: RunStatus.Settled, SettlingTime: { } time } => $"settles at {Wording.Number(time, 3)} s",
-            { Status: RunStatus.Settled } => "settles",
             { Failure: { } failure } => $"DIVERGES at {Wording.Number(failure.Time, 3)} s",
             _ => "does NOT settle",
         };

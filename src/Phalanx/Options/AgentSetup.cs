@@ -95,6 +95,11 @@ public sealed record AgentSetup
     internal static void RequireStates(IReadOnlyList<int> places, int states, string key) =>
         SettingException.Require(AreDistinctStates(places, states), key, "must list states by their place, from 0, each once");
 
+    internal static void RequireMeasured(IReadOnlyList<int>? places, int states) => SettingException.Require(
+        places is null || (places.Count > 0 && AreDistinctStates(places, states)),
+        "model.measured",
+        "must list at least one state by its place, from 0, each once");
+
     /// <summary>Each state in which a headway widens the gap, with its rate.</summary>
     internal static (int Position, int Velocity)[] GapStates(IReadOnlyList<int> positions, IReadOnlyList<int> velocities) =>
         [.. positions.DefaultIfEmpty(0).Zip(velocities)];
@@ -125,10 +130,7 @@ public sealed record AgentSetup
             "must hold finite numbers, with each low end below its high end");
         RequireStates(Positions, States, "model.positions");
         RequireStates(Angles, States, "model.angles");
-        SettingException.Require(
-            Measured is null || (Measured.Count > 0 && AreDistinctStates(Measured, States)),
-            "model.measured",
-            "must list at least one state by its place, from 0, each once");
+        RequireMeasured(Measured, States);
         SettingException.Require(
             InputRate is null || (InputRate.Count == Inputs && InputRate.All(rate => rate > 0)),
             "followers.input_rate",

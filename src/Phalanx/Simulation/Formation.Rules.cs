@@ -22,10 +22,7 @@ public sealed partial record Formation
         AgentSetup.RequireStates(Positions, States, "model.positions");
         Controller.Safety.Validate(Positions.Count, States);
         ValidateHardware(Actuator, Sensor, MeasurementNoise, ProcessNoise);
-        SettingException.Require(
-            Measured is null || (Measured.Count > 0 && Unmeasured.Length + Measured.Count == States),
-            "model.measured",
-            "must list at least one state by its place, from 0, each once");
+        AgentSetup.RequireMeasured(Measured, States);
         AgentSetup.RequireStates(Angles, States, "model.angles");
         foreach (Follower follower in Followers)
         {
