@@ -56,6 +56,13 @@ public sealed class DiagnosisTests : IDisposable
     }
 
     [Fact]
+    public void AnAttackThatItsScheduleHasEndedIsNotBlamed()
+    {
+        string[] fault = ["followers.drift=['v', 'sin(t)']", "attack=[{signal=[1], when='t < 2'}]", "defense.compensate=false"];
+        Assert.NotEqual("uncancelled", (string)Diagnosed(Carts, fault)["cause"]);
+    }
+
+    [Fact]
     public void AFollowerThatTheGraphLeavesOutIsNamed()
     {
         const string Weaving = "leader.drift=['v', 'sin(t/2)']";

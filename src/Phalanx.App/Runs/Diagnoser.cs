@@ -36,6 +36,8 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
 
     private bool DesignsGain => scenario.Saved is null && _formation.Kind is ControllerKind.Irl or ControllerKind.Riccati;
 
+    private double SteadyFrom => Clock.TimeOf(_formation.FirstSteadyStep, _formation.Step);
+
     private bool IsLevel => result.Failure is null && result.LastError >= Falling * result.SteadyError;
 
     public Diagnosis? Diagnose() => result.Status switch
@@ -140,9 +142,11 @@ internal sealed class Diagnoser(Scenario scenario, RunResult result, Certificati
 
     private Diagnosis? Uncancelled()
     {
-        double steadyFrom = _formation.FirstSteadyStep * _formation.Step;
-        bool isPushed = certification is not null && _formation.Attacks.Any(attack =>
-            attack is ActuatorAttack { Targets: not [] } && attack.Start < _formation.Duration && attack.End > steadyFrom);
+        bool IsOnLate(Attack attack, int index) =>
+            attack is ActuatorAttack { Targets: not [] }
+            && new ScheduledAttack(attack with { Start = Math.Max(attack.Start, SteadyFrom) }, _formation.Step, index)
+                .FirstStep(_formation.Steps) is not null;
+        bool isPushed = certification is not null && _formation.Attacks.Where(IsOnLate).Any();
         bool couldCancel = _formation.Kind != ControllerKind.None && !_formation.OptionsOf(_formation.First).Compensates;
         return IsLevel && isPushed && couldCancel
             ? new("uncancelled", "An attack on the actuators is on late in the run, and nothing cancels it.", "Turn on defense.compensate.")

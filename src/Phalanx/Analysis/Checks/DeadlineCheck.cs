@@ -42,8 +42,8 @@ internal static class DeadlineCheck
             {
                 return Finding.Warning(
                     Key,
-                    $"The deadline of {deadline:G4} may be too near: at the input limits the team needs from {least:G3} to {time:G3}.",
-                    $"The tolerances leave that open. Set controller.deadline to {Tight * time:G3} or more to be sure of enough input.");
+                    $"The deadline of {deadline:G4} may be too near: the input limits ask for an estimated {least:G3} to {time:G3}.",
+                    $"The tolerances leave that open. Set controller.deadline to {Tight * time:G3} or more, or raise the limits.");
             }
         }
 
