@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Phalanx.Files.Results;
 using Phalanx.Files.Scenarios;
 using Phalanx.Stages.Supervision;
 
@@ -154,11 +155,10 @@ public sealed class RunCommandTests : IDisposable
     {
         Run("out", Short);
         var before = _folder.Contents();
-        using var stop = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
-        string[] endless = ["--set", "time.duration=1e4", "--set", "time.substeps=500"];
-        Invocation run = Invocation.Of(["run", "--out", _folder["out"], .. endless], stop.Token);
+        string[] endless = ["--set", "time.duration=1e4", "--set", "time.substeps=50"];
+        string staged = _folder[$"out/{OutputFolder.StagingName}/new/trajectory.csv"];
+        Invocation.Interrupted(() => new FileInfo(staged) is { Exists: true, Length: > 0 }, ["run", "--out", _folder["out"], .. endless]);
 
-        Assert.Equal(ExitCode.Interrupted, run.ExitCode);
         Assert.Equal(before, _folder.Contents());
     }
 

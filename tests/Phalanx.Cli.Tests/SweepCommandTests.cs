@@ -122,20 +122,12 @@ public sealed class SweepCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task RowsAppearWhileItRunsAndSurviveAStop()
+    public void RowsAppearWhileItRunsAndSurviveAStop()
     {
-        using var stop = new CancellationTokenSource();
         string[] line = ["sweep", _scenario, "--vary", "time.duration=1,1e7", "--jobs", "1", "--out", _folder["out"]];
-        Task<Invocation> sweep = Task.Run(() => Invocation.Of(line, stop.Token));
-        stop.CancelAfter(TimeSpan.FromMinutes(1));
-        while (!sweep.IsCompleted && (!File.Exists(_folder["out/runs.csv"]) || Rows("out").Length == 0))
-        {
-            await Task.Delay(10);
-        }
+        Invocation sweep = Invocation.Interrupted(() => File.Exists(_folder["out/runs.csv"]) && Rows("out").Length > 0, line);
 
-        await stop.CancelAsync();
-        Assert.Equal(130, (await sweep).ExitCode);
-        Assert.Contains("1 of 2 runs are kept", (await sweep).Error);
+        Assert.Contains("1 of 2 runs are kept", sweep.Error);
         Assert.Equal("1", Assert.Single(Rows("out"))["time.duration"]);
     }
 
