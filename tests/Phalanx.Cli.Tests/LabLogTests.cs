@@ -193,6 +193,16 @@ public sealed class LabLogTests : IDisposable
     }
 
     [Fact]
+    public void ASecondMissingRateIsSuggestedBesideTheFirst()
+    {
+        SeededRandom random = new(0, "positions");
+        string log = Text("time,x,y,u,w", Spring(rows: 2000).Zip(Spring(rows: 2000, hold: 27), (a, b) =>
+            Row(a.T, a.X + (0.003 * random.Normal()), b.X + (0.003 * random.Normal()), a.U, b.U)));
+
+        Assert.Contains("--states 'x,rate(x),y,rate(y)'", Learn(log, "--states x,rate(x),y --inputs u,w --input-limit 2").Out);
+    }
+
+    [Fact]
     public void ALongDelayIsFoundThoughTheCommandsBeforeTheLogWereOthers()
     {
         Func<int, double> input = k => k < 70 ? 90 : Steps(70, 0, 100)(k);

@@ -133,7 +133,11 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int[] Rates, int? Lack
     /// <summary>The same rows and options, with the rates of some states as further states.</summary>
     private static (Recording, OfflineOptions) WithRates(Recording part, OfflineOptions options, int[] states)
     {
+        // A rate that is inferred from a state is worked out anew, so it arrives with that state's values.
         int n = part.States;
+        DerivedRate[] rates =
+            [.. part.Rates.Where(rate => rate.Source is not null), .. states.Select((state, k) => new DerivedRate(n + k, state))];
+        int[] columns = [.. Enumerable.Range(0, n).Select(j => Array.Find(rates, rate => rate.State == j).Source ?? j)];
         Track Widened(Stretch stretch)
         {
             Track from = stretch.Track, wide = new(n + states.Length, part.Inputs) { Period = from.Period };
@@ -143,7 +147,7 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int[] Rates, int? Lack
                     from.Time(row), from.Line(row), [.. from.State(row), .. states.Select(j => from.State(row)[j]), .. from.Input(row)]);
                 for (int j = 0; j < n; j++)
                 {
-                    wide.Set(wide.Count - 1, j, from.State(row)[j], from.IsMeasured(row, j));
+                    wide.Set(wide.Count - 1, j, from.State(row)[columns[j]], from.IsMeasured(row, columns[j]));
                 }
             }
 
@@ -156,7 +160,7 @@ internal sealed record Suggestions(CandidateLift[] Lifts, int[] Rates, int? Lack
             options.Lifting.Evaluate(wide[..n], features);
             features.AsSpan(n).CopyTo(lifts);
         });
-        Recording wider = new([.. part.Stretches.Select(Widened)], [.. states.Select((state, k) => new DerivedRate(n + k, state))]);
+        Recording wider = new([.. part.Stretches.Select(Widened)], rates);
         return (wider, options with { Lifting = lifting, Window = null });
     }
 }
