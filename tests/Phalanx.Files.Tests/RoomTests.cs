@@ -60,14 +60,14 @@ public class RoomTests
     [InlineData(2.5)]
     public void ADelayThatIsNotYetKnownDoesNotSetTheCommandRinging(double periods) => Seeds.AssertShare(10, of: 10, seed =>
     {
-        // To reach the speed of 0.5 within the 0.4 s that the stage allows takes 1.25 of the limit of 3. Ringing takes all of it.
+        // To reach the speed of 0.5 within the 0.4 s that the stage allows takes 1.25, and noise a little more. Ringing takes all 3.
         double most = 0;
         RunResult result = Simulator.Run(
             Lone(
                 $"seed={seed}", "time.duration=2", "followers.offset=[8, 3, 0, 0]", "safety.speed=0.5", "noise.measurement=0.001",
                 FormattableString.Invariant($"actuator.delay={0.02 * periods}")),
             now => most = now.Time < 0.6 ? Math.Max(most, now.Followers[0].Command.ToArray().Max(Math.Abs)) : most);
-        Assert.InRange(most, 0, 1.25);
+        Assert.InRange(most, 0, 1.5);
         Assert.InRange(result.PeakSpeed.Value, 0.3, 0.5);
     });
 

@@ -1,6 +1,7 @@
 using Phalanx.Numerics;
 using Phalanx.Reports.Benchmarks;
 using Phalanx.Reports.Statistics;
+using Phalanx.Reports.Sweeps;
 using Phalanx.Simulation;
 
 namespace Phalanx.Reports.Tests;
@@ -34,6 +35,12 @@ public class StatisticsTests
 
         Assert.Equal(Z * Z / (40 + (Z * Z)), Difference.OfShares(40, 0, 0, 0.05).High, 1e-9);
     }
+
+    [Theory]
+    [InlineData(2499, "99.96%")]
+    [InlineData(2500, "100%")]
+    public void OnlyASweepWithoutAFailureHasARateOfAHundredPercent(int settled, string share) =>
+        Assert.Equal(share, new Rate(settled, 2500).Share);
 
     [Fact]
     public void QuantilesInterpolateAndBearInfinity()

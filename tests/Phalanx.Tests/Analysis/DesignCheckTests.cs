@@ -120,6 +120,29 @@ public class DesignCheckTests
     }
 
     [Fact]
+    public void NoStepIsSaidToSuitATeamOfWhichOneIsUnstable()
+    {
+        // A gain of 2 holds ẋ = u, and cannot hold ẋ = 3x + u.
+        Formation pair = Rigs.Scalar(0, Rigs.Linear(2));
+        Finding finding = Find(pair with { Followers = [pair.Followers[0], Rigs.Scalar(3).Followers[0]] }, "step");
+        Assert.Equal(Verdict.Skipped, finding.Verdict);
+        Assert.Contains("follower 2", finding.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void EachFollowerClosesInAtItsOwnSpeed()
+    {
+        // The second plant leaves the zero at the end of its g unwritten. Each moves at 10 at most, so two close in by 0.2 in a step.
+        static Follower Driven(double[] g, double start) => new(new FunctionPlant(1, 2, _ => [0], _ => g), [start], [10, 10]);
+        Formation pair = Rigs.Scalar(0, new() { Safety = new() { Distance = 0.25 } }) with
+        {
+            Followers = [Driven([0, 1], 0), Driven([1], 5)],
+            Positions = [0],
+        };
+        Assert.Contains("at most 0.2 in", Rigs.Check(pair, "sampling").Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AStiffPlantNeedsSubsteps()
     {
         Warns(Rigs.Scalar(-500), "step", "Runge-Kutta", "time.substeps = 5");
