@@ -189,9 +189,9 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
 
     /// <summary>
     /// A latency that is not known shows as a drift against each change of command, and to cancel that at once rings from limit to limit.
-    /// So what the inputs act on is averaged over that time. An acceleration is averaged no longer, since an attack would be seen late.
-    /// A velocity overshoots at once, so it is averaged for longer, and the weak gain that a latency also mimics is not believed: a
-    /// machine that is slower than expected can still stop.
+    /// So what the inputs act on is averaged: an acceleration over just the unknown latency, since more would hide an attack. A velocity
+    /// overshoots at once, so it is averaged for longer, and the weak gain that a latency also mimics is not believed: a machine that is
+    /// slower than expected can still stop.
     /// </summary>
     private void DoubtLatency(PlantModel model, double unknownLatency)
     {
