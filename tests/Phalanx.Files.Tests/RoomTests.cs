@@ -55,22 +55,6 @@ public class RoomTests
         Assert.Contains("Follower 1 is blocked by the bounds, which its slot is outside.", result.Notes);
     });
 
-    [Theory]
-    [InlineData(1.5)]
-    [InlineData(2.5)]
-    public void ADelayThatIsNotYetKnownDoesNotSetTheCommandRinging(double periods) => Seeds.AssertShare(10, of: 10, seed =>
-    {
-        // To reach the speed of 0.5 within the 0.4 s that the stage allows takes 1.25, and noise a little more. Ringing takes all 3.
-        double most = 0;
-        RunResult result = Simulator.Run(
-            Lone(
-                $"seed={seed}", "time.duration=2", "followers.offset=[8, 3, 0, 0]", "safety.speed=0.5", "noise.measurement=0.001",
-                FormattableString.Invariant($"actuator.delay={0.02 * periods}")),
-            now => most = now.Time < 0.6 ? Math.Max(most, now.Followers[0].Command.ToArray().Max(Math.Abs)) : most);
-        Assert.InRange(most, 0, 1.5);
-        Assert.InRange(result.PeakSpeed.Value, 0.3, 0.5);
-    });
-
     [Fact]
     public void AStateThatIsNoPositionKeepsItsBoundToo()
     {

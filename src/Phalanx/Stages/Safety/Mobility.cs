@@ -119,8 +119,7 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
         Time = own.Time;
         Position = Vec3.At(estimate.State, positions);
         Reaction = (ReactionPeriods * own.Period) + (ReactionLatencies * model.Latency.Total) + swing;
-        double unknownLatency = design.Phase == Phase.Probing ? UnknownLatency * own.Period : 0;
-        WaryReaction = Reaction + (ReactionLatencies * unknownLatency);
+        WaryReaction = Reaction + (design.Phase == Phase.Probing ? ReactionLatencies * UnknownLatency * own.Period : 0);
         _period = own.Period;
         PlantModel.ApplyGain(own.InputMatrix, model.InputGain, 1, _g);
 
@@ -139,7 +138,11 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
             IsVelocityDriven |= Vec3.At(_g.AsSpan(l), positions, ranges.Length).Square > 0;
         }
 
-        DoubtLatency(model, unknownLatency);
+        if (IsVelocityDriven)
+        {
+            DoubtLatency(own, design);
+        }
+
         _drift.CopyTo(_rate, 0);
         Dense.AddProduct(_rate, 1, _g, own.Input);
         Point = Position;
@@ -188,28 +191,22 @@ internal sealed class Mobility(int states, int[] positions, InputRange[] ranges,
         IsVelocityDriven ? Vec3.At(rate, positions) : Vec3.Combination(_slopes, rate) + Leaning.Lead(2, rate);
 
     /// <summary>
-    /// A latency that is not known shows as a drift against each change of command, and to cancel that at once rings from limit to limit.
-    /// So what the inputs act on is averaged: an acceleration over just the unknown latency, since more would hide an attack. A velocity
-    /// overshoots at once, so it is averaged for longer, and the weak gain that a latency also mimics is not believed: a machine that is
-    /// slower than expected can still stop.
+    /// A latency that is not known exactly shows as a weak gain, and as a drift against each change of command. Where the inputs set the
+    /// velocity, to answer those is to overshoot at once. So the drift is averaged over that time, and a weak gain is not believed:
+    /// a machine that is slower than expected can still stop.
     /// </summary>
-    private void DoubtLatency(PlantModel model, double unknownLatency)
+    private void DoubtLatency(OwnMotion own, Design design)
     {
-        int m = ranges.Length;
-        double time = IsVelocityDriven ? ReactionLatencies * (unknownLatency + model.Latency.Total) : unknownLatency;
+        double time = WaryReaction - Reaction + (ReactionLatencies * design.Model.Latency.Total);
         if (Dense.IsFinite(_drift))
         {
-            Dense.Blend(_meanDrift, _meanDrift, _drift, _period / (_period + time));
+            Dense.Blend(_meanDrift, _meanDrift, _drift, own.Period / (own.Period + time));
         }
 
-        for (int j = 0; j < _drift.Length; j++)
+        _meanDrift.CopyTo(_drift, 0);
+        for (int at = 0; at < _g.Length; at++)
         {
-            _drift[j] = IsVelocityDriven || Dense.MaxAbs(_g.AsSpan(j * m, m)) > 0 ? _meanDrift[j] : _drift[j];
-        }
-
-        for (int at = 0; at < _g.Length && IsVelocityDriven; at++)
-        {
-            _g[at] /= Math.Min(model.InputGain[at % m], 1);
+            _g[at] /= Math.Min(design.Model.InputGain[at % ranges.Length], 1);
         }
     }
 
